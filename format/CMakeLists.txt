@@ -1,0 +1,7 @@
+tally_library(tally_format
+  SOURCES
+    bytes.cc
+    cpu.cc
+    record.cc
+    status.cc
+  DEPS tally_isal tally_xxhash)

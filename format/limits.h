@@ -1,0 +1,22 @@
+// The spec's limits. A reader refuses what exceeds them before it allocates.
+
+#pragma once
+
+#include <cstdint>
+
+namespace tally::format {
+
+// The bytes of all the pieces in one segment.
+inline constexpr uint32_t kMaxSegmentBytes = 128 << 20;
+inline constexpr uint32_t kMaxSegmentPieces = 1 << 16;
+
+inline constexpr uint32_t kMaxPathBytes = 1 << 16;
+// A member's link target, owner names and extended attributes together.
+inline constexpr uint32_t kMaxMetadataBytes = 1 << 20;
+inline constexpr uint32_t kMaxMemberExtents = 1 << 22;
+inline constexpr uint64_t kMaxMemberBytes = uint64_t{1} << 56;
+inline constexpr uint64_t kMaxMembers = uint64_t{1} << 32;
+// The bytes of all live members together, holes included.
+inline constexpr uint64_t kMaxArchiveBytes = uint64_t{1} << 62;
+
+}  // namespace tally::format

@@ -1,0 +1,31 @@
+// The names that a segment carries, so that its pieces can be salvaged without
+// a catalog. They tell of the time of writing; only the catalog tells what is
+// live.
+
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "format/member.h"
+#include "format/status.h"
+
+namespace tally::format {
+
+// Says that a piece is a member's bytes at `offset`.
+struct PieceName {
+  uint32_t piece = 0;
+  Member member;  // Its path and metadata; nothing of its content.
+  uint64_t offset = 0;
+  uint64_t hole_before = 0;  // Zeros between the previous piece and this one.
+  // Set on the member's last piece. What remains after the piece is a hole.
+  uint64_t member_size = 0;
+};
+
+std::string EncodeNames(std::span<const PieceName> names);
+absl::StatusOr<std::vector<PieceName>> DecodeNames(std::string_view payload);
+
+}  // namespace tally::format

@@ -1,0 +1,30 @@
+# The libraries that tally links. Loading shared objects would take longer than
+# a count does, so each is linked statically where the system has an archive.
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+
+# tally_dependency(TARGET MODULE...): an interface target for pkg-config modules.
+function(tally_dependency target)
+  pkg_check_modules(${target} REQUIRED QUIET ${ARGN})
+  set(CMAKE_FIND_LIBRARY_SUFFIXES .a .so)
+  set(files "")
+  foreach(name IN LISTS ${target}_LIBRARIES)
+    find_library(TALLY_LIBRARY_${name} ${name} HINTS ${${target}_LIBRARY_DIRS})
+    if(TALLY_LIBRARY_${name})  # Otherwise it is the compiler's own, such as atomic.
+      list(APPEND files ${TALLY_LIBRARY_${name}})
+    endif()
+  endforeach()
+  list(REMOVE_DUPLICATES files)
+  list(JOIN files "," files)
+  add_library(${target} INTERFACE)
+  target_include_directories(${target} SYSTEM INTERFACE ${${target}_INCLUDE_DIRS})
+  target_link_libraries(${target} INTERFACE "$<LINK_GROUP:RESCAN,${files}>" Threads::Threads)
+endfunction()
+
+tally_dependency(tally_abseil absl_statusor absl_strings absl_str_format
+                 absl_flat_hash_map absl_flat_hash_set)
+tally_dependency(tally_isal libisal)
+tally_dependency(tally_pcre2 libpcre2-8)
+tally_dependency(tally_re2 re2)
+tally_dependency(tally_xxhash libxxhash)

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstdint>
+
+namespace tally {
+
+// The sizes that a writer chooses. Readers find them in the archive. Tests make
+// them tiny, so that small inputs cross every boundary.
+struct Layout {
+  uint32_t segment_bytes = 64 << 20;
+  uint32_t segment_pieces = 1 << 15;
+  uint32_t page_runs = 1 << 15;
+  uint32_t block_pairs = 128;
+  uint32_t stride_shift = 10;
+  uint32_t stored_page_bytes = 64 << 10;
+  uint32_t catalog_page_members = 256;
+
+  static Layout Tiny() { return {200, 5, 8, 2, 2, 16, 3}; }
+};
+
+}  // namespace tally

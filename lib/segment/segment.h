@@ -1,0 +1,149 @@
+// A segment: an immutable set of pieces, as a trie or stored as they are.
+
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "format/commit.h"
+#include "format/status.h"
+#include "lib/base/buffer.h"
+#include "lib/io/records.h"
+#include "lib/segment/trie.h"
+#include "lib/sort/rows.h"
+
+namespace tally {
+
+// A content, or a part of one that was cut. Never empty.
+struct Piece {
+  uint32_t length = 0;
+  uint32_t hash = 0;  // The low half of its bytes' checksum.
+
+  static Piece Of(std::string_view bytes);
+
+  friend auto operator<=>(const Piece&, const Piece&) = default;
+};
+
+// Some bytes of one piece.
+struct Slice {
+  uint32_t piece = 0;
+  uint32_t offset = 0;
+  uint32_t length = 0;
+};
+
+// Where a row stands: after `offset` bytes of a piece, so at the end of a
+// match.
+struct Position {
+  uint32_t piece = 0;
+  uint32_t offset = 0;
+
+  friend auto operator<=>(const Position&, const Position&) = default;
+};
+
+// Whole lines of one piece, with their terminators. A piece's two ends count as
+// the ends of lines.
+struct Excerpt {
+  uint32_t piece = 0;
+  uint32_t offset = 0;
+  uint32_t newlines_before = 0;  // In the piece.
+  std::string text;
+};
+
+// How much to take around each hit.
+struct Surroundings {
+  uint64_t lines_before = 0;
+  uint64_t lines_after = 0;
+  bool nul_ends_line = false;  // As well as '\n'.
+};
+
+// The ways to get from rows to text, from the least set-up to the cheapest
+// step.
+enum class Way {
+  kCoded,     // Walk the coded blocks.
+  kExpanded,  // Expand the pages to plain bits, then walk in batches.
+  kDecoded,   // Decode every row, then walk links.
+};
+
+struct Effort {
+  std::optional<Way> way;  // The cheapest, if unset.
+  int threads = 1;
+};
+
+// Texts that were read together.
+struct Texts {
+  Buffer<char> storage;
+  std::vector<std::string_view> views;  // One for each that was asked for.
+};
+
+// The bytes that each part of a segment's body takes.
+struct SegmentParts {
+  uint64_t pages = 0;  // Coded rows, or stored bytes.
+  uint64_t counts = 0;
+  uint64_t samples = 0;
+  uint64_t pieces = 0;
+  uint64_t names = 0;
+};
+
+// Opening reads the head alone. Other parts are read when first needed, and
+// kept while the segment lives. Thread-safe. Any call fails with DataLoss on
+// damage, and a forged segment cannot make one crash or run without end.
+class Segment {
+ public:
+  static absl::StatusOr<std::unique_ptr<Segment>> Open(
+      std::shared_ptr<const Records> records);
+  ~Segment();
+
+  uint32_t piece_count() const;
+  uint32_t text_bytes() const;
+  // Over all pieces, each once.
+  const ByteCounts& byte_counts() const;
+  SegmentParts parts() const;
+  absl::StatusOr<std::span<const Piece>> Pieces() const;
+  // The payload for format::DecodeNames.
+  absl::StatusOr<std::string> Names() const;
+
+  // A slice that is a whole piece is checked against its hash.
+  absl::StatusOr<Texts> Read(std::span<const Slice> slices,
+                             Effort effort = {}) const;
+  absl::StatusOr<Texts> ReadPieces(std::span<const uint32_t> pieces,
+                                   Effort effort = {}) const;
+
+  // Decodes all, and checks that counts, samples and hashes agree with the
+  // text.
+  absl::Status Verify() const;
+
+  // Null for a stored segment. The three calls after it need a trie.
+  const Trie* trie() const;
+
+  // The positions of all the rows of `nodes`, which may overlap; sorted, each
+  // once.
+  absl::StatusOr<std::vector<Position>> Locate(std::span<const Node> nodes,
+                                               Effort effort = {}) const;
+
+  // The lines that hold the last byte of each row of `nodes`, with their
+  // surroundings. Sorted; excerpts that would touch or overlap are joined.
+  absl::StatusOr<std::vector<Excerpt>> Excerpts(std::span<const Node> nodes,
+                                                Surroundings surroundings,
+                                                Effort effort = {}) const;
+
+  absl::StatusOr<Rows> DecodeRows() const;
+
+  // Estimates for planners, in nanoseconds of one core.
+  double LocateCost(uint64_t hits, Way way) const;
+  double ReadCost(uint64_t bytes, Way way) const;
+  Way CheapestToLocate(uint64_t hits) const;
+  Way CheapestToRead(uint64_t bytes) const;
+  // The most memory that a call in this way takes, its result included.
+  uint64_t PeakMemory(Way way) const;
+
+  // What it holds now, and how many pages it has read so far.
+  uint64_t cached_bytes() const;
+  uint64_t pages_read() const;
+};
+
+}  // namespace tally

@@ -1,0 +1,41 @@
+// Hunt's counting trie, answered from coded pages.
+
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "format/status.h"
+
+namespace tally {
+
+// The rows that end with one string. Its count is how often the string occurs.
+struct Node {
+  uint32_t begin = 0;
+  uint32_t end = 0;
+
+  uint32_t count() const { return end - begin; }
+  bool empty() const { return begin == end; }
+};
+
+struct Edge {
+  uint8_t byte = 0;
+  Node child;
+};
+
+// Reads pages on demand, never samples. Thread-safe. DataLoss if a page that it
+// reads is damaged.
+class Trie {
+ public:
+  // The empty string: every row.
+  Node Root() const;
+  absl::StatusOr<Node> Child(Node node, uint8_t byte) const;
+  // The node for `node`'s string followed by `text`. Stops early once empty.
+  absl::StatusOr<Node> Descend(Node node, std::string_view text) const;
+  // Replaces `edges` with the children that are not empty, by byte. The rows
+  // that they leave over are the ends of pieces.
+  absl::Status Children(Node node, std::vector<Edge>& edges) const;
+};
+
+}  // namespace tally

@@ -1,0 +1,91 @@
+// One change to an archive, new or old.
+
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "format/commit.h"
+#include "format/member.h"
+#include "format/status.h"
+#include "lib/archive/archive.h"
+#include "lib/base/content.h"
+#include "lib/base/parallel.h"
+#include "lib/io/file.h"
+#include "lib/segment/layout.h"
+
+namespace tally {
+
+struct WriteOptions {
+  format::Operation operation = format::Operation::kPack;
+  // Parity, in millionths of the data. If unset, the archive's own, or 1%.
+  std::optional<uint32_t> parity_ppm;
+  Layout layout;
+  Resources resources;
+  // Also share pieces with the segments that this change has already written,
+  // by reading them back. For inputs whose duplicates cannot be found ahead.
+  bool read_back = false;
+  Reporter mended;
+};
+
+// Nothing takes effect until Commit. A writer that is dropped before then cuts
+// an old archive back to its length. One whose write failed takes no more work.
+// For use from one thread; it builds segments on others.
+class Writer {
+ public:
+  // `file` is empty.
+  static absl::StatusOr<std::unique_ptr<Writer>> Create(
+      std::shared_ptr<File> file, WriteOptions options);
+  // `file` is an archive, whose lock the caller holds.
+  static absl::StatusOr<std::unique_ptr<Writer>> Update(
+      std::shared_ptr<File> file, WriteOptions options);
+  ~Writer();
+
+  // The state before this change. Null for a new archive.
+  const Archive* base() const;
+  const WriteOptions& options() const;
+  // Not OK once a write has failed, which tells that from a content's failure.
+  const absl::Status& status() const;
+
+  // Starts new segments for the contents to come, about `bytes` in all, and
+  // sizes them evenly. Contents with different numbers of members belong in
+  // different batches: a segment of one weight answers from its counts alone.
+  absl::Status BeginBatch(uint64_t bytes);
+
+  // Adds or replaces regular files that all have `content`, and sets their
+  // size, encoding and extents from it. Pieces that the archive has are shared.
+  // If the content fails, returns its failure and adds none of them.
+  absl::Status Put(std::vector<Member> members, Content& content);
+
+  // Adds or replaces a member with no content, or whose extents are in place.
+  // InvalidArgument, with nothing changed, if it breaks a limit of the format.
+  absl::Status Put(Member member);
+
+  // The member as this change leaves it so far.
+  absl::StatusOr<std::optional<Member>> Find(std::string_view path) const;
+  // NotFound if there is no such member.
+  absl::Status Remove(std::string_view path);
+
+  uint64_t NewLinkGroup();
+
+  // Appends a segment that the caller encoded, or one of another archive. It is
+  // live once a member refers to it.
+  absl::StatusOr<SegmentId> PutSegment(std::string_view body,
+                                       std::span<const Piece> pieces);
+  absl::StatusOr<SegmentId> CopySegment(const Archive& from, SegmentId id);
+
+  // For a caller that knows the new state's byte counts. Otherwise Commit reads
+  // what it needs of the pieces that gained or lost members by extents alone.
+  void SetByteCounts(const ByteCounts& counts);
+
+  // Writes the catalog and the commit, durably. Writes nothing if an old
+  // archive is unchanged. The writer takes no work afterwards.
+  absl::StatusOr<format::Commit> Commit();
+};
+
+}  // namespace tally

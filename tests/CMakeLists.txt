@@ -1,0 +1,14 @@
+find_package(GTest REQUIRED)
+
+# tally_test(NAME SOURCES file... DEPS target...): one folder's tests.
+function(tally_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;DEPS")
+  add_executable(${name} ${arg_SOURCES})
+  target_link_libraries(${name} PRIVATE ${arg_DEPS} tally_test_support
+                        GTest::gmock_main)
+  # The code under test is optimised; optimising assertions only slows the build.
+  target_compile_options(${name} PRIVATE -O0)
+  add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
+endfunction()
+
+add_subdirectory(support)

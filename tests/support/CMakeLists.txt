@@ -1,0 +1,6 @@
+tally_library(tally_test_support
+  SOURCES
+    scratch.cc
+  DEPS GTest::gmock)
+target_compile_definitions(tally_test_support PRIVATE
+  TALLY_SHARED_DIR="${PROJECT_SOURCE_DIR}/../shared")

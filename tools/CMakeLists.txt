@@ -1,0 +1,2 @@
+add_subdirectory(tally)
+add_subdirectory(lab)

@@ -1,0 +1,85 @@
+// What a subcommand of tally is made of.
+
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "format/status.h"
+#include "lib/base/parallel.h"
+
+namespace tally::cli {
+
+enum class Exit {
+  kSuccess = 0,
+  kIncomplete = 1,  // Nothing found, or an input skipped with a warning.
+  kError = 2,
+};
+
+// Where a command declares its arguments, once each. They are read as GNU's
+// getopt_long reads them, and handlers run in the order typed. `names` is such
+// as "-n,--line-number". CLI11 stands behind this, in one file, as it takes
+// longer to compile than any command.
+class Arguments {
+ public:
+  // A failure is shown after the flag's name.
+  using Handler = std::function<absl::Status(const std::string&)>;
+
+  virtual ~Arguments() = default;
+
+  virtual void Switch(const char* names, const char* help,
+                      std::function<void()> handle) = 0;
+  virtual void Option(const char* names, const char* value_name,
+                      const char* help, Handler handle) = 0;
+  // As --color[=WHEN]: without "=", the value is `implied`.
+  virtual void OptionalValue(const char* names, const char* value_name,
+                             const char* implied, const char* help,
+                             Handler handle) = 0;
+  // Makes -NUM stand for `option` NUM.
+  virtual void DigitsMean(const char* option) = 0;
+
+  // Operands are filled in the order declared; a list takes all that remain.
+  enum class Need { kRequired, kOptional };
+  virtual void Operand(const char* name, const char* help,
+                       std::string& value) = 0;
+  virtual void Operands(const char* name, const char* help, Need need,
+                        std::vector<std::string>& values) = 0;
+
+  // Shorthands that store the value. A number may not exceed `most`; a size may
+  // end in K, M, G or T, which are powers of 1024.
+  void Switch(const char* names, const char* help, bool& value);
+  void Text(const char* names, const char* value_name, const char* help,
+            std::string& value);
+  void Number(const char* names, const char* help, uint64_t most,
+              std::function<void(uint64_t)> store);
+  void Size(const char* names, const char* help,
+            std::function<void(uint64_t)> store);
+};
+
+class Command {
+ public:
+  virtual ~Command() = default;
+
+  // Every command also gets --help, --threads and --memory.
+  virtual void Declare(Arguments& arguments) = 0;
+  // A failure is printed, and exits with kError.
+  virtual absl::StatusOr<Exit> Run(const Resources& resources) = 0;
+};
+
+struct CommandInfo {
+  const char* name;
+  const char* summary;
+  const char* details;  // Printed after the flags. Ends with an example.
+  std::unique_ptr<Command> (*make)();
+};
+
+template <typename T>
+std::unique_ptr<Command> Make() {
+  return std::make_unique<T>();
+}
+
+}  // namespace tally::cli

@@ -1,0 +1,16 @@
+// Every subcommand. Each is defined in a file of its name.
+
+#pragma once
+
+#include <vector>
+
+#include "tools/tally/command.h"
+
+namespace tally::cli {
+
+// In the order that --help lists them.
+std::vector<CommandInfo> AllCommands();
+
+// CommandInfo PackCommand();
+
+}  // namespace tally::cli

@@ -1,0 +1,27 @@
+// Standard output and standard error.
+
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "format/status.h"
+
+namespace tally::cli {
+
+// Buffers `bytes` for standard output. For use from one thread at a time. A
+// closed pipe ends the process quietly, as it ends grep.
+absl::Status Print(std::string_view bytes);
+absl::Status Flush();
+bool OutputIsTerminal();
+
+// Writes "tally: message" to standard error, escaped if that is a terminal.
+// Thread-safe.
+void Say(std::string_view message);
+void Complain(const absl::Status& problem);
+
+// `text` with backslashes and control characters as C escapes, so that it takes
+// one line and cannot drive a terminal.
+std::string Escaped(std::string_view text);
+
+}  // namespace tally::cli

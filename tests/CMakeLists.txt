@@ -12,3 +12,4 @@ function(tally_test name)
 endfunction()
 
 add_subdirectory(support)
+add_subdirectory(sort)

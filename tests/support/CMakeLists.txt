@@ -4,3 +4,5 @@ tally_library(tally_test_support
   DEPS GTest::gmock)
 target_compile_definitions(tally_test_support PRIVATE
   TALLY_SHARED_DIR="${PROJECT_SOURCE_DIR}/../shared")
+
+tally_library(tally_test_rows SOURCES naive_rows.cc DEPS tally_sort GTest::gtest)

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "format/frame.h"
+#include "format/header.h"
 #include "format/member.h"
 #include "format/status.h"
 
@@ -39,6 +40,7 @@ struct SegmentEntry {
   uint32_t live_bytes = 0;  // In the pieces whose weight is not zero.
   std::vector<WeightRun> weight_runs;
 
+  uint32_t pieces() const;
   // The weight of every piece, if they all have the same.
   std::optional<uint64_t> uniform_weight() const;
   // The weight of each piece.
@@ -61,6 +63,7 @@ enum class Operation : uint8_t {
 };
 
 struct Commit {
+  Requirements requirements;
   uint64_t offset = 0;        // Of its own frame.
   uint64_t number = 1;        // The first is 1.
   uint64_t previous_end = 0;  // Where the commit before it ends, or 0.
@@ -88,6 +91,7 @@ struct Commit {
 };
 
 std::string EncodeCommit(const Commit& commit);
-absl::StatusOr<Commit> DecodeCommit(std::string_view payload);
+// `offset` is where its frame begins. Fails with Newer or Malformed.
+absl::StatusOr<Commit> DecodeCommit(std::string_view payload, uint64_t offset);
 
 }  // namespace tally::format

@@ -33,4 +33,16 @@ absl::StatusOr<std::string_view> OpenRecord(std::string_view record,
   return covered.substr(kRecordPrefixBytes);
 }
 
+std::optional<uint64_t> FindDamagedRecord(std::string_view records,
+                                          uint64_t offset) {
+  while (!records.empty()) {
+    const uint64_t size =
+        ByteReader(records).Fixed<uint32_t>() + kRecordOverhead;
+    if (!OpenRecord(records.substr(0, size), offset).ok()) return offset;
+    records.remove_prefix(size);
+    offset += size;
+  }
+  return std::nullopt;
+}
+
 }  // namespace tally::format

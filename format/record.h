@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -33,5 +34,10 @@ RecordPlace AppendRecord(std::string_view payload, std::string& body);
 // covers the offset, so a record read from the wrong place fails too.
 absl::StatusOr<std::string_view> OpenRecord(std::string_view record,
                                             uint64_t offset);
+
+// Checks the records that exactly fill `records`, read at `offset` in their
+// body. Returns the offset of the first that is damaged, if any is.
+std::optional<uint64_t> FindDamagedRecord(std::string_view records,
+                                          uint64_t offset);
 
 }  // namespace tally::format

@@ -1,0 +1,44 @@
+// The first bytes of an archive, and the only ones that are ever overwritten.
+
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "format/status.h"
+
+namespace tally::format {
+
+inline constexpr std::string_view kMagic = "\x89TLY\r\n\x1a\n";
+inline constexpr size_t kHeaderBytes = 44;
+
+inline constexpr uint32_t kVersion = 1;
+inline constexpr uint64_t kKnownReadFeatures = 0;
+inline constexpr uint64_t kKnownWriteFeatures = 0;
+
+// What a program must understand. Each commit repeats it, in case the header is
+// lost.
+struct Requirements {
+  uint32_t version = kVersion;
+  uint64_t read_features = 0;
+  uint64_t write_features = 0;
+
+  // Both fail with Newer. `offset` is where these fields were read.
+  absl::Status CheckReadable(uint64_t offset) const;
+  absl::Status CheckWritable(uint64_t offset) const;
+};
+
+struct Header {
+  Requirements requirements;
+  // Where the latest commit's frame ends; or 0, if that is the end of the file.
+  uint64_t commit_end = 0;
+};
+
+std::string EncodeHeader(const Header& header);
+
+// Nothing unless `bytes` begin with an intact header.
+std::optional<Header> DecodeHeader(std::string_view bytes);
+
+}  // namespace tally::format

@@ -13,3 +13,4 @@ endfunction()
 
 add_subdirectory(support)
 add_subdirectory(sort)
+add_subdirectory(merge)

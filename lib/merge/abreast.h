@@ -1,0 +1,37 @@
+// Many walks in turn, so that the cache misses of each overlap the others'.
+
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+namespace tally {
+
+inline constexpr size_t kWalksAbreast = 32;
+
+// Calls `step(walk)` `walk.steps` times for each walk. `renew(walk)` gets a
+// walk that is new or has no steps left, and gives it more or returns false.
+// Inlined, so that it is compiled for its caller's instruction set.
+template <typename Walk, typename Renew, typename Step>
+[[gnu::always_inline]] inline void WalkAbreast(Renew renew, Step step) {
+  std::array<Walk, kWalksAbreast> walks{};
+  size_t active = walks.size();
+  while (active > 0) {
+    uint32_t steps = UINT32_MAX;
+    for (size_t i = 0; i < active;) {
+      if (walks[i].steps > 0 || renew(walks[i])) {
+        steps = std::min(steps, walks[i++].steps);
+      } else {
+        walks[i] = walks[--active];
+      }
+    }
+    for (size_t i = 0; i < active; ++i) walks[i].steps -= steps;
+    for (; active > 0 && steps > 0; --steps) {
+      for (size_t i = 0; i < active; ++i) step(walks[i]);
+    }
+  }
+}
+
+}  // namespace tally

@@ -4,6 +4,14 @@ tally_library(tally_format
     commit.cc
     cpu.cc
     huffman.cc
+    page_blocks.cc
+    page_codes.cc
+    page_decode.cc
+    page_encode.cc
+    page_kernels.cc
+    page_parse.cc
+    page_query.cc
+    page_tree.cc
     frame.cc
     header.cc
     parity.cc

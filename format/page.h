@@ -27,6 +27,9 @@ inline constexpr uint32_t kSymbols = 257;
 using SymbolCounts = std::array<uint32_t, kSymbols>;
 
 inline constexpr uint32_t kMaxPageRows = 1 << 22;
+// A page's nodes together have at most so many bits for each of its rows.
+inline constexpr uint32_t kMaxMeanDepth = 12;
+inline constexpr uint32_t kMaxBlockBits = (1 << 16) - 1;
 inline constexpr uint32_t kMaxBlockPairs = 1 << 10;
 // So many readable bytes, of any value, must follow a payload. Its record's
 // checksum serves.
@@ -42,7 +45,8 @@ struct EncodedPage {
 class PageEncoder {
  public:
   // A page ends after `page_runs` runs of one symbol, or kMaxPageRows rows.
-  // `block_pairs` is from 1 to kMaxBlockPairs.
+  // `block_pairs`, from 1 to kMaxBlockPairs, is the length of a typical block:
+  // a query's cost grows with it, and the directory shrinks.
   PageEncoder(uint32_t page_runs, uint32_t block_pairs);
   ~PageEncoder();
 
@@ -53,7 +57,7 @@ class PageEncoder {
                      std::span<const uint32_t> end_rows, uint32_t first_row);
 
  private:
-  struct Scratch;
+  class Scratch;
   std::unique_ptr<Scratch> scratch_;
 };
 
@@ -109,7 +113,9 @@ class Page {
 
   uint32_t rows() const { return rows_; }
   // The memory that it holds beside the payload.
-  size_t heap_bytes() const;
+  size_t heap_bytes() const {
+    return nodes_.capacity() * sizeof(Node) + blocks_.capacity() * sizeof(Block);
+  }
 
   // The symbol at `row`, which is below rows(), and its rank there.
   SymbolRank At(uint32_t row) const;
@@ -134,19 +140,54 @@ class Page {
 
   // The tree. A page of one symbol has no nodes.
   Branch root() const { return root_; }
-  uint32_t node_count() const;
-  Branch child(uint32_t node, bool bit) const;
+  uint32_t node_count() const { return nodes_.size(); }
+  Branch child(uint32_t node, bool bit) const { return nodes_[node].children[bit]; }
   // How many rows pass through `node`; at least 2. Its children share them.
-  uint32_t node_rows(uint32_t node) const;
-  uint32_t node_ones(uint32_t node) const;
+  uint32_t node_rows(uint32_t node) const { return nodes_[node].rows; }
+  uint32_t node_ones(uint32_t node) const { return nodes_[node].ones; }
   // Writes the bits of `node`, lowest first and padded with zeros, to `words`,
   // whose size is node_rows(node) / 64 + 1. Success means that node_ones(node)
   // of them are set.
   absl::Status NodeBits(uint32_t node, std::span<uint64_t> words) const;
 
  private:
+  class Parser;
+  class Cursor;
+  class Decoder;
+
+  struct Node {
+    uint32_t rows;
+    uint32_t ones;
+    uint32_t first_block;
+    uint32_t block_count;
+    std::array<Branch, 2> children;
+    uint16_t leaves_before_ones;  // Later leaves are not under child 0.
+  };
+
+  // A block ends where the next entry starts. A node's blocks hold one zero,
+  // then its bits, and an entry of no block follows them.
+  struct Block {
+    uint32_t zeros_before;  // In its node.
+    uint32_t ones_before;
+    uint32_t position;  // In bits, after the directory.
+    uint32_t code;
+  };
+
+  // Which child of `node` leads to `symbol`, which must be below it.
+  bool BitOf(Symbol symbol, const Node& node) const {
+    return leaf_numbers_[symbol] > node.leaves_before_ones;
+  }
+  void RanksBelow(Branch branch, RankRange range,
+                  std::vector<SymbolRanks>& out) const;
+
+  const char* data_ = nullptr;
+  uint32_t directory_bits_ = 0;
   uint32_t rows_ = 0;
   Branch root_;
+  std::vector<Node> nodes_;
+  std::vector<Block> blocks_;
+  // From 1, in the directory's order; 0 for a symbol that is absent.
+  std::array<uint16_t, kSymbols> leaf_numbers_{};
 };
 
 }  // namespace tally::format

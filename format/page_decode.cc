@@ -1,0 +1,145 @@
+// Turns a page's blocks back into plain bits, and those into bytes.
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+
+#include "format/page.h"
+#include "format/page_codes.h"
+#include "format/page_kernels.h"
+
+namespace tally::format {
+namespace {
+
+// Turns marks at each change of bit into the bits.
+[[gnu::always_inline]] inline void FillRuns(std::span<uint64_t> words) {
+  for (uint64_t& word : words) {
+    for (uint32_t shift = 1; shift < 64; shift *= 2) word ^= word << shift;
+  }
+  uint64_t carry = 0;
+  for (uint64_t& word : words) {
+    const uint64_t flips = 0 - (word >> 63);
+    word ^= carry;
+    carry ^= flips;
+  }
+}
+
+// Replaces each of the ascending `ranks` by the row that holds `bit` and has so
+// many such rows before it.
+void SelectAll(const uint64_t* words, bool bit, std::span<uint32_t> ranks) {
+  const uint64_t flip = bit ? 0 : ~uint64_t{0};
+  uint32_t index = 0;
+  uint32_t passed = 0;
+  uint64_t word = words[0] ^ flip;
+  for (uint32_t& rank : ranks) {
+    while (passed + std::popcount(word) <= rank) {
+      passed += std::popcount(word);
+      word = words[++index] ^ flip;
+    }
+    for (; passed < rank; ++passed) word &= word - 1;
+    rank = index * 64 + std::countr_zero(word);
+  }
+}
+
+}  // namespace
+
+absl::Status Page::NodeBits(uint32_t node, std::span<uint64_t> words) const {
+  std::fill(words.begin(), words.end(), 0);
+  const bool ok = WithActiveIsa([&] {
+    auto* const marks = reinterpret_cast<uint8_t*>(words.data());
+    const auto mark = [marks](uint32_t row) { marks[row / 8] ^= 1 << row % 8; };
+    const Block* block = &blocks_[nodes_[node].first_block];
+    for (uint32_t i = nodes_[node].block_count; i > 0; --i, ++block) {
+      PairReader in(data_, directory_bits_ + block->position,
+                    directory_bits_ + block[1].position, block->code);
+      uint32_t row = block->zeros_before + block->ones_before - 1;
+      uint32_t ones = block->ones_before;
+      const uint32_t end = block[1].zeros_before + block[1].ones_before - 1;
+      while (in.more()) {
+        const Pair pair = in.Next();
+        row += pair.zeros + pair.ones;
+        ones += pair.ones;
+        if (row > end) return false;
+        mark(row - pair.ones);
+        mark(row);
+      }
+      if (in.overran() || ones > block[1].ones_before || block[1].ones_before - ones > end - row) return false;
+      mark(end - (block[1].ones_before - ones));
+      mark(end);
+    }
+    FillRuns(words);
+    return true;
+  });
+  return ok ? absl::OkStatus() : Malformed("block disagrees with its totals");
+}
+
+// Decodes children, then merges them by their parent's bits. Levels alternate
+// between two buffers, in which a branch's bytes lie where its leaves' would if
+// the page were sorted by leaf.
+class Page::Decoder {
+ public:
+  Decoder(const Page& page, std::vector<uint32_t>& end_rows,
+          std::vector<uint64_t>& scratch)
+      : page_(page), end_rows_(end_rows) {
+    const size_t buffer_words = (page.rows_ + kKernelSlack) / 8 + 1;
+    const size_t words = 2 * buffer_words + page.rows_ / 64 + 1;
+    if (scratch.size() < words) scratch.resize(words);
+    buffers_ = {reinterpret_cast<uint8_t*>(&scratch[0]),
+                reinterpret_cast<uint8_t*>(&scratch[buffer_words])};
+    bits_ = &scratch[2 * buffer_words];
+  }
+
+  // Appends the end marker's rows within `branch` too.
+  absl::Status Write(Branch branch, uint32_t rows, uint32_t depth,
+                     uint32_t offset, uint8_t* out) {
+    if (branch.is_leaf()) {
+      WriteLeaf(branch.symbol(), rows, out);
+      return absl::OkStatus();
+    }
+    const Node& node = page_.nodes_[branch.node()];
+    const uint32_t zeros = rows - node.ones;
+    uint8_t* const below = buffers_[depth % 2] + offset;
+    const size_t earlier_ends = end_rows_.size();
+    RETURN_IF_ERROR(Write(node.children[0], zeros, depth + 1, offset, below));
+    RETURN_IF_ERROR(Write(node.children[1], node.ones, depth + 1,
+                          offset + zeros, below + zeros));
+    RETURN_IF_ERROR(page_.NodeBits(branch.node(), {bits_, rows / 64 + 1}));
+    kernels_.merge(bits_, rows, below, below + zeros, out);
+    WithActiveIsa([&] {
+      SelectAll(bits_, page_.BitOf(kEndMarker, node),
+                std::span(end_rows_).subspan(earlier_ends));
+    });
+    return absl::OkStatus();
+  }
+
+  const SymbolCounts& counts() const { return counts_; }
+
+ private:
+  void WriteLeaf(Symbol symbol, uint32_t rows, uint8_t* out) {
+    counts_[symbol] = rows;
+    std::memset(out, symbol == kEndMarker ? 0 : symbol, rows);
+    if (symbol != kEndMarker) return;
+    for (uint32_t row = 0; row < rows; ++row) end_rows_.push_back(row);
+  }
+
+  const Page& page_;
+  const PageKernels& kernels_ = ActivePageKernels();
+  std::vector<uint32_t>& end_rows_;
+  std::array<uint8_t*, 2> buffers_;
+  uint64_t* bits_;
+  SymbolCounts counts_{};
+};
+
+absl::StatusOr<SymbolCounts> Page::Decode(
+    std::span<uint8_t> bytes, uint32_t first_row,
+    std::vector<uint32_t>& end_rows, std::vector<uint64_t>& scratch) const {
+  const size_t earlier_ends = end_rows.size();
+  Decoder decoder(*this, end_rows, scratch);
+  RETURN_IF_ERROR(decoder.Write(root_, rows_, 0, 0, bytes.data()));
+  for (uint32_t& row : std::span(end_rows).subspan(earlier_ends)) {
+    row += first_row;
+  }
+  return decoder.counts();
+}
+
+}  // namespace tally::format

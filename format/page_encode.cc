@@ -1,0 +1,320 @@
+// Finds a page's rows, splits them down its tree, and writes each node.
+
+#include <algorithm>
+#include <cstring>
+#include <string>
+
+#include "format/bits.h"
+#include "format/page.h"
+#include "format/page_blocks.h"
+#include "format/page_codes.h"
+#include "format/page_kernels.h"
+#include "format/page_tree.h"
+
+namespace tally::format {
+namespace {
+
+// An array with room for a kernel's overshoot.
+template <typename T>
+T* KernelRoom(std::vector<T>& array, size_t size) {
+  if (array.size() < size + kKernelSlack) array.resize(size + kKernelSlack);
+  return array.data();
+}
+
+// Bits that grow by bounded steps.
+class BitBuffer {
+ public:
+  void Clear() { size_ = 0; }
+
+  // Calls `write` with a writer that has room for `most` bits.
+  template <typename Write>
+  [[gnu::always_inline]] void Append(uint64_t most, Write write) {
+    const size_t needed = (size_ + most) / 8 + 16;
+    if (bytes_.size() < needed) bytes_.resize(needed * 3 / 2);
+    char* const last = &bytes_[size_ / 8];
+    UncheckedBitWriter out(last);
+    out.Put(LowBits(static_cast<uint8_t>(*last), size_ % 8), size_ % 8);
+    write(out);
+    size_ += out.position() - size_ % 8;
+  }
+
+  void Append(const BitBuffer& other) {
+    Append(other.size_, [&](UncheckedBitWriter& out) {
+      for (uint64_t i = 0; i < other.size_; i += kMaxFieldBits) {
+        const uint32_t count = std::min<uint64_t>(kMaxFieldBits, other.size_ - i);
+        out.Put(LowBits(PeekBits(other.bytes_.data(), i), count), count);
+      }
+    });
+  }
+
+  void Put(uint64_t value, uint32_t count) {
+    Append(count, [&](UncheckedBitWriter& out) { out.Put(value, count); });
+  }
+
+  void PutNumber(uint32_t value, uint32_t order) {
+    Append(kMaxFieldBits, [&](UncheckedBitWriter& out) {
+      format::PutNumber(value, order, out);
+    });
+  }
+
+  uint64_t size() const { return size_; }
+  std::string_view bytes() const { return {bytes_.data(), (size_ + 7) / 8}; }
+
+ private:
+  std::string bytes_;
+  uint64_t size_ = 0;
+};
+
+void AddLeaves(const PageTree& tree, Branch branch, ByteSet& set) {
+  if (branch.is_leaf()) {
+    set.Add(branch.symbol());
+    return;
+  }
+  for (const Branch child : tree.nodes[branch.node()].children) {
+    AddLeaves(tree, child, set);
+  }
+}
+
+}  // namespace
+
+// Until the last moment the end marker passes for the byte 0, which its rows
+// hold. If the page has both, they become the two leaves of one more node.
+class PageEncoder::Scratch {
+ public:
+  Scratch(uint32_t page_runs, uint32_t block_pairs)
+      : page_runs_(std::clamp(page_runs, 1U, kMaxPageRuns)),
+        block_pairs_(std::clamp(block_pairs, 1U, kMaxBlockPairs)) {}
+
+  EncodedPage Encode(std::span<const uint8_t> bytes,
+                     std::span<const uint32_t> end_rows, uint32_t first_row) {
+    kernels_ = &ActivePageKernels();
+    bytes = bytes.subspan(first_row);
+    const uint32_t runs =
+        FindRuns(bytes.first(std::min<size_t>(bytes.size(), kMaxPageRows)));
+    EncodedPage page;
+    page.rows = edges_[runs - 1];
+    page_bytes_ = bytes.first(page.rows);
+    first_row_ = first_row;
+    end_rows_ = {
+        std::lower_bound(end_rows.begin(), end_rows.end(), first_row),
+        std::lower_bound(end_rows.begin(), end_rows.end(), first_row + page.rows)};
+    block_rows_ = uint64_t{block_pairs_} * 2 * page.rows / runs;
+
+    CountRuns(runs, page.counts);
+    tree_ = tree_chooser_.Choose({heads_.data(), runs}, page.counts);
+    page.counts[kEndMarker] = end_rows_.size();
+    page.counts[0] -= end_rows_.size();
+    zero_bytes_ = page.counts[0];
+    const bool ascii = std::all_of(&page.counts[128], &page.counts[256],
+                                   [](uint32_t count) { return count == 0; });
+    byte_bits_ = ascii ? 7 : 8;
+    page.payload = PutPage();
+    return page;
+  }
+
+ private:
+  // Leaves the end of each run in edges_, and returns how many there are.
+  uint32_t FindRuns(std::span<const uint8_t> bytes) {
+    constexpr uint32_t kBatchWords = 16;
+    uint32_t* const ends = KernelRoom(edges_, page_runs_ + 64 * kBatchWords);
+    uint32_t runs = 0;
+    uint32_t row = 0;
+    for (; runs < page_runs_ && row + 64 * kBatchWords < bytes.size();
+         row += 64 * kBatchWords) {
+      std::array<uint64_t, kBatchWords> changes;
+      for (uint32_t i = 0; i < kBatchWords; ++i) {
+        changes[i] = kernels_->changes(&bytes[row + 64 * i]);
+      }
+      runs += kernels_->positions(changes.data(), kBatchWords, row + 1, ends + runs);
+    }
+    for (; runs < page_runs_ && row < bytes.size(); ++row) {
+      ends[runs] = row + 1;
+      runs += row + 1 == bytes.size() || bytes[row] != bytes[row + 1];
+    }
+    return std::min(runs, page_runs_);
+  }
+
+  void CountRuns(uint32_t runs, SymbolCounts& counts) {
+    uint8_t* const heads = KernelRoom(heads_, runs);
+    const uint8_t* const bytes = page_bytes_.data();
+    uint32_t begin = 0;
+    for (uint32_t i = 0; const uint32_t end : std::span(edges_).first(runs)) {
+      const uint8_t byte = bytes[begin];
+      heads[i++] = byte;
+      counts[byte] += end - begin;
+      begin = end;
+    }
+  }
+
+  std::string_view PutPage() {
+    directory_.Clear();
+    blocks_.Clear();
+    node_count_ = block_count_ = 0;
+    const uint32_t rows = page_bytes_.size();
+    std::memcpy(KernelRoom(stack_, rows), page_bytes_.data(), rows);
+    KernelRoom(ones_, rows);
+    KernelRoom(bits_, rows / 64);
+    PutBranch(tree_.root, 0);
+
+    payload_.Clear();
+    payload_.PutNumber(node_count_, kNodeCountOrder);
+    payload_.PutNumber(block_count_, kBlockCountOrder);
+    payload_.Put(byte_bits_ - 7, 1);
+    payload_.Append(directory_);
+    payload_.Append(blocks_);
+    return payload_.bytes();
+  }
+
+  // The branch's bytes are on top of the stack, from `offset` on.
+  void PutBranch(Branch branch, size_t offset) {
+    if (branch.is_leaf()) return PutByte(branch.symbol());
+    const PageTree::Node& node = tree_.nodes[branch.node()];
+    ByteSet set;
+    AddLeaves(tree_, node.children[1], set);
+    uint8_t* const bytes = KernelRoom(stack_, offset + node.rows) + offset;
+    kernels_->split(bytes, node.rows, set, bits_.data(), bytes, ones_.data());
+    const uint32_t ones = PutNode(node.rows);
+    // Child 0 comes first, so its bytes go on top.
+    const uint32_t zeros = node.rows - ones;
+    if (!node.children[0].is_leaf()) std::memmove(bytes + ones, bytes, zeros);
+    if (!node.children[1].is_leaf()) std::memcpy(bytes, ones_.data(), ones);
+    PutBranch(node.children[0], offset + ones);
+    PutBranch(node.children[1], offset);
+  }
+
+  void PutByte(uint8_t byte) {
+    if (byte != 0 || end_rows_.empty()) return PutLeaf(byte);
+    if (zero_bytes_ != 0) {
+      PutEndMarkerNode();
+      PutLeaf(0);
+    }
+    PutLeaf(kEndMarker);
+  }
+
+  void PutLeaf(Symbol symbol) {
+    const uint8_t byte = symbol == kEndMarker ? 0 : symbol;
+    directory_.Put(byte << 1, 1 + byte_bits_);
+    if (byte == 0) directory_.Put(symbol == kEndMarker, 1);
+  }
+
+  void PutEndMarkerNode() {
+    const uint32_t rows = zero_bytes_ + end_rows_.size();
+    std::fill_n(bits_.begin(), rows / 64 + 1, 0);
+    const uint8_t* passed = page_bytes_.data();
+    uint32_t rank = 0;
+    for (const uint32_t row : end_rows_) {
+      const uint8_t* const next = &page_bytes_[row - first_row_];
+      rank += std::count(passed, next, 0);
+      passed = next;
+      bits_[rank / 64] |= uint64_t{1} << rank % 64;
+    }
+    PutNode(rows);
+  }
+
+  // The pairs of the first `rows` of bits_, which it overwrites.
+  NodePairs FindPairs(uint32_t rows) {
+    const uint32_t words = rows / 64 + 1;
+    bits_[words - 1] = LowBits(bits_[words - 1], rows % 64);
+    uint32_t changes = 0;
+    WithActiveIsa([&] {
+      uint64_t before = 0;
+      for (uint64_t& word : std::span(bits_).first(words)) {
+        word ^= word << 1 | std::exchange(before, word >> 63);
+        changes += std::popcount(word);
+      }
+    });
+    uint32_t* const edges = KernelRoom(edges_, changes + 3);
+    edges[0] = 0;
+    uint32_t count = 1 + kernels_->positions(bits_.data(), words, 1, edges + 1);
+    if (edges[count - 1] != rows + 1) {
+      edges[count] = edges[count + 1] = rows + 1;
+      count += 2;
+    }
+    return {{edges, count}};
+  }
+
+  // Writes the node whose bits are in bits_. Returns its ones.
+  uint32_t PutNode(uint32_t rows) {
+    const NodePairs pairs = FindPairs(rows);
+    planner_.Plan(pairs, block_pairs_, block_rows_);
+    ++node_count_;
+    block_count_ += planner_.blocks().size();
+    directory_.Put(1, 1);
+    directory_.PutNumber(planner_.blocks().size() - 1, 0);
+    uint32_t ones = 0;
+    uint32_t begin = 0;
+    for (const BlockPlan& block : planner_.blocks()) {
+      ones += PutBlock(pairs, std::exchange(begin, block.end), block);
+    }
+    return ones;
+  }
+
+  // Returns its ones.
+  uint32_t PutBlock(NodePairs pairs, uint32_t begin, BlockPlan block) {
+    const PairCode& code = kPairCodes[block.code];
+    const uint64_t start = blocks_.size();
+    const uint32_t ones = WithActiveIsa([&, tokens = planner_.tokens()] {
+      const uint32_t last = block.end - 1;
+      uint32_t sum = pairs[last].ones;
+      blocks_.Append((last - begin) * kMaxPairBits, [&sum, &code, tokens, pairs, begin, last](UncheckedBitWriter& out) {
+        for (uint32_t i = begin; i < last; ++i) {
+          const Pair pair = pairs[i];
+          PutPair(code, tokens[i], pair, out);
+          sum += pair.ones;
+        }
+      });
+      return sum;
+    });
+    const uint32_t size = blocks_.size() - start;
+    const uint32_t first_row = pairs.edges[2 * begin];
+    directory_.PutNumber(size, SizeOrder(pairs.edges.back() - first_row));
+    directory_.Put(block.code, kCodeIndexBits);
+    directory_.PutNumber(ones, TotalOrder(size, code.ones_scale));
+    if (block.end != pairs.size()) {
+      const uint32_t zeros = pairs.edges[2 * block.end] - first_row - ones;
+      directory_.PutNumber(zeros - 1, TotalOrder(size, code.zeros_scale));
+    }
+    return ones;
+  }
+
+  static constexpr uint32_t kMaxPageRuns = 1 << 18;
+
+  const uint32_t page_runs_;
+  const uint32_t block_pairs_;
+  const PageKernels* kernels_ = nullptr;
+
+  // The page in hand.
+  std::span<const uint8_t> page_bytes_;
+  std::span<const uint32_t> end_rows_;
+  uint32_t first_row_ = 0;
+  uint32_t zero_bytes_ = 0;
+  uint32_t byte_bits_ = 0;
+  uint64_t block_rows_ = 0;
+  PageTree tree_;
+  uint32_t node_count_ = 0;
+  uint32_t block_count_ = 0;
+  BitBuffer directory_;
+  BitBuffer blocks_;
+  BitBuffer payload_;
+
+  TreeChooser tree_chooser_;
+  BlockPlanner planner_;
+  std::vector<uint32_t> edges_;
+  std::vector<uint8_t> heads_;
+  std::vector<uint8_t> stack_;  // The bytes of the branches yet to be written.
+  std::vector<uint8_t> ones_;
+  std::vector<uint64_t> bits_;
+};
+
+PageEncoder::PageEncoder(uint32_t page_runs, uint32_t block_pairs)
+    : scratch_(std::make_unique<Scratch>(page_runs, block_pairs)) {}
+
+PageEncoder::~PageEncoder() = default;
+
+EncodedPage PageEncoder::Encode(std::span<const uint8_t> bytes,
+                                std::span<const uint32_t> end_rows,
+                                uint32_t first_row) {
+  return scratch_->Encode(bytes, end_rows, first_row);
+}
+
+}  // namespace tally::format

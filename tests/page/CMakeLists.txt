@@ -1,0 +1,6 @@
+tally_test(page_test
+  SOURCES
+    bits_test.cc
+    huffman_test.cc
+    page_test.cc
+  DEPS tally_format)

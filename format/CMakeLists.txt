@@ -1,7 +1,11 @@
 tally_library(tally_format
   SOURCES
     bytes.cc
+    catalog.cc
+    column.cc
     commit.cc
+    member_list.cc
+    names.cc
     cpu.cc
     huffman.cc
     page_blocks.cc

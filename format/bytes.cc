@@ -14,6 +14,12 @@ std::string_view ByteReader::Bytes(uint64_t size) {
   return bytes;
 }
 
+std::string_view ByteReader::UntilNul() {
+  const std::string_view bytes = Bytes(rest_.find('\0'));
+  Bytes(1);
+  return bytes;
+}
+
 uint64_t ByteReader::Fail() {
   ok_ = false;
   rest_.remove_prefix(rest_.size());

@@ -79,6 +79,9 @@ class ByteReader {
   std::string_view Bytes(uint64_t size);
   std::string_view String() { return Bytes(Varint()); }
 
+  // The bytes before the next NUL, which it passes too.
+  std::string_view UntilNul();
+
   // Leaves the reader failed, and returns zero.
   uint64_t Fail();
 

@@ -15,6 +15,7 @@ inline constexpr uint64_t kMaxBodyBytes = uint64_t{1} << 40;
 inline constexpr uint32_t kMaxPathBytes = 1 << 16;
 // A member's link target, owner names and extended attributes together.
 inline constexpr uint32_t kMaxMetadataBytes = 1 << 20;
+inline constexpr uint32_t kMaxAttributes = 1 << 15;
 inline constexpr uint32_t kMaxMemberExtents = 1 << 22;
 inline constexpr uint64_t kMaxMemberBytes = uint64_t{1} << 56;
 inline constexpr uint64_t kMaxMembers = uint64_t{1} << 32;

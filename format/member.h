@@ -20,6 +20,11 @@ struct PieceId {
   uint32_t index = 0;  // Also its start index: the row at which it begins.
 
   friend auto operator<=>(const PieceId&, const PieceId&) = default;
+
+  template <typename State>
+  friend State AbslHashValue(State state, const PieceId& id) {
+    return State::combine(std::move(state), id.segment, id.index);
+  }
 };
 
 // One stretch of a content: a whole piece, or a hole that reads as zeros.
@@ -43,6 +48,8 @@ enum class MemberType : uint8_t {
   kBlockDevice,
   kRemoved,  // Hides the path in older catalogs. Readers never see one.
 };
+
+inline constexpr size_t kMemberTypes = 7;
 
 // What a content's byte order mark says.
 enum class Encoding : uint8_t { kBytes, kUtf16Little, kUtf16Big };

@@ -21,8 +21,8 @@ struct PieceName {
   Member member;  // Its path and metadata; nothing of its content.
   uint64_t offset = 0;
   uint64_t hole_before = 0;  // Zeros between the previous piece and this one.
-  // Set on the member's last piece. What remains after the piece is a hole.
-  uint64_t member_size = 0;
+  bool last = true;          // Whether the member has no later piece.
+  uint64_t hole_after = 0;   // Zeros between its last piece and its end.
 };
 
 std::string EncodeNames(std::span<const PieceName> names);

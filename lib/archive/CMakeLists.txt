@@ -1,0 +1,11 @@
+tally_library(tally_archive
+  SOURCES
+    archive.cc
+    catalog.cc
+    catalog_layer.cc
+    contents.cc
+    find_commit.cc
+    piece_batch.cc
+    segment_cache.cc
+    select.cc
+  DEPS tally_io tally_segment)

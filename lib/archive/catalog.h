@@ -41,15 +41,22 @@ class Catalog {
   absl::Status ForEach(std::string_view prefix, const Visitor& visit) const;
   absl::StatusOr<std::vector<Member>> All() const;
 
-  // The members with an extent in one of `pieces` (ascending) of a segment, by
-  // piece and then path. Reads only those members' pages.
+  // The plain() members whose content is one of `pieces` (ascending) of a
+  // segment, by piece and then path. Reads only those members' pages.
   absl::StatusOr<std::vector<PieceUser>> Users(
       SegmentId segment, std::span<const uint32_t> pieces) const;
 
   // The members that are not plain(), by path. Reads only their pages.
   absl::StatusOr<std::vector<Member>> Irregular() const;
 
+  // As ForEach, but over the layers from `first_layer` on, and with removals.
+  absl::Status ForEachEntry(std::string_view prefix, size_t first_layer,
+                            const Visitor& visit) const;
+
  private:
+  absl::StatusOr<std::optional<Member>> FindEntry(std::string_view path,
+                                                  size_t first_layer) const;
+
   std::vector<std::shared_ptr<const CatalogLayer>> layers_;
 };
 

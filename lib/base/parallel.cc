@@ -114,6 +114,11 @@ class Pipeline::State {
     return absl::OkStatus();
   }
 
+  // Only the caller's thread changes the number of jobs.
+  absl::Status Advance() {
+    return RunSequels(std::max<size_t>(jobs_.size(), 1) - 1);
+  }
+
   // Runs the sequels that are due, and more until at most `held` jobs remain.
   absl::Status RunSequels(size_t held) {
     while (failure_.ok()) {
@@ -175,6 +180,8 @@ Pipeline::~Pipeline() = default;
 absl::Status Pipeline::Submit(Step task, Step sequel) {
   return state_->Submit(std::move(task), std::move(sequel));
 }
+
+absl::Status Pipeline::Advance() { return state_->Advance(); }
 
 absl::Status Pipeline::Drain() { return state_->RunSequels(0); }
 

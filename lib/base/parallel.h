@@ -46,6 +46,9 @@ class Pipeline {
   // a step has failed, does nothing and returns that failure.
   absl::Status Submit(Step task, Step sequel);
 
+  // Waits for the oldest task, if there is one, and runs its sequel.
+  absl::Status Advance();
+
   // Runs all the remaining steps.
   absl::Status Drain();
 

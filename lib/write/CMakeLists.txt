@@ -1,0 +1,10 @@
+tally_library(tally_write
+  SOURCES
+    appender.cc
+    changes.cc
+    cutter.cc
+    ledger.cc
+    piece_index.cc
+    piece_store.cc
+    writer.cc
+  DEPS tally_archive)

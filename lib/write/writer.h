@@ -18,6 +18,11 @@
 #include "lib/base/parallel.h"
 #include "lib/io/file.h"
 #include "lib/segment/layout.h"
+#include "lib/write/appender.h"
+#include "lib/write/changes.h"
+#include "lib/write/cutter.h"
+#include "lib/write/ledger.h"
+#include "lib/write/piece_store.h"
 
 namespace tally {
 
@@ -44,13 +49,15 @@ class Writer {
   // `file` is an archive, whose lock the caller holds.
   static absl::StatusOr<std::unique_ptr<Writer>> Update(
       std::shared_ptr<File> file, WriteOptions options);
-  ~Writer();
 
   // The state before this change. Null for a new archive.
-  const Archive* base() const;
-  const WriteOptions& options() const;
+  const Archive* base() const { return base_.get(); }
+  // Their layout is fitted to their memory.
+  const WriteOptions& options() const { return options_; }
   // Not OK once a write has failed, which tells that from a content's failure.
-  const absl::Status& status() const;
+  const absl::Status& status() const { return appender_.status(); }
+  // Whether Commit would write anything.
+  bool changed() const { return base_ == nullptr || changes_.any(); }
 
   // Starts new segments for the contents to come, about `bytes` in all, and
   // sizes them evenly. Contents with different numbers of members belong in
@@ -66,12 +73,22 @@ class Writer {
   // InvalidArgument, with nothing changed, if it breaks a limit of the format.
   absl::Status Put(Member member);
 
+  // Gives a member other extents that hold the same bytes. The commit does not
+  // count that as a change.
+  absl::Status Move(Member member);
+
   // The member as this change leaves it so far.
-  absl::StatusOr<std::optional<Member>> Find(std::string_view path) const;
+  absl::StatusOr<std::optional<Member>> Find(std::string_view path) const {
+    return changes_.Find(path);
+  }
+  // Visits the members that this change has put so far, in no order.
+  void ForEachPut(const std::function<void(const Member&)>& visit) const {
+    changes_.ForEachPut(visit);
+  }
   // NotFound if there is no such member.
   absl::Status Remove(std::string_view path);
 
-  uint64_t NewLinkGroup();
+  uint64_t NewLinkGroup() { return commit_.next_link_group++; }
 
   // Appends a segment that the caller encoded, or one of another archive. It is
   // live once a member refers to it.
@@ -79,13 +96,37 @@ class Writer {
                                        std::span<const Piece> pieces);
   absl::StatusOr<SegmentId> CopySegment(const Archive& from, SegmentId id);
 
-  // For a caller that knows the new state's byte counts. Otherwise Commit reads
-  // what it needs of the pieces that gained or lost members by extents alone.
-  void SetByteCounts(const ByteCounts& counts);
+  // For a caller that knows the new state's byte counts, last. Otherwise Commit
+  // reads what it needs of the pieces that gained or lost members by extents
+  // alone.
+  void SetByteCounts(const ByteCounts& counts) { ledger_.SetCounts(counts); }
 
   // Writes the catalog and the commit, durably. Writes nothing if an old
   // archive is unchanged. The writer takes no work afterwards.
   absl::StatusOr<format::Commit> Commit();
+
+ private:
+  Writer(std::shared_ptr<File> file, std::unique_ptr<Archive> base,
+         WriteOptions options);
+
+  absl::Status StoreCut(const Cut& cut, std::span<const Member> members,
+                        Member& content, ByteCounts& counts);
+  absl::Status Record(Member entry, Ledger::Counts counts, Changes::Kind kind);
+  absl::StatusOr<SegmentId> AppendSegment(std::string_view body,
+                                          uint32_t pieces, uint32_t text_bytes);
+  absl::Status WriteCommit();
+
+  const std::shared_ptr<File> file_;
+  const std::unique_ptr<Archive> base_;
+  const WriteOptions options_;
+  format::Commit commit_;
+  Appender appender_;
+  Ledger ledger_;
+  Changes changes_;
+  Cutter cutter_;
+  PieceStore store_;
+  uint64_t content_bytes_;
+  Buffer<char> copy_buffer_;
 };
 
 }  // namespace tally

@@ -1,0 +1,74 @@
+#include "lib/archive/catalog_layer.h"
+
+#include <algorithm>
+
+namespace tally {
+
+absl::StatusOr<const format::CatalogHead*> CatalogLayer::Head() const {
+  const std::lock_guard lock(mutex_);
+  if (!head_) {
+    ASSIGN_OR_RETURN(head_payload_, records_->Read(0));
+    auto head =
+        format::DecodeCatalogHead(head_payload_, records_->body_bytes());
+    if (!head.ok()) return records_->Blame(0, head.status());
+    head_ = *std::move(head);
+  }
+  return &*head_;
+}
+
+absl::StatusOr<size_t> CatalogLayer::PageFor(std::string_view path) const {
+  ASSIGN_OR_RETURN(const format::CatalogHead* head, Head());
+  const auto after = std::ranges::upper_bound(
+      head->pages, path, {}, &format::CatalogHead::Page::first_path);
+  return std::max<size_t>(after - head->pages.begin(), 1) - 1;
+}
+
+absl::StatusOr<CatalogLayer::Page> CatalogLayer::ReadPage(size_t page) const {
+  Slot& slot = cache_[page % cache_.size()];
+  {
+    const std::lock_guard lock(mutex_);
+    if (slot.members && slot.page == page) return slot.members;
+  }
+  ASSIGN_OR_RETURN(const format::CatalogHead* head, Head());
+  const uint64_t offset = head->pages[page].offset;
+  ASSIGN_OR_RETURN(const std::string payload, records_->Read(offset));
+  auto decoded = format::DecodeCatalogPage(payload, *head, page);
+  if (!decoded.ok()) return records_->Blame(offset, decoded.status());
+  Page members = std::make_shared<std::vector<Member>>(*std::move(decoded));
+  const std::lock_guard lock(mutex_);
+  slot = {page, members};
+  return members;
+}
+
+absl::StatusOr<std::optional<Member>> CatalogLayer::Find(
+    std::string_view path) const {
+  ASSIGN_OR_RETURN(const size_t page, PageFor(path));
+  ASSIGN_OR_RETURN(const Page members, ReadPage(page));
+  const auto it = std::ranges::lower_bound(*members, path, {}, &Member::path);
+  if (it == members->end() || it->path != path) return std::nullopt;
+  return *it;
+}
+
+absl::StatusOr<std::vector<uint32_t>> CatalogLayer::PagesUsing(
+    SegmentId segment, std::span<const uint32_t> pieces) const {
+  ASSIGN_OR_RETURN(const format::CatalogHead* head, Head());
+  std::vector<uint32_t> pages;
+  const auto listed = std::ranges::lower_bound(
+      head->uses, segment, {}, &format::CatalogHead::Uses::segment);
+  if (listed == head->uses.end() || listed->segment != segment) return pages;
+
+  ASSIGN_OR_RETURN(const std::string payload, records_->Read(listed->offset));
+  const auto uses = format::DecodePieceUses(payload, *head);
+  if (!uses.ok()) return records_->Blame(listed->offset, uses.status());
+  for (const format::PieceUse& use : *uses) {
+    const auto piece = std::ranges::lower_bound(pieces, use.first_piece);
+    if (piece != pieces.end() && *piece - use.first_piece < use.pieces) {
+      pages.push_back(use.page);
+    }
+  }
+  std::ranges::sort(pages);
+  pages.erase(std::unique(pages.begin(), pages.end()), pages.end());
+  return pages;
+}
+
+}  // namespace tally

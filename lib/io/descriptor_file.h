@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "lib/base/descriptor.h"
+#include "lib/io/file.h"
+
+namespace tally {
+
+// Writes at the descriptor's own position. Failures are about `name`.
+absl::Status WriteFully(int fd, std::string_view bytes, std::string_view name);
+
+// Reads with pread, not mmap: a file cut short is then an error, not a signal.
+class DescriptorFile final : public File {
+ public:
+  DescriptorFile(Descriptor descriptor, std::string name)
+      : descriptor_(std::move(descriptor)), name_(std::move(name)) {}
+
+  const std::string& name() const override { return name_; }
+  absl::StatusOr<uint64_t> Size() const override;
+  absl::Status Read(uint64_t offset, std::span<char> out) const override;
+  absl::Status Write(uint64_t offset, std::string_view bytes) override;
+  absl::Status Truncate(uint64_t size) override;
+  absl::Status Sync() override;
+
+  int fd() const { return descriptor_.get(); }
+
+ private:
+  const Descriptor descriptor_;
+  const std::string name_;
+};
+
+}  // namespace tally

@@ -1,0 +1,59 @@
+// Cuts a content into pieces.
+
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string_view>
+
+#include "format/member.h"
+#include "lib/base/buffer.h"
+#include "lib/base/content.h"
+
+namespace tally {
+
+struct Cut {
+  std::string_view bytes;  // Empty only if the content has nothing but a hole.
+  uint64_t offset = 0;
+  uint64_t hole_before = 0;
+  bool last = false;
+  uint64_t hole_after = 0;  // Of the last one.
+};
+
+// Where a content is cut depends on its bytes and holes alone, so a log that
+// has grown shares its first pieces with what it was.
+class Cutter {
+ public:
+  // Bytes between holes stay whole up to `capacity`. More are cut every
+  // `piece_bytes` or less, after a newline if one is near.
+  Cutter(uint32_t piece_bytes, uint32_t capacity)
+      : piece_bytes_(piece_bytes), capacity_(capacity) {}
+
+  // Gives each cut in order. The bytes last for the call. Stops at any failure.
+  absl::Status Run(Content& content,
+                   const std::function<absl::Status(const Cut&)>& take);
+
+ private:
+  const uint32_t piece_bytes_;
+  const uint32_t capacity_;
+  Buffer<char> staging_;
+};
+
+// Learns from a content's cuts, in order, what a search must know beforehand.
+class TextSniffer {
+ public:
+  void Add(const Cut& cut);
+  void Describe(Member& member) const;
+
+ private:
+  void AddZeros(uint64_t count);
+  void AddBytes(std::string_view bytes);
+
+  uint64_t size_ = 0;
+  uint8_t previous_ = 0;
+  Encoding encoding_ = Encoding::kBytes;
+  bool zero_byte_ = false;
+  bool zero_unit_ = false;
+};
+
+}  // namespace tally

@@ -114,7 +114,8 @@ class Page {
   uint32_t rows() const { return rows_; }
   // The memory that it holds beside the payload.
   size_t heap_bytes() const {
-    return nodes_.capacity() * sizeof(Node) + blocks_.capacity() * sizeof(Block);
+    return nodes_.capacity() * sizeof(Node) +
+           blocks_.capacity() * sizeof(Block);
   }
 
   // The symbol at `row`, which is below rows(), and its rank there.
@@ -141,7 +142,9 @@ class Page {
   // The tree. A page of one symbol has no nodes.
   Branch root() const { return root_; }
   uint32_t node_count() const { return nodes_.size(); }
-  Branch child(uint32_t node, bool bit) const { return nodes_[node].children[bit]; }
+  Branch child(uint32_t node, bool bit) const {
+    return nodes_[node].children[bit];
+  }
   // How many rows pass through `node`; at least 2. Its children share them.
   uint32_t node_rows(uint32_t node) const { return nodes_[node].rows; }
   uint32_t node_ones(uint32_t node) const { return nodes_[node].ones; }

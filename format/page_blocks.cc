@@ -29,7 +29,8 @@ TokenCosts MakeTokenCosts() {
       [](uint32_t code) { return std::span(kPairCodes[code].lengths); });
   for (uint32_t token = 0; token < kTokens; ++token) {
     const CodeBits& bits = costs.bits[token];
-    costs.rarity[token] = std::accumulate(bits.begin(), bits.end(), 0U) * 4 / kCodes;
+    costs.rarity[token] =
+        std::accumulate(bits.begin(), bits.end(), 0U) * 4 / kCodes;
   }
   return costs;
 }
@@ -47,13 +48,15 @@ uint32_t TokenBits(std::span<const uint8_t> lengths, uint32_t token) {
   if (token == kEscape) return escape + kUnclassedWidths;
   const TokenShape& shape = kTokenShapes[token];
   if (lengths[token] != 0) return lengths[token] + shape.extra_bits;
-  return escape + std::bit_width(shape.zeros_base) + std::bit_width(shape.ones_base) - 2;
+  return escape + std::bit_width(shape.zeros_base) +
+         std::bit_width(shape.ones_base) - 2;
 }
 
 void BlockPlanner::Plan(NodePairs pairs, uint32_t block_pairs,
                         uint64_t block_rows) {
   if (tokens_.size() < pairs.size()) tokens_.resize(pairs.size());
-  const uint32_t spacing = std::clamp<uint32_t>(block_pairs / kCutsPerBlock, 1, kMaxBlockPairs / (kMaxCutsPerBlock + 1));
+  const uint32_t spacing = std::clamp<uint32_t>(
+      block_pairs / kCutsPerBlock, 1, kMaxBlockPairs / (kMaxCutsPerBlock + 1));
   cuts_.resize((pairs.size() + spacing - 1) / spacing + 1);
   WithActiveIsa([&] {
     FindCuts(pairs, spacing);
@@ -81,11 +84,14 @@ void BlockPlanner::Plan(NodePairs pairs, uint32_t block_pairs,
     }
     const uint32_t last = end == pairs.size() ? end - 1 : LowBits(dearest, 24);
     for (; summed < last; ++summed) AddBits(costs.bits[tokens[summed]], bits);
-    cuts_[i] = {last + 1, pairs.edges[2 * last + 2] - pairs.edges[0], tokens[last], 0, std::numeric_limits<int64_t>::max(), bits};
+    cuts_[i] = {
+        last + 1, pairs.edges[2 * last + 2] - pairs.edges[0], tokens[last],
+        0,        std::numeric_limits<int64_t>::max(),        bits};
   }
 }
 
-[[gnu::always_inline]] inline CodeBits BlockPlanner::BitsThrough(const Cut& cut) const {
+[[gnu::always_inline]] inline CodeBits BlockPlanner::BitsThrough(
+    const Cut& cut) const {
   CodeBits bits = cut.bits;
   if (cut.end != 0) AddBits(SharedTokenCosts().bits[cut.last_token], bits);
   return bits;
@@ -101,15 +107,18 @@ void BlockPlanner::Plan(NodePairs pairs, uint32_t block_pairs,
   for (uint32_t from = 0; from + 1 < cuts_.size(); ++from) {
     const Cut start = cuts_[from];
     const CodeBits before = BitsThrough(start);
-    const uint32_t limit = std::min<size_t>(from + kMaxCutsPerBlock + 1, cuts_.size());
+    const uint32_t limit =
+        std::min<size_t>(from + kMaxCutsPerBlock + 1, cuts_.size());
     for (uint32_t to = from + 1; to < limit; ++to) {
       Cut& cut = cuts_[to];
-      const uint64_t delay = uint64_t{cut.end - start.end} * (cut.row - start.row);
+      const uint64_t delay =
+          uint64_t{cut.end - start.end} * (cut.row - start.row);
       uint16_t least = std::numeric_limits<uint16_t>::max();
       for (uint32_t code = 0; code < kCodes; ++code) {
         least = std::min<uint16_t>(least, cut.bits[code] - before[code]);
       }
-      const int64_t cost = start.cost + entry + (int64_t{least} << 32) + std::min(delay, 64 * typical) * delay_price;
+      const int64_t cost = start.cost + entry + (int64_t{least} << 32) +
+                           std::min(delay, 64 * typical) * delay_price;
       cut.previous = cost < cut.cost ? from : cut.previous;
       cut.cost = std::min(cost, cut.cost);
       if (delay > TUNE(3, 4) * typical) break;
@@ -124,7 +133,8 @@ void BlockPlanner::FollowCheapestWay() {
     for (uint32_t code = 0; code < kCodes; ++code) {
       bits[code] = cuts_[to].bits[code] - bits[code];
     }
-    const uint32_t code = std::min_element(bits.begin(), bits.end()) - bits.begin();
+    const uint32_t code =
+        std::min_element(bits.begin(), bits.end()) - bits.begin();
     blocks_.push_back({cuts_[to].end, code});
   }
   std::reverse(blocks_.begin(), blocks_.end());

@@ -16,7 +16,8 @@ namespace tally::format {
 struct NodePairs {
   uint32_t size() const { return edges.size() / 2; }
   Pair operator[](uint32_t i) const {
-    return {edges[2 * i + 1] - edges[2 * i], edges[2 * i + 2] - edges[2 * i + 1]};
+    return {edges[2 * i + 1] - edges[2 * i],
+            edges[2 * i + 2] - edges[2 * i + 1]};
   }
 
   std::span<const uint32_t> edges;
@@ -30,7 +31,8 @@ uint32_t TokenBits(std::span<const uint8_t> lengths, uint32_t token);
 using CodeBits = std::array<uint16_t, kCodes>;
 using TokenBitsByCode = std::array<CodeBits, kTokens>;
 
-[[gnu::always_inline]] inline void AddBits(const CodeBits& more, CodeBits& sum) {
+[[gnu::always_inline]] inline void AddBits(const CodeBits& more,
+                                           CodeBits& sum) {
   for (uint32_t code = 0; code < kCodes; ++code) sum[code] += more[code];
 }
 
@@ -51,8 +53,9 @@ struct BlockPlan {
 };
 
 // Finds the cuts that cost least in bits and in the time of queries. A query
-// lands on a block as often as it has rows and decodes half its pairs, so blocks
-// of many rows are kept short, and those that few queries reach grow long.
+// lands on a block as often as it has rows and decodes half its pairs, so
+// blocks of many rows are kept short, and those that few queries reach grow
+// long.
 class BlockPlanner {
  public:
   // A block of `block_pairs` pairs and `block_rows` rows is the typical one.

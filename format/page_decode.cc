@@ -63,7 +63,9 @@ absl::Status Page::NodeBits(uint32_t node, std::span<uint64_t> words) const {
         mark(row - pair.ones);
         mark(row);
       }
-      if (in.overran() || ones > block[1].ones_before || block[1].ones_before - ones > end - row) return false;
+      if (in.overran() || ones > block[1].ones_before ||
+          block[1].ones_before - ones > end - row)
+        return false;
       mark(end - (block[1].ones_before - ones));
       mark(end);
     }

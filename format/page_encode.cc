@@ -41,7 +41,8 @@ class BitBuffer {
   void Append(const BitBuffer& other) {
     Append(other.size_, [&](UncheckedBitWriter& out) {
       for (uint64_t i = 0; i < other.size_; i += kMaxFieldBits) {
-        const uint32_t count = std::min<uint64_t>(kMaxFieldBits, other.size_ - i);
+        const uint32_t count =
+            std::min<uint64_t>(kMaxFieldBits, other.size_ - i);
         out.Put(LowBits(PeekBits(other.bytes_.data(), i), count), count);
       }
     });
@@ -95,9 +96,9 @@ class PageEncoder::Scratch {
     page.rows = edges_[runs - 1];
     page_bytes_ = bytes.first(page.rows);
     first_row_ = first_row;
-    end_rows_ = {
-        std::lower_bound(end_rows.begin(), end_rows.end(), first_row),
-        std::lower_bound(end_rows.begin(), end_rows.end(), first_row + page.rows)};
+    end_rows_ = {std::lower_bound(end_rows.begin(), end_rows.end(), first_row),
+                 std::lower_bound(end_rows.begin(), end_rows.end(),
+                                  first_row + page.rows)};
     block_rows_ = uint64_t{block_pairs_} * 2 * page.rows / runs;
 
     CountRuns(runs, page.counts);
@@ -125,7 +126,8 @@ class PageEncoder::Scratch {
       for (uint32_t i = 0; i < kBatchWords; ++i) {
         changes[i] = kernels_->changes(&bytes[row + 64 * i]);
       }
-      runs += kernels_->positions(changes.data(), kBatchWords, row + 1, ends + runs);
+      runs += kernels_->positions(changes.data(), kBatchWords, row + 1,
+                                  ends + runs);
     }
     for (; runs < page_runs_ && row < bytes.size(); ++row) {
       ends[runs] = row + 1;
@@ -256,13 +258,15 @@ class PageEncoder::Scratch {
     const uint32_t ones = WithActiveIsa([&, tokens = planner_.tokens()] {
       const uint32_t last = block.end - 1;
       uint32_t sum = pairs[last].ones;
-      blocks_.Append((last - begin) * kMaxPairBits, [&sum, &code, tokens, pairs, begin, last](UncheckedBitWriter& out) {
-        for (uint32_t i = begin; i < last; ++i) {
-          const Pair pair = pairs[i];
-          PutPair(code, tokens[i], pair, out);
-          sum += pair.ones;
-        }
-      });
+      blocks_.Append(
+          (last - begin) * kMaxPairBits,
+          [&sum, &code, tokens, pairs, begin, last](UncheckedBitWriter& out) {
+            for (uint32_t i = begin; i < last; ++i) {
+              const Pair pair = pairs[i];
+              PutPair(code, tokens[i], pair, out);
+              sum += pair.ones;
+            }
+          });
       return sum;
     });
     const uint32_t size = blocks_.size() - start;

@@ -16,7 +16,8 @@ uint64_t ChangesPortable(const uint8_t* bytes) {
   constexpr uint64_t kGatherHighBits = 0x0002040810204081;
   uint64_t changes = 0;
   for (uint32_t i = 0; i < 64; i += 8) {
-    const uint64_t x = Load<uint64_t>(bytes + i) ^ Load<uint64_t>(bytes + i + 1);
+    const uint64_t x =
+        Load<uint64_t>(bytes + i) ^ Load<uint64_t>(bytes + i + 1);
     const uint64_t nonzero = (((x & kLowSeven) + kLowSeven) | x) & ~kLowSeven;
     changes |= nonzero * kGatherHighBits >> 56 << i;
   }

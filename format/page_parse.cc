@@ -78,9 +78,9 @@ class Page::Parser {
       const PairCode& code = kPairCodes[index];
       const uint32_t ones = Number(TotalOrder(size, code.ones_scale));
       if (size > kMaxBlockBits || ones >= left) return false;
-      const uint32_t zeros = later == 0
-                                 ? left - ones
-                                 : Number(TotalOrder(size, code.zeros_scale)) + 1;
+      const uint32_t zeros =
+          later == 0 ? left - ones
+                     : Number(TotalOrder(size, code.zeros_scale)) + 1;
       if (zeros > left - ones) return false;
       *block++ = {before.zeros, before.ones, static_cast<uint32_t>(block_bits_),
                   index};

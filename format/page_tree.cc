@@ -27,7 +27,8 @@ PageTree TreeChooser::Choose(std::span<const uint8_t> heads,
   }
   PageTree tree;
   while (clusters.size() > 1) {
-    std::stable_sort(clusters.begin(), clusters.end(), [](auto& a, auto& b) { return a.rows > b.rows; });
+    std::stable_sort(clusters.begin(), clusters.end(),
+                     [](auto& a, auto& b) { return a.rows > b.rows; });
     const Cluster last = clusters.back();
     clusters.pop_back();
     Cluster& other = clusters.back();

@@ -75,7 +75,8 @@ std::string CheckPages(const Symbols& symbols, uint32_t page_runs,
   const PlainRows rows(symbols);
   PageEncoder encoder(page_runs, block_pairs);
   std::string payloads;
-  for (uint32_t row = 0; row < symbols.size() && !testing::Test::HasFailure();) {
+  for (uint32_t row = 0;
+       row < symbols.size() && !testing::Test::HasFailure();) {
     const EncodedPage page = encoder.Encode(rows.bytes, rows.end_rows, row);
     CheckPage(page, std::span(symbols).subspan(row, page.rows), random);
     payloads += page.payload;

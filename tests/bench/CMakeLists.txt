@@ -1,0 +1,2 @@
+add_executable(train_page_codes EXCLUDE_FROM_ALL train_page_codes.cc)
+target_link_libraries(train_page_codes PRIVATE tally_sort tally_format)

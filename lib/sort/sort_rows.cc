@@ -1,111 +1,157 @@
 // Induced sorting (Nong, Zhang and Chan, "Two efficient algorithms for linear
-// time suffix array construction") of the reversed pieces.
+// time suffix array construction"), mirrored to sort prefixes:
+//
+//  1. Cut the text at its seeds into phrases (seeds.h).
+//  2. Name each phrase by its place among the distinct ones (dictionary.h, or
+//     if there are too many, phrases.h).
+//  3. Sort the prefixes of the text of names, at most half as long, which sorts
+//     the seeds: by these same steps (levels.h, induce_names.h), or directly
+//     once most names are rare (refine.h).
+//  4. Induce all rows from the sorted seeds (induce_bytes.h).
+
+#include "lib/sort/sort_rows.h"
 
 #include <algorithm>
-#include <numeric>
+#include <optional>
+#include <span>
 #include <utility>
 
-#include "lib/sort/rows.h"
+#include "lib/sort/dictionary.h"
+#include "lib/sort/entry.h"
+#include "lib/sort/induce_bytes.h"
+#include "lib/sort/levels.h"
+#include "lib/sort/phrases.h"
+#include "lib/sort/seeds.h"
+#include "lib/sort/text.h"
 
 namespace tally {
+namespace sorting {
 namespace {
 
-using Ints = std::vector<int32_t>;
+// What SortMemory allows for each row, and for all that does not grow with
+// them.
+constexpr uint64_t kBytesPerRow = 6;
+constexpr uint64_t kFixedBytes = 24 << 20;
 
-// `text` ends with its only 0.
-Ints SortSuffixes(const Ints& text, int32_t alphabet) {
-  const auto size = static_cast<int32_t>(text.size());
-  if (size == 1) return {0};
-  std::vector<uint8_t> small(size, 1);
-  for (int32_t i = size - 2; i >= 0; --i) {
-    small[i] = text[i] < text[i + 1] + small[i + 1];
+Budget DivideMemory(uint64_t rows, uint64_t seeds) {
+  const uint32_t group_entries = std::clamp<uint64_t>(
+      std::min(seeds, std::max<uint64_t>(rows / 64, 1 << 16)), 2,
+      GroupSorter::kMaxCapacity);
+  // The text; its bitmaps, those of all levels below, and the lists of samples;
+  // the group sorter; and the names.
+  const uint64_t held =
+      rows + rows * 5 / 8 + rows / 64 * GroupSorter::kBytesPerEntry + 4 * seeds;
+  const uint64_t rest = kBytesPerRow * rows - held;
+  return {.group_entries = group_entries,
+          .dictionary_bytes = rest,
+          .bucket_bytes = rest - std::min(rest, 4 * seeds)};
+}
+
+// Returns the samples' positions, and counts the newlines in their windows.
+std::vector<uint32_t> PlaceSamples(const ByteText& text, Samples& samples) {
+  const uint32_t stride = 1U << samples.stride_shift;
+  const std::span<const uint32_t> markers = text.marker_positions();
+  std::vector<uint32_t> positions;
+  positions.reserve(text.size() / stride + text.piece_count());
+  samples.newlines.reserve(positions.capacity());
+  for (uint32_t piece = 0; piece < text.piece_count(); ++piece) {
+    const uint32_t piece_end = markers[piece + 1];
+    for (uint32_t at = markers[piece] + 1; at < piece_end; at += stride) {
+      const uint32_t end = std::min(at + stride, piece_end);
+      uint16_t newlines = 0;
+      for (const uint8_t byte : std::span(text.data() + at, end - at)) {
+        newlines += byte == '\n';
+      }
+      positions.push_back(end - 1);
+      samples.newlines.push_back(newlines);
+    }
   }
-  const auto is_seed = [&](int32_t i) {
-    return i > 0 && small[i] > small[i - 1];
-  };
-  Ints starts(alphabet + 1);
-  for (const int32_t symbol : text) ++starts[symbol + 1];
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  Ints order;
-  const auto induce = [&](const Ints& seeds) {
-    order.assign(size, 0);
-    Ints next = starts;
-    for (size_t i = seeds.size(); i-- > 0;) {
-      order[--next[text[seeds[i]] + 1]] = seeds[i];
+  samples.rows.resize(positions.size());
+  return positions;
+}
+
+// Sorts the seeds into `room` by way of their names. Each is stood in for by
+// the example of the phrase that follows it, unless that phrase holds a sample.
+void SortNamedSeeds(const Dictionary& dictionary, const Bitmap& seeds,
+                    std::span<const uint32_t> samples, Levels& levels,
+                    std::span<uint32_t> room) {
+  const NameText& text = dictionary.text;
+  // Each seed that has a sample after it, by its number.
+  Bitmap sampled(text.size);
+  std::vector<uint32_t> positions;
+  {
+    const Numbering seeds_before(seeds);
+    for (const uint32_t sample : samples) {
+      const uint32_t next = seeds_before(sample);
+      if (sampled.Contains(next - 1)) continue;
+      sampled.Insert(next - 1);
+      positions.push_back(seeds.Previous(sample) | kSampled);
+      text.names[next] |= kSampled;
     }
-    next = starts;
-    for (int32_t i = 0; i < size; ++i) {
-      const int32_t p = order[i] - 1;
-      if (p >= 0 && !small[p]) order[next[text[p]]++] = p;
-    }
-    next = starts;
-    for (int32_t i = size; i-- > 0;) {
-      const int32_t p = order[i] - 1;
-      if (p >= 0 && small[p]) order[--next[text[p] + 1]] = p;
-    }
-  };
-  Ints seeds;
-  for (int32_t i = 1; i < size; ++i) {
-    if (is_seed(i)) seeds.push_back(i);
   }
-  induce(seeds);
-  const auto same = [&](int32_t a, int32_t b) {
-    for (int32_t i = 0; text[a + i] == text[b + i]; ++i) {
-      if (i > 0 && is_seed(a + i)) return is_seed(b + i);
-    }
-    return false;
-  };
-  Ints names(size / 2 + 1);
-  int32_t name = 0;
-  int32_t previous = size - 1;
-  for (const int32_t p : order) {
-    if (!is_seed(p) || p == previous) continue;
-    name += !same(p, previous);
-    names[p / 2] = name;
-    previous = p;
+  levels.SortNames(text, Yield::kFollower, room);
+  const Numbering sampled_number(sampled);
+  const uint32_t* const examples = dictionary.examples.data();
+  for (uint32_t& entry : room.first(text.size)) {
+    entry = entry & kSampled ? positions[sampled_number(ValueOf(entry))]
+                             : examples[entry];
   }
-  Ints reduced;
-  for (const int32_t p : seeds) reduced.push_back(names[p / 2]);
-  Ints sorted = SortSuffixes(reduced, name + 1);
-  for (int32_t& p : sorted) p = seeds[p];
-  induce(sorted);
-  return order;
+}
+
+// Returns what InduceBytes takes.
+Buffer<uint32_t> SortByteSeeds(const ByteText& text,
+                               std::span<const uint32_t> samples,
+                               const std::optional<Budget>& given_budget) {
+  const Bitmap seeds = FindSeeds(text);
+  const uint32_t count = seeds.Count();
+  const Budget budget = given_budget.value_or(DivideMemory(text.size(), count));
+  GroupSorter sorter(budget.group_entries);
+  NameBuffer names(count);
+  const std::optional<Dictionary> dictionary =
+      count < 2 ? std::nullopt
+                : BuildDictionary(text, seeds, count, budget.dictionary_bytes,
+                                  sorter, names.names());
+  Buffer<uint32_t> room(count + Levels::kRoomMargin);
+  Levels levels(sorter, budget.bucket_bytes);
+  if (dictionary) {
+    SortNamedSeeds(*dictionary, seeds, samples, levels, room);
+  } else {
+    SortPhrases(text, seeds, seeds, sorter, {room.data(), count});
+    levels.SortSeeds(seeds, count, samples, names.names(), room);
+  }
+  room.Shorten(count);
+  return room;
+}
+
+Rows Sort(const std::optional<Budget>& budget, Buffer<char> pieces,
+          std::vector<uint32_t> lengths, uint32_t stride_shift) {
+  Rows rows{.lengths = std::move(lengths), .samples = {stride_shift}};
+  if (rows.lengths.empty()) return rows;
+  const ByteText text({pieces.data(), pieces.size()}, rows.lengths);
+  pieces = {};
+  const std::vector<uint32_t> samples = PlaceSamples(text, rows.samples);
+  rows.bytes = InduceBytes(text, SortByteSeeds(text, samples, budget), samples,
+                           rows.samples.rows);
+  return rows;
 }
 
 }  // namespace
 
-Rows SortRows(Buffer<char> text, std::vector<uint32_t> lengths,
-              uint32_t stride_shift) {
-  const auto pieces = static_cast<int32_t>(lengths.size());
-  const size_t size = text.size() + pieces;
-  Rows rows{.bytes = Buffer<uint8_t>(size), .samples = {stride_shift}};
-  Ints symbols(size + 1);
-  Ints windows(size, -1);
-  size_t position = size;
-  const char* byte = text.data();
-  for (int32_t piece = 0; piece < pieces; ++piece) {
-    symbols[--position] = piece + 1;
-    uint16_t newlines = 0;
-    for (uint32_t done = 1; done <= lengths[piece]; ++done, ++byte) {
-      symbols[--position] = pieces + 1 + static_cast<uint8_t>(*byte);
-      newlines += *byte == '\n';
-      if (done % (1U << stride_shift) == 0 || done == lengths[piece]) {
-        windows[position] = rows.samples.newlines.size();
-        rows.samples.newlines.push_back(std::exchange(newlines, 0));
-      }
-    }
-  }
-  rows.samples.rows.resize(rows.samples.newlines.size());
-  const Ints order = SortSuffixes(symbols, pieces + 257);
-  for (size_t row = 0; row < size; ++row) {
-    const int32_t p = order[row + 1];
-    rows.bytes[row] = p == 0 ? 0 : std::max(symbols[p - 1] - pieces - 1, 0);
-    if (windows[p] >= 0) rows.samples.rows[windows[p]] = row;
-  }
-  rows.lengths = std::move(lengths);
-  return rows;
+Rows SortRowsWithin(const Budget& budget, Buffer<char> text,
+                    std::vector<uint32_t> lengths, uint32_t stride_shift) {
+  return Sort(budget, std::move(text), std::move(lengths), stride_shift);
 }
 
-uint64_t SortMemory(uint64_t text_bytes) { return 6 * text_bytes; }
+}  // namespace sorting
+
+Rows SortRows(Buffer<char> text, std::vector<uint32_t> lengths,
+              uint32_t stride_shift) {
+  return sorting::Sort(std::nullopt, std::move(text), std::move(lengths),
+                       stride_shift);
+}
+
+uint64_t SortMemory(uint64_t text_bytes) {
+  return sorting::kBytesPerRow * text_bytes + sorting::kFixedBytes;
+}
 
 }  // namespace tally

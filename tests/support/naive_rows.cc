@@ -47,18 +47,22 @@ Rows NaiveRows(const std::vector<std::string>& pieces, uint32_t stride_shift) {
   return rows;
 }
 
+Buffer<char> JoinPieces(const std::vector<std::string>& pieces) {
+  size_t size = 0;
+  for (const std::string& piece : pieces) size += piece.size();
+  Buffer<char> text(size);
+  char* next = text.data();
+  for (const std::string& piece : pieces) {
+    next += piece.copy(next, piece.size());
+  }
+  return text;
+}
+
 Rows SortPieces(const std::vector<std::string>& pieces, uint32_t stride_shift) {
   std::vector<uint32_t> lengths;
   lengths.reserve(pieces.size());
-  size_t size = 0;
-  for (const std::string& piece : pieces) {
-    size += lengths.emplace_back(piece.size());
-  }
-  Buffer<char> text(size);
-  char* next = text.data();
-  for (const std::string& piece : pieces)
-    next += piece.copy(next, piece.size());
-  return SortRows(std::move(text), std::move(lengths), stride_shift);
+  for (const std::string& piece : pieces) lengths.push_back(piece.size());
+  return SortRows(JoinPieces(pieces), std::move(lengths), stride_shift);
 }
 
 testing::AssertionResult SameRows(const Rows& actual, const Rows& expected) {

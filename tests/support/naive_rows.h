@@ -15,6 +15,8 @@ namespace tally::test {
 // Compares whole prefixes, so it suits only short or varied pieces.
 Rows NaiveRows(const std::vector<std::string>& pieces, uint32_t stride_shift);
 
+Buffer<char> JoinPieces(const std::vector<std::string>& pieces);
+
 // SortRows, given strings.
 Rows SortPieces(const std::vector<std::string>& pieces, uint32_t stride_shift);
 

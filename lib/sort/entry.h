@@ -1,0 +1,29 @@
+// The sorter's arrays hold 32-bit entries: a position, a name or a row, with
+// flags in the four bits above it.
+
+#pragma once
+
+#include <cstdint>
+
+#include "format/limits.h"
+
+namespace tally::sorting {
+
+inline constexpr uint32_t kValueBits = 28;
+inline constexpr uint32_t kValueMask = (1U << kValueBits) - 1;
+static_assert(format::kMaxSegmentBytes + format::kMaxSegmentPieces <
+              kValueMask);
+
+// In a partly sorted array: not yet told apart from the next entry. A group is
+// a stretch of tied entries and the one after them.
+inline constexpr uint32_t kTied = 1U << 31;
+
+// A sample falls in the phrase, so it matters where in the text this one is.
+inline constexpr uint32_t kSampled = 1U << 29;
+
+// How many entries ahead a loop asks for the memory that it will need.
+inline constexpr uint32_t kLookahead = 32;
+
+inline uint32_t ValueOf(uint32_t entry) { return entry & kValueMask; }
+
+}  // namespace tally::sorting

@@ -1,0 +1,42 @@
+// The recursion: seeds are sorted by sorting the text of their phrases' names.
+
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "lib/sort/bitmap.h"
+#include "lib/sort/group_sorter.h"
+#include "lib/sort/induce_names.h"
+#include "lib/sort/text.h"
+
+namespace tally::sorting {
+
+class Levels {
+ public:
+  // A `room` is an array of rows and this many entries more. Each level keeps
+  // the next one's text and rows in its own room, at the cost of one margin.
+  static constexpr uint32_t kRoomMargin = kValueBits * NameText::kMarginAfter;
+
+  // No level is induced whose buckets would need more than `bucket_bytes`.
+  Levels(GroupSorter& sorter, uint64_t bucket_bytes)
+      : sorter_(sorter), bucket_bytes_(bucket_bytes) {}
+
+  // Sorts the prefixes of `text`, which has two names or more, into `room`.
+  void SortNames(const NameText& text, Yield yield, std::span<uint32_t> room);
+
+  // Takes in `room` the `count` seeds as SortPhrases leaves them, and puts them
+  // in the order of their prefixes. Gives kSampled to each seed that is the
+  // last before one of the ascending `samples`. `names` is room for a NameText.
+  void SortSeeds(const Bitmap& seeds, uint32_t count,
+                 std::span<const uint32_t> samples, uint32_t* names,
+                 std::span<uint32_t> room);
+
+ private:
+  bool ShouldInduce(std::span<const uint32_t> groups) const;
+
+  GroupSorter& sorter_;
+  uint64_t bucket_bytes_;
+};
+
+}  // namespace tally::sorting

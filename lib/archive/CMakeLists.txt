@@ -8,4 +8,5 @@ tally_library(tally_archive
     piece_batch.cc
     segment_cache.cc
     select.cc
+    summary.cc
   DEPS tally_io tally_segment)

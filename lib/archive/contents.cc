@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <deque>
 #include <map>
+#include <numeric>
 
 #include "absl/container/flat_hash_set.h"
 #include "format/limits.h"
@@ -14,52 +15,25 @@ namespace {
 // Decoding takes about this much memory for each byte of a segment.
 constexpr uint64_t kDecodingFactor = 7;
 
-// What to decode at one time, and for whom.
-struct BatchPlan {
-  std::vector<PieceId> pieces;
-  // The members that need this batch alone.
+// A serial batch holds about this much text.
+constexpr uint64_t kBatchBytes = format::kMaxSegmentBytes * 5 / 8;
+
+using BatchPlan = std::vector<PieceId>;
+
+// The members that need one segment alone, or none.
+struct Group {
   std::vector<size_t> members;
-  // Or one member that needs several: this batch serves its extents up to here.
-  size_t extents_end = 0;
+  BatchPlan pieces;
 };
 
-// A member whose pieces lie in several segments.
-struct Spanning {
-  size_t member = 0;
-  size_t first_batch = 0;
+struct Grouping {
+  std::vector<Group> groups;     // By segment.
+  std::vector<size_t> spanning;  // The members that need several.
 };
 
-struct ReadingPlan {
-  std::vector<BatchPlan> batches;  // The spanning members' come last.
-  size_t whole_batches = 0;
-  std::vector<Spanning> spanning;
-};
-
-// Cuts a member's extents into batches of about a segment's size.
-void PlanSpanning(const Member& member, std::vector<BatchPlan>& batches) {
-  batches.emplace_back();
-  absl::flat_hash_set<PieceId> taken;
-  uint64_t bytes = 0;
-  for (size_t i = 0; i < member.extents.size(); ++i) {
-    const Extent& extent = member.extents[i];
-    if (!extent.hole && !taken.contains(extent.piece)) {
-      if (bytes > 0 && bytes + extent.length > format::kMaxSegmentBytes / 2) {
-        batches.emplace_back();
-        taken.clear();
-        bytes = 0;
-      }
-      taken.insert(extent.piece);
-      bytes += extent.length;
-      batches.back().pieces.push_back(extent.piece);
-    }
-    batches.back().extents_end = i + 1;
-  }
-}
-
-ReadingPlan PlanReading(std::span<const Member> members) {
-  // Members with no piece need no segment, and come first.
-  std::map<std::optional<SegmentId>, BatchPlan> by_segment;
-  ReadingPlan plan;
+Grouping GroupBySegment(std::span<const Member> members) {
+  std::map<std::optional<SegmentId>, Group> by_segment;
+  Grouping grouping;
   for (size_t i = 0; i < members.size(); ++i) {
     std::optional<SegmentId> home;
     bool spans = false;
@@ -69,38 +43,74 @@ ReadingPlan PlanReading(std::span<const Member> members) {
       home = extent.piece.segment;
     }
     if (spans) {
-      plan.spanning.push_back({i});
+      grouping.spanning.push_back(i);
       continue;
     }
-    BatchPlan& batch = by_segment[home];
-    batch.members.push_back(i);
+    Group& group = by_segment[home];
+    group.members.push_back(i);
     for (const Extent& extent : members[i].extents) {
-      if (!extent.hole) batch.pieces.push_back(extent.piece);
+      if (!extent.hole) group.pieces.push_back(extent.piece);
     }
   }
-  for (auto& [segment, batch] : by_segment) {
-    plan.batches.push_back(std::move(batch));
+  for (auto& [segment, group] : by_segment) {
+    grouping.groups.push_back(std::move(group));
   }
-  plan.whole_batches = plan.batches.size();
-  for (Spanning& spanning : plan.spanning) {
-    spanning.first_batch = plan.batches.size();
-    PlanSpanning(members[spanning.member], plan.batches);
+  return grouping;
+}
+
+// Batches that serve some members' extents in order.
+struct SerialPlan {
+  std::vector<BatchPlan> batches;
+  // How many extents each batch serves, with those before it.
+  std::vector<uint64_t> ends;
+};
+
+SerialPlan PlanSerially(const Archive& archive, std::span<const Member> members,
+                        std::span<const size_t> order) {
+  SerialPlan plan;
+  absl::flat_hash_set<PieceId> pieces;
+  absl::flat_hash_set<SegmentId> segments;
+  uint64_t bytes = 0;
+  uint64_t served = 0;
+  for (const size_t index : order) {
+    for (const Extent& extent : members[index].extents) {
+      ++served;
+      if (extent.hole) continue;
+      if (!pieces.contains(extent.piece)) {
+        // A segment that is new to a well-filled batch starts the next one, so
+        // that one segment is seldom decoded for two.
+        const auto* entry = archive.commit().FindSegment(extent.piece.segment);
+        const uint64_t coming =
+            entry && bytes > kBatchBytes / 4 && !segments.contains(entry->id)
+                ? entry->live_bytes
+                : extent.length;
+        if (plan.batches.empty() || bytes + coming > kBatchBytes) {
+          plan.batches.emplace_back();
+          plan.ends.emplace_back();
+          pieces.clear();
+          segments.clear();
+          bytes = 0;
+        }
+        pieces.insert(extent.piece);
+        segments.insert(extent.piece.segment);
+        bytes += extent.length;
+        plan.batches.back().push_back(extent.piece);
+      }
+      plan.ends.back() = served;
+    }
   }
   return plan;
 }
 
 // How to spread some batches over the threads.
 struct Crew {
-  Crew(const Archive& archive, std::span<const BatchPlan> batches,
-       const Resources& resources) {
+  Crew(const Archive& archive, size_t batches, const Resources& resources) {
     uint64_t largest = 0;
     for (const auto& segment : archive.commit().segments) {
       largest = std::max<uint64_t>(largest, segment.text_bytes);
     }
-    const auto busy = std::ranges::count_if(
-        batches, [](const BatchPlan& batch) { return !batch.pieces.empty(); });
-    workers = static_cast<int>(std::clamp<int64_t>(
-        busy, 1, resources.Workers(largest * kDecodingFactor)));
+    workers = static_cast<int>(std::clamp<size_t>(
+        batches, 1, resources.Workers(largest * kDecodingFactor)));
     threads_each = std::max(1, resources.threads / workers);
   }
 
@@ -128,8 +138,7 @@ class Lookahead {
       const auto slot = slots_.emplace_back(std::make_shared<Slot>());
       RETURN_IF_ERROR(pipeline_.Submit(
           [this, slot, &plan] {
-            slot->batch =
-                PieceBatch::Read(archive_, plan.pieces, crew_.threads_each);
+            slot->batch = PieceBatch::Read(archive_, plan, crew_.threads_each);
             return absl::OkStatus();
           },
           [slot] {
@@ -183,11 +192,43 @@ class MemberContent final : public Content {
   size_t next_ = 0;
 };
 
-absl::Status VisitBatch(std::span<const Member> members, const BatchPlan& plan,
-                        const PieceBatch& batch, const ContentVisitor& visit) {
-  for (const size_t index : plan.members) {
-    MemberContent content(members[index], [&](size_t) { return &batch; });
+absl::Status VisitConcurrently(const Archive& archive,
+                               std::span<const Member> members,
+                               std::span<const Group> groups,
+                               const Resources& resources,
+                               const ContentVisitor& visit) {
+  const Crew crew(archive,
+                  std::ranges::count_if(
+                      groups, [](const Group& g) { return !g.pieces.empty(); }),
+                  resources);
+  return ParallelFor(groups.size(), crew.workers, [&](size_t i) {
+    const PieceBatch batch =
+        PieceBatch::Read(archive, groups[i].pieces, crew.threads_each);
+    for (const size_t index : groups[i].members) {
+      MemberContent content(members[index], [&](size_t) { return &batch; });
+      RETURN_IF_ERROR(visit(index, content));
+    }
+    return absl::OkStatus();
+  });
+}
+
+absl::Status VisitSerially(const Archive& archive,
+                           std::span<const Member> members,
+                           std::span<const size_t> order,
+                           const Resources& resources,
+                           const ContentVisitor& visit) {
+  const SerialPlan plan = PlanSerially(archive, members, order);
+  Lookahead lookahead(archive, plan.batches,
+                      Crew(archive, plan.batches.size(), resources));
+  uint64_t served = 0;
+  for (const size_t index : order) {
+    MemberContent content(members[index], [&](size_t extent) {
+      return lookahead.Get(
+          std::ranges::upper_bound(plan.ends, served + extent) -
+          plan.ends.begin());
+    });
     RETURN_IF_ERROR(visit(index, content));
+    served += members[index].extents.size();
   }
   return absl::OkStatus();
 }
@@ -198,33 +239,23 @@ absl::Status VisitContents(const Archive& archive,
                            std::span<const Member> members, Visits visits,
                            const Resources& resources,
                            const ContentVisitor& visit) {
-  const ReadingPlan plan = PlanReading(members);
-  const std::span<const BatchPlan> batches = plan.batches;
-
-  const size_t concurrent =
-      visits == Visits::kConcurrent ? plan.whole_batches : 0;
-  const Crew crew(archive, batches.first(concurrent), resources);
-  RETURN_IF_ERROR(ParallelFor(concurrent, crew.workers, [&](size_t i) {
-    return VisitBatch(
-        members, batches[i],
-        PieceBatch::Read(archive, batches[i].pieces, crew.threads_each), visit);
-  }));
-
-  const std::span<const BatchPlan> serial = batches.subspan(concurrent);
-  Lookahead lookahead(archive, serial, Crew(archive, serial, resources));
-  for (size_t i = concurrent; i < plan.whole_batches; ++i) {
-    ASSIGN_OR_RETURN(const PieceBatch* batch, lookahead.Get(i - concurrent));
-    RETURN_IF_ERROR(VisitBatch(members, batches[i], *batch, visit));
+  std::vector<size_t> order;
+  if (visits == Visits::kInOrder) {
+    order.resize(members.size());
+    std::iota(order.begin(), order.end(), 0);
+    return VisitSerially(archive, members, order, resources, visit);
   }
-  for (const Spanning& spanning : plan.spanning) {
-    size_t current = spanning.first_batch;
-    MemberContent content(members[spanning.member], [&](size_t extent) {
-      while (batches[current].extents_end <= extent) ++current;
-      return lookahead.Get(current - concurrent);
-    });
-    RETURN_IF_ERROR(visit(spanning.member, content));
+  const Grouping grouping = GroupBySegment(members);
+  if (visits == Visits::kConcurrent) {
+    RETURN_IF_ERROR(
+        VisitConcurrently(archive, members, grouping.groups, resources, visit));
+  } else {
+    for (const Group& group : grouping.groups) {
+      order.insert(order.end(), group.members.begin(), group.members.end());
+    }
   }
-  return absl::OkStatus();
+  order.insert(order.end(), grouping.spanning.begin(), grouping.spanning.end());
+  return VisitSerially(archive, members, order, resources, visit);
 }
 
 absl::StatusOr<std::string> ReadRange(const Archive& archive,

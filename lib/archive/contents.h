@@ -21,10 +21,12 @@ using ContentVisitor = std::function<absl::Status(size_t, Content&)>;
 enum class Visits {
   kConcurrent,  // From several threads at once.
   kSerial,      // From the caller's thread, in a fixed order.
+  kInOrder,     // From the caller's thread, in the order given.
 };
 
-// Visits each of `members` once, in the order that decodes each segment least.
-// Those with no content are visited too. Stops at the visitor's first failure.
+// Visits each of `members` once: unless in the order given, in the one that
+// decodes each segment least. Those with no content are visited too. Stops at
+// the visitor's first failure.
 absl::Status VisitContents(const Archive& archive,
                            std::span<const Member> members, Visits visits,
                            const Resources& resources,

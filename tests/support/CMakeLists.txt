@@ -6,3 +6,5 @@ target_compile_definitions(tally_test_support PRIVATE
   TALLY_SHARED_DIR="${PROJECT_SOURCE_DIR}/../shared")
 
 tally_library(tally_test_rows SOURCES naive_rows.cc DEPS tally_sort GTest::gtest)
+
+tally_library(tally_test_recipe SOURCES recipe.cc DEPS tally_write)

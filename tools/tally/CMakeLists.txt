@@ -1,0 +1,26 @@
+tally_library(tally_cli
+  SOURCES
+    archive_flags.cc
+    cat.cc
+    command.cc
+    commands.cc
+    console.cc
+    info.cc
+    list.cc
+    log.cc
+    parser.cc
+    program.cc
+    remove.cc
+    wording.cc
+  DEPS
+    tally_write
+)
+target_compile_definitions(tally_cli PRIVATE TALLY_VERSION="${PROJECT_VERSION}")
+
+add_executable(tally main.cc)
+target_link_libraries(tally PRIVATE tally_cli)
+if(NOT TALLY_SANITIZE)
+  # Loading the C++ library would take a third of a count's time.
+  target_link_options(tally PRIVATE -static-libstdc++ -static-libgcc)
+endif()
+install(TARGETS tally)

@@ -11,6 +11,10 @@ namespace tally::cli {
 // In the order that --help lists them.
 std::vector<CommandInfo> AllCommands();
 
-// CommandInfo PackCommand();
+CommandInfo CatCommand();
+CommandInfo InfoCommand();
+CommandInfo ListCommand();
+CommandInfo LogCommand();
+CommandInfo RemoveCommand();
 
 }  // namespace tally::cli

@@ -1,0 +1,64 @@
+#include "tools/tally/archive_flags.h"
+
+#include <cmath>
+#include <limits>
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
+#include "format/parity.h"
+#include "lib/io/disk_file.h"
+#include "tools/tally/console.h"
+
+namespace tally::cli {
+namespace {
+
+void WarnOfMending(const absl::Status& damage) {
+  Say(absl::StrCat("warning: ", damage.message(),
+                   "; 'tally repair' rewrites the file"));
+}
+
+}  // namespace
+
+void ReadFlags::Declare(Arguments& arguments) {
+  arguments.Number("--at", "Read the archive as of commit N; see 'tally log'.",
+                   std::numeric_limits<uint32_t>::max(),
+                   [this](uint64_t number) { options_.at = number; });
+}
+
+absl::StatusOr<std::unique_ptr<Archive>> ReadFlags::Open(
+    const std::string& path) const {
+  ASSIGN_OR_RETURN(std::shared_ptr<Source> source, OpenForReading(path));
+  OpenOptions options = options_;
+  options.mended = WarnOfMending;
+  return Archive::Open(std::move(source), std::move(options));
+}
+
+void WriteFlags::Declare(Arguments& arguments) {
+  arguments.Option(
+      "--parity", "PERCENT",
+      "Spend this much, 0 to 100, on parity that mends damage. The default is "
+      "the archive's last setting, or 1.",
+      [this](const std::string& text) {
+        double percent = 0;
+        if (!absl::SimpleAtod(absl::StripSuffix(text, "%"), &percent) ||
+            std::isnan(percent) || percent < 0 || percent > 100) {
+          return absl::InvalidArgumentError(
+              absl::StrCat("'", text, "' is not a number from 0 to 100"));
+        }
+        const auto ppm = std::lround(percent * format::kMaxParityPpm / 100);
+        options_.parity_ppm = std::max<uint32_t>(ppm, percent > 0);
+        return absl::OkStatus();
+      });
+}
+
+WriteOptions WriteFlags::Options(format::Operation operation,
+                                 const Resources& resources) const {
+  WriteOptions options = options_;
+  options.operation = operation;
+  options.resources = resources;
+  options.mended = WarnOfMending;
+  return options;
+}
+
+}  // namespace tally::cli

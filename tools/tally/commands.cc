@@ -1,0 +1,17 @@
+#include "tools/tally/commands.h"
+
+namespace tally::cli {
+
+std::vector<CommandInfo> AllCommands() {
+  // clang-format off
+  return {
+      ListCommand(),
+      CatCommand(),
+      RemoveCommand(),
+      LogCommand(),
+      InfoCommand(),
+  };
+  // clang-format on
+}
+
+}  // namespace tally::cli

@@ -1,0 +1,110 @@
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "lib/archive/summary.h"
+#include "lib/base/json.h"
+#include "tools/tally/archive_flags.h"
+#include "tools/tally/commands.h"
+#include "tools/tally/console.h"
+#include "tools/tally/wording.h"
+
+namespace tally::cli {
+namespace {
+
+struct InfoPart {
+  const char* name;
+  uint64_t bytes;
+};
+
+// They add up to the archive's size.
+std::vector<InfoPart> PartsOf(const Summary& summary) {
+  return {{"tries", summary.tries},       {"stored", summary.stored},
+          {"counts", summary.counts},     {"samples", summary.samples},
+          {"pieces", summary.pieces},     {"names", summary.names},
+          {"catalogs", summary.catalogs}, {"commit", summary.commit},
+          {"parity", summary.parity},     {"framing", summary.framing},
+          {"history", summary.history}};
+}
+
+double Ratio(const Archive& archive) {
+  return static_cast<double>(archive.commit().content_bytes()) /
+         static_cast<double>(archive.end());
+}
+
+std::string InfoText(const Archive& archive, const Summary& summary) {
+  const format::Commit& commit = archive.commit();
+  std::string text;
+  const auto row = [&](const char* name, const std::string& value) {
+    absl::StrAppendFormat(&text, "%-16s%s\n", absl::StrCat(name, ":"), value);
+  };
+  row("format version", absl::StrCat(commit.requirements.version));
+  row("commit", absl::StrCat(commit.number));
+  row("members", absl::StrCat(commit.members));
+  row("segments", absl::StrFormat("%d (%d stored)", commit.segments.size(),
+                                  summary.stored_segments));
+  row("content", absl::StrCat(commit.content_bytes(), " bytes"));
+  row("archive", absl::StrCat(archive.end(), " bytes"));
+  for (const InfoPart& part : PartsOf(summary)) {
+    absl::StrAppendFormat(&text, "  %-9s%13d %5.1f%%\n", part.name, part.bytes,
+                          100.0 * part.bytes / archive.end());
+  }
+  row("ratio", absl::StrFormat("%.2f to 1", Ratio(archive)));
+  row("entropy", absl::StrFormat("%.4f bits a byte, order 0",
+                                 Entropy(commit.byte_counts)));
+  return text;
+}
+
+std::string InfoJson(const Archive& archive, const Summary& summary) {
+  const format::Commit& commit = archive.commit();
+  JsonObject parts;
+  for (const InfoPart& part : PartsOf(summary))
+    parts.Number(part.name, part.bytes);
+  return JsonObject()
+      .Number("format_version", commit.requirements.version)
+      .Number("commit", commit.number)
+      .Number("members", commit.members)
+      .Number("segments", commit.segments.size())
+      .Number("stored_segments", summary.stored_segments)
+      .Number("content_bytes", commit.content_bytes())
+      .Number("archive_bytes", archive.end())
+      .Raw("parts", parts.Text())
+      .Real("ratio", Ratio(archive))
+      .Real("entropy", Entropy(commit.byte_counts))
+      .Line();
+}
+
+class Info final : public Command {
+ public:
+  void Declare(Arguments& arguments) override {
+    arguments.Operand("ARCHIVE", "The archive to describe.", path_);
+    arguments.Switch("--json", "Print one JSON object.", json_);
+    reading_.Declare(arguments);
+  }
+
+  absl::StatusOr<Exit> Run(const Resources&) override {
+    ASSIGN_OR_RETURN(const auto archive, reading_.Open(path_));
+    ASSIGN_OR_RETURN(const Summary summary, Summarise(*archive));
+    RETURN_IF_ERROR(Print(json_ ? InfoJson(*archive, summary)
+                                : InfoText(*archive, summary)));
+    return Exit::kSuccess;
+  }
+
+ private:
+  std::string path_;
+  bool json_ = false;
+  ReadFlags reading_;
+};
+
+}  // namespace
+
+CommandInfo InfoCommand() {
+  return {
+      "info", "Describe an archive: members, sizes by part, entropy.",
+      "Members, content and entropy are those of the live members. History\n"
+      "is what only earlier commits need.\n"
+      "\n"
+      "Example:\n"
+      "  tally info src.tly\n",
+      Make<Info>};
+}
+
+}  // namespace tally::cli

@@ -1,0 +1,30 @@
+// Small pieces of text for people.
+
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "format/member.h"
+
+namespace tally::cli {
+
+// A name and what it means, in two columns that fit 80 characters.
+std::string HelpRow(std::string_view name, std::string_view meaning);
+
+// "; did you mean 'x'?" if one of `known` is near `typed`, or else nothing.
+std::string DidYouMean(std::string_view typed,
+                       std::span<const std::string> known);
+
+// "1,234,567"
+std::string Grouped(uint64_t number);
+// "1 member", "1,200 members"
+std::string Counted(uint64_t number, std::string_view noun);
+// "512 B", "1.3 GB"
+std::string RoundedSize(uint64_t bytes);
+// "2024-05-17 09:30:00", in the local zone.
+std::string LocalTime(Time time);
+
+}  // namespace tally::cli

@@ -1,7 +1,21 @@
 tally_library(tally_merge
   SOURCES
+    assemble.cc
+    conflicts.cc
+    cuts.cc
+    fold.cc
     fuse.cc
+    gain.cc
+    inventory.cc
+    likeness.cc
+    merge.cc
+    plan.cc
     rank_table.cc
     rank_walk.cc
+    rebuild.cc
+    share.cc
     split.cc
-  DEPS tally_sort)
+    stash.cc
+    stored.cc
+    workshop.cc
+  DEPS tally_write)

@@ -9,7 +9,7 @@
 
 namespace tally {
 
-inline constexpr size_t kWalksAbreast = 32;
+inline constexpr size_t kWalksAbreast = 128;
 
 // Calls `step(walk)` `walk.steps` times for each walk. `renew(walk)` gets a
 // walk that is new or has no steps left, and gives it more or returns false.

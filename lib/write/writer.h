@@ -64,6 +64,9 @@ class Writer {
   // different batches: a segment of one weight answers from its counts alone.
   absl::Status BeginBatch(uint64_t bytes);
 
+  // Builds and appends the contents so far, which frees their memory.
+  absl::Status Flush() { return appender_.Fail(store_.Flush()); }
+
   // Adds or replaces regular files that all have `content`, and sets their
   // size, encoding and extents from it. Pieces that the archive has are shared.
   // If the content fails, returns its failure and adds none of them.

@@ -1,4 +1,8 @@
 tally_test(merge_test
   SOURCES
+    archives.cc
+    fold_test.cc
     fuse_test.cc
+    likeness_test.cc
+    merge_test.cc
   DEPS tally_merge tally_test_rows)

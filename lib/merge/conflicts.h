@@ -1,0 +1,44 @@
+// Which member keeps a path that several inputs have.
+
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "format/status.h"
+#include "lib/merge/inventory.h"
+
+namespace tally {
+
+enum class OnConflict {
+  kFail,
+  kNewer,  // By mtime. The later input wins a tie.
+  kFirst,
+  kLast,
+};
+
+// A file that gave way to one of the same size. It is a conflict unless their
+// bytes are equal.
+struct Doubt {
+  size_t kept = 0;
+  InputMember dropped;
+};
+
+struct Resolution {
+  std::vector<InputMember> kept;  // By path, each once.
+  // These two are empty unless conflicts are failures.
+  std::vector<Doubt> doubts;
+  std::vector<std::string> conflicts;
+};
+
+// `members` come in the order of their inputs. A directory, whether a member or
+// only a part of other paths, conflicts with anything else at its path; the
+// loser goes with all that lies below it.
+Resolution ResolveConflicts(std::vector<InputMember> members,
+                            OnConflict policy);
+
+// Compares the bytes of two files of one size, however they are cut.
+absl::StatusOr<bool> HaveSameBytes(const InputMember& a, const InputMember& b);
+
+}  // namespace tally

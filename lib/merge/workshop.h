@@ -1,0 +1,53 @@
+// The threads and the memory of one merge.
+
+#pragma once
+
+#include <condition_variable>
+#include <cstdint>
+#include <mutex>
+
+#include "lib/base/parallel.h"
+#include "lib/merge/stash.h"
+
+namespace tally {
+
+// Segments differ too much in size to divide memory evenly among threads, so
+// each task asks for what it needs. Thread-safe.
+class Workshop {
+ public:
+  // `reserved` bytes of the memory are in use already.
+  Workshop(const Resources& resources, uint64_t reserved,
+           ScratchFileMaker make_scratch_file);
+
+  // A core and some memory, for as long as it lives. Waits until both are free.
+  // One that needs more than there is gets all there is.
+  class Bench {
+   public:
+    Bench(Workshop& workshop, uint64_t bytes);
+    Bench(const Bench&) = delete;
+    Bench& operator=(const Bench&) = delete;
+    ~Bench();
+
+   private:
+    Workshop& workshop_;
+    const uint64_t bytes_;
+  };
+
+  // Has spare threads, so that a task which waits leaves no core idle. Its
+  // tasks must each take a Bench.
+  Pipeline NewPipeline() const;
+
+  Stash& stash() { return stash_; }
+
+ private:
+  const int threads_;
+  const uint64_t bench_memory_;
+  Stash stash_;
+
+  std::mutex mutex_;  // Guards all below.
+  std::condition_variable freed_;
+  int busy_ = 0;
+  uint64_t taken_ = 0;
+};
+
+}  // namespace tally

@@ -1,0 +1,11 @@
+tally_library(tally_lines
+  SOURCES
+    colors.cc
+    json_printer.cc
+    printer.cc
+    searcher.cc
+    selector.cc
+    sink.cc
+    text_printer.cc
+    totals.cc
+  DEPS tally_pattern)

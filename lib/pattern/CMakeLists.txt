@@ -1,0 +1,29 @@
+tally_library(tally_pattern
+  SOURCES
+    analysis.cc
+    backtracker.cc
+    bracket.cc
+    chain.cc
+    char_set.cc
+    compile.cc
+    engine.cc
+    expr.cc
+    line.cc
+    literal_engine.cc
+    literal_set.cc
+    matcher.cc
+    nfa.cc
+    outline_perl.cc
+    parse_posix.cc
+    pattern_file.cc
+    pcre.cc
+    perl_engine.cc
+    posix_engine.cc
+    prefilter.cc
+    rarity.cc
+    requirement.cc
+    spell.cc
+    unicode.cc
+    utf16.cc
+    utf8.cc
+  DEPS tally_format tally_pcre2 tally_re2)

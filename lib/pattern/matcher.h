@@ -53,7 +53,7 @@ class Matcher {
   // What every matching line holds.
   const Requirement& requirement() const;
 
-  // What grep warns of, such as "stray \ before -".
+  // What grep warns of, such as "* at start of expression".
   std::span<const std::string> warnings() const;
 
  private:

@@ -2,10 +2,9 @@
 
 #include <chrono>
 
-#include "absl/strings/escaping.h"
 #include "absl/strings/str_format.h"
+#include "lib/base/json.h"
 #include "lib/lines/printer.h"
-#include "lib/pattern/utf8.h"
 
 namespace tally {
 namespace {
@@ -98,41 +97,14 @@ class JsonPrinter final : public Printer {
     out_.PutNumber(value);
   }
 
-  // A JSON string holds only Unicode, so other bytes go in base 64.
   void PutData(std::string_view bytes) {
-    if (IsUtf8(bytes)) {
-      out_.Put(R"({"text":")");
-      PutEscaped(bytes);
-    } else {
-      out_.Put(R"({"bytes":")");
-      constexpr size_t kStep = 3 << 12;
-      for (size_t at = 0; at < bytes.size(); at += kStep) {
-        out_.Put(absl::Base64Escape(ToAbsl(bytes.substr(at, kStep))));
-      }
-    }
-    out_.Put("\"}");
-  }
-
-  void PutEscaped(std::string_view text) {
-    constexpr std::string_view kSpecial = "\"\\\b\f\n\r\t";
-    constexpr std::string_view kLetters = "\"\\bfnrt";
-    size_t done = 0;
-    for (size_t i = 0; i < text.size(); ++i) {
-      const auto byte = static_cast<uint8_t>(text[i]);
-      if (byte >= ' ' && byte != '"' && byte != '\\') continue;
-      out_.Put(text.substr(done, i - done));
-      done = i + 1;
-      out_.Put('\\');
-      if (const size_t known = kSpecial.find(text[i]); known != kSpecial.npos) {
-        out_.Put(kLetters[known]);
-      } else {
-        out_.Put(absl::StrFormat("u%04x", byte));
-      }
-    }
-    out_.Put(text.substr(done));
+    data_.clear();
+    AppendJsonBytes(bytes, data_);
+    out_.Put(data_);
   }
 
   PrintBuffer& out_;
+  std::string data_;
   Subject subject_;
   uint64_t matches_ = 0;
   std::chrono::steady_clock::time_point start_;

@@ -5,6 +5,7 @@ tally_library(tally_pattern
     bracket.cc
     chain.cc
     char_set.cc
+    chars.cc
     compile.cc
     engine.cc
     expr.cc
@@ -25,5 +26,4 @@ tally_library(tally_pattern
     spell.cc
     unicode.cc
     utf16.cc
-    utf8.cc
-  DEPS tally_format tally_pcre2 tally_re2)
+  DEPS tally_base tally_pcre2 tally_re2)

@@ -3,8 +3,8 @@
 #include <charconv>
 #include <utility>
 
+#include "lib/pattern/chars.h"
 #include "lib/pattern/spell.h"
-#include "lib/pattern/utf8.h"
 
 namespace tally {
 namespace {

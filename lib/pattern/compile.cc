@@ -6,13 +6,13 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_format.h"
+#include "lib/base/utf8.h"
 #include "lib/pattern/expr.h"
 #include "lib/pattern/literal_engine.h"
 #include "lib/pattern/parse_posix.h"
 #include "lib/pattern/perl_engine.h"
 #include "lib/pattern/posix_engine.h"
 #include "lib/pattern/unicode.h"
-#include "lib/pattern/utf8.h"
 
 namespace tally {
 namespace {

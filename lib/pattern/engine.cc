@@ -1,7 +1,7 @@
 #include "lib/pattern/engine.h"
 
 #include "absl/container/inlined_vector.h"
-#include "lib/pattern/utf8.h"
+#include "lib/pattern/chars.h"
 
 namespace tally {
 

@@ -1,7 +1,7 @@
 #include "lib/pattern/line.h"
 
+#include "lib/pattern/chars.h"
 #include "lib/pattern/unicode.h"
-#include "lib/pattern/utf8.h"
 
 namespace tally {
 

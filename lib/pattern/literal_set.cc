@@ -4,8 +4,8 @@
 #include <bit>
 #include <queue>
 
+#include "lib/pattern/chars.h"
 #include "lib/pattern/unicode.h"
-#include "lib/pattern/utf8.h"
 
 namespace tally {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "lib/pattern/utf8.h"
+#include "lib/pattern/chars.h"
 
 namespace tally {
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/strings/ascii.h"
-#include "lib/pattern/utf8.h"
+#include "lib/pattern/chars.h"
 
 namespace tally {
 namespace {

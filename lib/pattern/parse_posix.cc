@@ -7,7 +7,7 @@
 
 #include "absl/strings/ascii.h"
 #include "lib/pattern/bracket.h"
-#include "lib/pattern/utf8.h"
+#include "lib/pattern/chars.h"
 
 namespace tally {
 namespace {

@@ -1,7 +1,7 @@
 #include "lib/pattern/pattern_file.h"
 
+#include "lib/pattern/chars.h"
 #include "lib/pattern/utf16.h"
-#include "lib/pattern/utf8.h"
 
 namespace tally {
 

@@ -5,9 +5,9 @@
 #include <utility>
 
 #include "lib/pattern/analysis.h"
+#include "lib/pattern/chars.h"
 #include "lib/pattern/outline_perl.h"
 #include "lib/pattern/pcre.h"
-#include "lib/pattern/utf8.h"
 
 namespace tally {
 namespace {

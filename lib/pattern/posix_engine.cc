@@ -6,9 +6,9 @@
 
 #include "lib/pattern/analysis.h"
 #include "lib/pattern/backtracker.h"
+#include "lib/pattern/chars.h"
 #include "lib/pattern/nfa.h"
 #include "lib/pattern/spell.h"
-#include "lib/pattern/utf8.h"
 
 namespace tally {
 namespace {

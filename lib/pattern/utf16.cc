@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "lib/pattern/utf8.h"
+#include "lib/pattern/chars.h"
 
 namespace tally {
 namespace {

@@ -1,6 +1,6 @@
-#include "lib/pattern/utf8.h"
+#include "lib/pattern/chars.h"
 
-#include <bit>
+#include "lib/base/utf8.h"
 
 namespace tally {
 namespace {
@@ -11,17 +11,12 @@ bool IsContinuation(char byte) { return (byte & 0xC0) == 0x80; }
 
 Utf8Char FirstChar(std::string_view text) {
   const auto lead = static_cast<uint8_t>(text[0]);
-  const auto length = static_cast<uint8_t>(std::countl_one(lead));
-  if (length < 2 || length > 4 || length > text.size()) return {lead};
+  if (lead < 0x80) return {lead};
+  const auto length = static_cast<uint8_t>(Utf8Length(text));
+  if (length == 0) return {lead};
   char32_t value = lead & (0x7F >> length);
   for (const char byte : text.substr(1, length - 1)) {
-    if (!IsContinuation(byte)) return {lead};
     value = value << 6 | (byte & 0x3F);
-  }
-  constexpr char32_t kLeast[] = {0, 0, 0x80, 0x800, 0x10000};
-  const bool surrogate = value >= 0xD800 && value <= 0xDFFF;
-  if (value < kLeast[length] || value > kMaxCodePoint || surrogate) {
-    return {lead};
   }
   return {value, length};
 }
@@ -62,16 +57,6 @@ bool IsAscii(std::string_view text) {
   uint8_t bits = 0;
   for (const char byte : text) bits |= byte;
   return bits < 0x80;
-}
-
-bool IsUtf8(std::string_view text) {
-  if (IsAscii(text)) return true;
-  while (!text.empty()) {
-    const Utf8Char first = FirstChar(text);
-    if (first.stray()) return false;
-    text.remove_prefix(first.length);
-  }
-  return true;
 }
 
 }  // namespace tally

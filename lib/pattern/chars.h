@@ -1,4 +1,4 @@
-// UTF-8, in text that need not be valid.
+// The characters of text that need not be valid UTF-8.
 
 #pragma once
 
@@ -30,6 +30,5 @@ bool SplitsChar(std::string_view text, size_t offset);
 void AppendUtf8(char32_t code_point, std::string& text);
 
 bool IsAscii(std::string_view text);
-bool IsUtf8(std::string_view text);
 
 }  // namespace tally

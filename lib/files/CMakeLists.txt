@@ -1,0 +1,21 @@
+tally_library(tally_files
+  SOURCES
+    batches.cc
+    changes.cc
+    clearing.cc
+    compressed_inputs.cc
+    compression.cc
+    cursor.cc
+    destination.cc
+    duplicates.cc
+    extract.cc
+    inode.cc
+    input.cc
+    owners.cc
+    pack.cc
+    restore.cc
+    screen.cc
+    streams.cc
+    tree.cc
+    walk.cc
+  DEPS tally_write tally_xxhash)

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string>
+
+#include "absl/container/flat_hash_set.h"
+#include "lib/files/listener.h"
+#include "lib/write/writer.h"
+
+namespace tally {
+
+// Keeps an archive such that a filesystem could hold it, with nothing below a
+// member that is not a directory.
+class Clearing {
+ public:
+  Clearing(Writer& writer, const Listener& listener)
+      : writer_(writer), listener_(listener) {}
+
+  // Removes, with a notice, what a new member displaces: files above it, and
+  // unless it is a directory, the old members below it.
+  absl::Status MakeWayFor(const Member& member);
+
+  // Whether way has been made for a member below `path`.
+  bool HasNewMembersBelow(const std::string& path) const {
+    return directories_.contains(path);
+  }
+
+ private:
+  absl::Status ClearAbove(std::string path);
+  absl::Status ClearBelow(const std::string& path);
+
+  Writer& writer_;
+  const Listener& listener_;
+  absl::flat_hash_set<std::string> directories_;
+};
+
+}  // namespace tally

@@ -1,0 +1,124 @@
+#include "lib/convert/export.h"
+
+#include <algorithm>
+#include <memory>
+#include <string>
+#include <utility>
+
+#include "lib/archive/contents.h"
+#include "lib/convert/foreign_writer.h"
+#include "lib/convert/pax.h"
+#include "lib/files/screen.h"
+#include "lib/files/streams.h"
+
+namespace tally {
+namespace {
+
+// Unlike byte order, this puts "a/b" straight after "a" and before "a.b".
+bool InTreeOrder(const std::string& a, const std::string& b) {
+  const auto rank = [](unsigned char byte) { return byte == '/' ? 0 : byte; };
+  return std::ranges::lexicographical_compare(a, b, {}, rank, rank);
+}
+
+// Files come in the order that decodes each segment once. tar sets a
+// directory's time and mode as soon as it has left it, so directories come
+// after all files, and each is followed by the other things that it holds.
+absl::Status WriteTar(const Archive& archive, std::vector<Member> members,
+                      const Resources& resources, PaxWriter tar) {
+  std::sort(members.begin(), members.end(),
+            [](const Member& a, const Member& b) {
+              return InTreeOrder(a.path, b.path);
+            });
+  const std::vector<size_t> targets = FindLinkTargets(members);
+  const auto has_bytes = [&](size_t i) {
+    return members[i].type == MemberType::kFile && targets[i] == i;
+  };
+  RETURN_IF_ERROR(VisitContents(
+      archive, members, Visits::kSerial, resources,
+      [&](size_t i, Content& content) {
+        if (!has_bytes(i)) return absl::OkStatus();
+        return About(members[i].path, tar.PutFile(members[i], content));
+      }));
+  for (size_t i = 0; i < members.size(); ++i) {
+    if (targets[i] != i) {
+      RETURN_IF_ERROR(tar.PutHardLink(members[i], members[targets[i]].path));
+    } else if (!has_bytes(i)) {
+      RETURN_IF_ERROR(tar.PutNode(members[i]));
+    }
+  }
+  return tar.Finish();
+}
+
+absl::Status WriteZipEntry(const Member& member, Content& content,
+                           ForeignWriter& zip) {
+  RETURN_IF_ERROR(zip.BeginEntry(member));
+  DenseContent dense(content);
+  while (true) {
+    ASSIGN_OR_RETURN(const Stretch next, dense.Next());
+    if (next.end()) return absl::OkStatus();
+    RETURN_IF_ERROR(zip.Write(next.bytes));
+  }
+}
+
+absl::Status WriteZip(const Archive& archive, std::vector<Member> members,
+                      const Resources& resources, const Listener& listener,
+                      File& out) {
+  std::erase_if(members, [&](const Member& member) {
+    using enum MemberType;
+    const MemberType type = member.type;
+    if (type == kFile || type == kDirectory || type == kSymlink) return false;
+    listener.warning(
+        About(member.path, absl::UnimplementedError(
+                               "left out, as a zip holds no FIFO or device")));
+    return true;
+  });
+  ASSIGN_OR_RETURN(const auto zip, ForeignWriter::OpenZip(out));
+  RETURN_IF_ERROR(VisitContents(
+      archive, members, Visits::kSerial, resources,
+      [&](size_t i, Content& content) {
+        return About(members[i].path, WriteZipEntry(members[i], content, *zip));
+      }));
+  return zip->Close();
+}
+
+}  // namespace
+
+absl::StatusOr<ExportFormat> ExportFormat::ForPath(std::string_view path) {
+  if (path == "-" || path.ends_with(".tar")) return ExportFormat{};
+  if (path.ends_with(".zip")) return ExportFormat{Container::kZip};
+  if (const CompressedSuffix* suffix = FindCompressedSuffix(path)) {
+    std::string plain(path.substr(0, path.size() - suffix->compressed.size()));
+    if (plain.append(suffix->plain).ends_with(".tar")) {
+      return ExportFormat{Container::kTar, suffix->compression};
+    }
+  }
+  return About(path, absl::InvalidArgumentError(
+                         "the name must end in .tar, .tar.gz, .tar.bz2, "
+                         ".tar.xz, .tar.zst, .tar.lz4 or .zip"));
+}
+
+absl::Status Export(const Archive& archive, std::vector<Member> members,
+                    ExportFormat format, const Resources& resources,
+                    const Listener& listener, File& out) {
+  RefuseUnsafePaths(members, listener);
+  RefuseMembersBelowFiles(members, listener);
+  if (format.container == ExportFormat::Container::kZip) {
+    return WriteZip(archive, std::move(members), resources, listener, out);
+  }
+  if (!format.compression) {
+    uint64_t end = 0;
+    return WriteTar(archive, std::move(members), resources,
+                    PaxWriter([&](std::string_view bytes) {
+                      end += bytes.size();
+                      return out.Write(end - bytes.size(), bytes);
+                    }));
+  }
+  ASSIGN_OR_RETURN(const auto stream,
+                   ForeignWriter::OpenCompressed(*format.compression, out));
+  RETURN_IF_ERROR(WriteTar(
+      archive, std::move(members), resources,
+      PaxWriter([&](std::string_view bytes) { return stream->Write(bytes); })));
+  return stream->Close();
+}
+
+}  // namespace tally

@@ -29,7 +29,7 @@ std::optional<Rows> FuseRuns(std::vector<SortedRun> runs, size_t text_bytes) {
       runs, {}, [](const SortedRun& run) { return run.text.size(); });
   std::optional<Rows> fused = std::move(largest->rows);
   const auto take_in = [&](SortedRun guest, Side side) {
-    fused = FuseRows(*fused, guest.rows, guest.text, side,
+    fused = FuseRows(*std::move(fused), std::move(guest.rows), guest.text, side,
                      LongestWalkWorthTaking(text_bytes));
   };
   for (auto run = largest; fused && run != runs.begin();) {

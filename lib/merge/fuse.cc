@@ -11,24 +11,20 @@
 namespace tally {
 namespace {
 
-// One trie's rows on their way into the fused one.
+// How far one trie's rows have gone into the fused one.
 class RowFeed {
  public:
-  RowFeed(const Buffer<uint8_t>& bytes, Samples& samples) : bytes_(bytes) {
+  RowFeed(uint32_t rows, Samples& samples) {
     MarkSamples(samples, marks_);
-    marks_.push_back({static_cast<uint32_t>(bytes.size())});
+    marks_.push_back({rows});
   }
 
-  const uint8_t* next() const { return bytes_.data() + row_; }
   uint32_t row() const { return row_; }
   // How many rows come before the next sample, or the end.
   uint32_t unsampled() const { return marks_[mark_].row - row_; }
 
-  void SkipUnsampled(uint32_t count) { row_ += count; }
-
-  // Copies `count` rows to `fused` at `at`, and renumbers their samples.
-  void Pour(uint32_t count, uint8_t* fused, uint32_t at) {
-    std::memcpy(fused + at, next(), count);
+  // The next `count` rows now stand from `at` on: renumbers their samples.
+  void Advance(uint32_t count, uint32_t at) {
     for (; unsampled() < count; ++mark_) {
       *marks_[mark_].sample = at + unsampled();
     }
@@ -36,87 +32,101 @@ class RowFeed {
   }
 
  private:
-  const Buffer<uint8_t>& bytes_;
   std::vector<SampleMark> marks_;
   size_t mark_ = 0;
   uint32_t row_ = 0;
 };
 
-// Most gaps are short. Each is copied as this many bytes, without a branch, and
-// later rows overwrite the excess.
-constexpr uint32_t kShortGap = 32;
+class Interleaver {
+ public:
+  // Renumbers the samples of both as it goes.
+  Interleaver(const RankTable& table, Samples& host_samples, Rows& guest)
+      : table_(table),
+        guest_bytes_(guest.bytes.data()),
+        host_(table.rows(), host_samples),
+        guest_(guest.bytes.size(), guest.samples),
+        fused_(table.rows() + guest.bytes.size()) {}
 
-// Copies up to `most` of the host's rows, each after its gap, and stops before
-// a long gap or one near a sample of the guest.
-void PourShortGaps(const uint8_t* gaps, uint32_t most, RowFeed& host,
-                   RowFeed& guest, uint8_t* fused) {
-  const uint8_t* const from_host = host.next();
-  const uint8_t* const from_guest = guest.next();
-  const uint32_t room = guest.unsampled();
-  fused += host.row() + guest.row();
-  uint32_t hosts = 0;
-  uint32_t guests = 0;
-  for (; hosts < most && guests + kShortGap <= room; ++hosts) {
-    const uint32_t gap = gaps[hosts];
-    if (gap > kShortGap) break;
-    std::memcpy(fused + hosts + guests, from_guest + guests, kShortGap);
-    guests += gap;
-    fused[hosts + guests] = from_host[hosts];
-  }
-  host.SkipUnsampled(hosts);
-  guest.SkipUnsampled(guests);
-}
-
-void InterleaveRows(const Gaps& gaps, RowFeed host, RowFeed guest,
-                    uint8_t* fused) {
-  auto carry = gaps.carries.begin();
-  while (true) {
-    uint32_t most = host.unsampled();
-    if (carry != gaps.carries.end()) most = std::min(most, *carry - host.row());
-    PourShortGaps(&gaps.low[host.row()], most, host, guest, fused);
-
-    uint32_t gap = gaps.low[host.row()];
-    for (; carry != gaps.carries.end() && *carry == host.row(); ++carry) {
-      gap += 256;
+  Buffer<uint8_t> Run(std::span<const uint32_t> carries) && {
+    while (true) {
+      CopyShortGaps(carries.empty() ? table_.rows() : carries.front());
+      const uint32_t row = host_.row();
+      uint32_t gap = *table_.gaps(row);
+      for (; !carries.empty() && carries.front() == row; gap += 256) {
+        carries = carries.subspan(1);
+      }
+      std::copy_n(guest_bytes_ + guest_.row(), gap, fused_.data() + done());
+      guest_.Advance(gap, done());
+      if (row == table_.rows()) return std::move(fused_);
+      fused_[done()] = *table_.bytes(row);
+      host_.Advance(1, done());
     }
-    guest.Pour(gap, fused, host.row() + guest.row());
-    if (host.row() + 1 == gaps.low.size()) return;
-    host.Pour(1, fused, host.row() + guest.row());
   }
-}
+
+ private:
+  uint32_t done() const { return host_.row() + guest_.row(); }
+
+  // Most gaps are short. Each is copied at a fixed length, without a branch,
+  // and later rows overwrite the excess. Stops at the host's row `end`, or
+  // before a long gap, a sample or the end of a leaf.
+  void CopyShortGaps(uint32_t end) {
+    constexpr uint32_t kShort = 32;
+    const uint32_t row = host_.row();
+    const uint32_t most =
+        std::min({end - row, host_.unsampled(),
+                  RankTable::kLeafRows - row % RankTable::kLeafRows});
+    const uint32_t room = guest_.unsampled();
+    const uint8_t* const gaps = table_.gaps(row);
+    const uint8_t* const from_host = table_.bytes(row);
+    const uint8_t* const from_guest = guest_bytes_ + guest_.row();
+    uint8_t* const to = fused_.data() + done();
+    uint32_t hosts = 0;
+    uint32_t guests = 0;
+    for (; hosts < most && guests + kShort <= room; ++hosts) {
+      const uint32_t gap = gaps[hosts];
+      if (gap > kShort) break;
+      std::memcpy(to + hosts + guests, from_guest + guests, kShort);
+      guests += gap;
+      to[hosts + guests] = from_host[hosts];
+    }
+    host_.Advance(hosts, 0);
+    guest_.Advance(guests, 0);
+  }
+
+  const RankTable& table_;
+  const uint8_t* const guest_bytes_;
+  RowFeed host_;
+  RowFeed guest_;
+  Buffer<uint8_t> fused_;
+};
 
 template <typename T>
-std::vector<T> Beside(std::vector<T> host, const std::vector<T>& guest,
-                      Side side) {
+void Join(std::vector<T>& host, const std::vector<T>& guest, Side side) {
   host.insert(side == Side::kBefore ? host.begin() : host.end(), guest.begin(),
               guest.end());
-  return host;
 }
 
 }  // namespace
 
-std::optional<Rows> FuseRows(const Rows& host, const Rows& guest,
+std::optional<Rows> FuseRows(Rows host, Rows guest,
                              std::span<const char> guest_text, Side side,
                              uint32_t longest_walk) {
-  const std::optional<Gaps> gaps =
-      WalkRanks(host, guest_text, guest.lengths,
-                side == Side::kBefore ? 0 : host.lengths.size(), longest_walk);
-  if (!gaps) return std::nullopt;
-
-  Samples of_host = host.samples;
-  Samples of_guest = guest.samples;
-  Buffer<uint8_t> bytes(host.bytes.size() + guest.bytes.size());
-  InterleaveRows(*gaps, {host.bytes, of_host}, {guest.bytes, of_guest},
-                 bytes.data());
-  return Rows{Beside(host.lengths, guest.lengths, side),
-              std::move(bytes),
-              {of_host.stride_shift, Beside(of_host.rows, of_guest.rows, side),
-               Beside(of_host.newlines, of_guest.newlines, side)}};
+  RankTable table(host);
+  host.bytes = {};
+  const uint32_t start = side == Side::kBefore ? 0 : host.lengths.size();
+  if (!WalkRanks(table, guest_text, guest.lengths, start, longest_walk)) {
+    return std::nullopt;
+  }
+  host.bytes = Interleaver(table, host.samples, guest).Run(table.TakeCarries());
+  Join(host.lengths, guest.lengths, side);
+  Join(host.samples.rows, guest.samples.rows, side);
+  Join(host.samples.newlines, guest.samples.newlines, side);
+  return host;
 }
 
 uint64_t FuseMemory(uint64_t text_bytes) {
-  // The rows, the text and the gaps. The table goes before the result comes.
-  return 3 * text_bytes + RankTable::Memory(text_bytes);
+  // The table takes the place of the host's rows before the result comes.
+  return 2 * text_bytes + RankTable::Memory(text_bytes);
 }
 
 }  // namespace tally

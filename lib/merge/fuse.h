@@ -20,7 +20,7 @@ enum class Side { kBefore, kAfter };
 //
 // Walks are fast only many at a time, and none can start within a passage that
 // the host has too. Gives nothing if one would take over `longest_walk` steps.
-std::optional<Rows> FuseRows(const Rows& host, const Rows& guest,
+std::optional<Rows> FuseRows(Rows host, Rows guest,
                              std::span<const char> guest_text, Side side,
                              uint32_t longest_walk = UINT32_MAX);
 

@@ -1,63 +1,83 @@
 #include "lib/merge/rank_table.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace tally {
+namespace {
+
+// How often each byte has occurred, modulo 2^16.
+class RunningCounts {
+ public:
+  // Takes 128 rows, given their end bits.
+  void Add(const uint8_t* bytes, const uint64_t* end_bits) {
+    for (uint32_t i = 0; i < 128; i += kWays) {
+      for (uint32_t j = 0; j < kWays; ++j) ++ways_[j][bytes[i + j]];
+    }
+    ways_[0][0] -= std::popcount(end_bits[0]) + std::popcount(end_bits[1]);
+  }
+
+  std::array<uint16_t, 256> Sums() const {
+    std::array<uint16_t, 256> sums{};
+    for (int b = 0; b < 256; ++b) {
+      for (const auto& way : ways_) sums[b] += way[b];
+    }
+    return sums;
+  }
+
+ private:
+  // Rows come in runs of one byte: with one table, each increment would wait
+  // for the last.
+  static constexpr uint32_t kWays = 4;
+  std::array<std::array<uint16_t, 256>, kWays> ways_{};
+};
+
+}  // namespace
 
 RankTable::RankTable(const Rows& rows)
-    : bytes_(rows.bytes.data()),
-      tail_row_(rows.bytes.size() / kSpan * kSpan),
-      end_bits_((tail_row_ + kSpan) / 64),
-      lines_(LinesFor(rows.bytes.size())) {
-  const auto size = static_cast<uint32_t>(rows.bytes.size());
-  std::copy(bytes_ + tail_row_, bytes_ + size, tail_.begin());
+    : rows_(rows.bytes.size()),
+      leaves_(rows_ / kLeafRows + 1),
+      end_bits_(leaves_.size() * kLeafRows / 64) {
   const auto mark_end = [&](uint32_t row) {
     end_bits_[row / 64] |= uint64_t{1} << row % 64;
   };
   for (const uint32_t row : rows.EndRows()) mark_end(row);
-  for (uint32_t row = size; row < tail_row_ + kSpan; ++row) mark_end(row);
+  for (uint32_t row = rows_; row < end_bits_.size() * 64; ++row) mark_end(row);
 
-  // Rows come in runs of one byte: with one table, each increment would wait
-  // for the last.
-  std::array<std::array<uint16_t, 256>, 4> recent{};
   std::array<uint32_t, 256> totals{};
-  const auto count_span = [&](uint32_t row) {
-    if (row > tail_row_) return;
-    const uint8_t* const span = SpanOf(row);
-    for (uint32_t i = 0; i < kSpan; i += recent.size()) {
-      for (uint32_t j = 0; j < recent.size(); ++j) ++recent[j][span[i + j]];
+  for (uint32_t row = 0; Leaf & leaf : leaves_) {
+    const uint32_t size = std::min(rows_ - row, kLeafRows);
+    std::fill(std::copy_n(rows.bytes.data() + row, size, leaf.bytes.begin()),
+              leaf.bytes.end(), 0);
+    leaf.gaps = {};
+
+    RunningCounts running;
+    std::array<std::array<uint16_t, 256>, 4> middles;
+    for (uint32_t at = 0; at < kLeafRows; at += 128) {
+      if (at % 256 != 0) middles[at / 256] = running.Sums();
+      running.Add(&leaf.bytes[at], &end_bits_[(row + at) / 64]);
     }
-    recent[0][0] -= std::popcount(end_bits_[row / 64]) +
-                    std::popcount(end_bits_[row / 64 + 1]);
-  };
-  std::array<uint16_t, 256> sums{};
-  uint32_t row = 0;
-  for (Line* lines = lines_.begin(); lines < lines_.end(); lines += 256) {
-    recent = {};
-    sums = {};
-    for (uint32_t post = 0; post < kLinePosts; ++post, row += 2 * kSpan) {
-      for (int b = 0; b < 256; ++b) lines[b].counts[post] = sums[b];
-      count_span(row);
-      count_span(row + kSpan);
-      for (int b = 0; b < 256; ++b) {
-        sums[b] = recent[0][b] + recent[1][b] + recent[2][b] + recent[3][b];
-      }
-    }
+    const std::array<uint16_t, 256> whole = running.Sums();
     for (int b = 0; b < 256; ++b) {
-      lines[b].base = totals[b];
-      totals[b] += sums[b];
+      const uint32_t first = middles[0][b];
+      leaf.counts[b] = {totals[b] + first,
+                        (middles[1][b] - first) |
+                            (middles[2][b] - first) << Counts::kBits |
+                            (middles[3][b] - first) << 2 * Counts::kBits};
+      totals[b] += whole[b];
     }
+    row += kLeafRows;
   }
 
   auto first = static_cast<uint32_t>(rows.lengths.size());
   for (int b = 0; b < 256; ++b) {
-    firsts_[b] = first;
-    first += totals[b];
+    firsts_[b] = std::exchange(first, first + totals[b]);
   }
 }
 
-uint64_t RankTable::Memory(uint64_t rows) {
-  return LinesFor(rows) * sizeof(Line) + rows / 8;
+std::vector<uint32_t> RankTable::TakeCarries() {
+  std::ranges::sort(carries_);
+  return std::move(carries_);
 }
 
 }  // namespace tally

@@ -48,74 +48,102 @@ struct Avx2ByteMask {
 };
 #endif
 
-// Counts stand at every 256th row, and a query counts on or back from the
-// nearest. One cache line has a byte's counts for a long range of rows: as few
-// bytes follow any one string, the lines in use mostly stay in cache.
+// A trie's rows, laid out for rank walks, with the gap before each: how many
+// rows of another trie the walks have placed there.
+//
+// A step's cost is mostly that of finding a page of memory, so all that it
+// needs lies in one 4 KiB leaf. Counts stand in the middle of every 256 rows,
+// and a step counts on or back from there.
 class RankTable {
  public:
-  // `rows` must outlive the table.
+  static constexpr uint32_t kLeafRows = 1024;
+
   explicit RankTable(const Rows& rows);
 
-  static uint64_t Memory(uint64_t rows);
+  static uint64_t Memory(uint64_t rows) {
+    return (rows / kLeafRows + 1) * (sizeof(Leaf) + kLeafRows / 8);
+  }
+
+  uint32_t rows() const { return rows_; }
 
   // If `rank` rows come before some string, how many come before that string
   // followed by `byte`.
   template <typename ByteMask>
   [[gnu::always_inline]] uint32_t Follow(uint32_t rank, uint8_t byte) const {
-    const uint8_t* const span = SpanOf(rank);
-    uint64_t low = ByteMask::Find(span, byte);
-    uint64_t high = ByteMask::Find(span + 64, byte);
+    const Leaf& leaf = LeafOf(rank);
+    const uint32_t row = rank % kLeafRows;
+    uint64_t own = ByteMask::Find(&leaf.bytes[row & ~63], byte);
+    uint64_t inner = ByteMask::Find(&leaf.bytes[InnerLine(row)], byte);
     if (byte == 0) {
-      low &= ~end_bits_[rank / kSpan * 2];
-      high &= ~end_bits_[rank / kSpan * 2 + 1];
+      own &= ~end_bits_[rank / 64];
+      inner &= ~end_bits_[(rank - row + InnerLine(row)) / 64];
     }
-    const uint64_t in_high = 0 - uint64_t{rank / 64 % 2};
-    const uint64_t below = (uint64_t{1} << rank % 64) - 1;
-    const uint32_t before = std::popcount(low & (below | in_high)) +
-                            std::popcount(high & below & in_high);
-    const uint32_t all = std::popcount(low) + std::popcount(high);
-    const uint32_t post = NearestPost(rank);
-    const Line& line = LineOf(post, byte);
-    return firsts_[byte] + line.base + line.counts[post % kLinePosts] + before -
-           rank / kSpan % 2 * all;
+    const uint64_t back = uint64_t{row / 128 % 2} - 1;
+    const uint64_t outer = uint64_t{(row / 64 ^ row / 128) % 2} - 1;
+    const uint64_t below = (uint64_t{1} << row % 64) - 1;
+    const uint32_t between =
+        std::popcount(own & (below ^ back)) + std::popcount(inner & outer);
+    const uint32_t at_middle = leaf.counts[byte].At(row / 256);
+    return firsts_[byte] + at_middle + ((between ^ back) - back);
   }
 
-  void Prefetch(uint32_t rank, uint8_t byte) const {
-    __builtin_prefetch(SpanOf(rank));
-    __builtin_prefetch(SpanOf(rank) + 64);
-    __builtin_prefetch(&LineOf(NearestPost(rank), byte));
+  // Adds a row to the gap before row `rank`, which may be one past the last.
+  void Widen(uint32_t rank) {
+    if (++leaves_[rank / kLeafRows].gaps[rank % kLeafRows] == 0) [[unlikely]] {
+      carries_.push_back(rank);
+    }
   }
+
+  // For Follow and Widen.
+  void Prefetch(uint32_t rank, uint8_t byte) const {
+    const Leaf& leaf = LeafOf(rank);
+    __builtin_prefetch(&leaf.bytes[rank % kLeafRows]);
+    __builtin_prefetch(&leaf.bytes[InnerLine(rank % kLeafRows)]);
+    __builtin_prefetch(&leaf.gaps[rank % kLeafRows]);
+    __builtin_prefetch(&leaf.counts[byte]);
+  }
+
+  // These two run from `row` to the end of its leaf. Gaps are modulo 256.
+  const uint8_t* bytes(uint32_t row) const {
+    return &LeafOf(row).bytes[row % kLeafRows];
+  }
+  const uint8_t* gaps(uint32_t row) const {
+    return &LeafOf(row).gaps[row % kLeafRows];
+  }
+  // A row for each 256 more in its gap. Ascending.
+  std::vector<uint32_t> TakeCarries();
 
  private:
-  static constexpr uint32_t kSpan = 128;  // Half the rows between two posts.
-  static constexpr uint32_t kLinePosts = 30;
+  // How often one byte occurs before each of a leaf's four middles.
+  struct Counts {
+    static constexpr int kBits = 10;
 
-  struct alignas(64) Line {
-    uint32_t base;
-    std::array<uint16_t, kLinePosts> counts;  // Since the first post.
+    uint32_t first;
+    uint32_t later;  // Three fields, each counted from the first middle.
+
+    uint32_t At(uint32_t middle) const {
+      return first +
+             (uint64_t{later} << kBits >> middle * kBits) % (1 << kBits);
+    }
   };
 
-  static uint32_t NearestPost(uint32_t rank) {
-    return (rank + kSpan) / (2 * kSpan);
-  }
-  static size_t LinesFor(uint32_t rows) {
-    return (NearestPost(rows) / kLinePosts + size_t{1}) * 256;
+  struct Leaf {
+    std::array<uint8_t, kLeafRows> bytes;
+    std::array<uint8_t, kLeafRows> gaps;
+    std::array<Counts, 256> counts;
+  };
+
+  const Leaf& LeafOf(uint32_t row) const { return leaves_[row / kLeafRows]; }
+  // Of the two cache lines beside the nearest middle, the one on `row`'s side.
+  static uint32_t InnerLine(uint32_t row) {
+    return (row & ~255) + 64 + (row & 128) / 2;
   }
 
-  const Line& LineOf(uint32_t post, uint8_t byte) const {
-    return lines_[post / kLinePosts * 256 + byte];
-  }
-  const uint8_t* SpanOf(uint32_t rank) const {
-    return rank < tail_row_ ? bytes_ + rank / kSpan * kSpan : tail_.data();
-  }
-
-  // The last rows, padded to a span with end rows.
-  alignas(64) std::array<uint8_t, kSpan> tail_{};
-  const uint8_t* const bytes_;
-  const uint32_t tail_row_;
+  const uint32_t rows_;
+  Buffer<Leaf> leaves_;
   std::vector<uint64_t> end_bits_;      // An end row's 0 is no byte.
   std::array<uint32_t, 256> firsts_{};  // The first row that ends in each byte.
-  Buffer<Line> lines_;
+  std::vector<uint32_t> carries_;
 };
 
 }  // namespace tally

@@ -1,9 +1,11 @@
 #include "lib/merge/rank_walk.h"
 
 #include <algorithm>
+#include <optional>
+#include <utility>
+#include <vector>
 
 #include "lib/merge/abreast.h"
-#include "lib/merge/rank_table.h"
 
 namespace tally {
 namespace {
@@ -19,10 +21,10 @@ struct RankWalk {
 
 // A walk can start in the middle of a piece, with every rank possible. Once the
 // bytes that it has taken occur nowhere in the host, one rank is left.
-std::optional<RankWalk> FindFooting(const RankTable& table, uint32_t host_rows,
+std::optional<RankWalk> FindFooting(const RankTable& table,
                                     std::span<const char> text) {
   uint32_t low = 0;
-  uint32_t high = host_rows;
+  uint32_t high = table.rows();
   for (const char& byte : text) {
     if (low == high) return RankWalk{.rank = low, .text = &byte};
     low = table.Follow<PortableByteMask>(low, byte);
@@ -32,7 +34,7 @@ std::optional<RankWalk> FindFooting(const RankTable& table, uint32_t host_rows,
 }
 
 // Cuts long pieces, so that there are walks enough to run abreast to the end.
-std::vector<RankWalk> PlanWalks(const RankTable& table, uint32_t host_rows,
+std::vector<RankWalk> PlanWalks(const RankTable& table,
                                 std::span<const char> text,
                                 std::span<const uint32_t> lengths,
                                 uint32_t start) {
@@ -44,7 +46,7 @@ std::vector<RankWalk> PlanWalks(const RankTable& table, uint32_t host_rows,
     RankWalk walk{.rank = start, .text = text.data()};
     for (size_t at = spacing; at + patience < length; at += spacing) {
       if (const std::optional<RankWalk> next =
-              FindFooting(table, host_rows, text.subspan(at, patience))) {
+              FindFooting(table, text.subspan(at, patience))) {
         walk.steps = next->text - walk.text;
         walks.push_back(walk);
         walk = *next;
@@ -59,18 +61,12 @@ std::vector<RankWalk> PlanWalks(const RankTable& table, uint32_t host_rows,
 }
 
 template <typename ByteMask>
-[[gnu::always_inline]] inline void RunWalks(const RankTable& table,
+[[gnu::always_inline]] inline void RunWalks(RankTable& table,
                                             std::span<const RankWalk> walks,
-                                            const char* last_byte, Gaps& gaps) {
-  uint8_t* const low = gaps.low.data();
-  const auto count = [low, &gaps](uint32_t rank) {
-    if (++low[rank] == 0) [[unlikely]] {
-      gaps.carries.push_back(rank);
-    }
-  };
+                                            const char* last_byte) {
   WalkAbreast<RankWalk>(
       [&](RankWalk& walk) {
-        if (walk.ends_piece) count(walk.rank);
+        if (walk.ends_piece) table.Widen(walk.rank);
         if (walks.empty()) return false;
         walk = walks.front();
         walks = walks.subspan(1);
@@ -80,48 +76,36 @@ template <typename ByteMask>
         const char* const text = walk.text;
         const uint32_t rank = table.Follow<ByteMask>(walk.rank, *text);
         table.Prefetch(rank, *std::min(text + 1, last_byte));
-        __builtin_prefetch(low + rank);
-        count(walk.rank);
-        walk.rank = rank;
+        __builtin_prefetch(std::min(text + 8, last_byte));
         walk.text = text + 1;
+        table.Widen(std::exchange(walk.rank, rank));
       });
 }
 
 #if TALLY_X86
 [[gnu::flatten]] TALLY_TARGET_AVX2 void RunWalksAvx2(
-    const RankTable& table, std::span<const RankWalk> walks,
-    const char* last_byte, Gaps& gaps) {
-  RunWalks<Avx2ByteMask>(table, walks, last_byte, gaps);
+    RankTable& table, std::span<const RankWalk> walks, const char* last_byte) {
+  RunWalks<Avx2ByteMask>(table, walks, last_byte);
 }
 #endif
-
-void RunWalksOnThisCpu(const RankTable& table, std::span<const RankWalk> walks,
-                       const char* last_byte, Gaps& gaps) {
-#if TALLY_X86
-  if (ActiveIsa() >= Isa::kAvx2) {
-    RunWalksAvx2(table, walks, last_byte, gaps);
-    return;
-  }
-#endif
-  RunWalks<PortableByteMask>(table, walks, last_byte, gaps);
-}
 
 }  // namespace
 
-std::optional<Gaps> WalkRanks(const Rows& host, std::span<const char> text,
-                              std::span<const uint32_t> lengths, uint32_t start,
-                              uint32_t longest_walk) {
-  const RankTable table(host);
-  const std::vector<RankWalk> walks =
-      PlanWalks(table, host.bytes.size(), text, lengths, start);
-  for (const RankWalk& walk : walks) {
-    if (walk.steps > longest_walk) return std::nullopt;
+bool WalkRanks(RankTable& host, std::span<const char> text,
+               std::span<const uint32_t> lengths, uint32_t start,
+               uint32_t longest_walk) {
+  const std::vector<RankWalk> walks = PlanWalks(host, text, lengths, start);
+  if (std::ranges::max(walks, {}, &RankWalk::steps).steps > longest_walk) {
+    return false;
   }
-  Gaps gaps{Buffer<uint8_t>(host.bytes.size() + 1)};
-  std::ranges::fill(gaps.low, 0);
-  RunWalksOnThisCpu(table, walks, &text.back(), gaps);
-  std::ranges::sort(gaps.carries);
-  return gaps;
+#if TALLY_X86
+  if (ActiveIsa() >= Isa::kAvx2) {
+    RunWalksAvx2(host, walks, &text.back());
+    return true;
+  }
+#endif
+  RunWalks<PortableByteMask>(host, walks, &text.back());
+  return true;
 }
 
 }  // namespace tally

@@ -144,6 +144,7 @@ class Splitter {
           const uint32_t first = zones[walk.row >> kZoneShift][byte];
           walk.row = std::min(first + (slot & kSlotValue), last_row);
           __builtin_prefetch(slots + walk.row);
+          __builtin_prefetch(walk.place.text + 8);
           *walk.place.text++ = static_cast<char>(byte);
         });
     return strayed_ || (seen & kWalked) != 0 ? BrokenCycle() : absl::OkStatus();
@@ -173,6 +174,8 @@ class Splitter {
             .left = std::min(length - offset_, 1u << samples.stride_shift),
             .goal = samples.rows[window_],
             .place = place};
+    __builtin_prefetch(place.text);
+    __builtin_prefetch(slots_.data() + walk.row);
     place.text += walk.left;
     place.sample += WindowsIn(walk.left, stride_shift_);
     ++window_;

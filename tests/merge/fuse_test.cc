@@ -39,14 +39,14 @@ Pieces RandomPieces(std::mt19937& rng, size_t count, size_t longest) {
 void ExpectFusesAsSorted(const Pieces& pieces, ptrdiff_t cut, uint32_t shift) {
   const Pieces front(pieces.begin(), pieces.begin() + cut);
   const Pieces back(pieces.begin() + cut, pieces.end());
-  const Rows front_rows = SortPieces(front, shift);
-  const Rows back_rows = SortPieces(back, shift);
   const Rows sorted = SortPieces(pieces, shift);
   for (const Isa isa : AvailableIsas()) {
     UseIsa(isa);
     for (const std::optional<Rows>& fused :
-         {FuseRows(front_rows, back_rows, Joined(back), Side::kAfter),
-          FuseRows(back_rows, front_rows, Joined(front), Side::kBefore)}) {
+         {FuseRows(SortPieces(front, shift), SortPieces(back, shift),
+                   Joined(back), Side::kAfter),
+          FuseRows(SortPieces(back, shift), SortPieces(front, shift),
+                   Joined(front), Side::kBefore)}) {
       ASSERT_TRUE(fused && SameRows(*fused, sorted));
     }
   }
@@ -66,11 +66,11 @@ TEST(Fuse, GivesTheRowsThatSortingGives) {
 
 TEST(Fuse, TakesEveryLengthOfHost) {
   std::mt19937 rng(1);
-  std::string text(600, 0);
+  std::string text(1100, 0);
   for (char& byte : text) byte = static_cast<char>(rng() % 3);
-  for (size_t length = 1; length < 520; ++length) {
+  for (size_t length = 1; length < 1100; ++length) {
     SCOPED_TRACE(length);
-    ExpectFusesAsSorted({text.substr(0, length), text.substr(500)}, 1, 3);
+    ExpectFusesAsSorted({text.substr(0, length), text.substr(1000)}, 1, 3);
   }
 }
 
@@ -80,10 +80,10 @@ TEST(Fuse, StartsWalksInsideAPieceUnlessTheHostHasItToo) {
   std::string second = first;
   for (char& byte : first) byte = static_cast<char>(rng());
   for (char& byte : second) byte = static_cast<char>(rng());
-  const Rows host = SortPieces({first}, 4);
-  EXPECT_TRUE(
-      FuseRows(host, SortPieces({second}, 4), second, Side::kAfter, 200));
-  EXPECT_FALSE(FuseRows(host, host, first, Side::kAfter, 200));
+  EXPECT_TRUE(FuseRows(SortPieces({first}, 4), SortPieces({second}, 4), second,
+                       Side::kAfter, 200));
+  EXPECT_FALSE(FuseRows(SortPieces({first}, 4), SortPieces({first}, 4), first,
+                        Side::kAfter, 200));
 }
 
 TEST(Split, GivesTheRowsThatSortingGivesAtAnyStride) {

@@ -4,15 +4,18 @@ tally_library(tally_cli
     cat.cc
     command.cc
     commands.cc
+    compact.cc
     console.cc
     info.cc
     list.cc
     log.cc
+    merge.cc
     parser.cc
     program.cc
     remove.cc
     wording.cc
   DEPS
+    tally_merge
     tally_write
 )
 target_compile_definitions(tally_cli PRIVATE TALLY_VERSION="${PROJECT_VERSION}")

@@ -8,6 +8,8 @@ std::vector<CommandInfo> AllCommands() {
       ListCommand(),
       CatCommand(),
       RemoveCommand(),
+      MergeCommand(),
+      CompactCommand(),
       LogCommand(),
       InfoCommand(),
   };

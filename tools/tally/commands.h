@@ -12,9 +12,11 @@ namespace tally::cli {
 std::vector<CommandInfo> AllCommands();
 
 CommandInfo CatCommand();
+CommandInfo CompactCommand();
 CommandInfo InfoCommand();
 CommandInfo ListCommand();
 CommandInfo LogCommand();
+CommandInfo MergeCommand();
 CommandInfo RemoveCommand();
 
 }  // namespace tally::cli

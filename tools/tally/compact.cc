@@ -14,7 +14,7 @@ namespace {
 class CompactTool final : public Command {
  public:
   void Declare(Arguments& arguments) override {
-    arguments.Operand("ARCHIVE", "The archive to rewrite", path_);
+    arguments.Operand("ARCHIVE", "The archive to rewrite.", path_);
     write_flags_.Declare(arguments);
   }
 
@@ -42,13 +42,13 @@ class CompactTool final : public Command {
 
 CommandInfo CompactCommand() {
   return {
-      "compact", "Drop removed contents and old commits",
+      "compact", "Drop removed contents and old commits.",
       "Writes the live members to a new file, fusing small segments, and\n"
       "then puts it in the old one's place with its mode and owner. Readers\n"
       "are not disturbed. Earlier commits can no longer be read with --at.\n"
       "\n"
       "Example:\n"
-      "  tally compact logs.tly",
+      "  tally compact logs.tly\n",
       Make<CompactTool>};
 }
 

@@ -1,7 +1,9 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "lib/archive/summary.h"
 #include "lib/base/json.h"
+#include "lib/merge/gain.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
@@ -30,6 +32,19 @@ double Ratio(const Archive& archive) {
          static_cast<double>(archive.end());
 }
 
+std::string CompactionAdvice(const CompactionGain& gain) {
+  if (!gain.pays) return "would gain little";
+  std::vector<std::string> gains;
+  if (gain.bytes > 0) gains.push_back("free about " + RoundedSize(gain.bytes));
+  if (gain.segments > 0) {
+    gains.push_back("save searching " + Counted(gain.segments, "segment"));
+  }
+  if (gain.mixed_bytes > 0) {
+    gains.push_back("speed up counts in " + RoundedSize(gain.mixed_bytes));
+  }
+  return "would " + absl::StrJoin(gains, ", ");
+}
+
 std::string InfoText(const Archive& archive, const Summary& summary) {
   const format::Commit& commit = archive.commit();
   std::string text;
@@ -50,11 +65,13 @@ std::string InfoText(const Archive& archive, const Summary& summary) {
   row("ratio", absl::StrFormat("%.2f to 1", Ratio(archive)));
   row("entropy", absl::StrFormat("%.4f bits a byte, order 0",
                                  Entropy(commit.byte_counts)));
+  row("compact", CompactionAdvice(EstimateCompaction(commit, archive.end())));
   return text;
 }
 
 std::string InfoJson(const Archive& archive, const Summary& summary) {
   const format::Commit& commit = archive.commit();
+  const CompactionGain gain = EstimateCompaction(commit, archive.end());
   JsonObject parts;
   for (const InfoPart& part : PartsOf(summary))
     parts.Number(part.name, part.bytes);
@@ -69,6 +86,8 @@ std::string InfoJson(const Archive& archive, const Summary& summary) {
       .Raw("parts", parts.Text())
       .Real("ratio", Ratio(archive))
       .Real("entropy", Entropy(commit.byte_counts))
+      .Number("reclaimable_bytes", gain.bytes)
+      .Raw("compact_pays", gain.pays ? "true" : "false")
       .Line();
 }
 

@@ -31,21 +31,21 @@ absl::StatusOr<std::string> DirectoryNamedAfter(const std::string& path) {
 class MergeTool final : public Command {
  public:
   void Declare(Arguments& arguments) override {
-    arguments.Operand("OUT", "The archive to write", out_);
-    arguments.Operands("ARCHIVE", "The archives to read",
+    arguments.Operand("OUT", "The archive to write.", out_);
+    arguments.Operands("ARCHIVE", "The archives to read.",
                        Arguments::Need::kRequired, paths_);
-    arguments.Switch("--prefix",
-                     "Put each input's members under its file's stem", prefix_);
+    arguments.Switch(
+        "--prefix", "Put each input's members under its file's stem.", prefix_);
     arguments.Option("--on-conflict", "newer|first|last",
-                     "Which member keeps a path that differs between inputs",
+                     "Which member keeps a path that differs between inputs.",
                      [this](const std::string& word) -> absl::Status {
                        ASSIGN_OR_RETURN(options_.on_conflict,
                                         ParseOnConflict(word));
                        return absl::OkStatus();
                      });
-    arguments.Switch("--fast", "Only copy segments: share and regroup nothing",
+    arguments.Switch("--fast", "Only copy segments: share and regroup nothing.",
                      options_.fast);
-    arguments.Switch("-f,--force", "Replace OUT, which may then be an input",
+    arguments.Switch("-f,--force", "Replace OUT, which may then be an input.",
                      force_);
     write_flags_.Declare(arguments);
   }
@@ -99,13 +99,13 @@ class MergeTool final : public Command {
 
 CommandInfo MergeCommand() {
   return {
-      "merge", "Make one archive from several",
+      "merge", "Make one archive from several.",
       "Identical contents are stored once, and versions of a file are\n"
       "compressed together. A path whose contents differ between inputs is\n"
       "an error, unless --on-conflict or --prefix settles it.\n"
       "\n"
       "Example:\n"
-      "  tally merge --prefix releases.tly v1.tly v2.tly",
+      "  tally merge --prefix releases.tly v1.tly v2.tly\n",
       Make<MergeTool>};
 }
 

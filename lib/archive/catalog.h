@@ -13,7 +13,7 @@
 
 #include "format/member.h"
 #include "format/status.h"
-#include "lib/io/records.h"
+#include "lib/base/content.h"
 
 namespace tally {
 
@@ -27,6 +27,9 @@ struct PieceUser {
 
 // Lays each change's catalog over those before it. Reads pages on demand.
 // Thread-safe.
+//
+// A damaged page fails a call, unless the call is given `lost`. Then that hears
+// of the page, and the call leaves out the paths that the page could hold.
 class Catalog {
  public:
   // A failure stops the visits and is returned.
@@ -38,24 +41,32 @@ class Catalog {
   absl::StatusOr<std::optional<Member>> Find(std::string_view path) const;
 
   // Visits the members whose paths begin with `prefix`, in byte order of path.
-  absl::Status ForEach(std::string_view prefix, const Visitor& visit) const;
+  absl::Status ForEach(std::string_view prefix, const Visitor& visit,
+                       const Reporter& lost = nullptr) const;
   absl::StatusOr<std::vector<Member>> All() const;
 
   // The plain() members whose content is one of `pieces` (ascending) of a
   // segment, by piece and then path. Reads only those members' pages.
   absl::StatusOr<std::vector<PieceUser>> Users(
-      SegmentId segment, std::span<const uint32_t> pieces) const;
+      SegmentId segment, std::span<const uint32_t> pieces,
+      const Reporter& lost = nullptr) const;
 
   // The members that are not plain(), by path. Reads only their pages.
-  absl::StatusOr<std::vector<Member>> Irregular() const;
+  absl::StatusOr<std::vector<Member>> Irregular(
+      const Reporter& lost = nullptr) const;
 
   // As ForEach, but over the layers from `first_layer` on, and with removals.
   absl::Status ForEachEntry(std::string_view prefix, size_t first_layer,
-                            const Visitor& visit) const;
+                            const Visitor& visit,
+                            const Reporter& lost = nullptr) const;
 
  private:
   absl::StatusOr<std::optional<Member>> FindEntry(std::string_view path,
                                                   size_t first_layer) const;
+  // The live members on some pages of a layer for which `wanted` holds.
+  absl::Status Gather(size_t layer, std::span<const uint32_t> pages,
+                      const std::function<bool(const Member&)>& wanted,
+                      const Reporter& lost, std::vector<Member>& found) const;
 
   std::vector<std::shared_ptr<const CatalogLayer>> layers_;
 };

@@ -2,7 +2,25 @@
 
 #include <algorithm>
 
+#include "absl/strings/str_cat.h"
+
 namespace tally {
+namespace {
+
+// The page's own names are lost, but the head tells where they lay.
+absl::Status InPage(const absl::Status& failure,
+                    const format::CatalogHead& head, size_t page) {
+  const std::string until =
+      page + 1 < head.pages.size()
+          ? absl::StrCat(" up to ", ToAbsl(head.pages[page + 1].first_path))
+          : " on";
+  return {
+      failure.code(),
+      absl::StrCat(failure.message(), ", in the catalog of the members from ",
+                   ToAbsl(head.pages[page].first_path), until)};
+}
+
+}  // namespace
 
 absl::StatusOr<const format::CatalogHead*> CatalogLayer::Head() const {
   const std::lock_guard lock(mutex_);
@@ -31,8 +49,9 @@ absl::StatusOr<CatalogLayer::Page> CatalogLayer::ReadPage(size_t page) const {
   }
   ASSIGN_OR_RETURN(const format::CatalogHead* head, Head());
   const uint64_t offset = head->pages[page].offset;
-  ASSIGN_OR_RETURN(const std::string payload, records_->Read(offset));
-  auto decoded = format::DecodeCatalogPage(payload, *head, page);
+  const absl::StatusOr<std::string> payload = records_->Read(offset);
+  if (!payload.ok()) return InPage(payload.status(), *head, page);
+  auto decoded = format::DecodeCatalogPage(*payload, *head, page);
   if (!decoded.ok()) return records_->Blame(offset, decoded.status());
   Page members = std::make_shared<std::vector<Member>>(*std::move(decoded));
   const std::lock_guard lock(mutex_);

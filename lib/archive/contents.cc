@@ -12,9 +12,6 @@
 namespace tally {
 namespace {
 
-// Decoding takes about this much memory for each byte of a segment.
-constexpr uint64_t kDecodingFactor = 7;
-
 // A serial batch holds about this much text.
 constexpr uint64_t kBatchBytes = format::kMaxSegmentBytes * 5 / 8;
 
@@ -105,12 +102,8 @@ SerialPlan PlanSerially(const Archive& archive, std::span<const Member> members,
 // How to spread some batches over the threads.
 struct Crew {
   Crew(const Archive& archive, size_t batches, const Resources& resources) {
-    uint64_t largest = 0;
-    for (const auto& segment : archive.commit().segments) {
-      largest = std::max<uint64_t>(largest, segment.text_bytes);
-    }
     workers = static_cast<int>(std::clamp<size_t>(
-        batches, 1, resources.Workers(largest * kDecodingFactor)));
+        batches, 1, resources.Workers(DecodingMemory(archive))));
     threads_each = std::max(1, resources.threads / workers);
   }
 
@@ -234,6 +227,15 @@ absl::Status VisitSerially(const Archive& archive,
 }
 
 }  // namespace
+
+uint64_t DecodingMemory(const Archive& archive) {
+  constexpr uint64_t kBytesForEachByte = 7;
+  uint64_t largest = 0;
+  for (const auto& segment : archive.commit().segments) {
+    largest = std::max<uint64_t>(largest, segment.text_bytes);
+  }
+  return largest * kBytesForEachByte;
+}
 
 absl::Status VisitContents(const Archive& archive,
                            std::span<const Member> members, Visits visits,

@@ -32,6 +32,9 @@ absl::Status VisitContents(const Archive& archive,
                            const Resources& resources,
                            const ContentVisitor& visit);
 
+// About what it takes to decode the largest of an archive's segments.
+uint64_t DecodingMemory(const Archive& archive);
+
 // Up to `length` bytes of a member from `offset`, with holes as zeros.
 absl::StatusOr<std::string> ReadRange(const Archive& archive,
                                       const Member& member, uint64_t offset,

@@ -18,13 +18,6 @@ using format::kLabelBytes;
 // How far before its end a commit's opening label is sought.
 constexpr uint64_t kMostSoughtBytes = 16 << 20;
 
-absl::StatusOr<std::string> ReadSome(const Source& source, uint64_t offset,
-                                     uint64_t size) {
-  std::string bytes(size, '\0');
-  RETURN_IF_ERROR(ReadAroundFaults(source, offset, bytes));
-  return bytes;
-}
-
 void ReportMended(const Source& source, uint64_t offset, std::string_view what,
                   const Reporter& mended) {
   if (mended) mended(About(source.name(), Damaged(offset, what)));
@@ -36,7 +29,7 @@ absl::StatusOr<std::optional<FramePlace>> FindCommitFrame(
   if (end < kHeaderBytes + 2 * kLabelBytes) return std::nullopt;
   const uint64_t room = end - kHeaderBytes;
   ASSIGN_OR_RETURN(std::string tail,
-                   ReadSome(source, end - kLabelBytes, kLabelBytes));
+                   ReadAroundFaults(source, end - kLabelBytes, kLabelBytes));
   if (const auto label = format::DecodeLabel(tail)) {
     if (label->kind != format::FrameKind::kCommit || !label->closing ||
         label->shape.frame_bytes() > room) {
@@ -47,7 +40,7 @@ absl::StatusOr<std::optional<FramePlace>> FindCommitFrame(
 
   for (uint64_t sought = 1 << 16; sought <= kMostSoughtBytes; sought *= 16) {
     const uint64_t size = std::min(sought, room);
-    ASSIGN_OR_RETURN(tail, ReadSome(source, end - size, size));
+    ASSIGN_OR_RETURN(tail, ReadAroundFaults(source, end - size, size));
     for (size_t at = tail.find(format::kLabelMagic); at != std::string::npos;
          at = tail.find(format::kLabelMagic, at + 1)) {
       const auto label = format::DecodeLabel(std::string_view(tail).substr(at));
@@ -115,7 +108,8 @@ absl::StatusOr<FoundCommit> FindLatestCommit(
   std::optional<format::Header> header;
   // One read may overlap a writer's.
   for (int attempt = 0; attempt < 3 && !header; ++attempt) {
-    ASSIGN_OR_RETURN(start, ReadSome(*source, 0, std::min(size, kHeaderBytes)));
+    ASSIGN_OR_RETURN(
+        start, ReadAroundFaults(*source, 0, std::min(size, kHeaderBytes)));
     header = format::DecodeHeader(start);
   }
   if (!header) return FindWithoutHeader(source, start, size, mended);

@@ -18,7 +18,8 @@ std::string StoredPath(std::string_view typed);
 
 struct Selection {
   std::vector<Member> members;  // By path, each once.
-  // NotFound for each name that matched nothing.
+  // NotFound for each name that matched nothing, and DataLoss for each page of
+  // the catalog that is damaged.
   std::vector<absl::Status> misses;
 };
 

@@ -27,4 +27,9 @@ ByteCounts CountBytes(std::string_view bytes) {
   return counts;
 }
 
+void AddByteCounts(const ByteCounts& counts, uint64_t times,
+                   ByteCounts& total) {
+  for (size_t i = 0; i < counts.size(); ++i) total[i] += counts[i] * times;
+}
+
 }  // namespace tally

@@ -8,4 +8,7 @@ namespace tally {
 
 ByteCounts CountBytes(std::string_view bytes);
 
+// Adds `counts`, `times` over, to `total`.
+void AddByteCounts(const ByteCounts& counts, uint64_t times, ByteCounts& total);
+
 }  // namespace tally

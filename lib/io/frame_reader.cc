@@ -23,6 +23,13 @@ absl::Status ReadAroundFaults(const Source& source, uint64_t offset,
   return absl::OkStatus();
 }
 
+absl::StatusOr<std::string> ReadAroundFaults(const Source& source,
+                                             uint64_t offset, uint64_t size) {
+  std::string bytes(size, '\0');
+  RETURN_IF_ERROR(ReadAroundFaults(source, offset, bytes));
+  return bytes;
+}
+
 template <typename Attempt>
 absl::Status FrameReader::WithMending(const Attempt& attempt) const {
   const bool was_patched = patched_.load(std::memory_order_acquire);

@@ -18,6 +18,9 @@ namespace tally {
 absl::Status ReadAroundFaults(const Source& source, uint64_t offset,
                               std::span<char> out);
 
+absl::StatusOr<std::string> ReadAroundFaults(const Source& source,
+                                             uint64_t offset, uint64_t size);
+
 // The records of a frame that lies within `source`. The first record that fails
 // its checksum makes it read the whole frame, once, and keep what parity
 // restores.

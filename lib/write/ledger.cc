@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "format/limits.h"
+#include "lib/archive/weighted_counts.h"
 #include "lib/base/count_bytes.h"
 #include "lib/io/frame_reader.h"
 
@@ -99,7 +99,7 @@ void Ledger::Release(const Member& member, Counts counts) {
 }
 
 void Ledger::AddCounts(const ByteCounts& counts, uint64_t times) {
-  for (size_t i = 0; i < counts.size(); ++i) counts_[i] += counts[i] * times;
+  AddByteCounts(counts, times, counts_);
 }
 
 void Ledger::SetCounts(const ByteCounts& counts) {
@@ -107,40 +107,20 @@ void Ledger::SetCounts(const ByteCounts& counts) {
   for (auto& [id, account] : accounts_) std::ranges::fill(account.uncounted, 0);
 }
 
-// The segment's own counts serve for the change that most of its bytes share.
-// Only the pieces that differ from that are read.
 absl::Status Ledger::CountChanges(const Account& account, int threads) {
-  const std::vector<int64_t>& changes = account.uncounted;
-  if (std::ranges::all_of(changes, [](int64_t c) { return c == 0; })) {
+  const std::vector<uint64_t>& changes = account.uncounted;
+  if (std::ranges::all_of(changes, [](uint64_t c) { return c == 0; })) {
     return absl::OkStatus();
   }
   ASSIGN_OR_RETURN(const auto segment, OpenSegment(account.entry.id));
-  ASSIGN_OR_RETURN(const std::span<const Piece> pieces, segment->Pieces());
-  if (pieces.size() != changes.size()) {
+  if (segment->piece_count() != changes.size()) {
     return About(source_->name(),
                  Damaged(account.entry.frame.offset,
                          "the segment disagrees with the commit"));
   }
-  std::map<int64_t, uint64_t> bytes_by_change;
-  for (size_t i = 0; i < pieces.size(); ++i) {
-    bytes_by_change[changes[i]] += pieces[i].length;
-  }
-  const int64_t usual =
-      std::ranges::max_element(bytes_by_change, {}, [](const auto& entry) {
-        return entry.second;
-      })->first;
-  AddCounts(segment->byte_counts(), usual);
-
-  std::vector<uint32_t> others;
-  for (uint32_t i = 0; i < pieces.size(); ++i) {
-    if (changes[i] != usual) others.push_back(i);
-  }
-  if (others.empty()) return absl::OkStatus();
-  ASSIGN_OR_RETURN(const Texts texts,
-                   segment->ReadPieces(others, {.threads = threads}));
-  for (size_t i = 0; i < others.size(); ++i) {
-    AddCounts(CountBytes(texts.views[i]), changes[others[i]] - usual);
-  }
+  ASSIGN_OR_RETURN(const ByteCounts counts,
+                   WeightedByteCounts(*segment, changes, threads));
+  AddCounts(counts, 1);
   return absl::OkStatus();
 }
 

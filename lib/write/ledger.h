@@ -47,7 +47,8 @@ class Ledger {
     format::SegmentEntry entry;
     // By piece. Both are empty until a weight changes.
     std::vector<uint64_t> weights;
-    std::vector<int64_t> uncounted;  // Changes that the byte counts lack.
+    // Changes of weight that the byte counts lack, modulo 2^64.
+    std::vector<uint64_t> uncounted;
   };
 
   void Adjust(const Member& member, int change, Counts counts);

@@ -109,7 +109,7 @@ absl::Status Writer::StoreCut(const Cut& cut, std::span<const Member> members,
   add_hole(cut.hole_before);
   if (!cut.bytes.empty()) {
     const ByteCounts its_counts = CountBytes(cut.bytes);
-    for (size_t i = 0; i < counts.size(); ++i) counts[i] += its_counts[i];
+    AddByteCounts(its_counts, 1, counts);
     const auto piece = store_.Put(cut, its_counts, members);
     RETURN_IF_ERROR(appender_.Fail(piece.status()));
     Extent extent{cut.bytes.size(), *piece};

@@ -13,9 +13,12 @@ tally_library(tally_cli
     parser.cc
     program.cc
     remove.cc
+    repair.cc
+    verify.cc
     wording.cc
   DEPS
     tally_merge
+    tally_recover
     tally_write
 )
 target_compile_definitions(tally_cli PRIVATE TALLY_VERSION="${PROJECT_VERSION}")

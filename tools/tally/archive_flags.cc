@@ -27,10 +27,10 @@ void ReadFlags::Declare(Arguments& arguments) {
 }
 
 absl::StatusOr<std::unique_ptr<Archive>> ReadFlags::Open(
-    const std::string& path) const {
+    const std::string& path, Mending mending) const {
   ASSIGN_OR_RETURN(std::shared_ptr<Source> source, OpenForReading(path));
   OpenOptions options = options_;
-  options.mended = WarnOfMending;
+  if (mending == Mending::kWarn) options.mended = WarnOfMending;
   return Archive::Open(std::move(source), std::move(options));
 }
 

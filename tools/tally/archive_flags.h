@@ -16,8 +16,10 @@ namespace tally::cli {
 class ReadFlags {
  public:
   void Declare(Arguments& arguments);
-  // Damage that parity mends is reported on standard error.
-  absl::StatusOr<std::unique_ptr<Archive>> Open(const std::string& path) const;
+  // Whether damage that parity mends is reported on standard error.
+  enum class Mending { kWarn, kSilent };
+  absl::StatusOr<std::unique_ptr<Archive>> Open(
+      const std::string& path, Mending mending = Mending::kWarn) const;
 
  private:
   OpenOptions options_;

@@ -12,6 +12,8 @@ std::vector<CommandInfo> AllCommands() {
       CompactCommand(),
       LogCommand(),
       InfoCommand(),
+      VerifyCommand(),
+      RepairCommand(),
   };
   // clang-format on
 }

@@ -18,5 +18,7 @@ CommandInfo ListCommand();
 CommandInfo LogCommand();
 CommandInfo MergeCommand();
 CommandInfo RemoveCommand();
+CommandInfo RepairCommand();
+CommandInfo VerifyCommand();
 
 }  // namespace tally::cli

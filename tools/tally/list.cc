@@ -87,12 +87,14 @@ class List final : public Command {
 
   absl::StatusOr<Exit> Run(const Resources&) override {
     ASSIGN_OR_RETURN(const auto archive, reading_.Open(path_));
-    if (names_.empty()) {
+    Selection selection;
+    if (names_.empty()) {  // Streams, as there may be millions.
       RETURN_IF_ERROR(archive->catalog().ForEach(
-          "", [this](const Member& member) { return Print(Line(member)); }));
-      return Exit::kSuccess;
+          "", [this](const Member& member) { return Print(Line(member)); },
+          [&](const absl::Status& lost) { selection.misses.push_back(lost); }));
+    } else {
+      ASSIGN_OR_RETURN(selection, Select(*archive, names_));
     }
-    ASSIGN_OR_RETURN(const Selection selection, Select(*archive, names_));
     for (const Member& member : selection.members) {
       RETURN_IF_ERROR(Print(Line(member)));
     }

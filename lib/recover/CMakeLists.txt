@@ -1,0 +1,8 @@
+tally_library(tally_recover
+  SOURCES
+    frames.cc
+    repair.cc
+    salvage.cc
+    survivors.cc
+    verify.cc
+  DEPS tally_write)

@@ -1,0 +1,51 @@
+#include "lib/recover/salvage.h"
+
+#include <algorithm>
+#include <map>
+
+#include "lib/archive/contents.h"
+#include "lib/recover/survivors.h"
+
+namespace tally {
+
+absl::StatusOr<Salvaged> Salvage(const std::shared_ptr<const Source>& source,
+                                 std::shared_ptr<File> out,
+                                 WriteOptions options) {
+  ASSIGN_OR_RETURN(Survivors survivors, FindSurvivors(source));
+  Salvaged salvaged{0, std::move(survivors.lost), survivors.from_names};
+  const Archive remains(source, {std::move(survivors.commit)}, {});
+
+  // Decoding and sorting share the memory.
+  const Resources reading{1, options.resources.memory / 2};
+  options.resources.memory -= reading.memory;
+  options.operation = format::Operation::kSalvage;
+  options.read_back = true;
+  ASSIGN_OR_RETURN(const auto writer,
+                   Writer::Create(std::move(out), std::move(options)));
+
+  std::map<uint64_t, uint64_t> link_groups;
+  RETURN_IF_ERROR(VisitContents(remains, survivors.members, Visits::kSerial,
+                                reading, [&](size_t index, Content& content) {
+                                  Member member = survivors.members[index];
+                                  if (member.link_group != 0) {
+                                    uint64_t& group =
+                                        link_groups[member.link_group];
+                                    if (group == 0)
+                                      group = writer->NewLinkGroup();
+                                    member.link_group = group;
+                                  }
+                                  const absl::Status put =
+                                      member.type == MemberType::kFile
+                                          ? writer->Put({member}, content)
+                                          : writer->Put(member);
+                                  if (!put.ok())
+                                    salvaged.lost.push_back(member.path);
+                                  return writer->status();
+                                }));
+  ASSIGN_OR_RETURN(const format::Commit commit, writer->Commit());
+  salvaged.members = commit.members;
+  std::ranges::sort(salvaged.lost);
+  return salvaged;
+}
+
+}  // namespace tally

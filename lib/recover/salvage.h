@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "lib/io/file.h"
+#include "lib/write/writer.h"
+
+namespace tally {
+
+struct Salvaged {
+  uint64_t members = 0;
+  std::vector<std::string> lost;  // By path.
+  // Whether a catalog was gone, and with it perhaps members that have no bytes.
+  bool from_names = false;
+};
+
+// Packs into the empty file `out` every member of `source` that can still be
+// read and checked. Needs no header, catalog or commit.
+absl::StatusOr<Salvaged> Salvage(const std::shared_ptr<const Source>& source,
+                                 std::shared_ptr<File> out,
+                                 WriteOptions options);
+
+}  // namespace tally

@@ -1,0 +1,216 @@
+#include "lib/recover/survivors.h"
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "format/names.h"
+#include "lib/archive/archive.h"
+#include "lib/archive/catalog_layer.h"
+#include "lib/io/frame_reader.h"
+#include "lib/recover/frames.h"
+
+namespace tally {
+namespace {
+
+using format::FrameKind;
+
+// A member as some segments name it.
+struct NamedMember {
+  std::map<uint64_t, std::pair<format::PieceName, Extent>> parts;  // By offset.
+
+  // Nothing if a piece is missing.
+  std::optional<Member> Assemble() const {
+    Member member = parts.begin()->second.first.member;
+    const auto append = [&](const Extent& extent) {
+      if (extent.length > 0) member.extents.push_back(extent);
+      member.size += extent.length;
+    };
+    for (const auto& [offset, part] : parts) {
+      const auto& [name, extent] = part;
+      append({.length = name.hole_before, .hole = true});
+      if (member.size != offset) return std::nullopt;
+      append(extent);
+      if (!name.last) continue;
+      append({.length = name.hole_after, .hole = true});
+      return member;
+    }
+    return std::nullopt;
+  }
+};
+
+class Replay {
+ public:
+  explicit Replay(std::shared_ptr<const Source> source)
+      : source_(std::move(source)) {}
+
+  absl::StatusOr<Survivors> Run(std::span<const FoundFrame> frames) && {
+    ASSIGN_OR_RETURN(const uint64_t start, StartFromCommit(frames));
+    for (const FoundFrame& frame : frames) {
+      if (frame.place.offset < start) continue;
+      if (frame.kind == FrameKind::kSegment) ReadNames(frame.place);
+      if (frame.kind == FrameKind::kCatalog) ReadCatalog(frame.place);
+    }
+    TakeNamed();
+    for (auto& [path, member] : members_) {
+      if (member) {
+        survivors_.members.push_back(*std::move(member));
+      } else {
+        survivors_.lost.push_back(path);
+      }
+    }
+    return std::move(survivors_);
+  }
+
+ private:
+  std::shared_ptr<const Records> Open(const format::FramePlace& frame) const {
+    return std::make_shared<FrameReader>(source_, frame, nullptr);
+  }
+
+  // The id under which the survivors list a segment. Nothing if it is broken.
+  std::optional<SegmentId> Adopt(const format::FramePlace& frame) {
+    const auto [it, is_new] = adopted_.try_emplace(frame.offset);
+    if (!is_new) return it->second;
+    if (const auto segment = Segment::Open(Open(frame)); segment.ok()) {
+      auto& segments = survivors_.commit.segments;
+      it->second = static_cast<SegmentId>(segments.size());
+      const uint32_t bytes = (*segment)->text_bytes();
+      segments.push_back(
+          {*it->second, frame, bytes, bytes, {{(*segment)->piece_count(), 1}}});
+    }
+    return it->second;
+  }
+
+  // Returns where the commit ends, or 0 if none will do.
+  absl::StatusOr<uint64_t> StartFromCommit(std::span<const FoundFrame> frames) {
+    for (auto it = frames.rbegin(); it != frames.rend(); ++it) {
+      if (it->kind != FrameKind::kCommit) continue;
+      auto found = ReadCommit(source_, it->place, nullptr);
+      if (absl::IsUnimplemented(found.status())) return found.status();
+      if (!found.ok()) continue;
+      for (const format::SegmentEntry& entry : found->commit.segments) {
+        if (const auto id = Adopt(entry.frame)) ids_.emplace(entry.id, *id);
+      }
+      survivors_.commit.parity_ppm = found->commit.parity_ppm;
+      const Archive archive(source_, *std::move(found), {});
+      auto members = archive.catalog().All();
+      if (!members.ok()) continue;
+      for (Member& member : *members) TakeEntry(std::move(member));
+      return archive.end();
+    }
+    return 0;
+  }
+
+  void ReadNames(const format::FramePlace& frame) {
+    const std::optional<SegmentId> id = Adopt(frame);
+    const auto segment = Segment::Open(Open(frame));
+    if (!id || !segment.ok()) return;
+    const auto pieces = (*segment)->Pieces();
+    auto names = format::DecodeNames((*segment)->Names().value_or(""));
+    if (!pieces.ok() || !names.ok()) return;
+    for (format::PieceName& name : *names) {
+      if (name.piece >= pieces->size()) continue;
+      auto& parts = named_[name.member.path].parts;
+      // Pieces of two versions of a file must never be put together.
+      if (parts.contains(name.offset) ||
+          (!parts.empty() &&
+           parts.begin()->second.first.member != name.member)) {
+        parts.clear();
+      }
+      const Extent extent{(*pieces)[name.piece].length, {*id, name.piece}};
+      parts[name.offset] = {name, extent};
+    }
+  }
+
+  void TakeNamed() {
+    for (const auto& [path, named] : std::exchange(named_, {})) {
+      std::optional<Member> member = named.Assemble();
+      survivors_.from_names = true;
+      // An older version that is whole is worth more than a part of a new one.
+      if (member || !members_.contains(path))
+        members_[path] = std::move(member);
+    }
+  }
+
+  // With the commit lost, only the names tell which segment has which id.
+  void LearnIds(const Member& entry) {
+    const auto named = named_.find(entry.path);
+    if (named == named_.end()) return;
+    uint64_t offset = 0;
+    for (const Extent& extent : entry.extents) {
+      const auto part = named->second.parts.find(offset);
+      offset += extent.length;
+      if (extent.hole || part == named->second.parts.end()) continue;
+      const auto& [name, found] = part->second;
+      if (name.member.mtime == entry.mtime && found.length == extent.length &&
+          found.piece.index == extent.piece.index) {
+        ids_.emplace(extent.piece.segment, found.piece.segment);
+      }
+    }
+  }
+
+  // Returns whether all its segments are known.
+  bool TakeEntry(Member entry) {
+    if (entry.type == MemberType::kRemoved) {
+      members_.erase(entry.path);
+      return true;
+    }
+    std::optional<Member>& slot = members_[entry.path];
+    for (Extent& extent : entry.extents) {
+      if (extent.hole) continue;
+      const auto id = ids_.find(extent.piece.segment);
+      if (id == ids_.end()) return false;
+      extent.piece.segment = id->second;
+    }
+    slot = std::move(entry);
+    return true;
+  }
+
+  void ReadCatalog(const format::FramePlace& frame) {
+    const Catalog catalog({std::make_shared<CatalogLayer>(Open(frame))});
+    std::vector<Member> entries;
+    bool whole = true;
+    const absl::Status status = catalog.ForEachEntry(
+        "", 0,
+        [&](Member entry) {
+          LearnIds(entry);
+          entries.push_back(std::move(entry));
+          return absl::OkStatus();
+        },
+        [&](const absl::Status&) { whole = false; });
+    whole &= status.ok();
+    for (const Member& entry : entries) whole &= TakeEntry(entry);
+    if (!whole) {
+      TakeNamed();
+      for (const Member& entry : entries) TakeEntry(entry);
+    }
+    named_.clear();
+  }
+
+  const std::shared_ptr<const Source> source_;
+  Survivors survivors_;
+  std::map<uint64_t, std::optional<SegmentId>> adopted_;  // By offset.
+  std::map<SegmentId, SegmentId> ids_;  // From the archive's to the survivors'.
+  std::map<std::string, NamedMember> named_;  // Since the last catalog.
+  std::map<std::string, std::optional<Member>> members_;  // Nothing if lost.
+};
+
+}  // namespace
+
+absl::StatusOr<Survivors> FindSurvivors(
+    const std::shared_ptr<const Source>& source) {
+  // Frames after a commit that the header names are of a change that failed.
+  const auto latest = FindLatestCommit(source, nullptr);
+  if (absl::IsUnimplemented(latest.status())) return latest.status();
+  ASSIGN_OR_RETURN(uint64_t end, source->Size());
+  std::vector<FoundFrame> known;
+  if (latest.ok()) {
+    end = latest->frame.end();
+    known = FramesNamedBy(*latest);
+  }
+  ASSIGN_OR_RETURN(const auto frames, FindFrames(*source, end, known));
+  if (frames.empty()) return latest.status();
+  return Replay(source).Run(frames);
+}
+
+}  // namespace tally

@@ -1,0 +1,32 @@
+// Works out which members a broken archive still holds.
+
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "format/commit.h"
+#include "lib/io/file.h"
+
+namespace tally {
+
+struct Survivors {
+  // Lists the segments that open, under ids of its own, and nothing else.
+  format::Commit commit;
+  // By path. Their extents refer to those ids, and are yet to be read.
+  std::vector<Member> members;
+  // Members whose names survive, but not all their pieces.
+  std::vector<std::string> lost;
+  // Whether some are known only by their segments' names. Directories, links
+  // and empty files have no segment, so some of those may be gone without
+  // trace.
+  bool from_names = false;
+};
+
+// Starts from the latest commit whose catalogs are whole, and replays the
+// frames after it: a catalog where one survives, and else its segments' names.
+absl::StatusOr<Survivors> FindSurvivors(
+    const std::shared_ptr<const Source>& source);
+
+}  // namespace tally

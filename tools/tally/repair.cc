@@ -1,0 +1,112 @@
+#include "lib/recover/repair.h"
+
+#include <optional>
+
+#include "absl/strings/str_cat.h"
+#include "lib/io/disk_file.h"
+#include "lib/recover/salvage.h"
+#include "tools/tally/archive_flags.h"
+#include "tools/tally/commands.h"
+#include "tools/tally/console.h"
+#include "tools/tally/wording.h"
+
+namespace tally::cli {
+namespace {
+
+absl::Status AdviseSalvage(const absl::Status& failure) {
+  if (!absl::IsDataLoss(failure)) return failure;
+  return absl::DataLossError(absl::StrCat(
+      failure.message(), "; 'tally repair --salvage OUT' packs what is left"));
+}
+
+class RepairArchive final : public Command {
+ public:
+  void Declare(Arguments& arguments) override {
+    arguments.Operand("ARCHIVE", "The damaged archive.", path_);
+    arguments.Option("--salvage", "OUT",
+                     "Leave ARCHIVE as it is, and pack what can still be read "
+                     "into the new archive OUT.",
+                     [this](const std::string& path) {
+                       out_ = path;
+                       return absl::OkStatus();
+                     });
+    writing_.Declare(arguments);
+  }
+
+  absl::StatusOr<Exit> Run(const Resources& resources) override {
+    const WriteOptions options =
+        writing_.Options(format::Operation::kSalvage, resources);
+    if (out_) return SalvageInto(*out_, options);
+    if (options.parity_ppm) {
+      return absl::InvalidArgumentError(
+          "--parity needs --salvage; 'tally compact --parity' changes an "
+          "archive's");
+    }
+    return Rewrite();
+  }
+
+ private:
+  absl::StatusOr<Exit> Rewrite() const {
+    ASSIGN_OR_RETURN(
+        const auto file,
+        NewFile::Create(path_, NewFile::IfExists::kReplace, Complain));
+    if (!file->replaced()) return SystemError(path_, ENOENT);
+    const auto archive = Archive::Open(file->replaced());
+    RETURN_IF_ERROR(AdviseSalvage(archive.status()));
+    ASSIGN_OR_RETURN(const Repairs repairs, Repair(**archive, *file));
+    if (repairs.mended > 0) RETURN_IF_ERROR(file->Publish());
+    for (const absl::Status& damage : repairs.unmended) {
+      Complain(AdviseSalvage(damage));
+    }
+    if (repairs.mended > 0) {
+      Say(absl::StrCat(path_, ": mended ", Counted(repairs.mended, "part")));
+    } else if (repairs.unmended.empty()) {
+      Say(path_ + ": no damage found");
+    }
+    return repairs.unmended.empty() ? Exit::kSuccess : Exit::kError;
+  }
+
+  absl::StatusOr<Exit> SalvageInto(const std::string& out,
+                                   const WriteOptions& options) const {
+    ASSIGN_OR_RETURN(const auto source, OpenForReading(path_));
+    ASSIGN_OR_RETURN(const auto file,
+                     NewFile::Create(out, NewFile::IfExists::kFail, Complain));
+    ASSIGN_OR_RETURN(const Salvaged salvaged, Salvage(source, file, options));
+    for (const std::string& path : salvaged.lost) {
+      Say(absl::StrCat(path_, ": lost: ", path));
+    }
+    if (salvaged.members == 0) {
+      return absl::DataLossError(path_ + ": no member could be salvaged");
+    }
+    RETURN_IF_ERROR(file->Publish());
+    if (salvaged.from_names) {
+      Say(path_ +
+          ": a catalog is gone; members with no segment left, such as links "
+          "and "
+          "empty files, may be missing unnamed");
+    }
+    Say(absl::StrCat(out, ": holds ", Counted(salvaged.members, "member")));
+    return salvaged.lost.empty() ? Exit::kSuccess : Exit::kIncomplete;
+  }
+
+  std::string path_;
+  std::optional<std::string> out_;
+  WriteFlags writing_;
+};
+
+}  // namespace
+
+CommandInfo RepairCommand() {
+  return {
+      "repair", "Undo damage from parity, or salvage what is left.",
+      "The mended file replaces ARCHIVE atomically. Exits 2 if some damage is\n"
+      "beyond parity. --salvage also works with the tail or the catalog gone,\n"
+      "and exits 1 if it names members that are lost.\n"
+      "\n"
+      "Example:\n"
+      "  tally repair photos.tly\n"
+      "  tally repair --salvage rescued.tly cut-short.tly\n",
+      Make<RepairArchive>};
+}
+
+}  // namespace tally::cli

@@ -1,0 +1,101 @@
+#include "lib/recover/verify.h"
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "lib/base/json.h"
+#include "tools/tally/archive_flags.h"
+#include "tools/tally/commands.h"
+#include "tools/tally/console.h"
+#include "tools/tally/wording.h"
+
+namespace tally::cli {
+namespace {
+
+std::string FindingsJson(const Archive& archive, const Findings& findings) {
+  const auto list = [](const auto& items, const auto& text_of) {
+    return absl::StrCat("[",
+                        absl::StrJoin(items, ",",
+                                      [&](std::string* out, const auto& item) {
+                                        AppendJsonBytes(text_of(item), *out);
+                                      }),
+                        "]");
+  };
+  return JsonObject()
+      .Bytes("archive", archive.name())
+      .Flag("sound", findings.sound())
+      .Flag("mendable", findings.mendable)
+      .Number("members", archive.commit().members)
+      .Raw("damage", list(findings.damage, MessageOf))
+      .Raw("lost", list(findings.lost, std::identity()))
+      .Line();
+}
+
+absl::Status TellFindings(const Archive& archive, const Findings& findings) {
+  const std::string& name = archive.name();
+  const format::Commit& commit = archive.commit();
+  if (findings.sound()) {
+    return Print(absl::StrCat(Escaped(name), ": OK, ",
+                              Counted(commit.members, "member"), ", ",
+                              RoundedSize(commit.content_bytes()), "\n"));
+  }
+  for (const absl::Status& damage : findings.damage) Complain(damage);
+  for (const std::string& path : findings.lost) {
+    Say(absl::StrCat(name, ": lost: ", path));
+  }
+  Say(findings.mendable
+          ? absl::StrCat(name, ": no member is lost; run 'tally repair'")
+          : absl::StrCat(name, ": ", Counted(findings.lost.size(), "member"),
+                         " known to be lost; 'tally repair --salvage OUT' "
+                         "packs what is left"));
+  return absl::OkStatus();
+}
+
+class VerifyArchives final : public Command {
+ public:
+  void Declare(Arguments& arguments) override {
+    arguments.Operands("ARCHIVE", "The archives to check.",
+                       Arguments::Need::kRequired, paths_);
+    arguments.Switch("--json", "Print one JSON object an archive.", json_);
+    reading_.Declare(arguments);
+  }
+
+  absl::StatusOr<Exit> Run(const Resources& resources) override {
+    Exit exit = Exit::kSuccess;
+    for (const std::string& path : paths_) {
+      const absl::StatusOr<bool> sound = Check(path, resources);
+      RETURN_IF_ERROR(Flush());
+      if (!sound.ok()) Complain(sound.status());
+      if (!sound.value_or(false)) exit = Exit::kError;
+    }
+    return exit;
+  }
+
+ private:
+  absl::StatusOr<bool> Check(const std::string& path,
+                             const Resources& resources) const {
+    ASSIGN_OR_RETURN(const auto archive,
+                     reading_.Open(path, ReadFlags::Mending::kSilent));
+    ASSIGN_OR_RETURN(const Findings findings, Verify(*archive, resources));
+    RETURN_IF_ERROR(json_ ? Print(FindingsJson(*archive, findings))
+                          : TellFindings(*archive, findings));
+    return findings.sound();
+  }
+
+  std::vector<std::string> paths_;
+  bool json_ = false;
+  ReadFlags reading_;
+};
+
+}  // namespace
+
+CommandInfo VerifyCommand() {
+  return {"verify", "Check every checksum and decode every member.",
+          "Exits 2 on any damage, also if parity can mend it, and names the\n"
+          "members that are lost.\n"
+          "\n"
+          "Example:\n"
+          "  tally verify backups/*.tly\n",
+          Make<VerifyArchives>};
+}
+
+}  // namespace tally::cli

@@ -11,11 +11,19 @@ namespace tally {
 
 inline constexpr size_t kWalksAbreast = 128;
 
-// Calls `step(walk)` `walk.steps` times for each walk. `renew(walk)` gets a
-// walk that is new or has no steps left, and gives it more or returns false.
+// Calls `step(walk)` `walk.steps` times for each walk, and `prefetch(walk)`
+// after each step. `renew(walk)` gets a walk that is new or has no steps left,
+// and gives it more or returns false.
+//
+// A prefetch holds up the core until its address is translated, so only those
+// that are issued close together overlap. Where a step is long, take `kBurst`
+// steps and then their prefetches.
+//
 // Inlined, so that it is compiled for its caller's instruction set.
-template <typename Walk, typename Renew, typename Step>
-[[gnu::always_inline]] inline void WalkAbreast(Renew renew, Step step) {
+template <typename Walk, size_t kBurst, typename Renew, typename Step,
+          typename Prefetch>
+[[gnu::always_inline]] inline void WalkAbreast(Renew renew, Step step,
+                                               Prefetch prefetch) {
   std::array<Walk, kWalksAbreast> walks{};
   size_t active = walks.size();
   while (active > 0) {
@@ -29,7 +37,11 @@ template <typename Walk, typename Renew, typename Step>
     }
     for (size_t i = 0; i < active; ++i) walks[i].steps -= steps;
     for (; active > 0 && steps > 0; --steps) {
-      for (size_t i = 0; i < active; ++i) step(walks[i]);
+      for (size_t begin = 0; begin < active; begin += kBurst) {
+        const size_t end = std::min(begin + kBurst, active);
+        for (size_t i = begin; i < end; ++i) step(walks[i]);
+        for (size_t i = begin; i < end; ++i) prefetch(walks[i]);
+      }
     }
   }
 }

@@ -95,7 +95,7 @@ class RankTable {
   }
 
   // For Follow and Widen.
-  void Prefetch(uint32_t rank, uint8_t byte) const {
+  [[gnu::always_inline]] void Prefetch(uint32_t rank, uint8_t byte) const {
     const Leaf& leaf = LeafOf(rank);
     __builtin_prefetch(&leaf.bytes[rank % kLeafRows]);
     __builtin_prefetch(&leaf.bytes[InnerLine(rank % kLeafRows)]);

@@ -64,7 +64,7 @@ template <typename ByteMask>
 [[gnu::always_inline]] inline void RunWalks(RankTable& table,
                                             std::span<const RankWalk> walks,
                                             const char* last_byte) {
-  WalkAbreast<RankWalk>(
+  WalkAbreast<RankWalk, /*kBurst=*/32>(
       [&](RankWalk& walk) {
         if (walk.ends_piece) table.Widen(walk.rank);
         if (walks.empty()) return false;
@@ -75,10 +75,12 @@ template <typename ByteMask>
       [&](RankWalk & walk) __attribute__((always_inline)) {
         const char* const text = walk.text;
         const uint32_t rank = table.Follow<ByteMask>(walk.rank, *text);
-        table.Prefetch(rank, *std::min(text + 1, last_byte));
         __builtin_prefetch(std::min(text + 8, last_byte));
         walk.text = text + 1;
         table.Widen(std::exchange(walk.rank, rank));
+      },
+      [&](const RankWalk& walk) {
+        table.Prefetch(walk.rank, *std::min(walk.text, last_byte));
       });
 }
 

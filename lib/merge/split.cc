@@ -134,7 +134,7 @@ class Splitter {
     const auto* const zones = zones_.data();
     const auto last_row = static_cast<uint32_t>(slots_.size() - 1);
     uint32_t seen = 0;
-    WalkAbreast<Walk>(
+    WalkAbreast<Walk, /*kBurst=*/1>(
         [this](Walk& walk) { return Renew(walk); },
         [=, &seen](Walk& walk) {
           const uint32_t slot = slots[walk.row];
@@ -143,10 +143,10 @@ class Splitter {
           seen |= slot;
           const uint32_t first = zones[walk.row >> kZoneShift][byte];
           walk.row = std::min(first + (slot & kSlotValue), last_row);
-          __builtin_prefetch(slots + walk.row);
           __builtin_prefetch(walk.place.text + 8);
           *walk.place.text++ = static_cast<char>(byte);
-        });
+        },
+        [slots](const Walk& walk) { __builtin_prefetch(slots + walk.row); });
     return strayed_ || (seen & kWalked) != 0 ? BrokenCycle() : absl::OkStatus();
   }
 

@@ -1,11 +1,15 @@
 tally_library(tally_cli
   SOURCES
+    add.cc
     archive_flags.cc
     cat.cc
     command.cc
     commands.cc
     compact.cc
     console.cc
+    export.cc
+    extract.cc
+    import.cc
     info.cc
     list.cc
     log.cc
@@ -19,6 +23,17 @@ tally_library(tally_cli
   DEPS
     tally_merge
     tally_recover
+    outputs.cc
+    pack.cc
+    pack_flags.cc
+    parser.cc
+    program.cc
+    remove.cc
+    verdict.cc
+    wording.cc
+  DEPS
+    tally_convert
+    tally_merge
     tally_write
 )
 target_compile_definitions(tally_cli PRIVATE TALLY_VERSION="${PROJECT_VERSION}")

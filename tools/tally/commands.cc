@@ -5,11 +5,16 @@ namespace tally::cli {
 std::vector<CommandInfo> AllCommands() {
   // clang-format off
   return {
+      PackCommand(),
+      ExtractCommand(),
       ListCommand(),
       CatCommand(),
+      AddCommand(),
       RemoveCommand(),
       MergeCommand(),
       CompactCommand(),
+      ImportCommand(),
+      ExportCommand(),
       LogCommand(),
       InfoCommand(),
       VerifyCommand(),

@@ -11,12 +11,20 @@ namespace tally::cli {
 // In the order that --help lists them.
 std::vector<CommandInfo> AllCommands();
 
+CommandInfo AddCommand();
 CommandInfo CatCommand();
 CommandInfo CompactCommand();
 CommandInfo InfoCommand();
 CommandInfo ListCommand();
 CommandInfo LogCommand();
 CommandInfo MergeCommand();
+CommandInfo ExportCommand();
+CommandInfo ExtractCommand();
+CommandInfo ImportCommand();
+CommandInfo InfoCommand();
+CommandInfo ListCommand();
+CommandInfo LogCommand();
+CommandInfo PackCommand();
 CommandInfo RemoveCommand();
 CommandInfo RepairCommand();
 CommandInfo VerifyCommand();

@@ -1,0 +1,55 @@
+#include "lib/files/pack.h"
+#include "tools/tally/archive_flags.h"
+#include "tools/tally/commands.h"
+#include "tools/tally/outputs.h"
+#include "tools/tally/pack_flags.h"
+#include "tools/tally/verdict.h"
+
+namespace tally::cli {
+namespace {
+
+class AddFiles final : public Command {
+ public:
+  void Declare(Arguments& arguments) override {
+    files_.Declare(arguments);
+    write_.Declare(arguments);
+    arguments.Switch("--checksum",
+                     "Compare a file's bytes even if its size and time agree.",
+                     checksum_);
+  }
+
+  absl::StatusOr<Exit> Run(const Resources& resources) override {
+    ASSIGN_OR_RETURN(PackOptions options, files_.Options());
+    options.checksum = checksum_;
+    Verdict verdict;
+    RETURN_IF_ERROR(GrowArchive(
+        files_.archive(), write_.Options(format::Operation::kAdd, resources),
+        options.input_name.empty() ? Fills::kAgain : Fills::kOnce,
+        [&](Writer& writer) {
+          SkipArchive(files_.archive(), options);
+          return Pack(options, verdict.listener(), writer);
+        }));
+    return verdict.exit();
+  }
+
+ private:
+  PackFlags files_;
+  WriteFlags write_;
+  bool checksum_ = false;
+};
+
+}  // namespace
+
+CommandInfo AddCommand() {
+  return {
+      "add", "Add or replace files, without repacking.",
+      R"(Creates ARCHIVE if it is missing. A file with its member's size and time is
+not read. Members whose files are gone stay in the archive. A crash leaves the
+archive as it was, or with all the files added.
+
+Example:
+  tally add logs.tly --decompress /var/log/nginx)",
+      Make<AddFiles>};
+}
+
+}  // namespace tally::cli

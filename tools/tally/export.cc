@@ -1,0 +1,62 @@
+#include "lib/convert/export.h"
+
+#include "lib/archive/select.h"
+#include "tools/tally/archive_flags.h"
+#include "tools/tally/commands.h"
+#include "tools/tally/outputs.h"
+#include "tools/tally/verdict.h"
+
+namespace tally::cli {
+namespace {
+
+class ExportMembers final : public Command {
+ public:
+  void Declare(Arguments& arguments) override {
+    arguments.Operand("ARCHIVE", "The archive.", archive_);
+    arguments.Operand(
+        "OUT", "The file to write; - is a tar on standard output.", out_);
+    arguments.Operands("MEMBER", "Members, directories or globs. Default: all.",
+                       Arguments::Need::kOptional, names_);
+    arguments.Switch("-f,--force", "Replace OUT if it exists.", force_);
+    read_.Declare(arguments);
+  }
+
+  absl::StatusOr<Exit> Run(const Resources& resources) override {
+    ASSIGN_OR_RETURN(const ExportFormat format, ExportFormat::ForPath(out_));
+    ASSIGN_OR_RETURN(const auto archive, read_.Open(archive_));
+    ASSIGN_OR_RETURN(Selection selection, Select(*archive, names_));
+    Verdict verdict;
+    for (const absl::Status& miss : selection.misses) {
+      verdict.listener().error(miss);
+    }
+    if (!selection.misses.empty()) return verdict.exit();
+    ASSIGN_OR_RETURN(const auto out, CreateOutput(out_, force_));
+    RETURN_IF_ERROR(Export(*archive, std::move(selection.members), format,
+                           resources, verdict.listener(), *out));
+    RETURN_IF_ERROR(out->Publish());
+    return verdict.exit();
+  }
+
+ private:
+  std::string archive_;
+  std::string out_;
+  std::vector<std::string> names_;
+  bool force_ = false;
+  ReadFlags read_;
+};
+
+}  // namespace
+
+CommandInfo ExportCommand() {
+  return {
+      "export", "Write members to a tar or a zip.",
+      R"(The suffix of OUT chooses the format: .tar, .tar.gz, .tar.bz2, .tar.xz,
+.tar.zst, .tar.lz4 or .zip. A tar is in pax format and keeps all metadata.
+
+Examples:
+  tally export linux.tly linux.tar.zst
+  tally export linux.tly - linux/net | tar tv)",
+      Make<ExportMembers>};
+}
+
+}  // namespace tally::cli

@@ -1,0 +1,66 @@
+#include "lib/convert/import.h"
+
+#include <algorithm>
+#include <filesystem>
+
+#include "tools/tally/archive_flags.h"
+#include "tools/tally/commands.h"
+#include "tools/tally/outputs.h"
+#include "tools/tally/verdict.h"
+
+namespace tally::cli {
+namespace {
+
+bool CanBeReadAgain(const std::string& path) {
+  std::error_code error;
+  return path != "-" && std::filesystem::is_regular_file(path, error);
+}
+
+class ImportFiles final : public Command {
+ public:
+  void Declare(Arguments& arguments) override {
+    arguments.Operand("ARCHIVE", "The archive.", archive_);
+    arguments.Operands("FILE", "A tar, zip or 7z; - is standard input.",
+                       Arguments::Need::kRequired, paths_);
+    write_.Declare(arguments);
+  }
+
+  absl::StatusOr<Exit> Run(const Resources& resources) override {
+    WriteOptions options =
+        write_.Options(format::Operation::kImport, resources);
+    options.read_back = true;
+    Verdict verdict;
+    const Filler fill = [&](Writer& writer) {
+      return Import(paths_, verdict.listener(), writer);
+    };
+    const Fills fills = std::ranges::all_of(paths_, CanBeReadAgain)
+                            ? Fills::kAgain
+                            : Fills::kOnce;
+    RETURN_IF_ERROR(
+        archive_ == "-"
+            ? CreateArchive(archive_, /*force=*/false, options, fill)
+            : GrowArchive(archive_, options, fills, fill));
+    return verdict.exit();
+  }
+
+ private:
+  std::string archive_;
+  std::vector<std::string> paths_;
+  WriteFlags write_;
+};
+
+}  // namespace
+
+CommandInfo ImportCommand() {
+  return {
+      "import", "Add the files in a tar, zip or 7z, without unpacking it.",
+      R"(Creates ARCHIVE if it is missing. A tar may be compressed with gzip, bzip2,
+xz, zstd or lz4. If an input is cut short or damaged, nothing changes.
+
+Examples:
+  tally import linux.tly linux-6.1.tar.xz
+  git archive HEAD | tally import source.tly -)",
+      Make<ImportFiles>};
+}
+
+}  // namespace tally::cli

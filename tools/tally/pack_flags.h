@@ -1,0 +1,31 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "lib/files/pack.h"
+#include "tools/tally/command.h"
+
+namespace tally::cli {
+
+// The operands and flags by which pack and add choose their files.
+class PackFlags {
+ public:
+  void Declare(Arguments& arguments);
+
+  const std::string& archive() const { return archive_; }
+  // Reads the lists that the flags name.
+  absl::StatusOr<PackOptions> Options() const;
+
+ private:
+  std::string archive_;
+  PackOptions options_;
+  bool moved_ = false;
+  std::vector<std::string> lists_;
+  bool null_ = false;
+};
+
+// Keeps the archive at `path`, if it exists, from being packed into itself.
+void SkipArchive(const std::string& path, PackOptions& options);
+
+}  // namespace tally::cli

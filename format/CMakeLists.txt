@@ -20,5 +20,8 @@ tally_library(tally_format
     header.cc
     parity.cc
     record.cc
+    segment_directory.cc
+    segment_head.cc
+    segment_tables.cc
     status.cc
   DEPS tally_isal tally_xxhash)

@@ -1,0 +1,23 @@
+tally_library(tally_segment
+  SOURCES
+    body.cc
+    costs.cc
+    cutter.cc
+    encode.cc
+    excerpts.cc
+    expansion.cc
+    histogram.cc
+    incompressible.cc
+    links_build.cc
+    links_spell.cc
+    locate.cc
+    pages.cc
+    read.cc
+    read_stored.cc
+    row_bytes.cc
+    row_index.cc
+    segment.cc
+    trie.cc
+    walker.cc
+    windows.cc
+  DEPS tally_io tally_sort)

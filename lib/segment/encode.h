@@ -19,7 +19,8 @@ namespace tally {
 // small fraction of a sort.
 bool IsIncompressible(std::string_view bytes, const ByteCounts& counts);
 
-// In all three, `names` is the payload that format::EncodeNames made.
+// In all three, `names` is the payload that format::EncodeNames made. There
+// is at least one piece, and the pieces are within the limits of a segment.
 
 // The pieces lie end to end in `text`. Gives a trie, or a stored segment if the
 // trie turns out clearly larger than the text. Needs SortMemory at its peak.
@@ -31,6 +32,7 @@ std::string EncodeStored(std::string_view text,
                          std::string_view names, const Layout& layout);
 
 // Widens the stride if the rows code so small that samples would weigh on them.
+// It must be within the limits in format/segment_head.h.
 std::string EncodeRows(Rows rows, const std::vector<Piece>& pieces,
                        std::string_view names, const Layout& layout);
 

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "format/commit.h"
+#include "format/segment_tables.h"
 #include "format/status.h"
 #include "lib/base/buffer.h"
 #include "lib/io/records.h"
@@ -18,16 +19,6 @@
 #include "lib/sort/rows.h"
 
 namespace tally {
-
-// A content, or a part of one that was cut. Never empty.
-struct Piece {
-  uint32_t length = 0;
-  uint32_t hash = 0;  // The low half of its bytes' checksum.
-
-  static Piece Of(std::string_view bytes);
-
-  friend auto operator<=>(const Piece&, const Piece&) = default;
-};
 
 // Some bytes of one piece.
 struct Slice {
@@ -68,6 +59,8 @@ enum class Way {
   kExpanded,  // Expand the pages to plain bits, then walk in batches.
   kDecoded,   // Decode every row, then walk links.
 };
+
+inline constexpr Way kAllWays[] = {Way::kCoded, Way::kExpanded, Way::kDecoded};
 
 struct Effort {
   std::optional<Way> way;  // The cheapest, if unset.
@@ -112,12 +105,15 @@ class Segment {
                              Effort effort = {}) const;
   absl::StatusOr<Texts> ReadPieces(std::span<const uint32_t> pieces,
                                    Effort effort = {}) const;
+  // Every piece. The storage holds them end to end.
+  absl::StatusOr<Texts> ReadAll(Effort effort = {}) const;
 
   // Decodes all, and checks that counts, samples and hashes agree with the
   // text.
-  absl::Status Verify() const;
+  absl::Status Verify(int threads = 1) const;
 
-  // Null for a stored segment. The three calls after it need a trie.
+  // Null for a stored segment. The three calls after it need a trie, and fail
+  // with FailedPrecondition without one.
   const Trie* trie() const;
 
   // The positions of all the rows of `nodes`, which may overlap; sorted, each
@@ -127,11 +123,13 @@ class Segment {
 
   // The lines that hold the last byte of each row of `nodes`, with their
   // surroundings. Sorted; excerpts that would touch or overlap are joined.
+  // Lines too long to walk are read in the cheapest way, whichever `effort`
+  // names.
   absl::StatusOr<std::vector<Excerpt>> Excerpts(std::span<const Node> nodes,
                                                 Surroundings surroundings,
                                                 Effort effort = {}) const;
 
-  absl::StatusOr<Rows> DecodeRows() const;
+  absl::StatusOr<Rows> DecodeRows(int threads = 1) const;
 
   // Estimates for planners, in nanoseconds of one core.
   double LocateCost(uint64_t hits, Way way) const;
@@ -144,6 +142,12 @@ class Segment {
   // What it holds now, and how many pages it has read so far.
   uint64_t cached_bytes() const;
   uint64_t pages_read() const;
+
+ private:
+  explicit Segment(std::unique_ptr<const SegmentBody> body);
+
+  const std::unique_ptr<const SegmentBody> body_;
+  const Trie trie_;
 };
 
 }  // namespace tally

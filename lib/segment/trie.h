@@ -7,8 +7,12 @@
 #include <vector>
 
 #include "format/status.h"
+#include "lib/segment/lazy.h"
 
 namespace tally {
+
+class Pages;
+class SegmentBody;
 
 // The rows that end with one string. Its count is how often the string occurs.
 struct Node {
@@ -28,7 +32,12 @@ struct Edge {
 // reads is damaged.
 class Trie {
  public:
-  // The empty string: every row.
+  // `body` must outlive the trie.
+  explicit Trie(const SegmentBody& body);
+  ~Trie();
+
+  // The empty string: every row. The first of them, one for each piece, are the
+  // rows at which the pieces begin. Any part of a node serves as a node.
   Node Root() const;
   absl::StatusOr<Node> Child(Node node, uint8_t byte) const;
   // The node for `node`'s string followed by `text`. Stops early once empty.
@@ -36,6 +45,13 @@ class Trie {
   // Replaces `edges` with the children that are not empty, by byte. The rows
   // that they leave over are the ends of pieces.
   absl::Status Children(Node node, std::vector<Edge>& edges) const;
+
+  // What it answers from, for the rest of this library.
+  absl::StatusOr<const Pages*> GetPages() const;
+
+ private:
+  const SegmentBody& body_;
+  Lazy<Pages> pages_;
 };
 
 }  // namespace tally

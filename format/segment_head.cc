@@ -1,0 +1,113 @@
+#include "format/segment_head.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "format/bytes.h"
+#include "format/limits.h"
+#include "format/segment_tables.h"
+
+namespace tally::format {
+namespace {
+
+// A zero is followed by the number of further zeros.
+void PutSegmentByteCounts(const ByteCounts& counts, std::string& out) {
+  for (size_t byte = 0; byte < counts.size();) {
+    PutVarint(counts[byte], out);
+    if (counts[byte++] != 0) continue;
+    const size_t gap_begin = byte;
+    while (byte < counts.size() && counts[byte] == 0) ++byte;
+    PutVarint(byte - gap_begin, out);
+  }
+}
+
+void ReadSegmentByteCounts(ByteReader& in, SegmentHead& head) {
+  for (size_t byte = 0; byte < head.byte_counts.size(); ++byte) {
+    const uint64_t count = in.Varint(kMaxSegmentBytes - head.text_bytes);
+    head.byte_counts[byte] = count;
+    head.text_bytes += count;
+    if (count == 0) byte += in.Varint(head.byte_counts.size() - 1 - byte);
+  }
+}
+
+RecordPlace ReadPlaceAfter(RecordPlace previous, uint32_t most_payload,
+                           ByteReader& in) {
+  return {previous.end(),
+          static_cast<uint32_t>(in.Varint(most_payload) + kRecordOverhead)};
+}
+
+bool StoredClaimsFit(const SegmentHead& head, uint64_t page_bytes) {
+  if (head.stored_page_bytes == 0) return false;
+  const uint64_t pages = (head.text_bytes - 1) / head.stored_page_bytes + 1;
+  return page_bytes == head.text_bytes + pages * kRecordOverhead;
+}
+
+// The samples are what ties the size of the text to the size of the body.
+bool TrieClaimsFit(const SegmentHead& head, uint64_t page_bytes) {
+  const uint32_t fewest_windows =
+      std::max(head.piece_count, head.text_bytes >> head.stride_shift);
+  return head.stride_shift >= kMinStrideShift && head.page_count > 0 &&
+         head.page_count <= page_bytes / kRecordOverhead &&
+         head.samples.size - kRecordOverhead >=
+             SampleRowsBytes(head, fewest_windows);
+}
+
+}  // namespace
+
+std::string EncodeSegmentHead(const SegmentHead& head) {
+  std::string out;
+  PutVarint(static_cast<uint8_t>(head.codec), out);
+  PutVarint(head.piece_count, out);
+  PutSegmentByteCounts(head.byte_counts, out);
+  PutVarint(head.pieces.size - kRecordOverhead, out);
+  PutVarint(head.names.size - kRecordOverhead, out);
+  if (head.codec == Codec::kStored) {
+    PutVarint(head.stored_page_bytes, out);
+    return out;
+  }
+  PutVarint(head.directory.size - kRecordOverhead, out);
+  PutVarint(head.samples.size - kRecordOverhead, out);
+  PutVarint(head.newlines.size - kRecordOverhead, out);
+  PutVarint(head.stride_shift, out);
+  PutVarint(head.page_count, out);
+  return out;
+}
+
+absl::StatusOr<SegmentHead> DecodeSegmentHead(std::string_view payload,
+                                              uint64_t body_bytes) {
+  ByteReader in(payload);
+  const uint64_t codec = in.Varint();
+  if (codec > static_cast<uint8_t>(Codec::kTrie)) {
+    return absl::UnimplementedError(absl::StrCat("segment codec ", codec));
+  }
+  SegmentHead head;
+  head.codec = static_cast<Codec>(codec);
+  head.piece_count = in.Varint(kMaxSegmentPieces);
+  ReadSegmentByteCounts(in, head);
+  constexpr uint32_t kMost = kMaxSegmentRecordBytes - kRecordOverhead;
+  head.pieces = ReadPlaceAfter({payload.size(), kRecordOverhead}, kMost, in);
+  head.names = ReadPlaceAfter(head.pieces, kMost, in);
+  if (head.codec == Codec::kStored) {
+    head.directory = head.samples = head.newlines = {head.names.end(), 0};
+    head.stored_page_bytes = in.Varint(kMaxStoredPageBytes);
+  } else {
+    head.directory = ReadPlaceAfter(head.names, kMost, in);
+    head.samples = ReadPlaceAfter(head.directory, kMost, in);
+    head.newlines = ReadPlaceAfter(head.samples, kMost, in);
+    head.stride_shift = in.Varint(kMaxStrideShift);
+    head.page_count = in.Varint(kMaxSegmentPages);
+  }
+  if (!in.done() || head.piece_count == 0 ||
+      head.piece_count > head.text_bytes) {
+    return Malformed("bad segment head");
+  }
+  const auto claims_fit =
+      head.codec == Codec::kStored ? StoredClaimsFit : TrieClaimsFit;
+  if (head.pages_offset() > body_bytes ||
+      !claims_fit(head, body_bytes - head.pages_offset())) {
+    return Malformed("the segment's head does not fit its size");
+  }
+  return head;
+}
+
+}  // namespace tally::format

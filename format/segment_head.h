@@ -1,0 +1,54 @@
+// The first record of a segment: what it holds, and where the other records
+// are. spec/segment.md has the bytes.
+
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "format/commit.h"
+#include "format/record.h"
+#include "format/status.h"
+
+namespace tally::format {
+
+inline constexpr uint32_t kMinStrideShift = 1;
+inline constexpr uint32_t kMaxStrideShift = 13;
+inline constexpr uint32_t kMaxSegmentPages = 1 << 16;
+inline constexpr uint32_t kMaxStoredPageBytes = 1 << 20;
+// Of any record in a segment.
+inline constexpr uint32_t kMaxSegmentRecordBytes = 1 << 30;
+
+enum class Codec : uint8_t { kStored, kTrie };
+
+struct SegmentHead {
+  Codec codec = Codec::kStored;
+  uint32_t piece_count = 0;
+  ByteCounts byte_counts{};
+  uint32_t text_bytes = 0;  // Their sum.
+
+  uint32_t stored_page_bytes = 0;  // A stored segment has this,
+  uint32_t stride_shift = 0;       // and a trie these two.
+  uint32_t page_count = 0;
+
+  // In the order of the body. EncodeSegmentHead needs only their sizes. A
+  // stored segment lacks the last three, whose size is then zero.
+  RecordPlace pieces;
+  RecordPlace names;
+  RecordPlace directory;
+  RecordPlace samples;
+  RecordPlace newlines;
+
+  uint64_t pages_offset() const { return newlines.end(); }
+  uint32_t row_count() const { return text_bytes + piece_count; }
+};
+
+std::string EncodeSegmentHead(const SegmentHead& head);
+
+// Checks the head's claims against the size of the body that it begins.
+// Unimplemented if the codec is unknown.
+absl::StatusOr<SegmentHead> DecodeSegmentHead(std::string_view payload,
+                                              uint64_t body_bytes);
+
+}  // namespace tally::format

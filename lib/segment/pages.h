@@ -1,0 +1,110 @@
+// A trie's pages and their counts, read on demand.
+
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "format/page.h"
+#include "format/segment_directory.h"
+#include "format/status.h"
+#include "lib/base/buffer.h"
+#include "lib/segment/body.h"
+#include "lib/segment/lazy.h"
+#include "lib/segment/row_index.h"
+
+namespace tally {
+
+// One step, forward or back: the byte passed, and the row reached.
+struct Step {
+  uint32_t row = 0;
+  uint8_t byte = 0;
+};
+
+// Thread-safe. Every row that it gives is a row of the segment, whatever the
+// pages say.
+class Pages {
+ public:
+  // Reads the directory. `body` must outlive the pages.
+  static absl::StatusOr<Pages> Open(const SegmentBody& body);
+
+  const SegmentBody& body() const { return *body_; }
+  const format::Directory& directory() const { return directory_; }
+  uint32_t count() const { return directory_.page_count(); }
+  uint32_t Holding(uint32_t row) const { return page_of_row_.Find(row); }
+
+  // The first of the rows that end with `byte`; for 256, the number of rows.
+  uint32_t FirstEndingWith(uint32_t byte) const { return buckets_[byte]; }
+
+  // For each page, the row that its first `byte` leads to; then the end of the
+  // rows that end with `byte`.
+  absl::StatusOr<const uint32_t*> Targets(uint8_t byte) const;
+
+  // Reads a page, unless it is cached, and caches it.
+  absl::StatusOr<const format::Page*> Get(uint32_t page) const;
+  // Caches every page, which is cheaper than reading half of them one by one.
+  absl::Status CacheAll(int threads) const;
+  bool all_cached() const { return cache_->all.Peek() != nullptr; }
+
+  // Consecutive pages, of a size to be read in one call.
+  struct Run {
+    uint32_t begin = 0;
+    uint32_t end = 0;
+  };
+  std::vector<Run> Runs() const;
+  // Shows each page of `run` to `visit`, and caches none. `scratch` grows.
+  absl::Status Visit(
+      Run run, Buffer<char>& scratch,
+      const std::function<absl::Status(uint32_t, const format::Page&)>& visit)
+      const;
+
+  // Fail at the end of a piece and at its start.
+  absl::StatusOr<Step> StepForward(uint32_t row) const;
+  absl::StatusOr<Step> StepBack(uint32_t row) const;
+
+  absl::Status Blame(uint32_t page, const absl::Status& failure) const;
+  // The failure for a page that is at odds with the directory.
+  absl::Status Miscounted(uint32_t page) const;
+  // The failure for a step forward from the end of a piece.
+  absl::Status EndsEarly() const {
+    return body_->Inconsistent("a piece ends early");
+  }
+
+ private:
+  struct OnePage {
+    Buffer<char> record;
+    format::Page page;
+  };
+  struct AllPages {
+    Buffer<char> records;
+    std::vector<format::Page> pages;
+  };
+  struct Cache {
+    std::array<Lazy<std::vector<uint32_t>>, 256> targets;
+    std::vector<Lazy<OnePage>> single;
+    Lazy<AllPages> all;
+  };
+
+  Pages(const SegmentBody& body, Buffer<char> directory_record,
+        format::Directory directory);
+
+  uint64_t BytesOf(Run run) const {
+    return directory_.offsets[run.end] - directory_.offsets[run.begin];
+  }
+  // Reads the records of `run` into `records`, which the pages then refer to.
+  absl::Status Load(Run run, char* records,
+                    std::span<format::Page> pages) const;
+
+  const SegmentBody* body_;
+  Buffer<char> directory_record_;
+  format::Directory directory_;
+  RowRanges page_of_row_;
+  std::array<uint32_t, 257> buckets_;
+  std::unique_ptr<Cache> cache_;
+};
+
+}  // namespace tally

@@ -1,0 +1,22 @@
+// Every page decoded.
+
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "format/status.h"
+#include "lib/base/buffer.h"
+#include "lib/segment/pages.h"
+
+namespace tally {
+
+struct RowBytes {
+  Buffer<uint8_t> bytes;  // The byte that follows each row; 0 at an end row.
+  std::vector<uint32_t> end_rows;  // Ascending.
+};
+
+// Checks each page against the directory, so the bytes have the head's counts.
+absl::StatusOr<RowBytes> DecodeRowBytes(const Pages& pages, int threads);
+
+}  // namespace tally

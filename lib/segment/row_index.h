@@ -1,0 +1,70 @@
+// Two quick ways to look a row up.
+
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace tally {
+
+// Finds which of some consecutive ranges holds a row.
+class RowRanges {
+ public:
+  RowRanges() = default;
+  // `starts` ascends from 0, and its last is the end of the last range. Ranges
+  // may be empty, but not all of them.
+  explicit RowRanges(std::vector<uint32_t> starts);
+
+  uint32_t Find(uint32_t row) const {
+    const uint32_t guess = guesses_[row >> shift_];
+    if (row < starts_[guess + 1]) [[likely]] {
+      return guess;
+    }
+    return Search(row);
+  }
+
+  uint32_t start(uint32_t range) const { return starts_[range]; }
+
+ private:
+  uint32_t Search(uint32_t row) const;
+
+  std::vector<uint32_t> starts_;
+  std::vector<uint32_t> guesses_;  // The range of every 2^shift_-th row.
+  uint32_t shift_ = 0;
+};
+
+// Finds a row in a list, and is quickest when it is not there.
+class RowSet {
+ public:
+  // `rows` must outlive the set.
+  explicit RowSet(std::span<const uint32_t> rows);
+
+  // Its index in the list.
+  std::optional<uint32_t> Find(uint32_t row) const {
+    const uint32_t bit = Hash(row) >> filter_shift_;
+    if ((filter_[bit / 64] >> bit % 64 & 1) == 0) [[likely]] {
+      return std::nullopt;
+    }
+    return Search(row);
+  }
+
+  size_t heap_bytes() const {
+    return filter_.size() * sizeof(uint64_t) + slots_.size() * sizeof(uint32_t);
+  }
+
+ private:
+  uint64_t Hash(uint32_t row) const { return row * multiplier_; }
+  bool TryToFill();
+  std::optional<uint32_t> Search(uint32_t row) const;
+
+  std::span<const uint32_t> rows_;
+  uint64_t multiplier_ = 0x9e3779b97f4a7c15;
+  uint32_t slot_shift_;
+  uint32_t filter_shift_;
+  std::vector<uint64_t> filter_;
+  std::vector<uint32_t> slots_;  // An index plus one, or zero.
+};
+
+}  // namespace tally

@@ -23,6 +23,8 @@ struct PieceName {
   uint64_t hole_before = 0;  // Zeros between the previous piece and this one.
   bool last = true;          // Whether the member has no later piece.
   uint64_t hole_after = 0;   // Zeros between its last piece and its end.
+
+  friend bool operator==(const PieceName&, const PieceName&) = default;
 };
 
 std::string EncodeNames(std::span<const PieceName> names);

@@ -87,6 +87,26 @@ absl::StatusOr<FoundCommit> FindWithoutHeader(
   return found;
 }
 
+absl::StatusOr<FoundCommit> FollowHeader(
+    const std::shared_ptr<const Source>& source, uint64_t end, uint64_t size,
+    const Reporter& mended) {
+  if (end == 0) {
+    return CommitEndingAt(
+        source, size, Truncated(size, "the file does not end with a commit"),
+        mended);
+  }
+  if (end > size) {
+    ASSIGN_OR_RETURN(size, source->Size());
+  }
+  if (end > size) {
+    return About(
+        source->name(),
+        Truncated(size, absl::StrCat("the last commit ends at ", end)));
+  }
+  return CommitEndingAt(source, end, Damaged(end, "no commit ends here"),
+                        mended);
+}
+
 }  // namespace
 
 absl::StatusOr<FoundCommit> ReadCommit(
@@ -116,22 +136,11 @@ absl::StatusOr<FoundCommit> FindLatestCommit(
   RETURN_IF_ERROR(About(source->name(), header->requirements.CheckReadable(
                                             format::kMagic.size())));
 
-  const uint64_t end = header->commit_end;
-  if (end == 0) {
-    return CommitEndingAt(
-        source, size, Truncated(size, "the file does not end with a commit"),
-        mended);
-  }
-  if (end > size) {
-    ASSIGN_OR_RETURN(size, source->Size());
-  }
-  if (end > size) {
-    return About(
-        source->name(),
-        Truncated(size, absl::StrCat("the last commit ends at ", end)));
-  }
-  return CommitEndingAt(source, end, Damaged(end, "no commit ends here"),
-                        mended);
+  ASSIGN_OR_RETURN(FoundCommit found,
+                   FollowHeader(source, header->commit_end, size, mended));
+  found.commit.requirements.write_features |=
+      header->requirements.write_features;
+  return found;
 }
 
 absl::StatusOr<FoundCommit> FindPreviousCommit(

@@ -29,6 +29,8 @@ class Verifier {
     RETURN_IF_ERROR(Note(ReadCatalog()));
 
     const std::vector<format::SegmentEntry>& segments = commit_.segments;
+    threads_each_ = resources_.threads /
+                    std::clamp<size_t>(segments.size(), 1, resources_.threads);
     RETURN_IF_ERROR(ParallelFor(
         segments.size(), resources_.Workers(DecodingMemory(archive_)),
         [&](size_t i) { return Note(CheckSegment(segments[i])); }));
@@ -82,7 +84,7 @@ class Verifier {
   absl::Status CheckSegment(const format::SegmentEntry& entry) {
     Claims& claims = claims_.at(entry.id);
     ASSIGN_OR_RETURN(const auto segment, archive_.OpenSegment(entry.id));
-    RETURN_IF_ERROR(segment->Verify());
+    RETURN_IF_ERROR(segment->Verify(threads_each_));
     ASSIGN_OR_RETURN(const std::span<const Piece> pieces, segment->Pieces());
     std::vector<uint64_t> weights(pieces.size());
     uint64_t live_bytes = 0;
@@ -155,6 +157,7 @@ class Verifier {
   const format::Commit& commit_;
   const Resources resources_;
   std::map<SegmentId, Claims> claims_;
+  int threads_each_ = 1;
   uint64_t members_ = 0;
   bool catalog_whole_ = true;
 

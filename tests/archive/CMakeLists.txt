@@ -1,0 +1,6 @@
+tally_test(archive_test
+  SOURCES
+    archive_test.cc
+    crash_test.cc
+    damage_test.cc
+  DEPS tally_recover tally_test_recipe)

@@ -1,5 +1,6 @@
 tally_library(tally_sort
   SOURCES
+    byte_seeds.cc
     dictionary.cc
     induce_bytes.cc
     induce_names.cc

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
+#include <span>
 
 #include "lib/base/buffer.h"
 
@@ -16,6 +17,11 @@ class Bitmap {
   // Starts empty, with room for the positions up to and including `last`.
   explicit Bitmap(uint32_t last) : words_(last / 64 + 2) {
     std::fill(words_.begin(), words_.end(), 0);
+  }
+
+  // `members` ascend, and there is at least one.
+  explicit Bitmap(std::span<const uint32_t> members) : Bitmap(members.back()) {
+    for (const uint32_t member : members) Insert(member);
   }
 
   // Word i holds position 64 * i in its lowest bit.

@@ -3,6 +3,8 @@
 
 #pragma once
 
+#include <algorithm>
+#include <cstddef>
 #include <cstdint>
 
 #include "format/limits.h"
@@ -21,9 +23,22 @@ inline constexpr uint32_t kTied = 1U << 31;
 // A sample falls in the phrase, so it matters where in the text this one is.
 inline constexpr uint32_t kSampled = 1U << 29;
 
-// How many entries ahead a loop asks for the memory that it will need.
-inline constexpr uint32_t kLookahead = 32;
-
 inline uint32_t ValueOf(uint32_t entry) { return entry & kValueMask; }
+
+// How many steps ahead a loop asks for the memory that it will need. A step
+// takes a few nanoseconds, and memory may take two hundred.
+inline constexpr size_t kLookahead = 128;
+
+// Calls `step(i)` for each i below `count`, and `prepare(i)` well before it.
+template <typename Prepare, typename Step>
+[[gnu::always_inline]] inline void ForEachAhead(size_t count, Prepare prepare,
+                                                Step step) {
+  const size_t lead = std::min(count, kLookahead);
+  for (size_t i = 0; i < lead; ++i) prepare(i);
+  for (size_t i = 0; i < count; ++i) {
+    if (i + kLookahead < count) prepare(i + kLookahead);
+    step(i);
+  }
+}
 
 }  // namespace tally::sorting

@@ -70,7 +70,7 @@ class GroupSorter {
     const size_t last = group.size() - 1;
     uint64_t varying = 0;
     for (size_t i = 0; i <= last; ++i) {
-      keys.Prefetch(ValueOf(group[std::min(i + kLookahead, last)]));
+      if (i + kLookahead <= last) keys.Prefetch(ValueOf(group[i + kLookahead]));
       const uint32_t value = ValueOf(group[i]);
       values[i] = value;
       words[i] = keys.Key(value) << kTagBits | i;

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
 
@@ -10,14 +11,16 @@
 
 namespace tally::sorting {
 
-// Returns the byte that follows each row, and writes the rows of the ascending
-// positions `samples`, which include each piece's last, to `sample_rows`.
-//
-// `seeds` has an entry for each seed, in the order of their prefixes. If a
-// sample lies after the seed, up to the next, the entry is the seed's position
-// with kSampled. Otherwise it may be any seed that the same phrase follows, and
-// the fewer such stand-ins there are, the faster this is.
-Buffer<uint8_t> InduceBytes(const ByteText& text, Buffer<uint32_t> seeds,
+// How often each byte occurs in a text, not counting markers.
+using ByteCounts = std::array<uint32_t, 256>;
+ByteCounts CountBytes(const ByteText& text);
+
+// Returns the byte that follows each row of the text that has these `counts`.
+// `text` is that text or its digest. `seed_runs` are the bits of Runs that make
+// up the `seed_count` seeds, in order. The rows of the ascending positions
+// `samples`, which include each piece's last, go to `sample_rows`.
+Buffer<uint8_t> InduceBytes(const ByteText& text, const ByteCounts& counts,
+                            Buffer<uint32_t> seed_runs, uint32_t seed_count,
                             std::span<const uint32_t> samples,
                             std::span<uint32_t> sample_rows);
 

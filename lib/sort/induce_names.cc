@@ -62,7 +62,7 @@ class InducingPass {
   }
 
  private:
-  static constexpr uint32_t kMaxBlock = 4096;
+  static constexpr uint32_t kMaxBlock = 8192;
   static constexpr uint32_t kActive = kUpward ? kNextRises : kNextFalls;
 
   // Turns a row into the number of rows that the pass meets before it, or back.
@@ -98,14 +98,17 @@ class InducingPass {
       positions_[count] = ValueOf(entry);
       count += (entry & kActive) != 0;
     }
-    for (size_t i = 0; i < std::min<size_t>(count, 2 * kLookahead); ++i) {
+    for (size_t i = 0; i < std::min(count, kLookahead); ++i) {
       __builtin_prefetch(names + positions_[i] + 1);
     }
     for (size_t i = 0; i < count && steps_[i] < end; ++i) {
-      if (i + 2 * kLookahead < count) {
-        __builtin_prefetch(names + positions_[i + 2 * kLookahead] + 1);
-        __builtin_prefetch(next_rows +
-                           ValueOf(names[positions_[i + kLookahead / 2] + 1]));
+      if (i + kLookahead < count) {
+        __builtin_prefetch(names + positions_[i + kLookahead] + 1);
+      }
+      if (i + 48 < count) {
+        __builtin_prefetch(next_rows + ValueOf(names[positions_[i + 48] + 1]));
+        __builtin_prefetch(order +
+                           next_rows[ValueOf(names[positions_[i + 24] + 1])]);
       }
       const uint32_t position = positions_[i];
       const uint32_t follower = names[position + 1];

@@ -11,18 +11,6 @@
 namespace tally::sorting {
 namespace {
 
-// Turns each seed's position into its number, which is its place one level
-// down.
-void NumberSeeds(const Bitmap& seeds, std::span<uint32_t> order) {
-  const Numbering number(seeds);
-  for (size_t i = 0; i < order.size(); ++i) {
-    if (i + kLookahead < order.size()) {
-      number.Prefetch(ValueOf(order[i + kLookahead]));
-    }
-    order[i] = number(ValueOf(order[i])) | (order[i] & kTied);
-  }
-}
-
 // Gives each group a name.
 NameText NameGroups(std::span<const uint32_t> order, uint32_t* names) {
   NameText text{names, static_cast<uint32_t>(order.size()), 0,
@@ -30,15 +18,15 @@ NameText NameGroups(std::span<const uint32_t> order, uint32_t* names) {
   uint64_t* const starts = text.bucket_starts.words();
   starts[0] = 1;
   uint32_t name = 0;
-  for (size_t i = 0; i < order.size(); ++i) {
-    if (i + kLookahead < order.size()) {
-      __builtin_prefetch(names + ValueOf(order[i + kLookahead]), 1);
-    }
-    names[ValueOf(order[i])] = name;
-    const bool ends_group = !(order[i] & kTied);
-    name += ends_group;
-    starts[(i + 1) / 64] |= uint64_t{ends_group} << (i + 1) % 64;
-  }
+  ForEachAhead(
+      order.size(),
+      [&](size_t i) { __builtin_prefetch(names + ValueOf(order[i])); },
+      [&](size_t i) {
+        names[ValueOf(order[i])] = name;
+        const bool ends_group = !(order[i] & kTied);
+        name += ends_group;
+        starts[(i + 1) / 64] |= uint64_t{ends_group} << (i + 1) % 64;
+      });
   text.alphabet = name;
   text.Close();
   return text;
@@ -68,6 +56,15 @@ void ForEachNumberedSeed(const Bitmap& seeds, std::span<const uint32_t> samples,
 
 }  // namespace
 
+void NumberSeeds(const Bitmap& seeds, std::span<uint32_t> order) {
+  const Numbering number(seeds);
+  ForEachAhead(
+      order.size(), [&](size_t i) { number.Prefetch(ValueOf(order[i])); },
+      [&](size_t i) {
+        order[i] = number(ValueOf(order[i])) | (order[i] & kTied);
+      });
+}
+
 void Levels::SortNames(const NameText& text, Yield yield,
                        std::span<uint32_t> room) {
   const Bitmap seeds = FindSeeds(text);
@@ -87,7 +84,7 @@ void Levels::SortSeeds(const Bitmap& seeds, uint32_t count,
     RefineGroups(order, {names, count}, sorter_);
     ForEachNumberedSeed(seeds, samples, [&](uint32_t number, uint32_t seed) {
       __builtin_prefetch(
-          &order[names[std::min(number + kLookahead, count - 1)]], 1);
+          &order[names[std::min<size_t>(number + kLookahead, count - 1)]], 1);
       order[names[number]] = seed;
     });
     return;
@@ -96,10 +93,9 @@ void Levels::SortSeeds(const Bitmap& seeds, uint32_t count,
   ForEachNumberedSeed(seeds, samples, [&](uint32_t number, uint32_t seed) {
     names[number] = seed;
   });
-  for (uint32_t i = 0; i < count; ++i) {
-    __builtin_prefetch(names + order[std::min(i + kLookahead, count - 1)]);
-    order[i] = names[order[i]];
-  }
+  ForEachAhead(
+      count, [&](size_t i) { __builtin_prefetch(names + order[i]); },
+      [&](size_t i) { order[i] = names[order[i]]; });
 }
 
 // Induction costs the same for every entry; refining, about the logarithm of

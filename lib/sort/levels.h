@@ -12,6 +12,10 @@
 
 namespace tally::sorting {
 
+// Turns the position of each of `seeds` in `order` into its number, which is
+// its position one level down. Keeps kTied.
+void NumberSeeds(const Bitmap& seeds, std::span<uint32_t> order);
+
 class Levels {
  public:
   // A `room` is an array of rows and this many entries more. Each level keeps
@@ -19,8 +23,10 @@ class Levels {
   static constexpr uint32_t kRoomMargin = kValueBits * NameText::kMarginAfter;
 
   // No level is induced whose buckets would need more than `bucket_bytes`.
-  Levels(GroupSorter& sorter, uint64_t bucket_bytes)
-      : sorter_(sorter), bucket_bytes_(bucket_bytes) {}
+  Levels(uint32_t group_entries, uint64_t bucket_bytes)
+      : sorter_(group_entries), bucket_bytes_(bucket_bytes) {}
+
+  GroupSorter& sorter() { return sorter_; }
 
   // Sorts the prefixes of `text`, which has two names or more, into `room`.
   void SortNames(const NameText& text, Yield yield, std::span<uint32_t> room);
@@ -35,7 +41,7 @@ class Levels {
  private:
   bool ShouldInduce(std::span<const uint32_t> groups) const;
 
-  GroupSorter& sorter_;
+  GroupSorter sorter_;
   uint64_t bucket_bytes_;
 };
 

@@ -8,7 +8,7 @@
 #include <bit>
 #include <cstdint>
 #include <span>
-#include <vector>
+#include <utility>
 
 #include "lib/base/buffer.h"
 
@@ -31,11 +31,22 @@ class Queues {
 
   // Appends `entry` if `wanted`, with no branch on that.
   void Push(size_t queue, uint32_t entry, bool wanted = true) {
-    const uint32_t tail = tails_[queue];
+    const size_t tail = tails_[queue];
     pool_[tail] = entry;
     tails_[queue] = tail + wanted;
     if ((tail & mask_) + wanted > mask_) [[unlikely]]
       Extend(queue);
+  }
+
+  void Append(size_t queue, std::span<const uint32_t> entries) {
+    while (!entries.empty()) {
+      const size_t free = mask_ + 1 - (tails_[queue] & mask_);
+      const size_t count = std::min(free, entries.size());
+      std::copy_n(entries.data(), count, &pool_[tails_[queue]]);
+      tails_[queue] += count;
+      entries = entries.subspan(count);
+      if (count == free) Extend(queue);
+    }
   }
 
   // Hands over spans of entries, oldest first, until there are none. `take` may

@@ -46,7 +46,7 @@ class Refiner {
  private:
   // A chase reads all positions, which is not worth it for fewer than this.
   static constexpr uint32_t kChaseShare = 16;
-  static constexpr uint32_t kChaseBatch = 2048;
+  static constexpr uint32_t kChaseBatch = 8192;
 
   // The first entry of a large group counts the bad splits that led to it.
   static constexpr uint32_t kSmallGroup = 32;

@@ -16,11 +16,10 @@
 #include <span>
 #include <utility>
 
+#include "lib/sort/byte_seeds.h"
 #include "lib/sort/dictionary.h"
-#include "lib/sort/entry.h"
 #include "lib/sort/induce_bytes.h"
 #include "lib/sort/levels.h"
-#include "lib/sort/phrases.h"
 #include "lib/sort/seeds.h"
 #include "lib/sort/text.h"
 
@@ -43,7 +42,7 @@ Budget DivideMemory(uint64_t rows, uint64_t seeds) {
       rows + rows * 5 / 8 + rows / 64 * GroupSorter::kBytesPerEntry + 4 * seeds;
   const uint64_t rest = kBytesPerRow * rows - held;
   return {.group_entries = group_entries,
-          .dictionary_bytes = rest,
+          .dictionary_bytes = rest - rows / 2,
           .bucket_bytes = rest - std::min(rest, 4 * seeds)};
 }
 
@@ -70,67 +69,40 @@ std::vector<uint32_t> PlaceSamples(const ByteText& text, Samples& samples) {
   return positions;
 }
 
-// Sorts the seeds into `room` by way of their names. Each is stood in for by
-// the example of the phrase that follows it, unless that phrase holds a sample.
-void SortNamedSeeds(const Dictionary& dictionary, const Bitmap& seeds,
-                    std::span<const uint32_t> samples, Levels& levels,
-                    std::span<uint32_t> room) {
-  const NameText& text = dictionary.text;
-  // Each seed that has a sample after it, by its number.
-  Bitmap sampled(text.size);
-  std::vector<uint32_t> positions;
-  {
-    const Numbering seeds_before(seeds);
-    for (const uint32_t sample : samples) {
-      const uint32_t next = seeds_before(sample);
-      if (sampled.Contains(next - 1)) continue;
-      sampled.Insert(next - 1);
-      positions.push_back(seeds.Previous(sample) | kSampled);
-      text.names[next] |= kSampled;
-    }
-  }
-  levels.SortNames(text, Yield::kFollower, room);
-  const Numbering sampled_number(sampled);
-  const uint32_t* const examples = dictionary.examples.data();
-  for (uint32_t& entry : room.first(text.size)) {
-    entry = entry & kSampled ? positions[sampled_number(ValueOf(entry))]
-                             : examples[entry];
-  }
-}
-
-// Returns what InduceBytes takes.
-Buffer<uint32_t> SortByteSeeds(const ByteText& text,
-                               std::span<const uint32_t> samples,
-                               const std::optional<Budget>& given_budget) {
-  const Bitmap seeds = FindSeeds(text);
-  const uint32_t count = seeds.Count();
-  const Budget budget = given_budget.value_or(DivideMemory(text.size(), count));
-  GroupSorter sorter(budget.group_entries);
-  NameBuffer names(count);
-  const std::optional<Dictionary> dictionary =
-      count < 2 ? std::nullopt
-                : BuildDictionary(text, seeds, count, budget.dictionary_bytes,
-                                  sorter, names.names());
-  Buffer<uint32_t> room(count + Levels::kRoomMargin);
-  Levels levels(sorter, budget.bucket_bytes);
-  if (dictionary) {
-    SortNamedSeeds(*dictionary, seeds, samples, levels, room);
-  } else {
-    SortPhrases(text, seeds, seeds, sorter, {room.data(), count});
-    levels.SortSeeds(seeds, count, samples, names.names(), room);
-  }
-  room.Shorten(count);
-  return room;
-}
-
-Rows Sort(const std::optional<Budget>& budget, Buffer<char> pieces,
+Rows Sort(const std::optional<Budget>& given_budget, Buffer<char> pieces,
           std::vector<uint32_t> lengths, uint32_t stride_shift) {
   Rows rows{.lengths = std::move(lengths), .samples = {stride_shift}};
   if (rows.lengths.empty()) return rows;
-  const ByteText text({pieces.data(), pieces.size()}, rows.lengths);
+  ByteText text = ByteText::Join({pieces.data(), pieces.size()}, rows.lengths);
   pieces = {};
-  const std::vector<uint32_t> samples = PlaceSamples(text, rows.samples);
-  rows.bytes = InduceBytes(text, SortByteSeeds(text, samples, budget), samples,
+  std::vector<uint32_t> samples = PlaceSamples(text, rows.samples);
+  const ByteCounts counts = CountBytes(text);
+
+  Bitmap seeds = FindSeeds(text);
+  const uint32_t seed_count = seeds.Count();
+  const Budget budget =
+      given_budget.value_or(DivideMemory(text.size(), seed_count));
+  Buffer<uint32_t> runs;
+  {
+    Levels levels(budget.group_entries, budget.bucket_bytes);
+    NameBuffer names(seed_count);
+    std::optional<Dictionary> dictionary =
+        seed_count < 2
+            ? std::nullopt
+            : BuildDictionary(text, seeds, samples, budget.dictionary_bytes,
+                              {names.data(), seed_count});
+    if (dictionary) {
+      text = {};
+      seeds = {};
+      runs = SortSeedsByDictionary(*dictionary, std::move(names), levels);
+      text = std::move(dictionary->digest);
+      samples = std::move(dictionary->samples);
+    } else {
+      runs = SortSeedsDirectly(text, seeds, samples, std::move(names), levels);
+      seeds = {};
+    }
+  }
+  rows.bytes = InduceBytes(text, counts, std::move(runs), seed_count, samples,
                            rows.samples.rows);
   return rows;
 }

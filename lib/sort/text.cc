@@ -1,25 +1,35 @@
 #include "lib/sort/text.h"
 
 #include <algorithm>
+#include <cstring>
+#include <utility>
 
 namespace tally::sorting {
 
-ByteText::ByteText(std::string_view pieces, std::span<const uint32_t> lengths)
-    : buffer_(pieces.size() + lengths.size() + 2 * kMargin),
-      markers_(pieces.size() + lengths.size()) {
-  uint8_t* const bytes = std::fill_n(buffer_.data(), kMargin, 0);
-  marker_positions_.reserve(lengths.size() + 1);
+ByteText ByteText::Join(std::string_view pieces,
+                        std::span<const uint32_t> lengths) {
+  Buffer<uint8_t> buffer(pieces.size() + lengths.size() + 2 * kMargin);
+  uint8_t* const bytes = std::fill_n(buffer.data(), kMargin, 0);
+  std::vector<uint32_t> markers;
+  markers.reserve(lengths.size() + 1);
   uint32_t at = 0;
   for (const uint32_t length : lengths) {
-    marker_positions_.push_back(at);
+    markers.push_back(at);
     bytes[at++] = 0;
-    std::copy_n(pieces.data(), length, bytes + at);
+    std::memcpy(bytes + at, pieces.data(), length);
     pieces.remove_prefix(length);
     at += length;
   }
-  marker_positions_.push_back(at);
-  std::fill_n(bytes + at, kMargin, 0);
-  for (const uint32_t marker : marker_positions_) markers_.Insert(marker);
+  markers.push_back(at);
+  return {std::move(buffer), std::move(markers)};
+}
+
+ByteText::ByteText(Buffer<uint8_t> buffer,
+                   std::vector<uint32_t> marker_positions)
+    : buffer_(std::move(buffer)),
+      markers_(marker_positions),
+      marker_positions_(std::move(marker_positions)) {
+  std::fill_n(&buffer_[kMargin + size()], kMargin, 0);
 }
 
 }  // namespace tally::sorting

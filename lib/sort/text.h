@@ -21,7 +21,11 @@ class ByteText {
   // This many bytes may be read on either side.
   static constexpr uint32_t kMargin = 16;
 
-  ByteText(std::string_view pieces, std::span<const uint32_t> lengths);
+  ByteText() = default;
+  static ByteText Join(std::string_view pieces,
+                       std::span<const uint32_t> lengths);
+  // `buffer` holds a margin of zeros, the text, and room for another margin.
+  ByteText(Buffer<uint8_t> buffer, std::vector<uint32_t> marker_positions);
 
   const uint8_t* data() const { return buffer_.data() + kMargin; }
   uint32_t size() const { return marker_positions_.back(); }
@@ -71,7 +75,10 @@ class NameBuffer {
     buffer_[0] = 0;
   }
 
-  uint32_t* names() { return buffer_.data() + NameText::kMarginBefore; }
+  uint32_t* data() { return buffer_.data() + NameText::kMarginBefore; }
+  uint32_t size() const {
+    return buffer_.size() - NameText::kMarginBefore - NameText::kMarginAfter;
+  }
 
  private:
   Buffer<uint32_t> buffer_;

@@ -8,3 +8,5 @@ target_compile_definitions(tally_test_support PRIVATE
 tally_library(tally_test_rows SOURCES naive_rows.cc DEPS tally_sort GTest::gtest)
 
 tally_library(tally_test_recipe SOURCES recipe.cc DEPS tally_write)
+
+tally_library(tally_test_patterns SOURCES random_pattern.cc)

@@ -3,13 +3,22 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <span>
 
 #include "lib/base/buffer.h"
+#include "lib/sort/entry.h"
 
 namespace tally::sorting {
+
+// Unless it may assume the instruction, GCC makes std::popcount a call.
+inline uint32_t CountOnes(uint64_t word) {
+  word -= word >> 1 & 0x5555555555555555;
+  word = (word & 0x3333333333333333) + (word >> 2 & 0x3333333333333333);
+  return ((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56;
+}
 
 class Bitmap {
  public:
@@ -66,9 +75,25 @@ class Bitmap {
     ForEach(0, word_count() * 64, visit);
   }
 
+  // Visits all members too, and calls `prepare` on each well before.
+  template <typename Prepare, typename Visit>
+  void ForEachAhead(Prepare prepare, Visit visit) const {
+    constexpr uint32_t kStretch = 8192;
+    std::array<uint32_t, kStretch> members;
+    const uint32_t end = word_count() * 64;
+    for (uint32_t at = 0; at < end; at += kStretch) {
+      size_t count = 0;
+      ForEach(at, std::min(at + kStretch, end),
+              [&](uint32_t member) { members[count++] = member; });
+      sorting::ForEachAhead(
+          count, [&](size_t i) { prepare(members[i]); },
+          [&](size_t i) { visit(members[i]); });
+    }
+  }
+
   uint32_t Count() const {
     uint32_t count = 0;
-    for (const uint64_t word : words_) count += std::popcount(word);
+    for (const uint64_t word : words_) count += CountOnes(word);
     return count;
   }
 
@@ -87,14 +112,13 @@ class Numbering {
     uint32_t count = 0;
     for (size_t i = 0; i < before_.size(); ++i) {
       before_[i] = count;
-      count += std::popcount(words_[i]);
+      count += CountOnes(words_[i]);
     }
   }
 
   // How many members lie below `at`.
   uint32_t operator()(uint32_t at) const {
-    return before_[at / 64] +
-           std::popcount(words_[at / 64] & Bitmap::Below(at));
+    return before_[at / 64] + CountOnes(words_[at / 64] & Bitmap::Below(at));
   }
 
   void Prefetch(uint32_t at) const {

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "lib/sort/entry.h"
 #include "lib/sort/phrases.h"
-#include "lib/sort/run.h"
 
 namespace tally::sorting {
 namespace {
@@ -112,8 +112,8 @@ size_t JoinFollowers(const Dictionary& dictionary, const uint32_t* starts,
 
 }  // namespace
 
-Buffer<uint32_t> SortSeedsByDictionary(Dictionary& dictionary, NameBuffer ids,
-                                       Levels& levels) {
+SeedRuns SortSeedsByDictionary(Dictionary& dictionary, NameBuffer ids,
+                               Levels& levels) {
   NameText text{ids.data(), ids.size(), 0, Bitmap(ids.size())};
   const Buffer<uint32_t> starts =
       NamePhrases(dictionary, levels.sorter(), text);
@@ -121,12 +121,12 @@ Buffer<uint32_t> SortSeedsByDictionary(Dictionary& dictionary, NameBuffer ids,
   levels.SortNames(text, Yield::kFollower, room);
   room.Shorten(
       JoinFollowers(dictionary, starts.data(), {room.data(), text.size}));
-  return room;
+  return {std::move(room), text.size};
 }
 
-Buffer<uint32_t> SortSeedsDirectly(const ByteText& text, const Bitmap& seeds,
-                                   std::span<const uint32_t> samples,
-                                   NameBuffer names, Levels& levels) {
+SeedRuns SortSeedsDirectly(const ByteText& text, const Bitmap& seeds,
+                           std::span<const uint32_t> samples, NameBuffer names,
+                           Levels& levels) {
   const uint32_t count = names.size();
   Buffer<uint32_t> room(count + Levels::kRoomMargin);
   SortPhrases(text, seeds, seeds, levels.sorter(), {room.data(), count});
@@ -136,7 +136,7 @@ Buffer<uint32_t> SortSeedsDirectly(const ByteText& text, const Bitmap& seeds,
     const uint32_t seed = ValueOf(entry);
     entry = (entry & kSampled ? Run::Sampled(seed) : Run::Of(seed, 1)).bits();
   }
-  return room;
+  return {std::move(room), count};
 }
 
 }  // namespace tally::sorting

@@ -1,28 +1,27 @@
-// The two ways to sort the seeds of a text of bytes. Both give the bits of the
-// Runs that InduceBytes takes.
+// The two ways to sort the seeds of a text of bytes.
 
 #pragma once
 
 #include <cstdint>
 #include <span>
 
-#include "lib/base/buffer.h"
 #include "lib/sort/bitmap.h"
 #include "lib/sort/dictionary.h"
 #include "lib/sort/levels.h"
+#include "lib/sort/run.h"
 #include "lib/sort/text.h"
 
 namespace tally::sorting {
 
 // Takes the ids that came with `dictionary`, and drops its list of phrases. The
 // runs' positions are in its digest.
-Buffer<uint32_t> SortSeedsByDictionary(Dictionary& dictionary, NameBuffer ids,
-                                       Levels& levels);
+SeedRuns SortSeedsByDictionary(Dictionary& dictionary, NameBuffer ids,
+                               Levels& levels);
 
 // Sorts every phrase of the text. `names` is spare memory, a name for each
 // seed.
-Buffer<uint32_t> SortSeedsDirectly(const ByteText& text, const Bitmap& seeds,
-                                   std::span<const uint32_t> samples,
-                                   NameBuffer names, Levels& levels);
+SeedRuns SortSeedsDirectly(const ByteText& text, const Bitmap& seeds,
+                           std::span<const uint32_t> samples, NameBuffer names,
+                           Levels& levels);
 
 }  // namespace tally::sorting

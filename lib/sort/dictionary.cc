@@ -172,13 +172,13 @@ class PhraseParser {
     }
   }
 
-  // Keeps the table at most half full.
+  // Keeps the table at most two thirds full.
   bool Reserve(size_t more) {
-    const size_t wanted = 2 * (writer_.id_count() + more);
+    const size_t wanted = (writer_.id_count() + more) * 3 / 2 + 1;
     if (wanted <= slots_.size()) return true;
     const size_t size = std::bit_ceil(wanted);
     if ((size + slots_.size()) * sizeof(Slot) +
-            size / 2 * sizeof(Dictionary::Phrase) >
+            size * 2 / 3 * sizeof(Dictionary::Phrase) >
         memory_) {
       return false;
     }

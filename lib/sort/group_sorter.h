@@ -31,7 +31,9 @@ class GroupSorter {
   explicit GroupSorter(uint32_t capacity)
       : words_(capacity), spill_(capacity + kSpillMargin), values_(capacity) {}
 
-  // Sorts `group` by key, and replaces its flags with kTied and kOpen.
+  // Sorts `group` by key, and replaces its flags with kTied and kOpen. It is
+  // for
+  // the caller to prefetch the first kLookahead keys.
   template <typename Keys>
   void Split(std::span<uint32_t> group, const Keys& keys) {
     if (group.size() == 2) {
@@ -69,6 +71,7 @@ class GroupSorter {
     uint32_t* const values = values_.data();
     const size_t last = group.size() - 1;
     uint64_t varying = 0;
+
     for (size_t i = 0; i <= last; ++i) {
       if (i + kLookahead <= last) keys.Prefetch(ValueOf(group[i + kLookahead]));
       const uint32_t value = ValueOf(group[i]);

@@ -19,22 +19,24 @@ namespace {
 // Runs are written in one move of this many bytes where the excess is harmless.
 constexpr uint32_t kMove = Run::kMaxRows + 1;
 
+// Each bucket is a stream of bytes: too many for the CPU to follow unaided.
+constexpr uint32_t kStreamAhead = 256;
+
 class ByteInducer {
  public:
-  ByteInducer(const ByteText& text, const ByteCounts& counts,
-              Buffer<uint32_t> seed_runs, uint32_t seed_count,
+  ByteInducer(const ByteText& text, const ByteCounts& counts, SeedRuns seeds,
               std::span<const uint32_t> samples,
               std::span<uint32_t> sample_rows)
       : text_(text),
         samples_(samples),
         sample_number_(samples_),
         sample_rows_(sample_rows),
-        queues_(seed_runs.size(),
+        queues_(seeds.runs.size(),
                 2 * (256 - std::count(counts.begin(), counts.end(), 0)) + 1) {
     queues_.Open(kSeedQueue);
-    queues_.Append(kSeedQueue, seed_runs);
-    seed_runs = {};
-    sources_ = Buffer<uint8_t>(kSeedFollowers + seed_count + kMove);
+    queues_.Append(kSeedQueue, seeds.runs);
+    seeds.runs = {};
+    sources_ = Buffer<uint8_t>(kSeedFollowers + seeds.seed_count + kMove);
     uint32_t row = text.piece_count();
     for (size_t byte = 0; byte < counts.size(); ++byte) {
       std::fill_n(&sources_[byte * kMove], kMove, byte);
@@ -112,6 +114,7 @@ class ByteInducer {
       if (Visit(position, row)) return;
     }
     bucket.next = row + run.rows();
+    __builtin_prefetch(arrays.out + row + kStreamAhead);
     if (row + kMove <= bucket.limit) [[likely]] {
       std::memcpy(arrays.out + row, arrays.sources + follower * kMove, kMove);
     } else {
@@ -138,6 +141,8 @@ class ByteInducer {
         arrays.sources +
         (repeats_end ^ ((repeats_end ^ bucket.seeds_end) & if_seed));
     bucket.seeds_end -= rows & if_seed;
+    __builtin_prefetch(source_end - kStreamAhead);
+    __builtin_prefetch(arrays.out + end - kStreamAhead);
     if (end >= bucket.limit + kMove) [[likely]] {
       std::memcpy(arrays.out + end - kMove, source_end - kMove, kMove);
     } else {
@@ -225,11 +230,9 @@ ByteCounts CountBytes(const ByteText& text) {
 }
 
 Buffer<uint8_t> InduceBytes(const ByteText& text, const ByteCounts& counts,
-                            Buffer<uint32_t> seed_runs, uint32_t seed_count,
-                            std::span<const uint32_t> samples,
+                            SeedRuns seeds, std::span<const uint32_t> samples,
                             std::span<uint32_t> sample_rows) {
-  return ByteInducer(text, counts, std::move(seed_runs), seed_count, samples,
-                     sample_rows)
+  return ByteInducer(text, counts, std::move(seeds), samples, sample_rows)
       .Induce();
 }
 

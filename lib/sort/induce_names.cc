@@ -15,7 +15,7 @@ namespace {
 
 // Which pass is to induce the next prefix. An entry with neither is finished.
 constexpr uint32_t kNextRises = 1U << 31;
-constexpr uint32_t kNextFalls = 1U << 30;
+constexpr uint32_t kNextFalls = kNextRises >> 1;
 
 // Moves the sorted seeds to the ends of their buckets, and clears other rows.
 void PlaceSeeds(const NameText& text, const Bitmap& seeds,
@@ -78,7 +78,7 @@ class InducingPass {
   static uint32_t NewEntry(uint32_t position, uint32_t name,
                            uint32_t follower) {
     if (kUpward) {
-      return position | (ValueOf(follower) < name ? kNextFalls : kNextRises);
+      return position | kNextRises >> (ValueOf(follower) < name);
     }
     const uint32_t is_seed = -uint32_t{ValueOf(follower) > name};
     return (Finished(position, follower) & is_seed) |
@@ -98,17 +98,20 @@ class InducingPass {
       positions_[count] = ValueOf(entry);
       count += (entry & kActive) != 0;
     }
-    for (size_t i = 0; i < std::min(count, kLookahead); ++i) {
+    const auto prefetch_names = [&](size_t i) {
+      // The two may lie in different lines.
       __builtin_prefetch(names + positions_[i] + 1);
-    }
+      __builtin_prefetch(names + positions_[i] + 2);
+    };
+    for (size_t i = 0; i < std::min(count, kLookahead); ++i) prefetch_names(i);
+    const auto bucket_of = [&](size_t i) {
+      return next_rows + ValueOf(names[positions_[i] + 1]);
+    };
     for (size_t i = 0; i < count && steps_[i] < end; ++i) {
-      if (i + kLookahead < count) {
-        __builtin_prefetch(names + positions_[i + kLookahead] + 1);
-      }
-      if (i + 48 < count) {
-        __builtin_prefetch(next_rows + ValueOf(names[positions_[i + 48] + 1]));
-        __builtin_prefetch(order +
-                           next_rows[ValueOf(names[positions_[i + 24] + 1])]);
+      if (i + kLookahead < count) prefetch_names(i + kLookahead);
+      if (i + kLookahead / 2 < count) {
+        __builtin_prefetch(bucket_of(i + kLookahead / 2));
+        __builtin_prefetch(order + *bucket_of(i + kLookahead / 4));
       }
       const uint32_t position = positions_[i];
       const uint32_t follower = names[position + 1];

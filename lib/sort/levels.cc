@@ -32,16 +32,14 @@ NameText NameGroups(std::span<const uint32_t> order, uint32_t* names) {
   return text;
 }
 
-// Visits each seed's number and position.
+// Visits each seed's number and position. The last seed before a sample is then
+// visited again, with kSampled.
 template <typename Visit>
 void ForEachNumberedSeed(const Bitmap& seeds, std::span<const uint32_t> samples,
                          Visit visit) {
   uint32_t number = 0;
   uint32_t begin = 0;
   for (const uint32_t sample : samples) {
-    if (sample <= begin) continue;
-    // There is no seed between `begin` and the last sample, if there is none
-    // between it and this one.
     uint32_t last = kValueMask;
     seeds.ForEach(begin, sample, [&](uint32_t seed) {
       visit(number++, seed);

@@ -45,6 +45,7 @@ class ByteKeys {
 
   void Prefetch(uint32_t seed) const {
     __builtin_prefetch(bytes_ + seed - depth_);
+    __builtin_prefetch(bytes_ + seed - depth_ - 7);
     seeds_->Prefetch(seed);
   }
 
@@ -86,7 +87,9 @@ class NameKeys {
   }
 
   void Prefetch(uint32_t seed) const {
+    // Most phrases end within two keys, but those may span two lines.
     __builtin_prefetch(names_ + seed - depth_);
+    __builtin_prefetch(names_ + seed - depth_ - (2 * kStep - 1));
     seeds_->Prefetch(seed);
   }
 
@@ -106,10 +109,14 @@ void FillBuckets(const Bitmap& chosen, const Keys keys,
   Buffer<uint32_t> buffer(keys.bucket_count());
   const std::span<uint32_t> next(buffer);
   std::fill(next.begin(), next.end(), 0);
-  chosen.ForEach([&](uint32_t seed) { ++next[keys.Bucket(seed)]; });
+  const auto prefetch = [&](uint32_t seed) {
+    __builtin_prefetch(&next[keys.Bucket(seed)]);
+  };
+  chosen.ForEachAhead(prefetch,
+                      [&](uint32_t seed) { ++next[keys.Bucket(seed)]; });
   uint32_t start = 0;
   for (uint32_t& count : next) start += std::exchange(count, start);
-  chosen.ForEach([&](uint32_t seed) {
+  chosen.ForEachAhead(prefetch, [&](uint32_t seed) {
     order[next[keys.Bucket(seed)]++] = seed | kTied | kOpen;
   });
   for (uint32_t& marker : order.first(next[0])) marker &= kValueMask;

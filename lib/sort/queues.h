@@ -33,6 +33,7 @@ class Queues {
   void Push(size_t queue, uint32_t entry, bool wanted = true) {
     const size_t tail = tails_[queue];
     pool_[tail] = entry;
+    __builtin_prefetch(pool_.data() + tail + kAhead);
     tails_[queue] = tail + wanted;
     if ((tail & mask_) + wanted > mask_) [[unlikely]]
       Extend(queue);
@@ -85,6 +86,7 @@ class Queues {
 
  private:
   static constexpr uint32_t kNoChunk = ~0U;
+  static constexpr size_t kAhead = 32;
 
   struct Links {
     uint32_t next;

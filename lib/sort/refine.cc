@@ -47,6 +47,8 @@ class Refiner {
   // A chase reads all positions, which is not worth it for fewer than this.
   static constexpr uint32_t kChaseShare = 16;
   static constexpr uint32_t kChaseBatch = 8192;
+  // It prefetches this many members of the groups that it is coming to.
+  static constexpr size_t kFewMembers = 8;
 
   // The first entry of a large group counts the bad splits that led to it.
   static constexpr uint32_t kSmallGroup = 32;
@@ -93,7 +95,13 @@ class Refiner {
   uint32_t Split(uint32_t row, uint32_t distance) {
     const std::span<uint32_t> group = GroupAt(&order_[row]);
     const uint32_t strikes = group[0] & kStrikes;
-    sorter_.Split(group, RowKeys{rows_.data(), distance});
+    const RowKeys keys{rows_.data(), distance};
+    if (group.size() > kFewMembers) {
+      for (const uint32_t member :
+           group.first(std::min(group.size(), kLookahead)))
+        keys.Prefetch(ValueOf(member));
+    }
+    sorter_.Split(group, keys);
     Publish(group);
     if (group.size() > kSmallGroup) PassOnStrikes(group, strikes);
     return group.size();
@@ -115,7 +123,10 @@ class Refiner {
   void ChaseThrough(std::span<const uint32_t> batch) {
     for (size_t i = 0; i < batch.size(); ++i) {
       if (i + kLookahead / 2 < batch.size()) {
-        __builtin_prefetch(&order_[ValueOf(rows_[batch[i + kLookahead / 2]])]);
+        const uint32_t* group =
+            &order_[ValueOf(rows_[batch[i + kLookahead / 2]])];
+        __builtin_prefetch(group);
+        __builtin_prefetch(group + kFewMembers - 1);
         PrefetchMembers(rows_[batch[i + kLookahead / 4]]);
       }
       const uint32_t at = batch[i];
@@ -126,11 +137,14 @@ class Refiner {
   }
 
   void PrefetchMembers(uint32_t row_entry) const {
-    constexpr uint32_t kMembers = 4;
-    const uint32_t* member = &order_[ValueOf(row_entry)];
-    for (uint32_t i = 0; i < kMembers; ++i) {
-      __builtin_prefetch(rows_.data() + ValueOf(*member));
-      member += (*member & kTied) != 0;
+    const uint32_t row = ValueOf(row_entry);
+    // Past the group's end, it asks for position 0.
+    uint32_t within = kValueMask & -(row_entry >> 31);
+    if (row + kFewMembers > order_.size()) return;
+    for (size_t i = 0; i < kFewMembers; ++i) {
+      const uint32_t member = order_[row + i];
+      __builtin_prefetch(rows_.data() + (member & within));
+      within &= -(member >> 31);
     }
   }
 

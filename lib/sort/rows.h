@@ -9,8 +9,6 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
-#include <string_view>
 #include <vector>
 
 #include "lib/base/buffer.h"
@@ -40,12 +38,15 @@ struct Rows {
   void WidenStride(uint32_t stride_shift);
 };
 
-// Sorts the rows of the pieces that lie end to end in `text`, in linear time.
-// Takes the text so as to reuse its memory: the peak is SortMemory, all told.
-// `stride_shift` is at most 15.
+// Sorts the rows of the pieces that lie end to end in `text`, within the limits
+// of a segment, on one thread. The time is linear, but for a logarithmic factor
+// on contrived texts. Takes the text so as to free it early. `stride_shift` is
+// at most 15.
 Rows SortRows(Buffer<char> text, std::vector<uint32_t> lengths,
               uint32_t stride_shift);
 
+// The most that SortRows holds at once, its text and result included, with a
+// `stride_shift` of 8 or more. Ordinary text takes about half of it.
 uint64_t SortMemory(uint64_t text_bytes);
 
 }  // namespace tally

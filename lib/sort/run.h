@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "lib/base/buffer.h"
 #include "lib/sort/entry.h"
 
 namespace tally::sorting {
@@ -17,7 +18,6 @@ class Run {
   static constexpr uint32_t kRowBits = 32 - kValueBits;
   static constexpr uint32_t kMaxRows = (1U << kRowBits) - 1;
 
-  Run() = default;
   explicit Run(uint32_t bits) : bits_(bits) {}
   // Any position that the same bytes follow will do.
   static Run Of(uint32_t position, uint32_t rows) {
@@ -36,6 +36,12 @@ class Run {
 
  private:
   uint32_t bits_;
+};
+
+// All the seeds of a text, in order.
+struct SeedRuns {
+  Buffer<uint32_t> runs;  // The bits of each.
+  uint32_t seed_count = 0;
 };
 
 }  // namespace tally::sorting

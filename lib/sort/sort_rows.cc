@@ -2,8 +2,8 @@
 // time suffix array construction"), mirrored to sort prefixes:
 //
 //  1. Cut the text at its seeds into phrases (seeds.h).
-//  2. Name each phrase by its place among the distinct ones (dictionary.h, or
-//     if there are too many, phrases.h).
+//  2. Name each phrase by its place in their order (byte_seeds.h, phrases.h).
+//     Usually only a few distinct ones need sorting (dictionary.h).
 //  3. Sort the prefixes of the text of names, at most half as long, which sorts
 //     the seeds: by these same steps (levels.h, induce_names.h), or directly
 //     once most names are rare (refine.h).
@@ -20,6 +20,7 @@
 #include "lib/sort/dictionary.h"
 #include "lib/sort/induce_bytes.h"
 #include "lib/sort/levels.h"
+#include "lib/sort/run.h"
 #include "lib/sort/seeds.h"
 #include "lib/sort/text.h"
 
@@ -27,23 +28,29 @@ namespace tally {
 namespace sorting {
 namespace {
 
-// What SortMemory allows for each row, and for all that does not grow with
-// them.
+// What SortMemory allows for each row, and for what does not grow with them:
+// markers, small tables, and the rounding of buffers to huge pages.
 constexpr uint64_t kBytesPerRow = 6;
 constexpr uint64_t kFixedBytes = 24 << 20;
 
+// Seeds are at most half the rows, so all that is needed takes less than
+// kBytesPerRow. What is left goes to the parts that can do without.
 Budget DivideMemory(uint64_t rows, uint64_t seeds) {
-  const uint32_t group_entries = std::clamp<uint64_t>(
-      std::min(seeds, std::max<uint64_t>(rows / 64, 1 << 16)), 2,
-      GroupSorter::kMaxCapacity);
-  // The text; its bitmaps, those of all levels below, and the lists of samples;
-  // the group sorter; and the names.
-  const uint64_t held =
-      rows + rows * 5 / 8 + rows / 64 * GroupSorter::kBytesPerEntry + 4 * seeds;
-  const uint64_t rest = kBytesPerRow * rows - held;
-  return {.group_entries = group_entries,
-          .dictionary_bytes = rest - rows / 2,
-          .bucket_bytes = rest - std::min(rest, 4 * seeds)};
+  constexpr uint64_t kSmallSorter = 1 << 16;
+  const uint64_t group_entries =
+      std::clamp<uint64_t>(std::min(seeds, std::max(rows / 64, kSmallSorter)),
+                           2, GroupSorter::kMaxCapacity);
+  const uint64_t names = seeds * sizeof(uint32_t);
+  const uint64_t room = names;
+  const uint64_t digest = rows;
+  // With the lists of samples: of the text, and of all levels together.
+  const uint64_t text_bitmaps = rows * 3 / 8;
+  const uint64_t all_bitmaps = rows * 5 / 8;
+  const uint64_t sorter = rows / 64 * GroupSorter::kBytesPerEntry;
+  const uint64_t rest = (kBytesPerRow - 1) * rows - names;
+  return {.group_entries = static_cast<uint32_t>(group_entries),
+          .dictionary_bytes = rest - text_bitmaps - digest,
+          .bucket_bytes = rest - all_bitmaps - sorter - room};
 }
 
 // Returns the samples' positions, and counts the newlines in their windows.
@@ -69,7 +76,31 @@ std::vector<uint32_t> PlaceSamples(const ByteText& text, Samples& samples) {
   return positions;
 }
 
-Rows Sort(const std::optional<Budget>& given_budget, Buffer<char> pieces,
+// May replace the text, and the positions of its samples, by a digest.
+SeedRuns SortByteSeeds(const std::optional<Budget>& given_budget,
+                       ByteText& text, std::vector<uint32_t>& samples) {
+  Bitmap seeds = FindSeeds(text);
+  const uint32_t count = seeds.Count();
+  const Budget budget = given_budget.value_or(DivideMemory(text.size(), count));
+  Levels levels(budget.group_entries, budget.bucket_bytes);
+  NameBuffer names(count);
+  std::optional<Dictionary> dictionary;
+  if (count > 1) {
+    dictionary = BuildDictionary(text, seeds, samples, budget.dictionary_bytes,
+                                 {names.data(), count});
+  }
+  if (!dictionary) {
+    return SortSeedsDirectly(text, seeds, samples, std::move(names), levels);
+  }
+  text = {};
+  seeds = {};
+  SeedRuns runs = SortSeedsByDictionary(*dictionary, std::move(names), levels);
+  text = std::move(dictionary->digest);
+  samples = std::move(dictionary->samples);
+  return runs;
+}
+
+Rows Sort(const std::optional<Budget>& budget, Buffer<char> pieces,
           std::vector<uint32_t> lengths, uint32_t stride_shift) {
   Rows rows{.lengths = std::move(lengths), .samples = {stride_shift}};
   if (rows.lengths.empty()) return rows;
@@ -77,33 +108,9 @@ Rows Sort(const std::optional<Budget>& given_budget, Buffer<char> pieces,
   pieces = {};
   std::vector<uint32_t> samples = PlaceSamples(text, rows.samples);
   const ByteCounts counts = CountBytes(text);
-
-  Bitmap seeds = FindSeeds(text);
-  const uint32_t seed_count = seeds.Count();
-  const Budget budget =
-      given_budget.value_or(DivideMemory(text.size(), seed_count));
-  Buffer<uint32_t> runs;
-  {
-    Levels levels(budget.group_entries, budget.bucket_bytes);
-    NameBuffer names(seed_count);
-    std::optional<Dictionary> dictionary =
-        seed_count < 2
-            ? std::nullopt
-            : BuildDictionary(text, seeds, samples, budget.dictionary_bytes,
-                              {names.data(), seed_count});
-    if (dictionary) {
-      text = {};
-      seeds = {};
-      runs = SortSeedsByDictionary(*dictionary, std::move(names), levels);
-      text = std::move(dictionary->digest);
-      samples = std::move(dictionary->samples);
-    } else {
-      runs = SortSeedsDirectly(text, seeds, samples, std::move(names), levels);
-      seeds = {};
-    }
-  }
-  rows.bytes = InduceBytes(text, counts, std::move(runs), seed_count, samples,
-                           rows.samples.rows);
+  SeedRuns seeds = SortByteSeeds(budget, text, samples);
+  rows.bytes =
+      InduceBytes(text, counts, std::move(seeds), samples, rows.samples.rows);
   return rows;
 }
 

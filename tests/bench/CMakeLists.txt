@@ -1,2 +1,7 @@
 add_executable(train_page_codes EXCLUDE_FROM_ALL train_page_codes.cc)
 target_link_libraries(train_page_codes PRIVATE tally_sort tally_format)
+
+find_package(benchmark REQUIRED)
+add_executable(sort_benchmark EXCLUDE_FROM_ALL sort_benchmark.cc)
+target_link_libraries(sort_benchmark PRIVATE tally_test_sorting tally_test_rows
+                      tally_test_support benchmark::benchmark)

@@ -7,6 +7,8 @@ tally_library(tally_test_sorting
 
 tally_test(sort_test
   SOURCES
+    phrases_test.cc
     rows_test.cc
     sort_rows_test.cc
+    sort_words_test.cc
   DEPS tally_test_rows tally_test_sorting)

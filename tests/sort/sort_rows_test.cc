@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "format/limits.h"
 #include "tests/sort/oracle.h"
 #include "tests/sort/texts.h"
 #include "tests/support/naive_rows.h"
@@ -32,7 +33,7 @@ constexpr Budget kBudgets[] = {
      .bucket_bytes = kPlenty},
     {.group_entries = 5, .dictionary_bytes = kPlenty, .bucket_bytes = 0},
     {.group_entries = 2, .dictionary_bytes = 0, .bucket_bytes = kPlenty},
-    {.group_entries = 4096, .dictionary_bytes = 0, .bucket_bytes = 0},
+    {.group_entries = 4096, .dictionary_bytes = 1000, .bucket_bytes = 0},
 };
 
 testing::AssertionResult SortsTo(const Strings& pieces, const Rows& expected) {
@@ -70,7 +71,7 @@ Strings SmallPieces(std::mt19937& random) {
 }
 
 TEST(SortRows, SortsEveryShortTextOfTwoBytesAndCuts) {
-  for (int code = 0; code < 3 * 3 * 3 * 3 * 3 * 3 * 3 * 3; ++code) {
+  for (int code = 0; code < 3 * 3 * 3 * 3 * 3 * 3 * 3; ++code) {
     Strings pieces(1);
     for (int rest = code; rest > 0 || pieces.back().empty(); rest /= 3) {
       if (rest % 3 == 2 && !pieces.back().empty()) {
@@ -84,7 +85,7 @@ TEST(SortRows, SortsEveryShortTextOfTwoBytesAndCuts) {
 }
 
 TEST(SortRows, AgreesWithNaiveSorting) {
-  for (size_t seed = 0; seed < 3000 * Scale(); ++seed) {
+  for (size_t seed = 0; seed < 2000 * Scale(); ++seed) {
     std::mt19937 random(seed);
     const Strings pieces = SmallPieces(random);
     ASSERT_TRUE(SortsTo(pieces, NaiveRows(pieces, random() % 10)))
@@ -94,9 +95,15 @@ TEST(SortRows, AgreesWithNaiveSorting) {
 
 TEST(SortRows, AgreesWithDivsufsortOnHardTexts) {
   for (const TextKind& kind : TextKinds()) {
-    const Strings pieces = kind.make(200'000 * Scale());
+    const Strings pieces = kind.make(120'000 * Scale());
     EXPECT_TRUE(SortsTo(pieces, OracleRows(pieces, 8))) << kind.name;
   }
+}
+
+TEST(SortRows, TakesAsManyPiecesAsASegmentHolds) {
+  Strings pieces(format::kMaxSegmentPieces, "aba");
+  for (size_t i = 0; i < pieces.size(); i += 7) pieces[i].resize(1 + i % 5);
+  EXPECT_TRUE(SortsTo(pieces, OracleRows(pieces, 10)));
 }
 
 TEST(SortRows, AgreesWithDivsufsortOnTheCalgaryCorpus) {

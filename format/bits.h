@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <string>
@@ -73,6 +74,45 @@ class BitWriter {
   std::string& out_;
   uint64_t pending_ = 0;
   uint32_t pending_bits_ = 0;
+};
+
+// Owns its bits, which need not fill a byte, and keeps its memory when cleared.
+class BitBuffer {
+ public:
+  void Clear() { size_ = 0; }
+
+  // Calls `write` with a writer that has room for `most` bits.
+  template <typename Write>
+  [[gnu::always_inline]] void Append(uint64_t most, Write write) {
+    const size_t needed = (size_ + most) / 8 + 16;
+    if (bytes_.size() < needed) bytes_.resize(needed * 3 / 2);
+    char* const last = &bytes_[size_ / 8];
+    UncheckedBitWriter out(last);
+    out.Put(LowBits(static_cast<uint8_t>(*last), size_ % 8), size_ % 8);
+    write(out);
+    size_ += out.position() - size_ % 8;
+  }
+
+  void Append(const BitBuffer& other) {
+    Append(other.size_, [&](UncheckedBitWriter& out) {
+      for (uint64_t i = 0; i < other.size_; i += kMaxFieldBits) {
+        const uint32_t count =
+            std::min<uint64_t>(kMaxFieldBits, other.size_ - i);
+        out.Put(LowBits(PeekBits(other.bytes_.data(), i), count), count);
+      }
+    });
+  }
+
+  void Put(uint64_t value, uint32_t count) {
+    Append(count, [&](UncheckedBitWriter& out) { out.Put(value, count); });
+  }
+
+  uint64_t size() const { return size_; }
+  std::string_view bytes() const { return {bytes_.data(), (size_ + 7) / 8}; }
+
+ private:
+  std::string bytes_;
+  uint64_t size_ = 0;
 };
 
 // Reads untrusted bits. Past the end it gives zeros and is no longer ok.

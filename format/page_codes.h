@@ -184,7 +184,7 @@ inline constexpr uint32_t kMaxNumberWidth = 26;
 inline constexpr uint32_t kNodeCountOrder = 6;
 inline constexpr uint32_t kBlockCountOrder = 8;
 
-inline void PutNumber(uint32_t value, uint32_t order, UncheckedBitWriter& out) {
+inline void PutNumber(uint32_t value, uint32_t order, BitBuffer& out) {
   const uint32_t excess = std::bit_width(value >> order);
   const uint32_t size = excess == 0 ? order : order + excess - 1;
   out.Put(uint64_t{1} << excess | LowBits(value, size) << (excess + 1),

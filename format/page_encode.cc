@@ -21,59 +21,9 @@ T* KernelRoom(std::vector<T>& array, size_t size) {
   return array.data();
 }
 
-// Bits that grow by bounded steps.
-class BitBuffer {
- public:
-  void Clear() { size_ = 0; }
-
-  // Calls `write` with a writer that has room for `most` bits.
-  template <typename Write>
-  [[gnu::always_inline]] void Append(uint64_t most, Write write) {
-    const size_t needed = (size_ + most) / 8 + 16;
-    if (bytes_.size() < needed) bytes_.resize(needed * 3 / 2);
-    char* const last = &bytes_[size_ / 8];
-    UncheckedBitWriter out(last);
-    out.Put(LowBits(static_cast<uint8_t>(*last), size_ % 8), size_ % 8);
-    write(out);
-    size_ += out.position() - size_ % 8;
-  }
-
-  void Append(const BitBuffer& other) {
-    Append(other.size_, [&](UncheckedBitWriter& out) {
-      for (uint64_t i = 0; i < other.size_; i += kMaxFieldBits) {
-        const uint32_t count =
-            std::min<uint64_t>(kMaxFieldBits, other.size_ - i);
-        out.Put(LowBits(PeekBits(other.bytes_.data(), i), count), count);
-      }
-    });
-  }
-
-  void Put(uint64_t value, uint32_t count) {
-    Append(count, [&](UncheckedBitWriter& out) { out.Put(value, count); });
-  }
-
-  void PutNumber(uint32_t value, uint32_t order) {
-    Append(kMaxFieldBits, [&](UncheckedBitWriter& out) {
-      format::PutNumber(value, order, out);
-    });
-  }
-
-  uint64_t size() const { return size_; }
-  std::string_view bytes() const { return {bytes_.data(), (size_ + 7) / 8}; }
-
- private:
-  std::string bytes_;
-  uint64_t size_ = 0;
-};
-
-void AddLeaves(const PageTree& tree, Branch branch, ByteSet& set) {
-  if (branch.is_leaf()) {
-    set.Add(branch.symbol());
-    return;
-  }
-  for (const Branch child : tree.nodes[branch.node()].children) {
-    AddLeaves(tree, child, set);
-  }
+void AddLeaves(const PageTree& tree, const PageTree::Cluster& cluster, ByteSet& set) {
+  if (cluster.is_leaf) return set.Add(cluster.byte);
+  for (const bool bit : {false, true}) AddLeaves(tree, tree.child(cluster, bit), set);
 }
 
 }  // namespace
@@ -102,7 +52,7 @@ class PageEncoder::Scratch {
     block_rows_ = uint64_t{block_pairs_} * 2 * page.rows / runs;
 
     CountRuns(runs, page.counts);
-    tree_ = tree_chooser_.Choose({heads_.data(), runs}, page.counts);
+    tree_.Choose({heads_.data(), runs}, page.counts);
     page.counts[kEndMarker] = end_rows_.size();
     page.counts[0] -= end_rows_.size();
     zero_bytes_ = page.counts[0];
@@ -156,11 +106,11 @@ class PageEncoder::Scratch {
     std::memcpy(KernelRoom(stack_, rows), page_bytes_.data(), rows);
     KernelRoom(ones_, rows);
     KernelRoom(bits_, rows / 64);
-    PutBranch(tree_.root, 0);
+    PutBranch(tree_.root(), 0);
 
     payload_.Clear();
-    payload_.PutNumber(node_count_, kNodeCountOrder);
-    payload_.PutNumber(block_count_, kBlockCountOrder);
+    PutNumber(node_count_, kNodeCountOrder, payload_);
+    PutNumber(block_count_, kBlockCountOrder, payload_);
     payload_.Put(byte_bits_ - 7, 1);
     payload_.Append(directory_);
     payload_.Append(blocks_);
@@ -168,20 +118,21 @@ class PageEncoder::Scratch {
   }
 
   // The branch's bytes are on top of the stack, from `offset` on.
-  void PutBranch(Branch branch, size_t offset) {
-    if (branch.is_leaf()) return PutByte(branch.symbol());
-    const PageTree::Node& node = tree_.nodes[branch.node()];
+  void PutBranch(const PageTree::Cluster& node, size_t offset) {
+    if (node.is_leaf) return PutByte(node.byte);
+    const PageTree::Cluster& left = tree_.child(node, false);
+    const PageTree::Cluster& right = tree_.child(node, true);
     ByteSet set;
-    AddLeaves(tree_, node.children[1], set);
+    AddLeaves(tree_, right, set);
     uint8_t* const bytes = KernelRoom(stack_, offset + node.rows) + offset;
     kernels_->split(bytes, node.rows, set, bits_.data(), bytes, ones_.data());
     const uint32_t ones = PutNode(node.rows);
     // Child 0 comes first, so its bytes go on top.
     const uint32_t zeros = node.rows - ones;
-    if (!node.children[0].is_leaf()) std::memmove(bytes + ones, bytes, zeros);
-    if (!node.children[1].is_leaf()) std::memcpy(bytes, ones_.data(), ones);
-    PutBranch(node.children[0], offset + ones);
-    PutBranch(node.children[1], offset);
+    if (!left.is_leaf) std::memmove(bytes + ones, bytes, zeros);
+    if (!right.is_leaf) std::memcpy(bytes, ones_.data(), ones);
+    PutBranch(left, offset + ones);
+    PutBranch(right, offset);
   }
 
   void PutByte(uint8_t byte) {
@@ -242,7 +193,7 @@ class PageEncoder::Scratch {
     ++node_count_;
     block_count_ += planner_.blocks().size();
     directory_.Put(1, 1);
-    directory_.PutNumber(planner_.blocks().size() - 1, 0);
+    PutNumber(planner_.blocks().size() - 1, 0, directory_);
     uint32_t ones = 0;
     uint32_t begin = 0;
     for (const BlockPlan& block : planner_.blocks()) {
@@ -271,12 +222,12 @@ class PageEncoder::Scratch {
     });
     const uint32_t size = blocks_.size() - start;
     const uint32_t first_row = pairs.edges[2 * begin];
-    directory_.PutNumber(size, SizeOrder(pairs.edges.back() - first_row));
+    PutNumber(size, SizeOrder(pairs.edges.back() - first_row), directory_);
     directory_.Put(block.code, kCodeIndexBits);
-    directory_.PutNumber(ones, TotalOrder(size, code.ones_scale));
+    PutNumber(ones, TotalOrder(size, code.ones_scale), directory_);
     if (block.end != pairs.size()) {
       const uint32_t zeros = pairs.edges[2 * block.end] - first_row - ones;
-      directory_.PutNumber(zeros - 1, TotalOrder(size, code.zeros_scale));
+      PutNumber(zeros - 1, TotalOrder(size, code.zeros_scale), directory_);
     }
     return ones;
   }
@@ -301,7 +252,6 @@ class PageEncoder::Scratch {
   BitBuffer blocks_;
   BitBuffer payload_;
 
-  TreeChooser tree_chooser_;
   BlockPlanner planner_;
   std::vector<uint32_t> edges_;
   std::vector<uint8_t> heads_;

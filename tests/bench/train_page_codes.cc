@@ -170,10 +170,9 @@ int BestScale(std::span<const Stretch> stretches, uint32_t code,
     if (stretch.code != code) continue;
     const uint32_t size = StretchBits(stretch, lengths);
     for (int i = 0; i < std::ssize(bits); ++i) {
-      std::array<char, 16> bytes;
-      UncheckedBitWriter out(bytes.data());
+      BitBuffer out;
       PutNumber(stretch.total.*side, TotalOrder(size, kLowest + i), out);
-      bits[i] += out.position();
+      bits[i] += out.size();
     }
   }
   return kLowest + (std::min_element(bits.begin(), bits.end()) - bits.begin());

@@ -29,8 +29,7 @@ using SymbolCounts = std::array<uint32_t, kSymbols>;
 inline constexpr uint32_t kMaxPageRows = 1 << 22;
 // A page's nodes together have at most so many bits for each of its rows.
 inline constexpr uint32_t kMaxMeanDepth = 12;
-inline constexpr uint32_t kMaxBlockBits = (1 << 16) - 1;
-inline constexpr uint32_t kMaxBlockPairs = 1 << 10;
+inline constexpr uint32_t kMaxBlockPairs = 512;
 // So many readable bytes, of any value, must follow a payload. Its record's
 // checksum serves.
 inline constexpr size_t kPageSlackBytes = 8;
@@ -46,7 +45,7 @@ class PageEncoder {
  public:
   // A page ends after `page_runs` runs of one symbol, or kMaxPageRows rows.
   // `block_pairs`, from 1 to kMaxBlockPairs, is the length of a typical block:
-  // a query's cost grows with it, and the directory shrinks.
+  // a query's cost grows with it, and the page shrinks.
   PageEncoder(uint32_t page_runs, uint32_t block_pairs);
   ~PageEncoder();
 
@@ -101,6 +100,13 @@ class Branch {
   uint16_t value_ = 0;
 };
 
+// The widths of the fields in one node's entries, which place its blocks.
+struct EntryShape {
+  uint8_t size_bits = 0;
+  uint8_t zeros_bits = 0;
+  uint8_t ones_bits = 0;
+};
+
 // A view of a payload. Immutable, and so thread-safe.
 //
 // Queries do not fail. On a forged payload they take bounded time and give a
@@ -113,13 +119,18 @@ class Page {
 
   uint32_t rows() const { return rows_; }
   // The memory that it holds beside the payload.
-  size_t heap_bytes() const {
-    return nodes_.capacity() * sizeof(Node) +
-           blocks_.capacity() * sizeof(Block);
-  }
+  size_t heap_bytes() const { return nodes_.capacity() * sizeof(Node); }
 
   // The symbol at `row`, which is below rows(), and its rank there.
   SymbolRank At(uint32_t row) const;
+
+  struct Probe {
+    const Page* page = nullptr;
+    uint32_t row = 0;
+  };
+  // Sets found[i] to probes[i].page->At(probes[i].row). The cache misses of
+  // eight or more overlap, which pays once the pages outgrow the CPU's cache.
+  static void AtEach(std::span<const Probe> probes, std::span<SymbolRank> found);
 
   // `row` is at most rows().
   uint32_t Rank(Symbol symbol, uint32_t row) const;
@@ -155,25 +166,21 @@ class Page {
 
  private:
   class Parser;
+  class Blocks;
   class Cursor;
+  class Descent;
   class Decoder;
 
   struct Node {
     uint32_t rows;
     uint32_t ones;
-    uint32_t first_block;
-    uint32_t block_count;
+    // Bit positions after the tree. Its entries come first, then its blocks.
+    uint32_t entries_begin;
+    uint32_t blocks_begin;
+    uint32_t blocks_end;
     std::array<Branch, 2> children;
     uint16_t leaves_before_ones;  // Later leaves are not under child 0.
-  };
-
-  // A block ends where the next entry starts. A node's blocks hold one zero,
-  // then its bits, and an entry of no block follows them.
-  struct Block {
-    uint32_t zeros_before;  // In its node.
-    uint32_t ones_before;
-    uint32_t position;  // In bits, after the directory.
-    uint32_t code;
+    EntryShape entry;
   };
 
   // Which child of `node` leads to `symbol`, which must be below it.
@@ -184,12 +191,11 @@ class Page {
                   std::vector<SymbolRanks>& out) const;
 
   const char* data_ = nullptr;
-  uint32_t directory_bits_ = 0;
+  uint32_t tree_bits_ = 0;
   uint32_t rows_ = 0;
   Branch root_;
   std::vector<Node> nodes_;
-  std::vector<Block> blocks_;
-  // From 1, in the directory's order; 0 for a symbol that is absent.
+  // From 1, in the tree's order; 0 for a symbol that is absent.
   std::array<uint16_t, kSymbols> leaf_numbers_{};
 };
 

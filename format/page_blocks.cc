@@ -16,7 +16,7 @@ namespace {
 // About what a block adds to the directory.
 #define kBlockEntryBits TUNE(0, 40)
 #define kCutsPerBlock TUNE(1, 4)
-#define kMaxCutsPerBlock TUNE(2, 16)
+#define kMaxCutsPerBlock TUNE(2, 15)
 
 struct TokenCosts {
   alignas(64) TokenBitsByCode bits;
@@ -61,8 +61,8 @@ void BlockPlanner::Plan(NodePairs pairs, uint32_t block_pairs,
   WithActiveIsa([&] {
     FindCuts(pairs, spacing);
     FindCheapestWay(block_pairs, block_rows);
-  });
   FollowCheapestWay();
+  });
 }
 
 // A block's last pair follows from its totals and costs nothing, so of every
@@ -126,16 +126,16 @@ void BlockPlanner::Plan(NodePairs pairs, uint32_t block_pairs,
   }
 }
 
-void BlockPlanner::FollowCheapestWay() {
+[[gnu::always_inline]] inline void BlockPlanner::FollowCheapestWay() {
   blocks_.clear();
   for (uint32_t to = cuts_.size() - 1; to != 0; to = cuts_[to].previous) {
-    CodeBits bits = BitsThrough(cuts_[cuts_[to].previous]);
+    const CodeBits before = BitsThrough(cuts_[cuts_[to].previous]);
+    uint32_t least = UINT32_MAX;
     for (uint32_t code = 0; code < kCodes; ++code) {
-      bits[code] = cuts_[to].bits[code] - bits[code];
+      const uint16_t bits = cuts_[to].bits[code] - before[code];
+      least = std::min(least, bits * kCodes + code);
     }
-    const uint32_t code =
-        std::min_element(bits.begin(), bits.end()) - bits.begin();
-    blocks_.push_back({cuts_[to].end, code});
+    blocks_.push_back({cuts_[to].end, least % kCodes});
   }
   std::reverse(blocks_.begin(), blocks_.end());
 }

@@ -15,7 +15,7 @@ namespace tally::format {
 // ones from edges[2i + 1] to edges[2i + 2].
 struct NodePairs {
   uint32_t size() const { return edges.size() / 2; }
-  Pair operator[](uint32_t i) const {
+  Pair operator[](size_t i) const {
     return {edges[2 * i + 1] - edges[2 * i],
             edges[2 * i + 2] - edges[2 * i + 1]};
   }

@@ -7,13 +7,8 @@
 namespace tally::format {
 namespace {
 
-struct TrainedCode {
-  int8_t zeros_scale;
-  int8_t ones_scale;
-  std::string_view lengths;  // A hex digit for each token.
-};
-
-constexpr TrainedCode kTrainedCodes[kCodes] = {
+// For each code, the length of each token's word as a hex digit.
+constexpr std::string_view kTrainedLengths[kCodes] = {
 #include "format/page_codes.inc"
 };
 
@@ -44,14 +39,11 @@ constexpr std::array<uint8_t, kClassBase.back() + 1> kClassOfRun = [] {
 constexpr std::array<PairCode, kCodes> kPairCodes = [] {
   std::array<PairCode, kCodes> codes{};
   for (uint32_t i = 0; i < kCodes; ++i) {
-    const TrainedCode& trained = kTrainedCodes[i];
     for (uint32_t token = 0; token < kTokens; ++token) {
-      const char digit = trained.lengths[token];
+      const char digit = kTrainedLengths[i][token];
       codes[i].lengths[token] = digit <= '9' ? digit - '0' : digit - 'a' + 10;
     }
     AssignCodeWords(codes[i].lengths, codes[i].words);
-    codes[i].zeros_scale = trained.zeros_scale;
-    codes[i].ones_scale = trained.ones_scale;
   }
   return codes;
 }();
@@ -62,12 +54,11 @@ constexpr std::array<PairTable, kCodes> kPairTables = [] {
     for (uint32_t token = 0; token < kTokens; ++token) {
       const uint32_t length = kPairCodes[i].lengths[token];
       if (length == 0) continue;
-      const PairLookup lookup = {
-          static_cast<uint8_t>(length + kTokenShapes[token].extra_bits),
-          static_cast<uint8_t>(token)};
+      const uint32_t bits = length + kTokenShapes[token].extra_bits;
       for (uint32_t window = kPairCodes[i].words[token];
            window < 1 << kMaxWordBits; window += 1 << length) {
-        tables[i][window] = lookup;
+        tables[i].bits[window] = bits;
+tables[i].tokens[window] = token;
       }
     }
   }

@@ -1,4 +1,4 @@
-// How pairs and a page's directory turn into bits.
+// How pairs turn into bits.
 //
 // A pair is a run of zeros and the run of ones after it. One word of a prefix
 // code gives its token, the length classes of both runs, and extra bits give
@@ -68,18 +68,14 @@ inline constexpr uint32_t kMaxWordBits = 10;
 struct PairCode {
   std::array<uint8_t, kTokens> lengths;  // 0 if a token has no word.
   std::array<uint16_t, kTokens> words;
-  // About the logarithms of a block's zeros and ones for each of its bits.
-  int8_t zeros_scale;
-  int8_t ones_scale;
 };
 extern const std::array<PairCode, kCodes> kPairCodes;
 
 // What the next kMaxWordBits bits of a block start with.
-struct PairLookup {
-  uint8_t bits;  // The word's and the extra bits.
-  uint8_t token;
+struct PairTable {
+  std::array<uint8_t, 1 << kMaxWordBits> bits;  // The word's and the extra bits.
+  std::array<uint8_t, 1 << kMaxWordBits> tokens;
 };
-using PairTable = std::array<PairLookup, 1 << kMaxWordBits>;
 extern const std::array<PairTable, kCodes> kPairTables;
 
 // ---- Escaped runs: a width, then the bits below the highest.
@@ -135,7 +131,7 @@ class PairReader {
   PairReader() = default;
   PairReader(const char* data, uint32_t begin, uint32_t end, uint32_t code)
       : data_(data),
-        table_(kPairTables[code].data()),
+        table_(&kPairTables[code]),
         window_(PeekBits(data, begin)),
         position_(begin),
         end_(end) {}
@@ -146,15 +142,16 @@ class PairReader {
   // Needs more(). The next lookup waits only for this one and a shift: the
   // refill runs beside it.
   [[gnu::always_inline]] Pair Next() {
-    const PairLookup& lookup = table_[LowBits(window_, kMaxWordBits)];
-    const uint32_t bits = lookup.bits;
+    const uint64_t index = LowBits(window_, kMaxWordBits);
+    const uint32_t bits = table_->bits[index];
+    const uint32_t token = table_->tokens[index];
     const uint64_t fresh = PeekBits(data_, position_);
     window_ = fresh >> bits;
     position_ += bits;
-    if (lookup.token == kEscape) [[unlikely]] {
+    if (token == kEscape) [[unlikely]] {
       return Escaped();
     }
-    const TokenShape& shape = kTokenShapes[lookup.token];
+    const TokenShape& shape = kTokenShapes[token];
     const auto extra = static_cast<uint32_t>(LowBits(fresh, bits) >>
                                              (bits - shape.extra_bits));
     return {shape.zeros_base +
@@ -172,33 +169,10 @@ class PairReader {
   }
 
   const char* data_ = nullptr;
-  const PairLookup* table_ = nullptr;
+  const PairTable* table_ = nullptr;
   uint64_t window_ = 0;
   uint32_t position_ = 0;
   uint32_t end_ = 0;
 };
-
-// ---- The directory's numbers. One of order k is short if it is near 2^k.
-
-inline constexpr uint32_t kMaxNumberWidth = 26;
-inline constexpr uint32_t kNodeCountOrder = 6;
-inline constexpr uint32_t kBlockCountOrder = 8;
-
-inline void PutNumber(uint32_t value, uint32_t order, BitBuffer& out) {
-  const uint32_t excess = std::bit_width(value >> order);
-  const uint32_t size = excess == 0 ? order : order + excess - 1;
-  out.Put(uint64_t{1} << excess | LowBits(value, size) << (excess + 1),
-          excess + 1 + size);
-}
-
-// The order of a block's size, given how many bits of its node are left.
-inline uint32_t SizeOrder(uint32_t bits_left) {
-  return std::min<uint32_t>(std::bit_width(bits_left / 2), 10);
-}
-
-// The order of a block's zeros or ones.
-inline uint32_t TotalOrder(uint32_t size, int scale) {
-  return std::max(static_cast<int>(std::bit_width(size | 8)) + scale, 0);
-}
 
 }  // namespace tally::format

@@ -5,23 +5,34 @@
 #include <cstring>
 
 #include "format/page.h"
-#include "format/page_codes.h"
+#include "format/page_entries.h"
 #include "format/page_kernels.h"
 
 namespace tally::format {
 namespace {
 
-// Turns marks at each change of bit into the bits.
-[[gnu::always_inline]] inline void FillRuns(std::span<uint64_t> words) {
-  for (uint64_t& word : words) {
-    for (uint32_t shift = 1; shift < 64; shift *= 2) word ^= word << shift;
+// Flips a bit of `marks` wherever a run of the block starts or ends. `before`
+// and `after` are its node's totals. False if the pairs do not fit them.
+[[gnu::always_inline]] inline bool MarkChanges(PairReader in, Pair before, Pair after, uint8_t* marks) {
+  const auto mark = [marks](uint32_t row) { marks[row / 8] ^= 1 << row % 8; };
+  // The leading zero is row -1.
+  uint32_t row = before.zeros + before.ones - 1;
+  const uint32_t end = after.zeros + after.ones - 1;
+  uint32_t ones = before.ones;
+  while (in.more()) {
+    const Pair pair = in.Next();
+    row += pair.zeros + pair.ones;
+    ones += pair.ones;
+    if (row >= end) return false;
+    mark(row - pair.ones);
+    mark(row);
   }
-  uint64_t carry = 0;
-  for (uint64_t& word : words) {
-    const uint64_t flips = 0 - (word >> 63);
-    word ^= carry;
-    carry ^= flips;
+  if (in.overran() || ones > after.ones || after.ones - ones >= end - row) {
+    return false;
   }
+  mark(end - (after.ones - ones));
+  mark(end);
+  return true;
 }
 
 // Replaces each of the ascending `ranks` by the row that holds `bit` and has so
@@ -46,33 +57,17 @@ void SelectAll(const uint64_t* words, bool bit, std::span<uint32_t> ranks) {
 absl::Status Page::NodeBits(uint32_t node, std::span<uint64_t> words) const {
   std::fill(words.begin(), words.end(), 0);
   const bool ok = WithActiveIsa([&] {
-    auto* const marks = reinterpret_cast<uint8_t*>(words.data());
-    const auto mark = [marks](uint32_t row) { marks[row / 8] ^= 1 << row % 8; };
-    const Block* block = &blocks_[nodes_[node].first_block];
-    for (uint32_t i = nodes_[node].block_count; i > 0; --i, ++block) {
-      PairReader in(data_, directory_bits_ + block->position,
-                    directory_bits_ + block[1].position, block->code);
-      uint32_t row = block->zeros_before + block->ones_before - 1;
-      uint32_t ones = block->ones_before;
-      const uint32_t end = block[1].zeros_before + block[1].ones_before - 1;
-      while (in.more()) {
-        const Pair pair = in.Next();
-        row += pair.zeros + pair.ones;
-        ones += pair.ones;
-        if (row > end) return false;
-        mark(row - pair.ones);
-        mark(row);
-      }
-      if (in.overran() || ones > block[1].ones_before ||
-          block[1].ones_before - ones > end - row)
+    Blocks blocks(*this, nodes_[node]);
+    do {
+      if (!blocks.fits() || !MarkChanges(blocks.Open(), blocks.before(), blocks.after(), reinterpret_cast<uint8_t*>(words.data()))) {
         return false;
-      mark(end - (block[1].ones_before - ones));
-      mark(end);
-    }
-    FillRuns(words);
+      }
+    } while (blocks.Next());
     return true;
   });
-  return ok ? absl::OkStatus() : Malformed("block disagrees with its totals");
+  if (!ok) return Malformed("block disagrees with its totals");
+  ActivePageKernels().fill_runs(words.data(), words.size());
+  return absl::OkStatus();
 }
 
 // Decodes children, then merges them by their parent's bits. Levels alternate

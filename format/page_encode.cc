@@ -8,6 +8,7 @@
 #include "format/page.h"
 #include "format/page_blocks.h"
 #include "format/page_codes.h"
+#include "format/page_fields.h"
 #include "format/page_kernels.h"
 #include "format/page_tree.h"
 
@@ -24,6 +25,19 @@ T* KernelRoom(std::vector<T>& array, size_t size) {
 void AddLeaves(const PageTree& tree, const PageTree::Cluster& cluster, ByteSet& set) {
   if (cluster.is_leaf) return set.Add(cluster.byte);
   for (const bool bit : {false, true}) AddLeaves(tree, tree.child(cluster, bit), set);
+}
+
+// Returns their ones.
+[[gnu::always_inline]] inline uint32_t PutPairs(const PairCode& code, NodePairs pairs, const uint8_t* tokens, uint32_t begin, uint32_t end, UncheckedBitWriter& to) {
+  UncheckedBitWriter out = to;  // A copy can stay in registers.
+  uint32_t ones = 0;
+  for (size_t i = begin; i < end; ++i) {
+    const Pair pair = pairs[i];
+    PutPair(code, tokens[i], pair, out);
+    ones += pair.ones;
+  }
+  to = out;
+  return ones;
 }
 
 }  // namespace
@@ -49,7 +63,7 @@ class PageEncoder::Scratch {
     end_rows_ = {std::lower_bound(end_rows.begin(), end_rows.end(), first_row),
                  std::lower_bound(end_rows.begin(), end_rows.end(),
                                   first_row + page.rows)};
-    block_rows_ = uint64_t{block_pairs_} * 2 * page.rows / runs;
+    block_rows_ = uint64_t{block_pairs_} * 8 * page.rows / runs;
 
     CountRuns(runs, page.counts);
     tree_.Choose({heads_.data(), runs}, page.counts);
@@ -99,9 +113,9 @@ class PageEncoder::Scratch {
   }
 
   std::string_view PutPage() {
-    directory_.Clear();
-    blocks_.Clear();
-    node_count_ = block_count_ = 0;
+    tree_bits_.Clear();
+    body_.Clear();
+    node_count_ = 0;
     const uint32_t rows = page_bytes_.size();
     std::memcpy(KernelRoom(stack_, rows), page_bytes_.data(), rows);
     KernelRoom(ones_, rows);
@@ -110,10 +124,9 @@ class PageEncoder::Scratch {
 
     payload_.Clear();
     PutNumber(node_count_, kNodeCountOrder, payload_);
-    PutNumber(block_count_, kBlockCountOrder, payload_);
     payload_.Put(byte_bits_ - 7, 1);
-    payload_.Append(directory_);
-    payload_.Append(blocks_);
+    payload_.Append(tree_bits_);
+    payload_.Append(body_);
     return payload_.bytes();
   }
 
@@ -137,29 +150,29 @@ class PageEncoder::Scratch {
 
   void PutByte(uint8_t byte) {
     if (byte != 0 || end_rows_.empty()) return PutLeaf(byte);
-    if (zero_bytes_ != 0) {
-      PutEndMarkerNode();
-      PutLeaf(0);
-    }
-    PutLeaf(kEndMarker);
+    if (zero_bytes_ == 0) return PutLeaf(kEndMarker);
+    const bool mostly_ends = end_rows_.size() > zero_bytes_;
+    PutEndMarkerNode(mostly_ends);
+    PutLeaf(mostly_ends ? kEndMarker : 0);
+    PutLeaf(mostly_ends ? 0 : kEndMarker);
   }
 
   void PutLeaf(Symbol symbol) {
     const uint8_t byte = symbol == kEndMarker ? 0 : symbol;
-    directory_.Put(byte << 1, 1 + byte_bits_);
-    if (byte == 0) directory_.Put(symbol == kEndMarker, 1);
+    tree_bits_.Put(byte << 1, 1 + byte_bits_);
+    if (byte == 0) tree_bits_.Put(symbol == kEndMarker, 1);
   }
 
-  void PutEndMarkerNode() {
+  void PutEndMarkerNode(bool mostly_ends) {
     const uint32_t rows = zero_bytes_ + end_rows_.size();
-    std::fill_n(bits_.begin(), rows / 64 + 1, 0);
+    std::fill_n(bits_.begin(), rows / 64 + 1, mostly_ends ? UINT64_MAX : 0);
     const uint8_t* passed = page_bytes_.data();
     uint32_t rank = 0;
     for (const uint32_t row : end_rows_) {
       const uint8_t* const next = &page_bytes_[row - first_row_];
       rank += std::count(passed, next, 0);
       passed = next;
-      bits_[rank / 64] |= uint64_t{1} << rank % 64;
+      bits_[rank / 64] ^= uint64_t{1} << rank % 64;
     }
     PutNode(rows);
   }
@@ -190,46 +203,40 @@ class PageEncoder::Scratch {
   uint32_t PutNode(uint32_t rows) {
     const NodePairs pairs = FindPairs(rows);
     planner_.Plan(pairs, block_pairs_, block_rows_);
-    ++node_count_;
-    block_count_ += planner_.blocks().size();
-    directory_.Put(1, 1);
-    PutNumber(planner_.blocks().size() - 1, 0, directory_);
+    blocks_.Clear();
+    entries_.clear();
     uint32_t ones = 0;
-    uint32_t begin = 0;
-    for (const BlockPlan& block : planner_.blocks()) {
-      ones += PutBlock(pairs, std::exchange(begin, block.end), block);
+    for (uint32_t begin = 0; const BlockPlan& block : planner_.blocks()) {
+      entries_.push_back(PutBlock(pairs, begin, block));
+      ones += entries_.back().totals.ones;
+      begin = block.end;
     }
+
+    const uint32_t cuts = entries_.size() - 1;
+    const EntryShape shape = ShapeFor(std::span(entries_).first(cuts));
+    ++node_count_;
+    tree_bits_.Put(1, 1);
+    tree_bits_.Put(ones, NodeOnesBits(rows));
+    PutNumber(cuts, 0, tree_bits_);
+    PutNumber(blocks_.size(), NodeSizeOrder(ones, cuts), tree_bits_);
+    if (cuts != 0) tree_bits_.Put(PackShape(shape), kEntryShapeBits);
+    for (uint32_t i = 0; i < cuts; ++i) PutEntry(entries_[i], shape, body_);
+    body_.Put(entries_.back().code, kCodeIndexBits);
+    body_.Append(blocks_);
     return ones;
   }
 
-  // Returns its ones.
-  uint32_t PutBlock(NodePairs pairs, uint32_t begin, BlockPlan block) {
-    const PairCode& code = kPairCodes[block.code];
+  Entry PutBlock(NodePairs pairs, uint32_t begin, BlockPlan block) {
     const uint64_t start = blocks_.size();
-    const uint32_t ones = WithActiveIsa([&, tokens = planner_.tokens()] {
-      const uint32_t last = block.end - 1;
-      uint32_t sum = pairs[last].ones;
-      blocks_.Append(
-          (last - begin) * kMaxPairBits,
-          [&sum, &code, tokens, pairs, begin, last](UncheckedBitWriter& out) {
-            for (uint32_t i = begin; i < last; ++i) {
-              const Pair pair = pairs[i];
-              PutPair(code, tokens[i], pair, out);
-              sum += pair.ones;
-            }
-          });
-      return sum;
+    const uint32_t last = block.end - 1;
+    uint32_t ones = pairs[last].ones;
+    blocks_.Append((last - begin) * kMaxPairBits, [&](UncheckedBitWriter& out) {
+      ones += WithActiveIsa([&] {
+        return PutPairs(kPairCodes[block.code], pairs, planner_.tokens(), begin, last, out);
+      });
     });
-    const uint32_t size = blocks_.size() - start;
-    const uint32_t first_row = pairs.edges[2 * begin];
-    PutNumber(size, SizeOrder(pairs.edges.back() - first_row), directory_);
-    directory_.Put(block.code, kCodeIndexBits);
-    PutNumber(ones, TotalOrder(size, code.ones_scale), directory_);
-    if (block.end != pairs.size()) {
-      const uint32_t zeros = pairs.edges[2 * block.end] - first_row - ones;
-      PutNumber(zeros - 1, TotalOrder(size, code.zeros_scale), directory_);
-    }
-    return ones;
+    const uint32_t rows = pairs.edges[2 * block.end] - pairs.edges[2 * begin];
+    return {block.code, static_cast<uint32_t>(blocks_.size() - start), {rows - ones, ones}};
   }
 
   static constexpr uint32_t kMaxPageRuns = 1 << 18;
@@ -247,12 +254,13 @@ class PageEncoder::Scratch {
   uint64_t block_rows_ = 0;
   PageTree tree_;
   uint32_t node_count_ = 0;
-  uint32_t block_count_ = 0;
-  BitBuffer directory_;
-  BitBuffer blocks_;
+  BitBuffer tree_bits_;
+  BitBuffer body_;
   BitBuffer payload_;
 
   BlockPlanner planner_;
+  std::vector<Entry> entries_;  // Of the node in hand.
+  BitBuffer blocks_;
   std::vector<uint32_t> edges_;
   std::vector<uint8_t> heads_;
   std::vector<uint8_t> stack_;  // The bytes of the branches yet to be written.

@@ -42,6 +42,16 @@ uint64_t ChangesPortable(const uint8_t* bytes) {
   return count;
 }
 
+void FillRunsPortable(uint64_t* bits, uint32_t words) {
+  uint64_t carry = 0;
+  for (uint32_t i = 0; i < words; ++i) {
+    uint64_t word = bits[i];
+    for (uint32_t shift = 1; shift < 64; shift *= 2) word ^= word << shift;
+    bits[i] = word ^ carry;
+    carry ^= 0 - (word >> 63);
+  }
+}
+
 void SplitPortable(const uint8_t* bytes, uint32_t count, const ByteSet& set,
                    uint64_t* bits, uint8_t* zeros, uint8_t* ones) {
   std::array<uint8_t, 256> side;
@@ -71,7 +81,7 @@ void MergePortable(const uint64_t* bits, uint32_t count, const uint8_t* zeros,
 }
 
 constexpr PageKernels kPortablePageKernels = {
-    ChangesPortable, PositionsPortable, SplitPortable, MergePortable};
+    ChangesPortable, PositionsPortable, FillRunsPortable, SplitPortable, MergePortable};
 
 #if TALLY_X86
 
@@ -123,6 +133,25 @@ TALLY_TARGET_AVX2 uint64_t ChangesAvx2(const uint8_t* bytes) {
 TALLY_TARGET_AVX2 uint32_t PositionsAvx2(const uint64_t* bits, uint32_t words,
                                          uint32_t base, uint32_t* out) {
   return PositionsPortable(bits, words, base, out);
+}
+
+// The same shifts on four words, whose carries then follow from their signs.
+TALLY_TARGET_AVX2 void FillRunsAvx2(uint64_t* bits, uint32_t words) {
+  const __m256i lanes = _mm256_set_epi64x(8, 4, 2, 1);
+  uint32_t carry = 0;
+  for (; words >= 4; words -= 4, bits += 4) {
+    __m256i x = Load32(bits);
+    for (int shift = 1; shift < 64; shift *= 2) x ^= _mm256_slli_epi64(x, shift);
+    uint32_t odd = _mm256_movemask_pd(_mm256_castsi256_pd(x));
+    odd ^= odd << 1;
+    odd ^= odd << 2;
+    const __m256i flips = _mm256_set1_epi64x(odd << 1 ^ (0 - carry));
+    x ^= _mm256_cmpeq_epi64(flips & lanes, lanes);
+    _mm256_storeu_si256(reinterpret_cast<__m256i*>(bits), x);
+    carry ^= odd >> 3 & 1;
+  }
+  if (words != 0) bits[0] ^= carry;
+  FillRunsPortable(bits, words);
 }
 
 TALLY_TARGET_AVX2 void SplitAvx2(const uint8_t* bytes, uint32_t count,
@@ -220,9 +249,9 @@ TALLY_TARGET_AVX512 void MergeAvx512(const uint64_t* bits, uint32_t count,
   }
 }
 
-constexpr PageKernels kAvx2PageKernels = {ChangesAvx2, PositionsAvx2, SplitAvx2,
+constexpr PageKernels kAvx2PageKernels = {ChangesAvx2, PositionsAvx2, FillRunsAvx2, SplitAvx2,
                                           MergeAvx2};
-constexpr PageKernels kAvx512PageKernels = {ChangesAvx2, PositionsAvx512,
+constexpr PageKernels kAvx512PageKernels = {ChangesAvx2, PositionsAvx512, FillRunsAvx2,
                                             SplitAvx512, MergeAvx512};
 
 #endif

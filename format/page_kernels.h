@@ -34,6 +34,10 @@ struct PageKernels {
   uint32_t (*positions)(const uint64_t* bits, uint32_t words, uint32_t base,
                         uint32_t* out);
 
+  // Turns bits that mark each change, starting from 0, into the bits that
+  // change so. Touches exactly `words`.
+  void (*fill_runs)(uint64_t* bits, uint32_t words);
+
   // Sends the bytes that are in `set` to `ones` and the others to `zeros`,
   // which may be `bytes`, and notes which in `bits`. The last word's spare bits
   // are unspecified.

@@ -1,8 +1,8 @@
-// Reads a page's directory: its tree and the totals of its blocks.
+// Reads a page's tree. Entries and blocks are read in place, by each query.
 
 #include "format/bits.h"
 #include "format/page.h"
-#include "format/page_codes.h"
+#include "format/page_fields.h"
 
 namespace tally::format {
 
@@ -10,44 +10,26 @@ class Page::Parser {
  public:
   Parser(std::string_view payload, Page& page) : in_(payload), page_(page) {}
 
-  // False if the directory is malformed.
-  bool ReadDirectory(size_t payload_bits) {
-    const uint32_t nodes = Number(kNodeCountOrder);
-    const uint32_t blocks = Number(kBlockCountOrder);
+  // False if the tree is malformed.
+  bool ReadTree() {
+    const uint32_t nodes = TakeNumber(kNodeCountOrder, in_);
     byte_bits_ = 7 + in_.Take(1);
-    if (nodes >= kSymbols || blocks > payload_bits / kCodeIndexBits) {
-      return false;
-    }
+    if (nodes >= kSymbols) return false;
     page_.nodes_.resize(nodes);
-    page_.blocks_.resize(blocks + nodes);
     return ReadBranch(page_.rows_, page_.root_) && in_.ok() &&
-           nodes_ == nodes && blocks_ == blocks + nodes &&
-           node_bits_ <= kMaxMeanDepth * page_.rows_;
+           nodes_ == nodes && node_rows_ <= kMaxMeanDepth * page_.rows_;
   }
 
-  uint64_t directory_bits() const { return in_.position(); }
-  uint64_t block_bits() const { return block_bits_; }
+  uint64_t tree_bits() const { return in_.position(); }
+  uint64_t body_bits() const { return body_bits_; }
 
  private:
-  // One that is too wide comes out as a number that every check refuses.
-  uint32_t Number(uint32_t order) {
-    const uint64_t bits = in_.Peek(kMaxFieldBits);
-    const uint32_t excess = std::countr_zero(bits);
-    if (order + excess > kMaxNumberWidth) return 1 << kMaxNumberWidth;
-    const uint32_t high = excess != 0;
-    const uint32_t size = order + excess - high;
-    in_.Skip(excess + 1 + size);
-    return high << size | LowBits(bits >> (excess + 1), size);
-  }
-
   bool ReadBranch(uint32_t rows, Branch& branch) {
     if (in_.Take(1) == 0) return ReadLeaf(branch);
     if (nodes_ == page_.nodes_.size()) return false;
     branch = Branch::Node(nodes_);
     Node& node = page_.nodes_[nodes_++];
-    node.rows = rows;
-    node_bits_ += rows;
-    if (!ReadBlocks(node) || node.ones == 0 || node.ones >= rows ||
+    if (!ReadNode(rows, node) ||
         !ReadBranch(rows - node.ones, node.children[0])) {
       return false;
     }
@@ -64,33 +46,19 @@ class Page::Parser {
     return true;
   }
 
-  bool ReadBlocks(Node& node) {
-    node.first_block = blocks_;
-    node.block_count = Number(0) + 1;
-    if (node.block_count >= page_.blocks_.size() - blocks_) return false;
-    Block* block = &page_.blocks_[blocks_];
-    blocks_ += node.block_count + 1;
-    Pair before;
-    uint32_t left = node.rows + 1;
-    for (uint32_t later = node.block_count; later-- > 0;) {
-      const uint32_t size = Number(SizeOrder(left));
-      const uint32_t index = in_.Take(kCodeIndexBits);
-      const PairCode& code = kPairCodes[index];
-      const uint32_t ones = Number(TotalOrder(size, code.ones_scale));
-      if (size > kMaxBlockBits || ones >= left) return false;
-      const uint32_t zeros =
-          later == 0 ? left - ones
-                     : Number(TotalOrder(size, code.zeros_scale)) + 1;
-      if (zeros > left - ones) return false;
-      *block++ = {before.zeros, before.ones, static_cast<uint32_t>(block_bits_),
-                  index};
-      before = {before.zeros + zeros, before.ones + ones};
-      left -= zeros + ones;
-      block_bits_ += size;
-    }
-    *block = {before.zeros, before.ones, static_cast<uint32_t>(block_bits_), 0};
-    node.ones = before.ones;
-    return true;
+  bool ReadNode(uint32_t rows, Node& node) {
+    node_rows_ += node.rows = rows;
+    node.ones = in_.Take(NodeOnesBits(rows));
+    const uint32_t cuts = TakeNumber(0, in_);
+    const uint32_t size = TakeNumber(NodeSizeOrder(node.ones, cuts), in_);
+    node.entry = UnpackShape(in_.Take(cuts == 0 ? 0 : kEntryShapeBits));
+    node.entries_begin = body_bits_;
+    node.blocks_begin = body_bits_ +=
+        uint64_t{cuts} * EntryBits(node.entry) + kCodeIndexBits;
+    node.blocks_end = body_bits_ += size;
+    return node.ones != 0 && node.ones <= rows / 2 && cuts <= node.ones &&
+           size != kNotANumber && node.entry.zeros_bits <= kMaxTotalBits &&
+           node.entry.ones_bits <= kMaxTotalBits;
   }
 
   BitReader in_;
@@ -98,10 +66,9 @@ class Page::Parser {
   uint32_t byte_bits_ = 0;
   // How many have been read.
   uint32_t nodes_ = 0;
-  uint32_t blocks_ = 0;
   uint32_t leaves_ = 0;
-  uint64_t node_bits_ = 0;
-  uint64_t block_bits_ = 0;
+  uint64_t node_rows_ = 0;
+  uint64_t body_bits_ = 0;
 };
 
 absl::StatusOr<Page> Page::Parse(std::string_view payload, uint32_t rows) {
@@ -113,14 +80,11 @@ absl::StatusOr<Page> Page::Parse(std::string_view payload, uint32_t rows) {
   page.data_ = payload.data();
   page.rows_ = rows;
   Parser parser(payload, page);
-  if (!parser.ReadDirectory(payload.size() * 8)) {
-    return Malformed("bad page directory");
+  if (!parser.ReadTree()) return Malformed("bad tree in a page");
+  if ((parser.tree_bits() + parser.body_bits() + 7) / 8 != payload.size()) {
+    return Malformed("page's size disagrees with its tree");
   }
-  if ((parser.directory_bits() + parser.block_bits() + 7) / 8 !=
-      payload.size()) {
-    return Malformed("page's size disagrees with its directory");
-  }
-  page.directory_bits_ = parser.directory_bits();
+  page.tree_bits_ = parser.tree_bits();
   return page;
 }
 

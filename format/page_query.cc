@@ -1,12 +1,13 @@
 // Rank and select on a page's coded blocks.
 //
 // Forged blocks can make any count wrap round. That is harmless: a count only
-// steers a search among one node's blocks, and results are clamped.
+// steers a scan of one node's entries and blocks, and results are clamped.
 
 #include <algorithm>
+#include <optional>
 
 #include "format/page.h"
-#include "format/page_codes.h"
+#include "format/page_entries.h"
 #include "format/page_kernels.h"
 
 namespace tally::format {
@@ -14,42 +15,55 @@ namespace {
 
 // Ways to measure a stretch of a node's bits.
 struct ByBits {
-  static uint32_t Of(uint32_t zeros, uint32_t ones) { return zeros + ones; }
+  static uint32_t Of(Pair totals) { return totals.zeros + totals.ones; }
 };
 struct ByZeros {
-  static uint32_t Of(uint32_t zeros, uint32_t /*ones*/) { return zeros; }
+  static uint32_t Of(Pair totals) { return totals.zeros; }
 };
 struct ByOnes {
-  static uint32_t Of(uint32_t /*zeros*/, uint32_t ones) { return ones; }
+  static uint32_t Of(Pair totals) { return totals.ones; }
 };
 
 }  // namespace
 
-// Stands on one pair of a node. Its own counts include the node's leading zero;
-// those of its public methods do not.
+// Stands on one pair of a node, and moves only forward. Its own counts include
+// the node's leading zero; those of its public methods do not.
 class Page::Cursor {
  public:
   [[gnu::always_inline]] Cursor(const Page& page, const Node& node)
-      : page_(page), node_(node) {}
+      : node_(&node), blocks_(page, node) {}
 
   struct Bit {
     bool value;
     uint32_t ones_before;
+
+    // Where `row` goes in the child. Indexing keeps the choice from becoming a
+    // branch that no predictor could learn.
+    uint32_t RowBelow(uint32_t row) const {
+      const uint32_t rows[] = {row - ones_before, ones_before};
+      return rows[value];
+    }
   };
 
-  [[gnu::always_inline]] Bit At(uint32_t row) {
-    Enter<ByBits>(row + 1);
-    return Advance(row + 1);
+  // Finds the block of `row`, and starts to fetch it.
+  [[gnu::always_inline]] void Approach(uint32_t row) { Enter<ByBits>(row + 1); }
+
+  // `row` must be in the present block.
+  [[gnu::always_inline]] Bit Reach(uint32_t row) {
+    Scan<ByBits>(row + 1);
+    const uint32_t to_end = after_.zeros + after_.ones - (row + 1);
+    return {to_end <= ones_, after_.ones - std::min(to_end, ones_)};
   }
 
   // The ones before each end of `rows`.
   [[gnu::always_inline]] RankRange Ones(RankRange rows) {
-    const uint32_t begin = At(rows.begin).ones_before;
-    if (rows.end + 1 >= block_[1].zeros_before + block_[1].ones_before) {
-      if (rows.end == node_.rows) return {begin, node_.ones};
-      Enter<ByBits>(rows.end + 1);
+    Approach(rows.begin);
+    const uint32_t begin = Reach(rows.begin).ones_before;
+    if (rows.end + 1 >= blocks_.after().zeros + blocks_.after().ones) {
+      if (rows.end == node_->rows) return {begin, node_->ones};
+      Approach(rows.end);
     }
-    return {begin, Advance(rows.end + 1).ones_before};
+    return {begin, Reach(rows.end).ones_before};
   }
 
   // The row that holds `bit` and has `rank` such rows before it.
@@ -65,29 +79,23 @@ class Page::Cursor {
   }
 
  private:
-  // Stands before the last block that starts at or before `target`.
+  // Stands before the first block that ends after `target`, or the last.
   template <typename By>
   [[gnu::always_inline]] void Enter(uint32_t target) {
-    block_ = &page_.blocks_[node_.first_block];
-    for (uint32_t count = node_.block_count; count > 1; count -= count / 2) {
-      const Block& middle = block_[count / 2];
-      const bool passed =
-          By::Of(middle.zeros_before, middle.ones_before) <= target;
-      block_ += (count / 2) & (0 - uint32_t{passed});
+    while (By::Of(blocks_.after()) <= target && blocks_.Next()) {
     }
-    in_ = PairReader(page_.data_, page_.directory_bits_ + block_->position,
-                     page_.directory_bits_ + block_[1].position, block_->code);
-    after_ = {block_->zeros_before, block_->ones_before};
+    in_ = blocks_.Open();
+    after_ = blocks_.before();
     ones_ = 0;
   }
 
   // Moves to the first pair that ends after `target`, or the block's last.
   template <typename By>
   [[gnu::always_inline]] void Scan(uint32_t target) {
-    while (By::Of(after_.zeros, after_.ones) <= target) {
+    while (By::Of(after_) <= target) {
       if (!in_.more()) {
-        ones_ = block_[1].ones_before - after_.ones;
-        after_ = {block_[1].zeros_before, block_[1].ones_before};
+        ones_ = blocks_.after().ones - after_.ones;
+        after_ = blocks_.after();
         return;
       }
       const Pair pair = in_.Next();
@@ -96,15 +104,8 @@ class Page::Cursor {
     }
   }
 
-  [[gnu::always_inline]] Bit Advance(uint32_t target) {
-    Scan<ByBits>(target);
-    const uint32_t to_end = after_.zeros + after_.ones - target;
-    return {to_end <= ones_, after_.ones - std::min(to_end, ones_)};
-  }
-
-  const Page& page_;
-  const Node& node_;
-  const Block* block_ = nullptr;
+  const Node* node_;
+  Blocks blocks_;
   PairReader in_;
   Pair after_;         // The node's totals up to the end of the pair.
   uint32_t ones_ = 0;  // In the pair.
@@ -129,12 +130,76 @@ SymbolRank Page::At(uint32_t row) const {
     Branch branch = root_;
     while (!branch.is_leaf()) {
       const Node& node = nodes_[branch.node()];
-      const Cursor::Bit bit = Cursor(*this, node).At(row);
-      const uint32_t ranks[] = {row - bit.ones_before, bit.ones_before};
-      row = ranks[bit.value];
+      Cursor cursor(*this, node);
+      cursor.Approach(row);
+      const Cursor::Bit bit = cursor.Reach(row);
+      row = bit.RowBelow(row);
       branch = node.children[bit.value];
     }
     return {branch.symbol(), std::min(row, rows_)};
+  });
+}
+
+// A descent waits for its node, its entries and its block. Each turn takes it
+// past one of those, and asks for the next.
+class Page::Descent {
+ public:
+  [[gnu::always_inline]] void Start(Probe probe, SymbolRank& found) {
+    page_ = probe.page;
+    row_ = probe.row;
+    found_ = &found;
+    branch_ = page_->root_;
+  }
+
+  // False, with the result stored, at a leaf.
+  [[gnu::always_inline]] bool FetchNode() {
+    if (branch_.is_leaf()) {
+      *found_ = {branch_.symbol(), std::min(row_, page_->rows_)};
+      return false;
+    }
+    node_ = &page_->nodes_[branch_.node()];
+    __builtin_prefetch(node_);
+    return true;
+  }
+
+  [[gnu::always_inline]] void FetchEntries() const { Blocks::Prefetch(*page_, *node_); }
+
+  [[gnu::always_inline]] void FetchBlock() {
+    Cursor cursor(*page_, *node_);
+    cursor.Approach(row_);
+    cursor_.emplace(cursor);
+  }
+
+  [[gnu::always_inline]] void ReadBlock() {
+    const Cursor::Bit bit = Cursor(*cursor_).Reach(row_);
+    row_ = bit.RowBelow(row_);
+    branch_ = node_->children[bit.value];
+  }
+
+ private:
+  const Page* page_;
+  const Node* node_;
+  SymbolRank* found_;
+  uint32_t row_;
+  Branch branch_;
+  std::optional<Cursor> cursor_;
+};
+
+void Page::AtEach(std::span<const Probe> probes, std::span<SymbolRank> found) {
+  WithActiveIsa([&] {
+    std::array<Descent, 16> descents;
+    for (size_t started = 0, busy = 0; started < probes.size() || busy != 0;) {
+      for (; busy < descents.size() && started < probes.size(); ++started) {
+        descents[busy++].Start(probes[started], found[started]);
+      }
+      for (size_t i = busy; i-- > 0;) {
+        if (!descents[i].FetchNode()) descents[i] = descents[--busy];
+      }
+      const std::span active(descents.data(), busy);
+      for (Descent& descent : active) descent.FetchEntries();
+      for (Descent& descent : active) descent.FetchBlock();
+      for (Descent& descent : active) descent.ReadBlock();
+    }
   });
 }
 

@@ -23,8 +23,8 @@
 namespace tally::format {
 namespace {
 
-constexpr uint32_t kStretchPairs = 128;
-constexpr size_t kStretchesPerSample = 6000;
+constexpr uint32_t kStretchPairs = 64;
+constexpr size_t kStretchesPerSample = 12000;
 constexpr int kRounds = 40;
 
 struct Stretch {
@@ -84,12 +84,6 @@ absl::Status AddSample(const char* path, std::vector<Stretch>& out) {
   const size_t kept = std::min(all.size(), kStretchesPerSample);
   for (size_t i = 0; i < kept; ++i) out.push_back(all[i * all.size() / kept]);
   return absl::OkStatus();
-}
-
-uint64_t StretchBits(const Stretch& stretch, const Lengths& lengths) {
-  uint64_t bits = 0;
-  for (const uint8_t token : stretch.tokens) bits += TokenBits(lengths, token);
-  return bits;
 }
 
 // Tries several thresholds below which a token is escaped.
@@ -161,35 +155,14 @@ std::vector<Lengths> Train(std::span<Stretch> stretches) {
   return codes;
 }
 
-// The scale that makes one side's totals shortest in the directory.
-int BestScale(std::span<const Stretch> stretches, uint32_t code,
-              const Lengths& lengths, uint32_t Pair::*side) {
-  constexpr int kLowest = -4;
-  std::array<uint64_t, 12> bits{};
-  for (const Stretch& stretch : stretches) {
-    if (stretch.code != code) continue;
-    const uint32_t size = StretchBits(stretch, lengths);
-    for (int i = 0; i < std::ssize(bits); ++i) {
-      BitBuffer out;
-      PutNumber(stretch.total.*side, TotalOrder(size, kLowest + i), out);
-      bits[i] += out.size();
-    }
-  }
-  return kLowest + (std::min_element(bits.begin(), bits.end()) - bits.begin());
-}
-
-void PrintCodes(std::span<const Stretch> stretches,
-                const std::vector<Lengths>& codes) {
+void PrintCodes(const std::vector<Lengths>& codes) {
   std::puts("// Written by tests/bench/train_page_codes.cc.");
-  for (uint32_t code = 0; code < kCodes; ++code) {
-    std::printf("{%d, %d,",
-                BestScale(stretches, code, codes[code], &Pair::zeros),
-                BestScale(stretches, code, codes[code], &Pair::ones));
+  for (const Lengths& lengths : codes) {
     for (uint32_t token = 0; token < kTokens; ++token) {
-      std::printf("%s%x%s", token % 64 == 0 ? "\n \"" : "", codes[code][token],
-                  token % 64 == 63 ? "\"" : "");
+      if (token % 64 == 0) std::putchar('"');
+      std::printf("%x", lengths[token]);
+      if (token % 64 == 63) std::puts(token == kEscape ? "\"," : "\"");
     }
-    std::puts("},");
   }
 }
 
@@ -209,5 +182,5 @@ int main(int argc, char** argv) {
     std::fputs("usage: train_page_codes SAMPLE...\n", stderr);
     return 2;
   }
-  tally::format::PrintCodes(stretches, tally::format::Train(stretches));
+  tally::format::PrintCodes(tally::format::Train(stretches));
 }

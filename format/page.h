@@ -43,7 +43,7 @@ struct EncodedPage {
 // Keeps its scratch memory from page to page. Not thread-safe.
 class PageEncoder {
  public:
-  // A page ends after `page_runs` runs of one symbol, or kMaxPageRows rows.
+  // A page ends after `page_runs` runs of one byte, or kMaxPageRows rows.
   // `block_pairs`, from 1 to kMaxBlockPairs, is the length of a typical block:
   // a query's cost grows with it, and the page shrinks.
   PageEncoder(uint32_t page_runs, uint32_t block_pairs);
@@ -130,7 +130,8 @@ class Page {
   };
   // Sets found[i] to probes[i].page->At(probes[i].row). The cache misses of
   // eight or more overlap, which pays once the pages outgrow the CPU's cache.
-  static void AtEach(std::span<const Probe> probes, std::span<SymbolRank> found);
+  static void AtEach(std::span<const Probe> probes,
+                     std::span<SymbolRank> found);
 
   // `row` is at most rows().
   uint32_t Rank(Symbol symbol, uint32_t row) const;

@@ -4,19 +4,21 @@
 #include <limits>
 #include <numeric>
 
-#include "format/page.h"
+#include "format/page_fields.h"
 #include "format/page_kernels.h"
 
 namespace tally::format {
 namespace {
 
-#ifndef TUNE
-#define TUNE(i, v) v
-#endif
-// About what a block adds to the directory.
-#define kBlockEntryBits TUNE(0, 40)
-#define kCutsPerBlock TUNE(1, 4)
-#define kMaxCutsPerBlock TUNE(2, 15)
+// About what a block's entry costs.
+constexpr int64_t kBlockEntryBits = 40;
+// Places to cut are this many to a typical block, and a block spans a bounded
+// number of them, so planning takes linear time.
+constexpr uint32_t kCutsPerBlock = 4;
+constexpr uint32_t kMaxCutsPerBlock = 15;
+constexpr uint32_t kMaxCutSpacing = kMaxBlockPairs / (kMaxCutsPerBlock + 1);
+
+static_assert((kMaxBlockPairs - 1) * kMaxPairBits <= kMaxEntrySize);
 
 struct TokenCosts {
   alignas(64) TokenBitsByCode bits;
@@ -53,15 +55,15 @@ uint32_t TokenBits(std::span<const uint8_t> lengths, uint32_t token) {
 }
 
 void BlockPlanner::Plan(NodePairs pairs, uint32_t block_pairs,
-                        uint64_t block_rows) {
+                        uint64_t fair_delay) {
   if (tokens_.size() < pairs.size()) tokens_.resize(pairs.size());
-  const uint32_t spacing = std::clamp<uint32_t>(
-      block_pairs / kCutsPerBlock, 1, kMaxBlockPairs / (kMaxCutsPerBlock + 1));
+  const uint32_t spacing =
+      std::clamp(block_pairs / kCutsPerBlock, 1U, kMaxCutSpacing);
   cuts_.resize((pairs.size() + spacing - 1) / spacing + 1);
   WithActiveIsa([&] {
     FindCuts(pairs, spacing);
-    FindCheapestWay(block_pairs, block_rows);
-  FollowCheapestWay();
+    FindCheapestWay(fair_delay);
+    FollowCheapestWay();
   });
 }
 
@@ -97,13 +99,11 @@ void BlockPlanner::Plan(NodePairs pairs, uint32_t block_pairs,
   return bits;
 }
 
-// Costs are in units of 2^-32 bits. A typical block's delay is priced like its
-// entry, which makes it the cheapest length.
+// Costs are in units of 2^-32 bits.
 [[gnu::always_inline]] inline void BlockPlanner::FindCheapestWay(
-    uint32_t block_pairs, uint64_t block_rows) {
-  const int64_t entry = int64_t{kBlockEntryBits} << 32;
-  const uint64_t typical = block_pairs * block_rows;
-  const int64_t delay_price = entry / typical;
+    uint64_t fair_delay) {
+  const int64_t entry = kBlockEntryBits << 32;
+  const int64_t delay_price = entry / fair_delay;
   for (uint32_t from = 0; from + 1 < cuts_.size(); ++from) {
     const Cut start = cuts_[from];
     const CodeBits before = BitsThrough(start);
@@ -118,10 +118,10 @@ void BlockPlanner::Plan(NodePairs pairs, uint32_t block_pairs,
         least = std::min<uint16_t>(least, cut.bits[code] - before[code]);
       }
       const int64_t cost = start.cost + entry + (int64_t{least} << 32) +
-                           std::min(delay, 64 * typical) * delay_price;
+                           std::min(delay, 64 * fair_delay) * delay_price;
       cut.previous = cost < cut.cost ? from : cut.previous;
       cut.cost = std::min(cost, cut.cost);
-      if (delay > TUNE(3, 4) * typical) break;
+      if (delay > 2 * fair_delay) break;
     }
   }
 }

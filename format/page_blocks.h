@@ -58,8 +58,9 @@ struct BlockPlan {
 // long.
 class BlockPlanner {
  public:
-  // A block of `block_pairs` pairs and `block_rows` rows is the typical one.
-  void Plan(NodePairs pairs, uint32_t block_pairs, uint64_t block_rows);
+  // A block's delay is its pairs times its rows, and `fair_delay` costs as much
+  // as one more entry. `block_pairs` sets how finely cuts are tried.
+  void Plan(NodePairs pairs, uint32_t block_pairs, uint64_t fair_delay);
 
   // Valid until the next Plan.
   std::span<const BlockPlan> blocks() const { return blocks_; }
@@ -78,7 +79,7 @@ class BlockPlanner {
   };
 
   void FindCuts(NodePairs pairs, uint32_t spacing);
-  void FindCheapestWay(uint32_t block_pairs, uint64_t block_rows);
+  void FindCheapestWay(uint64_t fair_delay);
   void FollowCheapestWay();
   CodeBits BitsThrough(const Cut& cut) const;
 

@@ -58,7 +58,7 @@ constexpr std::array<PairTable, kCodes> kPairTables = [] {
       for (uint32_t window = kPairCodes[i].words[token];
            window < 1 << kMaxWordBits; window += 1 << length) {
         tables[i].bits[window] = bits;
-tables[i].tokens[window] = token;
+        tables[i].tokens[window] = token;
       }
     }
   }

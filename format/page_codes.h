@@ -73,7 +73,8 @@ extern const std::array<PairCode, kCodes> kPairCodes;
 
 // What the next kMaxWordBits bits of a block start with.
 struct PairTable {
-  std::array<uint8_t, 1 << kMaxWordBits> bits;  // The word's and the extra bits.
+  std::array<uint8_t, 1 << kMaxWordBits>
+      bits;  // The word's and the extra bits.
   std::array<uint8_t, 1 << kMaxWordBits> tokens;
 };
 extern const std::array<PairTable, kCodes> kPairTables;

@@ -13,7 +13,8 @@ namespace {
 
 // Flips a bit of `marks` wherever a run of the block starts or ends. `before`
 // and `after` are its node's totals. False if the pairs do not fit them.
-[[gnu::always_inline]] inline bool MarkChanges(PairReader in, Pair before, Pair after, uint8_t* marks) {
+[[gnu::always_inline]] inline bool MarkChanges(PairReader in, Pair before,
+                                               Pair after, uint8_t* marks) {
   const auto mark = [marks](uint32_t row) { marks[row / 8] ^= 1 << row % 8; };
   // The leading zero is row -1.
   uint32_t row = before.zeros + before.ones - 1;
@@ -59,7 +60,9 @@ absl::Status Page::NodeBits(uint32_t node, std::span<uint64_t> words) const {
   const bool ok = WithActiveIsa([&] {
     Blocks blocks(*this, nodes_[node]);
     do {
-      if (!blocks.fits() || !MarkChanges(blocks.Open(), blocks.before(), blocks.after(), reinterpret_cast<uint8_t*>(words.data()))) {
+      if (!blocks.fits() ||
+          !MarkChanges(blocks.Open(), blocks.before(), blocks.after(),
+                       reinterpret_cast<uint8_t*>(words.data()))) {
         return false;
       }
     } while (blocks.Next());

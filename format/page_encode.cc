@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
-#include <string>
+#include <utility>
 
 #include "format/bits.h"
 #include "format/page.h"
@@ -22,13 +22,25 @@ T* KernelRoom(std::vector<T>& array, size_t size) {
   return array.data();
 }
 
-void AddLeaves(const PageTree& tree, const PageTree::Cluster& cluster, ByteSet& set) {
+void AddLeaves(const PageTree& tree, const PageTree::Cluster& cluster,
+               ByteSet& set) {
   if (cluster.is_leaf) return set.Add(cluster.byte);
-  for (const bool bit : {false, true}) AddLeaves(tree, tree.child(cluster, bit), set);
+  for (const bool bit : {false, true})
+    AddLeaves(tree, tree.child(cluster, bit), set);
+}
+
+// Scales with the page's mean run, so that on any data a typical block comes
+// out at about `block_pairs`.
+uint64_t FairDelay(uint64_t block_pairs, uint32_t rows, uint32_t runs) {
+  return 8 * block_pairs * block_pairs * rows / runs;
 }
 
 // Returns their ones.
-[[gnu::always_inline]] inline uint32_t PutPairs(const PairCode& code, NodePairs pairs, const uint8_t* tokens, uint32_t begin, uint32_t end, UncheckedBitWriter& to) {
+[[gnu::always_inline]] inline uint32_t PutPairs(const PairCode& code,
+                                                NodePairs pairs,
+                                                const uint8_t* tokens,
+                                                uint32_t begin, uint32_t end,
+                                                UncheckedBitWriter& to) {
   UncheckedBitWriter out = to;  // A copy can stay in registers.
   uint32_t ones = 0;
   for (size_t i = begin; i < end; ++i) {
@@ -63,7 +75,7 @@ class PageEncoder::Scratch {
     end_rows_ = {std::lower_bound(end_rows.begin(), end_rows.end(), first_row),
                  std::lower_bound(end_rows.begin(), end_rows.end(),
                                   first_row + page.rows)};
-    block_rows_ = uint64_t{block_pairs_} * 8 * page.rows / runs;
+    fair_delay_ = FairDelay(block_pairs_, page.rows, runs);
 
     CountRuns(runs, page.counts);
     tree_.Choose({heads_.data(), runs}, page.counts);
@@ -202,7 +214,7 @@ class PageEncoder::Scratch {
   // Writes the node whose bits are in bits_. Returns its ones.
   uint32_t PutNode(uint32_t rows) {
     const NodePairs pairs = FindPairs(rows);
-    planner_.Plan(pairs, block_pairs_, block_rows_);
+    planner_.Plan(pairs, block_pairs_, fair_delay_);
     blocks_.Clear();
     entries_.clear();
     uint32_t ones = 0;
@@ -232,11 +244,14 @@ class PageEncoder::Scratch {
     uint32_t ones = pairs[last].ones;
     blocks_.Append((last - begin) * kMaxPairBits, [&](UncheckedBitWriter& out) {
       ones += WithActiveIsa([&] {
-        return PutPairs(kPairCodes[block.code], pairs, planner_.tokens(), begin, last, out);
+        return PutPairs(kPairCodes[block.code], pairs, planner_.tokens(), begin,
+                        last, out);
       });
     });
     const uint32_t rows = pairs.edges[2 * block.end] - pairs.edges[2 * begin];
-    return {block.code, static_cast<uint32_t>(blocks_.size() - start), {rows - ones, ones}};
+    return {block.code,
+            static_cast<uint32_t>(blocks_.size() - start),
+            {rows - ones, ones}};
   }
 
   static constexpr uint32_t kMaxPageRuns = 1 << 18;
@@ -251,7 +266,7 @@ class PageEncoder::Scratch {
   uint32_t first_row_ = 0;
   uint32_t zero_bytes_ = 0;
   uint32_t byte_bits_ = 0;
-  uint64_t block_rows_ = 0;
+  uint64_t fair_delay_ = 0;
   PageTree tree_;
   uint32_t node_count_ = 0;
   BitBuffer tree_bits_;

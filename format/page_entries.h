@@ -60,7 +60,8 @@ class Page::Blocks {
     const uint32_t begin = std::min(begin_, end);
     PrefetchBits(data_, begin, end);
     return {data_, begin, end,
-            static_cast<uint32_t>(LowBits(PeekBits(data_, entry_), kCodeIndexBits))};
+            static_cast<uint32_t>(
+                LowBits(PeekBits(data_, entry_), kCodeIndexBits))};
   }
 
  private:

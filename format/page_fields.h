@@ -1,4 +1,5 @@
-// The fields of a page's tree and entries, as its encoder and parser share them.
+// The fields of a page's tree and entries, as its encoder and parser share
+// them.
 
 #pragma once
 
@@ -44,10 +45,12 @@ inline uint32_t NodeOnesBits(uint32_t rows) { return std::bit_width(rows / 2); }
 
 // For the size of all a node's blocks, which are one more than its cuts.
 inline uint32_t NodeSizeOrder(uint32_t ones, uint32_t cuts) {
-  return std::bit_width(std::min<uint64_t>(ones * 2, uint64_t{cuts} << 8 | 255));
+  return std::bit_width(
+      std::min<uint64_t>(ones * 2, uint64_t{cuts} << 8 | 255));
 }
 
 inline constexpr uint32_t kEntryShapeBits = 14;
+inline constexpr uint32_t kMaxEntrySize = (1 << 15) - 1;
 inline constexpr uint32_t kMaxTotalBits = 23;
 
 inline uint32_t PackShape(EntryShape shape) {

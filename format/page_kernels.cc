@@ -81,7 +81,8 @@ void MergePortable(const uint64_t* bits, uint32_t count, const uint8_t* zeros,
 }
 
 constexpr PageKernels kPortablePageKernels = {
-    ChangesPortable, PositionsPortable, FillRunsPortable, SplitPortable, MergePortable};
+    ChangesPortable, PositionsPortable, FillRunsPortable, SplitPortable,
+    MergePortable};
 
 #if TALLY_X86
 
@@ -141,7 +142,8 @@ TALLY_TARGET_AVX2 void FillRunsAvx2(uint64_t* bits, uint32_t words) {
   uint32_t carry = 0;
   for (; words >= 4; words -= 4, bits += 4) {
     __m256i x = Load32(bits);
-    for (int shift = 1; shift < 64; shift *= 2) x ^= _mm256_slli_epi64(x, shift);
+    for (int shift = 1; shift < 64; shift *= 2)
+      x ^= _mm256_slli_epi64(x, shift);
     uint32_t odd = _mm256_movemask_pd(_mm256_castsi256_pd(x));
     odd ^= odd << 1;
     odd ^= odd << 2;
@@ -249,10 +251,10 @@ TALLY_TARGET_AVX512 void MergeAvx512(const uint64_t* bits, uint32_t count,
   }
 }
 
-constexpr PageKernels kAvx2PageKernels = {ChangesAvx2, PositionsAvx2, FillRunsAvx2, SplitAvx2,
-                                          MergeAvx2};
-constexpr PageKernels kAvx512PageKernels = {ChangesAvx2, PositionsAvx512, FillRunsAvx2,
-                                            SplitAvx512, MergeAvx512};
+constexpr PageKernels kAvx2PageKernels = {ChangesAvx2, PositionsAvx2,
+                                          FillRunsAvx2, SplitAvx2, MergeAvx2};
+constexpr PageKernels kAvx512PageKernels = {
+    ChangesAvx2, PositionsAvx512, FillRunsAvx2, SplitAvx512, MergeAvx512};
 
 #endif
 

@@ -162,7 +162,9 @@ class Page::Descent {
     return true;
   }
 
-  [[gnu::always_inline]] void FetchEntries() const { Blocks::Prefetch(*page_, *node_); }
+  [[gnu::always_inline]] void FetchEntries() const {
+    Blocks::Prefetch(*page_, *node_);
+  }
 
   [[gnu::always_inline]] void FetchBlock() {
     Cursor cursor(*page_, *node_);

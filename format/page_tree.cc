@@ -57,7 +57,8 @@ void PageTree::MakeLeaves(std::span<const uint8_t> heads,
   }
   for (uint32_t a = 0; a < leaves; ++a) {
     for (uint32_t b = 0; b < a; ++b) {
-      const uint32_t both = MeetingsOf(b)[a] = MeetingsOf(a)[b] += Meetings(b, a);
+      const uint32_t both = MeetingsOf(b)[a] = MeetingsOf(a)[b] +=
+          Meetings(b, a);
       clusters_[a].meetings += both;
       clusters_[b].meetings += both;
     }
@@ -78,7 +79,8 @@ void PageTree::JoinClosest() {
   std::vector<uint16_t> chain;
   while (open.size() + chain.size() > 1) {
     uint32_t nearest = open.size();
-    double best = chain.size() < 2 ? 0 : closeness(chain.back(), chain.end()[-2]);
+    double best =
+        chain.size() < 2 ? 0 : closeness(chain.back(), chain.end()[-2]);
     for (uint32_t i = 0; i < open.size(); ++i) {
       const double value = chain.empty() ? 1 : closeness(chain.back(), open[i]);
       nearest = value > best ? i : nearest;
@@ -99,14 +101,19 @@ void PageTree::JoinClosest() {
 
 void PageTree::Join(uint16_t parent, uint16_t a, uint16_t b) {
   if (clusters_[a].rows < clusters_[b].rows) std::swap(a, b);
-  clusters_[parent] = {false, 0, {a, b}, clusters_[a].rows + clusters_[b].rows,
+  clusters_[parent] = {false,
+                       0,
+                       {a, b},
+                       clusters_[a].rows + clusters_[b].rows,
                        clusters_[a].meetings + clusters_[b].meetings};
   uint32_t* const sum = MeetingsOf(parent);
   const uint32_t count = clusters_.size();
-  std::transform(MeetingsOf(a), MeetingsOf(a) + count, MeetingsOf(b), sum, std::plus());
+  std::transform(MeetingsOf(a), MeetingsOf(a) + count, MeetingsOf(b), sum,
+                 std::plus());
   sum[parent] = sum[a] + sum[b];
   uint32_t* column = MeetingsOf(0) + parent;
-  for (uint32_t i = 0, stride = stride_; i < count; ++i) column[i * stride] = sum[i];
+  for (uint32_t i = 0, stride = stride_; i < count; ++i)
+    column[i * stride] = sum[i];
 }
 
 void PageTree::Improve(uint16_t cluster) {
@@ -156,14 +163,17 @@ int64_t PageTree::GuessCost(uint16_t alone, uint16_t a, uint16_t b) const {
 int64_t PageTree::GuessCost(Side a, Side b, uint32_t meetings) {
   const int64_t a_exits = a.exits - meetings;
   const int64_t b_exits = b.exits - meetings;
-  const int64_t changes = meetings + 1 + a_exits * b_exits / (a_exits + b_exits + 1);
-  const int64_t change_cost = FixedLog2(uint64_t{a.rows} * b.rows) - 2 * FixedLog2(changes) + kChangeOverhead;
+  const int64_t changes =
+      meetings + 1 + a_exits * b_exits / (a_exits + b_exits + 1);
+  const int64_t change_cost = FixedLog2(uint64_t{a.rows} * b.rows) -
+                              2 * FixedLog2(changes) + kChangeOverhead;
   return changes * change_cost + int64_t{a.rows + b.rows} * kRowPrice;
 }
 
 uint64_t PageTree::NodeBits() const {
   uint64_t bits = 0;
-  for (const Cluster& cluster : clusters_) bits += cluster.is_leaf ? 0 : cluster.rows;
+  for (const Cluster& cluster : clusters_)
+    bits += cluster.is_leaf ? 0 : cluster.rows;
   return bits;
 }
 

@@ -22,7 +22,7 @@ class PageTree {
   // Some bytes: one, or those of two other clusters.
   struct Cluster {
     bool is_leaf = false;
-    uint8_t byte = 0;                   // Of a leaf.
+    uint8_t byte = 0;                    // Of a leaf.
     std::array<uint16_t, 2> children{};  // The one with more rows first.
     uint32_t rows = 0;
     uint32_t meetings = 0;  // Of its bytes with any byte.
@@ -53,8 +53,12 @@ class PageTree {
   static int64_t GuessCost(Side a, Side b, uint32_t meetings);
   uint64_t NodeBits() const;
 
-  uint32_t* MeetingsOf(uint32_t cluster) { return &meetings_[cluster * stride_]; }
-  uint32_t Meetings(uint32_t a, uint32_t b) const { return meetings_[a * stride_ + b]; }
+  uint32_t* MeetingsOf(uint32_t cluster) {
+    return &meetings_[cluster * stride_];
+  }
+  uint32_t Meetings(uint32_t a, uint32_t b) const {
+    return meetings_[a * stride_ + b];
+  }
 
   std::vector<Cluster> clusters_;
   // For each two clusters, how often a run of one touches a run of the other.

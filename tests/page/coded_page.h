@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "format/cpu.h"
 #include "format/page.h"
 
 namespace tally::format {
@@ -20,6 +21,16 @@ using Symbols = std::vector<Symbol>;
 inline uint32_t PageTestRounds(uint32_t usual) {
   const char* const scale = std::getenv("TALLY_TEST_SCALE");
   return scale ? usual * std::strtoul(scale, nullptr, 10) : usual;
+}
+
+template <typename Check>
+void ForEachIsa(Check check) {
+  const Isa usual = ActiveIsa();
+  for (const Isa isa : AvailableIsas()) {
+    UseIsa(isa);
+    check();
+  }
+  UseIsa(usual);
 }
 
 // Runs of a few or of all symbols, even or skewed, short or of every class.

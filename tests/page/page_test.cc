@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <random>
 
-#include "format/cpu.h"
 #include "tests/page/coded_page.h"
 #include "tests/support/status.h"
 
@@ -23,6 +22,8 @@ SymbolCounts CountSymbols(std::span<const Symbol> symbols) {
 void CheckEveryRow(const Page& page, std::span<const Symbol> symbols) {
   const uint32_t stride = symbols.size() / 2000 + 1;
   SymbolCounts ranks{};
+  std::vector<Page::Probe> probes;
+  std::vector<SymbolRank> expected;
   for (uint32_t row = 0; row < symbols.size(); ++row) {
     const Symbol symbol = symbols[row];
     const uint32_t rank = ranks[symbol]++;
@@ -30,7 +31,12 @@ void CheckEveryRow(const Page& page, std::span<const Symbol> symbols) {
     ASSERT_EQ(page.At(row), (SymbolRank{symbol, rank})) << "row " << row;
     ASSERT_EQ(page.Rank(symbol, row), rank) << "row " << row;
     ASSERT_EQ(page.Select(symbol, rank), row);
+    probes.push_back({&page, row});
+    expected.push_back({symbol, rank});
   }
+  std::vector<SymbolRank> found(probes.size());
+  Page::AtEach(probes, found);
+  ASSERT_EQ(found, expected);
   for (Symbol symbol = 0; symbol < kSymbols; ++symbol) {
     ASSERT_EQ(page.Rank(symbol, page.rows()), ranks[symbol]);
     ASSERT_EQ(page.Select(symbol, ranks[symbol]), page.rows());
@@ -87,14 +93,11 @@ std::string CheckPages(const Symbols& symbols, uint32_t page_runs,
 
 void CheckWithEveryIsa(const Symbols& symbols, uint32_t page_runs,
                        uint32_t block_pairs) {
-  const Isa usual = ActiveIsa();
   std::vector<std::string> payloads;
-  for (const Isa isa : AvailableIsas()) {
-    UseIsa(isa);
+  ForEachIsa([&] {
     payloads.push_back(CheckPages(symbols, page_runs, block_pairs));
     EXPECT_TRUE(payloads.back() == payloads.front());
-  }
-  UseIsa(usual);
+  });
 }
 
 TEST(PageTest, TinyPagesAndBlocks) {
@@ -132,6 +135,30 @@ TEST(PageTest, LongRunsOnBothSides) {
     symbols.insert(symbols.end(), run, symbol);
   }
   CheckWithEveryIsa(symbols, 100, 128);
+}
+
+// Each byte takes turns only with the next, which draws the tree into a chain.
+TEST(PageTest, TreesStayWithinTheMeanDepth) {
+  for (const uint32_t turns : {1, 4, 40}) {
+    Symbols symbols;
+    for (uint32_t byte = 1; byte < 256; ++byte) {
+      for (uint32_t i = 0; i < turns * (256 - byte) / 16 + 1; ++i) {
+        symbols.insert(symbols.end(), {Symbol(byte), Symbol(byte - 1)});
+      }
+    }
+    const CodedPage coded(FirstPayload(symbols, 128), symbols.size());
+    ASSERT_OK_AND_ASSIGN(const Page page, coded.Parse());
+    EXPECT_TRUE(DecodeSymbols(page) == absl::StatusOr<Symbols>(symbols));
+  }
+}
+
+TEST(PageTest, BytesThatTakeTurnsShareASubtree) {
+  Symbols symbols;
+  for (int i = 0; i < 1000; ++i) symbols.insert(symbols.end(), {'a', 'a', 'x'});
+  for (int i = 0; i < 1000; ++i) symbols.insert(symbols.end(), {'b', 'b', 'y'});
+  const CodedPage coded(FirstPayload(symbols, 128), symbols.size());
+  ASSERT_OK_AND_ASSIGN(const Page page, coded.Parse());
+  EXPECT_EQ(page.node_ones(page.root().node()), 3000);
 }
 
 TEST(PageTest, EndsAtItsRunsOrTheMostRows) {

@@ -1,6 +1,7 @@
 tally_test(lab_test
   SOURCES
     acri_test.cc
+    archiver_test.cc
     baerwolf_test.cc
     camzip_test.cc
     coded_file_test.cc
@@ -11,5 +12,5 @@ tally_test(lab_test
     round_trip_test.cc
     support.cc
     trinca_test.cc
-  DEPS tally_lab)
+  DEPS tally_lab tally_segment)
 add_dependencies(lab_test tally-lab)

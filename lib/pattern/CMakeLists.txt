@@ -9,6 +9,7 @@ tally_library(tally_pattern
     compile.cc
     engine.cc
     expr.cc
+    keyed_patterns.cc
     line.cc
     literal_engine.cc
     literal_set.cc

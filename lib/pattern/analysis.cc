@@ -184,6 +184,26 @@ class Analyser {
             .ends = {Chain(chain.end() - kMaxChainLength, chain.end())}};
   }
 
+  Summary OfChoice(std::span<const Expr> parts) const {
+    if (parts.size() == 1) return Summarize(parts[0]);
+    if (parts.size() > kMaxAnalysedWeight / kMaxChainLength) return {};
+    Chains chains;
+    std::vector<Requirement> choices;
+    for (const Expr& part : parts) {
+      Summary summary = Summarize(part);
+      if (summary.exact && chains.size() + summary.ends.size() <= kMaxChains) {
+        std::ranges::move(summary.ends, std::back_inserter(chains));
+      } else {
+        choices.push_back(std::move(summary).Require());
+      }
+    }
+    if (choices.empty()) return Summary::Exactly(std::move(chains));
+    choices.push_back(OneOfChains(chains));
+    Summary choice;
+    choice.inside.push_back(AnyOf(std::move(choices)));
+    return choice;
+  }
+
  private:
   static Summary OfForm(ByteForm form) {
     const bool empty =
@@ -204,25 +224,6 @@ class Analyser {
       }
     }
     return sequence;
-  }
-
-  Summary OfChoice(const std::vector<Expr>& parts) const {
-    if (parts.size() > kMaxAnalysedWeight / kMaxChainLength) return {};
-    Chains chains;
-    std::vector<Requirement> choices;
-    for (const Expr& part : parts) {
-      Summary summary = Summarize(part);
-      if (summary.exact && chains.size() + summary.ends.size() <= kMaxChains) {
-        std::ranges::move(summary.ends, std::back_inserter(chains));
-      } else {
-        choices.push_back(std::move(summary).Require());
-      }
-    }
-    if (choices.empty()) return Summary::Exactly(std::move(chains));
-    choices.push_back(OneOfChains(chains));
-    Summary choice;
-    choice.inside.push_back(AnyOf(std::move(choices)));
-    return choice;
   }
 
   static Summary OfRepeat(Summary part, uint32_t min, uint32_t max) {
@@ -249,8 +250,8 @@ class Analyser {
 
 }  // namespace
 
-Requirement RequirementOf(const Expr& expr, bool ignore_case) {
-  return Analyser(ignore_case).Summarize(expr).Require();
+Requirement RequirementOf(std::span<const Expr> patterns, bool ignore_case) {
+  return Analyser(ignore_case).OfChoice(patterns).Require();
 }
 
 Requirement RequirementOf(std::span<const std::string> literals,

@@ -12,9 +12,10 @@
 
 namespace tally {
 
-Requirement RequirementOf(const Expr& expr, bool ignore_case);
+// What a line holds if any of `patterns` matches it.
+Requirement RequirementOf(std::span<const Expr> patterns, bool ignore_case);
 
-// The same for a choice of literals, which may be very many.
+// The same for literals, which may be very many.
 Requirement RequirementOf(std::span<const std::string> literals,
                           bool ignore_case);
 

@@ -17,6 +17,9 @@
 namespace tally {
 namespace {
 
+// For all the patterns of a search, unless all are literals.
+constexpr uint64_t kMaxTotalWeight = 4 * kMaxExprWeight;
+
 // Splits at newlines, and drops repeated patterns.
 absl::StatusOr<std::vector<std::string_view>> SplitPatterns(
     std::span<const std::string> patterns) {
@@ -85,8 +88,9 @@ class Sorter {
   }
 
   absl::Status AddOther(Expr expr) {
-    weight_ += expr.Weight();
-    if (weight_ > kMaxExprWeight) return TooBig();
+    const uint64_t weight = expr.Weight();
+    weight_ += weight;
+    if (weight > kMaxExprWeight || weight_ > kMaxTotalWeight) return TooBig();
     others_.push_back(std::move(expr));
     return absl::OkStatus();
   }

@@ -15,8 +15,7 @@ namespace tally {
 
 // Parsers refuse deeper nesting, so that functions on trees may recurse.
 inline constexpr int kMaxExprDepth = 400;
-// A bound on Expr::Weight for all of a search's patterns, unless all are
-// literals.
+// A bound on Expr::Weight for one automaton.
 inline constexpr uint64_t kMaxExprWeight = 1 << 20;
 
 absl::Status TooBig();

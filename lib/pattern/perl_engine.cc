@@ -159,9 +159,8 @@ absl::StatusOr<Program> CompilePerl(std::span<const std::string_view> patterns,
     compiled->push_back(std::move(one));
     outlines.push_back(OutlinePerl(pattern, options.ignore_case));
   }
-  return Program{
-      [compiled] { return std::make_unique<PerlEngine>(*compiled); },
-      RequirementOf(Expr::Choice(std::move(outlines)), /*ignore_case=*/false)};
+  return Program{[compiled] { return std::make_unique<PerlEngine>(*compiled); },
+                 RequirementOf(outlines, /*ignore_case=*/false)};
 }
 
 }  // namespace tally

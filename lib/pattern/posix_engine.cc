@@ -4,9 +4,11 @@
 
 #include <utility>
 
+#include "absl/container/node_hash_map.h"
 #include "lib/pattern/analysis.h"
 #include "lib/pattern/backtracker.h"
 #include "lib/pattern/chars.h"
+#include "lib/pattern/keyed_patterns.h"
 #include "lib/pattern/nfa.h"
 #include "lib/pattern/spell.h"
 
@@ -31,11 +33,12 @@ Expr Enclose(Expr expr, const PatternOptions& options) {
 
 // What all threads share.
 struct PosixProgram {
-  bool ignore_case = false;
-  // A choice of each pattern with back-references, then of all others as one.
-  Expr all;
-  Re2Spelling spelling;
-  std::vector<Backtracker> backtrackers;
+  PatternOptions options;
+  KeyedPatterns keyed;
+  // Of the other patterns: each that has back-references, then the rest as one.
+  Expr choice = {.kind = Expr::Kind::kChoice};
+  std::vector<Backtracker> backtrackers;  // For the first parts of `choice`.
+  Re2Spelling spelling;                   // Of `choice`.
 };
 
 class PosixEngine final : public Engine {
@@ -46,24 +49,19 @@ class PosixEngine final : public Engine {
   }
 
   size_t Screen(std::string_view lines) override {
-    if (!re2_.ok()) return 0;  // It was too large.
-    // Finding where a match lies costs a second pass.
-    if (lines.find('\n') == std::string_view::npos) {
-      const bool found = re2_.Match({lines.data(), lines.size()}, 0,
-                                    lines.size(), RE2::UNANCHORED, nullptr, 0);
-      return found ? 0 : std::string_view::npos;
-    }
-    const std::optional<Span> match = FindWithRe2(lines, 0);
-    return match ? match->begin : std::string_view::npos;
+    return has_keys() ? 0 : ScreenWithRe2(lines);
   }
 
   absl::StatusOr<bool> Confirm(const Line& line) override {
-    if (Trusts(program_.spelling.selects, line) &&
+    const bool screened =
+        !has_keys() || ScreenWithRe2(line.text) != std::string_view::npos;
+    if (screened && Trusts(program_.spelling.selects, line) &&
         (line.crlf || !MayTakeCr(line))) {
       return true;
     }
     const Line folded = Fold(line);
-    for (size_t pattern = 0; pattern < pattern_count(); ++pattern) {
+    ListCandidates(folded, screened);
+    for (const uint32_t pattern : candidates_) {
       ASSIGN_OR_RETURN(const std::optional<Span> match,
                        FindExactly(pattern, folded, 0, Nfa::Want::kAnyMatch));
       if (match) return true;
@@ -73,17 +71,19 @@ class PosixEngine final : public Engine {
 
   absl::Status FindMatches(const Line& line,
                            std::vector<Span>& matches) override {
-    if (Trusts(program_.spelling.locates, line) && !MayTakeCr(line)) {
+    if (!has_keys() && Trusts(program_.spelling.locates, line) &&
+        !MayTakeCr(line)) {
       return CollectMatches(
           line.text, 1,
           [&](size_t, size_t from) { return FindWithRe2(line.text, from); },
           matches);
     }
     const Line folded = Fold(line);
+    ListCandidates(folded, /*with_choice=*/true);
     RETURN_IF_ERROR(CollectMatches(
-        folded.text, pattern_count(),
-        [&](size_t pattern, size_t from) {
-          return FindExactly(pattern, folded, from,
+        folded.text, candidates_.size(),
+        [&](size_t candidate, size_t from) {
+          return FindExactly(candidates_[candidate], folded, from,
                              Nfa::Want::kLeftmostLongest);
         },
         matches));
@@ -101,6 +101,8 @@ class PosixEngine final : public Engine {
     return options;
   }
 
+  bool has_keys() const { return !program_.keyed.patterns().empty(); }
+
   bool Trusts(Faithful faithful, const Line& line) const {
     return re2_.ok() &&
            (faithful == Faithful::kAlways ||
@@ -109,6 +111,19 @@ class PosixEngine final : public Engine {
 
   bool MayTakeCr(const Line& line) const {
     return program_.spelling.takes_cr && line.text.ends_with('\r');
+  }
+
+  size_t ScreenWithRe2(std::string_view lines) const {
+    if (program_.choice.parts.empty()) return std::string_view::npos;
+    if (!re2_.ok()) return 0;  // It was too large.
+    // Finding where a match lies costs a second pass.
+    if (lines.find('\n') == std::string_view::npos) {
+      const bool found = re2_.Match({lines.data(), lines.size()}, 0,
+                                    lines.size(), RE2::UNANCHORED, nullptr, 0);
+      return found ? 0 : std::string_view::npos;
+    }
+    const std::optional<Span> match = FindWithRe2(lines, 0);
+    return match ? match->begin : std::string_view::npos;
   }
 
   std::optional<Span> FindWithRe2(std::string_view text, size_t from) const {
@@ -121,9 +136,10 @@ class PosixEngine final : public Engine {
     return Span{begin, begin + match.size()};
   }
 
-  // A back-reference ignores case by comparing capitals.
+  // Keys and back-references ignore case by comparing capitals.
   bool folds() const {
-    return program_.ignore_case && !program_.backtrackers.empty();
+    return program_.options.ignore_case &&
+           (has_keys() || !program_.backtrackers.empty());
   }
 
   Line Fold(const Line& line) {
@@ -132,56 +148,74 @@ class PosixEngine final : public Engine {
     return {capitals_, line.crlf};
   }
 
-  size_t pattern_count() const { return program_.all.parts.size(); }
+  // Patterns are numbered with the keyed first, then the parts of the choice.
+  void ListCandidates(const Line& line, bool with_choice) {
+    candidates_.clear();
+    program_.keyed.FindCandidates(line.text, candidates_);
+    for (size_t i = 0; with_choice && i < program_.choice.parts.size(); ++i) {
+      candidates_.push_back(program_.keyed.patterns().size() + i);
+    }
+  }
 
-  absl::StatusOr<std::optional<Span>> FindExactly(size_t pattern,
+  absl::StatusOr<std::optional<Span>> FindExactly(uint32_t pattern,
                                                   const Line& line, size_t from,
                                                   Nfa::Want want) {
-    if (pattern < program_.backtrackers.size()) {
-      return program_.backtrackers[pattern].Find(line, from, want, *runner_);
+    const std::vector<Expr>& keyed = program_.keyed.patterns();
+    const bool has_key = pattern < keyed.size();
+    const size_t part = pattern - keyed.size();
+    if (!has_key && part < program_.backtrackers.size()) {
+      return program_.backtrackers[part].Find(line, from, want, *runner_);
     }
-    if (!nfa_) nfa_.emplace(program_.all.parts.back(), program_.ignore_case);
-    return nfa_->Find(line, from, want);
+    const Expr& expr = has_key ? keyed[pattern] : program_.choice.parts[part];
+    Nfa& nfa = nfas_.try_emplace(pattern, expr, program_.options.ignore_case)
+                   .first->second;
+    return nfa.Find(line, from, want);
   }
 
   const PosixProgram& program_;
   const RE2 re2_;
-  std::optional<Nfa> nfa_;
+  absl::node_hash_map<uint32_t, Nfa> nfas_;  // Each is made when first needed.
   std::optional<PcreRunner> runner_;
+  std::vector<uint32_t> candidates_;
   std::string capitals_;
 };
+
+// Fills in the program's choice, and what is compiled from it.
+absl::Status CompileUnkeyed(std::vector<Expr> patterns, PosixProgram& program) {
+  const PatternOptions& options = program.options;
+  std::vector<Expr>& parts = program.choice.parts;
+  std::vector<Expr> regular;
+  for (Expr& pattern : patterns) {
+    (pattern.HasBackReference() ? parts : regular)
+        .push_back(std::move(pattern));
+  }
+  const size_t irregular = parts.size();
+  if (!regular.empty()) parts.push_back(Expr::Choice(std::move(regular)));
+  for (Expr& part : parts) part = Enclose(std::move(part), options);
+  if (program.choice.Weight() > kMaxExprWeight) return TooBig();
+  for (size_t i = 0; i < irregular; ++i) {
+    ASSIGN_OR_RETURN(Backtracker backtracker,
+                     Backtracker::Compile(parts[i], options.ignore_case));
+    program.backtrackers.push_back(std::move(backtracker));
+  }
+  program.spelling =
+      SpellForRe2(program.choice, options.ignore_case, options.crlf);
+  return absl::OkStatus();
+}
 
 }  // namespace
 
 absl::StatusOr<Program> CompilePosix(std::vector<Expr> patterns,
                                      const PatternOptions& options) {
-  std::vector<Expr> parts;
-  std::vector<Expr> regular;
-  for (Expr& pattern : patterns) {
-    if (pattern.HasBackReference()) {
-      parts.push_back(Enclose(std::move(pattern), options));
-    } else {
-      regular.push_back(std::move(pattern));
-    }
+  Requirement requirement = RequirementOf(patterns, options.ignore_case);
+  auto program = std::make_shared<PosixProgram>(
+      PosixProgram{options, KeyedPatterns(patterns, options.ignore_case)});
+  for (Expr& pattern : program->keyed.patterns()) {
+    pattern = Enclose(std::move(pattern), options);
   }
-  const size_t irregular = parts.size();
-  if (!regular.empty()) {
-    parts.push_back(Enclose(Expr::Choice(std::move(regular)), options));
-  }
-
-  auto program = std::make_shared<PosixProgram>();
-  program->ignore_case = options.ignore_case;
-  program->all = {.kind = Expr::Kind::kChoice, .parts = std::move(parts)};
-  for (size_t i = 0; i < irregular; ++i) {
-    ASSIGN_OR_RETURN(
-        Backtracker backtracker,
-        Backtracker::Compile(program->all.parts[i], options.ignore_case));
-    program->backtrackers.push_back(std::move(backtracker));
-  }
-  program->spelling =
-      SpellForRe2(program->all, options.ignore_case, options.crlf);
+  RETURN_IF_ERROR(CompileUnkeyed(std::move(patterns), *program));
   return Program{[program] { return std::make_unique<PosixEngine>(*program); },
-                 RequirementOf(program->all, options.ignore_case)};
+                 std::move(requirement)};
 }
 
 }  // namespace tally

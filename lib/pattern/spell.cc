@@ -5,6 +5,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "lib/pattern/chars.h"
 
 namespace tally {
@@ -139,19 +140,18 @@ class Re2Speller {
       case Expr::Kind::kBackReference:
         Limit(Faithful::kNever);
         return {R"([^\n]*)"};
+      case Expr::Kind::kSequence:
+        return SpellSequence(expr.parts, place.last);
       default:
-        return SpellParts(expr, place.last);
+        return SpellChoice(expr.parts, place.last);
     }
   }
 
-  Spelt SpellParts(const Expr& expr, bool last) {
-    const std::vector<Expr>& parts = expr.parts;
-    const bool in_turn = expr.kind == Expr::Kind::kSequence;
-    Spelt all = {"(?:"};
+  Spelt SpellSequence(const std::vector<Expr>& parts, bool last) {
+    Spelt all;
     for (size_t i = 0; i < parts.size(); ++i) {
-      Place place = {last};
-      if (in_turn && i > 0) place.before = &parts[i - 1];
-      if (in_turn && i + 1 < parts.size()) {
+      Place place = {last, i > 0 ? &parts[i - 1] : nullptr};
+      if (i + 1 < parts.size()) {
         place.after = &parts[i + 1];
         // The end that -x adds can stand where the pattern's own `$` does.
         place.last = last && i + 2 == parts.size() &&
@@ -159,10 +159,24 @@ class Re2Speller {
                      place.after->assertion == Assertion::kLineEnd;
       }
       const Spelt part = Spell(parts[i], place);
-      absl::StrAppend(&all.text, i > 0 && !in_turn ? "|" : "", part.text);
+      all.text += part.text;
       all.count_product = std::max(all.count_product, part.count_product);
     }
-    all.text += ')';
+    return all;
+  }
+
+  Spelt SpellChoice(const std::vector<Expr>& parts, bool last) {
+    Spelt all;
+    std::vector<std::string> branches;
+    for (const Expr& part : parts) {
+      Spelt branch = Spell(part, {last});
+      branches.push_back(std::move(branch.text));
+      all.count_product = std::max(all.count_product, branch.count_product);
+    }
+    // RE2 shares the beginnings of neighbours alone, and cannot bear thousands
+    // of branches without.
+    std::ranges::sort(branches);
+    all.text = absl::StrCat("(?:", absl::StrJoin(branches, "|"), ")");
     return all;
   }
 

@@ -6,6 +6,7 @@
 #include <cstdlib>
 #include <set>
 
+#include "absl/strings/str_join.h"
 #include "format/cpu.h"
 #include "lib/pattern/chars.h"
 #include "lib/pattern/literal_set.h"
@@ -213,6 +214,37 @@ TEST(PatternProperty, PosixPatternsMatchAsTheirTreesSay) {
     }
   }
   EXPECT_GT(matched, Cases(1500));
+}
+
+TEST(PatternProperty, ManyPatternsMatchWhereOneOfThemDoes) {
+  for (const char* flags : {"E", "Eiw"}) {
+    Dice dice(1);
+    std::vector<std::string> patterns = {"^-+$", "(é)-\\1"};
+    for (int key = 100; key < 400; ++key) {
+      patterns.push_back(dice.Pick({"", "a?", ".", "\\<"}) +
+                         std::to_string(key) + dice.Pick({"é*", "s.", "$"}));
+    }
+    ASSERT_OK_AND_ASSIGN(const Matcher apart,
+                         Matcher::Compile(patterns, OptionsOf(flags)));
+    // In a group they are one pattern, but for that with a back-reference.
+    const std::string joined =
+        patterns[1] + "\n(" + patterns[0] + "|" +
+        absl::StrJoin(patterns.begin() + 2, patterns.end(), "|") + ")";
+    ASSERT_OK_AND_ASSIGN(const Matcher together, Compiled(flags, joined));
+    for (int i = 0; i < Cases(1000); ++i) {
+      std::string line;
+      for (int n = dice.Below(6); n > 0; --n) {
+        line += dice.OneIn(3) ? std::to_string(dice.Below(500))
+                              : dice.Pick({"a", "-", " ", "é", "É", "ſ", "s"});
+      }
+      ASSERT_EQ(*apart.FindLine(line), *together.FindLine(line)) << line;
+      std::vector<Span> matches;
+      std::vector<Span> expected;
+      ASSERT_OK(apart.FindMatches(line, matches));
+      ASSERT_OK(together.FindMatches(line, expected));
+      ASSERT_TRUE(matches == expected) << line;
+    }
+  }
 }
 
 TEST(PatternProperty, WhatPcreMatchesMeetsTheRequirement) {

@@ -5,3 +5,7 @@ find_package(benchmark REQUIRED)
 add_executable(sort_benchmark EXCLUDE_FROM_ALL sort_benchmark.cc)
 target_link_libraries(sort_benchmark PRIVATE tally_test_sorting tally_test_rows
                       tally_test_support benchmark::benchmark)
+
+add_executable(page_benchmark EXCLUDE_FROM_ALL page_benchmark.cc)
+target_link_libraries(page_benchmark PRIVATE tally_test_rows tally_test_support
+                      benchmark::benchmark)

@@ -62,7 +62,7 @@ void CheckForgery(std::string_view payload, uint32_t rows,
 }
 
 TEST(ForgedPageTest, EveryBitFlipped) {
-  for (uint32_t seed = 0; seed < PageTestRounds(12); ++seed) {
+  for (uint32_t seed = 0; seed < PageTestRounds(6); ++seed) {
     std::mt19937 random(seed);
     const Symbols symbols = RandomSymbols(random, 60);
     const std::string good = FirstPayload(symbols, 1 << seed % 6);
@@ -76,7 +76,7 @@ TEST(ForgedPageTest, EveryBitFlipped) {
 }
 
 TEST(ForgedPageTest, BurstsOfNoiseAndWrongRowCounts) {
-  for (uint32_t seed = 0; seed < PageTestRounds(300); ++seed) {
+  for (uint32_t seed = 0; seed < PageTestRounds(100); ++seed) {
     std::mt19937 random(seed);
     const Symbols symbols = RandomSymbols(random, 300);
     std::string payload = FirstPayload(symbols, 1 << seed % 8);

@@ -14,26 +14,20 @@ tally_library(tally_cli
     list.cc
     log.cc
     merge.cc
-    parser.cc
-    program.cc
-    remove.cc
-    repair.cc
-    verify.cc
-    wording.cc
-  DEPS
-    tally_merge
-    tally_recover
     outputs.cc
     pack.cc
     pack_flags.cc
     parser.cc
     program.cc
     remove.cc
+    repair.cc
     verdict.cc
+    verify.cc
     wording.cc
   DEPS
     tally_convert
     tally_merge
+    tally_recover
     tally_write
 )
 target_compile_definitions(tally_cli PRIVATE TALLY_VERSION="${PROJECT_VERSION}")

@@ -213,7 +213,8 @@ class PhraseParser {
           const Slot& home = slots[homes[i]];
           ids[i] = home.id;
           others[other_count] = i;
-          other_count += (home.key != keys_[i]) | !IsWholePhrase(keys_[i]);
+          other_count += uint32_t{home.key != keys_[i]} |
+                         uint32_t{!IsWholePhrase(keys_[i])};
         });
     for (const size_t i : std::span(others.data(), other_count)) {
       const std::optional<uint32_t> id = FindOrAdd(i, homes[i]);

@@ -169,8 +169,9 @@ FrameShape ChooseShape(uint64_t body_bytes, uint32_t parity_ppm) {
   const uint64_t parity = std::max(burst, spare / shape.shard_bytes());
 
   const uint64_t fewest = DivideUp(data + parity, kMaxStripeShards - 1);
-  shape.stripe_parity = std::max<uint64_t>(parity / fewest, 1);
-  shape.stripes = std::max(fewest, DivideUp(parity, shape.stripe_parity));
+  const uint64_t most_each = std::max<uint64_t>(parity / fewest, 1);
+  shape.stripes = std::max(fewest, DivideUp(parity, most_each));
+  shape.stripe_parity = DivideUp(parity, shape.stripes);
   return shape;
 }
 

@@ -84,8 +84,8 @@ TEST(Archive, OpensEachEarlierCommit) {
   Recipe recipe;
   std::vector<Files> history;
   for (int i = 0; i < 200; ++i) {
-    recipe.File(std::to_string(i * 37 % 150), std::to_string(i));
     if (i % 9 == 8) recipe.Remove(recipe.files().begin()->first);
+    recipe.File(std::to_string(i * 37 % 150), std::to_string(i));
     history.push_back(recipe.Commit().files());
   }
   EXPECT_LE(recipe.Open()->commit().catalogs.size(), 3U);

@@ -41,6 +41,20 @@ TEST(Combination, AgreesWithAlgorithm1AndComesBack) {
   }
 }
 
+TEST(Combination, BurstsBetweenLongGaps) {
+  std::mt19937 random(2);
+  std::vector<uint32_t> positions;
+  for (uint32_t position = 400'000; position-- > 0;) {
+    if (position % 40'000 < 1000 && random() % 4 == 0) {
+      positions.push_back(position);
+    }
+  }
+  const auto count = static_cast<uint32_t>(positions.size());
+  const Combinations all = {400'000, count, Binomial(400'000, count)};
+  EXPECT_TRUE(UnrankCombination(all, RankCombination(all, positions)) ==
+              positions);
+}
+
 TEST(Combination, AFewPositionsAmongABillion) {
   const std::vector<uint32_t> positions = {1'073'741'823, 536'870'912, 7, 0};
   const Combinations all = {1 << 30, 4, Binomial(1 << 30, 4)};

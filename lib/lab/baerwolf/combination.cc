@@ -134,9 +134,10 @@ std::vector<uint32_t> GuessRun(const Remainder& exact) {
   const size_t dropped = length - std::min(length, precision);
   Remainder rough = {{size, count, total >> dropped}, exact.rank >> dropped};
   std::vector<uint32_t> run;
-  while (rough.left.count > 0 && size - rough.left.size < factors) {
+  // Before a long gap the rank is small, and only rounding is left of it here.
+  while (rough.holds_rank() && BitLength(rough.rank) > kGuardBits &&
+         rough.left.count > 0 && size - rough.left.size < factors) {
     rough = TakeHighest(rough);
-    if (BitLength(rough.left.total) <= kGuardBits) break;
     run.push_back(rough.left.size);
   }
   return run;

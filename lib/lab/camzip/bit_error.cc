@@ -49,14 +49,14 @@ absl::StatusOr<BitError> FlipOneBit(const Coder& coder, std::string_view text,
   BitReader in(bytes, encoding.bits.size());
   coder.Decode(in, text.size(), error.decoded).IgnoreError();
 
-  const std::string right = coder.Restored(text);
+  const std::string restored = coder.Restored(text);
+  const std::string_view right = restored;
   const std::string_view decoded = error.decoded;
   error.intact =
       std::mismatch(right.begin(), right.end(), decoded.begin(), decoded.end())
           .first -
       right.begin();
-  FindRecovery(std::string_view(right).substr(error.intact),
-               decoded.substr(error.intact), error);
+  FindRecovery(right.substr(error.intact), decoded.substr(error.intact), error);
   return error;
 }
 

@@ -29,7 +29,10 @@ struct PatternCount {
   uint64_t pattern = 0;
   uint32_t count = 0;
 
-  friend auto operator<=>(const PatternCount&, const PatternCount&) = default;
+  friend bool operator==(PatternCount, PatternCount) = default;
+  friend bool operator<(PatternCount a, PatternCount b) {
+    return a.pattern < b.pattern;
+  }
 };
 
 // In the order of the patterns, and without zeros.

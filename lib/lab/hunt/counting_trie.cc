@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <optional>
+#include <utility>
 
 namespace tally::lab {
 namespace {
@@ -207,7 +208,9 @@ absl::StatusOr<std::vector<CountingTrie::Occurrence>> CountingTrie::Locate(
               {index, OffsetBefore(end, pattern.size(), text.length)});
         }));
   }
-  std::sort(found.begin(), found.end());
+  std::sort(found.begin(), found.end(), [](Occurrence a, Occurrence b) {
+    return std::pair(a.text, a.offset) < std::pair(b.text, b.offset);
+  });
   return found;
 }
 

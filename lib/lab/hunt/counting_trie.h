@@ -56,7 +56,7 @@ class CountingTrie {
     uint32_t text = 0;
     uint32_t offset = 0;
 
-    friend auto operator<=>(const Occurrence&, const Occurrence&) = default;
+    friend bool operator==(const Occurrence&, const Occurrence&) = default;
   };
 
   // Takes time n log n, however long the repeats.

@@ -34,10 +34,10 @@ absl::StatusOr<EahCode> EahCode::Of(std::string_view text, size_t order,
   EahCode code;
   CountContexts(text, order, code);
   RETURN_IF_ERROR(ParallelFor(code.contexts.size(), threads, [&](size_t i) {
-    Followers& followers = code.contexts[i].followers;
-    std::sort(followers.begin(), followers.end(),
+    Followers& counts = code.contexts[i].followers;
+    std::sort(counts.begin(), counts.end(),
               [](SymbolCount a, SymbolCount b) { return a.symbol < b.symbol; });
-    code.contexts[i].code = HuffmanTree(followers).Table();
+    code.contexts[i].code = HuffmanTree(counts).Table();
     return absl::OkStatus();
   }));
   for (const EahContext& context : code.contexts) {

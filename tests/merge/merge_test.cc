@@ -124,8 +124,8 @@ TEST(Merge, CopiesSegmentsThatWouldGainNothing) {
   std::mt19937 rng(3);
   Layout other_pages = kSmallLayout;  // Shows whether a segment was recoded.
   other_pages.page_runs /= 2;
-  const auto a = PackTree(RandomTree(rng, "a/", 15, 1000), other_pages);
-  const auto b = PackTree(RandomTree(rng, "b/", 15, 1000), other_pages);
+  const auto a = PackTree(RandomTree(rng, "a", 15, 1000), other_pages);
+  const auto b = PackTree(RandomTree(rng, "b", 15, 1000), other_pages);
   ASSERT_OK_AND_ASSIGN(const auto merged, MergeFiles({a, b}, kSmallMerge));
   EXPECT_TRUE(SegmentBody(merged, 0) == SegmentBody(a, 0));
   EXPECT_TRUE(SegmentBody(merged, 1) == SegmentBody(b, 0));

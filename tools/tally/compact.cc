@@ -19,6 +19,9 @@ class CompactTool final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const Resources& resources) override {
+    if (path_ == "-") {
+      return absl::InvalidArgumentError("compact changes a file in place");
+    }
     ASSIGN_OR_RETURN(
         const std::shared_ptr<NewFile> out,
         NewFile::Create(path_, NewFile::IfExists::kReplace, Complain));

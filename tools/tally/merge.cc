@@ -9,6 +9,7 @@
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
+#include "tools/tally/outputs.h"
 
 namespace tally::cli {
 namespace {
@@ -52,11 +53,7 @@ class MergeTool final : public Command {
 
   absl::StatusOr<Exit> Run(const Resources& resources) override {
     // First, as it locks OUT: if that is an input, no add to it can be lost.
-    ASSIGN_OR_RETURN(const std::shared_ptr<NewFile> out,
-                     NewFile::Create(out_,
-                                     force_ ? NewFile::IfExists::kReplace
-                                            : NewFile::IfExists::kFail,
-                                     Complain));
+    ASSIGN_OR_RETURN(const auto out, CreateOutput(out_, force_));
     std::vector<std::unique_ptr<Archive>> archives;
     std::vector<MergeInput> inputs;
     for (const std::string& path : paths_) {

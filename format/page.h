@@ -188,6 +188,7 @@ class Page {
   bool BitOf(Symbol symbol, const Node& node) const {
     return leaf_numbers_[symbol] > node.leaves_before_ones;
   }
+  void PrefetchChildren(const Node& node) const;
   void RanksBelow(Branch branch, RankRange range,
                   std::vector<SymbolRanks>& out) const;
 

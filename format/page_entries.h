@@ -17,6 +17,7 @@ namespace tally::format {
 // node.
 class Page::Blocks {
  public:
+  Blocks() = default;
   [[gnu::always_inline]] Blocks(const Page& page, const Node& node)
       : data_(page.data_),
         shape_(node.entry),
@@ -29,7 +30,8 @@ class Page::Blocks {
   }
 
   // Starts to fetch what a walk over the node's entries reads.
-  static void Prefetch(const Page& page, const Node& node) {
+  [[gnu::always_inline]] static void PrefetchEntries(const Page& page,
+                                                     const Node& node) {
     PrefetchBits(page.data_, page.tree_bits_ + node.entries_begin,
                  page.tree_bits_ + node.blocks_begin);
   }
@@ -42,9 +44,19 @@ class Page::Blocks {
     return true;
   }
 
+  // Moves on to the first block that ends after `target`, or the last, and
+  // starts to fetch it. `By` measures totals.
+  template <typename By>
+  [[gnu::always_inline]] void Seek(uint32_t target) {
+    while (By::Of(after_) <= target && Next()) {
+    }
+    PrefetchBits(data_, std::min(begin_, node_end_), std::min(end_, node_end_));
+  }
+
   // The node's totals at the two ends of the block.
   Pair before() const { return before_; }
   Pair after() const { return after_; }
+  Pair node_totals() const { return node_totals_; }
 
   // Whether the block lies within the node and holds a zero, given that the
   // earlier ones did.
@@ -58,15 +70,17 @@ class Page::Blocks {
   [[gnu::always_inline]] PairReader Open() const {
     const uint32_t end = std::min(end_, node_end_);
     const uint32_t begin = std::min(begin_, end);
-    PrefetchBits(data_, begin, end);
     return {data_, begin, end,
             static_cast<uint32_t>(
                 LowBits(PeekBits(data_, entry_), kCodeIndexBits))};
   }
 
  private:
-  // Three cache lines cover most blocks, and most nodes' entries.
-  static void PrefetchBits(const char* data, uint32_t begin, uint32_t end) {
+  // Three cache lines cover most blocks, and most nodes' entries. GCC drops
+  // calls to a function that only prefetches, unless it is inlined first.
+  [[gnu::always_inline]] static void PrefetchBits(const char* data,
+                                                  uint32_t begin,
+                                                  uint32_t end) {
     __builtin_prefetch(data + begin / 8);
     __builtin_prefetch(data + (begin + end) / 16);
     __builtin_prefetch(data + end / 8);
@@ -87,17 +101,17 @@ class Page::Blocks {
     after_.ones += LowBits(totals >> shape_.zeros_bits, shape_.ones_bits);
   }
 
-  const char* data_;
+  const char* data_ = nullptr;
   EntryShape shape_;
   Pair node_totals_;
   Pair before_;
   Pair after_;
   // Bit positions in the payload.
-  uint32_t entry_;
-  uint32_t last_entry_;
+  uint32_t entry_ = 0;
+  uint32_t last_entry_ = 0;
   uint32_t begin_ = 0;
-  uint32_t end_;
-  uint32_t node_end_;
+  uint32_t end_ = 0;
+  uint32_t node_end_ = 0;
 };
 
 }  // namespace tally::format

@@ -1,6 +1,8 @@
 #include "format/page_kernels.h"
 
+#include <algorithm>
 #include <bit>
+#include <cstring>
 
 #include "format/bytes.h"
 
@@ -70,13 +72,30 @@ void SplitPortable(const uint8_t* bytes, uint32_t count, const ByteSet& set,
   }
 }
 
+// Copies a whole word's worth for each run, and lets the next overwrite it.
 void MergePortable(const uint64_t* bits, uint32_t count, const uint8_t* zeros,
                    const uint8_t* ones, uint8_t* bytes) {
-  for (uint32_t i = 0; i < count; ++i) {
-    const uint32_t bit = bits[i / 64] >> i % 64 & 1;
-    bytes[i] = *zeros ^ ((*zeros ^ *ones) & (0 - bit));
-    zeros += 1 - bit;
-    ones += bit;
+  for (uint32_t row = 0; row < count; row += 64) {
+    uint64_t word = bits[row / 64];
+    std::array<uint8_t, 128> merged;
+    for (uint32_t done = 0; done < 64;) {
+      const uint32_t zeros_run =
+          std::min<uint32_t>(std::countr_zero(word), 64 - done);
+      std::memcpy(&merged[done], zeros, 64);
+      zeros += zeros_run;
+      done += zeros_run;
+      word >>= zeros_run % 64;
+      const uint32_t ones_run = std::countr_one(word);
+      std::memcpy(&merged[done], ones, 64);
+      ones += ones_run;
+      done += ones_run;
+      word >>= ones_run % 64;
+    }
+    if (count - row >= 64) {
+      std::memcpy(bytes + row, merged.data(), 64);
+    } else {
+      std::memcpy(bytes + row, merged.data(), count - row);
+    }
   }
 }
 

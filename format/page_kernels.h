@@ -12,7 +12,7 @@
 
 namespace tally::format {
 
-inline constexpr uint32_t kKernelSlack = 64;
+inline constexpr uint32_t kKernelSlack = 128;
 
 // A set of bytes, laid out for lookup by byte shuffles.
 struct ByteSet {

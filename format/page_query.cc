@@ -4,7 +4,6 @@
 // steers a scan of one node's entries and blocks, and results are clamped.
 
 #include <algorithm>
-#include <optional>
 
 #include "format/page.h"
 #include "format/page_entries.h"
@@ -30,8 +29,8 @@ struct ByOnes {
 // the node's leading zero; those of its public methods do not.
 class Page::Cursor {
  public:
-  [[gnu::always_inline]] Cursor(const Page& page, const Node& node)
-      : node_(&node), blocks_(page, node) {}
+  [[gnu::always_inline]] explicit Cursor(const Blocks& blocks)
+      : blocks_(blocks) {}
 
   struct Bit {
     bool value;
@@ -45,7 +44,7 @@ class Page::Cursor {
     }
   };
 
-  // Finds the block of `row`, and starts to fetch it.
+  // Moves to the block of `row`.
   [[gnu::always_inline]] void Approach(uint32_t row) { Enter<ByBits>(row + 1); }
 
   // `row` must be in the present block.
@@ -59,8 +58,9 @@ class Page::Cursor {
   [[gnu::always_inline]] RankRange Ones(RankRange rows) {
     Approach(rows.begin);
     const uint32_t begin = Reach(rows.begin).ones_before;
-    if (rows.end + 1 >= blocks_.after().zeros + blocks_.after().ones) {
-      if (rows.end == node_->rows) return {begin, node_->ones};
+    if (rows.end + 1 >= ByBits::Of(blocks_.after())) {
+      const Pair totals = blocks_.node_totals();
+      if (rows.end + 1 == ByBits::Of(totals)) return {begin, totals.ones};
       Approach(rows.end);
     }
     return {begin, Reach(rows.end).ones_before};
@@ -82,8 +82,7 @@ class Page::Cursor {
   // Stands before the first block that ends after `target`, or the last.
   template <typename By>
   [[gnu::always_inline]] void Enter(uint32_t target) {
-    while (By::Of(blocks_.after()) <= target && blocks_.Next()) {
-    }
+    blocks_.Seek<By>(target);
     in_ = blocks_.Open();
     after_ = blocks_.before();
     ones_ = 0;
@@ -104,7 +103,6 @@ class Page::Cursor {
     }
   }
 
-  const Node* node_;
   Blocks blocks_;
   PairReader in_;
   Pair after_;         // The node's totals up to the end of the pair.
@@ -125,13 +123,23 @@ RankRange Clamped(RankRange ranks, uint32_t most) {
 
 }  // namespace
 
+// Their entries can arrive while the node's own block is decoded.
+[[gnu::always_inline]] inline void Page::PrefetchChildren(
+    const Node& node) const {
+  for (const Branch child : node.children) {
+    Blocks::PrefetchEntries(*this, nodes_[child.is_leaf() ? 0 : child.node()]);
+  }
+}
+
 SymbolRank Page::At(uint32_t row) const {
   return WithActiveIsa([this, row]() mutable -> SymbolRank {
     Branch branch = root_;
     while (!branch.is_leaf()) {
       const Node& node = nodes_[branch.node()];
-      Cursor cursor(*this, node);
+      Blocks::PrefetchEntries(*this, node);
+      Cursor cursor({*this, node});
       cursor.Approach(row);
+      PrefetchChildren(node);
       const Cursor::Bit bit = cursor.Reach(row);
       row = bit.RowBelow(row);
       branch = node.children[bit.value];
@@ -163,17 +171,19 @@ class Page::Descent {
   }
 
   [[gnu::always_inline]] void FetchEntries() const {
-    Blocks::Prefetch(*page_, *node_);
+    Blocks::PrefetchEntries(*page_, *node_);
   }
 
   [[gnu::always_inline]] void FetchBlock() {
-    Cursor cursor(*page_, *node_);
-    cursor.Approach(row_);
-    cursor_.emplace(cursor);
+    Blocks blocks(*page_, *node_);
+    blocks.Seek<ByBits>(row_ + 1);
+    blocks_ = blocks;
   }
 
   [[gnu::always_inline]] void ReadBlock() {
-    const Cursor::Bit bit = Cursor(*cursor_).Reach(row_);
+    Cursor cursor(blocks_);
+    cursor.Approach(row_);
+    const Cursor::Bit bit = cursor.Reach(row_);
     row_ = bit.RowBelow(row_);
     branch_ = node_->children[bit.value];
   }
@@ -184,7 +194,7 @@ class Page::Descent {
   SymbolRank* found_;
   uint32_t row_;
   Branch branch_;
-  std::optional<Cursor> cursor_;
+  Blocks blocks_;
 };
 
 void Page::AtEach(std::span<const Probe> probes, std::span<SymbolRank> found) {
@@ -216,7 +226,8 @@ RankRange Page::Rank(Symbol symbol, uint32_t begin, uint32_t end) const {
     for (Branch branch = root_; !branch.is_leaf();) {
       const Node& node = nodes_[branch.node()];
       const bool bit = BitOf(symbol, node);
-      range = ChildRange(range, Cursor(*this, node).Ones(range), bit);
+      PrefetchChildren(node);
+      range = ChildRange(range, Cursor({*this, node}).Ones(range), bit);
       branch = node.children[bit];
     }
     return Clamped(range, rows_);
@@ -237,8 +248,9 @@ void Page::RanksBelow(Branch branch, RankRange range,
     return;
   }
   const Node& node = nodes_[branch.node()];
-  const RankRange ones =
-      WithActiveIsa([&] { return Cursor(*this, node).Ones(range); });
+  const RankRange ones = WithActiveIsa([&] {
+    return Cursor({*this, node}).Ones(range);
+  });
   for (const bool bit : {false, true}) {
     RanksBelow(node.children[bit], ChildRange(range, ones, bit), out);
   }
@@ -258,9 +270,11 @@ uint32_t Page::Select(Symbol symbol, uint32_t rank) const {
   }
   if (rank >= count) return rows_;
   return WithActiveIsa([&] {
+    for (uint32_t i = 0; i < depth; ++i)
+      Blocks::PrefetchEntries(*this, *path[i]);
     while (depth > 0) {
       const Node& node = *path[--depth];
-      rank = Cursor(*this, node).Select(BitOf(symbol, node), rank);
+      rank = Cursor({*this, node}).Select(BitOf(symbol, node), rank);
     }
     return std::min(rank, rows_);
   });

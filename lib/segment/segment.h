@@ -43,6 +43,8 @@ struct Excerpt {
   uint32_t offset = 0;
   uint32_t newlines_before = 0;  // In the piece.
   std::string text;
+
+  friend bool operator==(const Excerpt&, const Excerpt&) = default;
 };
 
 // How much to take around each hit.

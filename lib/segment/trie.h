@@ -21,11 +21,15 @@ struct Node {
 
   uint32_t count() const { return end - begin; }
   bool empty() const { return begin == end; }
+
+  friend bool operator==(const Node&, const Node&) = default;
 };
 
 struct Edge {
   uint8_t byte = 0;
   Node child;
+
+  friend bool operator==(const Edge&, const Edge&) = default;
 };
 
 // Reads pages on demand, never samples. Thread-safe. DataLoss if a page that it

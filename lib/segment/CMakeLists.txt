@@ -6,7 +6,7 @@ tally_library(tally_segment
     encode.cc
     excerpts.cc
     expansion.cc
-    histogram.cc
+    expansion_steps.cc
     incompressible.cc
     links_build.cc
     links_spell.cc

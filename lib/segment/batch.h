@@ -7,36 +7,51 @@
 
 namespace tally {
 
-// One walk within a step.
+inline constexpr uint32_t kMostLanes = 192;
+
+// One walk between steps, or on its way down a page's tree.
 struct Lane {
   uint32_t walk;
-  uint32_t place;   // Its row. In the middle of a step, a bit of some node.
+  uint32_t place;   // Its row. On the way, a bit of some node.
   uint32_t branch;  // That node. On arrival, the symbol passed.
 };
 
+// One walk on its way up a tree, in search of a bit of some node.
+struct RisingLane {
+  uint32_t walk;
+  uint32_t link;  // The node, and the value of the bit.
+  uint32_t rank;
+  uint32_t first_word;  // These are the words that may hold it.
+  uint32_t words;
+  uint8_t byte;
+};
+
+template <typename T>
 class Lanes {
  public:
-  static constexpr uint32_t kCapacity = 192;
-
   uint32_t size() const { return size_; }
-  Lane* begin() { return lanes_.data(); }
-  Lane* end() { return begin() + size_; }
-  void Add(Lane lane) { lanes_[size_++] = lane; }
+  T* begin() { return lanes_.data(); }
+  T* end() { return begin() + size_; }
+  void Add(T lane) { lanes_[size_++] = lane; }
   void Clear() { size_ = 0; }
   // For one who has written lanes in place.
-  void EndAt(const Lane* end) { size_ = end - begin(); }
+  void EndAt(const T* end) { size_ = end - begin(); }
 
  private:
   uint32_t size_ = 0;
   // One to spare, so that a lane can be written before it is known to be kept.
-  std::array<Lane, kCapacity + 1> lanes_;
+  std::array<T, kMostLanes + 1> lanes_;
 };
 
-// At most Lanes::kCapacity walks, all told.
 struct Batch {
-  Lanes starting;
-  Lanes moving;
-  Lanes arrived;
+  Lanes<Lane> starting;
+  Lanes<Lane> falling;
+  Lanes<RisingLane> rising;
+  Lanes<Lane> arrived;
+
+  uint32_t busy() const {
+    return starting.size() + falling.size() + rising.size();
+  }
 };
 
 }  // namespace tally

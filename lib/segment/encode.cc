@@ -8,8 +8,8 @@
 #include "format/segment_directory.h"
 #include "format/segment_head.h"
 #include "format/segment_tables.h"
+#include "lib/base/count_bytes.h"
 #include "lib/io/memory_records.h"
-#include "lib/segment/histogram.h"
 
 namespace tally {
 namespace {
@@ -111,7 +111,7 @@ std::string EncodeStored(std::string_view text,
   format::SegmentHead head{.codec = format::Codec::kStored,
                            .piece_count = static_cast<uint32_t>(pieces.size()),
                            .stored_page_bytes = page_bytes};
-  std::ranges::copy(Histogram(text), head.byte_counts.begin());
+  head.byte_counts = CountBytes(text);
   const size_t overhead =
       (text.size() / page_bytes + 1) * format::kRecordOverhead;
   std::string body =

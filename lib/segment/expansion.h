@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -24,9 +25,10 @@ class Expansion {
                                       const std::vector<bool>& wanted,
                                       int threads);
 
-  // Takes the moving lanes down one level, and the starting ones to the roots
-  // of their pages. A lane whose page is not expanded is left starting.
-  void Turn(Batch& batch) const;
+  // Both advance each lane by one read of memory, and prefetch its next. A lane
+  // whose page is not expanded is left starting.
+  void TurnForward(Batch& batch) const;
+  absl::Status TurnBack(Batch& batch) const;
 
  private:
   struct [[gnu::packed, gnu::aligned(4)]] Word {
@@ -43,6 +45,15 @@ class Expansion {
   // A lower branch is a symbol. A node's is the index of its two links.
   static constexpr uint32_t kNotExpanded = format::kSymbols;
   static constexpr uint32_t kFirstNode = kNotExpanded + 1;
+  static_assert(kFirstNode % 2 == 0);
+
+  struct TreeNode {
+    uint32_t first_word = 0;
+    uint32_t words = 0;
+    // The link that leads here, and its offset. A root's is kNotExpanded.
+    uint32_t link = kNotExpanded;
+    uint32_t offset = 0;
+  };
 
   // Where a page's share of words_ and links_ begins.
   struct Share {
@@ -51,15 +62,25 @@ class Expansion {
     uint32_t link = kFirstNode;
   };
 
-  struct Kernels;
+  absl::Status ExpandBits(const format::Page& page, Share share,
+                          std::vector<uint64_t>& bits);
+  absl::Status LinkNodes(const format::Page& page, Share share);
+  // Fails unless the directory too gives it so many rows.
+  absl::StatusOr<uint32_t> FirstRowOfLeaf(uint32_t page, format::Symbol symbol,
+                                          uint32_t rows) const;
 
-  absl::Status Expand(Share share, std::vector<uint64_t>& bits);
-  absl::StatusOr<Link> LinkToLeaf(uint32_t page, format::Symbol symbol,
-                                  uint32_t rows) const;
+  // Starts the search for the bit that has `rank` among those that take `link`.
+  RisingLane Rise(uint32_t walk, uint8_t byte, uint32_t link,
+                  uint32_t rank) const;
+  uint32_t RankAtWord(uint32_t word, uint32_t link) const;
+  void AdvanceRising(Batch& batch) const;
 
   const Pages* pages_ = nullptr;
   std::vector<Link> roots_;
   std::vector<Link> links_;
+  std::vector<TreeNode> nodes_;  // By half their branch.
+  // For each page and byte, the node above its leaf, counted from the root.
+  Buffer<std::array<uint8_t, 256>> parents_;
   Buffer<Word> words_;
 };
 

@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "format/limits.h"
+#include "lib/base/count_bytes.h"
 #include "lib/base/parallel.h"
-#include "lib/segment/histogram.h"
 #include "lib/segment/links.h"
 #include "lib/segment/row_bytes.h"
 
@@ -69,8 +69,9 @@ class Links::Builder {
   }
 
   std::array<uint32_t, 256> CountFollowing(uint32_t begin, uint32_t end) const {
-    std::array<uint32_t, 256> counts =
-        Histogram(std::span(rows_.bytes).subspan(begin, end - begin));
+    const auto* const bytes = reinterpret_cast<const char*>(rows_.bytes.data());
+    std::array<uint32_t, 256> counts;
+    std::ranges::copy(CountBytes({bytes + begin, end - begin}), counts.begin());
     counts[rarest_] -= std::ranges::lower_bound(rows_.end_rows, end) -
                        std::ranges::lower_bound(rows_.end_rows, begin);
     return counts;

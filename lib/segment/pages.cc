@@ -144,17 +144,20 @@ absl::StatusOr<Step> Pages::StepForward(uint32_t row) const {
   return Step{targets[number] + rank, static_cast<uint8_t>(symbol)};
 }
 
-absl::StatusOr<Step> Pages::StepBack(uint32_t row) const {
+absl::StatusOr<Pages::Origin> Pages::OriginOf(uint32_t row) const {
   if (row < buckets_[0]) return body_->Inconsistent("a piece starts late");
-  const auto byte = static_cast<uint8_t>(
-      std::ranges::upper_bound(buckets_, row) - buckets_.begin() - 1);
+  const auto byte = static_cast<uint8_t>(LastAtMost(buckets_, row));
   ASSIGN_OR_RETURN(const uint32_t* targets, Targets(byte));
-  const uint32_t number =
-      std::upper_bound(targets, targets + count(), row) - targets - 1;
-  ASSIGN_OR_RETURN(const format::Page* page, Get(number));
-  const uint32_t found = page->Select(byte, row - targets[number]);
-  if (found >= page->rows()) return Miscounted(number);
-  return Step{directory_.first_rows[number] + found, byte};
+  const uint32_t page = LastAtMost({targets, count()}, row);
+  return Origin{page, row - targets[page], byte};
+}
+
+absl::StatusOr<Step> Pages::StepBack(uint32_t row) const {
+  ASSIGN_OR_RETURN(const Origin origin, OriginOf(row));
+  ASSIGN_OR_RETURN(const format::Page* page, Get(origin.page));
+  const uint32_t found = page->Select(origin.byte, origin.rank);
+  if (found >= page->rows()) return Miscounted(origin.page);
+  return Step{directory_.first_rows[origin.page] + found, origin.byte};
 }
 
 absl::Status Pages::Blame(uint32_t page, const absl::Status& failure) const {

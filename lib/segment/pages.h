@@ -44,6 +44,14 @@ class Pages {
   // rows that end with `byte`.
   absl::StatusOr<const uint32_t*> Targets(uint8_t byte) const;
 
+  // Where the step that reaches a row is coded.
+  struct Origin {
+    uint32_t page = 0;
+    uint32_t rank = 0;
+    uint8_t byte = 0;
+  };
+  absl::StatusOr<Origin> OriginOf(uint32_t row) const;
+
   // Reads a page, unless it is cached, and caches it.
   absl::StatusOr<const format::Page*> Get(uint32_t page) const;
   // Caches every page, which is cheaper than reading half of them one by one.

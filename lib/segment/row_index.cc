@@ -24,8 +24,8 @@ RowRanges::RowRanges(std::vector<uint32_t> starts)
 
 uint32_t RowRanges::Search(uint32_t row) const {
   const uint32_t* const guess = &guesses_[row >> shift_];
-  const uint32_t* const ends = starts_.data() + 1;
-  return std::upper_bound(ends + guess[0] + 1, ends + guess[1], row) - ends;
+  const uint32_t first = guess[0] + 1;
+  return first + LastAtMost({&starts_[first], guess[1] - guess[0]}, row);
 }
 
 RowSet::RowSet(std::span<const uint32_t> rows) : rows_(rows) {

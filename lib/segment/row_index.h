@@ -1,4 +1,4 @@
-// Two quick ways to look a row up.
+// Quick ways to look a row up.
 
 #pragma once
 
@@ -8,6 +8,16 @@
 #include <vector>
 
 namespace tally {
+
+// The index of the last of the ascending `starts` that is at most `row`, as the
+// first must be. It has no branch to mispredict.
+inline uint32_t LastAtMost(std::span<const uint32_t> starts, uint32_t row) {
+  uint32_t found = 0;
+  for (uint32_t count = starts.size(); count > 1; count -= count / 2) {
+    found += count / 2 & -uint32_t{starts[found + count / 2] <= row};
+  }
+  return found;
+}
 
 // Finds which of some consecutive ranges holds a row.
 class RowRanges {

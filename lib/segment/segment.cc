@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <utility>
 
+#include "lib/base/count_bytes.h"
 #include "lib/segment/body.h"
 #include "lib/segment/costs.h"
 #include "lib/segment/excerpts.h"
-#include "lib/segment/histogram.h"
 #include "lib/segment/locate.h"
 #include "lib/segment/pages.h"
 #include "lib/segment/read.h"
@@ -33,7 +33,7 @@ absl::Status MissingSlice(const SegmentBody& body) {
 
 absl::Status VerifyStoredCounts(const SegmentBody& body,
                                 std::string_view text) {
-  if (std::ranges::equal(Histogram(text), body.head().byte_counts)) {
+  if (CountBytes(text) == body.head().byte_counts) {
     return absl::OkStatus();
   }
   return body.Inconsistent("the counts are not those of the text");

@@ -27,7 +27,8 @@ absl::StatusOr<Walker> Walker::For(const Pages& pages, Way way, uint64_t steps,
 
 absl::Status Walker::Turn(Direction direction, Batch& batch) const {
   const bool forward = direction == Direction::kForward;
-  if (expansion_ && forward) expansion_->Turn(batch);
+  if (expansion_ && forward) expansion_->TurnForward(batch);
+  if (expansion_ && !forward) RETURN_IF_ERROR(expansion_->TurnBack(batch));
   for (const Lane lane : batch.starting) {
     ASSIGN_OR_RETURN(const Step step, forward ? pages_->StepForward(lane.place)
                                               : pages_->StepBack(lane.place));

@@ -35,7 +35,7 @@ class Walker {
     std::atomic<uint32_t> taken = 0;
     return ParallelFor(threads, threads, [&](size_t) {
       const uint32_t lanes =
-          std::min<size_t>((rows.size() - 1) / threads + 1, Lanes::kCapacity);
+          std::min<size_t>((rows.size() - 1) / threads + 1, kMostLanes);
       absl::Status status = RunLanes(direction, rows, lanes, taken, pass);
       if (!status.ok()) taken = rows.size();
       return status;
@@ -51,13 +51,13 @@ class Walker {
                         const Pass& pass) const {
     Batch batch;
     while (true) {
-      const uint32_t idle = lanes - batch.starting.size() - batch.moving.size();
+      const uint32_t idle = lanes - batch.busy();
       if (idle > 0 && taken.load(std::memory_order_relaxed) < rows.size()) {
         const uint32_t first = taken.fetch_add(idle);
         const uint32_t end = std::min<size_t>(first + idle, rows.size());
         for (uint32_t i = first; i < end; ++i) batch.starting.Add({i, rows[i]});
       }
-      if (batch.starting.size() + batch.moving.size() == 0) break;
+      if (batch.busy() == 0) break;
       RETURN_IF_ERROR(Turn(direction, batch));
       for (const Lane lane : batch.arrived) {
         if (lane.branch == format::kEndMarker) return pages_->EndsEarly();

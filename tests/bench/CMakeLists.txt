@@ -9,3 +9,5 @@ target_link_libraries(sort_benchmark PRIVATE tally_test_sorting tally_test_rows
 add_executable(page_benchmark EXCLUDE_FROM_ALL page_benchmark.cc)
 target_link_libraries(page_benchmark PRIVATE tally_test_rows tally_test_support
                       benchmark::benchmark)
+add_executable(segment_benchmark EXCLUDE_FROM_ALL segment_benchmark.cc)
+target_link_libraries(segment_benchmark PRIVATE tally_archive benchmark::benchmark)

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "lib/segment/histogram.h"
+#include "lib/base/count_bytes.h"
 #include "tests/segment/segments.h"
 #include "tests/support/status.h"
 
@@ -13,9 +13,7 @@ namespace tally::test {
 namespace {
 
 bool LooksIncompressible(std::string_view bytes) {
-  ByteCounts counts;
-  std::ranges::copy(Histogram(bytes), counts.begin());
-  return IsIncompressible(bytes, counts);
+  return IsIncompressible(bytes, CountBytes(bytes));
 }
 
 std::unique_ptr<Segment> SegmentOfText(std::string_view text) {

@@ -5,6 +5,8 @@
 #include <array>
 #include <cstdint>
 
+#include "format/page.h"
+
 namespace tally {
 
 inline constexpr uint32_t kMostLanes = 192;
@@ -48,6 +50,9 @@ struct Batch {
   Lanes<Lane> falling;
   Lanes<RisingLane> rising;
   Lanes<Lane> arrived;
+  // Room for the questions put to coded pages, and their answers.
+  std::array<format::Page::Probe, kMostLanes> probes;
+  std::array<format::SymbolRank, kMostLanes> found;
 
   uint32_t busy() const {
     return starting.size() + falling.size() + rising.size();

@@ -132,16 +132,13 @@ absl::Status Pages::Visit(
   return absl::OkStatus();
 }
 
-absl::StatusOr<Step> Pages::StepForward(uint32_t row) const {
-  const uint32_t number = Holding(row);
-  ASSIGN_OR_RETURN(const format::Page* page, Get(number));
-  const auto [symbol, rank] = page->At(row - directory_.first_rows[number]);
-  if (symbol == format::kEndMarker) {
-    return EndsEarly();
-  }
+absl::StatusOr<Step> Pages::StepBy(uint32_t page,
+                                   format::SymbolRank found) const {
+  const auto [symbol, rank] = found;
+  if (symbol == format::kEndMarker) return EndsEarly();
   ASSIGN_OR_RETURN(const uint32_t* targets, Targets(symbol));
-  if (rank >= targets[number + 1] - targets[number]) return Miscounted(number);
-  return Step{targets[number] + rank, static_cast<uint8_t>(symbol)};
+  if (rank >= targets[page + 1] - targets[page]) return Miscounted(page);
+  return Step{targets[page] + rank, static_cast<uint8_t>(symbol)};
 }
 
 absl::StatusOr<Pages::Origin> Pages::OriginOf(uint32_t row) const {

@@ -70,8 +70,9 @@ class Pages {
       const std::function<absl::Status(uint32_t, const format::Page&)>& visit)
       const;
 
-  // Fail at the end of a piece and at its start.
-  absl::StatusOr<Step> StepForward(uint32_t row) const;
+  // The step that a page's symbol makes. Fails at the end of a piece.
+  absl::StatusOr<Step> StepBy(uint32_t page, format::SymbolRank found) const;
+  // Fails at the start of a piece.
   absl::StatusOr<Step> StepBack(uint32_t row) const;
 
   absl::Status Blame(uint32_t page, const absl::Status& failure) const;

@@ -1,5 +1,6 @@
 #include "lib/segment/walker.h"
 
+#include <array>
 #include <vector>
 
 #include "lib/segment/costs.h"
@@ -25,13 +26,32 @@ absl::StatusOr<Walker> Walker::For(const Pages& pages, Way way, uint64_t steps,
   return walker;
 }
 
-absl::Status Walker::Turn(Direction direction, Batch& batch) const {
-  const bool forward = direction == Direction::kForward;
-  if (expansion_ && forward) expansion_->TurnForward(batch);
-  if (expansion_ && !forward) RETURN_IF_ERROR(expansion_->TurnBack(batch));
+absl::Status Walker::TurnForward(Batch& batch) const {
+  if (expansion_) expansion_->TurnForward(batch);
+  const std::span<const Lane> lanes = batch.starting;
+  if (lanes.empty()) return absl::OkStatus();
+  std::array<uint32_t, kMostLanes> numbers;
+  for (size_t i = 0; i < lanes.size(); ++i) {
+    numbers[i] = pages_->Holding(lanes[i].place);
+    ASSIGN_OR_RETURN(batch.probes[i].page, pages_->Get(numbers[i]));
+    batch.probes[i].row =
+        lanes[i].place - pages_->directory().first_rows[numbers[i]];
+  }
+  format::Page::AtEach(std::span(batch.probes).first(lanes.size()),
+                       std::span(batch.found).first(lanes.size()));
+  for (size_t i = 0; i < lanes.size(); ++i) {
+    ASSIGN_OR_RETURN(const Step step,
+                     pages_->StepBy(numbers[i], batch.found[i]));
+    batch.arrived.Add({lanes[i].walk, step.row, step.byte});
+  }
+  batch.starting.Clear();
+  return absl::OkStatus();
+}
+
+absl::Status Walker::TurnBack(Batch& batch) const {
+  if (expansion_) RETURN_IF_ERROR(expansion_->TurnBack(batch));
   for (const Lane lane : batch.starting) {
-    ASSIGN_OR_RETURN(const Step step, forward ? pages_->StepForward(lane.place)
-                                              : pages_->StepBack(lane.place));
+    ASSIGN_OR_RETURN(const Step step, pages_->StepBack(lane.place));
     batch.arrived.Add({lane.walk, step.row, step.byte});
   }
   batch.starting.Clear();

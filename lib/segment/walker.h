@@ -58,7 +58,8 @@ class Walker {
         for (uint32_t i = first; i < end; ++i) batch.starting.Add({i, rows[i]});
       }
       if (batch.busy() == 0) break;
-      RETURN_IF_ERROR(Turn(direction, batch));
+      RETURN_IF_ERROR(direction == Direction::kForward ? TurnForward(batch)
+                                                       : TurnBack(batch));
       for (const Lane lane : batch.arrived) {
         if (lane.branch == format::kEndMarker) return pages_->EndsEarly();
         const Step step{lane.place, static_cast<uint8_t>(lane.branch)};
@@ -69,8 +70,9 @@ class Walker {
     return absl::OkStatus();
   }
 
-  // Advances every lane by all or part of a step, and leaves none starting.
-  absl::Status Turn(Direction direction, Batch& batch) const;
+  // Both advance every lane by all or part of a step, and leave none starting.
+  absl::Status TurnForward(Batch& batch) const;
+  absl::Status TurnBack(Batch& batch) const;
 
   const Pages* pages_;
   int threads_;

@@ -13,6 +13,7 @@ tally_library(tally_format
     page_decode.cc
     page_encode.cc
     page_kernels.cc
+    page_node.cc
     page_parse.cc
     page_query.cc
     page_tree.cc

@@ -51,7 +51,7 @@ class PageEncoder {
 
   // Codes the page that starts at bytes[first_row], which must exist.
   // `end_rows` are the ascending indexes in `bytes` of the rows that hold the
-  // end marker; those outside the page are ignored.
+  // end marker, whose bytes must be 0. Those outside the page are ignored.
   EncodedPage Encode(std::span<const uint8_t> bytes,
                      std::span<const uint32_t> end_rows, uint32_t first_row);
 
@@ -145,7 +145,7 @@ class Page {
 
   // Writes the byte of each row, 0 for the end marker, to `bytes`, whose size
   // is rows(). Appends the end marker's rows, plus `first_row`, to `end_rows`.
-  // Returns the counts. `scratch` grows to about twice the rows.
+  // Returns the counts. `scratch` grows to about two bytes a row.
   absl::StatusOr<SymbolCounts> Decode(std::span<uint8_t> bytes,
                                       uint32_t first_row,
                                       std::vector<uint32_t>& end_rows,

@@ -86,9 +86,11 @@ void BlockPlanner::Plan(NodePairs pairs, uint32_t block_pairs,
     }
     const uint32_t last = end == pairs.size() ? end - 1 : LowBits(dearest, 24);
     for (; summed < last; ++summed) AddBits(costs.bits[tokens[summed]], bits);
-    cuts_[i] = {
-        last + 1, pairs.edges[2 * last + 2] - pairs.edges[0], tokens[last],
-        0,        std::numeric_limits<int64_t>::max(),        bits};
+    cuts_[i] = {.end = last + 1,
+                .row = pairs.edges[2 * last + 2],
+                .last_token = tokens[last],
+                .cost = std::numeric_limits<int64_t>::max(),
+                .bits = bits};
   }
 }
 

@@ -75,7 +75,7 @@ class BlockPlanner {
     uint32_t last_token = 0;
     uint32_t previous = 0;  // The cut before it on the cheapest way here.
     int64_t cost = 0;       // Of that way.
-    CodeBits bits{};        // On all the pairs before it.
+    CodeBits bits{};        // On all the pairs before its last.
   };
 
   void FindCuts(NodePairs pairs, uint32_t spacing);

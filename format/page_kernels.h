@@ -6,13 +6,22 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
 #include <cstdint>
+#include <vector>
 
 #include "format/cpu.h"
 
 namespace tally::format {
 
 inline constexpr uint32_t kKernelSlack = 128;
+
+// Grows `array` to hold `size` elements and the slack.
+template <typename T>
+T* KernelRoom(std::vector<T>& array, size_t size) {
+  if (array.size() < size + kKernelSlack) array.resize(size + kKernelSlack);
+  return array.data();
+}
 
 // A set of bytes, laid out for lookup by byte shuffles.
 struct ByteSet {

@@ -137,19 +137,15 @@ TEST(PageTest, LongRunsOnBothSides) {
   CheckWithEveryIsa(symbols, 100, 128);
 }
 
-// Each byte takes turns only with the next, which draws the tree into a chain.
+// Every byte meets only 0, which would draw the tree into a chain too deep to
+// parse.
 TEST(PageTest, TreesStayWithinTheMeanDepth) {
-  for (const uint32_t turns : {1, 4, 40}) {
-    Symbols symbols;
-    for (uint32_t byte = 1; byte < 256; ++byte) {
-      for (uint32_t i = 0; i < turns * (256 - byte) / 16 + 1; ++i) {
-        symbols.insert(symbols.end(), {Symbol(byte), Symbol(byte - 1)});
-      }
-    }
-    const CodedPage coded(FirstPayload(symbols, 128), symbols.size());
-    ASSERT_OK_AND_ASSIGN(const Page page, coded.Parse());
-    EXPECT_TRUE(DecodeSymbols(page) == absl::StatusOr<Symbols>(symbols));
+  Symbols symbols;
+  for (uint32_t i = 0; i < 40 * 255; ++i) {
+    symbols.push_back(1 + i % 255);
+    symbols.push_back(0);
   }
+  CheckPages(symbols, symbols.size(), 128);
 }
 
 TEST(PageTest, BytesThatTakeTurnsShareASubtree) {

@@ -1,7 +1,9 @@
 tally_test(cli_test
   SOURCES
+    grep_test.cc
     interruption_test.cc
     merge_test.cc
     program_test.cc
+    questions_test.cc
   DEPS tally_test_recipe)
 add_dependencies(cli_test tally)

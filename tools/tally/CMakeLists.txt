@@ -3,30 +3,40 @@ tally_library(tally_cli
     add.cc
     archive_flags.cc
     cat.cc
+    classify.cc
     command.cc
     commands.cc
     compact.cc
     console.cc
+    count.cc
     export.cc
     extract.cc
+    get.cc
+    grep.cc
+    grep_flags.cc
     import.cc
     info.cc
+    input.cc
     list.cc
     log.cc
     merge.cc
+    next.cc
     outputs.cc
     pack.cc
     pack_flags.cc
     parser.cc
     program.cc
+    question_flags.cc
     remove.cc
     repair.cc
+    top.cc
     verdict.cc
     verify.cc
     wording.cc
   DEPS
     tally_convert
     tally_merge
+    tally_query
     tally_recover
     tally_write
 )

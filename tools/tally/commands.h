@@ -13,20 +13,23 @@ std::vector<CommandInfo> AllCommands();
 
 CommandInfo AddCommand();
 CommandInfo CatCommand();
+CommandInfo ClassifyCommand();
 CommandInfo CompactCommand();
-CommandInfo InfoCommand();
-CommandInfo ListCommand();
-CommandInfo LogCommand();
-CommandInfo MergeCommand();
+CommandInfo CountCommand();
 CommandInfo ExportCommand();
 CommandInfo ExtractCommand();
+CommandInfo GetCommand();
+CommandInfo GrepCommand();
 CommandInfo ImportCommand();
 CommandInfo InfoCommand();
 CommandInfo ListCommand();
 CommandInfo LogCommand();
+CommandInfo MergeCommand();
+CommandInfo NextCommand();
 CommandInfo PackCommand();
 CommandInfo RemoveCommand();
 CommandInfo RepairCommand();
+CommandInfo TopCommand();
 CommandInfo VerifyCommand();
 
 }  // namespace tally::cli

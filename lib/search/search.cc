@@ -1,0 +1,183 @@
+#include "lib/search/search.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <vector>
+
+#include "lib/search/confirmer.h"
+#include "lib/search/costs.h"
+#include "lib/search/irregular.h"
+#include "lib/search/passages.h"
+#include "lib/search/plan.h"
+
+namespace tally {
+namespace {
+
+// The share of the memory that output may take while it waits.
+constexpr uint64_t kOutputShare = 16;
+
+// One pass over an archive by one plan. Its tasks are the plain members of each
+// segment, and then the batches of irregular ones.
+class SearchPass {
+ public:
+  SearchPass(SearchJob& job, const SearchPlan& plan, Sink& sink)
+      : job_(job),
+        sink_(sink),
+        resources_(job.options().resources),
+        relay_(sink, job.options().pause, resources_.memory / kOutputShare),
+        sorter_(job.options().sort_by_path || job.lists_all()
+                    ? std::make_unique<OutputSorter>(resources_.memory /
+                                                     kOutputShare)
+                    : nullptr),
+        irregular_(job, plan, relay_, sorter_.get()) {
+    for (const SegmentPlan& segment : plan.segments()) {
+      if (segment.plain_pieces.empty()) continue;
+      plain_.push_back(&segment);
+      met_[segment.entry->id];
+    }
+  }
+
+  absl::Status Run() {
+    const int workers = SegmentWorkers(job_.archive(), resources_);
+    const std::vector<int> threads = ShareThreads(workers);
+    RETURN_IF_ERROR(ParallelFor(threads.size(), workers, [&](size_t i) {
+      return RunLeg(i, [&](Relay::Leg& leg) {
+        return i < plain_.size()
+                   ? SearchPlain(*plain_[i], threads[i], leg)
+                   : irregular_.Run(i - plain_.size(), threads[i], leg);
+      });
+    }));
+    if (job_.lists_all()) {
+      RETURN_IF_ERROR(RunLeg(threads.size(),
+                             [&](Relay::Leg& leg) { return ListUnmet(leg); }));
+    }
+    RETURN_IF_ERROR(relay_.failure());
+    return sorter_ ? sorter_->MoveTo(sink_) : absl::OkStatus();
+  }
+
+ private:
+  // Each task gets threads in proportion to its share of the work still to do,
+  // so that none idle when one segment has most of it, or is the last.
+  std::vector<int> ShareThreads(int workers) const {
+    std::vector<int> threads(plain_.size() + irregular_.batch_count());
+    double rest = 0;
+    for (size_t i = threads.size(); i-- > 0;) {
+      const double cost = i < plain_.size()
+                              ? plain_[i]->cost
+                              : irregular_.Cost(i - plain_.size());
+      rest += cost;
+      const double share = rest > 0 ? cost / rest : 0;
+      threads[i] = std::max<int>(resources_.threads / workers,
+                                 std::lround(share * resources_.threads));
+    }
+    return threads;
+  }
+
+  absl::Status RunLeg(size_t index,
+                      const std::function<absl::Status(Relay::Leg&)>& task) {
+    Relay::Leg leg(relay_, index);
+    if (relay_.stopped()) return absl::OkStatus();
+    absl::Status status = task(leg);
+    if (status.ok()) status = leg.Finish();
+    // Whatever stopped the search speaks for it.
+    return absl::IsCancelled(status) ? absl::OkStatus() : status;
+  }
+
+  absl::Status SearchPlain(const SegmentPlan& plan, int threads,
+                           Relay::Leg& leg) {
+    std::map<uint32_t, Need> needs;
+    for (const uint32_t piece : plan.plain_pieces) {
+      needs.emplace_hint(needs.end(), piece, Need::kOpening);
+    }
+    const Passages passages = Passages::Fetch(job_, plan, needs, threads);
+    std::vector<uint32_t>& met = met_.at(plan.entry->id);
+    met = passages.Pieces();
+    Confirmer confirmer(job_, relay_, sorter_.get());
+    confirmer.Serve(leg);
+    return job_.members().VisitPlainUsers(
+        *plan.entry, met,
+        [&](const PieceUser& user) {
+          if (!job_.options().filter.Admits(user.member.path)) {
+            return absl::OkStatus();
+          }
+          return confirmer.End(
+              FeedPiece(passages, user.piece, confirmer.Begin(user.member)));
+        },
+        job_.complainer());
+  }
+
+  static absl::Status FeedPiece(const Passages& passages, uint32_t piece,
+                                LineSearcher& searcher) {
+    if (searcher.satisfied()) return absl::OkStatus();
+    ASSIGN_OR_RETURN(const std::span<const Passage> own, passages.Of(piece));
+    for (const Passage& passage : own) {
+      RETURN_IF_ERROR(searcher.SkipTo(passage.offset, passage.newlines_before));
+      RETURN_IF_ERROR(searcher.Feed(passage.text));
+      if (searcher.satisfied()) break;
+    }
+    return absl::OkStatus();
+  }
+
+  // For -c and -L: the files that no task had a reason to look at.
+  absl::Status ListUnmet(Relay::Leg& leg) {
+    Confirmer confirmer(job_, relay_, sorter_.get());
+    confirmer.Serve(leg);
+    const absl::Status listed = job_.archive().catalog().ForEach(
+        "",
+        [&](const Member& member) {
+          if (member.type != MemberType::kFile || WasMet(member) ||
+              !job_.options().filter.Admits(member.path)) {
+            return absl::OkStatus();
+          }
+          confirmer.Begin(member);
+          return confirmer.End(absl::OkStatus());
+        },
+        job_.complainer());
+    if (!absl::IsDataLoss(listed)) return listed;
+    job_.Complain(listed);
+    return absl::OkStatus();
+  }
+
+  bool WasMet(const Member& member) const {
+    if (member.extents.empty()) return false;
+    if (!member.plain()) return true;
+    const PieceId piece = member.extents[0].piece;
+    const auto met = met_.find(piece.segment);
+    return met != met_.end() &&
+           std::ranges::binary_search(met->second, piece.index);
+  }
+
+  SearchJob& job_;
+  Sink& sink_;
+  const Resources& resources_;
+  Relay relay_;
+  const std::unique_ptr<OutputSorter> sorter_;
+  IrregularSearch irregular_;
+  std::vector<const SegmentPlan*> plain_;
+  // The pieces whose plain members each task searched, or reported lost.
+  std::map<SegmentId, std::vector<uint32_t>> met_;
+};
+
+}  // namespace
+
+absl::StatusOr<SearchTotals> Search(const Archive& archive,
+                                    const Matcher& matcher,
+                                    const SearchOptions& options, Sink& sink) {
+  SearchJob job(archive, matcher, options);
+  ASSIGN_OR_RETURN(const SearchPlan plan, SearchPlan::Make(job));
+  if (options.lines.report == Report::kNothing) {
+    if (const std::optional<SearchPlan> sample = plan.Sample()) {
+      RETURN_IF_ERROR(SearchPass(job, *sample, sink).Run());
+      if (options.explain && job.answered()) {
+        options.explain("a sample of the candidates held a match");
+      }
+    }
+  }
+  if (!job.answered()) RETURN_IF_ERROR(SearchPass(job, plan, sink).Run());
+  if (options.explain) plan.Explain(options.explain);
+  RETURN_IF_ERROR(job.untold());
+  return job.totals();
+}
+
+}  // namespace tally

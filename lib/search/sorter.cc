@@ -1,0 +1,67 @@
+#include "lib/search/sorter.h"
+
+#include <algorithm>
+#include <cerrno>
+
+namespace tally {
+namespace {
+
+// An entry grows no longer, so that reading one back takes little memory.
+constexpr uint64_t kEntryBytes = 1 << 20;
+constexpr std::string_view kSpillName = "temporary file for sorting";
+
+}  // namespace
+
+void OutputSorter::Keep(std::string_view path, Call call,
+                        std::string_view bytes) {
+  const std::lock_guard lock(mutex_);
+  if (!failure_.ok()) return;
+  const bool extends = call == &Sink::Write && !entries_.empty() &&
+                       entries_.back().call == call &&
+                       entries_.back().path == path &&
+                       entries_.back().offset >= spilled_ &&
+                       entries_.back().length < kEntryBytes;
+  if (!extends) {
+    entries_.push_back({std::string(path), call, spilled_ + held_.size(), 0});
+  }
+  entries_.back().length += bytes.size();
+  held_.append(bytes);
+  if (held_.size() > most_held_) failure_ = Spill();
+}
+
+absl::Status OutputSorter::Spill() {
+  if (!file_) file_.reset(std::tmpfile());
+  if (!file_ ||
+      std::fwrite(held_.data(), 1, held_.size(), file_.get()) < held_.size() ||
+      std::fflush(file_.get()) != 0) {
+    return SystemError(kSpillName, errno);
+  }
+  spilled_ += held_.size();
+  held_.clear();
+  return absl::OkStatus();
+}
+
+absl::Status OutputSorter::Replay(const Entry& entry, Sink& sink) {
+  if (entry.offset >= spilled_) {
+    return (sink.*entry.call)(
+        std::string_view(held_).substr(entry.offset - spilled_, entry.length));
+  }
+  std::string bytes(entry.length, '\0');
+  if (fseeko(file_.get(), static_cast<off_t>(entry.offset), SEEK_SET) != 0 ||
+      std::fread(bytes.data(), 1, bytes.size(), file_.get()) < bytes.size()) {
+    return SystemError(kSpillName, errno);
+  }
+  return (sink.*entry.call)(bytes);
+}
+
+absl::Status OutputSorter::MoveTo(Sink& sink) {
+  const std::lock_guard lock(mutex_);
+  RETURN_IF_ERROR(failure_);
+  std::ranges::stable_sort(entries_, {}, &Entry::path);
+  for (; !entries_.empty(); entries_.pop_front()) {
+    RETURN_IF_ERROR(Replay(entries_.front(), sink));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace tally

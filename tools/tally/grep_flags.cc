@@ -1,0 +1,330 @@
+#include "tools/tally/grep_flags.h"
+
+#include <algorithm>
+#include <cinttypes>
+#include <cstdlib>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "tools/tally/console.h"
+#include "tools/tally/input.h"
+
+namespace tally::cli {
+namespace {
+
+// A flag whose value is one of a few words.
+template <typename Target, typename Value = Target>
+Arguments::Handler OneOf(Target& target,
+                         std::vector<std::pair<const char*, Value>> words) {
+  return [&target, words = std::move(words)](const std::string& typed) {
+    std::string known;
+    for (const auto& [word, value] : words) {
+      if (absl::AsciiStrToLower(typed) == word) {
+        target = value;
+        return absl::OkStatus();
+      }
+      absl::StrAppend(&known, known.empty() ? "" : ", ", word);
+    }
+    return absl::InvalidArgumentError(
+        absl::StrCat("'", typed, "' is not one of ", known));
+  };
+}
+
+template <typename Target, typename Value>
+std::function<void()> Sets(Target& target, Value value) {
+  return [&target, value] { target = value; };
+}
+
+// A flag whose value cannot be wrong.
+Arguments::Handler Takes(std::function<void(const std::string&)> take) {
+  return [take = std::move(take)](const std::string& typed) {
+    take(typed);
+    return absl::OkStatus();
+  };
+}
+
+// As grep reads one: a number too large is the largest.
+std::optional<intmax_t> GrepNumber(const std::string& typed) {
+  char* end = nullptr;
+  const intmax_t number = std::strtoimax(typed.c_str(), &end, 10);
+  if (typed.empty() || *end != '\0') return std::nullopt;
+  return number;
+}
+
+Arguments::Handler ContextLength(std::optional<uint64_t>& lines) {
+  return [&lines](const std::string& typed) {
+    const intmax_t number = GrepNumber(typed).value_or(-1);
+    if (number < 0) {
+      return About(
+          typed, absl::InvalidArgumentError("invalid context length argument"));
+    }
+    lines = number;
+    return absl::OkStatus();
+  };
+}
+
+bool TerminalTakesColor() {
+  const char* terminal = std::getenv("TERM");
+  return OutputIsTerminal() && terminal != nullptr &&
+         std::string_view(terminal) != "dumb";
+}
+
+}  // namespace
+
+void GrepFlags::Declare(Arguments& arguments) {
+  arguments.Operands("PATTERN ARCHIVE",
+                     "The pattern, unless -e or -f is given; then archives",
+                     Arguments::Need::kRequired, operands_);
+  DeclarePatterns(arguments);
+  DeclareSelection(arguments);
+  DeclareOutput(arguments);
+  DeclareContext(arguments);
+  DeclareMembers(arguments);
+  DeclarePlanning(arguments);
+}
+
+void GrepFlags::DeclarePatterns(Arguments& arguments) {
+  const auto syntax = [this](Syntax chosen) {
+    return [this, chosen] {
+      syntaxes_conflict_ |= syntax_.value_or(chosen) != chosen;
+      syntax_ = chosen;
+    };
+  };
+  arguments.Switch("-G,--basic-regexp",
+                   "Patterns are basic regular expressions (the default)",
+                   syntax(Syntax::kBasic));
+  arguments.Switch("-E,--extended-regexp",
+                   "Patterns are extended regular expressions",
+                   syntax(Syntax::kExtended));
+  arguments.Switch("-F,--fixed-strings", "Patterns are plain strings",
+                   syntax(Syntax::kFixed));
+  arguments.Switch("-P,--perl-regexp",
+                   "Patterns are Perl's regular expressions",
+                   syntax(Syntax::kPerl));
+  arguments.Option("-e,--regexp", "PATTERN", "Add a pattern",
+                   Takes([this](const std::string& pattern) {
+                     has_patterns_ = true;
+                     request_.patterns.push_back(pattern);
+                   }));
+  arguments.Option("-f,--file", "FILE", "Add each line of FILE as a pattern",
+                   std::bind_front(&GrepFlags::AddPatternFile, this));
+
+  PatternOptions& options = request_.pattern_options;
+  arguments.Switch("-i,-y,--ignore-case", "Ignore case", options.ignore_case);
+  arguments.Switch("--no-ignore-case", "Undo -i",
+                   Sets(options.ignore_case, false));
+  arguments.Switch("-w,--word-regexp", "Match only whole words",
+                   options.whole_words);
+  arguments.Switch("-x,--line-regexp", "Match only whole lines",
+                   options.whole_lines);
+}
+
+void GrepFlags::DeclareSelection(Arguments& arguments) {
+  LineOptions& lines = request_.search.lines;
+  arguments.Switch("-v,--invert-match", "Select the lines that do not match",
+                   lines.invert);
+  arguments.Option("-m,--max-count", "N", "Stop each member after N lines",
+                   [&lines](const std::string& typed) {
+                     const std::optional<intmax_t> most = GrepNumber(typed);
+                     if (!most) {
+                       return absl::InvalidArgumentError("invalid max count");
+                     }
+                     lines.max_count =
+                         *most < 0 ? LineOptions::kUnlimited : *most;
+                     return absl::OkStatus();
+                   });
+  arguments.Option(
+      "--binary-files", "TYPE",
+      "Treat members that hold a NUL as binary (the default), text or "
+      "without-match",
+      OneOf(lines.binary_files,
+            {{"binary", BinaryFiles::kBinary},
+             {"text", BinaryFiles::kText},
+             {"without-match", BinaryFiles::kWithoutMatch}}));
+  arguments.Switch("-a,--text", "As --binary-files=text",
+                   Sets(lines.binary_files, BinaryFiles::kText));
+  arguments.Switch("-I", "As --binary-files=without-match",
+                   Sets(lines.binary_files, BinaryFiles::kWithoutMatch));
+  arguments.Switch("-U,--binary",
+                   "Give CR LF, byte order marks and UTF-16 no special meaning",
+                   lines.raw);
+}
+
+void GrepFlags::DeclareOutput(Arguments& arguments) {
+  LineOptions& lines = request_.search.lines;
+  arguments.Switch("-c,--count", "Print each member's count of lines", count_);
+  arguments.Switch("-l,--files-with-matches",
+                   "Print only the members that have a selected line",
+                   Sets(listing_, Report::kNameIfFound));
+  arguments.Switch("-L,--files-without-match",
+                   "Print only the members that have none",
+                   Sets(listing_, Report::kNameIfAbsent));
+  arguments.Switch("-q,--quiet,--silent",
+                   "Print nothing, and stop at the first selected line",
+                   quiet_);
+  arguments.Switch("-s,--no-messages", "Say nothing of what cannot be read",
+                   request_.no_messages);
+  arguments.Switch("-o,--only-matching", "Print only the parts that match",
+                   lines.only_matching);
+  arguments.Switch("-n,--line-number", "Print line numbers",
+                   lines.line_numbers);
+  arguments.Switch("-b,--byte-offset", "Print byte offsets",
+                   lines.byte_offsets);
+  arguments.Switch("-H,--with-filename", "Print members' names (the default)",
+                   lines.with_name);
+  arguments.Switch("-h,--no-filename", "Leave members' names out",
+                   Sets(lines.with_name, false));
+  arguments.Switch("-Z,--null", "Put a NUL after each name",
+                   lines.nul_after_name);
+  const bool terminal = TerminalTakesColor();
+  arguments.OptionalValue(
+      "--color,--colour", "WHEN", "auto",
+      "Highlight matches always, never (the default) or auto",
+      OneOf(color_, {{"always", true},
+                     {"never", false},
+                     {"auto", terminal},
+                     {"yes", true},
+                     {"no", false},
+                     {"tty", terminal},
+                     {"force", true},
+                     {"none", false},
+                     {"if-tty", terminal}}));
+  arguments.Switch("--json", "Print one JSON object a line, as ripgrep does",
+                   lines.json);
+  arguments.Option(
+      "--sort", "ORDER",
+      "Order members by path, or none (the default): as stored",
+      OneOf(request_.search.sort_by_path, {{"path", true}, {"none", false}}));
+  arguments.Switch("--line-buffered",
+                   "Write each result as soon as it is found",
+                   request_.line_buffered);
+}
+
+void GrepFlags::DeclareContext(Arguments& arguments) {
+  arguments.Option("-A,--after-context", "N", "Print N lines after each",
+                   ContextLength(after_));
+  arguments.Option("-B,--before-context", "N", "Print N lines before each",
+                   ContextLength(before_));
+  arguments.Option("-C,--context", "N", "Print N lines on both sides; also -N",
+                   ContextLength(context_));
+  arguments.DigitsMean("--context");
+  arguments.Option(
+      "--group-separator", "TEXT",
+      "Print TEXT between groups of lines (default --)",
+      Takes([this](const std::string& text) { group_separator_ = text; }));
+  arguments.Switch("--no-group-separator", "Print nothing between them",
+                   Sets(group_separator_, std::nullopt));
+}
+
+void GrepFlags::DeclareMembers(Arguments& arguments) {
+  MemberFilter& filter = request_.search.filter;
+  arguments.Option("--include", "GLOB", "Search only the members named so",
+                   Takes(std::bind_front(&MemberFilter::Include, &filter)));
+  arguments.Option("--exclude", "GLOB", "Skip the members named so",
+                   Takes(std::bind_front(&MemberFilter::Exclude, &filter)));
+  arguments.Option("--exclude-from", "FILE", "As --exclude, for each line",
+                   [&filter](const std::string& path) -> absl::Status {
+                     ASSIGN_OR_RETURN(const std::vector<std::string> globs,
+                                      ReadLines(path, kMaxPatternBytes));
+                     for (const std::string& line : globs) {
+                       const auto glob =
+                           absl::StripTrailingAsciiWhitespace(line);
+                       if (!glob.empty()) filter.Exclude(std::string(glob));
+                     }
+                     return absl::OkStatus();
+                   });
+  arguments.Option(
+      "--exclude-dir", "GLOB", "Skip the directories named so",
+      Takes(std::bind_front(&MemberFilter::ExcludeDirectory, &filter)));
+  arguments.Switch("-r,-R,--recursive,--dereference-recursive",
+                   "Changes nothing: every regular file is searched", [] {});
+  arguments.Option("-d,-D,--directories,--devices", "ACTION", "Changes nothing",
+                   Takes([](const std::string&) {}));
+}
+
+void GrepFlags::DeclarePlanning(Arguments& arguments) {
+  arguments.Switch("--explain",
+                   "Print the plan and the pages read to standard error",
+                   request_.explain);
+  arguments.Option(
+      "--way", "WAY",
+      "Reach lines by coded, expanded, decoded or scan (default: the cheapest)",
+      OneOf(request_.search.route, {{"coded", Route::kCoded},
+                                    {"expanded", Route::kExpanded},
+                                    {"decoded", Route::kDecoded},
+                                    {"scan", Route::kScan}}));
+}
+
+absl::Status GrepFlags::AddPatternFile(const std::string& path) {
+  has_patterns_ = true;
+  ASSIGN_OR_RETURN(std::vector<std::string> lines,
+                   ReadLines(path, kMaxPatternBytes));
+  std::ranges::move(lines, std::back_inserter(request_.patterns));
+  return absl::OkStatus();
+}
+
+absl::StatusOr<GrepRequest> GrepFlags::Finish() {
+  if (syntaxes_conflict_) {
+    return absl::InvalidArgumentError("conflicting matchers specified");
+  }
+  RETURN_IF_ERROR(SettleOperands());
+  RETURN_IF_ERROR(SettleReport());
+  SettleContext();
+  LineOptions& lines = request_.search.lines;
+  request_.pattern_options.syntax = syntax_.value_or(Syntax::kBasic);
+  request_.pattern_options.crlf = !lines.raw;
+  if (color_ && !lines.json) {
+    const char* colors = std::getenv("GREP_COLORS");
+    lines.colors = Colors::Parse(colors != nullptr ? colors : "");
+  }
+  request_.futile = IsFutile();
+  return std::move(request_);
+}
+
+absl::Status GrepFlags::SettleOperands() {
+  if (!has_patterns_ && !operands_.empty()) {
+    request_.patterns.push_back(std::move(operands_.front()));
+    operands_.erase(operands_.begin());
+  }
+  if (operands_.empty()) return absl::InvalidArgumentError("no ARCHIVE given");
+  request_.archives = std::move(operands_);
+  request_.search.name_archive = request_.archives.size() > 1;
+  return absl::OkStatus();
+}
+
+absl::Status GrepFlags::SettleReport() {
+  LineOptions& lines = request_.search.lines;
+  if (quiet_) {
+    lines.report = Report::kNothing;
+    lines.json = false;
+  } else if (listing_ || count_) {
+    if (lines.json) {
+      return absl::InvalidArgumentError("--json does not go with -c, -l or -L");
+    }
+    lines.report = listing_.value_or(Report::kCount);
+  }
+  return absl::OkStatus();
+}
+
+void GrepFlags::SettleContext() {
+  LineOptions& lines = request_.search.lines;
+  lines.before = before_.value_or(context_.value_or(0));
+  lines.after = after_.value_or(context_.value_or(0));
+  if (before_ || after_ || context_) lines.group_separator = group_separator_;
+}
+
+bool GrepFlags::IsFutile() const {
+  const LineOptions& lines = request_.search.lines;
+  const PatternOptions& options = request_.pattern_options;
+  const std::vector<std::string>& patterns = request_.patterns;
+  if (lines.report == Report::kNameIfAbsent || lines.json) return false;
+  if (lines.max_count == 0) return true;
+  if (patterns.empty()) return !lines.invert;
+  return lines.invert && !options.whole_lines && !options.whole_words &&
+         std::ranges::all_of(patterns, [](const std::string& pattern) {
+           return pattern.find_first_not_of('\n') == std::string::npos;
+         });
+}
+
+}  // namespace tally::cli

@@ -1,0 +1,67 @@
+// grep's command line.
+
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "lib/pattern/options.h"
+#include "lib/search/options.h"
+#include "tools/tally/command.h"
+
+namespace tally::cli {
+
+struct GrepRequest {
+  std::vector<std::string> patterns;
+  PatternOptions pattern_options;
+  SearchOptions search;  // Without its resources and callbacks.
+  std::vector<std::string> archives;
+
+  bool explain = false;
+  bool line_buffered = false;
+  bool no_messages = false;
+  // No line can be selected, and grep would exit 1 without opening a file.
+  bool futile = false;
+};
+
+class GrepFlags {
+ public:
+  void Declare(Arguments& arguments);
+
+  // Settles the flags that bear on each other, as GNU grep does. Call it once.
+  absl::StatusOr<GrepRequest> Finish();
+
+ private:
+  void DeclarePatterns(Arguments& arguments);
+  void DeclareSelection(Arguments& arguments);
+  void DeclareOutput(Arguments& arguments);
+  void DeclareContext(Arguments& arguments);
+  void DeclareMembers(Arguments& arguments);
+  void DeclarePlanning(Arguments& arguments);
+
+  absl::Status AddPatternFile(const std::string& path);
+  absl::Status SettleOperands();
+  absl::Status SettleReport();
+  void SettleContext();
+  bool IsFutile() const;
+
+  GrepRequest request_;
+  std::vector<std::string> operands_;
+  bool has_patterns_ = false;  // From -e or -f.
+  std::optional<Syntax> syntax_;
+  bool syntaxes_conflict_ = false;
+
+  bool quiet_ = false;
+  bool count_ = false;
+  std::optional<Report> listing_;
+  bool color_ = false;
+
+  std::optional<uint64_t> before_;
+  std::optional<uint64_t> after_;
+  std::optional<uint64_t> context_;
+  std::optional<std::string> group_separator_ = "--";
+};
+
+}  // namespace tally::cli

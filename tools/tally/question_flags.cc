@@ -1,0 +1,61 @@
+#include "tools/tally/question_flags.h"
+
+#include "absl/strings/escaping.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "lib/base/json.h"
+#include "tools/tally/console.h"
+
+namespace tally::cli {
+
+void QuestionFlags::Declare(Arguments& arguments) {
+  arguments.Switch("--json", "Print one JSON object a line", json_);
+  read_.Declare(arguments);
+}
+
+absl::StatusOr<Archives> QuestionFlags::Open(
+    std::span<const std::string> paths) {
+  if (paths.empty()) return absl::InvalidArgumentError("no ARCHIVE given");
+  for (const std::string& path : paths) {
+    ASSIGN_OR_RETURN(opened_.emplace_back(), read_.Open(path));
+    archives_.push_back(opened_.back().get());
+  }
+  return Archives(archives_);
+}
+
+absl::Status QuestionFlags::PrintCounted(uint64_t count, std::string_view name,
+                                         std::string_view text) const {
+  return Print(
+      json_ ? JsonObject().Number("count", count).Bytes(name, text).Line()
+            : absl::StrCat(count, "\t", Escaped(text), "\n"));
+}
+
+absl::StatusOr<Exit> QuestionFlags::PrintContinuations(
+    std::span<const std::string> paths, const ContinuationOptions& options,
+    const Resources& resources) {
+  ASSIGN_OR_RETURN(const Archives archives, Open(paths));
+  ASSIGN_OR_RETURN(const std::vector<Continuation> found,
+                   FindContinuations(archives, options, resources));
+  for (const auto& [count, text] : found) {
+    RETURN_IF_ERROR(PrintCounted(count, "string", text));
+  }
+  return Exit::kSuccess;
+}
+
+void DeclareLength(Arguments& arguments, const char* help, uint32_t& length) {
+  constexpr uint32_t kMost = 1 << 16;
+  arguments.Option("--length", "N", help, [&length](const std::string& typed) {
+    if (absl::SimpleAtoi(typed, &length) && length > 0 && length <= kMost) {
+      return absl::OkStatus();
+    }
+    return absl::InvalidArgumentError(
+        absl::StrCat("'", typed, "' is not a number from 1 to ", kMost));
+  });
+}
+
+std::string Unescaped(const std::string& typed) {
+  std::string bytes;
+  return absl::CUnescape(typed, &bytes) ? bytes : typed;
+}
+
+}  // namespace tally::cli

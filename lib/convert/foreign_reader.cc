@@ -40,7 +40,7 @@ ForeignReader::Opened ForeignReader::OpenTar(Content& source,
                                              const std::string& name) {
   ASSIGN_OR_RETURN(auto reader, New(name));
   archive* const handle = reader->handle_.get();
-  reader->is_tar_ = true;
+  reader->kind_ = Kind::kTar;
   reader->lib_.archive_read_support_format_tar(handle);
   // Otherwise a header that damage has zeroed would pass for the end.
   RETURN_IF_ERROR(reader->Check(reader->lib_.archive_read_set_options(
@@ -76,7 +76,12 @@ ForeignReader::Opened ForeignReader::OpenCompressed(Compression compression,
   RETURN_IF_ERROR(reader->Check(FilterFor(lib, compression)(handle)));
   lib.archive_read_support_format_raw(handle);
   lib.archive_read_support_format_empty(handle);
+  reader->kind_ = Kind::kCompressed;
   RETURN_IF_ERROR(reader->OpenSource(source));
+  // libarchive would pass on as plain what it does not recognise.
+  if (lib.archive_filter_count(handle) != 2) {
+    return About(name, absl::DataLossError("bad compressed header"));
+  }
   RETURN_IF_ERROR(reader->NextEntry([](const absl::Status&) {}).status());
   return reader;
 }
@@ -123,12 +128,12 @@ absl::StatusOr<archive_entry*> ForeignReader::NextEntry(
   const int result = lib_.archive_read_next_header(handle_.get(), &entry);
   RETURN_IF_ERROR(source_status_);
   if (result == ARCHIVE_EOF) {
-    if (is_tar_) RETURN_IF_ERROR(CheckEndOfTar());
+    if (is_tar()) RETURN_IF_ERROR(CheckEndOfTar());
     return nullptr;
   }
   if (result != ARCHIVE_WARN) {
     RETURN_IF_ERROR(Check(result));
-  } else if (!is_tar_ || lib_.archive_errno(handle_.get()) != EILSEQ) {
+  } else if (!is_tar() || lib_.archive_errno(handle_.get()) != EILSEQ) {
     doubts(Check(result));  // EILSEQ says that a name was left as its bytes.
   }
   size_ = std::max<la_int64_t>(lib_.archive_entry_size(entry), 0);
@@ -136,6 +141,24 @@ absl::StatusOr<archive_entry*> ForeignReader::NextEntry(
   block_ = {};
   ended_ = false;
   return entry;
+}
+
+absl::Status ForeignReader::EndEntry() {
+  if (kind_ == Kind::kTar) {
+    block_offset_ = size_;  // It may end with a hole.
+  } else if (kind_ == Kind::kCompressed) {
+    // libarchive stops quietly at a second stream whose header is damaged.
+    const uint64_t used = lib_.archive_filter_bytes(handle_.get(), -1);
+    const void* unused = nullptr;
+    while (fed_before_zeros_ <= used && Feed(nullptr, this, &unused) > 0) {
+    }
+    if (fed_before_zeros_ > used) {
+      return About(name_, Damaged(used, "the compressed data ends early"));
+    }
+  } else if (position_ < size_) {
+    return About(name_, absl::DataLossError("an entry is cut short"));
+  }
+  return source_status_;
 }
 
 absl::Status ForeignReader::ReadBlock() {
@@ -146,10 +169,7 @@ absl::Status ForeignReader::ReadBlock() {
       lib_.archive_read_data_block(handle_.get(), &bytes, &size, &offset);
   if (result == ARCHIVE_EOF) {
     ended_ = true;
-    // Only a tar has holes, and may end a file with one.
-    if (is_tar_) block_offset_ = size_;
-    if (is_tar_ || position_ >= size_) return source_status_;
-    return About(name_, absl::DataLossError("an entry is cut short"));
+    return EndEntry();
   }
   RETURN_IF_ERROR(Check(result));
   if (size == 0) return absl::OkStatus();

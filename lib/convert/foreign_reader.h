@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <string>
+#include <string_view>
 
 #include "lib/base/content.h"
 #include "lib/convert/libarchive.h"
@@ -25,7 +26,7 @@ class ForeignReader final : public Content {
                                const std::string& name);
 
   const Libarchive& library() const { return lib_; }
-  bool is_tar() const { return is_tar_; }
+  bool is_tar() const { return kind_ == Kind::kTar; }
 
   // Null after the last entry, once the input is known to be whole. Valid until
   // the next call. `doubts` hears if some of the entry's metadata was unusable.
@@ -34,6 +35,8 @@ class ForeignReader final : public Content {
   absl::StatusOr<Stretch> Next() override;
 
  private:
+  enum class Kind { kTar, kZipOr7z, kCompressed };
+
   ForeignReader(const Libarchive& lib, std::string name);
 
   static Opened New(const std::string& name);
@@ -41,12 +44,13 @@ class ForeignReader final : public Content {
   absl::Status OpenSource(Content& source);
   absl::Status Check(int result) const;
   absl::Status CheckEndOfTar() const;
+  absl::Status EndEntry();
   absl::Status ReadBlock();
 
   const Libarchive& lib_;
   Libarchive::Handle handle_;
   std::string name_;
-  bool is_tar_ = false;
+  Kind kind_ = Kind::kZipOr7z;
 
   Content* source_ = nullptr;
   absl::Status source_status_;

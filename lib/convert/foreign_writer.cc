@@ -1,9 +1,9 @@
 #include "lib/convert/foreign_writer.h"
 
 #include <cerrno>
-#include <cstdlib>
 #include <optional>
 
+#include "lib/base/utf8.h"
 #include "lib/files/inode.h"
 
 namespace tally {
@@ -23,10 +23,6 @@ int FilterCode(Compression compression) {
       return ARCHIVE_FILTER_LZ4;
   }
   return ARCHIVE_FILTER_NONE;
-}
-
-bool FitsLocale(const std::string& text) {
-  return std::mbstowcs(nullptr, text.c_str(), 0) != static_cast<size_t>(-1);
 }
 
 }  // namespace
@@ -93,8 +89,8 @@ absl::Status ForeignWriter::Check(int result) const {
 
 absl::Status ForeignWriter::BeginEntry(const Member& member) {
   // The locale decides whether a zip's name is flagged as UTF-8.
-  std::optional<Utf8Locale> utf8(std::in_place);
-  if (!FitsLocale(member.path)) utf8.reset();
+  std::optional<Utf8Locale> utf8;
+  if (IsUtf8(member.path)) utf8.emplace();
 
   const std::unique_ptr<archive_entry, void (*)(archive_entry*)> owned(
       lib_.archive_entry_new(), lib_.archive_entry_free);

@@ -18,4 +18,4 @@ tally_library(tally_files
     streams.cc
     tree.cc
     walk.cc
-  DEPS tally_write tally_xxhash)
+  DEPS tally_merge tally_xxhash)

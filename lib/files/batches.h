@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "lib/files/input.h"
+#include "lib/segment/layout.h"
 
 namespace tally {
 
@@ -15,10 +16,10 @@ struct Batch {
   uint64_t bytes = 0;
 };
 
-// A segment whose contents have one weight answers a count without locating
-// anything. So each weight with enough bytes gets a batch, lightest first, and
-// the rare weights share one last. A small input is one batch: it is quick to
-// search however it is mixed, and would compress worse in parts.
-std::vector<Batch> PlanBatches(std::vector<InputSet> sets);
+// Groups `sets`, which are in path order, as WeightCensus says, lightest first.
+// Where a batch holds several releases of one tree, the versions of each file
+// go close together, so that one segment gets them all.
+std::vector<Batch> PlanBatches(std::vector<InputSet> sets,
+                               const Layout& layout);
 
 }  // namespace tally

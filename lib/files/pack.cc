@@ -64,7 +64,8 @@ class Packer {
 
     ASSIGN_OR_RETURN(auto sets, FindDuplicates(tree_, inputs));
     RETURN_IF_ERROR(PutThoseNotToRead(inputs));
-    for (const Batch& batch : PlanBatches(std::move(sets))) {
+    for (const Batch& batch :
+         PlanBatches(std::move(sets), writer_.options().layout)) {
       RETURN_IF_ERROR(writer_.BeginBatch(batch.bytes));
       for (const InputSet& set : batch.sets) RETURN_IF_ERROR(PutSet(set));
     }

@@ -24,6 +24,12 @@ FileContent::Holes HolesIn(const struct stat& status) {
              : FileContent::Holes::kNone;
 }
 
+uint64_t DataBytes(const Descriptor& fd, const struct stat& status) {
+  const FileContent::Holes holes = HolesIn(status);
+  if (holes == FileContent::Holes::kNone) return status.st_size;
+  return FileContent(fd.get(), "", status.st_size, holes).CountData();
+}
+
 absl::StatusOr<std::string> ReadLink(const Place& place,
                                      const std::string& path) {
   char target[PATH_MAX];
@@ -170,18 +176,19 @@ absl::StatusOr<Descriptor> Tree::Describe(Cursor& cursor, Input& input) {
   input.linked = status.st_nlink > 1 && !S_ISDIR(status.st_mode);
 
   Descriptor fd;
-  if (S_ISREG(status.st_mode)) {
-    ASSIGN_OR_RETURN(fd, OpenAt(place, member.type, path));
-    member.size = input.data_bytes = status.st_size;
-    if (const auto holes = HolesIn(status);
-        holes == FileContent::Holes::kSeek) {
-      input.data_bytes =
-          FileContent(fd.get(), path, member.size, holes).CountData();
-    }
-  } else if (S_ISDIR(status.st_mode)) {
+  if (S_ISREG(status.st_mode) || S_ISDIR(status.st_mode)) {
     auto opened = OpenAt(place, member.type, path);
-    if (opened.ok()) fd = *std::move(opened);
-    if (!fd.valid()) listener_.warning(opened.status());
+    if (opened.ok()) {
+      fd = *std::move(opened);
+    } else if (S_ISDIR(status.st_mode)) {
+      listener_.warning(opened.status());
+    } else if (status.st_size > 0) {
+      return opened.status();
+    }
+  }
+  if (S_ISREG(status.st_mode)) {
+    member.size = status.st_size;
+    input.data_bytes = DataBytes(fd, status);
   }
   RETURN_IF_ERROR(DescribeExtras(place, fd, status, path, member));
   input.state = Input::State::kNew;

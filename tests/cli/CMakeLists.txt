@@ -5,5 +5,11 @@ tally_test(cli_test
     merge_test.cc
     program_test.cc
     questions_test.cc
+    convert_test.cc
+    extract_test.cc
+    interruption_test.cc
+    pack_test.cc
+    program_test.cc
+    transcript.cc
   DEPS tally_test_recipe)
 add_dependencies(cli_test tally)

@@ -1,6 +1,8 @@
 #include "lib/merge/conflicts.h"
 
 #include <algorithm>
+#include <numeric>
+#include <span>
 #include <tuple>
 #include <utility>
 
@@ -30,9 +32,7 @@ class Resolver {
         policy_(policy) {}
 
   Resolution Run() && {
-    if (!std::ranges::is_sorted(members_, {}, PathOf)) {
-      std::ranges::stable_sort(members_, {}, PathOf);
-    }
+    if (!members_.empty()) SortByPath(members_);
     for (size_t begin = 0, end = 0; begin < members_.size(); begin = end) {
       while (end < members_.size() &&
              PathOf(members_[end]) == PathOf(members_[begin])) {
@@ -52,6 +52,17 @@ class Resolver {
  private:
   static const std::string& PathOf(const InputMember& user) {
     return user.member.path;
+  }
+
+  // Each input's members are sorted already.
+  static void SortByPath(std::span<InputMember> members) {
+    if (members.front().input == members.back().input) return;
+    const auto middle = std::ranges::upper_bound(
+        members, std::midpoint(members.front().input, members.back().input), {},
+        &InputMember::input);
+    SortByPath({members.begin(), middle});
+    SortByPath({middle, members.end()});
+    std::ranges::inplace_merge(members, middle, {}, PathOf);
   }
 
   bool Beats(size_t winner, size_t loser) const {

@@ -32,7 +32,7 @@ struct Resolution {
   std::vector<std::string> conflicts;
 };
 
-// `members` come in the order of their inputs. A directory, whether a member or
+// `members` come by input, then path. A directory, whether a member or
 // only a part of other paths, conflicts with anything else at its path; the
 // loser goes with all that lies below it.
 Resolution ResolveConflicts(std::vector<InputMember> members,

@@ -5,4 +5,5 @@ tally_test(merge_test
     fuse_test.cc
     likeness_test.cc
     merge_test.cc
-  DEPS tally_merge tally_test_rows)
+    model_test.cc
+  DEPS tally_merge tally_query tally_recover tally_test_recipe tally_test_rows)

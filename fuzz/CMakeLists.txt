@@ -7,3 +7,13 @@ function(tally_fuzzer name)
 endfunction()
 
 tally_fuzzer(fuzz_lab_decode SOURCES lab_decode.cc DEPS tally_lab)
+
+tally_library(tally_fuzz_harness
+  SOURCES harness.cc
+  DEPS tally_merge tally_query tally_recover tally_search tally_test_recipe)
+foreach(target open catalog pages operations pattern round_trip)
+  tally_fuzzer(fuzz_${target} SOURCES ${target}.cc DEPS tally_fuzz_harness)
+endforeach()
+
+add_executable(fuzz_seeds seeds.cc)
+target_link_libraries(fuzz_seeds PRIVATE tally_recover tally_test_recipe)

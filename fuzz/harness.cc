@@ -1,0 +1,129 @@
+#include "fuzz/harness.h"
+
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+
+#include "format/bytes.h"
+#include "format/header.h"
+#include "lib/query/continuations.h"
+#include "lib/query/count.h"
+#include "lib/search/search.h"
+
+namespace tally::fuzz {
+namespace {
+
+// Makes the last eight bytes the checksum of the others.
+void Seal(std::span<char> bytes, uint64_t seed = 0) {
+  const size_t covered = bytes.size() - sizeof(uint64_t);
+  format::Store(format::Checksum({bytes.data(), covered}, seed),
+                &bytes[covered]);
+}
+
+void SealRecords(std::span<char> body) {
+  for (size_t at = 0; body.size() - at >= format::kRecordOverhead;) {
+    const size_t size = std::min<size_t>(
+        format::Load<uint32_t>(&body[at]) + format::kRecordOverhead,
+        body.size() - at);
+    format::Store<uint32_t>(size - format::kRecordOverhead, &body[at]);
+    Seal(body.subspan(at, size), at);
+    at += size;
+  }
+}
+
+void Grep(const Archive& archive, const Matcher& matcher, Route route) {
+  const auto discard = [](std::string_view) { return absl::OkStatus(); };
+  OutputSink sink(discard, discard);
+  SearchOptions options;
+  options.route = route;
+  options.lines.before = options.lines.after = route == Route::kCoded;
+  Search(archive, matcher, options, sink).IgnoreError();
+}
+
+}  // namespace
+
+void Require(bool holds, const char* what) {
+  if (holds) return;
+  std::fprintf(stderr, "finding: %s\n", what);
+  std::abort();
+}
+
+void RequireOk(const absl::Status& status) {
+  Require(status.ok(), status.ToString().c_str());
+}
+
+std::string ResealedBody(std::string_view body) {
+  std::string bytes(body);
+  SealRecords(bytes);
+  return bytes;
+}
+
+std::string ResealedArchive(std::string_view archive) {
+  using format::kLabelBytes;
+  std::string bytes(archive);
+  std::span<char> rest = bytes;
+  if (rest.size() < format::kHeaderBytes) return bytes;
+  Seal(rest.first(format::kHeaderBytes));
+  rest = rest.subspan(format::kHeaderBytes);
+  while (rest.size() >= 2 * kLabelBytes) {
+    Seal(rest.first(kLabelBytes));
+    const auto label = format::DecodeLabel({rest.data(), kLabelBytes});
+    if (!label || label->shape.frame_bytes() > rest.size()) break;
+    const std::span<char> body =
+        rest.subspan(kLabelBytes, label->shape.body_bytes);
+    SealRecords(body);
+    const format::Wrapping wrapping =
+        format::WrapBody(label->kind, label->shape, {body.data(), body.size()});
+    std::ranges::copy(wrapping.before, rest.begin());
+    std::ranges::copy(wrapping.after, body.end());
+    rest = rest.subspan(label->shape.frame_bytes());
+  }
+  return bytes;
+}
+
+bool IsSmall(const Archive& archive) {
+  uint64_t bytes = 0;
+  for (const auto& segment : archive.commit().segments) {
+    bytes += segment.text_bytes;
+  }
+  archive.catalog()
+      .ForEach(
+          "",
+          [&](const Member& member) {
+            bytes += std::min(member.size, kMostTextBytes + 1);
+            return absl::OkStatus();
+          },
+          [](const absl::Status&) {})
+      .IgnoreError();
+  return bytes <= kMostTextBytes;
+}
+
+uint64_t CountByScanning(std::string_view text, std::string_view pattern) {
+  uint64_t count = 0;
+  for (size_t at = 0; (at = text.find(pattern, at)) != text.npos; ++at) ++count;
+  return count;
+}
+
+void AskQuestions(const Archive& archive, const test::Files* files) {
+  const Archive* const archives[] = {&archive};
+  const std::string_view patterns[] = {"a", "ab", "b\na", {"\0\0", 2}};
+  const auto counts = CountStrings(archives, patterns, {});
+  if (files != nullptr) RequireOk(counts.status());
+  for (size_t i = 0; files != nullptr && i < std::size(patterns); ++i) {
+    uint64_t expected = 0;
+    for (const auto& [path, bytes] : *files) {
+      expected += CountByScanning(bytes, patterns[i]);
+    }
+    Require((*counts)[i] == expected, "a count differs from a scan");
+  }
+  FindContinuations(archives, {.prefix = "a", .length = 3}, {}).IgnoreError();
+
+  static const Matcher matcher =
+      *Matcher::Compile(std::vector<std::string>{"ab[ab]"}, {});
+  for (const Route route :
+       {Route::kCoded, Route::kExpanded, Route::kDecoded, Route::kScan}) {
+    Grep(archive, matcher, route);
+  }
+}
+
+}  // namespace tally::fuzz

@@ -1,0 +1,40 @@
+// What the fuzz targets share.
+
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "lib/archive/archive.h"
+#include "tests/support/recipe.h"
+
+namespace tally::fuzz {
+
+// A few bytes may rightly stand for gigabytes of text. The targets pass over
+// such inputs, on which they would only wait.
+inline constexpr uint64_t kMostTextBytes = 1 << 14;
+
+inline std::string_view AsText(const uint8_t* data, size_t size) {
+  return {reinterpret_cast<const char*>(data), size};
+}
+
+// Ends the run, as a finding, unless `holds`.
+void Require(bool holds, const char* what);
+void RequireOk(const absl::Status& status);
+
+// Recompute every checksum that can be found, as a forger would, so that the
+// parsers behind them meet the mutations.
+std::string ResealedBody(std::string_view body);
+std::string ResealedArchive(std::string_view archive);
+
+bool IsSmall(const Archive& archive);
+
+uint64_t CountByScanning(std::string_view text, std::string_view pattern);
+
+// Runs count, next and grep. With `files`, which the archive is known to hold,
+// the counts must be right.
+void AskQuestions(const Archive& archive, const test::Files* files);
+
+}  // namespace tally::fuzz

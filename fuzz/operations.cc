@@ -1,0 +1,61 @@
+// Everything that tally does with an archive, on a forged one. If verify passes
+// it, the answers must also be right.
+
+#include "fuzz/harness.h"
+#include "lib/merge/merge.h"
+#include "lib/recover/salvage.h"
+#include "lib/recover/verify.h"
+
+namespace tally::fuzz {
+namespace {
+
+void Compact(const Archive& archive, const test::Files* files) {
+  const auto out = std::make_shared<MemoryFile>();
+  const MergeInput input{&archive};
+  if (!MergeArchives({&input, 1}, out, {test::TinyOptions()}).ok() || !files) {
+    return;
+  }
+  const auto compacted = test::OpenBytes(out->bytes());
+  RequireOk(compacted.status());
+  Require(test::ReadFiles(**compacted).value_or(test::Files()) == *files,
+          "compact changed a member");
+}
+
+void Change(const std::string& bytes) {
+  const auto file = std::make_shared<MemoryFile>(bytes);
+  if (const auto writer = Writer::Update(file, test::TinyOptions());
+      writer.ok()) {
+    MemoryContent content("abab\n");
+    (*writer)->Put({{.path = "a"}}, content).IgnoreError();
+    (*writer)->Remove("b").IgnoreError();
+    (*writer)->Commit().IgnoreError();
+  }
+  RequireOk(Archive::Open(file).status());
+}
+
+void Operate(const std::string& bytes) {
+  const auto opened = test::OpenBytes(bytes);
+  if (!opened.ok() || !IsSmall(**opened)) return;
+  const Archive& archive = **opened;
+  const auto findings = Verify(archive, {});
+  const bool sound = findings.ok() && findings->sound();
+  const auto files = test::ReadFiles(archive);
+  if (sound) RequireOk(files.status());
+  AskQuestions(archive, sound ? &*files : nullptr);
+  Compact(archive, sound ? &*files : nullptr);
+  Change(bytes);
+  if (sound) {
+    RequireOk(Salvage(archive.source(), std::make_shared<MemoryFile>(),
+                      test::TinyOptions())
+                  .status());
+  }
+}
+
+}  // namespace
+}  // namespace tally::fuzz
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  tally::fuzz::Operate(
+      tally::fuzz::ResealedArchive(tally::fuzz::AsText(data, size)));
+  return 0;
+}

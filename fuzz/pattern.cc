@@ -1,0 +1,67 @@
+// A byte of flags, a pattern, a NUL and a text. Whatever line matches must meet
+// the pattern's requirement, or the index would offer too few candidates.
+
+#include <algorithm>
+
+#include "fuzz/harness.h"
+#include "lib/pattern/matcher.h"
+
+namespace tally::fuzz {
+namespace {
+
+bool BeginsWith(std::string_view text, const Factor& factor) {
+  Factor::State state = Factor::kStart;
+  for (const uint8_t byte : text) {
+    const auto arcs = factor.ArcsFrom(state);
+    const auto arc = std::ranges::find_if(arcs, [&](const Factor::Arc& each) {
+      return each.low <= byte && byte <= each.high;
+    });
+    if (arc == arcs.end()) break;
+    state = arc->to;
+  }
+  return factor.ArcsFrom(state).empty();
+}
+
+bool Meets(std::string_view line, const Requirement& requirement) {
+  const auto meets = [&](const Requirement& part) { return Meets(line, part); };
+  if (requirement.kind == Requirement::Kind::kAll) {
+    return std::ranges::all_of(requirement.parts, meets);
+  }
+  if (requirement.kind == Requirement::Kind::kAny) {
+    return std::ranges::any_of(requirement.parts, meets);
+  }
+  for (; !line.empty(); line.remove_prefix(1)) {
+    if (BeginsWith(line, requirement.factor())) return true;
+  }
+  return false;
+}
+
+void Match(uint8_t flags, std::string_view rest) {
+  const std::string pattern(rest.substr(0, rest.find('\0')));
+  std::string_view text =
+      rest.substr(std::min(pattern.size() + 1, rest.size()));
+  const auto matcher = Matcher::Compile(
+      {&pattern, 1}, {static_cast<Syntax>(flags & 3), (flags & 4) != 0,
+                      (flags & 8) != 0, (flags & 16) != 0, (flags & 32) != 0});
+  if (!matcher.ok()) return;
+  const Requirement& requirement = matcher->requirement();
+  std::vector<Span> matches;
+  while (const auto span = matcher->FindLine(text).value_or(std::nullopt)) {
+    Require(span->begin < span->end && span->end <= text.size(), "a bad line");
+    const std::string_view line = text.substr(span->begin, span->size());
+    Require(Meets(line, requirement), "a matching line lacks the requirement");
+    if (matcher->FindMatches(line, matches).ok() && !matches.empty()) {
+      Require(matches.back().end <= line.size(), "a match runs past its line");
+    }
+    text.remove_prefix(span->end);
+  }
+}
+
+}  // namespace
+}  // namespace tally::fuzz
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  if (size > 0)
+    tally::fuzz::Match(data[0], tally::fuzz::AsText(data + 1, size - 1));
+  return 0;
+}

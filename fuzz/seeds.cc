@@ -1,0 +1,68 @@
+// Writes each target's first inputs, made from the tests' recipes, to a folder
+// of its name in the current directory.
+
+#include <filesystem>
+#include <fstream>
+
+#include "format/parity.h"
+#include "lib/recover/frames.h"
+#include "tests/support/recipe.h"
+
+namespace tally::fuzz {
+namespace {
+
+void WriteSeed(const std::filesystem::path& target, std::string_view bytes) {
+  std::filesystem::create_directory(target);
+  std::ofstream(target / std::to_string(format::Checksum(bytes)),
+                std::ios::binary)
+      << bytes;
+}
+
+void WriteArchiveSeeds(const std::string& bytes) {
+  WriteSeed("open", bytes);
+  WriteSeed("operations", bytes);
+  const auto frames = FindFrames(MemoryFile(bytes), bytes.size());
+  for (const FoundFrame& frame : *frames) {
+    if (frame.kind == format::FrameKind::kCommit) continue;
+    WriteSeed(
+        frame.kind == format::FrameKind::kSegment ? "pages" : "catalog",
+        bytes.substr(frame.place.body_offset(), frame.place.shape.body_bytes));
+  }
+}
+
+void WriteSeeds() {
+  std::mt19937 random(1);
+  for (int i = 0; i < 12; ++i) {
+    WriteArchiveSeeds(test::RandomRecipe(random, "ab\n").Bytes());
+    WriteSeed("round_trip", test::RandomText(random, {"ab\n\0\\", 5}, 300));
+  }
+
+  // Real block sizes, with parity, and every kind of metadata.
+  test::Recipe recipe(WriteOptions{});
+  recipe.File("a", test::RandomText(random, "aaaab cdefgh\n", 3000))
+      .File("b", {"\xff\xfe"
+                  "a\0b\0",
+                  6})
+      .Put({.path = "c",
+            .type = MemberType::kSymlink,
+            .mtime = {-5, 7},
+            .owner = Shared(Owner{1, 2, "user", "group"}),
+            .extras = Shared(Extras{"a", 0, 0, {{"user.x", "y"}}}),
+            .link_group = 1});
+  WriteArchiveSeeds(recipe.Bytes());
+  WriteSeed("catalog", *(*recipe.Open()->OpenSegment(SegmentId{0}))->Names());
+
+  for (const char* pattern :
+       {R"(\<a\(b\|c\)\{1,3\}\1$)", R"((to.do|[[:upper:]é]{2}x?)\b)",
+        R"((?i)a(?=b)\w+?|\x41[^\d])", "ab\nσx"}) {
+    for (const char flags : {0, 1, 2, 3, 5, 9, 48}) {
+      WriteSeed("pattern", flags + std::string(pattern) + '\0' +
+                               "abb\r\nto do ÉÉx\nAb Σx \xff");
+    }
+  }
+}
+
+}  // namespace
+}  // namespace tally::fuzz
+
+int main() { tally::fuzz::WriteSeeds(); }

@@ -90,8 +90,7 @@ absl::StatusOr<Selection> Select(const Archive& archive,
   }
   if (names.size() > 1) {
     std::ranges::sort(members, {}, &Member::path);
-    const auto repeats = std::ranges::unique(members, {}, &Member::path);
-    members.erase(repeats.begin(), repeats.end());
+    members.erase(std::unique(members.begin(), members.end()), members.end());
   }
   return selection;
 }

@@ -23,8 +23,8 @@ struct RisingLane {
   uint32_t walk;
   uint32_t link;  // The node, and the value of the bit.
   uint32_t rank;
-  uint32_t first_word;  // These are the words that may hold it.
-  uint32_t words;
+  uint32_t first_line;  // These are the lines that may hold it.
+  uint32_t lines;
   uint8_t byte;
 };
 

@@ -9,10 +9,10 @@ namespace {
 // Nanoseconds, from tests/bench/segment_benchmark.cc.
 constexpr double kReadPerByte = 0.4;  // To read, check and parse pages.
 constexpr double kCodedStep = 1000;
-constexpr double kExpandPerByte = 3;
+constexpr double kExpandPerByte = 4;
 constexpr double kExpandPerRow = 0.2;
-constexpr double kExpandedStep = 30;
-constexpr double kDecodePerByte = 3;
+constexpr double kExpandedStep = 45;
+constexpr double kDecodePerByte = 4.5;
 constexpr double kDecodePerRow = 1.8;
 constexpr double kDecodedStep = 2.5;
 constexpr double kMarkPerRow = 0.8;

@@ -12,12 +12,13 @@
 #include "format/status.h"
 #include "lib/base/buffer.h"
 #include "lib/segment/batch.h"
+#include "lib/segment/bit_line.h"
 #include "lib/segment/pages.h"
 
 namespace tally {
 
 // Immutable. The bits of all the nodes of all its pages form one sequence, and
-// a lane's place is an index in it.
+// a lane's place is an index in it. Ones are counted from the start of a page.
 class Expansion {
  public:
   // Expands the pages that are `wanted`.
@@ -31,11 +32,6 @@ class Expansion {
   absl::Status TurnBack(Batch& batch) const;
 
  private:
-  struct [[gnu::packed, gnu::aligned(4)]] Word {
-    uint64_t bits;
-    uint32_t ones_before;  // In its node.
-  };
-
   // Takes a lane to a node, or to a leaf and so to a row.
   struct Link {
     uint32_t offset = 0;  // Added, modulo 2^32, to the lane's rank.
@@ -48,17 +44,17 @@ class Expansion {
   static_assert(kFirstNode % 2 == 0);
 
   struct TreeNode {
-    uint32_t first_word = 0;
-    uint32_t words = 0;
+    uint32_t first_bit = 0;
+    uint32_t lines = 0;  // That it touches.
     // The link that leads here, and its offset. A root's is kNotExpanded.
     uint32_t link = kNotExpanded;
     uint32_t offset = 0;
   };
 
-  // Where a page's share of words_ and links_ begins.
+  // Where a page's share of lines_ and links_ begins.
   struct Share {
     uint32_t page = 0;
-    uint32_t word = 0;
+    uint32_t line = 0;
     uint32_t link = kFirstNode;
   };
 
@@ -72,7 +68,7 @@ class Expansion {
   // Starts the search for the bit that has `rank` among those that take `link`.
   RisingLane Rise(uint32_t walk, uint8_t byte, uint32_t link,
                   uint32_t rank) const;
-  uint32_t RankAtWord(uint32_t word, uint32_t link) const;
+  uint32_t RankAtLine(uint32_t line, uint32_t link) const;
   void AdvanceRising(Batch& batch) const;
 
   const Pages* pages_ = nullptr;
@@ -81,7 +77,7 @@ class Expansion {
   std::vector<TreeNode> nodes_;  // By half their branch.
   // For each page and byte, the node above its leaf, counted from the root.
   Buffer<std::array<uint8_t, 256>> parents_;
-  Buffer<Word> words_;
+  Buffer<BitLine> lines_;
 };
 
 }  // namespace tally

@@ -1,48 +1,29 @@
 // A branch on a lane's bits could not be predicted, so these loops use masks.
 
-#include <bit>
-
-#include "format/bits.h"
 #include "format/page_kernels.h"
 #include "lib/segment/expansion.h"
 
 namespace tally {
-namespace {
-
-// The index of the set bit that has `rank` set bits below it.
-uint32_t SelectInWord(uint64_t bits, uint32_t rank) {
-  uint32_t index = 0;
-  for (uint32_t width = 32; width > 0; width /= 2) {
-    const uint32_t below = std::popcount(format::LowBits(bits >> index, width));
-    const uint32_t passed = -uint32_t{below <= rank};
-    index += width & passed;
-    rank -= below & passed;
-  }
-  return index;
-}
-
-}  // namespace
 
 void Expansion::TurnForward(Batch& batch) const {
   format::WithActiveIsa([&] {
-    const Word* const words = words_.data();
+    const BitLine* const lines = lines_.data();
     const Link* const links = links_.data();
     Lane* falling = batch.falling.begin();
     Lane* arrived = batch.arrived.end();
     const auto follow = [&](uint32_t walk, Link link, uint32_t rank) {
       const Lane lane{walk, link.offset + rank, link.branch};
       const uint32_t inside = lane.branch >= kFirstNode;
-      __builtin_prefetch(words + (lane.place / 64 & -inside));
+      __builtin_prefetch(lines + (lane.place / BitLine::kBits & -inside));
       *falling = lane;
       *arrived = lane;
       falling += inside;
       arrived += 1 - inside;
     };
     for (const Lane lane : batch.falling) {
-      const Word word = words[lane.place / 64];
-      const uint32_t bit = word.bits >> lane.place % 64 & 1;
-      const uint32_t ones = word.ones_before + std::popcount(format::LowBits(
-                                                   word.bits, lane.place % 64));
+      const BitLine& line = lines[lane.place / BitLine::kBits];
+      const uint32_t bit = line.bit(lane.place % BitLine::kBits);
+      const uint32_t ones = line.Rank(lane.place % BitLine::kBits);
       const uint32_t zeros = lane.place - ones;
       follow(lane.walk, links[lane.branch + bit],
              zeros ^ ((zeros ^ ones) & -bit));
@@ -65,13 +46,14 @@ void Expansion::TurnForward(Batch& batch) const {
 RisingLane Expansion::Rise(uint32_t walk, uint8_t byte, uint32_t link,
                            uint32_t rank) const {
   const TreeNode& node = nodes_[link / 2];
-  __builtin_prefetch(&words_[node.first_word + node.words / 2]);
-  return {walk, link, rank, node.first_word, node.words, byte};
+  const uint32_t first_line = node.first_bit / BitLine::kBits;
+  __builtin_prefetch(&lines_[first_line + node.lines / 2]);
+  return {walk, link, rank, first_line, node.lines, byte};
 }
 
-uint32_t Expansion::RankAtWord(uint32_t word, uint32_t link) const {
-  const uint32_t ones = words_[word].ones_before;
-  const uint32_t zeros = word * 64 - ones;
+uint32_t Expansion::RankAtLine(uint32_t line, uint32_t link) const {
+  const uint32_t ones = lines_[line].ones_before();
+  const uint32_t zeros = line * BitLine::kBits - ones;
   return zeros ^ ((zeros ^ ones) & -(link % 2));
 }
 
@@ -79,21 +61,21 @@ uint32_t Expansion::RankAtWord(uint32_t word, uint32_t link) const {
 void Expansion::AdvanceRising(Batch& batch) const {
   RisingLane* rising = batch.rising.begin();
   for (RisingLane lane : batch.rising) {
-    if (lane.words > 1) {
-      const uint32_t half = lane.words / 2;
+    if (lane.lines > 1) {
+      const uint32_t half = lane.lines / 2;
       const bool passed =
-          RankAtWord(lane.first_word + half, lane.link) <= lane.rank;
-      lane.first_word += half & -uint32_t{passed};
-      lane.words -= half;
-      __builtin_prefetch(&words_[lane.first_word + lane.words / 2]);
+          RankAtLine(lane.first_line + half, lane.link) <= lane.rank;
+      lane.first_line += half & -uint32_t{passed};
+      lane.lines -= half;
+      __builtin_prefetch(&lines_[lane.first_line + lane.lines / 2]);
+      __builtin_prefetch(&nodes_[lane.link / 2]);
       *rising++ = lane;
       continue;
     }
-    const uint64_t flip = uint64_t{lane.link % 2} - 1;
     const uint32_t place =
-        lane.first_word * 64 +
-        SelectInWord(words_[lane.first_word].bits ^ flip,
-                     lane.rank - RankAtWord(lane.first_word, lane.link));
+        lane.first_line * BitLine::kBits +
+        lines_[lane.first_line].Select(
+            lane.link % 2, lane.rank - RankAtLine(lane.first_line, lane.link));
     const TreeNode& node = nodes_[lane.link / 2];
     if (node.link == kNotExpanded) {
       batch.arrived.Add({lane.walk, place - node.offset, lane.byte});

@@ -23,19 +23,20 @@ class Links::Builder {
   }
 
   absl::Status Build(int threads) {
-    RETURN_IF_ERROR(Split(threads));
-    RETURN_IF_ERROR(ParallelFor(threads, threads, [&](size_t i) {
+    const uint32_t rows = rows_.bytes.size();
+    const uint32_t parts_each =
+        rows < kFewestRowsToInterleave ? 1 : kInterleaved;
+    RETURN_IF_ERROR(Split(threads * parts_each));
+    RETURN_IF_ERROR(ParallelFor(parts_.size() - 1, threads, [&](size_t i) {
       CountPairs(parts_[i], parts_[i + 1]);
       return absl::OkStatus();
     }));
     PlacePairs();
-    const uint32_t rows = rows_.bytes.size();
     out_.links_ = Buffer<uint32_t>(rows + 1);
     out_.links_[rows] = rows;
     return ParallelFor(threads, threads, [&](size_t i) {
-      const auto link =
-          out_.hits_ ? &Builder::Link<true> : &Builder::Link<false>;
-      (this->*link)(parts_[i], parts_[i + 1].first_row);
+      const std::span<Part> own(&parts_[i * parts_each], parts_each);
+      out_.hits_ != nullptr ? Link<true>(own) : Link<false>(own);
       return absl::OkStatus();
     });
   }
@@ -44,9 +45,14 @@ class Links::Builder {
   static_assert(format::kMaxSegmentBytes + format::kMaxSegmentPieces <
                 kRowMask);
 
-  // One thread's rows, up to the next part's first.
+  // Within a run, each link waits for the counter that the last one raised. So
+  // a thread works on several distant parts in turn.
+  static constexpr uint32_t kInterleaved = 4;
+  static constexpr uint32_t kFewestRowsToInterleave = 1 << 17;
+
   struct Part {
     uint32_t first_row = 0;
+    uint32_t rows = 0;
     // The row that the next row followed by some byte leads to in one step,
     std::array<uint32_t, 256> by_byte{};
     // and, by two bytes, in two. Only the alphabet's entries are ever touched.
@@ -60,6 +66,7 @@ class Links::Builder {
       const auto first = std::ranges::lower_bound(
           first_rows, uint64_t{first_rows.back()} * i / count);
       parts_[i].first_row = *first;
+      if (i > 0) parts_[i - 1].rows = *first - parts_[i - 1].first_row;
       for (const uint8_t byte : alphabet_) {
         ASSIGN_OR_RETURN(const uint32_t* targets, pages_.Targets(byte));
         parts_[i].by_byte[byte] = targets[first - first_rows.begin()];
@@ -110,36 +117,52 @@ class Links::Builder {
     out_.ranges_ = RowRanges(std::move(starts));
   }
 
-  bool IsEndRow(uint32_t row) const {
+  [[gnu::noinline]] bool IsEndRow(uint32_t row) const {
     return std::ranges::binary_search(rows_.end_rows, row);
   }
 
   template <bool kWithHits>
-  void Link(Part& part, uint32_t end) const {
+  void Link(std::span<Part> parts) const {
+    uint32_t done = 0;
+    if (parts.size() == kInterleaved) {
+      done = std::ranges::min_element(parts, {}, &Part::rows)->rows;
+      LinkInTurn<kWithHits>(parts.first<kInterleaved>(), 0, done);
+    }
+    for (Part& part : parts) {
+      LinkInTurn<kWithHits>(std::span<Part, 1>(&part, 1), done, part.rows);
+    }
+  }
+
+  // `begin` and `end` count from the first row of each part.
+  template <bool kWithHits, size_t kParts>
+  void LinkInTurn(std::span<Part, kParts> parts, size_t begin,
+                  size_t end) const {
     const uint8_t* const bytes = rows_.bytes.data();
     uint32_t* const links = out_.links_.data();
-    std::array<uint32_t, 256> by_byte = part.by_byte;
-    std::array<uint32_t, 256>* const by_pair = part.by_pair.data();
     const uint8_t rarest = rarest_;
-    for (uint32_t row = part.first_row; row < end; ++row) {
-      const uint8_t first = bytes[row];
-      if (first == rarest && IsEndRow(row)) [[unlikely]] {
-        links[row] = rows_.bytes.size();
-        continue;
+    for (size_t i = begin; i < end; ++i) {
+#pragma GCC unroll 4
+      for (Part& part : parts) {
+        const size_t row = part.first_row + i;
+        const uint8_t first = bytes[row];
+        if (first == rarest && IsEndRow(row)) [[unlikely]] {
+          links[row] = rows_.bytes.size();
+          continue;
+        }
+        const uint32_t middle = part.by_byte[first]++;
+        const uint8_t second = bytes[middle];
+        uint32_t link;
+        if (second == rarest && IsEndRow(middle)) [[unlikely]] {
+          link = middle | kOneStep;
+        } else {
+          link = part.by_pair[first][second]++;
+        }
+        if constexpr (kWithHits) {
+          link |= (out_.hits_->Has(row) + 2U * out_.hits_->Has(middle))
+                  << kHitShift;
+        }
+        links[row] = link;
       }
-      const uint32_t middle = by_byte[first]++;
-      const uint8_t second = bytes[middle];
-      uint32_t link;
-      if (second == rarest && IsEndRow(middle)) [[unlikely]] {
-        link = middle | kOneStep;
-      } else {
-        link = by_pair[first][second]++;
-      }
-      if constexpr (kWithHits) {
-        link |= (out_.hits_->Has(row) + 2U * out_.hits_->Has(middle))
-                << kHitShift;
-      }
-      links[row] = link;
     }
   }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "format/bytes.h"
+#include "format/cpu.h"
 #include "format/record.h"
 
 namespace tally::format {
@@ -86,6 +87,11 @@ void MultiplyShards(std::vector<uint8_t> matrix,
   ec_encode_data(static_cast<int>(shard_bytes), columns, rows, tables.data(),
                  reinterpret_cast<uint8_t**>(const_cast<char**>(inputs.data())),
                  reinterpret_cast<uint8_t**>(outputs.data()));
+#if TALLY_X86
+  // ISA-L leaves the upper halves of the vector registers in use, after which
+  // SSE code, XXH3's among it, can run at a quarter of its speed.
+  if (__builtin_cpu_supports("avx")) asm volatile("vzeroupper");
+#endif
 }
 
 // The matrix that gives the `lost` columns from a stripe's shards, once the

@@ -1,7 +1,5 @@
 #include "format/record.h"
 
-// Debian's static library hashes at a fraction of the speed of its own header.
-#define XXH_INLINE_ALL
 #include <xxhash.h>
 
 #include "format/bytes.h"

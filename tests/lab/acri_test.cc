@@ -19,7 +19,8 @@ TEST(Shan, RoundTripsAtEveryBlockSize) {
 TEST(Shan, ATypicalSetOf65536Blocks) {
   std::string text;
   for (int i = 0; i < 70'000; ++i)
-    text += {char(i), char(i >> 8), char(i >> 16)};
+    text += {static_cast<char>(i), static_cast<char>(i >> 8),
+             static_cast<char>(i >> 16)};
   EXPECT_EQ(Measured("shan24-k65536", text, "typical_count"), "65536");
   EXPECT_TRUE(RoundTrips("shan24-k65536", text));
 }

@@ -78,7 +78,7 @@ TEST(Hunt, Theorem41DecrementingIsNeverLongerThanHuffman) {
 TEST(Hunt, AStrideThatFitsTheDataLeavesNothingToCode) {
   std::string records;
   for (int i = 0; i < 420; ++i)
-    records += {char('a' + i % 5), char('k' + i % 7)};
+    records += {static_cast<char>('a' + i % 5), static_cast<char>('k' + i % 7)};
   EXPECT_EQ(Measured("decrementing-huffman-back2", records, "bits"), "16");
   EXPECT_GT(MeasuredNumber("decrementing-huffman-back1", records, "bits"),
             1000);
@@ -179,7 +179,8 @@ TEST(CountingTrie, CountsThatTheCyclesDoNotBearOutAreFound) {
 TEST(Hunt, ASmallerAlphabetCostsLessAndErrsLittle) {
   std::mt19937 random(6);
   std::string noisy_ramp;
-  for (int i = 0; i < 4000; ++i) noisy_ramp += char(i % 60 * 4 + random() % 4);
+  for (int i = 0; i < 4000; ++i)
+    noisy_ramp += static_cast<char>(i % 60 * 4 + random() % 4);
   ASSERT_OK_AND_ASSIGN(const std::string restored,
                        DecodeFile(Encoded("lossy-trie-drop2", noisy_ramp)));
   for (size_t i = 0; i < noisy_ramp.size(); ++i) {

@@ -1,38 +1,11 @@
 #include "tests/differential/cases.h"
 
-#include <algorithm>
 #include <optional>
+
+#include "tests/differential/grep_faults.h"
 
 namespace tally::test {
 namespace {
-
-// What a case uses, as far as GNU grep's faults depend on it.
-struct Features {
-  Syntax syntax = Syntax::kBasic;
-  bool ignore_case = false;
-  bool words = false;
-  bool lines = false;
-  bool spans = false;  // -o or --color.
-  std::vector<RandomPattern> patterns;
-
-  bool Any(bool RandomPattern::*trait) const {
-    return std::ranges::any_of(patterns, trait);
-  }
-};
-
-// Whether GNU grep 3.8 may give a wrong answer. Each reason has an example in
-// tests/pattern/matcher_test.cc, with the right answer.
-bool GrepMayErr(const Features& use, const Tree& tree) {
-  const bool perl = use.syntax == Syntax::kPerl;
-  // With -o, it counts the newline as part of a match for -w -x.
-  if (use.spans && use.words && use.lines) return true;
-  if (perl) {
-    // PCRE2's machine code lets these match no character beyond ASCII.
-    return use.Any(&RandomPattern::negated_escape) &&
-           (tree.alphabet != Alphabet::kAscii || tree.kind == Tree::Kind::kRaw);
-  }
-  return false;
-}
 
 class CaseDrawer {
  public:
@@ -88,6 +61,7 @@ class CaseDrawer {
     };
     const bool repeats = has("*+?{");
     return {.text = text,
+            .soup = true,
             .repeated_assertion = repeats && has("^$"),
             .back_reference = text.find("\\1") != std::string::npos,
             .repeated_group = repeats && has("("),

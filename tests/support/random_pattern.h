@@ -30,9 +30,10 @@ enum class Alphabet { kAscii, kUtf8, kStrayBytes };
 // Without a newline.
 std::string RandomLine(Dice& dice, Alphabet alphabet);
 
-// A well-formed pattern, and what it uses.
+// A pattern, and what it uses.
 struct RandomPattern {
   std::string text;
+  bool soup = false;  // From DrawPatternSoup.
   bool word_assertion = false;
   bool repeated_assertion = false;  // Inside a repeat.
   bool back_reference = false;

@@ -60,11 +60,14 @@ class CaseDrawer {
       return text.find_first_of(chars) != std::string::npos;
     };
     const bool repeats = has("*+?{");
+    const bool edge = text.find("\\b") != std::string::npos;
     return {.text = text,
             .soup = true,
-            .repeated_assertion = repeats && has("^$"),
+            .word_assertion = edge,
+            .repeated_assertion = repeats && (edge || has("^$")),
             .back_reference = text.find("\\1") != std::string::npos,
             .repeated_group = repeats && has("("),
+            .non_word = true,
             .may_be_empty = true};
   }
 
@@ -72,8 +75,9 @@ class CaseDrawer {
     use_.ignore_case = Maybe(4, "-i", "--ignore-case");
     use_.words = Maybe(6, "-w", "--word-regexp");
     use_.lines = Maybe(10, "-x", "--line-regexp");
-    Maybe(7, "-v", "--invert-match");
-    if (dice_.OneIn(8)) Add("-m" + dice_.Pick({"0", "1", "1", "2", "3", "7"}));
+    use_.invert = Maybe(7, "-v", "--invert-match");
+    use_.limited = dice_.OneIn(8);
+    if (use_.limited) Add("-m" + dice_.Pick({"0", "1", "1", "2", "3", "7"}));
     // To grep, a stray byte makes a file binary too.
     if (tree_.kind == Tree::Kind::kRaw) {
       Add("-Ua");

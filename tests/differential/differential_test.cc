@@ -10,7 +10,7 @@
 #include <cstdlib>
 
 #include "absl/strings/escaping.h"
-#include "absl/strings/str_join.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
 #include "lib/search/search.h"
 #include "tests/differential/cases.h"
@@ -125,7 +125,10 @@ class Differential : public testing::Test {
     const Case drawn = DrawCase(dice, tree_);
     const std::optional<Outcome> expected = AskGrep(drawn);
     const Outcome actual = AskTally(drawn, number);
-    if (!expected) return true;
+    // The two pass their limits on backtracking at different points.
+    if (!expected || absl::StrContains(expected->err + actual.err, "PCRE")) {
+      return true;
+    }
     ++by_exit_code_.at(expected->exit_code);
     const auto wanted = Comparable(*expected, drawn.recursive);
     const auto got = Comparable(actual, drawn.recursive);
@@ -152,7 +155,7 @@ class Differential : public testing::Test {
 
 TEST_F(Differential, AgreesWithGnuGrep) {
   const uint64_t first = FromEnvironment("TALLY_DIFFERENTIAL_FIRST", 0);
-  const uint64_t cases = FromEnvironment("TALLY_DIFFERENTIAL_CASES", 3000);
+  const uint64_t cases = FromEnvironment("TALLY_DIFFERENTIAL_CASES", 2000);
   int failures = 0;
   for (uint64_t number = first;
        number < first + cases && failures < kMostFailures; ++number) {

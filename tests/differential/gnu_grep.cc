@@ -8,6 +8,8 @@
 
 #include <stdexcept>
 
+#include "absl/strings/ascii.h"
+
 namespace tally::test {
 namespace {
 
@@ -32,7 +34,8 @@ std::string Drain(const Descriptor& file) {
 }  // namespace
 
 GnuGrep::GnuGrep()
-    : out_(memfd_create("out", MFD_CLOEXEC)),
+    : path_(absl::StripAsciiWhitespace(Scratch().Run("type -P grep").out)),
+      out_(memfd_create("out", MFD_CLOEXEC)),
       err_(memfd_create("err", MFD_CLOEXEC)) {}
 
 std::optional<Outcome> GnuGrep::Run(const std::string& directory,
@@ -49,8 +52,8 @@ std::optional<Outcome> GnuGrep::Run(const std::string& directory,
   posix_spawn_file_actions_adddup2(&actions, err_.get(), STDERR_FILENO);
   pid_t child = 0;
   const int error =
-      posix_spawnp(&child, "grep", &actions, nullptr, PointersTo(words).data(),
-                   PointersTo(environment).data());
+      posix_spawn(&child, path_.c_str(), &actions, nullptr,
+                  PointersTo(words).data(), PointersTo(environment).data());
   posix_spawn_file_actions_destroy(&actions);
   if (error != 0) return std::nullopt;
 

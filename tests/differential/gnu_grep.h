@@ -23,6 +23,7 @@ class GnuGrep {
                              const std::string& grep_colors = "") const;
 
  private:
+  std::string path_;  // Looked up once.
   Descriptor out_;
   Descriptor err_;
 };

@@ -20,10 +20,44 @@ bool ParsersDiffer(const std::string& soup, const Features& use) {
       soup.find(')') != std::string::npos) {
     return true;
   }
+  // One does not ignore the case of a letter that is escaped.
+  if (use.ignore_case && soup.find("\\a") != std::string::npos) return true;
   // One repeats an anchor and the other skips the operator; one skips a leading
   // brace; and after a leading operator, one takes `)` for a literal.
   static const RE2 extended(R"([$^][*+?{]|(^|[(|])[*+?]*\{|[(|][*+?]+\))");
   return use.syntax == Syntax::kExtended && RE2::PartialMatch(soup, extended);
+}
+
+bool ErrsWithPerl(const RandomPattern& pattern, const Features& use,
+                  const Tree& tree) {
+  // PCRE2's machine code lets these match no character beyond ASCII.
+  if (pattern.negated_escape && BeyondAscii(tree)) return true;
+  // After an empty match it steps into a character, and starts the line anew.
+  if (use.spans && pattern.may_be_empty && pattern.word_assertion &&
+      BeyondAscii(tree)) {
+    return true;
+  }
+  // It hides the stray bytes at the start of a line from PCRE2.
+  const bool strays =
+      tree.alphabet == Alphabet::kStrayBytes || tree.kind == Tree::Kind::kRaw;
+  return strays && (pattern.may_be_empty ||
+                    pattern.text.find("\\A") != std::string::npos);
+}
+
+// For -w, it takes the longest match at a place, and then ever shorter ones in
+// the line cut down a byte at a time.
+bool ErrsWithWords(const RandomPattern& pattern, const Features& use,
+                   const Tree& tree) {
+  // After a line's first match it cuts too much, and with -F it forgets the
+  // character before. Neither matters if matches hold only letters.
+  if (use.spans && pattern.non_word) return true;
+  // Inside a character such as ×, it finds empty matches and edges of words.
+  if (BeyondAscii(tree) && (pattern.may_be_empty || pattern.word_assertion)) {
+    return true;
+  }
+  // It never cuts down to an empty match, though it does in the C locale.
+  return pattern.may_be_empty && use.syntax != Syntax::kFixed &&
+         std::ranges::any_of(use.patterns, &RandomPattern::non_word);
 }
 
 bool ErrsOn(const RandomPattern& pattern, const Features& use,
@@ -32,20 +66,14 @@ bool ErrsOn(const RandomPattern& pattern, const Features& use,
       ParsersDiffer(pattern.text, use)) {
     return true;
   }
-  if (use.syntax == Syntax::kPerl) {
-    // PCRE2's machine code lets these match no character beyond ASCII.
-    return pattern.negated_escape && BeyondAscii(tree);
-  }
-  if (use.words && pattern.may_be_empty) {
-    // -w finds an empty match inside a character such as ×. It also misses one
-    // where a longer match starts, though not in the C locale.
-    if (BeyondAscii(tree)) return true;
-    if (use.syntax != Syntax::kFixed &&
-        (!pattern.text.empty() || use.patterns.size() > 1)) {
-      return true;
-    }
-  }
-  return false;
+  if (use.syntax == Syntax::kPerl) return ErrsWithPerl(pattern, use, tree);
+  // The C library loses track of assertions and groups when it repeats them: it
+  // finds no `(\>c?){0,2}b` in " b", and no `((A?)\2+){2}b\1` in "b".
+  if (pattern.repeated_assertion) return true;
+  if (pattern.back_reference && pattern.repeated_group) return true;
+  // With back-references it misplaces the edges of words, too.
+  if (pattern.back_reference && pattern.word_assertion) return true;
+  return use.words && ErrsWithWords(pattern, use, tree);
 }
 
 }  // namespace
@@ -53,6 +81,9 @@ bool ErrsOn(const RandomPattern& pattern, const Features& use,
 bool GrepMayErr(const Features& use, const Tree& tree) {
   // With -w and -x together, a match takes in the newline.
   if (use.spans && use.words && use.lines) return true;
+  // With -v, it takes the context after -m's last line to match, and then marks
+  // matches in it as though there were no -x.
+  if (use.spans && use.lines && use.invert && use.limited) return true;
   return std::ranges::any_of(use.patterns, [&](const RandomPattern& pattern) {
     return ErrsOn(pattern, use, tree);
   });

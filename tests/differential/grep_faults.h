@@ -14,7 +14,9 @@ struct Features {
   bool ignore_case = false;
   bool words = false;
   bool lines = false;
-  bool spans = false;  // -o or --color.
+  bool invert = false;
+  bool limited = false;  // -m
+  bool spans = false;    // -o or --color.
   std::vector<RandomPattern> patterns;
 };
 

@@ -1,5 +1,4 @@
-#include <algorithm>
-
+#include "absl/strings/str_replace.h"
 #include "lib/pattern/chars.h"
 #include "tests/differential/cases.h"
 #include "tests/support/utf16.h"
@@ -24,6 +23,11 @@ std::string DrawText(Dice& dice, Tree::Kind kind, Alphabet alphabet) {
       for (int i = 0; i < 40; ++i) text += RandomLine(dice, alphabet);
     }
     if (n > 1 || !dice.OneIn(4)) text += DrawLineEnd(dice, kind);
+  }
+  // With -i, grep misreads a line that ends in a stray byte and has a letter
+  // whose capital is shorter.
+  if (alphabet == Alphabet::kStrayBytes) {
+    absl::StrReplaceAll({{"ſ", "s"}, {"ı", "i"}}, &text);
   }
   return text;
 }

@@ -184,6 +184,13 @@ TEST(Matcher, IsRightWhereGrepIsNot) {
   ExpectExamples({
       {"wx", "a*", "aa\n", "{aa}\n"},
       {"P", "\\W", "é", "{é}"},
+      {"P", "^", "\x80", "\x80"},
+      {"w", "", "a×b", "no"},
+      {"Ew", "(-a)?", "-ab", "-ab"},
+      {"Fw", "ab\n ", "ab  c", "{ab}  c"},
+      {"E", "(\\>c?){0,2}b", " b", " {b}"},
+      {"E", "((A?)\\2+){2}b\\1", "b", "{b}"},
+      {"i", "a", "ſa \xE9", "ſ{a} \xE9"},
   });
 }
 

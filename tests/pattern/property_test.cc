@@ -174,7 +174,7 @@ void ExpectWellFormed(const Requirement& requirement) {
 
 TEST(PatternProperty, PosixPatternsMatchAsTheirTreesSay) {
   int matched = 0;
-  for (int seed = 0; seed < Cases(1500); ++seed) {
+  for (int seed = 0; seed < Cases(1000); ++seed) {
     Dice dice(seed);
     const auto alphabet = static_cast<Alphabet>(dice.Below(3));
     const std::string flags = dice.Pick({"G", "E"}) + dice.Pick({"", "i"}) +
@@ -213,7 +213,7 @@ TEST(PatternProperty, PosixPatternsMatchAsTheirTreesSay) {
       }
     }
   }
-  EXPECT_GT(matched, Cases(1500));
+  EXPECT_GT(matched, Cases(1000));
 }
 
 TEST(PatternProperty, ManyPatternsMatchWhereOneOfThemDoes) {

@@ -9,4 +9,4 @@ tally_library(tally_test_rows SOURCES naive_rows.cc DEPS tally_sort GTest::gtest
 
 tally_library(tally_test_recipe SOURCES recipe.cc DEPS tally_write)
 
-tally_library(tally_test_patterns SOURCES random_pattern.cc)
+tally_library(tally_test_patterns SOURCES random_pattern.cc DEPS tally_pattern)

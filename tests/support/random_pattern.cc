@@ -3,6 +3,9 @@
 #include <string_view>
 #include <vector>
 
+#include "lib/pattern/chars.h"
+#include "lib/pattern/unicode.h"
+
 namespace tally::test {
 namespace {
 
@@ -122,6 +125,7 @@ class Grammar {
     }
     switch (dice_.Below(12)) {
       case 0:
+        pattern_.non_word = true;
         return {".", false};
       case 1:
         return Bracket();
@@ -154,12 +158,14 @@ class Grammar {
             ? dice_.Pick({"\\d", "\\D", "\\p{Lu}", "\\pL", "\\h", "\\x61",
                           "\\x{e9}", "\\Qa.\\E"})
             : dice_.Pick({"\\w", "\\w", "\\W", "\\s", "\\S"});
+    pattern_.non_word |= text != "\\w";
     pattern_.negated_escape |= text == "\\D" || text == "\\S" || text == "\\W";
     return {text, false};
   }
 
   // grep refuses a range with an end beyond ASCII, so there are none.
   Part Bracket() {
+    pattern_.non_word = true;
     std::string text = dice_.OneIn(4) ? "[^" : "[";
     if (dice_.OneIn(15)) text += ']';
     for (int n = 1 + dice_.Below(3); n > 0; --n) {
@@ -182,7 +188,10 @@ class Grammar {
   Part Literal() {
     const std::string token = RandomToken(
         dice_, perl() ? std::min(alphabet_, Alphabet::kUtf8) : alphabet_);
-    pattern_.stray_byte |= token.size() == 1 && (token[0] & 0x80) != 0;
+    const bool stray = token.size() == 1 && (token[0] & 0x80) != 0;
+    pattern_.stray_byte |= stray;
+    pattern_.non_word |=
+        stray || token == "to do" || !IsWordChar(FirstChar(token).value);
     const std::string_view special = syntax_ == Syntax::kFixed ? ""
                                      : syntax_ == Syntax::kBasic
                                          ? ".*[\\^$"

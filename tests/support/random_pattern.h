@@ -40,6 +40,7 @@ struct RandomPattern {
   bool repeated_group = false;
   bool negated_escape = false;  // \D, \S or \W.
   bool stray_byte = false;
+  bool non_word = false;  // It may match a character that is in no word.
   bool may_be_empty = false;
 };
 

@@ -2,7 +2,6 @@
 
 import ctypes
 import functools
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -16,8 +15,8 @@ def require(condition: object, complaint: str) -> None:
         raise Refused(complaint)
 
 
-def ascending(values: Sequence[int] | Sequence[bytes]) -> bool:
-    return list(values) == sorted(set(values))
+def ascending(values: list[int]) -> bool:
+    return values == sorted(set(values))
 
 
 # 2. Conventions
@@ -130,7 +129,7 @@ class Place:
 
     @property
     def d(self) -> int:
-        return -(-self.b // 2**self.s) if self.s else 0
+        return -(-self.b >> self.s) if self.s else 0
 
 
 @dataclass
@@ -430,7 +429,7 @@ class ContentColumns:
     segment: Fields
     index: Fields
     extents: Fields
-    next_piece: PieceId = (0, 0)
+    next_piece: PieceId = field(default=(0, 0), init=False)
 
     def read(self, member: Member) -> None:
         form = self.form.unsigned(1)

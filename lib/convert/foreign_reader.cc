@@ -110,8 +110,11 @@ la_ssize_t ForeignReader::Feed(archive*, void* reader, const void** bytes) {
 
 absl::Status ForeignReader::Check(int result) const {
   RETURN_IF_ERROR(source_status_);
-  return result == ARCHIVE_OK ? absl::OkStatus()
-                              : lib_.Failure(handle_.get(), name_);
+  if (result == ARCHIVE_OK) return absl::OkStatus();
+  // The decoders' own words, such as "No progress is possible", say too little.
+  return lib_.Failure(handle_.get(), kind_ == Kind::kCompressed
+                                         ? name_ + ": truncated or damaged"
+                                         : name_);
 }
 
 // libarchive does not mind a tar that is cut between two entries.

@@ -119,11 +119,11 @@ class Importer {
     std::optional<Member> member = translator.Translate(entry, std::move(path));
     if (!member) listener_.notice(Remark(given, "socket skipped"));
     if (!member || !Admits(*member)) return absl::OkStatus();
-    RETURN_IF_ERROR(clearing_.MakeWayFor(*member));
-    if (member->type != MemberType::kFile) {
-      return writer_.Put(*std::move(member));
-    }
-    return writer_.Put({*std::move(member)}, reader);
+    // The writer goes first, as it refuses a path of absurd length.
+    RETURN_IF_ERROR(member->type == MemberType::kFile
+                        ? writer_.Put({*member}, reader)
+                        : writer_.Put(*member));
+    return clearing_.MakeWayFor(*member);
   }
 
   absl::Status PutLink(std::string path, const std::string& target_path) {
@@ -140,7 +140,6 @@ class Importer {
       link.link_group = target->link_group = writer_.NewLinkGroup();
       RETURN_IF_ERROR(writer_.Put(*std::move(target)));
     }
-    // In this order, as the link may displace its own target.
     RETURN_IF_ERROR(writer_.Put(link));
     return clearing_.MakeWayFor(link);
   }

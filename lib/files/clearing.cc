@@ -10,10 +10,17 @@ absl::Status Clearing::MakeWayFor(const Member& member) {
   return ClearBelow(member.path);
 }
 
-absl::Status Clearing::ClearAbove(std::string path) {
+bool Clearing::HasNewMembersBelow(std::string_view path) const {
+  const std::string prefix = std::string(path) + '/';
+  const auto next = parents_.lower_bound(prefix);
+  return next != parents_.end() && next->starts_with(prefix);
+}
+
+absl::Status Clearing::ClearAbove(std::string_view path) {
+  const std::string_view parent = path.substr(0, path.rfind('/') + 1);
   for (size_t slash = 0; (slash = path.rfind('/')) != std::string::npos;) {
-    path.resize(slash);
-    if (!directories_.insert(path).second) break;
+    path = path.substr(0, slash);
+    if (HasNewMembersBelow(path)) break;
     ASSIGN_OR_RETURN(const auto above, writer_.Find(path));
     if (above && above->type != MemberType::kDirectory) {
       RETURN_IF_ERROR(writer_.Remove(path));
@@ -21,6 +28,7 @@ absl::Status Clearing::ClearAbove(std::string path) {
           About(path, absl::AbortedError("replaced by a directory")));
     }
   }
+  parents_.insert(std::string(parent));
   return absl::OkStatus();
 }
 

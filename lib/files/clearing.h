@@ -1,8 +1,9 @@
 #pragma once
 
+#include <set>
 #include <string>
+#include <string_view>
 
-#include "absl/container/flat_hash_set.h"
 #include "lib/files/listener.h"
 #include "lib/write/writer.h"
 
@@ -20,17 +21,15 @@ class Clearing {
   absl::Status MakeWayFor(const Member& member);
 
   // Whether way has been made for a member below `path`.
-  bool HasNewMembersBelow(const std::string& path) const {
-    return directories_.contains(path);
-  }
+  bool HasNewMembersBelow(std::string_view path) const;
 
  private:
-  absl::Status ClearAbove(std::string path);
+  absl::Status ClearAbove(std::string_view path);
   absl::Status ClearBelow(const std::string& path);
 
   Writer& writer_;
   const Listener& listener_;
-  absl::flat_hash_set<std::string> directories_;
+  std::set<std::string> parents_;  // Of the new members, each with its slash.
 };
 
 }  // namespace tally

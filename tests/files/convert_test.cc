@@ -6,6 +6,7 @@
 #include "lib/convert/decompress.h"
 #include "lib/convert/export.h"
 #include "lib/convert/import.h"
+#include "lib/convert/pax_header.h"
 #include "lib/files/streams.h"
 #include "tests/files/heard.h"
 #include "tests/support/recipe.h"
@@ -110,6 +111,14 @@ TEST_F(ConvertTest, AZeroedHeaderIsNotTheEndOfATar) {
   std::string tar = Exported(*recipe.Open());
   tar.replace(1024, 512, 512, '\0');
   EXPECT_FALSE(Imported(tar).ok());
+}
+
+TEST_F(ConvertTest, AnAbsurdlyDeepPathIsRefusedAtOnce) {
+  Member deep;
+  for (int depth = 0; depth < 400'000; ++depth) deep.path += "d/";
+  deep.path += "f";
+  const std::string tar = PaxHeader(deep, {}) + std::string(1024, '\0');
+  EXPECT_TRUE(absl::IsInvalidArgument(Imported(tar).status()));
 }
 
 TEST_F(ConvertTest, ExportLeavesOutWhatExtractWouldRefuse) {

@@ -21,14 +21,14 @@ class AddFiles final : public Command {
   absl::StatusOr<Exit> Run(const Resources& resources) override {
     ASSIGN_OR_RETURN(PackOptions options, files_.Options());
     options.checksum = checksum_;
+    const Fills fills =
+        options.input_name.empty() ? Fills::kAgain : Fills::kOnce;
     Verdict verdict;
-    RETURN_IF_ERROR(GrowArchive(
-        files_.archive(), write_.Options(format::Operation::kAdd, resources),
-        options.input_name.empty() ? Fills::kAgain : Fills::kOnce,
-        [&](Writer& writer) {
-          SkipArchive(files_.archive(), options);
-          return Pack(options, verdict.listener(), writer);
-        }));
+    RETURN_IF_ERROR(
+        GrowArchive(files_.archive(),
+                    write_.Options(format::Operation::kAdd, resources), fills,
+                    FillWithFiles(std::move(options), files_.archive(),
+                                  verdict.listener())));
     return verdict.exit();
   }
 

@@ -23,10 +23,8 @@ class PackFiles final : public Command {
     RETURN_IF_ERROR(
         CreateArchive(files_.archive(), force_,
                       write_.Options(format::Operation::kPack, resources),
-                      [&](Writer& writer) {
-                        SkipArchive(files_.archive(), options);
-                        return Pack(options, verdict.listener(), writer);
-                      }));
+                      FillWithFiles(std::move(options), files_.archive(),
+                                    verdict.listener())));
     return verdict.exit();
   }
 

@@ -42,6 +42,15 @@ absl::StatusOr<std::optional<Time>> SourceDateEpoch() {
       "SOURCE_DATE_EPOCH is not a whole number of seconds");
 }
 
+void SkipArchive(const std::string& path, PackOptions& options) {
+  struct stat status;
+  const int result =
+      path == "-" ? fstat(STDOUT_FILENO, &status) : stat(path.c_str(), &status);
+  if (result == 0 && S_ISREG(status.st_mode)) {
+    options.skipped.push_back(FileId::Of(status));
+  }
+}
+
 }  // namespace
 
 void PackFlags::Declare(Arguments& arguments) {
@@ -104,13 +113,13 @@ absl::StatusOr<PackOptions> PackFlags::Options() const {
   return options;
 }
 
-void SkipArchive(const std::string& path, PackOptions& options) {
-  struct stat status;
-  const int result =
-      path == "-" ? fstat(STDOUT_FILENO, &status) : stat(path.c_str(), &status);
-  if (result == 0 && S_ISREG(status.st_mode)) {
-    options.skipped.push_back(FileId::Of(status));
-  }
+Filler FillWithFiles(PackOptions options, std::string path,
+                     const Listener& listener) {
+  return [options = std::move(options), path = std::move(path),
+          &listener](Writer& writer) mutable {
+    SkipArchive(path, options);  // Only now is it locked, and so the same file.
+    return Pack(options, listener, writer);
+  };
 }
 
 }  // namespace tally::cli

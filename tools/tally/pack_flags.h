@@ -5,6 +5,7 @@
 
 #include "lib/files/pack.h"
 #include "tools/tally/command.h"
+#include "tools/tally/outputs.h"
 
 namespace tally::cli {
 
@@ -25,7 +26,8 @@ class PackFlags {
   bool null_ = false;
 };
 
-// Keeps the archive at `path`, if it exists, from being packed into itself.
-void SkipArchive(const std::string& path, PackOptions& options);
+// Packs what `options` name, less the archive at `path` itself.
+Filler FillWithFiles(PackOptions options, std::string path,
+                     const Listener& listener);
 
 }  // namespace tally::cli

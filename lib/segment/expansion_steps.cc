@@ -14,7 +14,7 @@ void Expansion::TurnForward(Batch& batch) const {
     const auto follow = [&](uint32_t walk, Link link, uint32_t rank) {
       const Lane lane{walk, link.offset + rank, link.branch};
       const uint32_t inside = lane.branch >= kFirstNode;
-      __builtin_prefetch(lines + (lane.place / BitLine::kBits & -inside));
+
       *falling = lane;
       *arrived = lane;
       falling += inside;
@@ -40,15 +40,19 @@ void Expansion::TurnForward(Batch& batch) const {
     batch.starting.EndAt(left_over);
     batch.falling.EndAt(falling);
     batch.arrived.EndAt(arrived);
+    // A prefetch that misses the TLB holds up what follows it. In a loop of
+    // their own, many such misses overlap.
+    for (const Lane lane : batch.falling) {
+      __builtin_prefetch(lines + lane.place / BitLine::kBits);
+      __builtin_prefetch(links + lane.branch);
+    }
   });
 }
 
 RisingLane Expansion::Rise(uint32_t walk, uint8_t byte, uint32_t link,
                            uint32_t rank) const {
   const TreeNode& node = nodes_[link / 2];
-  const uint32_t first_line = node.first_bit / BitLine::kBits;
-  __builtin_prefetch(&lines_[first_line + node.lines / 2]);
-  return {walk, link, rank, first_line, node.lines, byte};
+  return {walk, link, rank, node.first_bit / BitLine::kBits, node.lines, byte};
 }
 
 uint32_t Expansion::RankAtLine(uint32_t line, uint32_t link) const {
@@ -67,8 +71,7 @@ void Expansion::AdvanceRising(Batch& batch) const {
           RankAtLine(lane.first_line + half, lane.link) <= lane.rank;
       lane.first_line += half & -uint32_t{passed};
       lane.lines -= half;
-      __builtin_prefetch(&lines_[lane.first_line + lane.lines / 2]);
-      __builtin_prefetch(&nodes_[lane.link / 2]);
+
       *rising++ = lane;
       continue;
     }
@@ -105,6 +108,9 @@ absl::Status Expansion::TurnBack(Batch& batch) const {
         Rise(lane.walk, origin.byte, link, lane.place - links_[link].offset));
   }
   batch.starting.EndAt(left_over);
+  for (const RisingLane& lane : batch.rising) {
+    __builtin_prefetch(&lines_[lane.first_line + lane.lines / 2]);
+  }
   return absl::OkStatus();
 }
 

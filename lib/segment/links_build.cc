@@ -49,6 +49,7 @@ class Links::Builder {
   // a thread works on several distant parts in turn.
   static constexpr uint32_t kInterleaved = 4;
   static constexpr uint32_t kFewestRowsToInterleave = 1 << 17;
+  static constexpr uint32_t kLookAhead = 128;
 
   struct Part {
     uint32_t first_row = 0;
@@ -151,6 +152,8 @@ class Links::Builder {
         }
         const uint32_t middle = part.by_byte[first]++;
         const uint8_t second = bytes[middle];
+        // There are more streams here than the CPU can follow by itself.
+        __builtin_prefetch(bytes + middle + kLookAhead);
         uint32_t link;
         if (second == rarest && IsEndRow(middle)) [[unlikely]] {
           link = middle | kOneStep;

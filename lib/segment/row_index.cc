@@ -30,11 +30,11 @@ uint32_t RowRanges::Search(uint32_t row) const {
 
 RowSet::RowSet(std::span<const uint32_t> rows) : rows_(rows) {
   const uint32_t slot_bits = std::bit_width(rows.size() * 3 / 2 | 8);
-  const uint32_t filter_bits = std::min(slot_bits + 4, 32U);
+  const uint32_t filter_bits = slot_bits - 3;
   slot_shift_ = 64 - slot_bits;
   filter_shift_ = 64 - filter_bits;
   slots_.resize(size_t{1} << slot_bits);
-  filter_.resize(size_t{1} << (filter_bits - 6));
+  filter_.resize(size_t{1} << filter_bits);
   // A forger can choose rows that collide under a known multiplier.
   while (!TryToFill()) {
     std::random_device random;
@@ -49,8 +49,7 @@ bool RowSet::TryToFill() {
   size_t probes_left = rows_.size() * kMostProbesPerRow;
   for (uint32_t i = 0; i < rows_.size(); ++i) {
     const uint64_t hash = Hash(rows_[i]);
-    const uint32_t bit = hash >> filter_shift_;
-    filter_[bit / 64] |= uint64_t{1} << bit % 64;
+    filter_[hash >> filter_shift_] |= FilterBits(hash);
     size_t slot = hash >> slot_shift_;
     while (slots_[slot] != 0 && rows_[slots_[slot] - 1] != rows_[i]) {
       if (probes_left-- == 0) return false;

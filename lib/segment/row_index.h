@@ -53,8 +53,8 @@ class RowSet {
 
   // Its index in the list.
   std::optional<uint32_t> Find(uint32_t row) const {
-    const uint32_t bit = Hash(row) >> filter_shift_;
-    if ((filter_[bit / 64] >> bit % 64 & 1) == 0) [[likely]] {
+    const uint64_t hash = Hash(row);
+    if ((FilterBits(hash) & ~filter_[hash >> filter_shift_]) != 0) [[likely]] {
       return std::nullopt;
     }
     return Search(row);
@@ -66,6 +66,12 @@ class RowSet {
 
  private:
   uint64_t Hash(uint32_t row) const { return row * multiplier_; }
+  // A Bloom filter, with a row's three bits in one word.
+  static uint64_t FilterBits(uint64_t hash) {
+    constexpr uint64_t kOne = 1;
+    return kOne << (hash >> 22) % 64 | kOne << (hash >> 28) % 64 |
+           kOne << (hash >> 34) % 64;
+  }
   bool TryToFill();
   std::optional<uint32_t> Search(uint32_t row) const;
 

@@ -83,16 +83,14 @@ void RegisterWay(const SegmentOpener& open, Way way,
   }
 }
 
-void RegisterAll(const SegmentOpener& open) {
-  const std::unique_ptr<Segment> probe = open();
-  const std::string pattern(probe->Read(LeadingSlices(*probe, 12))->views[0]);
+void RegisterAll(const SegmentOpener& open, const std::string& pattern) {
   Register("count", 0, open, [=](const Segment& segment) {
     return segment.trie()->Descend(segment.trie()->Root(), pattern).status();
   });
   RegisterWay(open, Way::kCoded, {1, 10, 100}, {10, 20'000});
   RegisterWay(open, Way::kExpanded, {10, 100, 1000, 10'000},
               {20'000, 1'000'000});
-  RegisterWay(open, Way::kDecoded, {10'000}, {10, probe->text_bytes()});
+  RegisterWay(open, Way::kDecoded, {10'000}, {10, open()->text_bytes()});
 }
 
 absl::Status RunSegmentBenchmarks(const char* path, size_t number) {
@@ -103,8 +101,11 @@ absl::Status RunSegmentBenchmarks(const char* path, size_t number) {
   const auto records = archive->OpenFrame(segments[number].frame);
   ASSIGN_OR_RETURN(const auto segment, Segment::Open(records));
   if (segment->trie() == nullptr) return absl::NotFoundError("not a trie");
-  RETURN_IF_ERROR(segment->Verify());
-  RegisterAll([&] { return Segment::Open(records).value(); });
+  RETURN_IF_ERROR(segment->Pieces().status());
+  ASSIGN_OR_RETURN(const Texts start,
+                   segment->Read(LeadingSlices(*segment, 12)));
+  RegisterAll([&] { return Segment::Open(records).value(); },
+              std::string(start.views[0]));
   benchmark::RunSpecifiedBenchmarks();
   return absl::OkStatus();
 }

@@ -3,9 +3,13 @@
 #include <optional>
 
 #include "lib/pattern/chars.h"
+#include "lib/pattern/expr.h"
 
 namespace tally {
 namespace {
+
+// A set tries its items one by one.
+constexpr size_t kMaxBracketBytes = 64 << 10;
 
 absl::Status UnmatchedBracket() {
   return absl::InvalidArgumentError("Unmatched [, [^, [:, [., or [=");
@@ -39,6 +43,7 @@ class BracketParser {
     const std::string_view start = rest_;
     do {
       RETURN_IF_ERROR(ParseTerm(/*first=*/rest_.size() == start.size()));
+      if (start.size() - rest_.size() > kMaxBracketBytes) return TooBig();
     } while (!rest_.starts_with(']'));
     if (LooksLikeBareClass(start.substr(0, start.size() - rest_.size()))) {
       return absl::InvalidArgumentError(

@@ -48,15 +48,11 @@ PCRE2_SPTR BytesOf(std::string_view text) {
 }  // namespace
 
 absl::StatusOr<PcreCode> PcreCode::Compile(std::string_view pattern,
-                                           uint32_t options,
-                                           uint32_t extra_options) {
-  const auto context =
-      Own(pcre2_compile_context_create(nullptr), pcre2_compile_context_free);
-  pcre2_set_compile_extra_options(context.get(), extra_options);
+                                           uint32_t options) {
   int error = 0;
   PCRE2_SIZE offset = 0;
   pcre2_code* code = pcre2_compile(BytesOf(pattern), pattern.size(), options,
-                                   &error, &offset, context.get());
+                                   &error, &offset, nullptr);
   if (code == nullptr) return absl::InvalidArgumentError(PcreMessage(error));
   pcre2_jit_compile(code, PCRE2_JIT_COMPLETE);  // Or else it is interpreted.
   return PcreCode(code);

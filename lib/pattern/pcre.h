@@ -24,8 +24,7 @@ class PcreCode {
  public:
   // Fails with InvalidArgument, in PCRE2's words.
   static absl::StatusOr<PcreCode> Compile(std::string_view pattern,
-                                          uint32_t options,
-                                          uint32_t extra_options = 0);
+                                          uint32_t options);
 
   const pcre2_code* get() const { return code_.get(); }
 

@@ -36,9 +36,13 @@ size_t TokenLength(std::string_view text) {
   if (text.substr(length).starts_with(']')) ++length;
   while (length < text.size() && text[length] != ']') {
     const std::string_view rest = text.substr(length);
-    const size_t through = LengthThrough(rest, "]", 0);
-    const bool named = rest.starts_with("[:") && rest[through - 2] == ':';
-    length += named ? through : EscapeLength(rest);
+    const size_t name_end =
+        rest.starts_with("[:")
+            ? rest.find_first_not_of("^abcdefghijklmnopqrstuvwxyz", 2)
+            : rest.size();
+    const bool named =
+        name_end < rest.size() && rest.substr(name_end).starts_with(":]");
+    length += named ? name_end + 2 : EscapeLength(rest);
   }
   return std::min(length + 1, text.size());
 }

@@ -73,6 +73,9 @@ bool ErrsOn(const RandomPattern& pattern, const Features& use,
   if (pattern.back_reference && pattern.repeated_group) return true;
   // With back-references it misplaces the edges of words, too.
   if (pattern.back_reference && pattern.word_assertion) return true;
+  // With several edges, its answer for a line can depend on earlier lines.
+  static const RE2 three_edges(R"((\\[bB<>].*){3})", RE2::Latin1);
+  if (RE2::PartialMatch(pattern.text, three_edges)) return true;
   return use.words && ErrsWithWords(pattern, use, tree);
 }
 

@@ -42,8 +42,8 @@ bool TimeVouches(const PackOptions& options, const Member& old,
 bool HasSameBytes(const Tree& tree, const Input& input, Content& stored) {
   Cursor cursor = tree.NewCursor();
   const auto file = tree.Open(cursor, input, OpenInput::IfChanged::kFail);
-  return file.ok() && Compare(**file, stored).value_or(Likeness::kDifferent) !=
-                          Likeness::kDifferent;
+  return file.ok() && Compare(**file, stored).value_or(Sameness::kDifferent) !=
+                          Sameness::kDifferent;
 }
 
 // The link group of an unchanged name, unless another inode has claimed it.

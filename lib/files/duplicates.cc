@@ -98,8 +98,8 @@ class Sieve {
     if (suspect.set == suspect.first) return absl::OkStatus();
     ASSIGN_OR_RETURN(const auto first, Open(cursor, suspect.first));
     ASSIGN_OR_RETURN(const auto twin, Open(cursor, suspect.set));
-    ASSIGN_OR_RETURN(const Likeness likeness, Compare(*first, *twin));
-    suspect.proved = likeness == Likeness::kIdentical;
+    ASSIGN_OR_RETURN(const Sameness sameness, Compare(*first, *twin));
+    suspect.proved = sameness == Sameness::kIdentical;
     return absl::OkStatus();
   }
 

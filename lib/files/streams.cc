@@ -127,8 +127,8 @@ absl::StatusOr<Stretch> DenseContent::Next() {
   return Stretch{zeros_};
 }
 
-absl::StatusOr<Likeness> Compare(Content& a, Content& b) {
-  Likeness likeness = Likeness::kIdentical;
+absl::StatusOr<Sameness> Compare(Content& a, Content& b) {
+  Sameness sameness = Sameness::kIdentical;
   Stretch left;
   Stretch right;
   while (true) {
@@ -140,16 +140,16 @@ absl::StatusOr<Likeness> Compare(Content& a, Content& b) {
     }
     const uint64_t length = std::min(LengthOf(left), LengthOf(right));
     if (length == 0) {
-      return left.end() && right.end() ? likeness : Likeness::kDifferent;
+      return left.end() && right.end() ? sameness : Sameness::kDifferent;
     }
     const std::string_view x = Take(left, length);
     const std::string_view y = Take(right, length);
     if (x == y) continue;
     const bool one_is_hole = x.empty() || y.empty();
     if (!one_is_hole || !AllZeros(x.empty() ? y : x)) {
-      return Likeness::kDifferent;
+      return Sameness::kDifferent;
     }
-    likeness = Likeness::kSameBytes;
+    sameness = Sameness::kSameBytes;
   }
 }
 

@@ -75,13 +75,13 @@ class DenseContent final : public Content {
   std::string zeros_;
 };
 
-enum class Likeness {
+enum class Sameness {
   kDifferent,
   kSameBytes,  // But one has zeros where the other has a hole.
   kIdentical,
 };
 
-absl::StatusOr<Likeness> Compare(Content& a, Content& b);
+absl::StatusOr<Sameness> Compare(Content& a, Content& b);
 
 // Reads to the end, and returns the number of bytes, holes included.
 absl::StatusOr<uint64_t> Drain(Content& content);

@@ -46,13 +46,13 @@ TEST(Compare, AgreesWithComparingSketches) {
   for (int round = 0; round < 5000; ++round) {
     const std::string a = test::RandomText(random, "_0x", 4);
     const std::string b = test::RandomText(random, "_0x", 4);
-    Likeness expected = Likeness::kDifferent;
-    if (Filled(a) == Filled(b)) expected = Likeness::kSameBytes;
-    if (a == b) expected = Likeness::kIdentical;
+    Sameness expected = Sameness::kDifferent;
+    if (Filled(a) == Filled(b)) expected = Sameness::kSameBytes;
+    if (a == b) expected = Sameness::kIdentical;
     SketchedContent left(a, random);
     SketchedContent right(b, random);
-    ASSERT_OK_AND_ASSIGN(const Likeness likeness, Compare(left, right));
-    ASSERT_EQ(likeness, expected) << a << " and " << b;
+    ASSERT_OK_AND_ASSIGN(const Sameness sameness, Compare(left, right));
+    ASSERT_EQ(sameness, expected) << a << " and " << b;
   }
 }
 
@@ -61,7 +61,7 @@ TEST(DenseContent, FillsHoles) {
   SketchedContent sparse("__x___0x_", random);
   DenseContent dense(sparse);
   SketchedContent expected("00x0000x0", random);
-  EXPECT_EQ(Compare(dense, expected).value(), Likeness::kIdentical);
+  EXPECT_EQ(Compare(dense, expected).value(), Sameness::kIdentical);
 }
 
 TEST(FileContent, ReadsBackTheHolesThatWereWritten) {
@@ -81,9 +81,9 @@ TEST(FileContent, ReadsBackTheHolesThatWereWritten) {
     };
     FileContent file = open_file();
     SketchedContent expected(sketch, random);
-    const Likeness likeness = Compare(file, expected).value();
-    if (likeness == Likeness::kSameBytes) GTEST_SKIP() << "no 4 KiB holes here";
-    EXPECT_EQ(likeness, Likeness::kIdentical) << blocks;
+    const Sameness sameness = Compare(file, expected).value();
+    if (sameness == Sameness::kSameBytes) GTEST_SKIP() << "no 4 KiB holes here";
+    EXPECT_EQ(sameness, Sameness::kIdentical) << blocks;
     EXPECT_EQ(open_file().CountData(), std::ranges::count(sketch, 'x'));
   }
 }

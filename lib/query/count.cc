@@ -15,7 +15,7 @@ namespace {
 constexpr size_t kStringBytesAtOnce = 8 << 20;
 constexpr size_t kStringsPerTask = 1024;
 // For each byte that StringCounter scans with many strings, in nanoseconds.
-constexpr double kManyStringsScanCost = 10;
+constexpr double kManyStringsScanCost = 35;
 
 // A question whose answer is a list of counts.
 class Counting : public Question {

@@ -6,7 +6,7 @@ namespace tally {
 namespace {
 
 // The links and the text of a decoded segment, and room for what is made of it.
-constexpr uint64_t kDecodingBytesPerByte = 8;
+constexpr uint64_t kDecodingBytesPerByte = 7;
 
 }  // namespace
 

@@ -13,7 +13,7 @@
 namespace tally {
 
 // From a node of a coded trie to one child.
-inline constexpr double kStepCost = 2000;
+inline constexpr double kStepCost = 1500;
 
 uint64_t RowCount(std::span<const Node> nodes);
 

@@ -131,9 +131,12 @@ IrregularSearch::Fetched IrregularSearch::Fetch(const Batch& batch,
     }
   }
   for (const auto& [segment, pieces] : needs) {
-    if (const SegmentPlan* plan = plan_.Find(segment)) {
-      fetched.passages[segment] = Passages::Fetch(job_, *plan, pieces, threads);
-    }
+    const SegmentPlan* plan = plan_.Find(segment);
+    if (plan == nullptr) continue;
+    std::vector<WantedPiece> wanted;
+    for (const auto& [piece, need] : pieces) wanted.push_back({piece, need});
+    fetched.passages[segment] =
+        Passages::Fetch(job_, *plan, std::move(wanted), threads);
   }
   return fetched;
 }

@@ -28,32 +28,29 @@ class Passages::Fetcher {
         threads_(threads),
         out_(out) {}
 
-  void Fetch(std::map<uint32_t, Need> needs) {
-    std::erase_if(needs, [&](const auto& need) {
-      if (need.first < pieces_.size()) {
-        return plan_.skipped() && need.second != Need::kWhole;
-      }
-      out_.lost_[need.first] =
+  void Fetch(std::vector<WantedPiece> wanted) {
+    wanted_ = std::move(wanted);
+    for (; !wanted_.empty() && wanted_.back().piece >= pieces_.size();
+         wanted_.pop_back()) {
+      out_.lost_[wanted_.back().piece] =
           job_.archive().Inconsistent("a member's piece is missing");
-      return true;
-    });
-    if (job_.stops_early()) Glance(needs);
+    }
+    if (job_.stops_early()) Glance();
     const std::vector<uint32_t> narrow =
-        Having(needs, Need::kOpening, Need::kCandidates);
+        Having(Need::kOpening, Need::kCandidates);
     const RouteCost route = RouteTo(narrow, candidates());
     if (!narrow.empty() && route.route != Route::kScan) {
       const absl::Status walked = Walk(narrow, route);
-      if (walked.ok()) return Scan(Having(needs, Need::kWhole, Need::kWhole));
+      if (walked.ok()) return Scan(Having(Need::kWhole, Need::kWhole));
       job_.Complain(walked);  // The text may yet be whole.
     }
-    Scan(Having(needs, Need::kOpening, Need::kWhole));
+    Scan(Having(Need::kOpening, Need::kWhole));
   }
 
  private:
-  static std::vector<uint32_t> Having(const std::map<uint32_t, Need>& needs,
-                                      Need least, Need most) {
+  std::vector<uint32_t> Having(Need least, Need most) const {
     std::vector<uint32_t> pieces;
-    for (const auto& [piece, need] : needs) {
+    for (const auto [piece, need] : wanted_) {
       if (need >= least && need <= most) pieces.push_back(piece);
     }
     return pieces;
@@ -87,10 +84,9 @@ class Passages::Fetcher {
   }
 
   // For -l and -m with a common pattern: reads the start of each member, and
-  // drops from `needs` those for which that is enough.
-  void Glance(std::map<uint32_t, Need>& needs) {
-    const std::vector<uint32_t> pieces =
-        Having(needs, Need::kOpening, Need::kOpening);
+  // no longer wants those for which that is enough.
+  void Glance() {
+    const std::vector<uint32_t> pieces = Having(Need::kOpening, Need::kOpening);
     const double most = OpeningBytes();
     std::vector<Slice> openings;
     uint64_t bytes = 0;
@@ -116,8 +112,11 @@ class Passages::Fetcher {
         if (!job_.SettledBy(text)) continue;
       }
       out_.passages_.push_back({pieces[i], 0, 0, text});
-      needs.erase(pieces[i]);
     }
+    std::erase_if(wanted_, [&](const WantedPiece& wanted) {
+      return std::ranges::binary_search(out_.passages_, wanted.piece, {},
+                                        &Passage::piece);
+    });
     out_.texts_.push_back(*std::move(texts));
   }
 
@@ -159,23 +158,24 @@ class Passages::Fetcher {
   const std::span<const Piece> pieces_;
   const int threads_;
   Passages& out_;
+  std::vector<WantedPiece> wanted_;
 };
 
 Passages Passages::Fetch(SearchJob& job, const SegmentPlan& plan,
-                         const std::map<uint32_t, Need>& needs, int threads) {
+                         std::vector<WantedPiece> wanted, int threads) {
   Passages passages;
-  const absl::Status opened = [&]() -> absl::Status {
-    ASSIGN_OR_RETURN(const auto segment,
-                     job.archive().OpenSegment(plan.entry->id));
-    ASSIGN_OR_RETURN(const std::span<const Piece> pieces, segment->Pieces());
-    const uint64_t pages = segment->pages_read();
-    Fetcher(job, plan, *segment, pieces, threads, passages).Fetch(needs);
-    plan.pages_read += segment->pages_read() - pages;
-    return absl::OkStatus();
-  }();
-  if (!opened.ok()) {
-    for (const auto& [piece, need] : needs) passages.lost_[piece] = opened;
+  const auto segment = job.archive().OpenSegment(plan.entry->id);
+  const absl::StatusOr<std::span<const Piece>> pieces =
+      segment.ok() ? (*segment)->Pieces() : segment.status();
+  if (!pieces.ok()) {
+    for (const WantedPiece& lost : wanted)
+      passages.lost_[lost.piece] = pieces.status();
+    return passages;
   }
+  const uint64_t pages = (*segment)->pages_read();
+  Fetcher(job, plan, **segment, *pieces, threads, passages)
+      .Fetch(std::move(wanted));
+  plan.pages_read += (*segment)->pages_read() - pages;
   std::ranges::stable_sort(passages.passages_, {}, &Passage::piece);
   return passages;
 }

@@ -28,11 +28,17 @@ enum class Need {
   kWhole,
 };
 
+struct WantedPiece {
+  uint32_t piece = 0;
+  Need need = Need::kOpening;
+};
+
 class Passages {
  public:
-  // Takes the cheapest route, and gets what it can past damage.
+  // Takes the cheapest route, and gets what it can past damage. `wanted`
+  // ascends.
   static Passages Fetch(SearchJob& job, const SegmentPlan& plan,
-                        const std::map<uint32_t, Need>& needs, int threads);
+                        std::vector<WantedPiece> wanted, int threads);
 
   // Those that have passages or are lost, ascending.
   std::vector<uint32_t> Pieces() const;

@@ -15,8 +15,8 @@ namespace {
 constexpr double kMatchCost = 0.5;
 constexpr double kFilterCost = 300;
 
-constexpr uint64_t kSampledSegments = 3;
-constexpr uint64_t kRowsWorthSampling = 8;
+constexpr uint64_t kSampledRows = 3;
+constexpr uint64_t kRowsWorthSampling = 4 * kSampledRows;
 constexpr size_t kExplainedFactors = 4;
 
 constexpr std::array<std::pair<Way, Route>, 3> kWalks = {
@@ -163,6 +163,22 @@ class Planner {
   std::optional<std::map<SegmentId, Share>> admitted_;  // Plain members.
 };
 
+// Rows that lie far apart, and so come from unlike lines.
+Candidates SomeOf(const Candidates& all) {
+  Candidates some;
+  const uint64_t gap = all.rows / kSampledRows;
+  uint64_t next = gap / 2;
+  for (const Node node : all.nodes) {
+    for (; next < node.count(); next += gap) {
+      const auto row = static_cast<uint32_t>(node.begin + next);
+      some.nodes.push_back({row, row + 1});
+    }
+    next -= node.count();
+  }
+  some.rows = some.nodes.size();
+  return some;
+}
+
 std::string DescribeCandidates(const std::optional<Candidates>& candidates) {
   if (!candidates) return "no candidates to narrow by";
   std::string text = absl::StrFormat("%d candidate%s", candidates->rows,
@@ -201,25 +217,26 @@ absl::StatusOr<SearchPlan> SearchPlan::Make(SearchJob& job) {
 }
 
 std::optional<SearchPlan> SearchPlan::Sample() const {
+  // Even one walk reads much of its segment, so take the smallest that will do.
+  const SegmentPlan* chosen = nullptr;
+  for (const SegmentPlan& plan : segments_) {
+    if (!plan.candidates || plan.candidates->rows < kRowsWorthSampling)
+      continue;
+    if (chosen == nullptr || plan.entry->frame.shape.body_bytes <
+                                 chosen->entry->frame.shape.body_bytes)
+      chosen = &plan;
+  }
+  if (chosen == nullptr) return std::nullopt;
   SearchPlan sample;
   sample.is_sample_ = true;
-  uint64_t sampled = 0;
   for (const SegmentPlan& whole : segments_) {
     SegmentPlan& part = sample.segments_.emplace_back();
     part.entry = whole.entry;
-    Candidates& few = part.candidates.emplace();
-    if (sampled == kSampledSegments || !whole.candidates ||
-        whole.candidates->rows < kRowsWorthSampling) {
-      continue;
-    }
-    const Node node =
-        std::ranges::max(whole.candidates->nodes, {}, &Node::count);
-    const uint32_t row = node.begin + node.count() / 2;
-    few = {.nodes = {{row, row + 1}}, .rows = 1};
+    part.candidates.emplace();
+    if (&whole != chosen) continue;
+    part.candidates = SomeOf(*whole.candidates);
     part.plain_pieces = whole.plain_pieces;
-    ++sampled;
   }
-  if (sampled == 0) return std::nullopt;
   return sample;
 }
 

@@ -86,11 +86,12 @@ class SearchPass {
 
   absl::Status SearchPlain(const SegmentPlan& plan, int threads,
                            Relay::Leg& leg) {
-    std::map<uint32_t, Need> needs;
-    for (const uint32_t piece : plan.plain_pieces) {
-      needs.emplace_hint(needs.end(), piece, Need::kOpening);
-    }
-    const Passages passages = Passages::Fetch(job_, plan, needs, threads);
+    std::vector<WantedPiece> wanted;
+    wanted.reserve(plan.plain_pieces.size());
+    for (const uint32_t piece : plan.plain_pieces)
+      wanted.push_back({piece, Need::kOpening});
+    const Passages passages =
+        Passages::Fetch(job_, plan, std::move(wanted), threads);
     std::vector<uint32_t>& met = met_.at(plan.entry->id);
     met = passages.Pieces();
     Confirmer confirmer(job_, relay_, sorter_.get());

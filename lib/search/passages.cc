@@ -12,7 +12,7 @@ namespace {
 // An opening is long enough to hold the lines that are wanted this many times
 // over, and is read if that costs no more than this share of the search.
 constexpr double kOpeningSlack = 4;
-constexpr double kLeastOpeningBytes = 256;
+constexpr double kLeastOpeningBytes = 1024;  // Less costs as much to read.
 constexpr double kOpeningShare = 1.0 / 4;
 
 }  // namespace

@@ -32,6 +32,11 @@ absl::Status Relay::Leg::AwaitTurn() {
   return relay_.Release(recorded_);
 }
 
+absl::Status Relay::Leg::Pause() {
+  RETURN_IF_ERROR(AwaitTurn());
+  return relay_.Pause();
+}
+
 absl::Status Relay::Leg::Finish() {
   std::unique_lock lock(relay_.mutex_);
   relay_.finished_.emplace(index_, std::move(recorded_));
@@ -45,7 +50,7 @@ absl::Status Relay::Leg::Finish() {
   while (auto ready = relay_.finished_.extract(next)) {
     lock.unlock();
     RETURN_IF_ERROR(relay_.Release(ready.mapped()));
-    if (relay_.pause_) RETURN_IF_ERROR(relay_.Check(relay_.pause_()));
+    RETURN_IF_ERROR(relay_.Pause());
     lock.lock();
     ++next;
   }

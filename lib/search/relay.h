@@ -41,6 +41,8 @@ class Relay {
 
     // Returns when every earlier task has finished.
     absl::Status AwaitTurn();
+    // Takes the turn, and gets the output so far on its way.
+    absl::Status Pause();
     absl::Status Finish();
 
    private:
@@ -62,6 +64,7 @@ class Relay {
   void Stop(const absl::Status& failure);
   // Stops at a failure, and returns it.
   absl::Status Check(absl::Status status);
+  absl::Status Pause() { return pause_ ? Check(pause_()) : absl::OkStatus(); }
   absl::Status Release(RecordingSink& recorded);
 
   Sink& sink_;

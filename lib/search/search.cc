@@ -17,6 +17,12 @@ namespace {
 // The share of the memory that output may take while it waits.
 constexpr uint64_t kOutputShare = 16;
 
+// A long search with many hits begins with a few small reads, so that its first
+// lines come at once, and a reader that wants no more is soon noticed.
+constexpr double kLongSearchCost = 1e9;
+constexpr int kFirstReads = 4;
+constexpr uint64_t kFirstReadLength = 16 << 10;
+
 // One pass over an archive by one plan. Its tasks are the plain members of each
 // segment, and then the batches of irregular ones.
 class SearchPass {
@@ -36,6 +42,7 @@ class SearchPass {
       plain_.push_back(&segment);
       met_[segment.entry->id];
     }
+    opener_ = ChooseOpener();
   }
 
   absl::Status Run() {
@@ -57,6 +64,24 @@ class SearchPass {
   }
 
  private:
+  const SegmentPlan* ChooseOpener() const {
+    const SearchOptions& options = job_.options();
+    if (!options.pause || options.route || sorter_ ||
+        options.lines.report == Report::kNothing)
+      return nullptr;
+    double cost = 0;
+    for (const SegmentPlan* plan : plain_) cost += plan->cost;
+    if (cost < kLongSearchCost) return nullptr;
+    const SegmentPlan* first =
+        *std::ranges::find_if(plain_, [&](const SegmentPlan* plan) {
+          return plan->cost * 2 * static_cast<double>(plain_.size()) >= cost;
+        });
+    const bool dense =
+        !first->candidates ||
+        first->candidates->rows * kFirstReadLength >= first->entry->text_bytes;
+    return dense ? first : nullptr;
+  }
+
   // Each task gets threads in proportion to its share of the work still to do,
   // so that none idle when one segment has most of it, or is the last.
   std::vector<int> ShareThreads(int workers) const {
@@ -86,14 +111,45 @@ class SearchPass {
 
   absl::Status SearchPlain(const SegmentPlan& plan, int threads,
                            Relay::Leg& leg) {
+    // Held, so that its pages stay cached from one read to the next.
+    const auto segment = job_.archive().OpenSegment(plan.entry->id);
+    std::span<const uint32_t> rest = plan.plain_pieces;
+    for (int i = 0; i < kFirstReads && &plan == opener_ && segment.ok(); ++i) {
+      const size_t taken = FitInFirstRead(**segment, rest);
+      if (taken == 0) break;
+      RETURN_IF_ERROR(SearchPieces(plan, rest.first(taken), 1, leg));
+      RETURN_IF_ERROR(leg.Pause());
+      rest = rest.subspan(taken);
+    }
+    return SearchPieces(plan, rest, threads, leg);
+  }
+
+  // How many of `pieces`, from the first on. Damage is told when they are read.
+  static size_t FitInFirstRead(const Segment& segment,
+                               std::span<const uint32_t> pieces) {
+    const std::span<const Piece> all =
+        segment.Pieces().value_or(std::span<const Piece>());
+    uint64_t bytes = 0;
+    return std::ranges::find_if(pieces,
+                                [&](uint32_t piece) {
+                                  return piece >= all.size() ||
+                                         (bytes += all[piece].length) >
+                                             kFirstReadLength;
+                                }) -
+           pieces.begin();
+  }
+
+  absl::Status SearchPieces(const SegmentPlan& plan,
+                            std::span<const uint32_t> pieces, int threads,
+                            Relay::Leg& leg) {
     std::vector<WantedPiece> wanted;
-    wanted.reserve(plan.plain_pieces.size());
-    for (const uint32_t piece : plan.plain_pieces)
+    wanted.reserve(pieces.size());
+    for (const uint32_t piece : pieces)
       wanted.push_back({piece, Need::kOpening});
     const Passages passages =
         Passages::Fetch(job_, plan, std::move(wanted), threads);
-    std::vector<uint32_t>& met = met_.at(plan.entry->id);
-    met = passages.Pieces();
+    const std::vector<uint32_t> met = passages.Pieces();
+    std::ranges::copy(met, std::back_inserter(met_.at(plan.entry->id)));
     Confirmer confirmer(job_, relay_, sorter_.get());
     confirmer.Serve(leg);
     return job_.members().VisitPlainUsers(
@@ -156,6 +212,7 @@ class SearchPass {
   const std::unique_ptr<OutputSorter> sorter_;
   IrregularSearch irregular_;
   std::vector<const SegmentPlan*> plain_;
+  const SegmentPlan* opener_ = nullptr;  // The one that makes the first reads.
   // The pieces whose plain members each task searched, or reported lost.
   std::map<SegmentId, std::vector<uint32_t>> met_;
 };

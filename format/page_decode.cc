@@ -11,30 +11,72 @@
 namespace tally::format {
 namespace {
 
-// Flips a bit of `marks` wherever a run of the block starts or ends. `before`
-// and `after` are its node's totals. False if the pairs do not fit them.
-[[gnu::always_inline]] inline bool MarkChanges(PairReader in, Pair before,
-                                               Pair after, uint8_t* marks) {
-  const auto mark = [marks](uint32_t row) { marks[row / 8] ^= 1 << row % 8; };
-  // The leading zero is row -1.
-  uint32_t row = before.zeros + before.ones - 1;
-  const uint32_t end = after.zeros + after.ones - 1;
-  uint32_t ones = before.ones;
-  while (in.more()) {
-    const Pair pair = in.Next();
-    row += pair.zeros + pair.ones;
-    ones += pair.ones;
-    if (row >= end) return false;
-    mark(row - pair.ones);
-    mark(row);
+// Sets a node's bits at the rows where a run starts or ends. Setting one bit of
+// memory must wait for the last, and storing a byte need not. So the marks for
+// a stretch of rows are bytes, packed once the rows have moved past it.
+class ChangeMarks {
+ public:
+  explicit ChangeMarks(std::span<uint64_t> words) : rest_(words) {
+    std::memset(marks_.data(), 0, WordsInStretch() * 64);
   }
-  if (in.overran() || ones > after.ones || after.ones - ones >= end - row) {
-    return false;
+
+  // Blocks must come in order. `before` and `after` are the node's totals.
+  // False if the pairs do not fit them.
+  [[gnu::always_inline]] bool AddBlock(PairReader in, Pair before, Pair after) {
+    // The leading zero is row -1.
+    uint32_t row = before.zeros + before.ones - 1;
+    const uint32_t end = after.zeros + after.ones - 1;
+    uint32_t ones = before.ones;
+    uint32_t limit = std::min(end, first_row_ + kStretchRows);
+    while (in.more()) {
+      const Pair pair = in.Next();
+      const uint32_t middle = row + pair.zeros;
+      row = middle + pair.ones;
+      ones += pair.ones;
+      if (row < limit) [[likely]] {
+        marks_[middle % kStretchRows] = marks_[row % kStretchRows] = kMark;
+        continue;
+      }
+      if (row >= end) return false;
+      Flip(middle);
+      Flip(row);
+      limit = std::min(end, first_row_ + kStretchRows);
+    }
+    if (in.overran() || ones > after.ones || after.ones - ones >= end - row) {
+      return false;
+    }
+    Flip(end - (after.ones - ones));
+    Flip(end);
+    return true;
   }
-  mark(end - (after.ones - ones));
-  mark(end);
-  return true;
-}
+
+  void Finish() {
+    while (!rest_.empty()) PackStretch();
+  }
+
+ private:
+  static constexpr uint32_t kStretchRows = 8192;
+
+  size_t WordsInStretch() const {
+    return std::min<size_t>(rest_.size(), kStretchRows / 64);
+  }
+
+  [[gnu::noinline]] void PackStretch() {
+    ActivePageKernels().take_marks(marks_.data(), WordsInStretch(),
+                                   rest_.data());
+    rest_ = rest_.subspan(WordsInStretch());
+    first_row_ += kStretchRows;
+  }
+
+  [[gnu::always_inline]] void Flip(uint32_t row) {
+    while (row >= first_row_ + kStretchRows) PackStretch();
+    marks_[row % kStretchRows] ^= kMark;
+  }
+
+  alignas(64) std::array<uint8_t, kStretchRows> marks_;
+  std::span<uint64_t> rest_;  // From the stretch's first word on.
+  uint32_t first_row_ = 0;
+};
 
 // Replaces each of the ascending `ranks` by the row that holds `bit` and has so
 // many such rows before it.
@@ -56,16 +98,16 @@ void SelectAll(const uint64_t* words, bool bit, std::span<uint32_t> ranks) {
 }  // namespace
 
 absl::Status Page::NodeBits(uint32_t node, std::span<uint64_t> words) const {
-  std::fill(words.begin(), words.end(), 0);
   const bool ok = WithActiveIsa([&] {
+    ChangeMarks marks(words);
     Blocks blocks(*this, nodes_[node]);
     do {
       if (!blocks.fits() ||
-          !MarkChanges(blocks.Open(), blocks.before(), blocks.after(),
-                       reinterpret_cast<uint8_t*>(words.data()))) {
+          !marks.AddBlock(blocks.Open(), blocks.before(), blocks.after())) {
         return false;
       }
     } while (blocks.Next());
+    marks.Finish();
     return true;
   });
   if (!ok) return Malformed("block disagrees with its totals");

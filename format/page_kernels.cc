@@ -44,6 +44,19 @@ uint64_t ChangesPortable(const uint8_t* bytes) {
   return count;
 }
 
+void TakeMarksPortable(uint8_t* marks, uint32_t words, uint64_t* bits) {
+  // Multiplying by this brings the high bit of each byte to the top byte.
+  constexpr uint64_t kGather = 0x0002040810204081;
+  for (uint32_t i = 0; i < words; ++i) {
+    uint64_t word = 0;
+    for (uint32_t k = 0; k < 64; k += 8, marks += 8) {
+      word |= Load<uint64_t>(marks) * kGather >> 56 << k;
+      Store(uint64_t{0}, marks);
+    }
+    bits[i] = word;
+  }
+}
+
 void FillRunsPortable(uint64_t* bits, uint32_t words) {
   uint64_t carry = 0;
   for (uint32_t i = 0; i < words; ++i) {
@@ -100,8 +113,8 @@ void MergePortable(const uint64_t* bits, uint32_t count, const uint8_t* zeros,
 }
 
 constexpr PageKernels kPortablePageKernels = {
-    ChangesPortable, PositionsPortable, FillRunsPortable, SplitPortable,
-    MergePortable};
+    ChangesPortable,  PositionsPortable, TakeMarksPortable,
+    FillRunsPortable, SplitPortable,     MergePortable};
 
 #if TALLY_X86
 
@@ -153,6 +166,18 @@ TALLY_TARGET_AVX2 uint64_t ChangesAvx2(const uint8_t* bytes) {
 TALLY_TARGET_AVX2 uint32_t PositionsAvx2(const uint64_t* bits, uint32_t words,
                                          uint32_t base, uint32_t* out) {
   return PositionsPortable(bits, words, base, out);
+}
+
+TALLY_TARGET_AVX2 void TakeMarksAvx2(uint8_t* marks, uint32_t words,
+                                     uint64_t* bits) {
+  for (uint32_t i = 0; i < words; ++i, marks += 64) {
+    const uint32_t low = _mm256_movemask_epi8(Load32(marks));
+    const uint32_t high = _mm256_movemask_epi8(Load32(marks + 32));
+    auto* const halves = reinterpret_cast<__m256i*>(marks);
+    _mm256_storeu_si256(halves, _mm256_setzero_si256());
+    _mm256_storeu_si256(halves + 1, _mm256_setzero_si256());
+    bits[i] = uint64_t{high} << 32 | low;
+  }
 }
 
 // The same shifts on four words, whose carries then follow from their signs.
@@ -270,10 +295,12 @@ TALLY_TARGET_AVX512 void MergeAvx512(const uint64_t* bits, uint32_t count,
   }
 }
 
-constexpr PageKernels kAvx2PageKernels = {ChangesAvx2, PositionsAvx2,
-                                          FillRunsAvx2, SplitAvx2, MergeAvx2};
-constexpr PageKernels kAvx512PageKernels = {
-    ChangesAvx2, PositionsAvx512, FillRunsAvx2, SplitAvx512, MergeAvx512};
+constexpr PageKernels kAvx2PageKernels = {ChangesAvx2,   PositionsAvx2,
+                                          TakeMarksAvx2, FillRunsAvx2,
+                                          SplitAvx2,     MergeAvx2};
+constexpr PageKernels kAvx512PageKernels = {ChangesAvx2,   PositionsAvx512,
+                                            TakeMarksAvx2, FillRunsAvx2,
+                                            SplitAvx512,   MergeAvx512};
 
 #endif
 

@@ -15,6 +15,7 @@
 namespace tally::format {
 
 inline constexpr uint32_t kKernelSlack = 128;
+inline constexpr uint8_t kMark = 0x80;
 
 // Grows `array` to hold `size` elements and the slack.
 template <typename T>
@@ -42,6 +43,10 @@ struct PageKernels {
   // Writes `base` plus the index of each set bit. Returns how many.
   uint32_t (*positions)(const uint64_t* bits, uint32_t words, uint32_t base,
                         uint32_t* out);
+
+  // Packs 64 bytes, each 0 or kMark, into each of `words`, and zeroes them.
+  // Touches nothing beyond.
+  void (*take_marks)(uint8_t* marks, uint32_t words, uint64_t* bits);
 
   // Turns bits that mark each change, starting from 0, into the bits that
   // change so. Touches exactly `words`.

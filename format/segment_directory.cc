@@ -1,6 +1,7 @@
 #include "format/segment_directory.h"
 
 #include <bit>
+#include <numeric>
 
 #include "format/bits.h"
 #include "format/bytes.h"
@@ -18,11 +19,13 @@ void PutDirectoryGamma(uint32_t value, BitWriter& out) {
   out.Put(LowBits(value, low_bits), low_bits);
 }
 
-// Gives at least 2^kMaxCountWidth for a word that is longer than any valid one.
-uint32_t TakeDirectoryGamma(BitReader& in) {
-  const uint64_t bits = in.Peek(kMaxFieldBits);
-  const uint32_t low_bits = std::countr_zero(bits | 1U << kMaxCountWidth);
-  in.Skip(2 * low_bits + 1);
+// Takes a number from `bits`, and adds its size to `size`. A word with more
+// than `most_zeros` is cut short, and gives at least 2^most_zeros.
+uint32_t TakeDirectoryGamma(uint64_t bits, uint32_t most_zeros,
+                            uint32_t& size) {
+  bits >>= size;
+  const uint32_t low_bits = std::countr_zero(bits | 1U << most_zeros);
+  size += 2 * low_bits + 1;
   return 1U << low_bits | LowBits(bits >> (low_bits + 1), low_bits);
 }
 
@@ -100,24 +103,33 @@ absl::StatusOr<std::vector<uint32_t>> DecodePageCounts(
   if (head.page_count == 1) return std::vector<uint32_t>{base, end};
   const std::string_view coded = directory.coded_counts[byte];
   BitReader in(coded);
-  std::vector<uint32_t> totals;
-  totals.reserve(head.page_count + 1);
+  // At first, each count lies one place on, and the other places hold zero.
+  std::vector<uint32_t> totals(head.page_count + 1);
+  size_t filled = 0;
   uint32_t total = base;
   uint64_t width = 0;
   while (total < end) {
-    const size_t pages_so_far = totals.size() + TakeDirectoryGamma(in);
-    const uint64_t half_change = TakeDirectoryGamma(in) - 1;
-    width += UnZigZag(half_change * 2 + in.Take(1));
+    const uint64_t bits = in.Peek(kMaxFieldBits);
+    uint32_t size = 0;
+    const size_t pages_so_far =
+        filled +
+        TakeDirectoryGamma(bits, std::bit_width(kMaxSegmentPages), size);
+    const uint64_t half_change =
+        TakeDirectoryGamma(bits, std::bit_width(kMaxCountWidth), size) - 1;
+    width += UnZigZag(half_change * 2 + (bits >> size & 1));
+    in.Skip(size + 1);
     if (pages_so_far > head.page_count || width - 1 >= kMaxCountWidth) break;
     const uint32_t count = 1U << (width - 1) | in.Take(width - 1);
     if (count > directory.rows(pages_so_far - 1)) break;
-    while (totals.size() < pages_so_far) totals.push_back(total);
+    totals[pages_so_far] = count;
+    filled = pages_so_far;
     total += count;
   }
   if (total != end || (in.position() + 7) / 8 != coded.size()) {
     return Malformed("bad counts in the directory");
   }
-  totals.resize(head.page_count + 1, total);
+  totals[0] = base;
+  std::partial_sum(totals.begin(), totals.end(), totals.begin());
   return totals;
 }
 

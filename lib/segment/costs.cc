@@ -7,14 +7,14 @@ namespace tally {
 namespace {
 
 // Nanoseconds, from tests/bench/segment_benchmark.cc.
-constexpr double kReadPerByte = 0.4;  // To read, check and parse pages.
+constexpr double kReadPerByte = 0.35;  // To read, check and parse pages.
 constexpr double kCodedStep = 1000;
-constexpr double kExpandPerByte = 4;
-constexpr double kExpandPerRow = 0.2;
-constexpr double kExpandedStep = 45;
-constexpr double kDecodePerByte = 4.5;
-constexpr double kDecodePerRow = 1.8;
-constexpr double kDecodedStep = 2.5;
+constexpr double kExpandPerByte = 3;
+constexpr double kExpandPerRow = 0.25;
+constexpr double kExpandedStep = 55;
+constexpr double kDecodePerByte = 3.5;
+constexpr double kDecodePerRow = 1.9;
+constexpr double kDecodedStep = 2.7;
 constexpr double kMarkPerRow = 0.8;
 constexpr double kMarkedHit = 15;
 constexpr double kWalkedHit = 250;  // Beside its steps.
@@ -53,8 +53,7 @@ double Costs::Walk(uint64_t steps, Way way) const {
   const double read = page_bytes_ * kReadPerByte;
   switch (way) {
     case Way::kCoded:
-      return read * std::min(1.0, 1.0 * steps / head_.page_count) +
-             steps * kCodedStep;
+      return read * steps / (steps + head_.page_count) + steps * kCodedStep;
     case Way::kExpanded:
       return read + ExpansionCost(rows_, page_bytes_) + steps * kExpandedStep;
     case Way::kDecoded:
@@ -99,8 +98,8 @@ uint64_t Costs::PeakMemory(Way way) const {
   return tables + 5 * rows + rows / 4;
 }
 
-bool Costs::ReadsAllPages(uint64_t steps) const {
-  return steps >= head_.page_count;
+bool Costs::ReadsManyPages(uint64_t steps) const {
+  return steps >= std::min(head_.page_count / 4, 64U);
 }
 
 bool Costs::RepaysExpansion(uint64_t steps, uint32_t rows,

@@ -29,8 +29,8 @@ class Costs {
 
   uint64_t PeakMemory(Way way) const;
 
-  // Whether so many steps reach most pages.
-  bool ReadsAllPages(uint64_t steps) const;
+  // Whether so many steps read a megabyte of pages, or a good part of them.
+  bool ReadsManyPages(uint64_t steps) const;
   // Whether they visit a page of this size enough to repay its expansion.
   bool RepaysExpansion(uint64_t steps, uint32_t rows, uint32_t bytes) const;
 

@@ -36,6 +36,9 @@ uint32_t LinesOfPage(const format::Page& page) {
 absl::StatusOr<Expansion> Expansion::Of(const Pages& pages,
                                         const std::vector<bool>& wanted,
                                         int threads) {
+  RETURN_IF_ERROR(ParallelFor(pages.count(), threads, [&](size_t page) {
+    return wanted[page] ? pages.Get(page).status() : absl::OkStatus();
+  }));
   std::vector<Share> shares;
   Share next;
   for (; next.page < pages.count(); ++next.page) {
@@ -47,6 +50,7 @@ absl::StatusOr<Expansion> Expansion::Of(const Pages& pages,
   }
   Expansion expansion;
   expansion.pages_ = &pages;
+  expansion.page_of_row_ = RowRanges(pages.directory().first_rows);
   expansion.roots_.resize(pages.count());
   expansion.links_.resize(next.link);
   expansion.nodes_.resize(next.link / 2);

@@ -72,6 +72,7 @@ class Expansion {
   void AdvanceRising(Batch& batch) const;
 
   const Pages* pages_ = nullptr;
+  RowRanges page_of_row_;
   std::vector<Link> roots_;
   std::vector<Link> links_;
   std::vector<TreeNode> nodes_;  // By half their branch.

@@ -30,7 +30,7 @@ void Expansion::TurnForward(Batch& batch) const {
     }
     Lane* left_over = batch.starting.begin();
     for (const Lane lane : batch.starting) {
-      const Link root = roots_[pages_->Holding(lane.place)];
+      const Link root = roots_[page_of_row_.Find(lane.place)];
       if (root.branch == kNotExpanded) {
         *left_over++ = lane;
       } else {

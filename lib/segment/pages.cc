@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "lib/base/parallel.h"
-
 namespace tally {
 
 absl::StatusOr<Pages> Pages::Open(const SegmentBody& body) {
@@ -16,7 +14,8 @@ absl::StatusOr<Pages> Pages::Open(const SegmentBody& body) {
                    body.Located(place, format::DecodeDirectory(
                                            payload, body.head(),
                                            body.records().body_bytes())));
-  constexpr size_t kBytesPerPage = 100;  // In the directory and its index.
+  constexpr size_t kBytesPerPage =
+      sizeof(uint32_t) + sizeof(uint64_t) + sizeof(Slot);
   body.NoteCached(sizeof(Pages) + sizeof(Cache) + record.size() +
                   directory.page_count() * kBytesPerPage);
   return Pages(body, std::move(record), std::move(directory));
@@ -27,9 +26,9 @@ Pages::Pages(const SegmentBody& body, Buffer<char> directory_record,
     : body_(&body),
       directory_record_(std::move(directory_record)),
       directory_(std::move(directory)),
-      page_of_row_(directory_.first_rows),
+
       cache_(std::make_unique<Cache>()) {
-  cache_->single = std::vector<Lazy<OnePage>>(count());
+  cache_->slots = std::vector<Slot>(count());
   buckets_[0] = body.head().piece_count;
   for (size_t byte = 0; byte < 256; ++byte) {
     buckets_[byte + 1] = buckets_[byte] + body.head().byte_counts[byte];
@@ -66,36 +65,51 @@ absl::Status Pages::Load(Run run, char* records,
   return absl::OkStatus();
 }
 
+absl::StatusOr<Pages::Loaded> Pages::LoadOne(uint32_t page, char* room) const {
+  Loaded one;
+  if (room == nullptr) {
+    one.record = Buffer<char>(directory_.place(page).size);
+    room = one.record.data();
+  }
+  RETURN_IF_ERROR(Load({page, page + 1}, room, {&one.page, 1}));
+  return one;
+}
+
+void Pages::ExpectMany() const {
+  const auto allocate = [&]() -> absl::StatusOr<Buffer<char>> {
+    return Buffer<char>(body_->page_bytes());
+  };
+  cache_->arena.Get(allocate).IgnoreError();
+}
+
+char* Pages::RoomInArena(uint32_t bytes) const {
+  const Buffer<char>* const arena = cache_->arena.Peek();
+  if (arena == nullptr) return nullptr;
+  const uint64_t offset = cache_->arena_used.fetch_add(bytes);
+  // Each caller has its own part of the buffer.
+  return offset + bytes <= arena->size()
+             ? const_cast<char*>(arena->data()) + offset
+             : nullptr;
+}
+
 absl::StatusOr<const format::Page*> Pages::Get(uint32_t page) const {
-  if (const AllPages* const all = cache_->all.Peek()) return &all->pages[page];
-  const auto load = [&]() -> absl::StatusOr<OnePage> {
-    OnePage one{Buffer<char>(directory_.place(page).size)};
-    RETURN_IF_ERROR(Load({page, page + 1}, one.record.data(), {&one.page, 1}));
-    body_->NoteCached(sizeof one + one.record.size() + one.page.heap_bytes());
+  const auto load = [&]() -> absl::StatusOr<Loaded> {
+    const uint32_t bytes = directory_.place(page).size;
+    ASSIGN_OR_RETURN(Loaded one, LoadOne(page, RoomInArena(bytes)));
+    body_->NoteCached(sizeof one + bytes + one.page.heap_bytes());
     return one;
   };
-  ASSIGN_OR_RETURN(const OnePage* one, cache_->single[page].Get(load));
+  ASSIGN_OR_RETURN(const Loaded* one, cache_->slots[page].loaded.Get(load));
   return &one->page;
 }
 
-absl::Status Pages::CacheAll(int threads) const {
-  const auto load = [&]() -> absl::StatusOr<AllPages> {
-    AllPages all{Buffer<char>(body_->page_bytes()),
-                 std::vector<format::Page>(count())};
-    const std::vector<Run> runs = Runs();
-    RETURN_IF_ERROR(ParallelFor(runs.size(), threads, [&](size_t i) {
-      const Run run = runs[i];
-      return Load(run, all.records.data() + BytesOf({0, run.begin}),
-                  std::span(all.pages).subspan(run.begin));
-    }));
-    uint64_t bytes = all.records.size();
-    for (const format::Page& page : all.pages) {
-      bytes += sizeof page + page.heap_bytes();
-    }
-    body_->NoteCached(bytes);
-    return all;
-  };
-  return cache_->all.Get(load).status();
+absl::StatusOr<const format::Page*> Pages::Glance(
+    uint32_t page, std::optional<Loaded>& holder) const {
+  Slot& slot = cache_->slots[page];
+  if (const Loaded* const one = slot.loaded.Peek()) return &one->page;
+  if (slot.glanced.exchange(true)) return Get(page);
+  ASSIGN_OR_RETURN(holder, LoadOne(page, nullptr));
+  return &holder->page;
 }
 
 std::vector<Pages::Run> Pages::Runs() const {
@@ -118,16 +132,11 @@ absl::Status Pages::Visit(
     Run run, Buffer<char>& scratch,
     const std::function<absl::Status(uint32_t, const format::Page&)>& visit)
     const {
-  std::vector<format::Page> loaded;
-  const AllPages* const all = cache_->all.Peek();
-  if (all == nullptr) {
-    if (scratch.size() < BytesOf(run)) scratch = Buffer<char>(BytesOf(run));
-    loaded.resize(run.end - run.begin);
-    RETURN_IF_ERROR(Load(run, scratch.data(), loaded));
-  }
+  if (scratch.size() < BytesOf(run)) scratch = Buffer<char>(BytesOf(run));
+  std::vector<format::Page> loaded(run.end - run.begin);
+  RETURN_IF_ERROR(Load(run, scratch.data(), loaded));
   for (uint32_t page = run.begin; page < run.end; ++page) {
-    RETURN_IF_ERROR(
-        visit(page, all ? all->pages[page] : loaded[page - run.begin]));
+    RETURN_IF_ERROR(visit(page, loaded[page - run.begin]));
   }
   return absl::OkStatus();
 }

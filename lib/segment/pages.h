@@ -3,9 +3,11 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -35,7 +37,9 @@ class Pages {
   const SegmentBody& body() const { return *body_; }
   const format::Directory& directory() const { return directory_; }
   uint32_t count() const { return directory_.page_count(); }
-  uint32_t Holding(uint32_t row) const { return page_of_row_.Find(row); }
+  uint32_t Holding(uint32_t row) const {
+    return LastAtMost(directory_.first_rows, row);
+  }
 
   // The first of the rows that end with `byte`; for 256, the number of rows.
   uint32_t FirstEndingWith(uint32_t byte) const { return buckets_[byte]; }
@@ -54,9 +58,18 @@ class Pages {
 
   // Reads a page, unless it is cached, and caches it.
   absl::StatusOr<const format::Page*> Get(uint32_t page) const;
-  // Caches every page, which is cheaper than reading half of them one by one.
-  absl::Status CacheAll(int threads) const;
-  bool all_cached() const { return cache_->all.Peek() != nullptr; }
+  // Says that many pages will be cached. They then go to one large buffer,
+  // which takes far fewer page faults.
+  void ExpectMany() const;
+
+  struct Loaded {
+    Buffer<char> record;  // Unless it lies in the large buffer.
+    format::Page page;
+  };
+  // Like Get, but leaves a page in `holder` the first time that it is asked
+  // for. Most of those that a count reads are not read again.
+  absl::StatusOr<const format::Page*> Glance(
+      uint32_t page, std::optional<Loaded>& holder) const;
 
   // Consecutive pages, of a size to be read in one call.
   struct Run {
@@ -84,18 +97,15 @@ class Pages {
   }
 
  private:
-  struct OnePage {
-    Buffer<char> record;
-    format::Page page;
-  };
-  struct AllPages {
-    Buffer<char> records;
-    std::vector<format::Page> pages;
+  struct Slot {
+    Lazy<Loaded> loaded;
+    std::atomic<bool> glanced = false;
   };
   struct Cache {
     std::array<Lazy<std::vector<uint32_t>>, 256> targets;
-    std::vector<Lazy<OnePage>> single;
-    Lazy<AllPages> all;
+    std::vector<Slot> slots;
+    Lazy<Buffer<char>> arena;
+    std::atomic<uint64_t> arena_used = 0;
   };
 
   Pages(const SegmentBody& body, Buffer<char> directory_record,
@@ -104,6 +114,10 @@ class Pages {
   uint64_t BytesOf(Run run) const {
     return directory_.offsets[run.end] - directory_.offsets[run.begin];
   }
+  // Null if there is none, or threads that raced for pages have filled it.
+  char* RoomInArena(uint32_t bytes) const;
+  // Reads a page into `room`, or if that is null into a buffer of its own.
+  absl::StatusOr<Loaded> LoadOne(uint32_t page, char* room) const;
   // Reads the records of `run` into `records`, which the pages then refer to.
   absl::Status Load(Run run, char* records,
                     std::span<format::Page> pages) const;
@@ -111,7 +125,7 @@ class Pages {
   const SegmentBody* body_;
   Buffer<char> directory_record_;
   format::Directory directory_;
-  RowRanges page_of_row_;
+
   std::array<uint32_t, 257> buckets_;
   std::unique_ptr<Cache> cache_;
 };

@@ -28,42 +28,56 @@ uint32_t RowRanges::Search(uint32_t row) const {
   return first + LastAtMost({&starts_[first], guess[1] - guess[0]}, row);
 }
 
-RowSet::RowSet(std::span<const uint32_t> rows) : rows_(rows) {
-  const uint32_t slot_bits = std::bit_width(rows.size() * 3 / 2 | 8);
-  const uint32_t filter_bits = slot_bits - 3;
-  slot_shift_ = 64 - slot_bits;
-  filter_shift_ = 64 - filter_bits;
-  slots_.resize(size_t{1} << slot_bits);
-  filter_.resize(size_t{1} << filter_bits);
-  // A forger can choose rows that collide under a known multiplier.
-  while (!TryToFill()) {
-    std::random_device random;
-    multiplier_ = uint64_t{random()} << 32 | random() | 1;
-    std::ranges::fill(slots_, 0);
-    std::ranges::fill(filter_, 0);
+RowSet::RowSet(std::span<const uint32_t> rows)
+    : rows_(rows),
+      slot_bits_(std::bit_width(rows.size() * 3 / 2 | 8)),
+      filter_shift_(64 - (slot_bits_ - 2)),
+      filter_(size_t{1} << (slot_bits_ - 2)),
+      searches_(std::make_unique<Searches>()) {
+  for (const uint32_t row : rows) {
+    const uint64_t hash = row * kMultiplier;
+    filter_[hash >> filter_shift_] |= FilterBits(hash);
   }
 }
 
-bool RowSet::TryToFill() {
+bool RowSet::TryToFill(Table& table) const {
   constexpr size_t kMostProbesPerRow = 16;
   size_t probes_left = rows_.size() * kMostProbesPerRow;
+  std::vector<uint32_t>& slots = table.slots;
+  slots.assign(size_t{1} << slot_bits_, 0);
   for (uint32_t i = 0; i < rows_.size(); ++i) {
-    const uint64_t hash = Hash(rows_[i]);
-    filter_[hash >> filter_shift_] |= FilterBits(hash);
-    size_t slot = hash >> slot_shift_;
-    while (slots_[slot] != 0 && rows_[slots_[slot] - 1] != rows_[i]) {
+    size_t slot = FirstSlot(table, rows_[i]);
+    while (slots[slot] != 0 && rows_[slots[slot] - 1] != rows_[i]) {
       if (probes_left-- == 0) return false;
-      slot = (slot + 1) & (slots_.size() - 1);
+      slot = (slot + 1) & (slots.size() - 1);
     }
-    slots_[slot] = i + 1;
+    slots[slot] = i + 1;
   }
   return true;
 }
 
+RowSet::Table RowSet::MakeTable() const {
+  Table table;
+  // A forger can choose rows that collide under a known multiplier.
+  while (!TryToFill(table)) {
+    std::random_device random;
+    table.multiplier = uint64_t{random()} << 32 | random() | 1;
+  }
+  return table;
+}
+
 std::optional<uint32_t> RowSet::Search(uint32_t row) const {
-  for (size_t slot = Hash(row) >> slot_shift_; slots_[slot] != 0;
-       slot = (slot + 1) & (slots_.size() - 1)) {
-    if (rows_[slots_[slot] - 1] == row) return slots_[slot] - 1;
+  constexpr uint32_t kMostScans = 64;
+  if (searches_->table.Peek() == nullptr && ++searches_->scans <= kMostScans) {
+    const auto found = std::find(rows_.begin(), rows_.end(), row);
+    if (found == rows_.end()) return std::nullopt;
+    return found - rows_.begin();
+  }
+  const Table& table = **searches_->table.Get(
+      [&] { return absl::StatusOr<Table>(MakeTable()); });
+  for (size_t slot = FirstSlot(table, row); table.slots[slot] != 0;
+       slot = (slot + 1) & (table.slots.size() - 1)) {
+    if (rows_[table.slots[slot] - 1] == row) return table.slots[slot] - 1;
   }
   return std::nullopt;
 }

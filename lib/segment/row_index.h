@@ -2,10 +2,14 @@
 
 #pragma once
 
+#include <atomic>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
+
+#include "lib/segment/lazy.h"
 
 namespace tally {
 
@@ -45,7 +49,7 @@ class RowRanges {
   uint32_t shift_ = 0;
 };
 
-// Finds a row in a list, and is quickest when it is not there.
+// Finds a row in a list, and is quickest when it is not there. Thread-safe.
 class RowSet {
  public:
   // `rows` must outlive the set.
@@ -53,34 +57,48 @@ class RowSet {
 
   // Its index in the list.
   std::optional<uint32_t> Find(uint32_t row) const {
-    const uint64_t hash = Hash(row);
+    const uint64_t hash = row * kMultiplier;
     if ((FilterBits(hash) & ~filter_[hash >> filter_shift_]) != 0) [[likely]] {
       return std::nullopt;
     }
     return Search(row);
   }
 
-  size_t heap_bytes() const {
-    return filter_.size() * sizeof(uint64_t) + slots_.size() * sizeof(uint32_t);
-  }
+  // At most.
+  size_t heap_bytes() const { return filter_.size() * 3 * sizeof(uint64_t); }
 
  private:
-  uint64_t Hash(uint32_t row) const { return row * multiplier_; }
+  static constexpr uint64_t kMultiplier = 0x9e3779b97f4a7c15;
+
+  // A hash table of indexes plus one.
+  struct Table {
+    uint64_t multiplier = kMultiplier;
+    std::vector<uint32_t> slots;
+  };
+  // A few searches scan the list, as that is cheaper than building the table.
+  struct Searches {
+    std::atomic<uint32_t> scans = 0;
+    Lazy<Table> table;
+  };
+
   // A Bloom filter, with a row's three bits in one word.
   static uint64_t FilterBits(uint64_t hash) {
     constexpr uint64_t kOne = 1;
     return kOne << (hash >> 22) % 64 | kOne << (hash >> 28) % 64 |
            kOne << (hash >> 34) % 64;
   }
-  bool TryToFill();
+  size_t FirstSlot(const Table& table, uint32_t row) const {
+    return row * table.multiplier >> (64 - slot_bits_);
+  }
+  bool TryToFill(Table& table) const;
+  Table MakeTable() const;
   std::optional<uint32_t> Search(uint32_t row) const;
 
   std::span<const uint32_t> rows_;
-  uint64_t multiplier_ = 0x9e3779b97f4a7c15;
-  uint32_t slot_shift_;
+  uint32_t slot_bits_;
   uint32_t filter_shift_;
-  std::vector<uint64_t> filter_;
-  std::vector<uint32_t> slots_;  // An index plus one, or zero.
+  std::vector<uint64_t> filter_;  // A word for every four slots.
+  std::unique_ptr<Searches> searches_;
 };
 
 }  // namespace tally

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
 
 #include "lib/segment/body.h"
 #include "lib/segment/pages.h"
@@ -42,7 +43,8 @@ absl::StatusOr<Node> ChildOfPart(const Pages& pages, PagePart part,
   ASSIGN_OR_RETURN(const uint32_t* targets, pages.Targets(byte));
   const Node all{targets[part.page], targets[part.page + 1]};
   if (part.whole || all.empty()) return all;
-  ASSIGN_OR_RETURN(const format::Page* page, pages.Get(part.page));
+  std::optional<Pages::Loaded> holder;
+  ASSIGN_OR_RETURN(const format::Page* page, pages.Glance(part.page, holder));
   return RowsOfRanks(pages, part.page, targets,
                      page->Rank(byte, part.begin, part.end));
 }
@@ -63,7 +65,8 @@ absl::StatusOr<Node> ChildIn(const Pages& pages, Node node, uint8_t byte) {
 // Appends in no set order.
 absl::Status AppendChildrenOfPart(const Pages& pages, PagePart part,
                                   std::vector<Edge>& edges) {
-  ASSIGN_OR_RETURN(const format::Page* page, pages.Get(part.page));
+  std::optional<Pages::Loaded> holder;
+  ASSIGN_OR_RETURN(const format::Page* page, pages.Glance(part.page, holder));
   // Kept, as a walk of the trie makes millions of these calls.
   thread_local std::vector<format::SymbolRanks> found;
   found.clear();

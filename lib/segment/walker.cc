@@ -11,9 +11,7 @@ absl::StatusOr<Walker> Walker::For(const Pages& pages, Way way, uint64_t steps,
                                    int threads) {
   const Costs costs(pages.body());
   Walker walker(pages, ThreadsFor(costs.Walk(steps, way), threads));
-  if (costs.ReadsAllPages(steps)) {
-    RETURN_IF_ERROR(pages.CacheAll(walker.threads_));
-  }
+  if (costs.ReadsManyPages(steps)) pages.ExpectMany();
   if (way == Way::kExpanded) {
     std::vector<bool> wanted(pages.count());
     for (uint32_t page = 0; page < pages.count(); ++page) {

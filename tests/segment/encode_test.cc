@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <numeric>
 
+#include "absl/strings/escaping.h"
 #include "lib/base/count_bytes.h"
 #include "tests/segment/segments.h"
+#include "tests/support/naive_rows.h"
 #include "tests/support/status.h"
 
 namespace tally::test {
@@ -56,6 +58,18 @@ TEST(Incompressible, PassesOverSmallAlphabetsAndScraps) {
   EXPECT_FALSE(LooksIncompressible(seven_bits));
   EXPECT_FALSE(LooksIncompressible(""));
   EXPECT_FALSE(LooksIncompressible("xyz"));
+}
+
+TEST(SegmentEncoding, WritesTheSpecsExample) {
+  const Strings pieces = {"banana", "an"};
+  Strings payloads = PayloadsOf(EncodeRows(
+      SortPieces(pieces, 2), PiecesOf(pieces), "", {.page_runs = 3}));
+  for (std::string& payload : payloads)
+    payload = absl::BytesToHexString(payload);
+  EXPECT_EQ(payloads, (Strings{"010200600401000a030090010a000d02020203",
+                               "064c52da67024e5d64f3", "",
+                               "0805050302020265050105012d", "5a01", "0d00",
+                               "057ddcaf30311000", "033f406160", "01c2"}));
 }
 
 TEST(SegmentEncoding, StoresOnlyWhatATrieClearlyEnlarges) {

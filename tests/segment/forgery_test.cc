@@ -3,9 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
-#include <functional>
 
-#include "format/bytes.h"
 #include "format/limits.h"
 #include "format/record.h"
 #include "format/segment_head.h"
@@ -17,16 +15,6 @@
 
 namespace tally::test {
 namespace {
-
-Strings PayloadsOf(std::string_view body) {
-  Strings payloads;
-  while (!body.empty()) {
-    const auto size = format::Load<uint32_t>(body.data());
-    payloads.emplace_back(body.substr(format::kRecordPrefixBytes, size));
-    body.remove_prefix(size + format::kRecordOverhead);
-  }
-  return payloads;
-}
 
 absl::StatusOr<std::unique_ptr<Segment>> OpenPayloads(const Strings& payloads) {
   std::string body;

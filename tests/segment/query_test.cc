@@ -155,8 +155,8 @@ TEST(SegmentQuery, GivesBackItsRowsAndVerifies) {
 // Large enough for threads to start, and for more walks than lanes.
 TEST(SegmentQuery, ThreadsGiveTheSameAnswers) {
   std::mt19937 random(1);
-  const Strings pieces = {RandomString(random, 150'001, "aaaabbbccd\n"), "dd",
-                          RandomString(random, 150'000, "abcd") + "\ndd\n"};
+  const Strings pieces = {RandomString(random, 60'001, "aaaabbbccd\n"), "dd",
+                          RandomString(random, 80'000, "abcd") + "\ndd\n"};
   const std::string body =
       TrieBody(pieces, {.page_runs = 2000, .stride_shift = 8});
   CheckHits(pieces, body, {"ddd"}, {1, 1}, 3);

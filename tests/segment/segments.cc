@@ -5,6 +5,8 @@
 #include <numeric>
 #include <set>
 
+#include "format/bytes.h"
+#include "format/record.h"
 #include "lib/io/memory_records.h"
 #include "lib/segment/encode.h"
 #include "tests/support/naive_rows.h"
@@ -89,6 +91,16 @@ std::string StoredBody(const Strings& pieces, const Layout& layout) {
 
 std::unique_ptr<Segment> OpenBody(std::string body) {
   return Segment::Open(MemoryRecords(std::move(body))).value();
+}
+
+Strings PayloadsOf(std::string_view body) {
+  Strings payloads;
+  while (!body.empty()) {
+    const auto size = format::Load<uint32_t>(body.data());
+    payloads.emplace_back(body.substr(format::kRecordPrefixBytes, size));
+    body.remove_prefix(size + format::kRecordOverhead);
+  }
+  return payloads;
 }
 
 std::vector<Position> ScanFor(const Strings& pieces, const Strings& patterns) {

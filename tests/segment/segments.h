@@ -32,6 +32,8 @@ std::vector<Piece> PiecesOf(const Strings& pieces);
 std::string TrieBody(const Strings& pieces, const Layout& layout);
 std::string StoredBody(const Strings& pieces, const Layout& layout);
 std::unique_ptr<Segment> OpenBody(std::string body);
+// Of each of its records.
+Strings PayloadsOf(std::string_view body);
 
 // Where any of the patterns ends, in order.
 std::vector<Position> ScanFor(const Strings& pieces, const Strings& patterns);

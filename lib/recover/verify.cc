@@ -84,7 +84,7 @@ class Verifier {
   absl::Status CheckSegment(const format::SegmentEntry& entry) {
     Claims& claims = claims_.at(entry.id);
     ASSIGN_OR_RETURN(const auto segment, archive_.OpenSegment(entry.id));
-    RETURN_IF_ERROR(segment->Verify(threads_each_));
+    RETURN_IF_ERROR(segment->Verify(threads_each_).status());
     ASSIGN_OR_RETURN(const std::span<const Piece> pieces, segment->Pieces());
     std::vector<uint64_t> weights(pieces.size());
     uint64_t live_bytes = 0;

@@ -45,7 +45,7 @@ class Lanes {
   std::array<T, kMostLanes + 1> lanes_;
 };
 
-struct Batch {
+struct LaneBatch {
   Lanes<Lane> starting;
   Lanes<Lane> falling;
   Lanes<RisingLane> rising;

@@ -28,8 +28,8 @@ class Expansion {
 
   // Both advance each lane by one read of memory, and prefetch its next. A lane
   // whose page is not expanded is left starting.
-  void TurnForward(Batch& batch) const;
-  absl::Status TurnBack(Batch& batch) const;
+  void TurnForward(LaneBatch& batch) const;
+  absl::Status TurnBack(LaneBatch& batch) const;
 
  private:
   // Takes a lane to a node, or to a leaf and so to a row.
@@ -69,7 +69,7 @@ class Expansion {
   RisingLane Rise(uint32_t walk, uint8_t byte, uint32_t link,
                   uint32_t rank) const;
   uint32_t RankAtLine(uint32_t line, uint32_t link) const;
-  void AdvanceRising(Batch& batch) const;
+  void AdvanceRising(LaneBatch& batch) const;
 
   const Pages* pages_ = nullptr;
   RowRanges page_of_row_;

@@ -5,7 +5,7 @@
 
 namespace tally {
 
-void Expansion::TurnForward(Batch& batch) const {
+void Expansion::TurnForward(LaneBatch& batch) const {
   format::WithActiveIsa([&] {
     const BitLine* const lines = lines_.data();
     const Link* const links = links_.data();
@@ -62,7 +62,7 @@ uint32_t Expansion::RankAtLine(uint32_t line, uint32_t link) const {
 }
 
 // One probe of a binary search for each lane.
-void Expansion::AdvanceRising(Batch& batch) const {
+void Expansion::AdvanceRising(LaneBatch& batch) const {
   RisingLane* rising = batch.rising.begin();
   for (RisingLane lane : batch.rising) {
     if (lane.lines > 1) {
@@ -89,7 +89,7 @@ void Expansion::AdvanceRising(Batch& batch) const {
   batch.rising.EndAt(rising);
 }
 
-absl::Status Expansion::TurnBack(Batch& batch) const {
+absl::Status Expansion::TurnBack(LaneBatch& batch) const {
   format::WithActiveIsa([&] { AdvanceRising(batch); });
   Lane* left_over = batch.starting.begin();
   for (const Lane lane : batch.starting) {

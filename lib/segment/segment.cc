@@ -144,12 +144,13 @@ absl::StatusOr<Texts> Segment::ReadAll(Effort effort) const {
 // Decoding checks every page against the directory, and that every window leads
 // from one sample to the next. So the walks pass each row once, and the trie is
 // that of the text.
-absl::Status Segment::Verify(int threads) const {
+absl::StatusOr<Texts> Segment::Verify(int threads) const {
   RETURN_IF_ERROR(Names().status());
-  ASSIGN_OR_RETURN(const Texts texts, ReadAll({Way::kDecoded, threads}));
+  ASSIGN_OR_RETURN(Texts texts, ReadAll({Way::kDecoded, threads}));
   const std::string_view text(texts.storage.data(), texts.storage.size());
-  return trie() == nullptr ? VerifyStoredCounts(*body_, text)
-                           : VerifyNewlines(*body_, text);
+  RETURN_IF_ERROR(trie() == nullptr ? VerifyStoredCounts(*body_, text)
+                                    : VerifyNewlines(*body_, text));
+  return texts;
 }
 
 const Trie* Segment::trie() const {

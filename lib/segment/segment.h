@@ -110,9 +110,9 @@ class Segment {
   // Every piece. The storage holds them end to end.
   absl::StatusOr<Texts> ReadAll(Effort effort = {}) const;
 
-  // Decodes all, and checks that counts, samples and hashes agree with the
-  // text.
-  absl::Status Verify(int threads = 1) const;
+  // Like ReadAll, and also checks that counts, samples and hashes agree with
+  // the text.
+  absl::StatusOr<Texts> Verify(int threads = 1) const;
 
   // Null for a stored segment. The three calls after it need a trie, and fail
   // with FailedPrecondition without one.

@@ -24,7 +24,7 @@ absl::StatusOr<Walker> Walker::For(const Pages& pages, Way way, uint64_t steps,
   return walker;
 }
 
-absl::Status Walker::TurnForward(Batch& batch) const {
+absl::Status Walker::TurnForward(LaneBatch& batch) const {
   if (expansion_) expansion_->TurnForward(batch);
   const std::span<const Lane> lanes = batch.starting;
   if (lanes.empty()) return absl::OkStatus();
@@ -46,7 +46,7 @@ absl::Status Walker::TurnForward(Batch& batch) const {
   return absl::OkStatus();
 }
 
-absl::Status Walker::TurnBack(Batch& batch) const {
+absl::Status Walker::TurnBack(LaneBatch& batch) const {
   if (expansion_) RETURN_IF_ERROR(expansion_->TurnBack(batch));
   for (const Lane lane : batch.starting) {
     ASSIGN_OR_RETURN(const Step step, pages_->StepBack(lane.place));

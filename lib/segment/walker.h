@@ -49,7 +49,7 @@ class Walker {
   absl::Status RunLanes(Direction direction, std::span<const uint32_t> rows,
                         uint32_t lanes, std::atomic<uint32_t>& taken,
                         const Pass& pass) const {
-    Batch batch;
+    LaneBatch batch;
     while (true) {
       const uint32_t idle = lanes - batch.busy();
       if (idle > 0 && taken.load(std::memory_order_relaxed) < rows.size()) {
@@ -71,8 +71,8 @@ class Walker {
   }
 
   // Both advance every lane by all or part of a step, and leave none starting.
-  absl::Status TurnForward(Batch& batch) const;
-  absl::Status TurnBack(Batch& batch) const;
+  absl::Status TurnForward(LaneBatch& batch) const;
+  absl::Status TurnBack(LaneBatch& batch) const;
 
   const Pages* pages_;
   int threads_;

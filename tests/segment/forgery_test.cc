@@ -51,7 +51,7 @@ void ExerciseForgery(const Segment& segment, const Strings& pieces,
     ExpectOkOrDamaged(texts);
     EXPECT_TRUE(!texts.ok() || std::ranges::equal(texts->views, pieces));
   }
-  const absl::Status verified = segment.Verify();
+  const absl::Status verified = segment.Verify().status();
   ExpectOkOrDamaged(verified);
   const Trie* const trie = segment.trie();
   if (trie == nullptr) return;
@@ -139,7 +139,7 @@ TEST(SegmentForgery, VerifyNoticesAnyFlippedByte) {
       std::string bad = good;
       bad[offset] ^= 1;
       const auto segment = Segment::Open(MemoryRecords(bad));
-      EXPECT_TRUE(absl::IsDataLoss(segment.ok() ? (*segment)->Verify()
+      EXPECT_TRUE(absl::IsDataLoss(segment.ok() ? (*segment)->Verify().status()
                                                 : segment.status()))
           << offset;
     }

@@ -1,6 +1,7 @@
 #include "lib/search/search.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 #include <vector>
@@ -19,9 +20,24 @@ constexpr uint64_t kOutputShare = 16;
 
 // A long search with many hits begins with a few small reads, so that its first
 // lines come at once, and a reader that wants no more is soon noticed.
-constexpr double kLongSearchCost = 1e9;
-constexpr int kFirstReads = 4;
-constexpr uint64_t kFirstReadLength = 16 << 10;
+constexpr std::array<uint64_t, 3> kFirstReads = {32 << 10, 128 << 10, 1 << 20};
+constexpr double kFirstReadsShare = 0.04;  // Of the whole search's cost.
+constexpr uint64_t kMostBytesPerHit = 16 << 10;
+
+// How many of `pieces`, from the first on, have no more than `bytes` in all.
+size_t CountFitting(const Segment& segment, std::span<const uint32_t> pieces,
+                    uint64_t bytes) {
+  // Damage is told when they are read.
+  const std::span<const Piece> all =
+      segment.Pieces().value_or(std::span<const Piece>());
+  size_t count = 0;
+  for (const uint32_t piece : pieces) {
+    if (piece >= all.size() || all[piece].length > bytes) break;
+    bytes -= all[piece].length;
+    ++count;
+  }
+  return count;
+}
 
 // One pass over an archive by one plan. Its tasks are the plain members of each
 // segment, and then the batches of irregular ones.
@@ -41,8 +57,8 @@ class SearchPass {
       if (segment.plain_pieces.empty()) continue;
       plain_.push_back(&segment);
       met_[segment.entry->id];
+      plain_cost_ += segment.cost;
     }
-    opener_ = ChooseOpener();
   }
 
   absl::Status Run() {
@@ -64,22 +80,24 @@ class SearchPass {
   }
 
  private:
-  const SegmentPlan* ChooseOpener() const {
+  // Whether `plan` is the first of the segments that take long, and is likely
+  // to print much.
+  bool OpensOutput(const SegmentPlan& plan) const {
     const SearchOptions& options = job_.options();
     if (!options.pause || options.route || sorter_ ||
-        options.lines.report == Report::kNothing)
-      return nullptr;
-    double cost = 0;
-    for (const SegmentPlan* plan : plain_) cost += plan->cost;
-    if (cost < kLongSearchCost) return nullptr;
-    const SegmentPlan* first =
-        *std::ranges::find_if(plain_, [&](const SegmentPlan* plan) {
-          return plan->cost * 2 * static_cast<double>(plain_.size()) >= cost;
+        options.lines.report == Report::kNothing) {
+      return false;
+    }
+    if (plan.candidates &&
+        plan.candidates->rows * kMostBytesPerHit < plan.entry->text_bytes) {
+      return false;
+    }
+    const auto first =
+        std::ranges::find_if(plain_, [&](const SegmentPlan* other) {
+          return 2 * other->cost * static_cast<double>(plain_.size()) >=
+                 plain_cost_;
         });
-    const bool dense =
-        !first->candidates ||
-        first->candidates->rows * kFirstReadLength >= first->entry->text_bytes;
-    return dense ? first : nullptr;
+    return first != plain_.end() && *first == &plan;
   }
 
   // Each task gets threads in proportion to its share of the work still to do,
@@ -111,32 +129,31 @@ class SearchPass {
 
   absl::Status SearchPlain(const SegmentPlan& plan, int threads,
                            Relay::Leg& leg) {
-    // Held, so that its pages stay cached from one read to the next.
-    const auto segment = job_.archive().OpenSegment(plan.entry->id);
     std::span<const uint32_t> rest = plan.plain_pieces;
-    for (int i = 0; i < kFirstReads && &plan == opener_ && segment.ok(); ++i) {
-      const size_t taken = FitInFirstRead(**segment, rest);
-      if (taken == 0) break;
-      RETURN_IF_ERROR(SearchPieces(plan, rest.first(taken), 1, leg));
-      RETURN_IF_ERROR(leg.Pause());
-      rest = rest.subspan(taken);
-    }
+    if (OpensOutput(plan)) RETURN_IF_ERROR(SearchFirstPieces(plan, rest, leg));
     return SearchPieces(plan, rest, threads, leg);
   }
 
-  // How many of `pieces`, from the first on. Damage is told when they are read.
-  static size_t FitInFirstRead(const Segment& segment,
-                               std::span<const uint32_t> pieces) {
-    const std::span<const Piece> all =
-        segment.Pieces().value_or(std::span<const Piece>());
-    uint64_t bytes = 0;
-    return std::ranges::find_if(pieces,
-                                [&](uint32_t piece) {
-                                  return piece >= all.size() ||
-                                         (bytes += all[piece].length) >
-                                             kFirstReadLength;
-                                }) -
-           pieces.begin();
+  // Takes the pieces that it searches off `rest`.
+  absl::Status SearchFirstPieces(const SegmentPlan& plan,
+                                 std::span<const uint32_t>& rest,
+                                 Relay::Leg& leg) {
+    const auto segment = job_.archive().OpenSegment(plan.entry->id);
+    if (!segment.ok()) return absl::OkStatus();
+    double budget = plain_cost_ * kFirstReadsShare;
+    for (const uint64_t bytes : kFirstReads) {
+      const size_t count = CountFitting(**segment, rest, bytes);
+      if (count == 0) continue;
+      budget -= LeastReadCost(
+          **segment, std::min<uint64_t>(bytes, plan.entry->text_bytes));
+      if (budget < 0) break;
+      RETURN_IF_ERROR(SearchPieces(plan, rest.first(count), 1, leg));
+      RETURN_IF_ERROR(leg.Pause());
+      rest = rest.subspan(count);
+      // With no count to go by, only lines found tell that there are many.
+      if (!plan.candidates && job_.totals().selected_lines == 0) break;
+    }
+    return absl::OkStatus();
   }
 
   absl::Status SearchPieces(const SegmentPlan& plan,
@@ -212,7 +229,7 @@ class SearchPass {
   const std::unique_ptr<OutputSorter> sorter_;
   IrregularSearch irregular_;
   std::vector<const SegmentPlan*> plain_;
-  const SegmentPlan* opener_ = nullptr;  // The one that makes the first reads.
+  double plain_cost_ = 0;
   // The pieces whose plain members each task searched, or reported lost.
   std::map<SegmentId, std::vector<uint32_t>> met_;
 };

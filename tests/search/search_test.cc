@@ -101,6 +101,24 @@ TEST(Search, StopsEarlyOnACommonPattern) {
   EXPECT_TRUE(Holds(quiet.explanation, "searched 0 of")) << quiet.explanation;
 }
 
+TEST(Search, PrintsItsFirstLinesBeforeItReadsAWholeSegment) {
+  WriteOptions options = TinyOptions();
+  options.layout = {.segment_bytes = 4000};
+  Recipe recipe(options);
+  for (int i = 0; i < 400; ++i) {
+    recipe.File(std::to_string(1000 + i), NumberedLines(200 * i, 150));
+  }
+  const auto archive = recipe.Open();
+  size_t pauses = 0;
+  SearchOptions pausing = {.pause = [&] {
+    ++pauses;
+    return absl::OkStatus();
+  }};
+  EXPECT_EQ(SearchArchive(*archive, MatcherFor("7"), pausing).out,
+            SearchArchive(*archive, MatcherFor("7")).out);
+  EXPECT_GT(pauses, archive->commit().segments.size());
+}
+
 TEST(Search, StopsWhenTheSinkFails) {
   Recipe recipe;
   for (int i = 0; i < 20; ++i) {

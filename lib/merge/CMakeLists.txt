@@ -4,6 +4,7 @@ tally_library(tally_merge
     conflicts.cc
     cuts.cc
     fold.cc
+    footing.cc
     fuse.cc
     gain.cc
     inventory.cc

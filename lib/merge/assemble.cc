@@ -20,17 +20,20 @@ uint32_t LongestWalkWorthTaking(size_t text_bytes) {
 // Some consecutive pieces of the new segment.
 struct SortedRun {
   Rows rows;
-  std::span<const char> text;
+  std::string_view text;
 };
 
 // Fuses the others into the largest, outwards, which keeps their order.
-std::optional<Rows> FuseRuns(std::vector<SortedRun> runs, size_t text_bytes) {
+std::optional<Rows> FuseRuns(std::vector<SortedRun> runs, FuseLimits limits) {
   const auto largest = std::ranges::max_element(
       runs, {}, [](const SortedRun& run) { return run.text.size(); });
   std::optional<Rows> fused = std::move(largest->rows);
+  std::string_view text = largest->text;
   const auto take_in = [&](SortedRun guest, Side side) {
-    fused = FuseRows(*std::move(fused), std::move(guest.rows), guest.text, side,
-                     LongestWalkWorthTaking(text_bytes));
+    text = {std::min(text.data(), guest.text.data()),
+            text.size() + guest.text.size()};
+    fused =
+        FuseRows(*std::move(fused), std::move(guest.rows), text, side, limits);
   };
   for (auto run = largest; fused && run != runs.begin();) {
     take_in(std::move(*--run), Side::kBefore);
@@ -72,9 +75,10 @@ class Assembler {
   Buffer<char> TakeText() { return std::move(text_); }
 
   // Fusing and sorting give the same rows, so the choice is free.
-  Rows TakeRows() {
+  Rows TakeRows(int threads) {
     if (run_pieces_ < lengths_.size()) runs_.push_back(SortLoosePieces());
-    std::optional<Rows> fused = FuseRuns(std::move(runs_), text_.size());
+    std::optional<Rows> fused = FuseRuns(
+        std::move(runs_), {threads, LongestWalkWorthTaking(text_.size())});
     Buffer<char> text = TakeText();
     if (fused) return *std::move(fused);
     return SortRows(std::move(text), lengths_, stride_shift_);
@@ -82,7 +86,8 @@ class Assembler {
 
  private:
   SortedRun SortLoosePieces() const {
-    const auto loose = std::span(text_).subspan(offsets_[run_pieces_]);
+    const auto loose = std::string_view(text_.data(), text_.size())
+                           .substr(offsets_[run_pieces_]);
     Buffer<char> copy(loose.size());
     std::ranges::copy(loose, copy.begin());
     return {SortRows(std::move(copy),
@@ -105,7 +110,7 @@ absl::StatusOr<std::string> AssembleSegment(const Group& group,
                                             const std::vector<Piece>& pieces,
                                             std::vector<Parcel> parcels,
                                             std::string_view names,
-                                            const Layout& layout) {
+                                            const Layout& layout, int threads) {
   Assembler assembler(pieces, layout.stride_shift);
   for (Parcel& parcel : parcels) {
     RETURN_IF_ERROR(assembler.Unpack(std::move(parcel)));
@@ -117,7 +122,7 @@ absl::StatusOr<std::string> AssembleSegment(const Group& group,
   if (group.fused == 0) {
     return EncodeText(assembler.TakeText(), pieces, names, layout);
   }
-  return EncodeRows(assembler.TakeRows(), pieces, names, layout);
+  return EncodeRows(assembler.TakeRows(threads), pieces, names, layout);
 }
 
 uint64_t AssembleMemory(const Group& group, const std::vector<Piece>& pieces) {

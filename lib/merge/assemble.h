@@ -29,7 +29,7 @@ absl::StatusOr<std::string> AssembleSegment(const Group& group,
                                             const std::vector<Piece>& pieces,
                                             std::vector<Parcel> parcels,
                                             std::string_view names,
-                                            const Layout& layout);
+                                            const Layout& layout, int threads);
 
 uint64_t AssembleMemory(const Group& group, const std::vector<Piece>& pieces);
 

@@ -5,7 +5,7 @@
 
 #include <cstdint>
 #include <optional>
-#include <span>
+#include <string_view>
 
 #include "lib/sort/rows.h"
 
@@ -14,15 +14,20 @@ namespace tally {
 // Where the guest's pieces go: before the host's, or after them.
 enum class Side { kBefore, kAfter };
 
-// Gives what SortRows would for the pieces of both. The two have one stride,
-// and `guest_text` is what the guest spells. Each of its bytes costs a step of
+struct FuseLimits {
+  int threads = 1;
+  // Walks are fast only many at a time, and none can start within a passage
+  // that the host has hundreds of times.
+  uint32_t longest_walk = UINT32_MAX;
+};
+
+// Gives what SortRows would for `text`, which is the pieces of both in their
+// new order. The two have one stride. Each of the guest's bytes costs a step of
 // a walk and the host's far less, so the guest should be the smaller.
 //
-// Walks are fast only many at a time, and none can start within a passage that
-// the host has too. Gives nothing if one would take over `longest_walk` steps.
-std::optional<Rows> FuseRows(Rows host, Rows guest,
-                             std::span<const char> guest_text, Side side,
-                             uint32_t longest_walk = UINT32_MAX);
+// Gives nothing if a walk would be too long.
+std::optional<Rows> FuseRows(Rows host, Rows guest, std::string_view text,
+                             Side side, FuseLimits limits = {});
 
 // The peak for tries of `text_bytes` together, with arguments and result.
 uint64_t FuseMemory(uint64_t text_bytes);

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "lib/base/count_bytes.h"
+#include "lib/merge/in_parts.h"
+
 namespace tally {
 namespace {
 
@@ -34,18 +37,45 @@ class RunningCounts {
 
 }  // namespace
 
-RankTable::RankTable(const Rows& rows)
+RankTable::RankTable(const Rows& rows, uint32_t guest_rows, int threads)
     : rows_(rows.bytes.size()),
       leaves_(rows_ / kLeafRows + 1),
-      end_bits_(leaves_.size() * kLeafRows / 64) {
+      end_bits_(leaves_.size() * kLeafRows / 64),
+      carries_(guest_rows / 256) {
   const auto mark_end = [&](uint32_t row) {
     end_bits_[row / 64] |= uint64_t{1} << row % 64;
   };
-  for (const uint32_t row : rows.EndRows()) mark_end(row);
+  const std::vector<uint32_t> end_rows = rows.EndRows();
+  for (const uint32_t row : end_rows) mark_end(row);
   for (uint32_t row = rows_; row < end_bits_.size() * 64; ++row) mark_end(row);
 
-  std::array<uint32_t, 256> totals{};
-  for (uint32_t row = 0; Leaf & leaf : leaves_) {
+  std::vector<Totals> totals(threads);
+  for (int part = 1; part < threads; ++part) {
+    const uint32_t begin = PartBegin(part - 1, threads);
+    const uint32_t end = PartBegin(part, threads);
+    ByteCounts counts = CountBytes(
+        {reinterpret_cast<const char*>(&rows.bytes[begin]), end - begin});
+    counts[0] -= std::ranges::lower_bound(end_rows, end) -
+                 std::ranges::lower_bound(end_rows, begin);
+    for (int b = 0; b < 256; ++b) {
+      totals[part][b] = totals[part - 1][b] + counts[b];
+    }
+  }
+  InParts(threads, [&](size_t part) {
+    FillLeaves(rows, PartBegin(part, threads), PartBegin(part + 1, threads),
+               totals[part]);
+  });
+
+  auto first = static_cast<uint32_t>(rows.lengths.size());
+  for (int b = 0; b < 256; ++b) {
+    firsts_[b] = std::exchange(first, first + totals.back()[b]);
+  }
+}
+
+void RankTable::FillLeaves(const Rows& rows, uint32_t begin, uint32_t end,
+                           Totals& totals) {
+  for (uint32_t row = begin; row < end; row += kLeafRows) {
+    Leaf& leaf = leaves_[row / kLeafRows];
     const uint32_t size = std::min(rows_ - row, kLeafRows);
     std::fill(std::copy_n(rows.bytes.data() + row, size, leaf.bytes.begin()),
               leaf.bytes.end(), 0);
@@ -66,16 +96,11 @@ RankTable::RankTable(const Rows& rows)
                             (middles[3][b] - first) << 2 * Counts::kBits};
       totals[b] += whole[b];
     }
-    row += kLeafRows;
-  }
-
-  auto first = static_cast<uint32_t>(rows.lengths.size());
-  for (int b = 0; b < 256; ++b) {
-    firsts_[b] = std::exchange(first, first + totals[b]);
   }
 }
 
 std::vector<uint32_t> RankTable::TakeCarries() {
+  carries_.resize(carry_count_);
   std::ranges::sort(carries_);
   return std::move(carries_);
 }

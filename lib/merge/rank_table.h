@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <bit>
 #include <cstdint>
 #include <vector>
@@ -58,13 +59,19 @@ class RankTable {
  public:
   static constexpr uint32_t kLeafRows = 1024;
 
-  explicit RankTable(const Rows& rows);
+  // The gaps have room for `guest_rows` in all.
+  RankTable(const Rows& rows, uint32_t guest_rows, int threads);
 
   static uint64_t Memory(uint64_t rows) {
     return (rows / kLeafRows + 1) * (sizeof(Leaf) + kLeafRows / 8);
   }
 
   uint32_t rows() const { return rows_; }
+  // Where one of `parts` even runs of whole leaves begins. The last one ends
+  // beyond rows().
+  uint32_t PartBegin(size_t part, size_t parts) const {
+    return leaves_.size() * part / parts * kLeafRows;
+  }
 
   // If `rank` rows come before some string, how many come before that string
   // followed by `byte`.
@@ -88,9 +95,14 @@ class RankTable {
   }
 
   // Adds a row to the gap before row `rank`, which may be one past the last.
-  void Widen(uint32_t rank) {
-    if (++leaves_[rank / kLeafRows].gaps[rank % kLeafRows] == 0) [[unlikely]] {
-      carries_.push_back(rank);
+  // Thread-safe unless the caller says that it is `alone`, which is quicker.
+  [[gnu::always_inline]] void Widen(uint32_t rank, bool alone) {
+    uint8_t& gap = leaves_[rank / kLeafRows].gaps[rank % kLeafRows];
+    const uint8_t was =
+        alone ? gap++
+              : std::atomic_ref(gap).fetch_add(1, std::memory_order_relaxed);
+    if (was == UINT8_MAX) [[unlikely]] {
+      carries_[carry_count_++] = rank;
     }
   }
 
@@ -133,6 +145,12 @@ class RankTable {
     std::array<Counts, 256> counts;
   };
 
+  using Totals = std::array<uint32_t, 256>;
+
+  // Adds the bytes of those rows to `totals`, which counts all before them.
+  void FillLeaves(const Rows& rows, uint32_t begin, uint32_t end,
+                  Totals& totals);
+
   const Leaf& LeafOf(uint32_t row) const { return leaves_[row / kLeafRows]; }
   // Of the two cache lines beside the nearest middle, the one on `row`'s side.
   static uint32_t InnerLine(uint32_t row) {
@@ -144,6 +162,7 @@ class RankTable {
   std::vector<uint64_t> end_bits_;      // An end row's 0 is no byte.
   std::array<uint32_t, 256> firsts_{};  // The first row that ends in each byte.
   std::vector<uint32_t> carries_;
+  std::atomic<size_t> carry_count_ = 0;
 };
 
 }  // namespace tally

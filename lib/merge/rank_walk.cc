@@ -1,11 +1,13 @@
 #include "lib/merge/rank_walk.h"
 
 #include <algorithm>
+#include <functional>
 #include <optional>
 #include <utility>
 #include <vector>
 
 #include "lib/merge/abreast.h"
+#include "lib/merge/in_parts.h"
 
 namespace tally {
 namespace {
@@ -19,54 +21,50 @@ struct RankWalk {
   bool ends_piece = false;
 };
 
-// A walk can start in the middle of a piece, with every rank possible. Once the
-// bytes that it has taken occur nowhere in the host, one rank is left.
-std::optional<RankWalk> FindFooting(const RankTable& table,
-                                    std::span<const char> text) {
-  uint32_t low = 0;
-  uint32_t high = table.rows();
-  for (const char& byte : text) {
-    if (low == high) return RankWalk{.rank = low, .text = &byte};
-    low = table.Follow<PortableByteMask>(low, byte);
-    high = table.Follow<PortableByteMask>(high, byte);
-  }
-  return std::nullopt;
-}
-
-// Cuts long pieces, so that there are walks enough to run abreast to the end.
-std::vector<RankWalk> PlanWalks(const RankTable& table,
-                                std::span<const char> text,
+// Cuts long pieces, so that each thread has walks enough to run abreast. The
+// longest come first, so that none is left to finish alone.
+std::vector<RankWalk> PlanWalks(FootingFinder& footings, std::string_view text,
                                 std::span<const uint32_t> lengths,
-                                uint32_t start) {
-  const size_t spacing = std::max<size_t>(text.size() / kWalksAbreast / 8, 16);
-  // These steps wait for memory one by one, so they must be few.
-  const size_t patience = std::max<size_t>(spacing / 64, 8);
+                                int threads) {
+  const size_t patience = footings.patience();
+  const size_t spacing = std::max(
+      text.size() / kWalksAbreast / std::max(threads, 2) + 1, 8 * patience);
   std::vector<RankWalk> walks;
   for (const uint32_t length : lengths) {
-    RankWalk walk{.rank = start, .text = text.data()};
+    const std::string_view piece = text.substr(0, length);
+    text.remove_prefix(length);
+    RankWalk walk{.rank = footings.start(), .text = piece.data()};
     for (size_t at = spacing; at + patience < length; at += spacing) {
-      if (const std::optional<RankWalk> next =
-              FindFooting(table, text.subspan(at, patience))) {
-        walk.steps = next->text - walk.text;
+      if (const std::optional<Footing> next = footings.Find(piece, at)) {
+        walk.steps = &piece[next->length] - walk.text;
         walks.push_back(walk);
-        walk = *next;
+        walk = {.rank = next->rank, .text = &piece[next->length]};
       }
     }
-    text = text.subspan(length);
     walk.steps = text.data() - walk.text;
     walk.ends_piece = true;
     walks.push_back(walk);
   }
+  std::ranges::sort(walks, std::greater(), &RankWalk::steps);
   return walks;
 }
 
+// One thread's walks.
+struct WalkShare {
+  std::vector<RankWalk> walks;
+  const char* last_byte = nullptr;
+  bool alone = false;
+};
+
 template <typename ByteMask>
 [[gnu::always_inline]] inline void RunWalks(RankTable& table,
-                                            std::span<const RankWalk> walks,
-                                            const char* last_byte) {
+                                            const WalkShare& share) {
+  std::span<const RankWalk> walks = share.walks;
+  const char* const last_byte = share.last_byte;
+  const bool alone = share.alone;
   WalkAbreast<RankWalk, /*kBurst=*/32>(
       [&](RankWalk& walk) {
-        if (walk.ends_piece) table.Widen(walk.rank);
+        if (walk.ends_piece) table.Widen(walk.rank, alone);
         if (walks.empty()) return false;
         walk = walks.front();
         walks = walks.subspan(1);
@@ -77,7 +75,7 @@ template <typename ByteMask>
         const uint32_t rank = table.Follow<ByteMask>(walk.rank, *text);
         __builtin_prefetch(std::min(text + 8, last_byte));
         walk.text = text + 1;
-        table.Widen(std::exchange(walk.rank, rank));
+        table.Widen(std::exchange(walk.rank, rank), alone);
       },
       [&](const RankWalk& walk) {
         table.Prefetch(walk.rank, *std::min(walk.text, last_byte));
@@ -85,28 +83,33 @@ template <typename ByteMask>
 }
 
 #if TALLY_X86
-[[gnu::flatten]] TALLY_TARGET_AVX2 void RunWalksAvx2(
-    RankTable& table, std::span<const RankWalk> walks, const char* last_byte) {
-  RunWalks<Avx2ByteMask>(table, walks, last_byte);
+[[gnu::flatten]] TALLY_TARGET_AVX2 void RunWalksAvx2(RankTable& table,
+                                                     const WalkShare& share) {
+  RunWalks<Avx2ByteMask>(table, share);
 }
 #endif
 
+void RunShare(RankTable& table, const WalkShare& share) {
+#if TALLY_X86
+  if (ActiveIsa() >= Isa::kAvx2) return RunWalksAvx2(table, share);
+#endif
+  RunWalks<PortableByteMask>(table, share);
+}
+
 }  // namespace
 
-bool WalkRanks(RankTable& host, std::span<const char> text,
-               std::span<const uint32_t> lengths, uint32_t start,
-               uint32_t longest_walk) {
-  const std::vector<RankWalk> walks = PlanWalks(host, text, lengths, start);
-  if (std::ranges::max(walks, {}, &RankWalk::steps).steps > longest_walk) {
-    return false;
+bool WalkRanks(RankTable& host, FootingFinder footings, std::string_view text,
+               std::span<const uint32_t> lengths, uint32_t longest_walk,
+               int threads) {
+  const std::vector<RankWalk> walks =
+      PlanWalks(footings, text, lengths, threads);
+  if (walks.front().steps > longest_walk) return false;
+  std::vector<WalkShare> shares(
+      threads, {.last_byte = &text.back(), .alone = threads == 1});
+  for (size_t i = 0; i < walks.size(); ++i) {
+    shares[i % threads].walks.push_back(walks[i]);
   }
-#if TALLY_X86
-  if (ActiveIsa() >= Isa::kAvx2) {
-    RunWalksAvx2(host, walks, &text.back());
-    return true;
-  }
-#endif
-  RunWalks<PortableByteMask>(host, walks, &text.back());
+  InParts(threads, [&](size_t part) { RunShare(host, shares[part]); });
   return true;
 }
 

@@ -4,17 +4,18 @@
 
 #include <cstdint>
 #include <span>
+#include <string_view>
 
+#include "lib/merge/footing.h"
 #include "lib/merge/rank_table.h"
 
 namespace tally {
 
 // Follows each prefix of the guest's pieces, which lie end to end in `text`,
-// through the host, and widens the gap where it falls. `start` is how many of
-// the host's pieces go before the guest's. Does nothing and returns false if
-// more than `longest_walk` steps would have to follow one another.
-bool WalkRanks(RankTable& host, std::span<const char> text,
-               std::span<const uint32_t> lengths, uint32_t start,
-               uint32_t longest_walk);
+// through the host, and widens the gap where it falls. Does nothing and returns
+// false if more than `longest_walk` steps would have to follow one another.
+bool WalkRanks(RankTable& host, FootingFinder footings, std::string_view text,
+               std::span<const uint32_t> lengths, uint32_t longest_walk,
+               int threads);
 
 }  // namespace tally

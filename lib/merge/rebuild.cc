@@ -1,6 +1,7 @@
 #include "lib/merge/rebuild.h"
 
 #include <algorithm>
+#include <atomic>
 #include <future>
 #include <map>
 #include <numeric>
@@ -84,7 +85,9 @@ class Rebuilder {
         group_of[piece] = g;
         places_[piece].index = slot++;
       }
-      if (!groups[g].copy_of) PlaceOrders(g);
+      if (groups[g].copy_of) continue;
+      PlaceOrders(g);
+      ++unbuilt_;
     }
     for (const PieceUse& use : inventory.uses()) {
       jobs_[group_of[use.piece]].uses.push_back(&use);
@@ -230,9 +233,12 @@ class Rebuilder {
       job.pieces.push_back(inventory_.pieces()[piece]);
     }
     const Workshop::Bench bench(workshop_, AssembleMemory(group, job.pieces));
+    // The last few segments share the cores that no other will need.
+    const int threads = std::max(workshop_.threads() / unbuilt_, 1);
     ASSIGN_OR_RETURN(job.body,
                      AssembleSegment(group, job.pieces, std::move(parcels),
-                                     NamesOf(job), layout_));
+                                     NamesOf(job), layout_, threads));
+    --unbuilt_;
     return absl::OkStatus();
   }
 
@@ -257,6 +263,7 @@ class Rebuilder {
   std::vector<Supplier> suppliers_;  // By origin.
   std::vector<Job> jobs_;            // By group.
   std::vector<PieceId> places_;      // By piece.
+  std::atomic<int> unbuilt_ = 0;
 };
 
 }  // namespace

@@ -41,7 +41,7 @@ class Splitter {
         std::ranges::all_of(shares_, [](uint32_t s) { return s == 0; });
     if (whole) results_[0].rows.bytes = std::move(rows_.bytes);
     rows_.bytes = {};
-    RETURN_IF_ERROR(WalkWindows());
+    RETURN_IF_ERROR(whole ? WalkWindows<false>() : WalkWindows<true>());
     if (!whole) DealRows();
     for (SpelledRows& result : results_) CountNewlines(result);
     return std::move(results_);
@@ -129,6 +129,9 @@ class Splitter {
     }
   }
 
+  // Only DealRows needs the marks: no two rows lead to one, so a walk that
+  // strays meets an end row or misses its goal.
+  template <bool kMark>
   absl::Status WalkWindows() {
     uint32_t* const slots = slots_.data();
     const auto* const zones = zones_.data();
@@ -139,7 +142,7 @@ class Splitter {
         [=, &seen](Walk& walk) {
           const uint32_t slot = slots[walk.row];
           const uint32_t byte = slot >> kSlotByteShift;
-          slots[walk.row] = byte << kSlotByteShift | walk.mark;
+          if (kMark) slots[walk.row] = byte << kSlotByteShift | walk.mark;
           seen |= slot;
           const uint32_t first = zones[walk.row >> kZoneShift][byte];
           walk.row = std::min(first + (slot & kSlotValue), last_row);

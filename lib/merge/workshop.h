@@ -37,6 +37,7 @@ class Workshop {
   // tasks must each take a Bench.
   Pipeline NewPipeline() const;
 
+  int threads() const { return threads_; }
   Stash& stash() { return stash_; }
 
  private:

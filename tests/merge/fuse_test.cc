@@ -36,20 +36,40 @@ Pieces RandomPieces(std::mt19937& rng, size_t count, size_t longest) {
   return pieces;
 }
 
-void ExpectFusesAsSorted(const Pieces& pieces, ptrdiff_t cut, uint32_t shift) {
+void ExpectFusesAsSorted(const Pieces& pieces, ptrdiff_t cut, uint32_t shift,
+                         FuseLimits limits = {}) {
   const Pieces front(pieces.begin(), pieces.begin() + cut);
   const Pieces back(pieces.begin() + cut, pieces.end());
+  const std::string text = Joined(pieces);
   const Rows sorted = SortPieces(pieces, shift);
   for (const Isa isa : AvailableIsas()) {
     UseIsa(isa);
     for (const std::optional<Rows>& fused :
-         {FuseRows(SortPieces(front, shift), SortPieces(back, shift),
-                   Joined(back), Side::kAfter),
-          FuseRows(SortPieces(back, shift), SortPieces(front, shift),
-                   Joined(front), Side::kBefore)}) {
+         {FuseRows(SortPieces(front, shift), SortPieces(back, shift), text,
+                   Side::kAfter, limits),
+          FuseRows(SortPieces(back, shift), SortPieces(front, shift), text,
+                   Side::kBefore, limits)}) {
       ASSERT_TRUE(fused && SameRows(*fused, sorted));
     }
   }
+}
+
+std::string RandomText(std::mt19937& rng, size_t size, unsigned alphabet) {
+  std::string text(size, 0);
+  // Bytes on both sides of 0 and of the sign bit.
+  for (char& byte : text) byte = static_cast<char>(rng() % alphabet * 127);
+  return text;
+}
+
+// With up to `most_edits` passages replaced, often at an end.
+std::string VersionOf(std::string text, std::mt19937& rng,
+                      unsigned most_edits) {
+  for (unsigned edits = rng() % (most_edits + 1); edits > 0; --edits) {
+    const size_t at = rng() % 4 == 0 ? 0 : rng() % (text.size() + 1);
+    const std::string passage = RandomText(rng, rng() % 3, 3);
+    text.replace(at, rng() % std::min<size_t>(text.size(), 9), passage);
+  }
+  return text;
 }
 
 TEST(Fuse, GivesTheRowsThatSortingGives) {
@@ -60,7 +80,8 @@ TEST(Fuse, GivesTheRowsThatSortingGives) {
     const size_t longest = seed % 16 == 1 ? 9000 : 1 + rng() % 200;
     const Pieces pieces = RandomPieces(rng, count, longest);
     const auto cut = static_cast<ptrdiff_t>(1 + rng() % (count - 1));
-    ExpectFusesAsSorted(pieces, cut, rng() % 11);
+    ExpectFusesAsSorted(pieces, cut, rng() % 11,
+                        {.threads = 1 + static_cast<int>(seed % 3)});
   }
 }
 
@@ -70,20 +91,43 @@ TEST(Fuse, TakesEveryLengthOfHost) {
   for (char& byte : text) byte = static_cast<char>(rng() % 3);
   for (size_t length = 1; length < 1100; ++length) {
     SCOPED_TRACE(length);
-    ExpectFusesAsSorted({text.substr(0, length), text.substr(1000)}, 1, 3);
+    ExpectFusesAsSorted({text.substr(0, length), text.substr(1000)}, 1, 3,
+                        {.threads = length > 1000 ? 2 : 1});
   }
 }
 
-TEST(Fuse, StartsWalksInsideAPieceUnlessTheHostHasItToo) {
+TEST(Fuse, GivesTheRowsThatSortingGivesForVersionsOfOneText) {
+  for (unsigned seed = 0; seed < 400; ++seed) {
+    SCOPED_TRACE(seed);
+    std::mt19937 rng(seed);
+    const size_t size = 1 + rng() % (seed % 8 == 0 ? 5000 : 400);
+    const size_t period = seed % 3 == 0 ? 1 + rng() % 40 : size;
+    std::string text =
+        RandomText(rng, period, std::array{2, 3, 256}[rng() % 3]);
+    while (text.size() < size) text.push_back(text[text.size() - period]);
+    Pieces pieces(2 + rng() % 4);
+    for (std::string& piece : pieces) piece = VersionOf(text, rng, 3);
+    const auto cut = static_cast<ptrdiff_t>(1 + rng() % (pieces.size() - 1));
+    ExpectFusesAsSorted(pieces, cut, rng() % 7,
+                        {.threads = 1 + static_cast<int>(seed % 5 / 2)});
+  }
+}
+
+TEST(Fuse, StartsWalksInsideAPieceWhetherOrNotTheHostHasItToo) {
   std::mt19937 rng(2);
-  std::string first(20000, 0);
-  std::string second = first;
-  for (char& byte : first) byte = static_cast<char>(rng());
-  for (char& byte : second) byte = static_cast<char>(rng());
-  EXPECT_TRUE(FuseRows(SortPieces({first}, 4), SortPieces({second}, 4), second,
-                       Side::kAfter, 200));
-  EXPECT_FALSE(FuseRows(SortPieces({first}, 4), SortPieces({first}, 4), first,
-                        Side::kAfter, 200));
+  const std::string text = RandomText(rng, 20000, 256);
+  for (const std::string& other :
+       {RandomText(rng, 20000, 256), text, "x" + text,
+        text.substr(0, 9000) + text.substr(9001)}) {
+    ExpectFusesAsSorted({text, other}, 1, 4, {.longest_walk = 200});
+    ExpectFusesAsSorted({text, text, other}, 2, 4, {.longest_walk = 200});
+  }
+}
+
+TEST(Fuse, GivesUpIfAWalkWouldBeTooLong) {
+  const std::string text(20000, 'a');
+  EXPECT_FALSE(FuseRows(SortPieces({text}, 4), SortPieces({text}, 4),
+                        text + text, Side::kAfter, {.longest_walk = 200}));
 }
 
 TEST(Split, GivesTheRowsThatSortingGivesAtAnyStride) {

@@ -20,6 +20,7 @@
 namespace tally {
 
 // The twins that find `byte` among 64 aligned bytes, as one bit each.
+// Claim prefetches a cache line that another core may hold, for writing.
 struct PortableByteMask {
   static uint64_t Find(const uint8_t* bytes, uint8_t byte) {
     constexpr uint64_t kOnes = 0x0101010101010101;
@@ -33,6 +34,7 @@ struct PortableByteMask {
     }
     return mask;
   }
+  static void Claim(const uint8_t& byte) { __builtin_prefetch(&byte, 1); }
 };
 
 #if TALLY_X86
@@ -45,6 +47,10 @@ struct Avx2ByteMask {
     const uint32_t high =
         _mm256_movemask_epi8(_mm256_cmpeq_epi8(halves[1], wanted));
     return uint64_t{high} << 32 | low;
+  }
+  // The builtin gives a plain prefetch, after which an atomic addition waits.
+  static void Claim(const uint8_t& byte) {
+    asm volatile("prefetchw %0" : : "m"(byte));
   }
 };
 #endif
@@ -107,11 +113,14 @@ class RankTable {
   }
 
   // For Follow and Widen.
-  [[gnu::always_inline]] void Prefetch(uint32_t rank, uint8_t byte) const {
+  template <typename ByteMask>
+  [[gnu::always_inline]] void Prefetch(uint32_t rank, uint8_t byte,
+                                       bool alone) const {
     const Leaf& leaf = LeafOf(rank);
     __builtin_prefetch(&leaf.bytes[rank % kLeafRows]);
     __builtin_prefetch(&leaf.bytes[InnerLine(rank % kLeafRows)]);
-    __builtin_prefetch(&leaf.gaps[rank % kLeafRows]);
+    const uint8_t& gap = leaf.gaps[rank % kLeafRows];
+    alone ? __builtin_prefetch(&gap) : ByteMask::Claim(gap);
     __builtin_prefetch(&leaf.counts[byte]);
   }
 

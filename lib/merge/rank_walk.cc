@@ -27,8 +27,8 @@ std::vector<RankWalk> PlanWalks(FootingFinder& footings, std::string_view text,
                                 std::span<const uint32_t> lengths,
                                 int threads) {
   const size_t patience = footings.patience();
-  const size_t spacing = std::max(
-      text.size() / kWalksAbreast / std::max(threads, 2) + 1, 8 * patience);
+  const size_t spacing =
+      std::max(text.size() / kWalksAbreast / threads + 1, 8 * patience);
   std::vector<RankWalk> walks;
   for (const uint32_t length : lengths) {
     const std::string_view piece = text.substr(0, length);
@@ -78,7 +78,8 @@ template <typename ByteMask>
         table.Widen(std::exchange(walk.rank, rank), alone);
       },
       [&](const RankWalk& walk) {
-        table.Prefetch(walk.rank, *std::min(walk.text, last_byte));
+        table.Prefetch<ByteMask>(walk.rank, *std::min(walk.text, last_byte),
+                                 alone);
       });
 }
 

@@ -119,8 +119,8 @@ TEST(Fuse, StartsWalksInsideAPieceWhetherOrNotTheHostHasItToo) {
   for (const std::string& other :
        {RandomText(rng, 20000, 256), text, "x" + text,
         text.substr(0, 9000) + text.substr(9001)}) {
-    ExpectFusesAsSorted({text, other}, 1, 4, {.longest_walk = 200});
-    ExpectFusesAsSorted({text, text, other}, 2, 4, {.longest_walk = 200});
+    ExpectFusesAsSorted({text, other}, 1, 4, {.longest_walk = 400});
+    ExpectFusesAsSorted({text, text, other}, 2, 4, {.longest_walk = 400});
   }
 }
 

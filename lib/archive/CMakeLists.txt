@@ -9,5 +9,5 @@ tally_library(tally_archive
     segment_cache.cc
     select.cc
     summary.cc
-    weighted_counts.cc
+    traits.cc
   DEPS tally_io tally_segment)

@@ -68,18 +68,25 @@ absl::StatusOr<std::optional<Member>> CatalogLayer::Find(
   return *it;
 }
 
-absl::StatusOr<std::vector<uint32_t>> CatalogLayer::PagesUsing(
-    SegmentId segment, std::span<const uint32_t> pieces) const {
+absl::StatusOr<std::vector<format::PieceUse>> CatalogLayer::ReadUses(
+    SegmentId segment) const {
   ASSIGN_OR_RETURN(const format::CatalogHead* head, Head());
-  std::vector<uint32_t> pages;
   const auto listed = std::ranges::lower_bound(
       head->uses, segment, {}, &format::CatalogHead::Uses::segment);
-  if (listed == head->uses.end() || listed->segment != segment) return pages;
-
+  if (listed == head->uses.end() || listed->segment != segment) {
+    return std::vector<format::PieceUse>();
+  }
   ASSIGN_OR_RETURN(const std::string payload, records_->Read(listed->offset));
-  const auto uses = format::DecodePieceUses(payload, *head);
+  auto uses = format::DecodePieceUses(payload, *head);
   if (!uses.ok()) return records_->Blame(listed->offset, uses.status());
-  for (const format::PieceUse& use : *uses) {
+  return uses;
+}
+
+absl::StatusOr<std::vector<uint32_t>> CatalogLayer::PagesUsing(
+    SegmentId segment, std::span<const uint32_t> pieces) const {
+  ASSIGN_OR_RETURN(const auto uses, ReadUses(segment));
+  std::vector<uint32_t> pages;
+  for (const format::PieceUse& use : uses) {
     const auto piece = std::ranges::lower_bound(pieces, use.first_piece);
     if (piece != pieces.end() && *piece - use.first_piece < use.pieces) {
       pages.push_back(use.page);

@@ -32,6 +32,8 @@ class CatalogLayer {
 
   absl::StatusOr<std::optional<Member>> Find(std::string_view path) const;
 
+  absl::StatusOr<std::vector<format::PieceUse>> ReadUses(
+      SegmentId segment) const;
   // The pages that refer to any of `pieces`. Both ascend.
   absl::StatusOr<std::vector<uint32_t>> PagesUsing(
       SegmentId segment, std::span<const uint32_t> pieces) const;

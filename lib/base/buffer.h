@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <span>
 #include <type_traits>
@@ -21,9 +22,13 @@ struct Release {
 
 }  // namespace buffer_internal
 
+// Lets the process keep the memory of freed buffers for later ones, while that
+// and the live ones come to no more than `bytes`. At first it keeps none.
+void ReuseBuffersUpTo(uint64_t bytes);
+
 // Walks and sorts jump about in arrays of hundreds of megabytes, where small
 // pages cost a TLB miss a jump. A large buffer takes memory only as it is
-// touched, and gives it straight back to the system.
+// touched.
 template <typename T>
 class Buffer {
   static_assert(std::is_trivially_copyable_v<T>);

@@ -1,11 +1,18 @@
 #include "lib/io/descriptor_file.h"
 
+#include <fcntl.h>
 #include <poll.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 
 namespace tally {
+namespace {
+
+constexpr size_t kWritebackBytes = 2 << 20;
+
+}  // namespace
 
 absl::Status WriteFully(int fd, std::string_view bytes, std::string_view name) {
   while (!bytes.empty()) {
@@ -43,9 +50,13 @@ absl::Status DescriptorFile::Read(uint64_t offset, std::span<char> out) const {
 
 absl::Status DescriptorFile::Write(uint64_t offset, std::string_view bytes) {
   while (!bytes.empty()) {
-    const ssize_t written =
-        TEMP_FAILURE_RETRY(pwrite(fd(), bytes.data(), bytes.size(), offset));
+    const ssize_t written = TEMP_FAILURE_RETRY(pwrite(
+        fd(), bytes.data(), std::min(bytes.size(), kWritebackBytes), offset));
     if (written < 0) return SystemError(name_, errno);
+    // The disk starts now on what the sync at the end would wait for.
+    if (static_cast<size_t>(written) == kWritebackBytes && durable_) {
+      sync_file_range(fd(), 0, offset + written, SYNC_FILE_RANGE_WRITE);
+    }
     offset += written;
     bytes.remove_prefix(written);
   }

@@ -14,8 +14,14 @@ absl::Status WriteFully(int fd, std::string_view bytes, std::string_view name);
 // Reads with pread, not mmap: a file cut short is then an error, not a signal.
 class DescriptorFile final : public File {
  public:
-  DescriptorFile(Descriptor descriptor, std::string name)
-      : descriptor_(std::move(descriptor)), name_(std::move(name)) {}
+  // Whether what is written is meant to reach the disk.
+  enum class Use { kDurable, kScratch };
+
+  DescriptorFile(Descriptor descriptor, std::string name,
+                 Use use = Use::kDurable)
+      : descriptor_(std::move(descriptor)),
+        name_(std::move(name)),
+        durable_(use == Use::kDurable) {}
 
   const std::string& name() const override { return name_; }
   absl::StatusOr<uint64_t> Size() const override;
@@ -29,6 +35,7 @@ class DescriptorFile final : public File {
  private:
   const Descriptor descriptor_;
   const std::string name_;
+  const bool durable_;
 };
 
 }  // namespace tally

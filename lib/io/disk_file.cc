@@ -221,7 +221,8 @@ absl::StatusOr<std::shared_ptr<File>> CreateScratchFile(std::string name) {
   auto pending = CreatePendingFile(directory, 0600);
   if (!pending.ok()) return About(directory, pending.status());
   return std::make_shared<DescriptorFile>(std::move(pending->descriptor),
-                                          std::move(name));
+                                          std::move(name),
+                                          DescriptorFile::Use::kScratch);
 }
 
 absl::StatusOr<std::shared_ptr<NewFile>> NewFile::Create(

@@ -1,5 +1,6 @@
 tally_library(tally_recover
   SOURCES
+    audit.cc
     frames.cc
     repair.cc
     salvage.cc

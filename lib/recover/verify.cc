@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <map>
 #include <mutex>
-#include <numeric>
 
 #include "format/names.h"
 #include "lib/archive/contents.h"
-#include "lib/archive/weighted_counts.h"
+#include "lib/archive/traits.h"
 #include "lib/base/count_bytes.h"
+#include "lib/recover/audit.h"
 #include "lib/recover/frames.h"
 
 namespace tally {
@@ -34,18 +34,16 @@ class Verifier {
     RETURN_IF_ERROR(ParallelFor(
         segments.size(), resources_.Workers(DecodingMemory(archive_)),
         [&](size_t i) { return Note(CheckSegment(segments[i])); }));
-    if (findings_.mendable) {
-      RETURN_IF_ERROR(Note(CheckTotals()));
-    }
+    if (findings_.mendable) RETURN_IF_ERROR(Note(CheckWhole()));
     if (!findings_.mendable) RETURN_IF_ERROR(NameTheLost());
     return std::move(findings_);
   }
 
  private:
-  // What the catalog says of one segment.
+  // What the catalog says of one segment, and what was found there.
   struct Claims {
     std::vector<Extent> extents;
-    uint64_t plain_members = 0;
+    std::vector<TextTraits> traits;  // Of each piece, once it is decoded.
     bool sound = false;
   };
 
@@ -69,9 +67,7 @@ class Verifier {
               counts_[0] += extent.length;
               continue;
             }
-            Claims& claims = claims_[extent.piece.segment];
-            claims.extents.push_back(extent);
-            claims.plain_members += member.plain();
+            claims_[extent.piece.segment].extents.push_back(extent);
           }
           return absl::OkStatus();
         },
@@ -84,7 +80,10 @@ class Verifier {
   absl::Status CheckSegment(const format::SegmentEntry& entry) {
     Claims& claims = claims_.at(entry.id);
     ASSIGN_OR_RETURN(const auto segment, archive_.OpenSegment(entry.id));
-    RETURN_IF_ERROR(segment->Verify(threads_each_).status());
+    ASSIGN_OR_RETURN(const Texts texts, segment->Verify(threads_each_));
+    for (const std::string_view text : texts.views) {
+      claims.traits.push_back(TextTraits::OfPiece(text));
+    }
     ASSIGN_OR_RETURN(const std::span<const Piece> pieces, segment->Pieces());
     std::vector<uint64_t> weights(pieces.size());
     uint64_t live_bytes = 0;
@@ -97,32 +96,64 @@ class Verifier {
     }
     claims.sound = true;
 
-    ASSIGN_OR_RETURN(const std::string names, segment->Names());
-    RETURN_IF_ERROR(archive_.OpenFrame(entry.frame)
-                        ->Blame(0, format::DecodeNames(names).status()));
+    RETURN_IF_ERROR(CheckNames(entry, *segment));
     if (!catalog_whole_) return absl::OkStatus();
-    std::vector<uint32_t> all(pieces.size());
-    std::iota(all.begin(), all.end(), 0);
-    ASSIGN_OR_RETURN(const auto users, archive_.catalog().Users(entry.id, all));
-    if (weights != entry.Weights() || live_bytes != entry.live_bytes ||
-        users.size() != claims.plain_members) {
+    if (weights != entry.Weights() || live_bytes != entry.live_bytes) {
       return archive_.Inconsistent("the weights disagree with the catalog");
     }
-    ASSIGN_OR_RETURN(const ByteCounts counts,
-                     WeightedByteCounts(*segment, weights, 1));
+    ByteCounts counts{};
+    for (size_t i = 0; i < weights.size(); ++i) {
+      AddByteCounts(CountBytes(texts.views[i]), weights[i], counts);
+    }
     const std::lock_guard lock(mutex_);
     AddByteCounts(counts, 1, counts_);
     return absl::OkStatus();
   }
 
-  absl::Status CheckTotals() const {
+  absl::Status CheckNames(const format::SegmentEntry& entry,
+                          const Segment& segment) const {
+    ASSIGN_OR_RETURN(const std::string payload, segment.Names());
+    const auto names = format::DecodeNames(payload);
+    const bool right =
+        names.ok() && std::ranges::all_of(*names, [&](const auto& name) {
+          return name.piece < segment.piece_count();
+        });
+    if (right) return absl::OkStatus();
+    return archive_.OpenFrame(entry.frame)->Blame(0, Malformed("bad names"));
+  }
+
+  absl::Status CheckMembers() const {
+    return archive_.catalog().ForEach("", [&](const Member& member) {
+      std::vector<TextTraits> traits;
+      for (const Extent& extent : member.extents) {
+        traits.push_back(
+            extent.hole
+                ? TextTraits::OfHole(extent.length)
+                : claims_.at(extent.piece.segment).traits[extent.piece.index]);
+      }
+      Member described = member;
+      DescribeText(traits, described);
+      if (described != member) {
+        return archive_.Inconsistent("the catalog misdescribes the text of " +
+                                     member.path);
+      }
+      return member.link_group < commit_.next_link_group
+                 ? absl::OkStatus()
+                 : archive_.Inconsistent("a link group is out of range");
+    });
+  }
+
+  // What can be checked only once every part is known to be sound.
+  absl::Status CheckWhole() const {
     if (claims_.size() != commit_.segments.size()) {
       return archive_.Inconsistent("a member's segment is missing");
     }
     if (members_ != commit_.members || counts_ != commit_.byte_counts) {
       return archive_.Inconsistent("the totals disagree with the members");
     }
-    return absl::OkStatus();
+    RETURN_IF_ERROR(CheckMembers());
+    RETURN_IF_ERROR(AuditCatalogs(archive_));
+    return AuditHistory(archive_);
   }
 
   absl::Status NameTheLost() {

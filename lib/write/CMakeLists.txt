@@ -6,5 +6,6 @@ tally_library(tally_write
     ledger.cc
     piece_index.cc
     piece_store.cc
+    weighted_counts.cc
     writer.cc
   DEPS tally_archive)

@@ -62,40 +62,4 @@ absl::Status Cutter::Run(Content& content,
   return give(staged);
 }
 
-void TextSniffer::Add(const Cut& cut) {
-  AddZeros(cut.hole_before);
-  AddBytes(cut.bytes);
-  AddZeros(cut.hole_after);
-}
-
-void TextSniffer::AddZeros(uint64_t count) {
-  // Three zeros hold a whole code unit wherever they start.
-  const uint64_t looked_at = std::min<uint64_t>(count, 3);
-  AddBytes({"\0\0\0", looked_at});
-  size_ += count - looked_at;
-}
-
-void TextSniffer::AddBytes(std::string_view bytes) {
-  zero_byte_ = zero_byte_ || bytes.find('\0') != std::string_view::npos;
-  const uint64_t end = size_ + bytes.size();
-  for (const uint8_t byte : bytes) {
-    if (size_ >= 2 && (encoding_ == Encoding::kBytes || zero_unit_)) break;
-    if (size_ == 1 && previous_ == 0xff && byte == 0xfe) {
-      encoding_ = Encoding::kUtf16Little;
-    } else if (size_ == 1 && previous_ == 0xfe && byte == 0xff) {
-      encoding_ = Encoding::kUtf16Big;
-    }
-    zero_unit_ |= size_ % 2 == 1 && previous_ == 0 && byte == 0;
-    previous_ = byte;
-    ++size_;
-  }
-  size_ = end;
-}
-
-void TextSniffer::Describe(Member& member) const {
-  member.size = size_;
-  member.encoding = encoding_;
-  member.binary = encoding_ == Encoding::kBytes ? zero_byte_ : zero_unit_;
-}
-
 }  // namespace tally

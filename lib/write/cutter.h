@@ -6,7 +6,6 @@
 #include <functional>
 #include <string_view>
 
-#include "format/member.h"
 #include "lib/base/buffer.h"
 #include "lib/base/content.h"
 
@@ -37,23 +36,6 @@ class Cutter {
   const uint32_t piece_bytes_;
   const uint32_t capacity_;
   Buffer<char> staging_;
-};
-
-// Learns from a content's cuts, in order, what a search must know beforehand.
-class TextSniffer {
- public:
-  void Add(const Cut& cut);
-  void Describe(Member& member) const;
-
- private:
-  void AddZeros(uint64_t count);
-  void AddBytes(std::string_view bytes);
-
-  uint64_t size_ = 0;
-  uint8_t previous_ = 0;
-  Encoding encoding_ = Encoding::kBytes;
-  bool zero_byte_ = false;
-  bool zero_unit_ = false;
 };
 
 }  // namespace tally

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "lib/archive/weighted_counts.h"
 #include "lib/base/count_bytes.h"
 #include "lib/io/frame_reader.h"
+#include "lib/write/weighted_counts.h"
 
 namespace tally {
 namespace {

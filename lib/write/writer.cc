@@ -6,6 +6,7 @@
 #include "format/limits.h"
 #include "format/member_list.h"
 #include "format/parity.h"
+#include "lib/archive/traits.h"
 #include "lib/base/count_bytes.h"
 
 namespace tally {
@@ -26,13 +27,6 @@ format::Commit NextCommit(const Archive* base, const WriteOptions& options) {
   commit.operation = options.operation;
   commit.parity_ppm = options.parity_ppm.value_or(commit.parity_ppm);
   return commit;
-}
-
-void ClearContent(Member& member) {
-  member.size = 0;
-  member.encoding = Encoding::kBytes;
-  member.binary = false;
-  member.extents.clear();
 }
 
 }  // namespace
@@ -96,30 +90,36 @@ absl::Status Writer::Record(Member entry, Counts counts, Changes::Kind kind) {
   return absl::OkStatus();
 }
 
+// A content, as far as it has been stored.
+struct Writer::Stored {
+  absl::InlinedVector<Extent, 1> extents;
+  std::vector<TextTraits> traits;
+  ByteCounts counts{};
+
+  void AddHole(uint64_t length) {
+    if (length == 0) return;
+    extents.push_back({.length = length, .hole = true});
+    traits.push_back(TextTraits::OfHole(length));
+  }
+};
+
 absl::Status Writer::StoreCut(const Cut& cut, std::span<const Member> members,
-                              Member& content, ByteCounts& counts) {
+                              Stored& content) {
   if (content.extents.size() + 3 > format::kMaxMemberExtents) {
     return absl::InvalidArgumentError(
         absl::StrCat(members[0].path, ": more than ", format::kMaxMemberExtents,
                      " pieces and holes"));
   }
-  const auto add_hole = [&](uint64_t length) {
-    if (length > 0) content.extents.push_back({.length = length, .hole = true});
-  };
-  add_hole(cut.hole_before);
+  content.AddHole(cut.hole_before);
   if (!cut.bytes.empty()) {
-    const ByteCounts its_counts = CountBytes(cut.bytes);
-    AddByteCounts(its_counts, 1, counts);
-    const auto piece = store_.Put(cut, its_counts, members);
+    const ByteCounts counts = CountBytes(cut.bytes);
+    const auto piece = store_.Put(cut, counts, members);
     RETURN_IF_ERROR(appender_.Fail(piece.status()));
-    Extent extent{cut.bytes.size(), *piece};
-    if (!cut.last || cut.hole_after > 0) {
-      extent.newlines = its_counts['\n'];
-      extent.ends_line = cut.bytes.back() == '\n';
-    }
-    content.extents.push_back(extent);
+    content.extents.push_back({cut.bytes.size(), *piece});
+    content.traits.push_back(TextTraits::OfPiece(cut.bytes));
+    AddByteCounts(counts, 1, content.counts);
   }
-  add_hole(cut.hole_after);
+  content.AddHole(cut.hole_after);
   return absl::OkStatus();
 }
 
@@ -128,22 +128,19 @@ absl::Status Writer::Put(std::vector<Member> members, Content& content) {
   if (members.empty()) return absl::OkStatus();
   for (Member& member : members) {
     member.type = MemberType::kFile;
-    ClearContent(member);
+    member.extents.clear();
+    DescribeText({}, member);
     RETURN_IF_ERROR(About(member.path, format::CheckMember(member)));
   }
 
-  Member stored;
-  ByteCounts counts{};
-  TextSniffer sniffer;
-  RETURN_IF_ERROR(cutter_.Run(content, [&](const Cut& cut) {
-    sniffer.Add(cut);
-    return StoreCut(cut, members, stored, counts);
-  }));
+  Stored stored;
+  RETURN_IF_ERROR(cutter_.Run(
+      content, [&](const Cut& cut) { return StoreCut(cut, members, stored); }));
 
-  ledger_.AddCounts(counts, members.size());
+  ledger_.AddCounts(stored.counts, members.size());
   for (Member& member : members) {
-    sniffer.Describe(member);
     member.extents = stored.extents;
+    DescribeText(stored.traits, member);
     RETURN_IF_ERROR(
         Record(std::move(member), Counts::kGiven, Changes::Kind::kChange));
   }

@@ -109,11 +109,13 @@ class Writer {
   absl::StatusOr<format::Commit> Commit();
 
  private:
+  struct Stored;
+
   Writer(std::shared_ptr<File> file, std::unique_ptr<Archive> base,
          WriteOptions options);
 
   absl::Status StoreCut(const Cut& cut, std::span<const Member> members,
-                        Member& content, ByteCounts& counts);
+                        Stored& content);
   absl::Status Record(Member entry, Ledger::Counts counts, Changes::Kind kind);
   absl::StatusOr<SegmentId> AppendSegment(std::string_view body,
                                           uint32_t pieces, uint32_t text_bytes);

@@ -141,6 +141,19 @@ TEST(Readers, SeeWholeCommitsBesideAWriter) {
   done = true;
 }
 
+TEST(Buffers, NeverShareTheMemoryThatTheyReuse) {
+  ReuseBuffersUpTo(32 << 20);
+  EXPECT_OK(ParallelFor(40, kThreads, [](size_t i) {
+    const std::string expected((1 + i % 5) << 20, static_cast<char>(i));
+    Buffer<char> buffer(expected.size() * (1 + i % 2));
+    expected.copy(buffer.data(), expected.size());
+    std::this_thread::yield();
+    EXPECT_TRUE(std::string_view(buffer.data(), expected.size()) == expected);
+    return absl::OkStatus();
+  }));
+  ReuseBuffersUpTo(0);
+}
+
 TEST(Parallel, ReportsTheEarliestFailure) {
   EXPECT_EQ(ParallelFor(100, kThreads,
                         [](size_t i) {

@@ -40,6 +40,8 @@ tally_library(tally_cli
     tally_recover
     tally_write
 )
+# No time is spent here, and optimising it fully would be a fifth of the build.
+target_compile_options(tally_cli PRIVATE $<$<CONFIG:Release>:-O1>)
 target_compile_definitions(tally_cli PRIVATE TALLY_VERSION="${PROJECT_VERSION}")
 
 add_executable(tally main.cc)

@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "format/header.h"
+#include "lib/base/buffer.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/parser.h"
@@ -88,7 +89,10 @@ absl::StatusOr<Exit> RunCommand(const std::string& name,
         absl::StrCat(run.status().message(), "\n", parser->Usage(),
                      "\nTry 'tally ", name, " --help' for more."));
   }
-  return *run ? command->Run(resources.Chosen()) : Show(parser->Help());
+  if (!*run) return Show(parser->Help());
+  const Resources chosen = resources.Chosen();
+  ReuseBuffersUpTo(chosen.memory / 4 * 3);  // The rest is for the heap.
+  return command->Run(chosen);
 }
 
 absl::StatusOr<Exit> Dispatch(std::span<const std::string> words) {

@@ -1,4 +1,4 @@
-#include "lib/archive/weighted_counts.h"
+#include "lib/write/weighted_counts.h"
 
 #include <algorithm>
 #include <map>

@@ -13,6 +13,7 @@ from timing import Bench, megabytes, row
 
 SECTIONS = {
     "size": packing.size,
+    "zip": packing.zip_size,
     "pack": packing.pack,
     "threads": packing.threads,
     "extract": packing.extract,
@@ -26,7 +27,7 @@ SECTIONS = {
     "huge": hard_inputs.huge,
     "million": hard_inputs.million,
 }
-USUAL = ["size", "pack", "threads", "extract", "search"]
+USUAL = ["size", "zip", "pack", "threads", "extract", "search"]
 
 
 def parse_arguments():

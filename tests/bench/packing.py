@@ -7,10 +7,18 @@ import peers
 from timing import alone, faster, quote, sized
 
 
+def size_beside(bench, name):
+    sized("size", bench.archive.stat().st_size, peers.PEERS[name].label,
+          peers.archive(bench, name).stat().st_size)
+
+
 def size(bench):
-    for name in ("xz-single", "zstd", "zip"):
-        sized("size", bench.archive.stat().st_size, peers.PEERS[name].label,
-              peers.archive(bench, name).stat().st_size)
+    size_beside(bench, "xz-single")
+    size_beside(bench, "zstd")
+
+
+def zip_size(bench):
+    size_beside(bench, "zip")
 
 
 def pack(bench):

@@ -105,5 +105,13 @@ TEST_F(GrepCommand, StopsQuietlyWhenItsReaderDoes) {
   EXPECT_EQ(outcome.out + outcome.err, "a:1:\n");
 }
 
+TEST_F(GrepCommand, StopsWithItsReaderThoughItHasNothingToWrite) {
+  // The second archive never arrives, so only the closed pipe can end it.
+  const Outcome outcome = scratch_.Run(
+      "mkfifo never; timeout 60 tally grep -h four a.tly never | head -1;"
+      "echo ${PIPESTATUS[0]}");
+  EXPECT_EQ(outcome.out + outcome.err, "four\n0\n");
+}
+
 }  // namespace
 }  // namespace tally::test

@@ -1,9 +1,13 @@
 #include "tools/tally/console.h"
 
+#include <poll.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <csignal>
 #include <cstdint>
+#include <system_error>
+#include <thread>
 
 #include "absl/strings/str_format.h"
 #include "lib/base/utf8.h"
@@ -75,6 +79,19 @@ absl::Status Flush() {
 }
 
 bool OutputIsTerminal() { return isatty(STDOUT_FILENO) != 0; }
+
+void ExitWhenUnread(std::shared_ptr<const std::atomic<int>> exit_code) {
+  struct stat output {};
+  if (fstat(STDOUT_FILENO, &output) != 0 || !S_ISFIFO(output.st_mode)) return;
+  try {
+    std::thread([exit_code = std::move(exit_code)] {
+      pollfd pipe{STDOUT_FILENO, 0, 0};
+      if (poll(&pipe, 1, -1) == 1) _exit(*exit_code);
+    }).detach();
+  } catch (const std::system_error&) {
+    // The next write will notice instead.
+  }
+}
 
 void Say(std::string_view message) {
   std::string line = "tally: ";

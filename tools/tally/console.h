@@ -2,6 +2,8 @@
 
 #pragma once
 
+#include <atomic>
+#include <memory>
 #include <string>
 #include <string_view>
 
@@ -14,6 +16,11 @@ namespace tally::cli {
 absl::Status Print(std::string_view bytes);
 absl::Status Flush();
 bool OutputIsTerminal();
+
+// If standard output is a pipe, ends the process quietly as soon as nobody
+// reads it, with the code that `exit_code` then holds. A job whose next write
+// may be far off need not work until then.
+void ExitWhenUnread(std::shared_ptr<const std::atomic<int>> exit_code);
 
 // Writes "tally: message" to standard error, escaped if that is a terminal.
 // Thread-safe.

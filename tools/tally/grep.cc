@@ -9,18 +9,6 @@
 namespace tally::cli {
 namespace {
 
-OutputSink ConsoleSink(bool line_buffered) {
-  return {[line_buffered](std::string_view bytes) {
-            RETURN_IF_ERROR(Print(bytes));
-            return line_buffered ? Flush() : absl::OkStatus();
-          },
-          [](std::string_view name) {
-            RETURN_IF_ERROR(Flush());
-            Say(std::string(name) + ": binary file matches");
-            return absl::OkStatus();
-          }};
-}
-
 class Grep final : public Command {
  public:
   void Declare(Arguments& arguments) override {
@@ -39,10 +27,10 @@ class Grep final : public Command {
       Say("warning: " + warning);
     }
     request_.search.resources = resources;
-    request_.search.pause = Flush;
+    request_.search.pause = std::bind_front(&Grep::Pause, this);
     request_.search.problem = std::bind_front(&Grep::Note, this);
 
-    OutputSink sink = ConsoleSink(request_.line_buffered || OutputIsTerminal());
+    OutputSink sink = ConsoleSink();
     const LineOptions& lines = request_.search.lines;
     for (const std::string& path : request_.archives) {
       RETURN_IF_ERROR(SearchOne(path, matcher, sink));
@@ -54,11 +42,36 @@ class Grep final : public Command {
       RETURN_IF_ERROR(Print(
           JsonSummary(totals_, std::chrono::steady_clock::now() - start)));
     }
-    if (troubled_) return Exit::kError;
+    if (*trouble_ != 0) return Exit::kError;
     return totals_.members_found > 0 ? Exit::kSuccess : Exit::kIncomplete;
   }
 
  private:
+  OutputSink ConsoleSink() {
+    const bool line_buffered = request_.line_buffered || OutputIsTerminal();
+    return {[this, line_buffered](std::string_view bytes) {
+              printed_ = true;
+              RETURN_IF_ERROR(Print(bytes));
+              return line_buffered ? Flush() : absl::OkStatus();
+            },
+            [](std::string_view name) {
+              RETURN_IF_ERROR(Flush());
+              Say(std::string(name) + ": binary file matches");
+              return absl::OkStatus();
+            }};
+  }
+
+  // Once a selected line is out, the exit code is known, and `| head` may have
+  // all that it wants.
+  absl::Status Pause() {
+    RETURN_IF_ERROR(Flush());
+    if (printed_ && request_.search.lines.report == Report::kLines &&
+        !std::exchange(watching_, true)) {
+      ExitWhenUnread(trouble_);
+    }
+    return absl::OkStatus();
+  }
+
   // An archive that does not open is a problem, and the others are searched.
   absl::Status SearchOne(const std::string& path, const Matcher& matcher,
                          Sink& sink) {
@@ -75,11 +88,11 @@ class Grep final : public Command {
     ASSIGN_OR_RETURN(const SearchTotals found,
                      Search(**archive, matcher, request_.search, sink));
     totals_ += found;
-    return Flush();
+    return Pause();
   }
 
   void Note(const absl::Status& problem) {
-    troubled_ = true;
+    *trouble_ = static_cast<int>(Exit::kError);
     if (!request_.no_messages || absl::IsResourceExhausted(problem)) {
       Complain(problem);
     }
@@ -89,7 +102,10 @@ class Grep final : public Command {
   ReadFlags read_;
   GrepRequest request_;
   SearchTotals totals_;
-  bool troubled_ = false;
+  const std::shared_ptr<std::atomic<int>> trouble_ =
+      std::make_shared<std::atomic<int>>(0);
+  bool printed_ = false;
+  bool watching_ = false;
 };
 
 }  // namespace

@@ -54,7 +54,7 @@ void ExpectFusesAsSorted(const Pieces& pieces, ptrdiff_t cut, uint32_t shift,
   }
 }
 
-std::string RandomText(std::mt19937& rng, size_t size, unsigned alphabet) {
+std::string TextOfAlphabet(std::mt19937& rng, size_t size, unsigned alphabet) {
   std::string text(size, 0);
   // Bytes on both sides of 0 and of the sign bit.
   for (char& byte : text) byte = static_cast<char>(rng() % alphabet * 127);
@@ -66,7 +66,7 @@ std::string VersionOf(std::string text, std::mt19937& rng,
                       unsigned most_edits) {
   for (unsigned edits = rng() % (most_edits + 1); edits > 0; --edits) {
     const size_t at = rng() % 4 == 0 ? 0 : rng() % (text.size() + 1);
-    const std::string passage = RandomText(rng, rng() % 3, 3);
+    const std::string passage = TextOfAlphabet(rng, rng() % 3, 3);
     text.replace(at, rng() % std::min<size_t>(text.size(), 9), passage);
   }
   return text;
@@ -103,7 +103,7 @@ TEST(Fuse, GivesTheRowsThatSortingGivesForVersionsOfOneText) {
     const size_t size = 1 + rng() % (seed % 8 == 0 ? 5000 : 400);
     const size_t period = seed % 3 == 0 ? 1 + rng() % 40 : size;
     std::string text =
-        RandomText(rng, period, std::array{2, 3, 256}[rng() % 3]);
+        TextOfAlphabet(rng, period, std::array{2, 3, 256}[rng() % 3]);
     while (text.size() < size) text.push_back(text[text.size() - period]);
     Pieces pieces(2 + rng() % 4);
     for (std::string& piece : pieces) piece = VersionOf(text, rng, 3);
@@ -115,9 +115,9 @@ TEST(Fuse, GivesTheRowsThatSortingGivesForVersionsOfOneText) {
 
 TEST(Fuse, StartsWalksInsideAPieceWhetherOrNotTheHostHasItToo) {
   std::mt19937 rng(2);
-  const std::string text = RandomText(rng, 20000, 256);
+  const std::string text = TextOfAlphabet(rng, 20000, 256);
   for (const std::string& other :
-       {RandomText(rng, 20000, 256), text, "x" + text,
+       {TextOfAlphabet(rng, 20000, 256), text, "x" + text,
         text.substr(0, 9000) + text.substr(9001)}) {
     ExpectFusesAsSorted({text, other}, 1, 4, {.longest_walk = 400});
     ExpectFusesAsSorted({text, text, other}, 2, 4, {.longest_walk = 400});

@@ -155,7 +155,7 @@ TEST(Count, IsRightOrFailsWhateverByteIsDamaged) {
 TEST(StringCounter, CountsStringsThatEndEachOther) {
   const std::vector<std::string_view> strings = {"a", "aa", "aba", "b", "ba"};
   const std::vector<WeightedText> texts = {{"aabaababa", 2},
-                                           {"aba", Weight(-1)}};
+                                           {"aba", static_cast<Weight>(-1)}};
   EXPECT_EQ(StringCounter(strings).Count(texts),
             (std::vector<uint64_t>{10, 4, 5, 5, 5}));
 }

@@ -60,7 +60,7 @@ class Classify final : public Command {
 }  // namespace
 
 CommandInfo ClassifyCommand() {
-  return {"classify", "Find the archive that a file is most like",
+  return {"classify", "Find the archive that a file is most like.",
           "Prints the bits per byte that FILE costs under each archive's\n"
           "counts, a tab and the archive, the best first.\n"
           "\n"

@@ -181,7 +181,7 @@ class CountPatterns final : public Command {
 }  // namespace
 
 CommandInfo CountCommand() {
-  return {"count", "Count the occurrences of some bytes",
+  return {"count", "Count the occurrences of some bytes.",
           "Overlapping occurrences all count, and several archives add up. A\n"
           "count of zero still exits 0. In FILE, an empty line counts zero.\n"
           "\n"

@@ -54,7 +54,7 @@ class Get final : public Command {
 }  // namespace
 
 CommandInfo GetCommand() {
-  return {"get", "Look up a key in the members' records",
+  return {"get", "Look up a key in the members' records.",
           "Prints the value of each record with that key, in byte order, and\n"
           "exits 1 if there is none. A value runs to the next key mark.\n"
           "\n"

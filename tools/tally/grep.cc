@@ -112,7 +112,7 @@ class Grep final : public Command {
 
 CommandInfo GrepCommand() {
   return {
-      "grep", "Search the members, as grep -r would once they are extracted",
+      "grep", "Search the members, as grep -r would once they are extracted.",
       "Exits 0 if a line is selected, 1 if none is, and 2 on an error. With\n"
       "several archives, each line starts with its archive's name.\n"
       "\n"

@@ -48,7 +48,7 @@ class Next final : public Command {
 }  // namespace
 
 CommandInfo NextCommand() {
-  return {"next", "Show what follows a prefix, and how often",
+  return {"next", "Show what follows a prefix, and how often.",
           "Prints a count, a tab and the text, the commonest first.\n"
           "\n"
           "Example:\n"

@@ -31,7 +31,7 @@ class Top final : public Command {
 
 CommandInfo TopCommand() {
   return {
-      "top", "Show the commonest strings of one length",
+      "top", "Show the commonest strings of one length.",
       "Prints a count, a tab and the text. Equal counts are in byte order.\n"
       "\n"
       "Example:\n"

@@ -149,7 +149,7 @@ absl::Status FoldPile(const Pile& pile, Writer& writer) {
 absl::Status FoldSmallSegments(Writer& writer) {
   if (writer.base() == nullptr || !writer.changed()) return absl::OkStatus();
   const WriteOptions& options = writer.options();
-  const absl::Status status =
+  absl::Status status =
       FoldPile(ChoosePile(writer.base()->commit(), options.layout), writer);
   if (!absl::IsDataLoss(status) || !writer.status().ok()) return status;
   if (options.mended) options.mended(status);

@@ -77,7 +77,7 @@ std::vector<uint64_t> Inventory::Weights() const {
 uint64_t Inventory::Memory() const {
   constexpr uint64_t kPerPiece = 40;
   uint64_t bytes = pieces_.size() * kPerPiece +
-                   uses_.size() * (sizeof(PieceUse) + sizeof(PieceUse*));
+                   uses_.size() * (sizeof(PieceUse) + sizeof(void*));
   for (const InputMember& user : members_) {
     bytes += sizeof user + user.member.path.capacity();
   }

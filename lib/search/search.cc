@@ -197,7 +197,7 @@ class SearchPass {
   absl::Status ListUnmet(Relay::Leg& leg) {
     Confirmer confirmer(job_, relay_, sorter_.get());
     confirmer.Serve(leg);
-    const absl::Status listed = job_.archive().catalog().ForEach(
+    absl::Status listed = job_.archive().catalog().ForEach(
         "",
         [&](const Member& member) {
           if (member.type != MemberType::kFile || WasMet(member) ||

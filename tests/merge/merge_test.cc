@@ -109,7 +109,7 @@ TEST(Merge, GivesTheSameBytesWithAnyThreadsAndWhenItSpills) {
 
   MergeOptions options = kSmallMerge;
   const auto scratch = std::make_shared<MemoryFile>();
-  options.make_scratch_file = [&] { return scratch; };
+  options.make_scratch_file = [&] { return std::shared_ptr<File>(scratch); };
   for (const uint64_t memory : {uint64_t{1} << 30, uint64_t{1} << 16}) {
     options.write.resources = {4, memory};
     ASSERT_OK_AND_ASSIGN(const auto other, MergeFiles(inputs, options, true));

@@ -77,7 +77,7 @@ class Extractor {
 
   absl::Status Run(std::vector<Member> members) {
     SortByKind(std::move(members));
-    const absl::Status status = MakeAll();
+    absl::Status status = MakeAll();
     // Even after a failure, no directory is left with its working mode.
     for (; !made_directories_.empty(); made_directories_.pop_back()) {
       Report(destination_.FinishDirectory(cursor_, *made_directories_.back()));

@@ -126,11 +126,13 @@ struct Summary {
   void Extend(const Chains& heads) {
     Chains product;
     for (Chain& end : ends) {
-      for (const Chain& head : heads) {
-        Chain& chain = &head == &heads.back()
-                           ? product.emplace_back(std::move(end))
-                           : product.emplace_back(end);
-        chain.insert(chain.end(), head.begin(), head.end());
+      if (heads.empty()) break;
+      const size_t first = product.size();
+      product.insert(product.end(), heads.size() - 1, end);
+      product.push_back(std::move(end));
+      for (size_t i = 0; i < heads.size(); ++i) {
+        Chain& chain = product[first + i];
+        chain.insert(chain.end(), heads[i].begin(), heads[i].end());
       }
     }
     ends = std::move(product);

@@ -131,7 +131,8 @@ TEST(PageTest, EveryLengthOfTail) {
 TEST(PageTest, LongRunsOnBothSides) {
   Symbols symbols;
   for (const uint32_t run : {3080, 3081, 1, 32767, 32768, 70000, 2, 1, 5, 3}) {
-    const Symbol symbol = symbols.empty() || symbols.back() == 'b' ? 'a' : 'b';
+    const Symbol symbol =
+        symbols.empty() || symbols.back() == 'b' ? Symbol{'a'} : Symbol{'b'};
     symbols.insert(symbols.end(), run, symbol);
   }
   CheckWithEveryIsa(symbols, 100, 128);

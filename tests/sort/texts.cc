@@ -28,7 +28,7 @@ std::string Repeated(std::string_view unit, size_t size) {
 Pieces Fibonacci(size_t size) {
   std::string shorter = "a";
   std::string text = "ab";
-  while (text.size() < size) shorter = std::exchange(text, text + shorter);
+  while (text.size() < size) std::swap(text, shorter.insert(0, text));
   return {text.substr(0, size)};
 }
 

@@ -62,11 +62,11 @@ CodedPages CodePages(const Rows& rows, const Layout& layout) {
   return coded;
 }
 
-// The narrowest stride at which the samples within pieces take at most a 25th
+// The narrowest stride at which the samples within pieces take at most a 16th
 // of what the pages do.
 uint32_t AffordableStrideShift(const Rows& rows, size_t page_bytes) {
   constexpr size_t kBytesPerSample = 4;
-  const size_t budget = std::max(page_bytes / 25, kNegligibleBytes);
+  const size_t budget = std::max(page_bytes / 16, kNegligibleBytes);
   uint32_t shift = std::max(rows.samples.stride_shift, format::kMinStrideShift);
   for (; shift < format::kMaxStrideShift; ++shift) {
     size_t samples = 0;

@@ -11,7 +11,7 @@ struct Layout {
   uint32_t segment_pieces = 1 << 15;
   uint32_t page_runs = 1 << 15;
   uint32_t block_pairs = 128;
-  uint32_t stride_shift = 10;
+  uint32_t stride_shift = 9;
   uint32_t stored_page_bytes = 64 << 10;
   uint32_t catalog_page_members = 256;
 

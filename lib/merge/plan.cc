@@ -96,12 +96,14 @@ class GroupMaker {
   }
 
  private:
-  // Taking rows out of an origin passes over all of its rows, and fusing them
-  // over all of the group's, so a small share of either is cheaper to sort.
+  // Dealing an origin's rows out to several groups takes most of a sort's time,
+  // and fusing passes over all of the group's rows. So it pays only for an
+  // origin that comes nearly whole, and is no small part of the group.
   bool PaysToFuse(uint64_t bytes, uint64_t group_bytes, uint32_t number) const {
     const Origin& origin = inventory_.origins()[number];
     return !origin.stored && group_bytes >= layout_.segment_bytes / 64 &&
-           bytes * 8 >= group_bytes && bytes * 16 >= origin.text_bytes;
+           bytes * 8 >= group_bytes &&
+           bytes * 4 >= uint64_t{origin.text_bytes} * 3;
   }
 
   const Inventory& inventory_;

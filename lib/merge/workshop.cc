@@ -7,8 +7,8 @@ namespace tally {
 namespace {
 
 // The rest is left for results that wait their turn.
-constexpr int kBenchPercent = 75;
-constexpr int kStashPercent = 15;
+constexpr int kBenchPercent = 82;
+constexpr int kStashPercent = 12;
 
 uint64_t PercentOfFree(const Resources& resources, uint64_t reserved,
                        int percent) {

@@ -83,8 +83,10 @@ struct PerlPattern {
 
 absl::StatusOr<PerlPattern> CompilePerlPattern(std::string_view pattern,
                                                const PatternOptions& options) {
+  // PCRE2 would try a leading `.*` only at the start of a line, though a byte
+  // that is not UTF-8 stops it there and lets a match begin later.
   const uint32_t flags = PCRE2_UTF | PCRE2_MATCH_INVALID_UTF |
-                         PCRE2_DOLLAR_ENDONLY |
+                         PCRE2_NO_DOTSTAR_ANCHOR | PCRE2_DOLLAR_ENDONLY |
                          (options.ignore_case ? PCRE2_CASELESS : 0);
   // Alone first, since a pattern such as `a)(b` is well formed once surrounded.
   ASSIGN_OR_RETURN(PcreCode code, PcreCode::Compile(pattern, flags));

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "absl/strings/match.h"
+
 namespace tally::test {
 namespace {
 
@@ -20,6 +22,9 @@ bool ParsersDiffer(const std::string& soup, const Features& use) {
       soup.find(')') != std::string::npos) {
     return true;
   }
+  // Where it takes several patterns for fixed strings, it lets the last end in
+  // a backslash.
+  if (use.patterns.size() > 1 && soup.ends_with('\\')) return true;
   // One does not ignore the case of a letter that is escaped.
   if (use.ignore_case && soup.find("\\a") != std::string::npos) return true;
   // One repeats an anchor and the other skips the operator; one skips a leading
@@ -37,11 +42,14 @@ bool ErrsWithPerl(const RandomPattern& pattern, const Features& use,
       BeyondAscii(tree)) {
     return true;
   }
-  // It hides the stray bytes at the start of a line from PCRE2.
+  // It hides the stray bytes at the start of a line from PCRE2, which tries a
+  // leading `.*` after no later one.
   const bool strays =
       tree.alphabet == Alphabet::kStrayBytes || tree.kind == Tree::Kind::kRaw;
-  return strays && (pattern.may_be_empty ||
-                    pattern.text.find("\\A") != std::string::npos);
+  return strays &&
+         (pattern.may_be_empty || absl::StrContains(pattern.text, "\\A") ||
+          absl::StrContains(pattern.text, ".*") ||
+          absl::StrContains(pattern.text, ".{0,}"));
 }
 
 // For -w, it takes the longest match at a place, and then ever shorter ones in
@@ -56,7 +64,9 @@ bool ErrsWithWords(const RandomPattern& pattern, const Features& use,
     return true;
   }
   // It never cuts down to an empty match, though it does in the C locale.
-  return pattern.may_be_empty && use.syntax != Syntax::kFixed &&
+  // Ignoring case can turn -F into a regular expression.
+  return pattern.may_be_empty &&
+         (use.syntax != Syntax::kFixed || use.ignore_case) &&
          std::ranges::any_of(use.patterns, &RandomPattern::non_word);
 }
 
@@ -73,6 +83,11 @@ bool ErrsOn(const RandomPattern& pattern, const Features& use,
   if (pattern.back_reference && pattern.repeated_group) return true;
   // With back-references it misplaces the edges of words, too.
   if (pattern.back_reference && pattern.word_assertion) return true;
+  // And it finds no `(b|($))\2`, whose group holds an anchor and nothing else.
+  if (pattern.back_reference && pattern.may_be_empty &&
+      pattern.text.find_first_of("^$") != std::string::npos) {
+    return true;
+  }
   // With several edges, its answer for a line can depend on earlier lines.
   static const RE2 three_edges(R"((\\[bB<>].*){3})", RE2::Latin1);
   if (RE2::PartialMatch(pattern.text, three_edges)) return true;

@@ -47,6 +47,13 @@ std::string Times(size_t count, std::string_view text) {
   return repeated;
 }
 
+TEST(Matcher, FindsALeadingDotStarAfterAStrayByte) {
+  ExpectExamples({
+      {"P", ".*[^a-c]", "\xff\xfeg-", "\xff\xfe{g-}"},
+      {"P", ".*?X", "ab\xffyX", "ab\xff{yX}"},
+  });
+}
+
 TEST(Matcher, TakesTheLeftmostThenTheLongest) {
   ExpectExamples({
       {"E", "a|ab|abc", "xabcab", "x{abc}{ab}"},

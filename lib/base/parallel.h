@@ -9,13 +9,15 @@
 #include <memory>
 
 #include "format/status.h"
+#include "lib/base/progress.h"
 
 namespace tally {
 
-// What a job may use.
+// What a job may use, and who watches it.
 struct Resources {
   int threads = 1;
   uint64_t memory = uint64_t{1280} << 20;
+  Progress progress;
 
   // Every core that this process may run on, and memory for each of them.
   static Resources ForThreads(int threads);

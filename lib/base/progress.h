@@ -1,0 +1,44 @@
+// How a long job is watched, and stopped.
+
+#pragma once
+
+#include <cstdint>
+
+#include "format/status.h"
+
+namespace tally {
+
+// Hears of a job's work, in bytes of content, from any of the job's threads.
+class Watcher {
+ public:
+  virtual ~Watcher() = default;
+
+  // There is this much more to do.
+  virtual void Expect(uint64_t bytes) = 0;
+  // This much more is done, which may be none. False stops the job.
+  virtual bool Advance(uint64_t bytes) = 0;
+};
+
+// A job's end of a watcher, which outlives the job. There may be none.
+class Progress {
+ public:
+  Progress() = default;
+  explicit Progress(Watcher* watcher) : watcher_(watcher) {}
+
+  void Expect(uint64_t bytes) const {
+    if (watcher_ != nullptr) watcher_->Expect(bytes);
+  }
+
+  // Cancelled if the job is to stop.
+  absl::Status Advance(uint64_t bytes) const {
+    if (watcher_ == nullptr || watcher_->Advance(bytes)) {
+      return absl::OkStatus();
+    }
+    return absl::CancelledError("cancelled");
+  }
+
+ private:
+  Watcher* watcher_ = nullptr;
+};
+
+}  // namespace tally

@@ -54,7 +54,7 @@ TEST_F(MergeCli, SettlesConflicts) {
     tally list last.tly)"),
             "old\nnew\nold\nchanged\nfirst\nsame\nsecond\n");
   EXPECT_THAT(Refuse("tally merge --on-conflict best x.tly v1.tly v2.tly"),
-              HasSubstr("newer, first or last"));
+              HasSubstr("'best' is not one of newer, first, last"));
 }
 
 TEST_F(MergeCli, PutsInputsUnderTheirStems) {

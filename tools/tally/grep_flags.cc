@@ -6,30 +6,12 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/str_cat.h"
+#include "tools/tally/choice.h"
 #include "tools/tally/console.h"
 #include "tools/tally/input.h"
 
 namespace tally::cli {
 namespace {
-
-// A flag whose value is one of a few words.
-template <typename Target, typename Value = Target>
-Arguments::Handler OneOf(Target& target,
-                         std::vector<std::pair<const char*, Value>> words) {
-  return [&target, words = std::move(words)](const std::string& typed) {
-    std::string known;
-    for (const auto& [word, value] : words) {
-      if (absl::AsciiStrToLower(typed) == word) {
-        target = value;
-        return absl::OkStatus();
-      }
-      absl::StrAppend(&known, known.empty() ? "" : ", ", word);
-    }
-    return absl::InvalidArgumentError(
-        absl::StrCat("'", typed, "' is not one of ", known));
-  };
-}
 
 template <typename Target, typename Value>
 std::function<void()> Sets(Target& target, Value value) {

@@ -7,19 +7,13 @@
 
 #include "lib/io/disk_file.h"
 #include "tools/tally/archive_flags.h"
+#include "tools/tally/choice.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/outputs.h"
 
 namespace tally::cli {
 namespace {
-
-absl::StatusOr<OnConflict> ParseOnConflict(const std::string& word) {
-  if (word == "newer") return OnConflict::kNewer;
-  if (word == "first") return OnConflict::kFirst;
-  if (word == "last") return OnConflict::kLast;
-  return absl::InvalidArgumentError("must be newer, first or last");
-}
 
 absl::StatusOr<std::string> DirectoryNamedAfter(const std::string& path) {
   std::string stem = std::filesystem::path(path).stem();
@@ -37,13 +31,12 @@ class MergeTool final : public Command {
                        Arguments::Need::kRequired, paths_);
     arguments.Switch(
         "--prefix", "Put each input's members under its file's stem.", prefix_);
-    arguments.Option("--on-conflict", "newer|first|last",
-                     "Which member keeps a path that differs between inputs.",
-                     [this](const std::string& word) -> absl::Status {
-                       ASSIGN_OR_RETURN(options_.on_conflict,
-                                        ParseOnConflict(word));
-                       return absl::OkStatus();
-                     });
+    arguments.Option(
+        "--on-conflict", "newer|first|last",
+        "Which member keeps a path that differs between inputs.",
+        OneOf(options_.on_conflict, {{"newer", OnConflict::kNewer},
+                                     {"first", OnConflict::kFirst},
+                                     {"last", OnConflict::kLast}}));
     arguments.Switch("--fast", "Only copy segments: share and regroup nothing.",
                      options_.fast);
     arguments.Switch("-f,--force", "Replace OUT, which may then be an input.",

@@ -41,23 +41,6 @@ class ResourceFlags {
   std::optional<uint64_t> memory_;
 };
 
-std::string Overview() {
-  std::string text =
-      "Usage: tally COMMAND [OPTION...] [ARGUMENT...]\n"
-      "Packs files into an archive that can be searched without unpacking.\n"
-      "\nCommands:\n";
-  for (const CommandInfo& command : AllCommands()) {
-    absl::StrAppendFormat(&text, "  %-9s %s\n", command.name, command.summary);
-  }
-  return text +
-         "\n'tally COMMAND --help' tells more; 'tally --version' gives the "
-         "version.\n"
-         "\nExample:\n"
-         "  tally pack src.tly src/\n"
-         "  tally grep -n TODO src.tly\n"
-         "  tally extract src.tly -C out\n";
-}
-
 absl::StatusOr<CommandInfo> FindCommand(const std::string& name) {
   std::vector<std::string> names;
   for (const CommandInfo& command : AllCommands()) {
@@ -124,6 +107,28 @@ absl::StatusOr<Exit> Dispatch(std::span<const std::string> words) {
 }
 
 }  // namespace
+
+std::string Overview() {
+  std::string text =
+      "Usage: tally COMMAND [OPTION...] [ARGUMENT...]\n"
+      "Packs files into an archive that can be searched without unpacking.\n"
+      "\nCommands:\n";
+  for (const CommandInfo& command : AllCommands()) {
+    absl::StrAppendFormat(&text, "  %-9s %s\n", command.name, command.summary);
+  }
+  return text +
+         "\n'tally COMMAND --help' tells more; 'tally --version' gives the "
+         "version.\n"
+         "\nExample:\n"
+         "  tally pack src.tly src/\n"
+         "  tally grep -n TODO src.tly\n"
+         "  tally extract src.tly -C out\n";
+}
+
+void DescribeCommand(const CommandInfo& command, Arguments& arguments) {
+  command.make()->Declare(arguments);
+  ResourceFlags().Declare(arguments);
+}
 
 Exit RunProgram(std::span<const std::string> words) {
   absl::StatusOr<Exit> exit;

@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(tally VERSION 0.1.0 LANGUAGES CXX)
+project(tally VERSION 1.0.0 LANGUAGES CXX)
 
 option(BUILD_TESTING "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(TALLY_WERROR "Treat warnings as errors" OFF)

@@ -32,9 +32,9 @@ class Cursor {
   explicit Cursor(int root, Missing missing = Missing::kFail)
       : root_(root), missing_(missing) {}
 
-  // Opens the directories above `path`. Only
-  // those within its first `trusted` bytes may be symbolic links. The place is
-  // valid until the next call. Failures name `path`.
+  // Opens the directories above `path`. Only those within its first `trusted`
+  // bytes may be symbolic links. The place is valid until the next call.
+  // Failures name `path`.
   absl::StatusOr<Place> Reach(std::string_view path, size_t trusted = 0);
 
  private:

@@ -1,13 +1,14 @@
 #include "lib/io/disk_file.h"
 
 #include <fcntl.h>
+#include <linux/limits.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstdio>
-#include <cstdlib>
 #include <filesystem>
 
 #include "absl/strings/str_cat.h"
@@ -28,7 +29,9 @@ absl::StatusOr<std::shared_ptr<Source>> Spool(const Descriptor& pipe,
     if (got == 0) return copy;
     if (got < 0 && errno == EINTR) continue;
     if (got < 0) return SystemError(name, errno);
-    RETURN_IF_ERROR(copy->Write(size, std::string_view(buffer).substr(0, got)));
+    const absl::Status copied =
+        copy->Write(size, std::string_view(buffer).substr(0, got));
+    if (!copied.ok()) return About(ScratchDirectory(), copied);
     size += got;
   }
 }
@@ -83,6 +86,24 @@ absl::StatusOr<std::shared_ptr<DescriptorFile>> OpenLocked(
   }
 }
 
+// NFS locks only a file that is open for writing. Elsewhere a read-only file
+// can be replaced too.
+absl::StatusOr<std::shared_ptr<DescriptorFile>> OpenToReplace(
+    const std::string& path, const Reporter& waiting) {
+  auto writable = OpenLocked(path, O_RDWR, waiting);
+  return writable.ok() ? writable : OpenLocked(path, O_RDONLY, waiting);
+}
+
+// Gives `to` the ACL of `from`, or none if that has none. False on failure.
+bool CopyAcl(int from, int to) {
+  constexpr char kName[] = "system.posix_acl_access";
+  std::string acl(XATTR_SIZE_MAX, '\0');
+  const ssize_t size = fgetxattr(from, kName, acl.data(), acl.size());
+  if (size >= 0) return fsetxattr(to, kName, acl.data(), size, 0) == 0;
+  if (errno != ENODATA) return errno == ENOTSUP;
+  return fremovexattr(to, kName) == 0 || errno == ENODATA;
+}
+
 absl::Status AlreadyThere(const std::string& path) {
   return absl::AlreadyExistsError(path + ": already exists");
 }
@@ -134,7 +155,7 @@ class UnnamedFile final : public NewFile {
   std::shared_ptr<File> replaced() const override { return replaced_; }
 
   absl::Status Publish() override {
-    if (replaced_) RETURN_IF_ERROR(TakeModeAndOwner());
+    if (replaced_) RETURN_IF_ERROR(TakeOldRights());
     if (fsync(file_.fd()) != 0) return SystemError(name(), errno);
     if (const int error = replaced_ ? Replace() : Link()) {
       return error == EEXIST ? AlreadyThere(name())
@@ -150,13 +171,15 @@ class UnnamedFile final : public NewFile {
   }
 
  private:
-  absl::Status TakeModeAndOwner() {
+  absl::Status TakeOldRights() {
     struct stat old {};
     if (fstat(replaced_->fd(), &old) != 0) return SystemError(name(), errno);
-    // Only root may give a file away; others keep at least the group, or else
-    // give its rights to no other.
-    if (fchown(file_.fd(), old.st_uid, old.st_gid) != 0 &&
-        fchown(file_.fd(), -1, old.st_gid) != 0) {
+    // Only root may give a file away; others keep at least the group. With
+    // another group, or without the ACL whose mask they are, the group's bits
+    // would let in someone new.
+    const bool same_group = fchown(file_.fd(), old.st_uid, old.st_gid) == 0 ||
+                            fchown(file_.fd(), -1, old.st_gid) == 0;
+    if (!CopyAcl(replaced_->fd(), file_.fd()) || !same_group) {
       old.st_mode &= ~S_IRWXG | (old.st_mode & S_IRWXO) << 3;
     }
     if (fchmod(file_.fd(), old.st_mode & 07777) != 0 && errno != EPERM) {
@@ -216,8 +239,7 @@ absl::StatusOr<std::shared_ptr<File>> OpenForUpdate(const std::string& path,
 }
 
 absl::StatusOr<std::shared_ptr<File>> CreateScratchFile(std::string name) {
-  const char* const chosen = std::getenv("TMPDIR");
-  const std::string directory = chosen && *chosen ? chosen : "/tmp";
+  const std::string directory = ScratchDirectory();
   auto pending = CreatePendingFile(directory, 0600);
   if (!pending.ok()) return About(directory, pending.status());
   return std::make_shared<DescriptorFile>(std::move(pending->descriptor),
@@ -235,7 +257,7 @@ absl::StatusOr<std::shared_ptr<NewFile>> NewFile::Create(
   struct stat existing {};
   if (lstat(path.c_str(), &existing) == 0) {
     if (if_exists == IfExists::kFail) return AlreadyThere(path);
-    ASSIGN_OR_RETURN(replaced, OpenLocked(path, O_RDONLY, waiting));
+    ASSIGN_OR_RETURN(replaced, OpenToReplace(path, waiting));
     // A symlink stays, and the file that it names is replaced.
     std::error_code error;
     target = std::filesystem::canonical(path, error);

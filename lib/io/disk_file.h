@@ -29,8 +29,8 @@ class NewFile : public File {
  public:
   enum class IfExists {
     kFail,     // With AlreadyExists, both at creation and at Publish.
-    kReplace,  // Atomically, under the old file's lock, with its mode and
-               // owner.
+    kReplace,  // Atomically, under the old file's lock, with its owner, mode
+               // and ACL.
   };
 
   // "-" is standard output.

@@ -1,12 +1,14 @@
 #include "lib/io/temporary_name.h"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
 #include <atomic>
 #include <cerrno>
 #include <cstdio>
+#include <cstdlib>
 #include <random>
 
 #include "absl/strings/str_cat.h"
@@ -57,9 +59,14 @@ int TemporaryName::MoveTo(const std::string& target,
       0) {
     return 0;
   }
+  if (errno != EINVAL) return errno;
   // NFS takes no flags, but link refuses to overwrite too.
-  if (errno == EINVAL && link(path_.c_str(), target.c_str()) == 0) return 0;
-  return errno;
+  if (link(path_.c_str(), target.c_str()) == 0) return 0;
+  // Many FUSE filesystems have no links either, so only a look can tell.
+  struct stat existing {};
+  if (lstat(target.c_str(), &existing) == 0) return EEXIST;
+  if (errno != ENOENT) return errno;
+  return std::rename(path_.c_str(), target.c_str()) == 0 ? 0 : errno;
 }
 
 absl::StatusOr<PendingFile> CreatePendingFile(const std::string& directory,
@@ -86,6 +93,11 @@ int LinkDescriptor(int fd, const std::string& path) {
 std::string DirectoryOf(const std::string& path) {
   const size_t slash = path.rfind('/');
   return slash == std::string::npos ? "." : path.substr(0, slash + 1);
+}
+
+std::string ScratchDirectory() {
+  const char* const chosen = std::getenv("TMPDIR");
+  return chosen != nullptr && *chosen != '\0' ? chosen : "/tmp";
 }
 
 }  // namespace tally

@@ -52,4 +52,7 @@ int LinkDescriptor(int fd, const std::string& path);
 
 std::string DirectoryOf(const std::string& path);
 
+// $TMPDIR, or /tmp.
+std::string ScratchDirectory();
+
 }  // namespace tally

@@ -13,12 +13,15 @@ namespace tally {
 struct Salvaged {
   uint64_t members = 0;
   std::vector<std::string> lost;  // By path.
+  // Those that it holds only as they were before their last change, by path.
+  std::vector<std::string> outdated;
   // Whether a catalog was gone, and with it perhaps members that have no bytes.
   bool from_names = false;
 };
 
 // Packs into the empty file `out` every member of `source` that can still be
-// read and checked. Needs no header, catalog or commit.
+// read and checked. Needs no header, catalog or commit. Unless `options` set
+// the parity, it is the default, or the source's if that is known and more.
 absl::StatusOr<Salvaged> Salvage(const std::shared_ptr<const Source>& source,
                                  std::shared_ptr<File> out,
                                  WriteOptions options);

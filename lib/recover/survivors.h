@@ -12,12 +12,14 @@
 namespace tally {
 
 struct Survivors {
-  // Lists the segments that open, under ids of its own, and nothing else.
+  // Lists the segments that open, under ids of its own, and the parity.
   format::Commit commit;
   // By path. Their extents refer to those ids, and are yet to be read.
   std::vector<Member> members;
   // Members whose names survive, but not all their pieces.
   std::vector<std::string> lost;
+  // Those of `members` of which a later version is lost, by path.
+  std::vector<std::string> outdated;
   // Whether some are known only by their segments' names. Directories, links
   // and empty files have no segment, so some of those may be gone without
   // trace.

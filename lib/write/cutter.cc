@@ -17,7 +17,7 @@ size_t CutPoint(std::string_view bytes) {
 
 }  // namespace
 
-absl::Status Cutter::Run(Content& content,
+absl::Status Cutter::Run(Content& content, std::string_view name,
                          const std::function<absl::Status(const Cut&)>& take) {
   if (staging_.empty()) staging_ = Buffer<char>(capacity_);
   Cut next;
@@ -38,7 +38,7 @@ absl::Status Cutter::Run(Content& content,
     const uint64_t size = next.offset + staged + hole;
     if (stretch.hole + stretch.bytes.size() > format::kMaxMemberBytes - size) {
       return absl::InvalidArgumentError(
-          absl::StrCat("larger than ", format::kMaxMemberBytes, " bytes"));
+          absl::StrCat(ToAbsl(name), ": larger than ", format::kMaxMemberBytes, " bytes"));
     }
     hole += stretch.hole;
     if (hole > 0 && !stretch.bytes.empty()) {

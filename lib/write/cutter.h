@@ -29,7 +29,8 @@ class Cutter {
       : piece_bytes_(piece_bytes), capacity_(capacity) {}
 
   // Gives each cut in order. The bytes last for the call. Stops at any failure.
-  absl::Status Run(Content& content,
+  // A content too large for the format is one, about `name`.
+  absl::Status Run(Content& content, std::string_view name,
                    const std::function<absl::Status(const Cut&)>& take);
 
  private:

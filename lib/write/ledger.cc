@@ -1,7 +1,10 @@
 #include "lib/write/ledger.h"
 
 #include <algorithm>
+#include <numeric>
 
+#include "absl/strings/str_cat.h"
+#include "format/bytes.h"
 #include "lib/base/count_bytes.h"
 #include "lib/io/frame_reader.h"
 #include "lib/write/weighted_counts.h"
@@ -14,11 +17,33 @@ constexpr uint64_t kLedgerCacheBytes = 32 << 20;
 std::vector<format::WeightRun> RunsOf(const std::vector<uint64_t>& weights) {
   std::vector<format::WeightRun> runs;
   for (const uint64_t weight : weights) {
-    if (runs.empty() || runs.back().weight != weight)
+    if (runs.empty() || runs.back().weight != weight) {
       runs.push_back({0, weight});
+    }
     ++runs.back().pieces;
   }
   return runs;
+}
+
+// Each byte that occurs, and how often: a small piece has few.
+std::string PackCounts(const ByteCounts& counts) {
+  std::string packed;
+  for (size_t byte = 0; byte < counts.size(); ++byte) {
+    if (counts[byte] == 0) continue;
+    format::PutFixed<uint8_t>(byte, packed);
+    format::PutVarint(counts[byte], packed);
+  }
+  packed.shrink_to_fit();
+  return packed;
+}
+
+ByteCounts UnpackCounts(std::string_view packed) {
+  ByteCounts counts{};
+  for (format::ByteReader in(packed); in.remaining() > 0;) {
+    const auto byte = in.Fixed<uint8_t>();
+    counts[byte] = in.Varint();
+  }
+  return counts;
 }
 
 }  // namespace
@@ -107,27 +132,65 @@ void Ledger::SetCounts(const ByteCounts& counts) {
   for (auto& [id, account] : accounts_) std::ranges::fill(account.uncounted, 0);
 }
 
-absl::Status Ledger::CountChanges(const Account& account, int threads) {
-  const std::vector<uint64_t>& changes = account.uncounted;
-  if (std::ranges::all_of(changes, [](uint64_t c) { return c == 0; })) {
+void Ledger::KeepCounts(PieceId piece, const ByteCounts& counts) {
+  std::vector<std::string>& kept = accounts_.at(piece.segment).kept_counts;
+  if (piece.index == kept.size()) kept.push_back(PackCounts(counts));
+}
+
+absl::Status Ledger::Count(const Account& account,
+                           std::span<const uint64_t> times, int threads) {
+  if (std::ranges::all_of(times, [](uint64_t n) { return n == 0; })) {
+    return absl::OkStatus();
+  }
+  if (account.kept_counts.size() == times.size()) {
+    for (size_t i = 0; i < times.size(); ++i) {
+      AddCounts(UnpackCounts(account.kept_counts[i]), times[i]);
+    }
     return absl::OkStatus();
   }
   ASSIGN_OR_RETURN(const auto segment, OpenSegment(account.entry.id));
-  if (segment->piece_count() != changes.size()) {
+  if (segment->piece_count() != times.size()) {
     return About(source_->name(),
                  Damaged(account.entry.frame.offset,
                          "the segment disagrees with the commit"));
   }
   ASSIGN_OR_RETURN(const ByteCounts counts,
-                   WeightedByteCounts(*segment, changes, threads));
+                   WeightedByteCounts(*segment, times, threads));
   AddCounts(counts, 1);
   return absl::OkStatus();
 }
 
-absl::Status Ledger::Settle(int threads, format::Commit& commit) {
+absl::Status Ledger::CountChanges(int threads) {
+  for (const auto& [id, account] : accounts_) {
+    RETURN_IF_ERROR(Count(account, account.uncounted, threads));
+  }
+  return absl::OkStatus();
+}
+
+// What a lost piece held cannot be taken off the counts, but what stays can be
+// added up.
+absl::Status Ledger::CountAfresh(uint64_t content_bytes, int threads) {
+  counts_ = {};
+  for (const auto& [id, account] : accounts_) {
+    const absl::Status status =
+        Count(account, account.entry.Weights(), threads);
+    if (absl::IsDataLoss(status)) {
+      return absl::DataLossError(absl::StrCat(
+          status.message(),
+          "; remove or replace all the members that 'tally verify' calls lost "
+          "in one change"));
+    }
+    RETURN_IF_ERROR(status);
+  }
+  // The rest is holes.
+  counts_[0] += content_bytes - std::reduce(counts_.begin(), counts_.end());
+  return absl::OkStatus();
+}
+
+absl::Status Ledger::Settle(uint64_t content_bytes, int threads,
+                            format::Commit& commit) {
   commit.segments.clear();
   for (auto& [id, account] : accounts_) {
-    RETURN_IF_ERROR(CountChanges(account, threads));
     if (!account.weights.empty()) {
       account.entry.weight_runs = RunsOf(account.weights);
     }
@@ -135,6 +198,10 @@ absl::Status Ledger::Settle(int threads, format::Commit& commit) {
       commit.segments.push_back(account.entry);
     }
   }
+  const absl::Status counted = CountChanges(threads);
+  RETURN_IF_ERROR(absl::IsDataLoss(counted)
+                      ? CountAfresh(content_bytes, threads)
+                      : counted);
   commit.next_segment = next_segment_;
   commit.byte_counts = counts_;
   return absl::OkStatus();

@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <span>
+#include <string>
 #include <vector>
 
 #include "format/commit.h"
@@ -38,9 +40,14 @@ class Ledger {
   void AddCounts(const ByteCounts& counts, uint64_t times);
   // Replaces all that was counted, or was to be read.
   void SetCounts(const ByteCounts& counts);
+  // Spares Settle reading a new piece back. For all of a segment's, or none.
+  void KeepCounts(PieceId piece, const ByteCounts& counts);
 
-  // Fills in the segments and counts. All the segments must have been written.
-  absl::Status Settle(int threads, format::Commit& commit);
+  // Fills in the segments and counts, which come to `content_bytes`. All the
+  // segments must have been written. Pieces that are lost to damage can be
+  // released, but only all at once: DataLoss if one stays live.
+  absl::Status Settle(uint64_t content_bytes, int threads,
+                      format::Commit& commit);
 
  private:
   struct Account {
@@ -49,10 +56,15 @@ class Ledger {
     std::vector<uint64_t> weights;
     // Changes of weight that the byte counts lack, modulo 2^64.
     std::vector<uint64_t> uncounted;
+    std::vector<std::string> kept_counts;  // By piece, packed.
   };
 
   void Adjust(const Member& member, int change, Counts counts);
-  absl::Status CountChanges(const Account& account, int threads);
+  // Adds the counts of a segment's pieces, each so many `times`.
+  absl::Status Count(const Account& account, std::span<const uint64_t> times,
+                     int threads);
+  absl::Status CountChanges(int threads);
+  absl::Status CountAfresh(uint64_t content_bytes, int threads);
 
   const std::shared_ptr<const Source> source_;
   const Reporter mended_;

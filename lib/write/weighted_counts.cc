@@ -6,6 +6,21 @@
 #include "lib/base/count_bytes.h"
 
 namespace tally {
+namespace {
+
+// Reading pieces together may decode pages that none of them needs.
+absl::StatusOr<ByteCounts> CountAroundDamage(
+    const Segment& segment, std::span<const uint64_t> weights) {
+  ByteCounts counts{};
+  for (uint32_t piece = 0; piece < weights.size(); ++piece) {
+    if (weights[piece] == 0) continue;
+    ASSIGN_OR_RETURN(const Texts texts, segment.ReadPieces({&piece, 1}));
+    AddByteCounts(CountBytes(texts.views[0]), weights[piece], counts);
+  }
+  return counts;
+}
+
+}  // namespace
 
 absl::StatusOr<ByteCounts> WeightedByteCounts(const Segment& segment,
                                               std::span<const uint64_t> weights,
@@ -27,10 +42,13 @@ absl::StatusOr<ByteCounts> WeightedByteCounts(const Segment& segment,
     if (weights[i] != usual) others.push_back(i);
   }
   if (others.empty()) return counts;
-  ASSIGN_OR_RETURN(const Texts texts,
-                   segment.ReadPieces(others, {.threads = threads}));
+  const auto texts = segment.ReadPieces(others, {.threads = threads});
+  if (absl::IsDataLoss(texts.status())) {
+    return CountAroundDamage(segment, weights);
+  }
+  RETURN_IF_ERROR(texts.status());
   for (size_t i = 0; i < others.size(); ++i) {
-    AddByteCounts(CountBytes(texts.views[i]), weights[others[i]] - usual,
+    AddByteCounts(CountBytes(texts->views[i]), weights[others[i]] - usual,
                   counts);
   }
   return counts;

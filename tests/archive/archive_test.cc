@@ -2,6 +2,7 @@
 
 #include "format/cpu.h"
 #include "format/header.h"
+#include "format/limits.h"
 #include "lib/archive/contents.h"
 #include "lib/archive/select.h"
 #include "lib/base/count_bytes.h"
@@ -125,6 +126,17 @@ TEST(Archive, WritesNothingForNoChange) {
   Recipe recipe;
   const std::string before = recipe.File("a", "banana").Bytes();
   EXPECT_EQ(recipe.File("a", "banana").Bytes(), before);
+}
+
+TEST(Archive, NamesAContentThatIsTooLarge) {
+  struct EndlessHoles final : Content {
+    absl::StatusOr<Stretch> Next() override {
+      return Stretch{.hole = format::kMaxMemberBytes};
+    }
+  } holes;
+  Recipe recipe;
+  EXPECT_EQ(recipe.writer().Put({{.path = "vast"}}, holes).message(),
+            "vast: larger than 72057594037927936 bytes");
 }
 
 TEST(Archive, KnowsByteOrderMarks) {

@@ -66,6 +66,24 @@ void Wipe(std::string& bytes, uint64_t offset, uint64_t size) {
   for (char& byte : std::span(bytes).subspan(offset, size)) byte ^= 0x5a;
 }
 
+// A file whose bytes from `begin` up to `end` cannot be read.
+class BadDisk final : public MemoryFile {
+ public:
+  BadDisk(std::string bytes, uint64_t begin, uint64_t end)
+      : MemoryFile(std::move(bytes)), begin_(begin), end_(end) {}
+
+  absl::Status Read(uint64_t offset, std::span<char> out) const override {
+    if (offset < end_ && offset + out.size() > begin_) {
+      return SystemError(name(), EIO);
+    }
+    return MemoryFile::Read(offset, out);
+  }
+
+ private:
+  const uint64_t begin_;
+  const uint64_t end_;
+};
+
 TEST(Damage, WithoutParityEveryFlipIsSeenAndNoneMisleads) {
   Recipe recipe = TwoCommits(0);
   const std::string good = recipe.Bytes();
@@ -140,23 +158,90 @@ TEST(Damage, ABurstInEveryFrameAtOnceIsMendedWithAWarning) {
 }
 
 TEST(Damage, ASectorThatCannotBeReadIsMended) {
-  class BadSector final : public MemoryFile {
-   public:
-    using MemoryFile::MemoryFile;
-    absl::Status Read(uint64_t offset, std::span<char> out) const override {
-      if (offset < 8192 && offset + out.size() > 4096) {
-        return SystemError(name(), EIO);
-      }
-      return MemoryFile::Read(offset, out);
-    }
-  };
   std::mt19937 random(7);
   Recipe recipe((WriteOptions()));
   recipe.File("a", RandomBytes(random, 50'000));
   ASSERT_OK_AND_ASSIGN(
       const auto archive,
-      Archive::Open(std::make_shared<BadSector>(recipe.Bytes())));
+      Archive::Open(std::make_shared<BadDisk>(recipe.Bytes(), 4096, 8192)));
   EXPECT_TRUE(ReadFiles(*archive).value_or(Files()) == recipe.files());
+}
+
+TEST(Damage, AFileThatCannotBeReadIsNotCalledForeignOrCut) {
+  const std::string good = TwoCommits(0).Bytes();
+  const auto failure = [](const std::string& bytes, uint64_t begin,
+                          uint64_t end) {
+    return Archive::Open(std::make_shared<BadDisk>(bytes, begin, end)).status();
+  };
+  const absl::Status fault = SystemError("memory", EIO);
+  EXPECT_EQ(failure(good, 0, good.size()), fault);
+  EXPECT_EQ(failure(good, format::kHeaderBytes, good.size()), fault);
+  EXPECT_EQ(failure(good.substr(0, good.size() - 1), 0, 1), fault);
+}
+
+TEST(Damage, RepairPutsNoZerosForBytesThatItCannotRead) {
+  std::mt19937 random(7);
+  Recipe recipe((WriteOptions()));
+  const std::string good = recipe.File("a", RandomBytes(random, 50'000)).Bytes();
+  const auto repair = [&](uint64_t bad_end, File& out) {
+    const auto disk = std::make_shared<BadDisk>(good, 4096, bad_end);
+    return Repair(**Archive::Open(disk), out).status();
+  };
+  MemoryFile mended;
+  EXPECT_OK(repair(8192, mended));
+  EXPECT_TRUE(mended.bytes() == good);
+  MemoryFile refused;
+  EXPECT_THAT(repair(40'960, refused).ToString(),
+              testing::HasSubstr("Input/output error"));
+}
+
+TEST(Damage, TheLostMembersCanBeRemovedOrReplacedTogether) {
+  int partly_lost = 0;
+  for (uint32_t seed = 0; seed < 200; ++seed) {
+    SCOPED_TRACE(seed);
+    std::mt19937 random(seed);
+    Recipe recipe = RandomRecipe(random, "ab\n");
+    const auto segments = recipe.Open()->commit().segments;
+    if (segments.empty()) continue;
+    const format::SegmentEntry& hit = segments[random() % segments.size()];
+    const uint64_t at =
+        hit.frame.body_offset() + random() % hit.frame.shape.body_bytes;
+    const std::string good = recipe.Bytes();
+    ASSERT_OK(recipe.file()->Write(at, std::string(1, ~good[at])));
+
+    for (const std::string& path : Verify(*recipe.Open(), {}).value().lost) {
+      if (random() % 2 == 0) {
+        recipe.Remove(path);
+      } else {
+        recipe.File(path, std::string(recipe.files().at(path)));
+      }
+    }
+    ASSERT_EQ(FilesIn(recipe.Bytes()).value_or(Files()), recipe.files());
+    partly_lost += recipe.Open()->commit().FindSegment(hit.id) != nullptr;
+    // With the damage undone, verify goes on to check the weights and counts.
+    ASSERT_OK(recipe.file()->Write(at, good.substr(at, 1)));
+    ASSERT_TRUE(IsSound(recipe.Bytes()));
+  }
+  EXPECT_GT(partly_lost, 10);
+}
+
+TEST(Damage, RemovingOnlySomeLostMembersIsRefusedWithAdvice) {
+  Recipe recipe = TwoCommits(0);
+  const auto frame = recipe.Open()->commit().segments[0].frame;
+  ASSERT_OK(recipe.file()->Write(frame.body_offset(), "rot"));
+  EXPECT_THAT(recipe.Remove("a").writer().Commit().status().ToString(),
+              testing::HasSubstr("calls lost in one change"));
+}
+
+TEST(Damage, ALostCatalogIsNotBlamedOnTheWeights) {
+  Recipe recipe = TwoCommits(0);
+  std::string bad = recipe.Bytes();
+  Wipe(bad, recipe.Open()->commit().catalogs[0].frame.body_offset() + 4, 1);
+  ASSERT_OK_AND_ASSIGN(const Findings findings, Verify(**OpenBytes(bad), {}));
+  ASSERT_FALSE(findings.sound());
+  for (const absl::Status& damage : findings.damage) {
+    EXPECT_EQ(damage.ToString().find("weights"), std::string::npos) << damage;
+  }
 }
 
 TEST(Damage, VerifyAndSalvageNameTheLostMembers) {
@@ -212,6 +297,41 @@ TEST(Salvage, RecoversFilesFromSegmentsAlone) {
   cut.resize(recipe.Open()->commit().catalogs[0].frame.offset);
   Wipe(cut, 0, format::kHeaderBytes + 8);
   EXPECT_EQ(Rescue(cut).first, recipe.files());
+}
+
+TEST(Salvage, NamesTheMembersOfWhichItHasAnEarlierVersion) {
+  std::mt19937 random(3);
+  Recipe recipe;
+  recipe.File("kept", "same").Put({.path = "log", .mtime = {1}}, "old").Commit();
+  const uint64_t first_end = recipe.Bytes().size();
+  recipe.Put({.path = "log", .mtime = {2}}, RandomString(random, 600, "ab\n"));
+  const format::Commit commit = recipe.Open()->commit();
+  std::string headless = recipe.Bytes().substr(0, commit.offset);
+  Wipe(headless, commit.segments.back().frame.body_offset(), 8);
+  ASSERT_EQ(commit.segments[1].frame.offset, first_end);
+
+  using Paths = std::vector<std::string>;
+  const auto outdated = [](std::string bytes) {
+    return Salvage(std::make_shared<MemoryFile>(std::move(bytes)),
+                   std::make_shared<MemoryFile>(), TinyOptions())
+        .value()
+        .outdated;
+  };
+  const std::string cut = headless.substr(0, commit.segments[1].frame.end());
+  EXPECT_EQ(Rescue(cut).first, (Files{{"kept", "same"}, {"log", "old"}}));
+  EXPECT_EQ(outdated(cut), Paths{"log"});
+  EXPECT_EQ(outdated(headless), Paths{"log"});
+  EXPECT_EQ(outdated(recipe.Bytes().substr(0, commit.offset)), Paths());
+}
+
+TEST(Salvage, KeepsParityAboveTheDefault) {
+  const auto salvaged_parity = [](uint32_t ppm) {
+    const auto out = std::make_shared<MemoryFile>();
+    EXPECT_OK(Salvage(TwoCommits(ppm).file(), out, {}));
+    return Archive::Open(out).value()->commit().parity_ppm;
+  };
+  EXPECT_EQ(salvaged_parity(100'000), 100'000U);
+  EXPECT_EQ(salvaged_parity(0), format::kDefaultParityPpm);
 }
 
 TEST(Salvage, GivesOnlyBytesThatAPathOnceHad) {

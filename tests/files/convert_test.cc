@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "lib/base/count_bytes.h"
 #include "lib/convert/acl.h"
 #include "lib/convert/decompress.h"
 #include "lib/convert/export.h"
@@ -119,6 +120,46 @@ TEST_F(ConvertTest, AnAbsurdlyDeepPathIsRefusedAtOnce) {
   deep.path += "f";
   const std::string tar = PaxHeader(deep, {}) + std::string(1024, '\0');
   EXPECT_TRUE(absl::IsInvalidArgument(Imported(tar).status()));
+}
+
+TEST_F(ConvertTest, LinksAndReplacedEntriesCanBeImportedIntoAPipe) {
+  struct Pipe final : MemoryFile {
+    absl::Status Read(uint64_t, std::span<char>) const override {
+      return SystemError(name(), ESPIPE);
+    }
+    bool is_pipe() const override { return true; }
+  };
+  ASSERT_EQ(scratch_
+                .Run("seq 300 >f; ln f link; echo old >g; tar cf x.tar f g link\n"
+                     "echo newer >g; tar rf x.tar g")
+                .err,
+            "");
+  const std::string tar = scratch_.Path("x.tar");
+  const auto pipe = std::make_shared<Pipe>();
+  ASSERT_OK_AND_ASSIGN(const auto writer,
+                       Writer::Create(pipe, test::TinyOptions()));
+  ASSERT_OK(Import({&tar, 1}, heard_.listener(), *writer));
+  ASSERT_OK_AND_ASSIGN(const format::Commit commit, writer->Commit());
+
+  const std::string text = scratch_.Read("f");
+  EXPECT_EQ(test::ReadFiles(*test::OpenBytes(pipe->bytes()).value()).value(),
+            (test::Files{{"f", text}, {"g", "newer\n"}, {"link", text}}));
+  EXPECT_EQ(commit.byte_counts, CountBytes(text + text + "newer\n"));
+}
+
+TEST_F(ConvertTest, ATimeThatAZipCannotHoldIsTheNearestWithAWarning) {
+  test::Recipe recipe;
+  recipe.Put({.path = "early", .mtime = {-5'000'000'000}});
+  recipe.Put({.path = "late", .mtime = {99'999'999'999}});
+  const std::string zip =
+      Exported(*recipe.Open(), {ExportFormat::Container::kZip});
+  ASSERT_OK_AND_ASSIGN(const auto copy, Imported(zip));
+  const std::vector<Member> copied = copy->catalog().All().value();
+  EXPECT_EQ(copied.at(0).mtime, Time{0});
+  EXPECT_EQ(copied.at(1).mtime, Time{0xffff'ffff});
+  EXPECT_EQ(heard_.warnings,
+            "early: its time is changed, as a zip holds only 1970 to 2106\n"
+            "late: its time is changed, as a zip holds only 1970 to 2106\n");
 }
 
 TEST_F(ConvertTest, ExportLeavesOutWhatExtractWouldRefuse) {

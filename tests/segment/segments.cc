@@ -18,19 +18,6 @@ int SegmentRounds(int usual) {
   return usual * (scale ? std::atoi(scale) : 1);
 }
 
-std::string RandomString(std::mt19937& random, size_t length,
-                         std::string_view alphabet) {
-  std::string text(length, '\0');
-  for (char& byte : text) byte = alphabet[random() % alphabet.size()];
-  return text;
-}
-
-std::string RandomBytes(std::mt19937& random, size_t length) {
-  std::string all(256, '\0');
-  std::iota(all.begin(), all.end(), '\0');
-  return RandomString(random, length, all);
-}
-
 Strings RandomPieces(std::mt19937& random, size_t longest) {
   const std::string alphabets[] = {"a",
                                    "ab",

@@ -10,6 +10,7 @@
 
 #include "lib/segment/layout.h"
 #include "lib/segment/segment.h"
+#include "tests/support/random_text.h"
 
 namespace tally::test {
 
@@ -18,9 +19,6 @@ using Strings = std::vector<std::string>;
 // `usual`, or that times TALLY_TEST_SCALE.
 int SegmentRounds(int usual);
 
-std::string RandomString(std::mt19937& random, size_t length,
-                         std::string_view alphabet);
-std::string RandomBytes(std::mt19937& random, size_t length);
 // Over a few bytes, newline and NUL among them, with repeats and copies.
 Strings RandomPieces(std::mt19937& random, size_t longest);
 Layout RandomLayout(std::mt19937& random);

@@ -159,19 +159,6 @@ absl::StatusOr<Files> ReadFiles(const Archive& archive, int threads) {
   return files;
 }
 
-std::string RandomText(std::mt19937& random, std::string_view alphabet,
-                       size_t longest) {
-  std::string text(random() % (longest + 1), '\0');
-  for (char& c : text) c = alphabet[random() % alphabet.size()];
-  return text;
-}
-
-std::string RandomBytes(std::mt19937& random, size_t size) {
-  std::string bytes(size, '\0');
-  for (char& c : bytes) c = static_cast<char>(random());
-  return bytes;
-}
-
 Recipe RandomRecipe(std::mt19937& random, std::string_view alphabet,
                     WriteOptions options) {
   Recipe recipe(std::move(options));

@@ -17,6 +17,7 @@
 #include "lib/archive/archive.h"
 #include "lib/io/memory_file.h"
 #include "lib/write/writer.h"
+#include "tests/support/random_text.h"
 
 namespace tally::test {
 
@@ -67,11 +68,6 @@ absl::StatusOr<std::unique_ptr<Archive>> OpenBytes(std::string bytes,
 
 // The bytes of every regular file, or the first failure.
 absl::StatusOr<Files> ReadFiles(const Archive& archive, int threads = 1);
-
-// Up to `longest` bytes drawn from `alphabet`.
-std::string RandomText(std::mt19937& random, std::string_view alphabet,
-                       size_t longest);
-std::string RandomBytes(std::mt19937& random, size_t size);
 
 // A few commits over a dozen paths, with duplicates, removals, holes, empty and
 // cut members, and some that are stored.

@@ -4,10 +4,13 @@ tally_library(tally_format
     catalog.cc
     column.cc
     commit.cc
+    cpu.cc
+    frame.cc
+    header.cc
+    huffman.cc
+    member_check.cc
     member_list.cc
     names.cc
-    cpu.cc
-    huffman.cc
     page_blocks.cc
     page_codes.cc
     page_decode.cc
@@ -17,8 +20,6 @@ tally_library(tally_format
     page_parse.cc
     page_query.cc
     page_tree.cc
-    frame.cc
-    header.cc
     parity.cc
     record.cc
     segment_directory.cc

@@ -175,7 +175,7 @@ absl::StatusOr<Commit> DecodeCommit(std::string_view payload, uint64_t offset) {
     catalog.entries = in.Varint(kMaxMembers);
   }
 
-  if (!in.done() || commit.number == 0 ||
+  if (!in.done() || commit.number == 0 || commit.next_link_group == 0 ||
       (commit.number == 1) != (commit.previous_end == 0) ||
       !SegmentIdsAscend(commit)) {
     return Malformed("bad commit");

@@ -17,10 +17,6 @@ inline constexpr uint32_t kMaxCodeBits = 16;
 std::vector<uint8_t> CodeLengths(std::span<const uint64_t> counts,
                                  uint32_t max_bits);
 
-// Whether no length exceeds `max_bits`, which is at most kMaxCodeBits, and
-// every string of bits starts with exactly one word.
-bool IsCompleteCode(std::span<const uint8_t> lengths, uint32_t max_bits);
-
 // Gives each symbol its canonical word: shorter words first, then by symbol. A
 // word's first bit is its lowest, as BitWriter wants it. So a decoder's table
 // has the symbol at words[symbol] + i * 2^lengths[symbol], for every i.

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
-#include "absl/strings/str_cat.h"
 #include "format/column.h"
 #include "format/limits.h"
 
@@ -44,7 +44,6 @@ enum ContentForm : uint8_t {
 
 enum ExtentKind : uint8_t { kHole, kPiece, kPieceEndingLine };
 
-constexpr uint16_t kModeMask = 07777;
 constexpr uint64_t kMostId = std::numeric_limits<uint32_t>::max();
 // A list is full once its paths, or its columns, take this much.
 constexpr uint64_t kFullListBytes = 1 << 18;
@@ -117,7 +116,7 @@ class MemberListDecoder {
     size_t type = flags & kTypeMask;
     if (type >= kMemberTypes) type = rare.Fail();
     member.type = static_cast<MemberType>(type);
-    if (flags & kNewMode) modes_[type] = rare.Varint(kModeMask);
+    if (flags & kNewMode) modes_[type] = rare.Varint(kMaxMode);
     member.mode = modes_[type];
     member.owner = flags & kNewOwner ? Shared(ReadOwner(rare)) : previous.owner;
     member.extras =
@@ -184,58 +183,7 @@ class MemberListDecoder {
   PieceId next_piece_;
 };
 
-bool HasNul(std::string_view text) {
-  return text.find('\0') != std::string_view::npos;
-}
-
-bool ContentIsConsistent(const Member& member) {
-  uint64_t room = member.type == MemberType::kFile ? kMaxMemberBytes : 0;
-  const uint64_t whole = room;
-  for (const Extent& extent : member.extents) {
-    if (extent.length == 0 || extent.length > room ||
-        extent.newlines > extent.length ||
-        (!extent.hole && extent.length > kMaxSegmentBytes)) {
-      return false;
-    }
-    room -= extent.length;
-  }
-  return member.size == whole - room && member.encoding <= Encoding::kUtf16Big;
-}
-
 }  // namespace
-
-absl::Status CheckMember(const Member& member) {
-  const auto refuse = [](const auto&... why) {
-    return absl::InvalidArgumentError(absl::StrCat(why...));
-  };
-  if (member.path.empty() || member.path.back() == '/' || HasNul(member.path)) {
-    return refuse("a path may not be empty, hold a NUL or end in a slash");
-  }
-  if (member.path.size() > kMaxPathBytes) {
-    return refuse("the path is longer than ", kMaxPathBytes, " bytes");
-  }
-  const Owner& owner = *member.owner;
-  const Extras& extras = *member.extras;
-  if (extras.attributes.size() > kMaxAttributes) {
-    return refuse("more than ", kMaxAttributes, " extended attributes");
-  }
-  uint64_t metadata =
-      owner.user.size() + owner.group.size() + extras.link_target.size();
-  for (const Attribute& attribute : extras.attributes) {
-    metadata += attribute.name.size() + attribute.value.size();
-  }
-  if (metadata > kMaxMetadataBytes) {
-    return refuse("more than ", kMaxMetadataBytes, " bytes of metadata");
-  }
-  if (member.extents.size() > kMaxMemberExtents) {
-    return refuse("more than ", kMaxMemberExtents, " pieces and holes");
-  }
-  if (member.mode > kModeMask || member.mtime.nanoseconds > kMaxNanoseconds ||
-      HasNul(extras.link_target) || !ContentIsConsistent(member)) {
-    return refuse("its mode, time, link target or size is out of range");
-  }
-  return absl::OkStatus();
-}
 
 MemberListEncoder::MemberListEncoder(Contents contents,
                                      std::string_view base_path)

@@ -11,14 +11,11 @@
 
 #include "format/bytes.h"
 #include "format/member.h"
-#include "format/status.h"
+#include "format/member_check.h"
 
 namespace tally::format {
 
 inline constexpr uint32_t kMaxListMembers = 4096;
-
-// InvalidArgument, with the cause, if the format cannot hold `member`.
-absl::Status CheckMember(const Member& member);
 
 class MemberListEncoder {
  public:

@@ -16,10 +16,10 @@ enum NameForm : uint8_t {
 
 }  // namespace
 
-std::string EncodeNames(std::span<const PieceName> names) {
+std::string EncodeNames(std::span<const PieceName> names, size_t most_bytes) {
   std::string out;
   uint32_t previous_piece = 0;
-  while (!names.empty()) {
+  while (!names.empty() && out.size() < most_bytes) {
     MemberListEncoder list(kPathsAlone, "");
     std::string pieces;
     std::string forms;

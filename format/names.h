@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "format/member.h"
+#include "format/segment_head.h"
 #include "format/status.h"
 
 namespace tally::format {
@@ -27,7 +28,10 @@ struct PieceName {
   friend bool operator==(const PieceName&, const PieceName&) = default;
 };
 
-std::string EncodeNames(std::span<const PieceName> names);
+// Leaves out the names that come after about `most_bytes`, so that much
+// metadata cannot make a record too large to read.
+std::string EncodeNames(std::span<const PieceName> names,
+                        size_t most_bytes = kMaxSegmentRecordBytes / 2);
 absl::StatusOr<std::vector<PieceName>> DecodeNames(std::string_view payload);
 
 }  // namespace tally::format

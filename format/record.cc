@@ -6,6 +6,9 @@
 
 namespace tally::format {
 
+static_assert(XXH_VERSION_NUMBER >= 800,
+              "XXH3 gave other values before xxHash 0.8");
+
 uint64_t Checksum(std::string_view bytes, uint64_t seed) {
   return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
 }

@@ -78,8 +78,7 @@ absl::StatusOr<SegmentHead> DecodeSegmentHead(std::string_view payload,
   ByteReader in(payload);
   const uint64_t codec = in.Varint();
   if (codec > static_cast<uint8_t>(Codec::kTrie)) {
-    return absl::UnimplementedError(
-        absl::StrCat("needs a newer tally: segment codec ", codec));
+    return absl::UnimplementedError(absl::StrCat("segment codec ", codec));
   }
   SegmentHead head;
   head.codec = static_cast<Codec>(codec);

@@ -20,6 +20,29 @@ absl::Status InPage(const absl::Status& failure,
                    ToAbsl(head.pages[page].first_path), until)};
 }
 
+// Where the record that follows the one at `offset` begins, by the head.
+uint64_t StatedEnd(const format::CatalogHead& head, uint64_t offset,
+                   uint64_t body_bytes) {
+  const auto page = std::ranges::upper_bound(
+      head.pages, offset, {}, &format::CatalogHead::Page::offset);
+  if (page != head.pages.end()) return page->offset;
+  const auto uses = std::ranges::upper_bound(
+      head.uses, offset, {}, &format::CatalogHead::Uses::offset);
+  return uses != head.uses.end() ? uses->offset : body_bytes;
+}
+
+absl::StatusOr<std::string> ReadListedRecord(const Records& records,
+                                             const format::CatalogHead& head,
+                                             uint64_t offset) {
+  ASSIGN_OR_RETURN(std::string payload, records.Read(offset));
+  if (offset + payload.size() + format::kRecordOverhead !=
+      StatedEnd(head, offset, records.body_bytes())) {
+    return records.Blame(offset,
+                         Malformed("a record is not of the size stated"));
+  }
+  return payload;
+}
+
 }  // namespace
 
 absl::StatusOr<const format::CatalogHead*> CatalogLayer::Head() const {
@@ -49,7 +72,8 @@ absl::StatusOr<CatalogLayer::Page> CatalogLayer::ReadPage(size_t page) const {
   }
   ASSIGN_OR_RETURN(const format::CatalogHead* head, Head());
   const uint64_t offset = head->pages[page].offset;
-  const absl::StatusOr<std::string> payload = records_->Read(offset);
+  const absl::StatusOr<std::string> payload =
+      ReadListedRecord(*records_, *head, offset);
   if (!payload.ok()) return InPage(payload.status(), *head, page);
   auto decoded = format::DecodeCatalogPage(*payload, *head, page);
   if (!decoded.ok()) return records_->Blame(offset, decoded.status());
@@ -76,7 +100,8 @@ absl::StatusOr<std::vector<format::PieceUse>> CatalogLayer::ReadUses(
   if (listed == head->uses.end() || listed->segment != segment) {
     return std::vector<format::PieceUse>();
   }
-  ASSIGN_OR_RETURN(const std::string payload, records_->Read(listed->offset));
+  ASSIGN_OR_RETURN(const std::string payload,
+                   ReadListedRecord(*records_, *head, listed->offset));
   auto uses = format::DecodePieceUses(payload, *head);
   if (!uses.ok()) return records_->Blame(listed->offset, uses.status());
   return uses;

@@ -115,7 +115,13 @@ absl::StatusOr<FoundCommit> ReadCommit(
   const FrameReader records(source, frame, mended);
   ASSIGN_OR_RETURN(const std::string payload, records.Read(0));
   auto commit = format::DecodeCommit(payload, frame.offset);
+  if (absl::IsUnimplemented(commit.status())) {
+    return About(source->name(), commit.status());  // It gives its offset.
+  }
   if (!commit.ok()) return records.Blame(0, commit.status());
+  if (payload.size() + format::kRecordOverhead != records.body_bytes()) {
+    return records.Blame(0, Malformed("a commit has more than one record"));
+  }
   return FoundCommit{*std::move(commit), frame};
 }
 

@@ -115,9 +115,14 @@ absl::StatusOr<std::string> FrameReader::Read(uint64_t offset) const {
 
 absl::Status FrameReader::Blame(uint64_t offset,
                                 const absl::Status& failure) const {
-  if (!absl::IsDataLoss(failure)) return About(source_->name(), failure);
-  return About(source_->name(),
-               Damaged(place_.body_offset() + offset, MessageOf(failure)));
+  const uint64_t at = place_.body_offset() + offset;
+  if (absl::IsDataLoss(failure)) {
+    return About(source_->name(), Damaged(at, MessageOf(failure)));
+  }
+  if (absl::IsUnimplemented(failure)) {
+    return About(source_->name(), Newer(at, MessageOf(failure)));
+  }
+  return About(source_->name(), failure);
 }
 
 }  // namespace tally

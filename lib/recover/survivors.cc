@@ -39,6 +39,15 @@ struct NamedMember {
   }
 };
 
+// What this version cannot update, it could not carry over whole.
+absl::Status RefuseNewer(const Source& source,
+                         const absl::StatusOr<FoundCommit>& found) {
+  if (absl::IsUnimplemented(found.status())) return found.status();
+  if (!found.ok()) return absl::OkStatus();
+  const format::Commit& commit = found->commit;
+  return About(source.name(), commit.requirements.CheckWritable(commit.offset));
+}
+
 class Replay {
  public:
   explicit Replay(std::shared_ptr<const Source> source)
@@ -51,6 +60,7 @@ class Replay {
       if (frame.kind == FrameKind::kSegment) ReadNames(frame.place);
       if (frame.kind == FrameKind::kCatalog) ReadCatalog(frame.place);
     }
+    RETURN_IF_ERROR(newer_);
     TakeNamed();
     for (auto& [path, member] : members_) {
       if (member) {
@@ -71,7 +81,10 @@ class Replay {
   std::optional<SegmentId> Adopt(const format::FramePlace& frame) {
     const auto [it, is_new] = adopted_.try_emplace(frame.offset);
     if (!is_new) return it->second;
-    if (const auto segment = Segment::Open(Open(frame)); segment.ok()) {
+    const auto segment = Segment::Open(Open(frame));
+    if (absl::IsUnimplemented(segment.status()))
+      newer_.Update(segment.status());
+    if (segment.ok()) {
       auto& segments = survivors_.commit.segments;
       it->second = static_cast<SegmentId>(segments.size());
       const uint32_t bytes = (*segment)->text_bytes();
@@ -86,7 +99,7 @@ class Replay {
     for (auto it = frames.rbegin(); it != frames.rend(); ++it) {
       if (it->kind != FrameKind::kCommit) continue;
       auto found = ReadCommit(source_, it->place, nullptr);
-      if (absl::IsUnimplemented(found.status())) return found.status();
+      RETURN_IF_ERROR(RefuseNewer(*source_, found));
       if (!found.ok()) continue;
       for (const format::SegmentEntry& entry : found->commit.segments) {
         if (const auto id = Adopt(entry.frame)) ids_.emplace(entry.id, *id);
@@ -189,6 +202,7 @@ class Replay {
 
   const std::shared_ptr<const Source> source_;
   Survivors survivors_;
+  absl::Status newer_;  // Of a segment that a later version could save.
   std::map<uint64_t, std::optional<SegmentId>> adopted_;  // By offset.
   std::map<SegmentId, SegmentId> ids_;  // From the archive's to the survivors'.
   std::map<std::string, NamedMember> named_;  // Since the last catalog.
@@ -201,7 +215,7 @@ absl::StatusOr<Survivors> FindSurvivors(
     const std::shared_ptr<const Source>& source) {
   // Frames after a commit that the header names are of a change that failed.
   const auto latest = FindLatestCommit(source, nullptr);
-  if (absl::IsUnimplemented(latest.status())) return latest.status();
+  RETURN_IF_ERROR(RefuseNewer(*source, latest));
   ASSIGN_OR_RETURN(uint64_t end, source->Size());
   std::vector<FoundFrame> known;
   if (latest.ok()) {

@@ -1,118 +1,64 @@
 """Decodes tally archives from the text of the specification, slowly, and mends nothing.
 
-For each archive, prints the line "commit NUMBER" and then a line for each live member, or only the
-line "refused", with the reason on standard error and exit code 2. A member's line is fields of the
-form "name=value ". A string is its length, a colon and its bytes, unescaped.
+For each archive, prints "# commit NUMBER" and then a line for each live member; or only
+"# refused", with the reason on standard error and exit code 2. A member's line is its path, its
+type, and "name=value" for each field that is not 0 or empty. Strings are escaped as in a URL. A
+content is given by its size and XXH3, and a link group by its first path.
 """
 
 import argparse
+import os
 import sys
-from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
+from urllib.parse import quote
 
-from container import (CATALOG, COMMIT, HEADER_SIZE, REGULAR, REMOVAL, SEGMENT, Commit, Fields,
-                       Frame, Member, PieceId, Place, Refused, read_catalog, read_frame,
-                       read_header, require)
-from segment import read_segment
+from archive import Archive
+from fields import Refused, require, xxh3
+from members import REGULAR, Member
 
-
-class Archive:
-    """Every frame and commit up to the latest (format.md 4, 5 and 5.1)."""
-
-    def __init__(self, data: bytes) -> None:
-        end = read_header(data) or len(data)
-        require(end <= len(data), "truncated")
-        fields = Fields(data[:end], "archive")
-        fields.take(HEADER_SIZE)
-        self.frames: dict[Place, Frame] = {}
-        self.commits: list[Commit] = []
-        previous_end = 0
-        while fields.more():
-            frame = read_frame(fields)
-            self.frames[frame.place] = frame
-            if frame.kind == COMMIT:
-                commit = Commit(frame)
-                self.commits.append(commit)
-                require((commit.number, commit.previous_end) == (len(self.commits), previous_end),
-                        f"commit at {commit.offset}: does not follow the one before")
-                previous_end = commit.end
-        require(previous_end == end, "truncated")
-
-    def frame(self, place: Place, kind: int) -> Frame:
-        require(place in self.frames and self.frames[place].kind == kind,
-                f"the frame at {place.offset} is not the one that the commit names")
-        return self.frames[place]
-
-    def live_members(self, commit: Commit) -> list[Member]:  # 6
-        by_path: dict[bytes, Member] = {}
-        for place, entry_count in commit.catalogs:
-            entries = read_catalog(self.frame(place, CATALOG))
-            require(len(entries) == entry_count, "commit: wrong number of a catalog's entries")
-            by_path.update((entry.path, entry) for entry in entries)
-        members = [by_path[path] for path in sorted(by_path) if by_path[path].type != REMOVAL]
-        require(len(members) == commit.members, "commit: wrong number of members")
-        require(all(m.link_group < commit.next_link_group for m in members if m.link_group),
-                "commit: a link group is not below the next")
-        return members
-
-    def live_pieces(self, commit: Commit, members: list[Member]) -> dict[PieceId, bytes]:  # 5
-        weights = Counter(e.piece for member in members for e in member.extents if e.piece)
-        live: dict[PieceId, bytes] = {}
-        for entry in commit.segments:
-            pieces = read_segment(self.frame(entry.place, SEGMENT))
-            require(entry.weights == [weights[entry.id, index] for index in range(len(pieces))],
-                    f"commit: wrong weights of segment {entry.id}")
-            its_live = {(entry.id, i): piece for i, piece in enumerate(pieces) if entry.weights[i]}
-            require(entry.text_bytes == sum(map(len, pieces))
-                    and entry.live_bytes == sum(map(len, its_live.values())),
-                    f"commit: wrong bytes of segment {entry.id}")
-            live.update(its_live)
-        require(live.keys() == weights.keys(), "a member's piece is in no segment")
-        return live
-
-    def decode(self, commit: Commit, max_size: int) -> list[tuple[Member, bytes]]:
-        places = [entry.place for entry in commit.segments] + [c[0] for c in commit.catalogs]
-        require(len(set(places)) == len(places), "commit: names a frame twice")
-        members = self.live_members(commit)
-        require(sum(e.length for member in members for e in member.extents) <= max_size,
-                "larger than --max-size")  # 10
-        pieces = self.live_pieces(commit, members)
-        contents = [join_extents(member, pieces) for member in members]
-        found = Counter(b"".join(contents))
-        require(commit.byte_counts == [found[c] for c in range(256)], "commit: wrong byte counts")
-        return list(zip(members, contents))
+TYPES = "file", "directory", "symlink", "fifo", "character-device", "block-device"
 
 
-def join_extents(member: Member, pieces: dict[PieceId, bytes]) -> bytes:  # 8, step 3
-    parts = [pieces[e.piece] if e.piece else bytes(e.length) for e in member.extents]
-    require([len(part) for part in parts] == [extent.length for extent in member.extents],
-            f"{member.path!r}: an extent and its piece differ in length")
-    for extent, part in zip(member.extents[:-1], parts):
-        require((extent.newlines, extent.ends_line) == (part.count(b"\n"), part.endswith(b"\n")),
-                f"{member.path!r}: wrong newlines")
-    content = b"".join(parts)
-    encoding = {b"\xFF\xFE": 1, b"\xFE\xFF": 2}.get(content[:2], 0)
-    if encoding:
-        holds_zero = any(content[i:i + 2] == b"\0\0" for i in range(0, len(content), 2))
-    else:
-        holds_zero = 0 in content
-    require((member.encoding, member.holds_zero) == (encoding, holds_zero),
-            f"{member.path!r}: wrong encoding or mark of zeros")
-    return content
+def describe(member: Member, content: bytes, first_link: bytes) -> str:
+    fields: dict[str, int | str] = {
+        "mode": member.mode and f"{member.mode:04o}",
+        "seconds": member.seconds, "nanoseconds": member.nanoseconds,
+        "uid": member.uid, "gid": member.gid,
+        "user": quote(member.user), "group": quote(member.group),
+        "target": quote(member.link_target), "major": member.major, "minor": member.minor,
+        "link": quote(first_link),
+        "size": len(content), "xxh3": f"{xxh3(content):016x}" if content else ""}
+    words = [quote(member.path), TYPES[member.type]]
+    words += [f"{name}={value}" for name, value in fields.items() if value]
+    words += [f"attribute:{quote(name)}={quote(value)}" for name, value in member.attributes]
+    return " ".join(words)
 
 
-def describe(member: Member, content: bytes) -> bytes:
-    fields: list[tuple[str, int | bytes]] = [
-        (name, getattr(member, name))
-        for name in ("path", "type", "mode", "uid", "gid", "user", "group", "link_target",
-                     "major", "minor", "link_group", "seconds", "nanoseconds")]
-    for name, value in member.attributes:
-        fields += [("attribute", name), ("value", value)]
-    if member.type == REGULAR:
-        fields.append(("content", content))
-    return b"".join(b"%s=%d " % (name.encode(), value) if isinstance(value, int)
-                    else b"%s=%d:%s " % (name.encode(), len(value), value)
-                    for name, value in fields) + b"\n"
+def listing(number: int, members: list[tuple[Member, bytes]]) -> Iterator[str]:
+    yield f"# commit {number}"
+    first_links = {0: b""}
+    for member, content in members:
+        yield describe(member, content, first_links.setdefault(member.link_group, member.path))
+
+
+def content_of(path: bytes, members: list[tuple[Member, bytes]]) -> bytes:
+    for member, content in members:
+        if (member.path, member.type) == (path, REGULAR):
+            return content
+    raise Refused("no such regular file")
+
+
+def decode(archive: Archive, options: argparse.Namespace) -> Iterator[bytes]:
+    latest = len(archive.commits)
+    chosen = latest if options.at is None else options.at
+    require(1 <= chosen <= latest, f"no commit {chosen}")
+    for commit in archive.commits[0 if options.history else chosen - 1:chosen]:
+        members = archive.decode(commit, options.max_size)
+        if options.cat is None:
+            yield from (line.encode() + b"\n" for line in listing(commit.number, members))
+        else:
+            yield content_of(options.cat, members)
 
 
 def main() -> int:
@@ -120,23 +66,21 @@ def main() -> int:
     parser.add_argument("archives", metavar="ARCHIVE", type=Path, nargs="+")
     parser.add_argument("--at", metavar="NUMBER", type=int,
                         help="decode this commit, not the latest")
+    parser.add_argument("--history", action="store_true", help="decode the commits before it too")
+    parser.add_argument("--cat", metavar="PATH", type=os.fsencode,
+                        help="print this member's content, and no listing")
     parser.add_argument("--max-size", metavar="BYTES", type=int, default=2**30,
                         help="refuse members that are larger together (default: 1 GiB)")
     options = parser.parse_args()
     exit_code = 0
     for path in options.archives:
         try:
-            archive = Archive(path.read_bytes())
-            number = len(archive.commits) if options.at is None else options.at
-            require(1 <= number <= len(archive.commits), f"no commit {number}")
-            members = archive.decode(archive.commits[number - 1], options.max_size)
+            output = b"".join(decode(Archive(path.read_bytes()), options))
         except (Refused, OSError) as reason:
             print(f"{path}: {reason}", file=sys.stderr)
-            sys.stdout.buffer.write(b"refused\n")
+            output = b"# refused\n" if options.cat is None else b""
             exit_code = 2
-        else:
-            sys.stdout.buffer.write(b"commit %d\n" % number)
-            sys.stdout.buffer.writelines(describe(*pair) for pair in members)
+        sys.stdout.buffer.write(output)
     return exit_code
 
 

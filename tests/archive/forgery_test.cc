@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "format/bytes.h"
 #include "format/catalog.h"
 #include "format/names.h"
 #include "lib/recover/verify.h"
@@ -96,6 +97,22 @@ TEST_F(Forgery, OfAListOfUses) {
                 format::AppendRecord({"\0\2\0", 3}, body);
               }),
               testing::HasSubstr("misses a piece"));
+}
+
+TEST_F(Forgery, OfARecordThatTheHeadDoesNotList) {
+  // A list of uses and an empty record take the place of one longer list.
+  EXPECT_THAT(Complaint([](std::string& body) {
+                std::string head(body, format::kRecordPrefixBytes,
+                                 format::Load<uint32_t>(body.data()));
+                const std::string rest =
+                    body.substr(head.size() + format::kRecordOverhead);
+                head[head.size() - 2] += format::kRecordOverhead;
+                body.clear();
+                format::AppendRecord(head, body);
+                body += rest;
+                format::AppendRecord("", body);
+              }),
+              testing::HasSubstr("not of the size stated"));
 }
 
 TEST_F(Forgery, OfAName) {

@@ -4,6 +4,7 @@
 #include "format/commit.h"
 #include "format/header.h"
 #include "format/limits.h"
+#include "format/member_check.h"
 #include "format/member_list.h"
 #include "format/names.h"
 #include "format/record.h"
@@ -126,18 +127,23 @@ TEST(MemberList, KeepsEveryField) {
 
 TEST(MemberList, RefusesWhatTheFormatCannotHold) {
   EXPECT_OK(CheckMember({.path = std::string(kMaxPathBytes, 'a')}));
-  for (const Member& member :
-       std::vector<Member>{{.path = ""},
-                           {.path = "a/"},
-                           {.path = {"a\0b", 3}},
-                           {.path = std::string(kMaxPathBytes + 1, 'a')},
-                           {.path = "a", .mode = 010000},
-                           {.path = "a", .mtime = {0, 1'000'000'000}},
-                           {.path = "a", .size = 1},
-                           {.path = "a",
-                           .type = MemberType::kFifo,
-                           .size = 1,
-                           .extents = {{1}}}}) {
+  const std::string cut("security.capability\0x", 21);
+  for (const Member& member : std::vector<Member>{
+           {.path = ""},
+           {.path = "a/"},
+           {.path = {"a\0b", 3}},
+           {.path = std::string(kMaxPathBytes + 1, 'a')},
+           {.path = "a", .mode = 010000},
+           {.path = "a", .mtime = {0, 1'000'000'000}},
+           {.path = "a", .size = 1},
+           {.path = "a", .owner = Shared(Owner{.user = cut})},
+           {.path = "a", .owner = Shared(Owner{.group = cut})},
+           {.path = "a", .extras = Shared(Extras{.link_target = cut})},
+           {.path = "a", .extras = Shared(Extras{.attributes = {{cut, ""}}})},
+           {.path = "a",
+           .type = MemberType::kFifo,
+           .size = 1,
+           .extents = {{1}}}}) {
     EXPECT_TRUE(absl::IsInvalidArgument(CheckMember(member)));
   }
 }
@@ -154,6 +160,17 @@ TEST(Names, RoundTripAcrossLists) {
   }
   ASSERT_OK_AND_ASSIGN(const auto decoded, DecodeNames(EncodeNames(names)));
   EXPECT_TRUE(decoded == names);
+
+  ASSERT_OK_AND_ASSIGN(const auto first, DecodeNames(EncodeNames(names, 1)));
+  names.resize(kMaxListMembers);
+  EXPECT_TRUE(first == names);
+}
+
+TEST(Commit, RefusesToHandOutTheLinkGroupThatMeansNone) {
+  Commit commit{.offset = 1000};
+  EXPECT_OK(DecodeCommit(EncodeCommit(commit), 1000));
+  commit.next_link_group = 0;
+  EXPECT_FALSE(DecodeCommit(EncodeCommit(commit), 1000).ok());
 }
 
 TEST(Commit, RefusesFramesThatOverlapOrFollowIt) {

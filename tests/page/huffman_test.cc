@@ -7,6 +7,8 @@
 #include <random>
 #include <vector>
 
+#include "tests/page/complete_code.h"
+
 namespace tally::format {
 namespace {
 

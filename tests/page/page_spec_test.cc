@@ -7,9 +7,9 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
-#include "format/huffman.h"
 #include "format/page_codes.h"
 #include "tests/page/coded_page.h"
+#include "tests/page/complete_code.h"
 #include "tests/support/scratch.h"
 #include "tests/support/status.h"
 

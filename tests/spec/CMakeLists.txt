@@ -1,4 +1,14 @@
-tally_test(spec_test SOURCES decoder_test.cc DEPS tally_pattern tally_test_recipe)
-target_compile_definitions(spec_test PRIVATE
+tally_library(tally_test_spec SOURCES listing.cc parts.cc
+  DEPS tally_test_recipe tally_test_support)
+target_compile_options(tally_test_spec PRIVATE -O0)
+target_compile_definitions(tally_test_spec PUBLIC
   TALLY_SPEC_DIR="${PROJECT_SOURCE_DIR}/spec")
+
+tally_test(spec_test
+  SOURCES
+    decoder_test.cc
+    examples_test.cc
+    newer_test.cc
+  DEPS tally_pattern tally_test_spec)
+target_compile_definitions(spec_test PRIVATE TALLY_VERSION="${PROJECT_VERSION}")
 add_dependencies(spec_test tally)

@@ -5,14 +5,13 @@
 #include <cstdint>
 #include <initializer_list>
 #include <limits>
-#include <map>
 #include <random>
-#include <sstream>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "format/member.h"
+#include "tests/spec/listing.h"
 #include "tests/support/recipe.h"
 #include "tests/support/scratch.h"
 #include "tests/support/utf16.h"
@@ -20,80 +19,22 @@
 namespace tally::test {
 namespace {
 
-using Fields = std::multimap<std::string, std::string>;
-using Members = std::map<std::string, Fields>;  // By path.
+using Listings = std::vector<std::string>;
 
-Outcome RunDecoder(const Scratch& scratch, const std::string& arguments) {
-  return scratch.Run("python3 -B '" TALLY_SPEC_DIR "/decoder/decode.py' " +
-                     arguments);
-}
-
-Fields ParseLine(std::istream& in) {
-  Fields fields;
-  for (std::string name; in.peek() != '\n' && std::getline(in, name, '=');) {
-    int64_t number = 0;
-    in >> number;
-    std::string value = std::to_string(number);
-    if (in.get() == ':') {
-      value.resize(static_cast<size_t>(number));
-      in.read(value.data(), number).ignore();
-    }
-    fields.emplace(name, value);
-  }
-  in.ignore();
-  return fields;
-}
-
-// The members of each archive among the arguments.
-std::vector<Members> Decode(const Scratch& scratch,
-                            const std::string& arguments) {
+// One for each archive among the arguments, or each commit.
+Listings Decode(const Scratch& scratch, const std::string& arguments) {
   const Outcome outcome = RunDecoder(scratch, arguments);
   EXPECT_EQ(outcome.exit_code, 0) << outcome.err;
-  std::vector<Members> archives;
-  std::istringstream in(outcome.out);
-  for (std::string heading; std::getline(in, heading);) {
-    Members& members = archives.emplace_back();
-    while (in.peek() == 'p') {
-      const Fields fields = ParseLine(in);
-      members[fields.find("path")->second] = fields;
-    }
-  }
-  return archives;
+  return SplitListings(outcome.out);
 }
 
-std::vector<Files> DecodeFiles(const Scratch& scratch,
-                               const std::string& arguments) {
-  std::vector<Files> archives;
-  for (const Members& members : Decode(scratch, arguments)) {
-    Files& files = archives.emplace_back();
-    for (const auto& [path, fields] : members) {
-      const auto content = fields.find("content");
-      if (content != fields.end()) files[path] = content->second;
-    }
+// Of files that a recipe was given by path and bytes alone.
+std::string ListingOfFiles(const Files& files) {
+  State state;
+  for (const auto& [path, bytes] : files) {
+    state[path] = {{.path = path, .mode = 0644}, bytes};
   }
-  return archives;
-}
-
-Fields FieldsOf(const Member& member, const std::string& bytes) {
-  Fields fields = {{"path", member.path},
-                   {"type", std::to_string(static_cast<int>(member.type))},
-                   {"mode", std::to_string(member.mode)},
-                   {"uid", std::to_string(member.owner->uid)},
-                   {"gid", std::to_string(member.owner->gid)},
-                   {"user", member.owner->user},
-                   {"group", member.owner->group},
-                   {"link_target", member.extras->link_target},
-                   {"major", std::to_string(member.extras->device_major)},
-                   {"minor", std::to_string(member.extras->device_minor)},
-                   {"link_group", std::to_string(member.link_group)},
-                   {"seconds", std::to_string(member.mtime.seconds)},
-                   {"nanoseconds", std::to_string(member.mtime.nanoseconds)}};
-  for (const Attribute& attribute : member.extras->attributes) {
-    fields.emplace("attribute", attribute.name);
-    fields.emplace("value", attribute.value);
-  }
-  if (member.type == MemberType::kFile) fields.emplace("content", bytes);
-  return fields;
+  return Listing(state);
 }
 
 // Few choices for each field, so that neighbours both share and differ.
@@ -137,14 +78,14 @@ std::string Prose(std::mt19937& random, size_t size) {
 TEST(DecoderTest, DecodesRandomHistories) {
   std::mt19937 random(1);
   const Scratch scratch;
-  std::vector<Files> expected;
+  Listings expected;
   const std::string alphabets[] = {"ab", "abc \n", {"\0\n\xFE\xFF", 4}};
   for (int i = 0; i < 30; ++i) {
     Recipe recipe = RandomRecipe(random, alphabets[i % 3]);
     scratch.Write(std::to_string(i), recipe.Bytes());
-    expected.push_back(recipe.files());
+    expected.push_back(ListingOfFiles(recipe.files()));
   }
-  EXPECT_EQ(DecodeFiles(scratch, "{0..29}"), expected);
+  EXPECT_EQ(Decode(scratch, "{0..29}"), expected);
 }
 
 TEST(DecoderTest, DecodesEachCommitAndKindOfContent) {
@@ -165,18 +106,19 @@ TEST(DecoderTest, DecodesEachCommitAndKindOfContent) {
 
   const Scratch scratch;
   scratch.Write("a.tly", recipe.Bytes());
-  EXPECT_EQ(DecodeFiles(scratch, "--at 1 a.tly"), std::vector{first});
-  EXPECT_EQ(DecodeFiles(scratch, "--at 2 a.tly"), std::vector{second});
-  EXPECT_EQ(DecodeFiles(scratch, "a.tly"), std::vector{Files()});
+  EXPECT_EQ(Decode(scratch, "--history a.tly"),
+            (Listings{ListingOfFiles(first), ListingOfFiles(second), ""}));
+  EXPECT_EQ(RunDecoder(scratch, "--at 1 --cat cut a.tly").out, text);
+  EXPECT_EQ(RunDecoder(scratch, "--at 2 --cat cut a.tly").exit_code, 2);
 }
 
 TEST(DecoderTest, DecodesMetadataBeforeAndAfterMergeAndCompact) {
   std::mt19937 random(3);
   const Scratch scratch;
-  std::vector<Members> expected;
+  std::vector<State> states;
   for (const std::string name : {"a", "b"}) {
     Recipe recipe;
-    Members& members = expected.emplace_back();
+    State& members = states.emplace_back();
     for (int i = 0; i < 150; ++i) {
       Member member = RandomMember(random);
       member.path = name + member.path + std::to_string(i % 50);
@@ -184,7 +126,7 @@ TEST(DecoderTest, DecodesMetadataBeforeAndAfterMergeAndCompact) {
                                     ? RandomText(random, "ab\n", 99)
                                     : "";
       recipe.Put(member, bytes);
-      members[member.path] = FieldsOf(member, bytes);
+      members[member.path] = {member, bytes};
       if (i % 50 == 49) {
         recipe.Commit().Remove(members.begin()->first);
         members.erase(members.begin());
@@ -192,15 +134,15 @@ TEST(DecoderTest, DecodesMetadataBeforeAndAfterMergeAndCompact) {
     }
     scratch.Write(name, recipe.Bytes());
   }
-  Members both = expected[0];
-  both.insert(expected[1].begin(), expected[1].end());
-  expected.insert(expected.end(), {expected[0], both, both});
+  const std::string a = Listing(states[0]);
+  const std::string b = Listing(states[1]);
 
   const Outcome made = scratch.Run(
       "cp a compacted && tally compact --parity 100 compacted && "
       "tally merge merged a b && tally merge --fast copied a b");
   ASSERT_EQ(made.exit_code, 0) << made.err;
-  EXPECT_EQ(Decode(scratch, "a b compacted merged copied"), expected);
+  EXPECT_EQ(Decode(scratch, "a b compacted merged copied"),
+            (Listings{a, b, a, a + b, a + b}));
 }
 
 TEST(DecoderTest, DecodesWhatTheProgramPacks) {
@@ -212,22 +154,26 @@ TEST(DecoderTest, DecodesWhatTheProgramPacks) {
   const Scratch scratch;
   for (const auto& [path, bytes] : files) scratch.Write(path, bytes);
   const Outcome made = scratch.Run(
-      "tally pack - in > a.tly && echo linked > x && ln x y && "
-      "tally add a.tly x y && echo unfinished >> a.tly");
+      "echo linked >x && ln x y && chmod 644 in/* x && "
+      "export SOURCE_DATE_EPOCH=0 && tally pack --reproducible - in/* >a.tly "
+      "&& "
+      "tally add --reproducible a.tly x y && echo unfinished >>a.tly");
   ASSERT_EQ(made.exit_code, 0) << made.err;
 
-  const Members members = Decode(scratch, "a.tly").at(0);
-  const auto field = [&](const std::string& path, const std::string& name) {
-    return members.at(path).find(name)->second;
-  };
-  files["x"] = files["y"] = "linked\n";
-  for (const auto& [path, bytes] : files) {
-    EXPECT_TRUE(field(path, "content") == bytes) << path;
+  State links;
+  for (const std::string path : {"x", "y"}) {
+    links[path] = {{.path = path, .mode = 0644, .link_group = 1}, "linked\n"};
   }
-  EXPECT_EQ(members.size(), files.size() + 1);
-  EXPECT_EQ(field("in", "type"), "1");
-  EXPECT_NE(field("x", "link_group"), "0");
-  EXPECT_EQ(field("x", "link_group"), field("y", "link_group"));
+  EXPECT_EQ(Decode(scratch, "a.tly"),
+            Listings{ListingOfFiles(files) + Listing(links)});
+}
+
+TEST(DecoderTest, DecodesNamesWithMuchMetadata) {
+  const Extras extras{.attributes = {{"user.a", std::string(140'000, 'a')}}};
+  const Item item{{.path = "a", .extras = Shared(extras)}, "text"};
+  const Scratch scratch;
+  scratch.Write("a.tly", Recipe().Put(item.member, item.bytes).Bytes());
+  EXPECT_TRUE(Decode(scratch, "a.tly") == Listings{Listing({{"a", item}})});
 }
 
 TEST(DecoderTest, RefusesAFlippedByte) {
@@ -235,8 +181,8 @@ TEST(DecoderTest, RefusesAFlippedByte) {
   scratch.Write("plain", Recipe().File("a", "banana").Bytes());
   ASSERT_EQ(scratch.Run("cp plain parity; tally compact --parity 1 parity").err,
             "");
-  ASSERT_EQ(DecodeFiles(scratch, "plain parity"),
-            std::vector(2, Files{{"a", "banana"}}));
+  ASSERT_EQ(Decode(scratch, "plain parity"),
+            Listings(2, ListingOfFiles({{"a", "banana"}})));
   std::string refusals;
   for (const auto& [name, step] : {std::pair("plain", 1U), {"parity", 97U}}) {
     const std::string good = scratch.Read(name);
@@ -244,7 +190,7 @@ TEST(DecoderTest, RefusesAFlippedByte) {
       std::string bad = good;
       bad[offset] ^= 1;
       scratch.Write("bad/" + (name + std::to_string(offset)), bad);
-      refusals += "refused\n";
+      refusals += "# refused\n";
     }
   }
   const Outcome outcome = RunDecoder(scratch, "bad/*");

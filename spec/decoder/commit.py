@@ -1,0 +1,57 @@
+"""format.md 5: a commit."""
+
+from dataclasses import dataclass
+
+from fields import Fields, ascending, require
+from frames import HEADER_SIZE, Frame, Place, read_records
+
+
+@dataclass
+class SegmentEntry:
+    id: int
+    place: Place
+    text_bytes: int
+    live_bytes: int
+    weights: list[int]
+
+
+class Commit:
+    def __init__(self, frame: Frame) -> None:
+        self.offset, self.end = frame.place.offset, frame.end
+        payloads = read_records(frame)
+        fields = Fields(payloads[0], f"commit at {self.offset}")
+        require(len(payloads) == 1, f"{fields.name}: more than one record")
+        version, read_features, _ = fields.varint(), fields.varint(), fields.varint()
+        require((version, read_features) == (1, 0), f"{fields.name}: needs a newer reader")
+        fields.varint(self.offset, self.offset)
+        self.number = fields.varint(1, self.offset)
+        self.previous_end = fields.varint(0, self.offset)
+        self.operation = fields.varint(0, 255)
+        self.newest = fields.signed(), fields.varint(0, 10**9 - 1)
+        self.added, self.replaced, self.removed = (fields.varint(0, 2**32) for _ in range(3))
+        self.parity = fields.varint(0, 10**6)
+        self.next_segment = fields.varint(0, 2**32 - 1)
+        self.next_link_group = fields.varint(1)
+        self.members = fields.varint(0, 2**32)
+        self.byte_counts = [fields.varint() for _ in range(256)]
+        require(sum(self.byte_counts) <= 2**62, f"{fields.name}: too many bytes")
+        self.segments = [self.read_segment(fields) for _ in range(fields.varint())]
+        require(ascending([s.id for s in self.segments]), f"{fields.name}: ids out of order")
+        self.catalogs = [(self.read_place(fields), fields.varint(0, 2**32))
+                         for _ in range(fields.varint(0, 64))]
+        fields.end()
+
+    def read_place(self, fields: Fields) -> Place:
+        return Place(fields.varint(HEADER_SIZE, self.offset - 1),
+                     *(fields.varint() for _ in "BGSM"))
+
+    def read_segment(self, fields: Fields) -> SegmentEntry:
+        segment_id = fields.varint(0, self.next_segment - 1)
+        place = self.read_place(fields)
+        text_bytes = fields.varint(0, 2**27)
+        live_bytes = fields.varint(0, text_bytes)
+        weights: list[int] = []
+        for _ in range(fields.varint(1)):
+            pieces = fields.varint(1, 65536 - len(weights))
+            weights += [fields.varint(0, 2**62)] * pieces
+        return SegmentEntry(segment_id, place, text_bytes, live_bytes, weights)

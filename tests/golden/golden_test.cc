@@ -1,0 +1,246 @@
+// Every release opens the archives that an earlier one wrote.
+
+#include <gmock/gmock.h>
+#include <sys/stat.h>
+
+#include <cstdint>
+#include <filesystem>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+#include "tests/spec/listing.h"
+#include "tests/support/recipe.h"
+#include "tests/support/scratch.h"
+#include "tests/support/status.h"
+
+namespace tally::test {
+namespace {
+
+namespace fs = std::filesystem;
+
+const std::string kFolder = TALLY_GOLDEN_DIR "/v1/";
+
+// The archives that need no mending.
+std::set<std::string> SoundArchives() {
+  std::set<std::string> names;
+  for (const fs::path& path : fs::directory_iterator(kFolder)) {
+    if (path.extension() == ".tly") names.insert(path.stem());
+  }
+  names.erase("damaged");
+  return names;
+}
+
+std::string OutputOf(const Scratch& scratch, const std::string& script) {
+  const Outcome outcome = scratch.Run(script);
+  EXPECT_EQ(outcome.exit_code, 0) << script << ": " << outcome.err;
+  return outcome.out;
+}
+
+size_t CountByScanning(const State& state, const std::string& pattern) {
+  size_t count = 0;
+  for (const auto& [path, item] : state) {
+    for (size_t at = item.bytes.find(pattern); at != std::string::npos;
+         at = item.bytes.find(pattern, at + 1)) {
+      ++count;
+    }
+  }
+  return count;
+}
+
+// As grep -a -n.
+std::string GrepByScanning(const State& state, const std::string& pattern) {
+  std::string output;
+  for (const auto& [path, item] : state) {
+    int number = 0;
+    for (const absl::string_view line : absl::StrSplit(item.bytes, '\n')) {
+      ++number;
+      if (!absl::StrContains(line, pattern)) continue;
+      absl::StrAppend(&output, path, ":", number, ":", line, "\n");
+    }
+  }
+  return output;
+}
+
+bool IsExtracted(const Member& member) {
+  for (const absl::string_view part : absl::StrSplit(member.path, '/')) {
+    if (part.empty() || part == "." || part == "..") return false;
+  }
+  return member.type != MemberType::kCharacterDevice &&
+         member.type != MemberType::kBlockDevice;
+}
+
+void ExpectOnDisk(const Item& item, const std::string& path) {
+  constexpr mode_t kTypes[] = {S_IFREG, S_IFDIR, S_IFLNK, S_IFIFO};
+  const Member& member = item.member;
+  SCOPED_TRACE(path);
+  struct stat status;
+  ASSERT_EQ(lstat(path.c_str(), &status), 0);
+  ASSERT_EQ(status.st_mode & S_IFMT, kTypes[static_cast<size_t>(member.type)]);
+  if (std::in_range<int32_t>(member.mtime.seconds)) {
+    EXPECT_EQ(status.st_mtim.tv_sec, member.mtime.seconds);
+  }
+  if (member.type == MemberType::kSymlink) {
+    EXPECT_EQ(fs::read_symlink(path).string(), member.extras->link_target);
+    return;
+  }
+  EXPECT_EQ(status.st_mode & ACCESSPERMS, member.mode & ACCESSPERMS);
+  if (member.link_group != 0) {
+    EXPECT_GT(status.st_nlink, 1U);
+  }
+  if (member.type == MemberType::kFile) {
+    fs::permissions(path, fs::perms::owner_read, fs::perm_options::add);
+    EXPECT_TRUE(ReadFile(path) == item.bytes);
+    fs::permissions(path, static_cast<fs::perms>(status.st_mode & ALLPERMS));
+  }
+}
+
+// A copy of one archive, as a.tly.
+class Golden : public testing::TestWithParam<std::string> {
+ protected:
+  void SetUp() override {
+    const std::string bytes = ReadFile(kFolder + GetParam() + ".tly");
+    scratch_.Write("a.tly", bytes);
+    listings_ = ReadFile(kFolder + GetParam() + ".txt");
+    // The listings vouch for the states, which the tests then rely on.
+    for (const std::string& listing : SplitListings(listings_)) {
+      ASSERT_OK_AND_ASSIGN(const auto archive,
+                           OpenBytes(bytes, {.at = states_.size() + 1}));
+      ASSERT_OK_AND_ASSIGN(State state, ReadState(*archive));
+      ASSERT_EQ(Listing(state), listing);
+      states_.push_back(std::move(state));
+    }
+    ASSERT_EQ(OpenBytes(bytes).value()->commit().number, states_.size());
+  }
+
+  // Runs a command on the commit that states_[index] tells of.
+  std::string At(size_t index, const std::string& command) const {
+    return OutputOf(scratch_, absl::StrCat("tally ", command, " --at ",
+                                           index + 1, " a.tly"));
+  }
+
+  void ExpectLatest(const State& state) const {
+    OutputOf(scratch_, "tally verify a.tly");
+    ASSERT_OK_AND_ASSIGN(const auto archive, OpenBytes(scratch_.Read("a.tly")));
+    ASSERT_OK_AND_ASSIGN(const State found, ReadState(*archive));
+    EXPECT_EQ(Listing(found), Listing(state));
+    EXPECT_THAT(SplitListings(RunDecoder(scratch_, "a.tly").out),
+                testing::ElementsAre(Listing(state)));
+  }
+
+  Scratch scratch_;
+  std::string listings_;
+  std::vector<State> states_;
+};
+
+TEST_P(Golden, OpensInTheSecondDecoder) {
+  const Outcome outcome = RunDecoder(scratch_, "--history a.tly");
+  EXPECT_EQ(outcome.out, listings_) << outcome.err;
+}
+
+TEST_P(Golden, VerifiesAndLists) {
+  for (size_t i = 0; i < states_.size(); ++i) {
+    At(i, "verify");
+    std::string paths;
+    for (const auto& [path, item] : states_[i]) paths += path + '\0';
+    EXPECT_EQ(At(i, "list -0"), paths);
+  }
+}
+
+TEST_P(Golden, Extracts) {
+  for (size_t i = 0; i < states_.size(); ++i) {
+    const Outcome outcome = scratch_.Run(
+        absl::StrCat("tally extract -p --no-same-owner --no-xattrs a.tly --at ",
+                     i + 1, " -C ", i));
+    // 1 tells of a device that was left out, and 2 of a refused path.
+    EXPECT_EQ(outcome.exit_code == 2, GetParam() == "paths") << outcome.err;
+    for (const auto& [path, item] : states_[i]) {
+      if (!IsExtracted(item.member)) continue;
+      ExpectOnDisk(item, scratch_.Path(absl::StrCat(i, "/", path)));
+    }
+  }
+}
+
+TEST_P(Golden, CountsAndGreps) {
+  for (size_t i = 0; i < states_.size(); ++i) {
+    const State& state = states_[i];
+    std::string patterns;
+    std::string counts;
+    for (const std::string pattern : {"a", "ana", "e ban", "stts", "\xFF"}) {
+      absl::StrAppend(&patterns, pattern, "\n");
+      absl::StrAppend(&counts, CountByScanning(state, pattern), "\n");
+    }
+    scratch_.Write("patterns", patterns);
+    EXPECT_EQ(At(i, "count -f patterns"), counts);
+
+    const std::string lines = GrepByScanning(state, "ba");
+    for (const char* way : {"coded", "expanded", "decoded", "scan"}) {
+      const Outcome outcome = scratch_.Run(
+          absl::StrCat("tally grep -UanH --sort path ba a.tly --way ", way,
+                       " --at ", i + 1));
+      EXPECT_EQ(outcome.exit_code, lines.empty() ? 1 : 0) << outcome.err;
+      EXPECT_TRUE(outcome.out == lines) << way << ", commit " << i + 1;
+    }
+  }
+}
+
+TEST_P(Golden, CanBeAddedToAndCompacted) {
+  State state = states_.back();
+  for (const auto& [path, bytes] :
+       Files{{"new", "a new line\n"}, {"new-twin", "banana\n"}}) {
+    scratch_.Write(path, bytes);
+    state[path] = {{.path = path, .mode = 0644}, bytes};
+  }
+  OutputOf(scratch_,
+           "chmod 644 new*; SOURCE_DATE_EPOCH=0 tally add --reproducible a.tly "
+           "new*");
+  ExpectLatest(state);
+  At(0, "verify");
+  OutputOf(scratch_, "tally compact a.tly");
+  ExpectLatest(state);
+}
+
+INSTANTIATE_TEST_SUITE_P(V1, Golden, testing::ValuesIn(SoundArchives()),
+                         [](const auto& test) { return test.param; });
+
+TEST(GoldenText, IsSearchedInEachEncoding) {
+  EXPECT_EQ(OutputOf(Scratch(), "tally grep --sort path -o 'ban\u00E1na' '" +
+                                    kFolder + "contents.tly'"),
+            "c/utf-16-be:ban\u00E1na\n"
+            "c/utf-16-le:ban\u00E1na\n"
+            "c/utf-8:ban\u00E1na\n");
+}
+
+TEST(GoldenDamage, IsMendedFromParity) {
+  const std::string damaged = ReadFile(kFolder + "damaged.tly");
+  ASSERT_OK_AND_ASSIGN(const auto archive, OpenBytes(damaged));
+  ASSERT_OK_AND_ASSIGN(const State state, ReadState(*archive));
+  EXPECT_THAT(SplitListings(ReadFile(kFolder + "damaged.txt")),
+              testing::ElementsAre(Listing(state)));
+
+  const Scratch scratch;
+  scratch.Write("a.tly", damaged);
+  EXPECT_EQ(RunDecoder(scratch, "a.tly").exit_code, 2);
+  EXPECT_THAT(scratch.Run("tally verify a.tly").err,
+              testing::HasSubstr("'tally repair' can mend it"));
+  OutputOf(scratch, "tally repair a.tly");
+  EXPECT_TRUE(scratch.Read("a.tly") == ReadFile(kFolder + "packed.tly"));
+}
+
+TEST(GoldenFiles, HaveNotChanged) {
+  EXPECT_EQ(OutputOf(Scratch(), "cd '" + kFolder +
+                                    "' && LC_ALL=C && sha256sum *.tly *.txt"),
+            ReadFile(kFolder + "SHA256SUMS"));
+}
+
+TEST(GoldenFiles, AreListedAsTheirRecipesSay) {
+  OutputOf(Scratch(), "golden_recipes . && diff <(cat *.txt) <(cd '" + kFolder +
+                          "' && cat *.txt) >&2");
+}
+
+}  // namespace
+}  // namespace tally::test

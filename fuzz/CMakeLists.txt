@@ -14,6 +14,7 @@ tally_library(tally_fuzz_harness
 foreach(target open catalog pages operations pattern round_trip)
   tally_fuzzer(fuzz_${target} SOURCES ${target}.cc DEPS tally_fuzz_harness)
 endforeach()
+target_link_libraries(fuzz_operations PRIVATE tally_files tally_test_support)
 
 add_executable(fuzz_seeds seeds.cc)
 target_link_libraries(fuzz_seeds PRIVATE tally_recover tally_test_recipe)

@@ -1,10 +1,17 @@
 // Everything that tally does with an archive, on a forged one. If verify passes
 // it, the answers must also be right.
 
+#include <sys/stat.h>
+
+#include <filesystem>
+
 #include "fuzz/harness.h"
+#include "lib/archive/select.h"
+#include "lib/files/extract.h"
 #include "lib/merge/merge.h"
 #include "lib/recover/salvage.h"
 #include "lib/recover/verify.h"
+#include "tests/support/scratch.h"
 
 namespace tally::fuzz {
 namespace {
@@ -19,6 +26,31 @@ void Compact(const Archive& archive, const test::Files* files) {
   RequireOk(compacted.status());
   Require(test::ReadFiles(**compacted).value_or(test::Files()) == *files,
           "compact changed a member");
+}
+
+// The seeds' links lead to `../outside`, which must stay as it is.
+void ExtractToDisk(const Archive& archive) {
+  namespace fs = std::filesystem;
+  auto selection = Select(archive, {});
+  if (!selection.ok()) return;
+  const test::Scratch scratch;
+  scratch.Write("outside/a", "kept");
+  const auto state = [&] {
+    struct stat status {};
+    lstat(scratch.Path("outside/a").c_str(), &status);
+    return std::tuple(status.st_mode, status.st_nlink, status.st_mtime,
+                      scratch.Read("outside/a"));
+  };
+  const auto entries = [&](std::string_view folder) {
+    return std::distance(fs::directory_iterator(scratch.Path(folder)), {});
+  };
+  const auto before = state();
+  fs::create_directory(scratch.Path("inside"));
+  Extract(archive, std::move(selection->members),
+          {.directory = scratch.Path("inside")}, {})
+      .IgnoreError();
+  Require(entries("") == 2 && entries("outside") == 1 && state() == before,
+          "extract reached outside its destination");
 }
 
 void Change(const std::string& bytes) {
@@ -43,6 +75,7 @@ void Operate(const std::string& bytes) {
   if (sound) RequireOk(files.status());
   AskQuestions(archive, sound ? &*files : nullptr);
   Compact(archive, sound ? &*files : nullptr);
+  ExtractToDisk(archive);
   Change(bytes);
   if (sound) {
     RequireOk(Salvage(archive.source(), std::make_shared<MemoryFile>(),

@@ -52,6 +52,16 @@ void WriteSeeds() {
   WriteArchiveSeeds(recipe.Bytes());
   WriteSeed("catalog", *(*recipe.Open()->OpenSegment(SegmentId{0}))->Names());
 
+  // One changed byte makes "up" the parent of "uq/a".
+  test::Recipe links;
+  links
+      .Put({.path = "up",
+            .type = MemberType::kSymlink,
+            .extras = Shared(Extras{"../outside"})})
+      .File("uq/a", "ab")
+      .File("xx/outside/a", "ba");
+  WriteArchiveSeeds(links.Bytes());
+
   for (const char* pattern :
        {R"(\<a\(b\|c\)\{1,3\}\1$)", R"((to.do|[[:upper:]é]{2}x?)\b)",
         R"((?i)a(?=b)\w+?|\x41[^\d])", "ab\nσx"}) {

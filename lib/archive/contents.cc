@@ -4,6 +4,7 @@
 #include <deque>
 #include <map>
 #include <numeric>
+#include <utility>
 
 #include "absl/container/flat_hash_set.h"
 #include "format/limits.h"
@@ -162,11 +163,26 @@ class MemberContent final : public Content {
   // Gives the batch that holds the piece of the extent with this index.
   using BatchFor = std::function<absl::StatusOr<const PieceBatch*>(size_t)>;
 
-  MemberContent(const Member& member, BatchFor batch_for)
-      : member_(member), batch_for_(std::move(batch_for)) {}
+  MemberContent(const Member& member, Progress progress, BatchFor batch_for)
+      : member_(member),
+        progress_(progress),
+        batch_for_(std::move(batch_for)) {}
+
+  // Shows itself to `visit`. What is left unread then counts as done.
+  absl::Status Visit(size_t index, const ContentVisitor& visit) {
+    const absl::Status visited = visit(index, *this);
+    RETURN_IF_ERROR(cancelled_);
+    RETURN_IF_ERROR(visited);
+    return progress_.Advance(DataBytes({&member_, 1}) - reported_);
+  }
 
   absl::StatusOr<Stretch> Next() override {
     if (next_ == member_.extents.size()) return Stretch{};
+    if (given_ > reported_) {
+      cancelled_.Update(
+          progress_.Advance(given_ - std::exchange(reported_, given_)));
+    }
+    RETURN_IF_ERROR(cancelled_);
     const Extent& extent = member_.extents[next_];
     Stretch stretch;
     if (extent.hole) {
@@ -176,13 +192,18 @@ class MemberContent final : public Content {
       ASSIGN_OR_RETURN(stretch.bytes, batch->Text(extent));
     }
     ++next_;
+    given_ += stretch.bytes.size();
     return stretch;
   }
 
  private:
   const Member& member_;
+  const Progress progress_;
   const BatchFor batch_for_;
   size_t next_ = 0;
+  uint64_t given_ = 0;
+  uint64_t reported_ = 0;
+  absl::Status cancelled_;
 };
 
 absl::Status VisitConcurrently(const Archive& archive,
@@ -195,11 +216,13 @@ absl::Status VisitConcurrently(const Archive& archive,
                       groups, [](const Group& g) { return !g.pieces.empty(); }),
                   resources);
   return ParallelFor(groups.size(), crew.workers, [&](size_t i) {
+    RETURN_IF_ERROR(resources.progress.Advance(0));
     const PieceBatch batch =
         PieceBatch::Read(archive, groups[i].pieces, crew.threads_each);
     for (const size_t index : groups[i].members) {
-      MemberContent content(members[index], [&](size_t) { return &batch; });
-      RETURN_IF_ERROR(visit(index, content));
+      MemberContent content(members[index], resources.progress,
+                            [&](size_t) { return &batch; });
+      RETURN_IF_ERROR(content.Visit(index, visit));
     }
     return absl::OkStatus();
   });
@@ -215,18 +238,29 @@ absl::Status VisitSerially(const Archive& archive,
                       Crew(archive, plan.batches.size(), resources));
   uint64_t served = 0;
   for (const size_t index : order) {
-    MemberContent content(members[index], [&](size_t extent) {
-      return lookahead.Get(
-          std::ranges::upper_bound(plan.ends, served + extent) -
-          plan.ends.begin());
-    });
-    RETURN_IF_ERROR(visit(index, content));
+    MemberContent content(
+        members[index], resources.progress, [&](size_t extent) {
+          return lookahead.Get(
+              std::ranges::upper_bound(plan.ends, served + extent) -
+              plan.ends.begin());
+        });
+    RETURN_IF_ERROR(content.Visit(index, visit));
     served += members[index].extents.size();
   }
   return absl::OkStatus();
 }
 
 }  // namespace
+
+uint64_t DataBytes(std::span<const Member> members) {
+  uint64_t bytes = 0;
+  for (const Member& member : members) {
+    for (const Extent& extent : member.extents) {
+      if (!extent.hole) bytes += extent.length;
+    }
+  }
+  return bytes;
+}
 
 uint64_t DecodingMemory(const Archive& archive) {
   constexpr uint64_t kBytesForEachByte = 7;
@@ -241,6 +275,8 @@ absl::Status VisitContents(const Archive& archive,
                            std::span<const Member> members, Visits visits,
                            const Resources& resources,
                            const ContentVisitor& visit) {
+  resources.progress.Expect(DataBytes(members));
+
   std::vector<size_t> order;
   if (visits == Visits::kInOrder) {
     order.resize(members.size());

@@ -26,11 +26,15 @@ enum class Visits {
 
 // Visits each of `members` once: unless in the order given, in the one that
 // decodes each segment least. Those with no content are visited too. Stops at
-// the visitor's first failure.
+// the visitor's first failure. Reports its progress, and fails with Cancelled
+// whatever the visitor makes of that.
 absl::Status VisitContents(const Archive& archive,
                            std::span<const Member> members, Visits visits,
                            const Resources& resources,
                            const ContentVisitor& visit);
+
+// The members' sizes, less their holes.
+uint64_t DataBytes(std::span<const Member> members);
 
 // About what it takes to decode the largest of an archive's segments.
 uint64_t DecodingMemory(const Archive& archive);

@@ -50,13 +50,14 @@ absl::Status WriteTar(const Archive& archive, std::vector<Member> members,
 }
 
 absl::Status WriteZipEntry(const Member& member, Content& content,
-                           ForeignWriter& zip) {
+                           Progress progress, ForeignWriter& zip) {
   RETURN_IF_ERROR(zip.BeginEntry(member));
   DenseContent dense(content);
   while (true) {
     ASSIGN_OR_RETURN(const Stretch next, dense.Next());
     if (next.end()) return absl::OkStatus();
     RETURN_IF_ERROR(zip.Write(next.bytes));
+    RETURN_IF_ERROR(progress.Advance(0));  // A hole may be long.
   }
 }
 
@@ -76,7 +77,8 @@ absl::Status WriteZip(const Archive& archive, std::vector<Member> members,
   RETURN_IF_ERROR(VisitContents(
       archive, members, Visits::kSerial, resources,
       [&](size_t i, Content& content) {
-        return About(members[i].path, WriteZipEntry(members[i], content, *zip));
+        return About(members[i].path, WriteZipEntry(members[i], content,
+                                                    resources.progress, *zip));
       }));
   return zip->Close();
 }

@@ -1,11 +1,14 @@
 #include "lib/convert/import.h"
 
+#include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <optional>
 #include <utility>
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
 #include "lib/archive/select.h"
 #include "lib/base/descriptor.h"
@@ -41,6 +44,19 @@ class PeekedContent final : public Content {
 bool IsZipOr7z(std::string_view head) {
   return head.starts_with("PK\x03\x04") || head.starts_with("PK\x05\x06") ||
          head.starts_with("7z\xbc\xaf\x27\x1c");
+}
+
+// Nothing unless all are regular files.
+std::optional<uint64_t> TotalSize(std::span<const std::string> paths) {
+  uint64_t total = 0;
+  for (const std::string& path : paths) {
+    struct stat status;
+    const int result = path == "-" ? fstat(STDIN_FILENO, &status)
+                                   : stat(path.c_str(), &status);
+    if (result != 0 || !S_ISREG(status.st_mode)) return std::nullopt;
+    total += status.st_size;
+  }
+  return total;
 }
 
 absl::StatusOr<Descriptor> Spool(Content& content) {
@@ -97,6 +113,7 @@ class Importer {
       ASSIGN_OR_RETURN(archive_entry* const entry,
                        reader.NextEntry(listener_.warning));
       if (entry == nullptr) return absl::OkStatus();
+      RETURN_IF_ERROR(writer_.meter().Advance(0));
       RETURN_IF_ERROR(ImportEntry(reader, translator, entry));
     }
   }
@@ -169,9 +186,21 @@ class Importer {
 
 absl::Status Import(std::span<const std::string> paths,
                     const Listener& listener, Writer& writer) {
+  // How much content an input holds is not known until its end, so progress
+  // goes by how much of the input has been read.
+  Meter& meter = writer.meter();
+  const std::optional<uint64_t> total = TotalSize(paths);
+  if (total) meter.Expect(*total);
+
   Importer importer(listener, writer);
   for (const std::string& path : paths) {
     ASSIGN_OR_RETURN(const NamedStream input, NamedStream::Open(path));
+    if (total) {
+      meter.SetGauge([&] {
+        return std::max<off_t>(lseek(input.fd.get(), 0, SEEK_CUR), 0);
+      });
+    }
+    const absl::Cleanup unset = [&] { meter.SetGauge(nullptr); };
     RETURN_IF_ERROR(importer.ImportFile(input.fd.get(), input.name));
   }
   return absl::OkStatus();

@@ -67,7 +67,7 @@ absl::Status DecompressInputs(const Tree& tree, Inputs& inputs) {
     auto& [compressed, plain] = candidates[i];
     if (const absl::Status status = Measure(tree, cursor, plain); status.ok()) {
       *compressed = std::move(plain);
-    } else {
+    } else if (tree.CheckCancelled().ok()) {
       tree.listener().warning(StoredCompressed(status));
     }
   }));

@@ -13,21 +13,13 @@
 namespace tally {
 namespace {
 
-absl::Status CheckStop(const ExtractOptions& options) {
-  return options.stop != nullptr && *options.stop
-             ? absl::CancelledError("interrupted")
-             : absl::OkStatus();
-}
-
-// Names the member in its content's failures, and heeds a request to stop.
+// Names the member in its content's failures.
 class MemberContent final : public Content {
  public:
-  MemberContent(Content& content, const Member& member,
-                const ExtractOptions& options)
-      : content_(content), member_(member), options_(options) {}
+  MemberContent(Content& content, const Member& member)
+      : content_(content), member_(member) {}
 
   absl::StatusOr<Stretch> Next() override {
-    RETURN_IF_ERROR(CheckStop(options_));
     absl::StatusOr<Stretch> next = content_.Next();
     return next.ok() ? next : About(member_.path, next.status());
   }
@@ -35,7 +27,6 @@ class MemberContent final : public Content {
  private:
   Content& content_;
   const Member& member_;
-  const ExtractOptions& options_;
 };
 
 // Lends cursors to threads that it knows nothing of. The last to be returned is
@@ -112,6 +103,7 @@ class Extractor {
 
   absl::Status MakeAll() {
     for (const Member& directory : directories_) {
+      RETURN_IF_ERROR(options_.resources.progress.Advance(0));
       const absl::Status made = destination_.MakeDirectory(cursor_, directory);
       if (made.ok()) made_directories_.push_back(&directory);
       RETURN_IF_ERROR(Settle(made));
@@ -122,7 +114,7 @@ class Extractor {
     std::vector<Member> copies;
     Cursor to_target = destination_.NewCursor();
     for (Link& link : links_) {
-      RETURN_IF_ERROR(CheckStop(options_));
+      RETURN_IF_ERROR(options_.resources.progress.Advance(0));
       if (!made[link.target] || !MakeLink(to_target, link).ok()) {
         copies.push_back(std::move(link.member));
       }
@@ -157,14 +149,15 @@ class Extractor {
     if (member.type != MemberType::kFile) {
       return destination_.MakeNode(cursor, member);
     }
-    MemberContent named(content, member, options_);
+    MemberContent named(content, member);
     return destination_.MakeFile(cursor, member, named);
   }
 
   // Reports one member's failure, or returns it if the rest would fail too.
   absl::Status Settle(const absl::Status& status) const {
-    RETURN_IF_ERROR(CheckStop(options_));
-    if (absl::IsResourceExhausted(status)) return status;
+    if (absl::IsResourceExhausted(status) || absl::IsCancelled(status)) {
+      return status;
+    }
     Report(status);
     return absl::OkStatus();
   }

@@ -2,7 +2,6 @@
 
 #pragma once
 
-#include <atomic>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -27,15 +26,13 @@ struct ExtractOptions {
   Destination::Drafts drafts = Destination::Drafts::kUnnamed;
   RestoreOptions restore;
   Resources resources;
-  // Once this is true the job fails with Cancelled, and leaves only whole
-  // files.
-  const std::atomic<bool>* stop = nullptr;
 };
 
 // Extracts `members`, which are in path order, and writes nothing outside the
 // directory whatever they say. One that is unsafe, damaged or cannot be made is
 // an error for the listener, and the rest go on. Fails if the bound is passed,
-// before anything is written, and if the disk is full.
+// before anything is written, and if the disk is full. If it is cancelled, it
+// leaves only whole files.
 absl::Status Extract(const Archive& archive, std::vector<Member> members,
                      const ExtractOptions& options, const Listener& listener);
 

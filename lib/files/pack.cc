@@ -57,6 +57,7 @@ class Packer {
     if (const Archive* const base = writer_.base()) {
       RETURN_IF_ERROR(
           FindUnchanged(tree_, *base, writer_.options().resources, inputs));
+      RETURN_IF_ERROR(tree_.CheckCancelled());
       RETURN_IF_ERROR(MakeWayForNew(inputs));
     }
     GroupLinks(inputs, writer_);
@@ -64,8 +65,10 @@ class Packer {
 
     ASSIGN_OR_RETURN(auto sets, FindDuplicates(tree_, inputs));
     RETURN_IF_ERROR(PutThoseNotToRead(inputs));
-    for (const Batch& batch :
-         PlanBatches(std::move(sets), writer_.options().layout)) {
+    const std::vector<Batch> batches =
+        PlanBatches(std::move(sets), writer_.options().layout);
+    for (const Batch& batch : batches) writer_.meter().Expect(batch.bytes);
+    for (const Batch& batch : batches) {
       RETURN_IF_ERROR(writer_.BeginBatch(batch.bytes));
       for (const InputSet& set : batch.sets) RETURN_IF_ERROR(PutSet(set));
     }
@@ -76,7 +79,9 @@ class Packer {
   // A failure of one file is a warning. One of the writer ends the job.
   absl::Status Excuse(const absl::Status& status) const {
     RETURN_IF_ERROR(writer_.status());
-    if (!status.ok()) tree_.listener().warning(status);
+    if (status.ok()) return status;
+    RETURN_IF_ERROR(tree_.CheckCancelled());
+    tree_.listener().warning(status);
     return absl::OkStatus();
   }
 
@@ -122,8 +127,11 @@ class Packer {
   // The files of a set were the same when they were compared. If the one that
   // is read has changed since, it no longer speaks for the others.
   absl::Status PutSet(const InputSet& set) {
-    if (set.size() > 1 && PutTogether(set).ok()) return absl::OkStatus();
-    RETURN_IF_ERROR(writer_.status());
+    if (set.size() > 1) {
+      if (PutTogether(set).ok()) return absl::OkStatus();
+      RETURN_IF_ERROR(writer_.status());
+      RETURN_IF_ERROR(tree_.CheckCancelled());
+    }
     for (Input* input : set) RETURN_IF_ERROR(Excuse(PutAlone(*input)));
     return absl::OkStatus();
   }
@@ -162,7 +170,7 @@ absl::Status Pack(const PackOptions& options, const Listener& listener,
   const Descriptor root(
       open(options.directory.c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC));
   if (!root.valid()) return SystemError(options.directory, errno);
-  Tree tree(root.get(), options, listener, writer.options().resources.threads);
+  Tree tree(root.get(), options, listener, writer.options().resources);
   return Packer(tree, writer).Run();
 }
 

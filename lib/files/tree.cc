@@ -42,9 +42,11 @@ absl::StatusOr<std::string> ReadLink(const Place& place,
 
 }  // namespace
 
-OpenInput::OpenInput(std::string path, Descriptor fd, const struct stat& status,
-                     const Input& input, IfChanged if_changed)
-    : path_(std::move(path)),
+OpenInput::OpenInput(const Tree& tree, std::string path, Descriptor fd,
+                     const struct stat& status, const Input& input,
+                     IfChanged if_changed)
+    : tree_(tree),
+      path_(std::move(path)),
       fd_(std::move(fd)),
       status_(status),
       described_(input.stamp),
@@ -57,6 +59,9 @@ absl::StatusOr<Stretch> OpenInput::Next() {
   if (stretch.end()) {
     NoteChange();
     if (if_changed_ == IfChanged::kFail) RETURN_IF_ERROR(change_);
+  } else if (file_.position() > stretch.bytes.size()) {
+    // Between files, the callers ask.
+    RETURN_IF_ERROR(tree_.CheckCancelled());
   }
   return stretch;
 }
@@ -79,6 +84,11 @@ void OpenInput::NoteChange() {
   if (how != nullptr) change_ = About(path_, absl::AbortedError(how));
 }
 
+absl::Status Tree::CheckCancelled() const {
+  if (!progress_.Advance(0).ok()) cancelled_ = true;
+  return cancelled_ ? absl::CancelledError("cancelled") : absl::OkStatus();
+}
+
 absl::Status Tree::ForEach(
     size_t count, const std::function<void(Cursor&, size_t)>& task) const {
   const size_t run = std::clamp<size_t>(count / (threads_ * 16), 1, 256);
@@ -87,7 +97,10 @@ absl::Status Tree::ForEach(
     Cursor cursor = NewCursor();
     for (size_t begin = 0; (begin = next.fetch_add(run)) < count;) {
       const size_t end = std::min(count, begin + run);
-      for (size_t i = begin; i < end; ++i) task(cursor, i);
+      for (size_t i = begin; i < end; ++i) {
+        task(cursor, i);
+        RETURN_IF_ERROR(CheckCancelled());
+      }
     }
     return absl::OkStatus();
   });
@@ -205,8 +218,8 @@ absl::StatusOr<std::unique_ptr<OpenInput>> Tree::Open(
   if (!S_ISREG(status.st_mode)) {
     return About(path, absl::AbortedError("is no longer a regular file"));
   }
-  std::unique_ptr<OpenInput> open(
-      new OpenInput(std::move(path), std::move(fd), status, input, if_changed));
+  std::unique_ptr<OpenInput> open(new OpenInput(
+      *this, std::move(path), std::move(fd), status, input, if_changed));
   if (input.suffix != nullptr) {
     ASSIGN_OR_RETURN(open->decompressed_,
                      options_.decompress(input.suffix->compression, open->file_,

@@ -4,6 +4,7 @@
 
 #include <sys/stat.h>
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -12,6 +13,7 @@
 
 #include "lib/base/content.h"
 #include "lib/base/descriptor.h"
+#include "lib/base/parallel.h"
 #include "lib/files/cursor.h"
 #include "lib/files/input.h"
 #include "lib/files/owners.h"
@@ -19,6 +21,8 @@
 #include "lib/files/streams.h"
 
 namespace tally {
+
+class Tree;
 
 // An input's content. Failures name the file.
 class OpenInput final : public Content {
@@ -38,10 +42,12 @@ class OpenInput final : public Content {
  private:
   friend class Tree;
 
-  OpenInput(std::string path, Descriptor fd, const struct stat& status,
-            const Input& input, IfChanged if_changed);
+  OpenInput(const Tree& tree, std::string path, Descriptor fd,
+            const struct stat& status, const Input& input,
+            IfChanged if_changed);
   void NoteChange();
 
+  const Tree& tree_;
   std::string path_;
   Descriptor fd_;
   struct stat status_;
@@ -57,15 +63,20 @@ class Tree {
  public:
   // The caller keeps `root` open, and the options and listener alive.
   Tree(int root, const PackOptions& options, const Listener& listener,
-       int threads)
+       const Resources& resources)
       : root_(root),
         options_(options),
         listener_(listener),
-        threads_(threads) {}
+        threads_(resources.threads),
+        progress_(resources.progress) {}
 
   const PackOptions& options() const { return options_; }
   const Listener& listener() const { return listener_; }
   Cursor NewCursor() const { return Cursor(root_); }
+
+  // Cancelled, for good, once the job is to stop. Those who carry on from a
+  // file's failure ask this first.
+  absl::Status CheckCancelled() const;
 
   // Runs task(0) to task(count - 1) on all threads, neighbours on the same one.
   absl::Status ForEach(size_t count,
@@ -102,6 +113,8 @@ class Tree {
   const PackOptions& options_;
   const Listener& listener_;
   int threads_;
+  Progress progress_;
+  mutable std::atomic<bool> cancelled_ = false;
   Owners owners_;
 };
 

@@ -39,7 +39,7 @@ class Lister {
   Lister(Tree& tree, Found& found)
       : tree_(tree), found_(found), cursor_(tree.NewCursor()) {}
 
-  // Fails only if `path` itself cannot be described.
+  // Fails only if `path` itself cannot be described, or the job is cancelled.
   absl::Status List(const std::string& path) {
     std::string stored = StoredPath(path);
     if (path.empty()) return SystemError("''", ENOENT);
@@ -48,6 +48,7 @@ class Lister {
     if (top == nullptr) return absl::OkStatus();
     RETURN_IF_ERROR(Visit({top, 0}));
     while (!pending_.empty()) {
+      RETURN_IF_ERROR(tree_.CheckCancelled());
       const Pending next = pending_.back();
       pending_.pop_back();
       Warn(Visit(next));
@@ -157,6 +158,7 @@ absl::Status ListAll(Tree& tree, Found& found) {
   }
   for (const std::string& path : tree.options().listed) {
     const absl::Status status = lister.List(path);
+    RETURN_IF_ERROR(tree.CheckCancelled());
     if (!status.ok()) tree.listener().warning(status);
   }
   return absl::OkStatus();

@@ -149,11 +149,13 @@ Resolution ResolveConflicts(std::vector<InputMember> members,
   return Resolver(std::move(members), policy).Run();
 }
 
-absl::StatusOr<bool> HaveSameBytes(const InputMember& a, const InputMember& b) {
+absl::StatusOr<bool> HaveSameBytes(const InputMember& a, const InputMember& b,
+                                   Progress progress) {
   constexpr uint64_t kStep = 64 << 20;
   for (uint64_t offset = 0;; offset += kStep) {
     offset = std::min(SkipHoles(a.member, offset), SkipHoles(b.member, offset));
     if (offset >= a.member.size) return true;
+    RETURN_IF_ERROR(progress.Advance(0));
     ASSIGN_OR_RETURN(const std::string of_a,
                      ReadRange(*a.archive, a.member, offset, kStep));
     ASSIGN_OR_RETURN(const std::string of_b,

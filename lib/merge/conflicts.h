@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "format/status.h"
+#include "lib/base/progress.h"
 #include "lib/merge/inventory.h"
 
 namespace tally {
@@ -39,6 +40,7 @@ Resolution ResolveConflicts(std::vector<InputMember> members,
                             OnConflict policy);
 
 // Compares the bytes of two files of one size, however they are cut.
-absl::StatusOr<bool> HaveSameBytes(const InputMember& a, const InputMember& b);
+absl::StatusOr<bool> HaveSameBytes(const InputMember& a, const InputMember& b,
+                                   Progress progress);
 
 }  // namespace tally

@@ -134,6 +134,7 @@ absl::Status FoldPile(const Pile& pile, Writer& writer) {
                       std::ranges::all_of(inventory.origins(), &Origin::stored);
   const Group group = PlanOneGroup(inventory, stored, options.layout);
   if (group.copy_of) return absl::OkStatus();
+  writer.meter().Expect(pile.bytes);
   RETURN_IF_ERROR(writer.Flush());
   Workshop workshop(options.resources, inventory.Memory(), DefaultScratchFile);
   ASSIGN_OR_RETURN(const std::vector<PieceId> places,

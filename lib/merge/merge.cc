@@ -56,6 +56,8 @@ class Merger {
                           commit.requirements.CheckWritable(commit.offset)));
     for (const format::SegmentEntry& segment : commit.segments) {
       RETURN_IF_ERROR(inventory_.AddOrigin(archive, segment.id));
+      writer_.meter().Expect(options_.fast ? segment.text_bytes
+                                           : segment.live_bytes);
     }
     const std::string& directory = inputs_[input].directory;
     return archive.catalog().ForEach("", [&](Member member) {
@@ -100,11 +102,12 @@ class Merger {
 
   absl::StatusOr<bool> AreEqual(const InputMember& a, const InputMember& b,
                                 const std::vector<PieceNumber>& same) const {
+    const Progress progress = options_.write.resources.progress;
     const auto cut_alike = [](const Extent& x, const Extent& y) {
       return x.length == y.length && x.hole == y.hole;
     };
     if (!std::ranges::equal(a.member.extents, b.member.extents, cut_alike)) {
-      return HaveSameBytes(a, b);
+      return HaveSameBytes(a, b, progress);
     }
     std::vector<PieceNumber> of_a;
     std::vector<PieceNumber> of_b;
@@ -116,7 +119,7 @@ class Merger {
       if (pieces[of_a[i]] != pieces[of_b[i]]) return false;
       proved &= same[of_a[i]] == same[of_b[i]];
     }
-    return proved ? true : HaveSameBytes(a, b);
+    return proved ? true : HaveSameBytes(a, b, progress);
   }
 
   absl::Status RefuseConflicts(const std::vector<PieceNumber>& same) {

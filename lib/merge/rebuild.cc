@@ -129,6 +129,7 @@ class Rebuilder {
   }
 
   absl::Status Supply(uint32_t number) {
+    RETURN_IF_ERROR(workshop_.progress().Advance(0));
     const Origin& origin = inventory_.origins()[number];
     auto& orders = suppliers_[number].orders;
     const bool rows_wanted = std::ranges::any_of(
@@ -233,6 +234,7 @@ class Rebuilder {
       job.pieces.push_back(inventory_.pieces()[piece]);
     }
     const Workshop::Bench bench(workshop_, AssembleMemory(group, job.pieces));
+    RETURN_IF_ERROR(workshop_.progress().Advance(0));
     // The last few segments share the cores that no other will need.
     const int threads = std::max(workshop_.threads() / unbuilt_, 1);
     ASSIGN_OR_RETURN(job.body,

@@ -31,6 +31,7 @@ struct HashClass {
 struct Reading {
   const Origin* origin = nullptr;
   std::vector<uint32_t> pieces;  // Counted within the origin.
+  uint64_t bytes = 0;
   PieceNumber turn = 0;
   Texts texts;
 };
@@ -49,6 +50,7 @@ class Comparer {
       std::vector<PieceNumber> wanted) && {
     Classify(std::move(wanted));
     std::vector<Reading> readings = PlanReadings();
+    for (const Reading& r : readings) workshop_.progress().Expect(r.bytes);
     Pipeline pipeline = workshop_.NewPipeline();
     for (Reading& reading : readings) {
       RETURN_IF_ERROR(pipeline.Submit([&] { return Read(reading); },
@@ -89,6 +91,7 @@ class Comparer {
       for (PieceNumber p = origin.begin; p < origin.end; ++p) {
         if (class_of_[p] == kNoClass) continue;
         reading.pieces.push_back(p - origin.begin);
+        reading.bytes += inventory_.pieces()[p].length;
         firsts.push_back(classes_[class_of_[p]].first);
       }
       if (firsts.empty()) continue;
@@ -104,7 +107,7 @@ class Comparer {
     ASSIGN_OR_RETURN(const auto segment, reading.origin->Open());
     const Workshop::Bench bench(workshop_, segment->PeakMemory(Way::kDecoded));
     ASSIGN_OR_RETURN(reading.texts, segment->ReadPieces(reading.pieces));
-    return absl::OkStatus();
+    return workshop_.progress().Advance(reading.bytes);
   }
 
   absl::Status Compare(Reading& reading) {

@@ -21,6 +21,7 @@ uint64_t PercentOfFree(const Resources& resources, uint64_t reserved,
 Workshop::Workshop(const Resources& resources, uint64_t reserved,
                    ScratchFileMaker make_scratch_file)
     : threads_(resources.threads),
+      progress_(resources.progress),
       bench_memory_(PercentOfFree(resources, reserved, kBenchPercent)),
       stash_(PercentOfFree(resources, reserved, kStashPercent),
              std::move(make_scratch_file)) {}

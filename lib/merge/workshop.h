@@ -38,10 +38,12 @@ class Workshop {
   Pipeline NewPipeline() const;
 
   int threads() const { return threads_; }
+  Progress progress() const { return progress_; }
   Stash& stash() { return stash_; }
 
  private:
   const int threads_;
+  const Progress progress_;
   const uint64_t bench_memory_;
   Stash stash_;
 

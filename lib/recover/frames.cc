@@ -149,7 +149,7 @@ absl::Status Restored::Describe(const Archive& archive) const {
 }
 
 absl::Status RestoreFrames(
-    const Archive& archive,
+    const Archive& archive, Progress progress,
     const std::function<absl::Status(const Restored&)>& take) {
   const Source& source = *archive.source();
   ASSIGN_OR_RETURN(
@@ -159,6 +159,7 @@ absl::Status RestoreFrames(
   if (frames.empty() || frames.back().place != archive.commit_frame()) {
     return archive.Inconsistent("a frame overlaps the commit");
   }
+  progress.Expect(frames.back().place.end() - format::kHeaderBytes);
   ASSIGN_OR_RETURN(Restored restored, RestoreHeader(archive));
   RETURN_IF_ERROR(take(restored));
   uint64_t offset = format::kHeaderBytes;
@@ -172,10 +173,12 @@ absl::Status RestoreFrames(
                            std::min(frame.place.offset - offset, kScanBytes)));
       offset += restored.bytes.size();
       RETURN_IF_ERROR(take(restored));
+      RETURN_IF_ERROR(progress.Advance(restored.bytes.size()));
     }
     ASSIGN_OR_RETURN(restored, RestoreFrame(source, frame));
     RETURN_IF_ERROR(take(restored));
     offset = frame.place.end();
+    RETURN_IF_ERROR(progress.Advance(offset - frame.place.offset));
   }
   return absl::OkStatus();
 }

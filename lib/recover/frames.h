@@ -10,6 +10,7 @@
 
 #include "format/frame.h"
 #include "lib/archive/archive.h"
+#include "lib/base/progress.h"
 #include "lib/io/file.h"
 
 namespace tally {
@@ -43,7 +44,7 @@ struct Restored {
 // Checks every byte up to the end of the archive's commit, and gives the
 // header, each frame and each gap between frames, in order.
 absl::Status RestoreFrames(
-    const Archive& archive,
+    const Archive& archive, Progress progress,
     const std::function<absl::Status(const Restored&)>& take);
 
 }  // namespace tally

@@ -4,18 +4,20 @@
 
 namespace tally {
 
-absl::StatusOr<Repairs> Repair(const Archive& archive, File& out) {
+absl::StatusOr<Repairs> Repair(const Archive& archive, File& out,
+                               Progress progress) {
   const format::Commit& commit = archive.commit();
   RETURN_IF_ERROR(
       About(archive.name(), commit.requirements.CheckWritable(commit.offset)));
   Repairs repairs;
-  RETURN_IF_ERROR(RestoreFrames(archive, [&](const Restored& restored) {
-    if (restored.damage && restored.whole) ++repairs.mended;
-    if (restored.damage && !restored.whole) {
-      repairs.unmended.push_back(restored.Describe(archive));
-    }
-    return out.Write(restored.offset, restored.bytes);
-  }));
+  RETURN_IF_ERROR(
+      RestoreFrames(archive, progress, [&](const Restored& restored) {
+        if (restored.damage && restored.whole) ++repairs.mended;
+        if (restored.damage && !restored.whole) {
+          repairs.unmended.push_back(restored.Describe(archive));
+        }
+        return out.Write(restored.offset, restored.bytes);
+      }));
   return repairs;
 }
 

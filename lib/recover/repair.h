@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "lib/archive/archive.h"
+#include "lib/base/progress.h"
 #include "lib/io/file.h"
 
 namespace tally {
@@ -15,6 +16,7 @@ struct Repairs {
 
 // Writes the archive to the empty file `out`, all its commits included, with
 // the damage undone that parity can undo.
-absl::StatusOr<Repairs> Repair(const Archive& archive, File& out);
+absl::StatusOr<Repairs> Repair(const Archive& archive, File& out,
+                               Progress progress = {});
 
 }  // namespace tally

@@ -22,6 +22,7 @@ absl::StatusOr<Salvaged> Salvage(const std::shared_ptr<const Source>& source,
   options.read_back = true;
   ASSIGN_OR_RETURN(const auto writer,
                    Writer::Create(std::move(out), std::move(options)));
+  writer->meter().Expect(DataBytes(survivors.members));
 
   std::map<uint64_t, uint64_t> link_groups;
   RETURN_IF_ERROR(VisitContents(remains, survivors.members, Visits::kSerial,

@@ -20,20 +20,20 @@ class Verifier {
       : archive_(archive), commit_(archive.commit()), resources_(resources) {}
 
   absl::StatusOr<Findings> Run() && {
-    RETURN_IF_ERROR(Note(RestoreFrames(archive_, [&](const Restored& restored) {
-      if (restored.damage)
-        findings_.damage.push_back(restored.Describe(archive_));
-      findings_.mendable &= restored.whole;
-      return absl::OkStatus();
-    })));
+    const std::vector<format::SegmentEntry>& segments = commit_.segments;
+    const Progress& progress = resources_.progress;
+    for (const auto& segment : segments) progress.Expect(segment.text_bytes);
+    RETURN_IF_ERROR(Note(CheckFrames()));
     RETURN_IF_ERROR(Note(ReadCatalog()));
 
-    const std::vector<format::SegmentEntry>& segments = commit_.segments;
     threads_each_ = resources_.threads /
                     std::clamp<size_t>(segments.size(), 1, resources_.threads);
     RETURN_IF_ERROR(ParallelFor(
         segments.size(), resources_.Workers(DecodingMemory(archive_)),
-        [&](size_t i) { return Note(CheckSegment(segments[i])); }));
+        [&](size_t i) {
+          RETURN_IF_ERROR(Note(CheckSegment(segments[i])));
+          return progress.Advance(segments[i].text_bytes);
+        }));
     if (findings_.mendable) RETURN_IF_ERROR(Note(CheckWhole()));
     if (!findings_.mendable) RETURN_IF_ERROR(NameTheLost());
     return std::move(findings_);
@@ -54,6 +54,17 @@ class Verifier {
     findings_.damage.push_back(std::move(status));
     findings_.mendable = false;
     return absl::OkStatus();
+  }
+
+  absl::Status CheckFrames() {
+    return RestoreFrames(
+        archive_, resources_.progress, [&](const Restored& restored) {
+          if (restored.damage) {
+            findings_.damage.push_back(restored.Describe(archive_));
+          }
+          findings_.mendable &= restored.whole;
+          return absl::OkStatus();
+        });
   }
 
   absl::Status ReadCatalog() {

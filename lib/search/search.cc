@@ -61,21 +61,25 @@ class SearchPass {
     }
   }
 
-  absl::Status Run() {
+  // Reports progress of `bytes` in all, by each task's share of the cost.
+  absl::Status Run(uint64_t bytes) {
     const int workers = SegmentWorkers(job_.archive(), resources_);
     const std::vector<int> threads = ShareThreads(workers);
+    const std::vector<uint64_t> work = ShareProgress(bytes);
     RETURN_IF_ERROR(ParallelFor(threads.size(), workers, [&](size_t i) {
-      return RunLeg(i, [&](Relay::Leg& leg) {
+      RETURN_IF_ERROR(RunLeg(i, [&](Relay::Leg& leg) {
         return i < plain_.size()
                    ? SearchPlain(*plain_[i], threads[i], leg)
                    : irregular_.Run(i - plain_.size(), threads[i], leg);
-      });
+      }));
+      return resources_.progress.Advance(work[i]);
     }));
     if (job_.lists_all()) {
       RETURN_IF_ERROR(RunLeg(threads.size(),
                              [&](Relay::Leg& leg) { return ListUnmet(leg); }));
     }
     RETURN_IF_ERROR(relay_.failure());
+    RETURN_IF_ERROR(resources_.progress.Advance(work.back()));
     return sorter_ ? sorter_->MoveTo(sink_) : absl::OkStatus();
   }
 
@@ -100,15 +104,33 @@ class SearchPass {
     return first != plain_.end() && *first == &plan;
   }
 
+  double CostOf(size_t task) const {
+    return task < plain_.size() ? plain_[task]->cost
+                                : irregular_.Cost(task - plain_.size());
+  }
+
+  // One share for each task, and last what is left over.
+  std::vector<uint64_t> ShareProgress(uint64_t bytes) const {
+    std::vector<uint64_t> shares(plain_.size() + irregular_.batch_count());
+    double rest = 1;
+    for (size_t i = 0; i < shares.size(); ++i) rest += CostOf(i);
+    for (size_t i = 0; i < shares.size(); ++i) {
+      const double share = static_cast<double>(bytes) * CostOf(i) / rest;
+      shares[i] = std::min(static_cast<uint64_t>(share), bytes);
+      bytes -= shares[i];
+      rest = std::max(rest - CostOf(i), 1.0);
+    }
+    shares.push_back(bytes);
+    return shares;
+  }
+
   // Each task gets threads in proportion to its share of the work still to do,
   // so that none idle when one segment has most of it, or is the last.
   std::vector<int> ShareThreads(int workers) const {
     std::vector<int> threads(plain_.size() + irregular_.batch_count());
     double rest = 0;
     for (size_t i = threads.size(); i-- > 0;) {
-      const double cost = i < plain_.size()
-                              ? plain_[i]->cost
-                              : irregular_.Cost(i - plain_.size());
+      const double cost = CostOf(i);
       rest += cost;
       const double share = rest > 0 ? cost / rest : 0;
       threads[i] = std::max<int>(resources_.threads / workers,
@@ -239,17 +261,20 @@ class SearchPass {
 absl::StatusOr<SearchTotals> Search(const Archive& archive,
                                     const Matcher& matcher,
                                     const SearchOptions& options, Sink& sink) {
+  const uint64_t bytes = archive.commit().content_bytes();
+  options.resources.progress.Expect(bytes);
   SearchJob job(archive, matcher, options);
   ASSIGN_OR_RETURN(const SearchPlan plan, SearchPlan::Make(job));
   if (options.lines.report == Report::kNothing) {
     if (const std::optional<SearchPlan> sample = plan.Sample()) {
-      RETURN_IF_ERROR(SearchPass(job, *sample, sink).Run());
+      RETURN_IF_ERROR(SearchPass(job, *sample, sink).Run(0));
       if (options.explain && job.answered()) {
         options.explain("a sample of the candidates held a match");
       }
     }
   }
-  if (!job.answered()) RETURN_IF_ERROR(SearchPass(job, plan, sink).Run());
+  RETURN_IF_ERROR(job.answered() ? options.resources.progress.Advance(bytes)
+                                 : SearchPass(job, plan, sink).Run(bytes));
   if (options.explain) plan.Explain(options.explain);
   RETURN_IF_ERROR(job.untold());
   return job.totals();

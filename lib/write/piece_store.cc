@@ -47,6 +47,7 @@ class PieceStore::OpenSegment {
   uint64_t room() const { return text_.size() - size_; }
   const std::vector<Piece>& pieces() const { return pieces_; }
   const std::string& body() const { return body_; }
+  uint64_t work() const { return work_; }
 
   std::optional<uint32_t> Find(const Piece& piece,
                                std::string_view bytes) const {
@@ -58,7 +59,8 @@ class PieceStore::OpenSegment {
     return found->second.piece;
   }
 
-  uint32_t Add(const Piece& piece, std::string_view bytes) {
+  uint32_t Add(const Piece& piece, std::string_view bytes, uint64_t work) {
+    work_ += work;
     const auto index = static_cast<uint32_t>(pieces_.size());
     places_.emplace(KeyOf(piece), Position{index, size_});
     pieces_.push_back(piece);
@@ -88,17 +90,19 @@ class PieceStore::OpenSegment {
   const bool stored_;
   Buffer<char> text_;
   uint32_t size_ = 0;
+  uint64_t work_ = 0;  // What the meter hears once it is built.
   std::vector<Piece> pieces_;
   std::vector<format::PieceName> names_;
   absl::flat_hash_map<uint64_t, Position> places_;  // Offsets are in text_.
   std::string body_;
 };
 
-PieceStore::PieceStore(Appender& appender, Ledger& ledger,
+PieceStore::PieceStore(Appender& appender, Ledger& ledger, Meter& meter,
                        const format::Commit& base, const Layout& layout,
                        const Resources& resources, bool read_back)
     : appender_(appender),
       ledger_(ledger),
+      meter_(meter),
       layout_(layout),
       read_back_(read_back),
       target_bytes_(layout.segment_bytes),
@@ -122,11 +126,15 @@ absl::StatusOr<PieceId> PieceStore::Put(const Cut& cut,
                                         const ByteCounts& counts,
                                         std::span<const Member> members) {
   const Piece piece = Piece::Of(cut.bytes);
+  const uint64_t work = meter_.Take(piece.length);
   for (OpenSegment* open : {text_.get(), incompressible_.get()}) {
     const auto index = open ? open->Find(piece, cut.bytes) : std::nullopt;
-    if (index) return open->Name(*index, cut, members);
+    if (!index) continue;
+    RETURN_IF_ERROR(meter_.Advance(work));
+    return open->Name(*index, cut, members);
   }
   ASSIGN_OR_RETURN(const auto shared, index_.Find(piece, cut.bytes));
+  RETURN_IF_ERROR(meter_.Advance(shared ? work : 0));
   if (shared) return *shared;
 
   const bool stored = IsIncompressible(cut.bytes, counts);
@@ -136,7 +144,8 @@ absl::StatusOr<PieceId> PieceStore::Put(const Cut& cut,
     open = std::make_shared<OpenSegment>(ledger_.NewSegment(), stored,
                                          SegmentCapacity(layout_));
   }
-  const PieceId id = open->Name(open->Add(piece, cut.bytes), cut, members);
+  const PieceId id =
+      open->Name(open->Add(piece, cut.bytes, work), cut, members);
   if (open->size() >= target_bytes_ ||
       open->pieces().size() >= layout_.segment_pieces) {
     RETURN_IF_ERROR(Close(open));
@@ -150,8 +159,9 @@ absl::Status PieceStore::Close(std::shared_ptr<OpenSegment>& open) {
   if (read_back_) index_.AddNew(segment->id(), segment->pieces());
   return pipeline_.Submit(
       [this, segment] {
+        RETURN_IF_ERROR(meter_.Advance(0));
         segment->Encode(layout_);
-        return absl::OkStatus();
+        return meter_.Advance(segment->work());
       },
       [this, segment] {
         ASSIGN_OR_RETURN(

@@ -12,6 +12,7 @@
 #include "lib/write/appender.h"
 #include "lib/write/cutter.h"
 #include "lib/write/ledger.h"
+#include "lib/write/meter.h"
 #include "lib/write/piece_index.h"
 
 namespace tally {
@@ -26,8 +27,9 @@ Layout FitToMemory(Layout layout, uint64_t memory);
 class PieceStore {
  public:
   // With `read_back`, it also shares pieces with the segments that it closed.
-  PieceStore(Appender& appender, Ledger& ledger, const format::Commit& base,
-             const Layout& layout, const Resources& resources, bool read_back);
+  PieceStore(Appender& appender, Ledger& ledger, Meter& meter,
+             const format::Commit& base, const Layout& layout,
+             const Resources& resources, bool read_back);
   ~PieceStore();
 
   absl::Status BeginBatch(uint64_t bytes);
@@ -48,6 +50,7 @@ class PieceStore {
 
   Appender& appender_;
   Ledger& ledger_;
+  Meter& meter_;
   const Layout layout_;
   const bool read_back_;
   uint32_t target_bytes_;

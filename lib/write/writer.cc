@@ -61,8 +61,9 @@ Writer::Writer(std::shared_ptr<File> file, std::unique_ptr<Archive> base,
       ledger_(commit_, file_, options_.mended),
       changes_(base_.get()),
       cutter_(options_.layout.segment_bytes, SegmentCapacity(options_.layout)),
-      store_(appender_, ledger_, commit_, options_.layout, options_.resources,
-             options_.read_back && !file_->is_pipe()),
+      meter_(options_.resources.progress),
+      store_(appender_, ledger_, meter_, commit_, options_.layout,
+             options_.resources, options_.read_back && !file_->is_pipe()),
       content_bytes_(commit_.content_bytes()) {}
 
 absl::Status Writer::BeginBatch(uint64_t bytes) {
@@ -188,6 +189,7 @@ absl::StatusOr<SegmentId> Writer::AppendSegment(std::string_view body,
                    appender_.Append(format::FrameKind::kSegment, body));
   const SegmentId id = ledger_.NewSegment();
   ledger_.SegmentWritten(id, frame, pieces, text_bytes);
+  RETURN_IF_ERROR(appender_.Fail(meter_.Advance(meter_.Take(text_bytes))));
   return id;
 }
 
@@ -212,6 +214,7 @@ absl::StatusOr<SegmentId> Writer::CopySegment(const Archive& from,
 }
 
 absl::Status Writer::WriteCommit() {
+  meter_.Expect(0);
   RETURN_IF_ERROR(store_.Flush());
   RETURN_IF_ERROR(ledger_.Settle(options_.resources.threads, commit_));
   RETURN_IF_ERROR(
@@ -223,6 +226,7 @@ absl::Status Writer::WriteCommit() {
     return About(file_->name(),
                  Damaged(commit_.previous_end, "its counts do not add up"));
   }
+  RETURN_IF_ERROR(meter_.Close());
   return appender_.Commit(commit_);
 }
 
@@ -231,6 +235,7 @@ absl::StatusOr<format::Commit> Writer::Commit() {
   if (changed()) {
     RETURN_IF_ERROR(appender_.Fail(WriteCommit()));
   } else {
+    RETURN_IF_ERROR(appender_.Fail(meter_.Close()));
     commit_ = base_->commit();
   }
   appender_

@@ -22,6 +22,7 @@
 #include "lib/write/changes.h"
 #include "lib/write/cutter.h"
 #include "lib/write/ledger.h"
+#include "lib/write/meter.h"
 #include "lib/write/piece_store.h"
 
 namespace tally {
@@ -39,8 +40,9 @@ struct WriteOptions {
 };
 
 // Nothing takes effect until Commit. A writer that is dropped before then cuts
-// an old archive back to its length. One whose write failed takes no more work.
-// For use from one thread; it builds segments on others.
+// an old archive back to its length. One whose write failed, or that was
+// cancelled, takes no more work. For use from one thread; it builds segments on
+// others.
 class Writer {
  public:
   // `file` is empty.
@@ -58,6 +60,9 @@ class Writer {
   const absl::Status& status() const { return appender_.status(); }
   // Whether Commit would write anything.
   bool changed() const { return base_ == nullptr || changes_.any(); }
+
+  // For a caller that knows how much content is to come, less its holes.
+  Meter& meter() { return meter_; }
 
   // Starts new segments for the contents to come, about `bytes` in all, and
   // sizes them evenly. Contents with different numbers of members belong in
@@ -129,6 +134,7 @@ class Writer {
   Ledger ledger_;
   Changes changes_;
   Cutter cutter_;
+  Meter meter_;
   PieceStore store_;
   uint64_t content_bytes_;
   Buffer<char> copy_buffer_;

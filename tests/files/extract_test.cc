@@ -166,11 +166,16 @@ TEST_P(ExtractTest, TheBoundIsCheckedBeforeAnythingIsWritten) {
 }
 
 TEST_P(ExtractTest, AStopLeavesNoDraft) {
-  const std::atomic<bool> stop = true;
-  options_.stop = &stop;
-  recipe_.File("a", "text");
+  // The first bytes that count as done are in the draft.
+  struct : Watcher {
+    void Expect(uint64_t) override {}
+    bool Advance(uint64_t bytes) override { return bytes == 0; }
+  } watcher;
+  options_.resources.progress = Progress(&watcher);
+  recipe_.File("a", std::string(1000, 'a'));
   EXPECT_TRUE(absl::IsCancelled(ExtractAll()));
   EXPECT_EQ(Listing(), "\n");
+  EXPECT_EQ(heard_.errors, "");
 }
 
 TEST_P(ExtractTest, WithholdsDevicesAndPrivileges) {

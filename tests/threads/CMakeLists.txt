@@ -1,3 +1,3 @@
 tally_test(threads_test
-  SOURCES threads_test.cc
-  DEPS tally_files tally_merge tally_query tally_recover tally_search tally_test_recipe)
+  SOURCES progress_test.cc threads_test.cc
+  DEPS tally_convert tally_merge tally_query tally_recover tally_search tally_test_recipe)

@@ -17,9 +17,9 @@ namespace {
 
 // Puts off the signals that end the process, so that every thread can remove
 // its unfinished file first. One that came is raised again on destruction.
-class DeferredSignals {
+class DeferredSignals final : public Watcher {
  public:
-  DeferredSignals() {
+  explicit DeferredSignals(Progress progress) : progress_(progress) {
     for (size_t i = 0; i < std::size(kSignals); ++i) {
       previous_[i] = std::signal(kSignals[i], Note);
       if (previous_[i] == SIG_IGN) std::signal(kSignals[i], SIG_IGN);
@@ -27,14 +27,17 @@ class DeferredSignals {
   }
   DeferredSignals(const DeferredSignals&) = delete;
   DeferredSignals& operator=(const DeferredSignals&) = delete;
-  ~DeferredSignals() {
+  ~DeferredSignals() override {
     for (size_t i = 0; i < std::size(kSignals); ++i) {
       std::signal(kSignals[i], previous_[i]);
     }
     if (came_) std::raise(signal_);
   }
 
-  const std::atomic<bool>& came() const { return came_; }
+  void Expect(uint64_t bytes) override { progress_.Expect(bytes); }
+  bool Advance(uint64_t bytes) override {
+    return progress_.Advance(bytes).ok() && !came_;
+  }
 
  private:
   static constexpr int kSignals[] = {SIGHUP, SIGINT, SIGPIPE, SIGTERM};
@@ -46,6 +49,7 @@ class DeferredSignals {
 
   static inline std::atomic<int> signal_;
   static inline std::atomic<bool> came_;
+  const Progress progress_;
   void (*previous_[std::size(kSignals)])(int);
 };
 
@@ -82,8 +86,8 @@ class ExtractMembers final : public Command {
 
     options_.resources = resources;
     options_.restore = RestoreAsAsked();
-    const DeferredSignals signals;
-    options_.stop = &signals.came();
+    DeferredSignals signals(resources.progress);
+    options_.resources.progress = Progress(&signals);
     RETURN_IF_ERROR(Extract(*archive, std::move(selection.members), options_,
                             verdict.listener()));
     return verdict.exit();

@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 import hard_inputs
+import mounting
 import packing
 import plots
 import searching
@@ -17,6 +18,7 @@ SECTIONS = {
     "pack": packing.pack,
     "threads": packing.threads,
     "extract": packing.extract,
+    "mount": mounting.mount,
     "search": searching.search,
     "add": updating.add,
     "many-adds": updating.many_adds,

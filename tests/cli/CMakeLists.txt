@@ -5,6 +5,7 @@ tally_test(cli_test
     grep_test.cc
     interruption_test.cc
     merge_test.cc
+    mount_test.cc
     pack_test.cc
     program_test.cc
     questions_test.cc

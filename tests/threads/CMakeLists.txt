@@ -1,3 +1,4 @@
 tally_test(threads_test
-  SOURCES progress_test.cc threads_test.cc
-  DEPS tally_convert tally_merge tally_query tally_recover tally_search tally_test_recipe)
+  SOURCES mount_test.cc progress_test.cc threads_test.cc
+  DEPS tally_convert tally_merge tally_mount tally_query tally_recover tally_search
+       tally_test_recipe)

@@ -20,6 +20,7 @@ tally_library(tally_cli
     list.cc
     log.cc
     merge.cc
+    mount.cc
     next.cc
     outputs.cc
     pack.cc
@@ -35,6 +36,7 @@ tally_library(tally_cli
     wording.cc
   DEPS
     tally_convert
+    tally_fuse
     tally_merge
     tally_query
     tally_recover

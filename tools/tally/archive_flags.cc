@@ -30,9 +30,6 @@ absl::StatusOr<std::unique_ptr<Archive>> ReadFlags::Open(
     const std::string& path, Mending mending) const {
   ASSIGN_OR_RETURN(std::shared_ptr<Source> source, OpenForReading(path));
   OpenOptions options = options_;
-  // A command passes each segment once, and memory that it frees is quicker to
-  // use again than fresh memory is.
-  options.cache_bytes = 1 << 20;
   if (mending == Mending::kWarn) options.mended = WarnOfMending;
   return Archive::Open(std::move(source), std::move(options));
 }

@@ -16,13 +16,16 @@ namespace tally::cli {
 class ReadFlags {
  public:
   void Declare(Arguments& arguments);
+  void set_cache_bytes(uint64_t bytes) { options_.cache_bytes = bytes; }
   // Whether damage that parity mends is reported on standard error.
   enum class Mending { kWarn, kSilent };
   absl::StatusOr<std::unique_ptr<Archive>> Open(
       const std::string& path, Mending mending = Mending::kWarn) const;
 
  private:
-  OpenOptions options_;
+  // Most commands pass each segment once, and memory that they free is quicker
+  // to use again than fresh memory is.
+  OpenOptions options_{.cache_bytes = 1 << 20};
 };
 
 // --parity.

@@ -9,6 +9,7 @@ std::vector<CommandInfo> AllCommands() {
       ExtractCommand(),
       ListCommand(),
       CatCommand(),
+      MountCommand(),
       GrepCommand(),
       CountCommand(),
       NextCommand(),

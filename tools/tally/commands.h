@@ -25,6 +25,7 @@ CommandInfo InfoCommand();
 CommandInfo ListCommand();
 CommandInfo LogCommand();
 CommandInfo MergeCommand();
+CommandInfo MountCommand();
 CommandInfo NextCommand();
 CommandInfo PackCommand();
 CommandInfo RemoveCommand();

@@ -1,0 +1,94 @@
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <csignal>
+#include <string>
+
+#include "lib/base/descriptor.h"
+#include "lib/fuse/session.h"
+#include "lib/mount/filesystem.h"
+#include "tools/tally/archive_flags.h"
+#include "tools/tally/commands.h"
+#include "tools/tally/verdict.h"
+
+namespace tally::cli {
+namespace {
+
+// The session takes over only the signals that have their default actions.
+void LeaveSignalsToTheSession() {
+  for (const int signal : {SIGHUP, SIGINT, SIGTERM}) {
+    if (std::signal(signal, SIG_DFL) == SIG_IGN) std::signal(signal, SIG_IGN);
+  }
+}
+
+// Whoever reads a pipe or a socket waits until every writer has closed it.
+bool IsAwaited(int fd) {
+  struct stat status {};
+  return fstat(fd, &status) == 0 &&
+         (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode));
+}
+
+// Returns in a new process. This one exits, and leaves the mount to that.
+absl::Status GoToBackground(Exit exit) {
+  const Descriptor nowhere(open("/dev/null", O_RDWR | O_CLOEXEC));
+  if (!nowhere.valid()) return SystemError("/dev/null", errno);
+  if (chdir("/") != 0) return SystemError("/", errno);
+  const pid_t child = fork();
+  if (child < 0) return SystemError("cannot go to the background", errno);
+  if (child > 0) _exit(static_cast<int>(exit));
+  setsid();
+  dup2(nowhere.get(), STDIN_FILENO);
+  dup2(nowhere.get(), STDOUT_FILENO);
+  if (IsAwaited(STDERR_FILENO)) dup2(nowhere.get(), STDERR_FILENO);
+  return absl::OkStatus();
+}
+
+class MountArchive final : public Command {
+ public:
+  void Declare(Arguments& arguments) override {
+    arguments.Operand("ARCHIVE", "The archive to read.", path_);
+    arguments.Operand("DIR", "The directory to show it in.", directory_);
+    arguments.Switch("--foreground", "Do not return until it is unmounted.",
+                     foreground_);
+    reading_.Declare(arguments);
+  }
+
+  absl::StatusOr<Exit> Run(const Resources& resources) override {
+    reading_.set_cache_bytes(Filesystem::PageCacheBytes(resources));
+    ASSIGN_OR_RETURN(const auto archive, reading_.Open(path_));
+    Verdict verdict;
+    ASSIGN_OR_RETURN(const auto filesystem,
+                     Filesystem::Open(*archive, resources, verdict.listener()));
+    LeaveSignalsToTheSession();
+    ASSIGN_OR_RETURN(const auto session,
+                     FuseSession::Mount(*filesystem, directory_));
+    if (!foreground_) RETURN_IF_ERROR(GoToBackground(verdict.exit()));
+    RETURN_IF_ERROR(session->Serve());
+    return verdict.exit();
+  }
+
+ private:
+  std::string path_;
+  std::string directory_;
+  bool foreground_ = false;
+  ReadFlags reading_;
+};
+
+}  // namespace
+
+CommandInfo MountCommand() {
+  return {
+      "mount", "Show the members as a read-only filesystem.",
+      R"(It needs FUSE 3, and returns once DIR is ready. Only you can enter DIR. A read
+that meets damage fails with an I/O error, and the member is named on standard
+error. 'fusermount3 -u DIR' unmounts.
+
+Examples:
+  tally mount linux.tly mnt && less mnt/linux/README; fusermount3 -u mnt
+  tally mount --at 3 logs.tly tuesday)",
+      Make<MountArchive>};
+}
+
+}  // namespace tally::cli

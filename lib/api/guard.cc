@@ -1,0 +1,88 @@
+#include "lib/api/guard.h"
+
+#include <exception>
+#include <new>
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+
+namespace tally::api {
+namespace {
+
+// Does without the message if there is no memory even for that.
+absl::Status SafeStatus(absl::StatusCode code, const char* message,
+                        const char* detail = "") noexcept {
+  try {
+    return {code, absl::StrCat(message, detail)};
+  } catch (const std::bad_alloc&) {
+    return {code, ""};
+  }
+}
+
+// To the jobs, Cancelled means that they are to stop without complaint.
+absl::Status NotCancelled(const absl::Status& status) {
+  return absl::IsCancelled(status) ? absl::AbortedError(status.message())
+                                   : status;
+}
+
+class GuardedSource final : public Source {
+ public:
+  GuardedSource(std::shared_ptr<const Source> source, std::string name)
+      : source_(std::move(source)), name_(std::move(name)) {}
+
+  const std::string& name() const override { return name_; }
+
+  absl::StatusOr<uint64_t> Size() const override {
+    auto size = CallOut([&] { return source_->Size(); });
+    return size.ok() ? size : NotCancelled(size.status());
+  }
+
+  absl::Status Read(uint64_t offset, std::span<char> out) const override {
+    return NotCancelled(CallOut([&] { return source_->Read(offset, out); }));
+  }
+
+ private:
+  const std::shared_ptr<const Source> source_;
+  const std::string name_;
+};
+
+}  // namespace
+
+absl::Status OwnException() noexcept {
+  using enum absl::StatusCode;
+  try {
+    throw;
+  } catch (const std::bad_alloc&) {
+    return SafeStatus(kResourceExhausted, "out of memory");
+  } catch (const std::length_error&) {
+    return SafeStatus(kResourceExhausted, "out of memory");
+  } catch (const std::exception& exception) {
+    return SafeStatus(kInternal, exception.what());
+  } catch (...) {
+    return CallersException();  // From copying a callback: tally throws none.
+  }
+}
+
+absl::Status CallersException() noexcept {
+  using enum absl::StatusCode;
+  try {
+    throw;
+  } catch (const std::exception& exception) {
+    return SafeStatus(kAborted, "a callback threw: ", exception.what());
+  } catch (...) {
+    return SafeStatus(kAborted, "a callback threw");
+  }
+}
+
+absl::StatusOr<std::shared_ptr<const Source>> GuardSource(
+    std::shared_ptr<const Source> source) {
+  if (!source) return absl::InvalidArgumentError("the source is null");
+  ASSIGN_OR_RETURN(std::string name, CallOut([&] {
+                     return absl::StatusOr<std::string>(source->name());
+                   }));
+  return std::make_shared<GuardedSource>(std::move(source), std::move(name));
+}
+
+}  // namespace tally::api

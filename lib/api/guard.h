@@ -1,0 +1,41 @@
+// Keeps exceptions from crossing the interface, in either direction.
+
+#pragma once
+
+#include <memory>
+
+#include "format/status.h"
+#include "lib/include/tally/source.h"
+
+namespace tally::api {
+
+// The exception that is being handled, as a failure: one of tally's, which is a
+// want of memory, or one of the caller's code.
+absl::Status OwnException() noexcept;
+absl::Status CallersException() noexcept;
+
+// Runs the body of a public call.
+template <typename Body>
+auto Guarded(const Body& body) noexcept -> decltype(body()) {
+  try {
+    return body();
+  } catch (...) {
+    return OwnException();
+  }
+}
+
+// Runs the caller's code, perhaps on one of tally's threads.
+template <typename Callback>
+auto CallOut(const Callback& callback) noexcept -> decltype(callback()) {
+  try {
+    return callback();
+  } catch (...) {
+    return CallersException();
+  }
+}
+
+// A caller's source, made to fail as source.h says.
+absl::StatusOr<std::shared_ptr<const Source>> GuardSource(
+    std::shared_ptr<const Source> source);
+
+}  // namespace tally::api

@@ -1,0 +1,63 @@
+#include "lib/api/job.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+
+namespace tally::api {
+
+absl::Status Job::Start() {
+  constexpr int kMostThreads = 4096;
+  if (options_.threads < 0 || options_.threads > kMostThreads) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("the threads must be from 0 to ", kMostThreads));
+  }
+  return Explain(Progress(this).Advance(0));
+}
+
+Resources Job::resources() {
+  Resources resources = Resources::ForThreads(
+      options_.threads > 0 ? options_.threads : Resources::Cores());
+  if (options_.memory > 0) resources.memory = options_.memory;
+  resources.progress = Progress(this);
+  return resources;
+}
+
+Reporter Job::problems() {
+  return [this](const absl::Status& problem) {
+    Call([&] {
+      if (!options_.problem) return problem;
+      options_.problem(problem);
+      return absl::OkStatus();
+    }).IgnoreError();
+  };
+}
+
+Reporter Job::notices() {
+  return [this](const absl::Status& notice) {
+    Call([&] {
+      if (options_.notice) options_.notice(notice);
+      return absl::OkStatus();
+    }).IgnoreError();
+  };
+}
+
+void Job::Expect(uint64_t bytes) {
+  const std::lock_guard lock(mutex_);
+  progress_.total += bytes;
+}
+
+bool Job::Advance(uint64_t bytes) {
+  const auto report = [&] {
+    progress_.done += bytes;
+    // Work that was not foreseen is done before it is expected.
+    const JobProgress shown = {progress_.done,
+                               std::max(progress_.done, progress_.total)};
+    return !options_.progress || options_.progress(shown)
+               ? absl::OkStatus()
+               : absl::CancelledError("cancelled");
+  };
+  return Call(report).ok();
+}
+
+}  // namespace tally::api

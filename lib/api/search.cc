@@ -1,0 +1,53 @@
+#include "lib/api/search.h"
+
+#include <string>
+
+#include "lib/lines/records.h"
+#include "lib/pattern/matcher.h"
+#include "lib/search/search.h"
+
+namespace tally::api {
+namespace {
+
+SearchOptions SearchOptionsOf(const SearchQuery& query, Job& job) {
+  SearchOptions options = {
+      .lines = {.binary_files = query.skip_binary ? BinaryFiles::kWithoutMatch
+                                                  : BinaryFiles::kText,
+                .invert = query.invert,
+                .max_count = query.most_per_member,
+                .records = true,
+                .line_numbers = true},
+      .sort_by_path = query.sort_by_path,
+      .resources = job.resources(),
+      .problem = job.problems()};
+  for (const std::string& glob : query.include) options.filter.Include(glob);
+  for (const std::string& glob : query.exclude) options.filter.Exclude(glob);
+  return options;
+}
+
+}  // namespace
+
+absl::Status FindLines(const Archive& archive, const SearchQuery& query,
+                       const std::function<bool(const FoundLine&)>& found,
+                       Job& job) {
+  ASSIGN_OR_RETURN(const Matcher matcher,
+                   Matcher::Compile({&query.pattern, 1},
+                                    {.syntax = query.syntax,
+                                     .ignore_case = query.ignore_case,
+                                     .whole_words = query.whole_words,
+                                     .whole_lines = query.whole_lines}));
+  bool enough = false;
+  LineSink sink([&](const FoundLine& line) {
+    return job.Call([&] {
+      enough = !found(line);
+      return enough ? absl::CancelledError("enough") : absl::OkStatus();
+    });
+  });
+  const absl::Status searched =
+      Search(archive, matcher, SearchOptionsOf(query, job), sink).status();
+  if (enough) return absl::OkStatus();
+  // A search that is cancelled between two of its steps may end quietly.
+  return searched.ok() ? job.Call(absl::OkStatus) : searched;
+}
+
+}  // namespace tally::api

@@ -1,0 +1,119 @@
+#include "lib/api/values.h"
+
+#include <limits>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "format/parity.h"
+#include "lib/archive/select.h"
+
+namespace tally::api {
+namespace {
+
+using Type = MemberInfo::Type;
+
+template <auto kPublic, auto kOwn>
+constexpr bool kAgree = static_cast<int>(kPublic) == static_cast<int>(kOwn);
+
+static_assert(kAgree<Type::kFile, MemberType::kFile> &&
+              kAgree<Type::kDirectory, MemberType::kDirectory> &&
+              kAgree<Type::kSymlink, MemberType::kSymlink> &&
+              kAgree<Type::kFifo, MemberType::kFifo> &&
+              kAgree<Type::kCharacterDevice, MemberType::kCharacterDevice> &&
+              kAgree<Type::kBlockDevice, MemberType::kBlockDevice>);
+
+absl::Status CheckNewMember(const MemberInfo& info) {
+  if (info.type != Type::kFile && info.type != Type::kDirectory &&
+      info.type != Type::kSymlink) {
+    return absl::InvalidArgumentError(
+        "is not a file, a directory or a symbolic link");
+  }
+  if (info.link_target.empty() == (info.type == Type::kSymlink)) {
+    return absl::InvalidArgumentError(
+        "a symbolic link needs a target, and nothing else may have one");
+  }
+  // The writer checks the rest.
+  if (info.mode > std::numeric_limits<decltype(Member::mode)>::max()) {
+    return absl::InvalidArgumentError("its mode is out of range");
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+MemberInfo InfoOf(const Member& member) {
+  return {.path = member.path,
+          .type = static_cast<Type>(member.type),
+          .size = member.size,
+          .mode = member.mode,
+          .mtime_seconds = member.mtime.seconds,
+          .mtime_nanoseconds = member.mtime.nanoseconds,
+          .uid = member.owner->uid,
+          .gid = member.owner->gid,
+          .user = member.owner->user,
+          .group = member.owner->group,
+          .link_target = member.extras->link_target};
+}
+
+CommitInfo InfoOf(const format::Commit& commit) {
+  return {.number = commit.number,
+          .members = commit.members,
+          .content_bytes = commit.content_bytes()};
+}
+
+absl::StatusOr<CommitInfo> InfoOf(
+    const absl::StatusOr<format::Commit>& commit) {
+  RETURN_IF_ERROR(commit.status());
+  return InfoOf(*commit);
+}
+
+absl::StatusOr<Member> MemberOf(const MemberInfo& info) {
+  RETURN_IF_ERROR(CheckMemberPath(info.path));
+  RETURN_IF_ERROR(About(info.path, CheckNewMember(info)));
+  Member member = {
+      .path = info.path,
+      .type = static_cast<MemberType>(info.type),
+      .mode = static_cast<uint16_t>(info.mode),
+      .mtime = {info.mtime_seconds, info.mtime_nanoseconds},
+      .owner = Shared(Owner{info.uid, info.gid, info.user, info.group})};
+  if (info.type == Type::kSymlink) {
+    member.extras = Shared(Extras{.link_target = info.link_target});
+  }
+  return member;
+}
+
+absl::StatusOr<WriteOptions> WriteOptionsOf(const ChangeOptions& options,
+                                            format::Operation operation,
+                                            Job& job) {
+  if (options.parity_ppm > format::kMaxParityPpm) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "the parity must be from 0 to ", format::kMaxParityPpm, " millionths"));
+  }
+  return WriteOptions{.operation = operation,
+                      .parity_ppm = options.parity_ppm,
+                      .resources = job.resources(),
+                      .mended = job.notices()};
+}
+
+absl::StatusOr<std::shared_ptr<NewFile>> CreateFile(
+    const std::string& path, const ChangeOptions& options, Job& job) {
+  using enum NewFile::IfExists;
+  ASSIGN_OR_RETURN(const std::string file, FilePath(path));
+  return NewFile::Create(file, options.replace ? kReplace : kFail,
+                         job.notices());
+}
+
+absl::StatusOr<std::string> FilePath(const std::string& path) {
+  if (path.find('\0') != std::string::npos) {
+    return absl::InvalidArgumentError("a path may not hold a NUL");
+  }
+  return path == "-" ? "./-" : path;
+}
+
+absl::Status CheckMemberPath(std::string_view path) {
+  if (!path.empty() && StoredPath(path) == path) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrCat(
+      "'", ToAbsl(path), R"(': a part of the path is empty, "." or "..")"));
+}
+
+}  // namespace tally::api

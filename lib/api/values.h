@@ -1,0 +1,41 @@
+// The public values, to and from the library's own.
+
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "format/commit.h"
+#include "format/member.h"
+#include "format/status.h"
+#include "lib/api/job.h"
+#include "lib/include/tally/change.h"
+#include "lib/include/tally/member.h"
+#include "lib/io/disk_file.h"
+#include "lib/write/writer.h"
+
+namespace tally::api {
+
+MemberInfo InfoOf(const Member& member);
+CommitInfo InfoOf(const format::Commit& commit);
+absl::StatusOr<CommitInfo> InfoOf(const absl::StatusOr<format::Commit>& commit);
+
+// A member that has no content yet.
+absl::StatusOr<Member> MemberOf(const MemberInfo& info);
+
+// They refer to `job`.
+absl::StatusOr<WriteOptions> WriteOptionsOf(const ChangeOptions& options,
+                                            format::Operation operation,
+                                            Job& job);
+
+// The new file that `options` allow at `path`.
+absl::StatusOr<std::shared_ptr<NewFile>> CreateFile(
+    const std::string& path, const ChangeOptions& options, Job& job);
+
+// `path` as lib/io must be given it, if it is to be a file's.
+absl::StatusOr<std::string> FilePath(const std::string& path);
+
+// Fails unless pack could have stored a member at `path`.
+absl::Status CheckMemberPath(std::string_view path);
+
+}  // namespace tally::api

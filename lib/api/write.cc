@@ -1,0 +1,187 @@
+#include "lib/include/tally/write.h"
+
+#include <cerrno>
+#include <utility>
+
+#include "lib/api/job.h"
+#include "lib/api/values.h"
+#include "lib/archive/select.h"
+#include "lib/files/archive_change.h"
+#include "lib/files/pack.h"
+#include "lib/io/disk_file.h"
+#include "lib/merge/merge.h"
+
+namespace tally::api {
+namespace {
+
+using Committed = absl::StatusOr<CommitInfo>;
+using format::Operation;
+
+absl::StatusOr<Filler> FillerOf(const FileSet& files,
+                                const std::string& archive, Job& job) {
+  if (files.paths.empty()) return absl::InvalidArgumentError("no paths given");
+  for (const std::string& path : files.paths) {
+    RETURN_IF_ERROR(FilePath(path).status());
+  }
+  PackOptions options = {.paths = files.paths,
+                         .dereference = files.dereference,
+                         .checksum = files.checksum};
+  ASSIGN_OR_RETURN(options.directory, FilePath(files.directory));
+  for (const std::string& glob : files.exclude) options.Exclude(glob);
+  return FillWithFiles(std::move(options), archive,
+                       {.notice = job.notices(),
+                        .warning = job.problems(),
+                        .error = job.problems()});
+}
+
+absl::StatusOr<std::shared_ptr<const Source>> SourceOf(
+    const ArchiveSet::Input& input) {
+  if (input.source) return GuardSource(input.source);
+  ASSIGN_OR_RETURN(const std::string path, FilePath(input.path));
+  return OpenForReading(path);
+}
+
+Committed MergeAndPublish(std::span<const MergeInput> inputs,
+                          const std::shared_ptr<NewFile>& out,
+                          MergeOptions options) {
+  ASSIGN_OR_RETURN(const format::Commit commit,
+                   MergeArchives(inputs, out, std::move(options)));
+  RETURN_IF_ERROR(out->Publish());
+  return InfoOf(commit);
+}
+
+Committed PackJob(const std::string& archive, const FileSet& files,
+                  const ChangeOptions& options, Job& job) {
+  ASSIGN_OR_RETURN(const WriteOptions write,
+                   WriteOptionsOf(options, Operation::kPack, job));
+  ASSIGN_OR_RETURN(const std::string path, FilePath(archive));
+  ASSIGN_OR_RETURN(const Filler fill, FillerOf(files, path, job));
+  ASSIGN_OR_RETURN(const auto file, CreateFile(path, options, job));
+  return InfoOf(FillArchive(file, write, fill));
+}
+
+Committed AddJob(const std::string& archive, const FileSet& files,
+                 const ChangeOptions& options, Job& job) {
+  ASSIGN_OR_RETURN(const WriteOptions write,
+                   WriteOptionsOf(options, Operation::kAdd, job));
+  ASSIGN_OR_RETURN(const std::string path, FilePath(archive));
+  ASSIGN_OR_RETURN(const Filler fill, FillerOf(files, path, job));
+  return InfoOf(GrowArchive(path, write, job.notices(), Fills::kAgain, fill));
+}
+
+Committed RemoveJob(const std::string& archive,
+                    const std::vector<std::string>& names,
+                    const ChangeOptions& options, Job& job) {
+  // To Select, no names are all the members.
+  if (names.empty()) return absl::InvalidArgumentError("no names given");
+  for (const std::string& name : names) {
+    RETURN_IF_ERROR(FilePath(name).status());
+  }
+  ASSIGN_OR_RETURN(const WriteOptions write,
+                   WriteOptionsOf(options, Operation::kRemove, job));
+  ASSIGN_OR_RETURN(const std::string path, FilePath(archive));
+  ASSIGN_OR_RETURN(const auto file, OpenForUpdate(path, job.notices()));
+  ASSIGN_OR_RETURN(const auto writer, Writer::Update(file, write));
+  ASSIGN_OR_RETURN(const Selection selection, Select(*writer->base(), names));
+  if (!selection.misses.empty()) {
+    for (const absl::Status& miss : selection.misses) job.problems()(miss);
+    return absl::Status(selection.misses[0].code(),
+                        path + ": nothing was removed");
+  }
+  for (const Member& member : selection.members) {
+    RETURN_IF_ERROR(writer->Remove(member.path));
+  }
+  return InfoOf(writer->Commit());
+}
+
+Committed MergeJob(const std::string& archive, const ArchiveSet& archives,
+                   const ChangeOptions& options, Job& job) {
+  if (archives.inputs.empty()) {
+    return absl::InvalidArgumentError("no inputs given");
+  }
+  MergeOptions merge = {.on_conflict = archives.on_conflict,
+                        .fast = archives.fast};
+  ASSIGN_OR_RETURN(merge.write,
+                   WriteOptionsOf(options, Operation::kMerge, job));
+  merge.conflict = [&](const std::string& path) {
+    job.Call([&] {
+         if (archives.conflict) archives.conflict(path);
+         return absl::OkStatus();
+       })
+        .IgnoreError();
+  };
+
+  // First, as it takes the lock: if that is an input, no add to it can be lost.
+  ASSIGN_OR_RETURN(const auto out, CreateFile(archive, options, job));
+  std::vector<std::unique_ptr<Archive>> opened;
+  std::vector<MergeInput> inputs;
+  for (const ArchiveSet::Input& input : archives.inputs) {
+    if (!input.directory.empty()) {
+      RETURN_IF_ERROR(CheckMemberPath(input.directory));
+    }
+    ASSIGN_OR_RETURN(auto source, SourceOf(input));
+    ASSIGN_OR_RETURN(
+        opened.emplace_back(),
+        Archive::Open(std::move(source), {.mended = job.notices()}));
+    inputs.push_back({opened.back().get(), input.directory});
+  }
+  return MergeAndPublish(inputs, out, std::move(merge));
+}
+
+Committed CompactJob(const std::string& archive, const ChangeOptions& options,
+                     Job& job) {
+  ASSIGN_OR_RETURN(const WriteOptions write,
+                   WriteOptionsOf(options, Operation::kCompact, job));
+  ASSIGN_OR_RETURN(const auto out, CreateFile(archive, {.replace = true}, job));
+  if (out->replaced() == nullptr) return SystemError(archive, ENOENT);
+  ASSIGN_OR_RETURN(const auto old,
+                   Archive::Open(out->replaced(), {.mended = job.notices()}));
+  const MergeInput input = {old.get()};
+  return MergeAndPublish({&input, 1}, out, {.write = write});
+}
+
+}  // namespace
+}  // namespace tally::api
+
+namespace tally::inline v1 {
+
+absl::StatusOr<CommitInfo> PackFiles(const std::string& archive,
+                                     const FileSet& files,
+                                     const ChangeOptions& options) {
+  return api::RunJob(options.job, [&](api::Job& job) {
+    return api::PackJob(archive, files, options, job);
+  });
+}
+
+absl::StatusOr<CommitInfo> AddFiles(const std::string& archive,
+                                    const FileSet& files,
+                                    const ChangeOptions& options) {
+  return api::RunJob(options.job, [&](api::Job& job) {
+    return api::AddJob(archive, files, options, job);
+  });
+}
+
+absl::StatusOr<CommitInfo> RemoveMembers(const std::string& archive,
+                                         const std::vector<std::string>& names,
+                                         const ChangeOptions& options) {
+  return api::RunJob(options.job, [&](api::Job& job) {
+    return api::RemoveJob(archive, names, options, job);
+  });
+}
+
+absl::StatusOr<CommitInfo> Merge(const std::string& archive,
+                                 const ArchiveSet& archives,
+                                 const ChangeOptions& options) {
+  return api::RunJob(options.job, [&](api::Job& job) {
+    return api::MergeJob(archive, archives, options, job);
+  });
+}
+
+absl::StatusOr<CommitInfo> Compact(const std::string& archive,
+                                   const ChangeOptions& options) {
+  return api::RunJob(options.job, [&](api::Job& job) {
+    return api::CompactJob(archive, options, job);
+  });
+}
+
+}  // namespace tally::inline v1

@@ -1,0 +1,68 @@
+// What the calls that write are told. These are plain values, which own their
+// bytes.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "job.h"
+#include "source.h"
+
+namespace tally::inline v1 {
+
+struct ChangeOptions {
+  // Lets a call that makes a new archive replace a file of that name, with its
+  // mode and owner. Otherwise that is AlreadyExists.
+  bool replace = false;
+
+  // Parity that mends damage, in millionths of the data, up to a million. If
+  // unset, the archive's own, the most that any input has, or 1%.
+  std::optional<uint32_t> parity_ppm = std::nullopt;
+
+  JobOptions job = {};
+};
+
+// Files to be stored with all their metadata. Each field is the operand or flag
+// of `tally add` that is named beside it.
+struct FileSet {
+  // Files, and directories with all below them. Each is stored as it is named,
+  // less any leading "/", "./" or "../".
+  std::vector<std::string> paths = {};
+  std::string directory = ".";            // -C: where relative paths start.
+  std::vector<std::string> exclude = {};  // --exclude
+  bool dereference = false;               // --dereference
+  bool checksum = false;                  // --checksum
+};
+
+// Which member keeps a path whose contents differ between a merge's inputs.
+enum class OnConflict {
+  kFail,
+  kNewer,  // By mtime. The later input wins a tie.
+  kFirst,
+  kLast,
+};
+
+// Archives to be made one.
+struct ArchiveSet {
+  struct Input {
+    std::string path = {};
+    // If not empty, its members go below this: a member's path such as "v1".
+    std::string directory = {};
+    // If set, it is read in place of the file at `path`.
+    std::shared_ptr<const Source> source = nullptr;
+  };
+
+  std::vector<Input> inputs = {};
+  OnConflict on_conflict = OnConflict::kFail;
+  // Hears of each path that fails the merge, as one of the job's callbacks.
+  std::function<void(std::string_view)> conflict = nullptr;
+  // Only copies segments: shares no contents, and drops no removed ones.
+  bool fast = false;
+};
+
+}  // namespace tally::inline v1

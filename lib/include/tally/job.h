@@ -1,0 +1,42 @@
+// What a long call may use, and how it is watched and stopped.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+
+#include "absl/status/status.h"
+
+namespace tally::inline v1 {
+
+// Both are in bytes of content, and never fall. The total grows as the job
+// finds more to do, and is never less than what is done.
+struct JobProgress {
+  uint64_t done = 0;
+  uint64_t total = 0;
+};
+
+// A job calls its callbacks, these and any others, one at a time but from any
+// of its threads. If one throws, the job stops and fails with Aborted.
+struct JobOptions {
+  // 0 is one a core.
+  int threads = 0;
+
+  // About how many bytes to stay within. 0 is what the commands take.
+  uint64_t memory = 0;
+
+  // Is called at the start, and between steps: a step may be as long as sorting
+  // or decoding one segment. If it returns false, it is not called again, and
+  // the job fails with Cancelled.
+  std::function<bool(const JobProgress&)> progress = nullptr;
+
+  // Hears of what the job must leave out and can go on without: a file that
+  // cannot be read or changes meanwhile, or a member that cannot be searched.
+  // If this is empty, the first such problem fails the job.
+  std::function<void(const absl::Status&)> problem = nullptr;
+
+  // Hears of what loses nothing, such as a wait for a lock (Unavailable) or
+  // damage that parity mended (DataLoss).
+  std::function<void(const absl::Status&)> notice = nullptr;
+};
+
+}  // namespace tally::inline v1

@@ -1,0 +1,98 @@
+// Reading and searching an archive. tally.h has the failures that any call may
+// return.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "job.h"
+#include "member.h"
+#include "query.h"
+#include "source.h"
+
+namespace tally::inline v1 {
+
+struct ReaderOptions {
+  // The number of the commit to read. The latest, if unset.
+  std::optional<uint64_t> at = std::nullopt;
+
+  // About how many bytes of the archive to keep in memory between calls.
+  uint64_t cache_bytes = 16 << 20;
+
+  // Hears of damage that parity mended. The reader keeps a copy, calls it from
+  // any thread but one at a time, and ignores what it throws. It must not use
+  // the reader.
+  std::function<void(const absl::Status&)> notice = nullptr;
+};
+
+// One commit of an archive. It takes no lock, and goes on seeing that commit
+// whatever is later added, removed or compacted.
+//
+// Thread-safe, and the callbacks of List and Search may use it. Copies are
+// cheap, and share the open file, which closes with the last of them. One that
+// has been moved from may only be assigned to or destroyed.
+class Reader {
+ public:
+  // Reads the header and the commit; all else is read on demand. NotFound if
+  // there is no such file or commit.
+  static absl::StatusOr<Reader> Open(const std::string& path,
+                                     const ReaderOptions& options = {});
+
+  // Keeps `source`.
+  static absl::StatusOr<Reader> Open(std::shared_ptr<const Source> source,
+                                     const ReaderOptions& options = {});
+
+  CommitInfo commit() const;
+
+  // Visits the members whose paths begin with `prefix`, in byte order of path,
+  // on the caller's thread. Ends with success if `visit` returns false.
+  absl::Status List(std::string_view prefix,
+                    const std::function<bool(const MemberInfo&)>& visit) const;
+
+  // The member with exactly this path, if there is one. Follows no link.
+  absl::StatusOr<std::optional<MemberInfo>> Find(std::string_view path) const;
+
+  // `length` bytes of a file from `offset`, or fewer if it ends first. Decodes
+  // only what those need. NotFound if there is no such member, and
+  // InvalidArgument if it is not a regular file.
+  absl::StatusOr<std::string> Read(
+      std::string_view path, uint64_t offset = 0,
+      uint64_t length = std::numeric_limits<uint64_t>::max()) const;
+
+  // How often `bytes`, which are not empty, occur in the members, overlaps
+  // included. The time does not grow with the count. Any damage that it meets
+  // fails it, as a sum with a term missing is wrong.
+  absl::StatusOr<uint64_t> Count(std::string_view bytes,
+                                 const JobOptions& job = {}) const;
+
+  // What follows a prefix: the commonest first, and equals in byte order. Exact,
+  // and fails as Count does.
+  absl::StatusOr<std::vector<Continuation>> Next(
+      const NextQuery& query, const JobOptions& job = {}) const;
+
+  // Gives `found` the lines that `tally grep` selects, as one of the job's
+  // callbacks. Each member's lines come together and in order; the order of the
+  // members depends on the archive alone. Ends with success if `found` returns
+  // false. InvalidArgument if the pattern is malformed. Lines that came before a
+  // failure are right, but may not be all.
+  absl::Status Search(const SearchQuery& query,
+                      const std::function<bool(const FoundLine&)>& found,
+                      const JobOptions& job = {}) const;
+
+ private:
+  struct State;
+
+  explicit Reader(std::shared_ptr<const State> state);
+
+  std::shared_ptr<const State> state_;
+};
+
+}  // namespace tally::inline v1

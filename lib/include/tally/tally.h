@@ -1,0 +1,33 @@
+// All of tally's interface for programs. These rules hold throughout.
+//
+// Failures. A call returns its failure, and never throws, prints or exits. The
+// codes stay the same from release to release; the messages are for people.
+//
+//   InvalidArgument    a bad argument, or a file that is not an archive
+//   Unimplemented      an archive that needs a newer tally
+//   DataLoss           an archive that is cut short, or damaged past mending
+//   ResourceExhausted  no memory or disk space, or a limit was passed
+//   Cancelled          JobOptions::progress returned false
+//   Aborted            a callback or a Source threw an exception
+//
+// A failed system call has the code that Abseil gives to its errno value.
+//
+// Lifetimes. Unless it says otherwise, a call that has returned keeps no
+// reference to its arguments and leaves no thread running. What a callback is
+// given lasts until the callback returns.
+//
+// Names. A file's path is only that: "-" is no standard stream. A member's path
+// is any bytes but NUL, with slashes between its parts.
+//
+// Later releases. They may append fields to a struct, so set fields by name,
+// and may add enumerators, overloads and parameters with defaults. A program
+// must be compiled again for each release.
+#pragma once
+
+#include "change.h"
+#include "job.h"
+#include "member.h"
+#include "query.h"
+#include "reader.h"
+#include "source.h"
+#include "write.h"

@@ -1,0 +1,46 @@
+# What `cpack` makes: tally, with the programs and all else that is installed in
+# no named component, and libtally-dev.
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_SOURCE_GENERATOR "")
+set(CPACK_VERBATIM_VARIABLES ON)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The tally authors")
+set(CPACK_RESOURCE_FILE_LICENSE ${PROJECT_SOURCE_DIR}/LICENSE)
+set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS
+  OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+
+set(CPACK_DEBIAN_TALLY_PROGRAMS_PACKAGE_NAME tally)
+set(CPACK_DEBIAN_TALLY_PROGRAMS_PACKAGE_SECTION utils)
+set(CPACK_DEBIAN_TALLY_PROGRAMS_DESCRIPTION
+  "An archive can be searched without unpacking, added to, merged and mounted.")
+set(CPACK_DEBIAN_TALLY_PROGRAMS_PACKAGE_SHLIBDEPS ON)
+# dpkg-shlibdeps cannot see what is loaded at run time.
+set(CPACK_DEBIAN_TALLY_PROGRAMS_PACKAGE_DEPENDS libarchive13)
+set(CPACK_DEBIAN_TALLY_PROGRAMS_PACKAGE_RECOMMENDS "fuse3, libfuse3-3")
+
+# Appends to `depends` a package whose releases are named by date and differ in
+# their binary interface, so that only the one that is here will do.
+function(tally_depend_on_release package)
+  execute_process(COMMAND dpkg-query --show [[--showformat=${Version}]] ${package}
+                  OUTPUT_VARIABLE version ERROR_QUIET)
+  if(version MATCHES "^20[0-9][0-9][0-9][0-9][0-9][0-9]")
+    math(EXPR next "${CMAKE_MATCH_0} + 1")
+    set(package "${package} (>= ${CMAKE_MATCH_0}), ${package} (<< ${next})")
+  endif()
+  set(depends "${depends}, ${package}" PARENT_SCOPE)
+endfunction()
+
+set(depends "libisal-dev, libpcre2-dev, libxxhash-dev, pkgconf | pkg-config")
+tally_depend_on_release(libabsl-dev)
+tally_depend_on_release(libre2-dev)
+set(CPACK_DEBIAN_TALLY_LIBRARY_PACKAGE_NAME libtally-dev)
+set(CPACK_DEBIAN_TALLY_LIBRARY_PACKAGE_SECTION libdevel)
+set(CPACK_DEBIAN_TALLY_LIBRARY_DESCRIPTION
+  "The C++ headers and static library, for CMake and pkg-config.")
+set(CPACK_DEBIAN_TALLY_LIBRARY_PACKAGE_DEPENDS "${depends}")
+set(CPACK_DEBIAN_TALLY_LIBRARY_PACKAGE_SUGGESTS tally)
+
+include(CPack)

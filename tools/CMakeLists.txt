@@ -1,2 +1,3 @@
 add_subdirectory(tally)
 add_subdirectory(lab)
+add_subdirectory(manual)

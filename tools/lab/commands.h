@@ -1,4 +1,5 @@
-// The commands of tally-lab. main.cc describes each, and fills its arguments.
+// The commands of tally-lab. command_line.cc describes each, and fills its
+// arguments.
 
 #pragma once
 

@@ -107,25 +107,7 @@ absl::StatusOr<FoundCommit> FollowHeader(
                         mended);
 }
 
-}  // namespace
-
-absl::StatusOr<FoundCommit> ReadCommit(
-    const std::shared_ptr<const Source>& source, const FramePlace& frame,
-    const Reporter& mended) {
-  const FrameReader records(source, frame, mended);
-  ASSIGN_OR_RETURN(const std::string payload, records.Read(0));
-  auto commit = format::DecodeCommit(payload, frame.offset);
-  if (absl::IsUnimplemented(commit.status())) {
-    return About(source->name(), commit.status());  // It gives its offset.
-  }
-  if (!commit.ok()) return records.Blame(0, commit.status());
-  if (payload.size() + format::kRecordOverhead != records.body_bytes()) {
-    return records.Blame(0, Malformed("a commit has more than one record"));
-  }
-  return FoundCommit{*std::move(commit), frame};
-}
-
-absl::StatusOr<FoundCommit> FindLatestCommit(
+absl::StatusOr<FoundCommit> FindFromHeader(
     const std::shared_ptr<const Source>& source, const Reporter& mended) {
   // The size comes first. A writer fills in the header's commit_end before it
   // appends, so if that is still 0 afterwards, this size is a commit's end.
@@ -146,6 +128,55 @@ absl::StatusOr<FoundCommit> FindLatestCommit(
                    FollowHeader(source, header->commit_end, size, mended));
   found.commit.requirements.write_features |=
       header->requirements.write_features;
+  return found;
+}
+
+// Sectors that cannot be read count as zeros, in the hope that a copy or parity
+// makes up for them. If none does, the failed read is the cause to report. For
+// use from one thread.
+class FaultRecorder final : public Source {
+ public:
+  explicit FaultRecorder(const Source& source) : source_(source) {}
+
+  const std::string& name() const override { return source_.name(); }
+  absl::StatusOr<uint64_t> Size() const override { return source_.Size(); }
+  absl::Status Read(uint64_t offset, std::span<char> out) const override {
+    absl::Status status = source_.Read(offset, out);
+    if (!absl::IsDataLoss(status)) fault_.Update(status);
+    return status;
+  }
+
+  const absl::Status& fault() const { return fault_; }
+
+ private:
+  const Source& source_;
+  mutable absl::Status fault_;
+};
+
+}  // namespace
+
+absl::StatusOr<FoundCommit> ReadCommit(
+    const std::shared_ptr<const Source>& source, const FramePlace& frame,
+    const Reporter& mended) {
+  const FrameReader records(source, frame, mended);
+  ASSIGN_OR_RETURN(const std::string payload, records.Read(0));
+  auto commit = format::DecodeCommit(payload, frame.offset);
+  if (absl::IsUnimplemented(commit.status())) {
+    return About(source->name(), commit.status());  // It gives its offset.
+  }
+  if (!commit.ok()) return records.Blame(0, commit.status());
+  if (payload.size() + format::kRecordOverhead != records.body_bytes()) {
+    return records.Blame(0, Malformed("a commit has more than one record"));
+  }
+  return FoundCommit{*std::move(commit), frame};
+}
+
+absl::StatusOr<FoundCommit> FindLatestCommit(
+    const std::shared_ptr<const Source>& source, const Reporter& mended) {
+  const auto watched = std::make_shared<FaultRecorder>(*source);
+  auto found = FindFromHeader(watched, mended);
+  if (found.ok() || absl::IsUnimplemented(found.status())) return found;
+  RETURN_IF_ERROR(watched->fault());
   return found;
 }
 

@@ -61,6 +61,17 @@ absl::Status WriteZipEntry(const Member& member, Content& content,
   }
 }
 
+void FitTimeToZip(Member& member, const Listener& listener) {
+  const int64_t nearest =
+      std::clamp<int64_t>(member.mtime.seconds, 0, UINT32_MAX);
+  if (nearest == member.mtime.seconds) return;
+  member.mtime = {nearest};
+  listener.warning(
+      About(member.path,
+            absl::OutOfRangeError(
+                "its time is changed, as a zip holds only 1970 to 2106")));
+}
+
 absl::Status WriteZip(const Archive& archive, std::vector<Member> members,
                       const Resources& resources, const Listener& listener,
                       File& out) {
@@ -73,6 +84,7 @@ absl::Status WriteZip(const Archive& archive, std::vector<Member> members,
                                "left out, as a zip holds no FIFO or device")));
     return true;
   });
+  for (Member& member : members) FitTimeToZip(member, listener);
   ASSIGN_OR_RETURN(const auto zip, ForeignWriter::OpenZip(out));
   RETURN_IF_ERROR(VisitContents(
       archive, members, Visits::kSerial, resources,

@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <filesystem>
 #include <optional>
 #include <utility>
 
@@ -60,9 +59,7 @@ std::optional<uint64_t> TotalSize(std::span<const std::string> paths) {
 }
 
 absl::StatusOr<Descriptor> Spool(Content& content) {
-  std::error_code error;
-  const std::string directory = std::filesystem::temp_directory_path(error);
-  if (error) return SystemError("$TMPDIR", error.value());
+  const std::string directory = ScratchDirectory();
   auto file = CreatePendingFile(directory, 0600);
   if (!file.ok()) return About(directory, file.status());
   RETURN_IF_ERROR(WriteContent(content, file->descriptor.get(), directory));

@@ -64,6 +64,7 @@ class Replay {
     TakeNamed();
     for (auto& [path, member] : members_) {
       if (member) {
+        if (outdated_.contains(path)) survivors_.outdated.push_back(path);
         survivors_.members.push_back(*std::move(member));
       } else {
         survivors_.lost.push_back(path);
@@ -82,8 +83,9 @@ class Replay {
     const auto [it, is_new] = adopted_.try_emplace(frame.offset);
     if (!is_new) return it->second;
     const auto segment = Segment::Open(Open(frame));
-    if (absl::IsUnimplemented(segment.status()))
+    if (absl::IsUnimplemented(segment.status())) {
       newer_.Update(segment.status());
+    }
     if (segment.ok()) {
       auto& segments = survivors_.commit.segments;
       it->second = static_cast<SegmentId>(segments.size());
@@ -139,10 +141,24 @@ class Replay {
     for (const auto& [path, named] : std::exchange(named_, {})) {
       std::optional<Member> member = named.Assemble();
       survivors_.from_names = true;
-      // An older version that is whole is worth more than a part of a new one.
-      if (member || !members_.contains(path))
-        members_[path] = std::move(member);
+      if (member) {
+        Keep(*std::move(member));
+      } else {
+        Miss(named.parts.begin()->second.first.member);
+      }
     }
+  }
+
+  void Keep(Member member) {
+    outdated_.erase(member.path);
+    std::optional<Member>& slot = members_[member.path];
+    slot = std::move(member);
+  }
+
+  // An older version that is whole is worth more than a part of a new one.
+  void Miss(const Member& member) {
+    const std::optional<Member>& older = members_[member.path];
+    if (older && older->mtime != member.mtime) outdated_.insert(member.path);
   }
 
   // With the commit lost, only the names tell which segment has which id.
@@ -168,14 +184,16 @@ class Replay {
       members_.erase(entry.path);
       return true;
     }
-    std::optional<Member>& slot = members_[entry.path];
     for (Extent& extent : entry.extents) {
       if (extent.hole) continue;
       const auto id = ids_.find(extent.piece.segment);
-      if (id == ids_.end()) return false;
+      if (id == ids_.end()) {
+        Miss(entry);
+        return false;
+      }
       extent.piece.segment = id->second;
     }
-    slot = std::move(entry);
+    Keep(std::move(entry));
     return true;
   }
 
@@ -207,6 +225,7 @@ class Replay {
   std::map<SegmentId, SegmentId> ids_;  // From the archive's to the survivors'.
   std::map<std::string, NamedMember> named_;  // Since the last catalog.
   std::map<std::string, std::optional<Member>> members_;  // Nothing if lost.
+  std::set<std::string> outdated_;
 };
 
 }  // namespace

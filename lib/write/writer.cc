@@ -116,6 +116,7 @@ absl::Status Writer::StoreCut(const Cut& cut, std::span<const Member> members,
     const ByteCounts counts = CountBytes(cut.bytes);
     const auto piece = store_.Put(cut, counts, members);
     RETURN_IF_ERROR(appender_.Fail(piece.status()));
+    if (file_->is_pipe()) ledger_.KeepCounts(*piece, counts);
     content.extents.push_back({cut.bytes.size(), *piece});
     content.traits.push_back(TextTraits::OfPiece(cut.bytes));
     AddByteCounts(counts, 1, content.counts);
@@ -135,8 +136,9 @@ absl::Status Writer::Put(std::vector<Member> members, Content& content) {
   }
 
   Stored stored;
-  RETURN_IF_ERROR(cutter_.Run(
-      content, [&](const Cut& cut) { return StoreCut(cut, members, stored); }));
+  RETURN_IF_ERROR(cutter_.Run(content, members[0].path, [&](const Cut& cut) {
+    return StoreCut(cut, members, stored);
+  }));
 
   ledger_.AddCounts(stored.counts, members.size());
   for (Member& member : members) {
@@ -216,7 +218,8 @@ absl::StatusOr<SegmentId> Writer::CopySegment(const Archive& from,
 absl::Status Writer::WriteCommit() {
   meter_.Expect(0);
   RETURN_IF_ERROR(store_.Flush());
-  RETURN_IF_ERROR(ledger_.Settle(options_.resources.threads, commit_));
+  RETURN_IF_ERROR(
+      ledger_.Settle(content_bytes_, options_.resources.threads, commit_));
   RETURN_IF_ERROR(
       changes_.Write(options_.layout.catalog_page_members, appender_, commit_));
   // An old archive that contradicts itself must not be made unreadable.

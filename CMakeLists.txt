@@ -1,7 +1,11 @@
 cmake_minimum_required(VERSION 3.25)
-project(tally VERSION 1.0.0 LANGUAGES CXX)
+project(tally VERSION 1.0.0 LANGUAGES CXX
+        DESCRIPTION "An archiver whose compressed data is a full-text index")
 
-option(BUILD_TESTING "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+if(PROJECT_IS_TOP_LEVEL)
+  option(BUILD_TESTING "Build the tests and benchmarks" ON)
+endif()
+option(TALLY_PROGRAMS "Build the programs as well as the library" ${PROJECT_IS_TOP_LEVEL})
 option(TALLY_WERROR "Treat warnings as errors" OFF)
 option(TALLY_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
 set(TALLY_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
@@ -18,6 +22,9 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
+# The library may go into a shared object, which need not export it.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers)
@@ -40,6 +47,9 @@ endif()
 
 include(GNUInstallDirs)
 include(lib/dependencies.cmake)
+# What is installed cannot refer to an Abseil that another project is building.
+get_target_property(abseil_is_installed absl::statusor IMPORTED)
+option(TALLY_INSTALL_LIBRARY "Install the library" ${abseil_is_installed})
 
 # tally_library(NAME SOURCES file... [DEPS target...]): one folder's code.
 function(tally_library name)
@@ -51,7 +61,16 @@ endfunction()
 
 add_subdirectory(format)
 add_subdirectory(lib)
+if(NOT TALLY_PROGRAMS)
+  return()
+endif()
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME tally_programs)
 add_subdirectory(tools)
+install(FILES LICENSE TYPE DOC RENAME copyright)
+if(NOT PROJECT_IS_TOP_LEVEL)
+  return()
+endif()
+include(tools/debian.cmake)
 if(TALLY_FUZZ)
   add_subdirectory(fuzz)
 endif()

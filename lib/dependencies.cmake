@@ -22,8 +22,19 @@ function(tally_dependency target)
   target_link_libraries(${target} INTERFACE "$<LINK_GROUP:RESCAN,${files}>" Threads::Threads)
 endfunction()
 
-tally_dependency(tally_abseil absl_statusor absl_strings absl_str_format
-                 absl_flat_hash_map absl_flat_hash_set)
+set(tally_abseil_modules absl_statusor absl_strings absl_str_format
+                         absl_flat_hash_map absl_flat_hash_set)
+list(TRANSFORM tally_abseil_modules REPLACE ^absl_ absl:: OUTPUT_VARIABLE tally_abseil_targets)
+if(NOT TARGET absl::statusor)
+  find_package(absl REQUIRED CONFIG)
+endif()
+if(PROJECT_IS_TOP_LEVEL)
+  tally_dependency(tally_abseil ${tally_abseil_modules})
+else()  # One Abseil must serve the whole program, so it is the project's.
+  add_library(tally_abseil INTERFACE)
+  target_link_libraries(tally_abseil INTERFACE ${tally_abseil_targets} Threads::Threads)
+endif()
+
 tally_dependency(tally_isal libisal)
 tally_dependency(tally_pcre2 libpcre2-8)
 tally_dependency(tally_re2 re2)

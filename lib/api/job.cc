@@ -42,6 +42,16 @@ Reporter Job::notices() {
   };
 }
 
+PathVisitor Job::Relay(const PathVisitor& callback) {
+  if (!callback) return nullptr;
+  return [this, callback](std::string_view path) {
+    Call([&] {
+      callback(path);
+      return absl::OkStatus();
+    }).IgnoreError();
+  };
+}
+
 void Job::Expect(uint64_t bytes) {
   const std::lock_guard lock(mutex_);
   progress_.total += bytes;

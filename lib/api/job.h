@@ -24,10 +24,12 @@ class Job final : private Watcher {
   // Checks the options, and reports progress for the first time.
   absl::Status Start();
 
-  // These three refer to the job.
+  // These refer to the job.
   Resources resources();
   Reporter problems();
   Reporter notices();
+  // Empty if `callback` is.
+  PathVisitor Relay(const PathVisitor& callback);
 
   // Runs `callback`, which returns a status, unless the job has stopped. A
   // failure stops the job. Returns what stopped it, if anything has.

@@ -25,8 +25,8 @@ using api::RunJob;
 // No job is there to be stopped, and the read has come out right.
 Reporter OneAtATimeAndUnfailing(const Reporter& notice) {
   if (!notice) return nullptr;
-  return [notice, mutex = std::make_shared<std::mutex>()](
-             const absl::Status& status) {
+  return [notice,
+          mutex = std::make_shared<std::mutex>()](const absl::Status& status) {
     const std::lock_guard lock(*mutex);
     api::CallOut([&] {
       notice(status);

@@ -168,7 +168,8 @@ absl::Status Transaction::Put(const MemberInfo& member,
 
 absl::Status Transaction::Put(const MemberInfo& member, const Source& content) {
   return State::Step(state_.get(), [&]() -> absl::Status {
-    const std::shared_ptr<const Source> borrowed(&content, [](const Source*) {});
+    const std::shared_ptr<const Source> borrowed(&content,
+                                                 [](const Source*) {});
     ASSIGN_OR_RETURN(const auto source, api::GuardSource(borrowed));
     ASSIGN_OR_RETURN(const uint64_t size, source->Size());
     SourceContent bytes(*source, size);

@@ -92,7 +92,8 @@ absl::StatusOr<WriteOptions> WriteOptionsOf(const ChangeOptions& options,
   return WriteOptions{.operation = operation,
                       .parity_ppm = options.parity_ppm,
                       .resources = job.resources(),
-                      .mended = job.notices()};
+                      .mended = job.notices(),
+                      .changed = job.Relay(options.changed)};
 }
 
 absl::StatusOr<std::shared_ptr<NewFile>> CreateFile(

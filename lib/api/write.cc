@@ -103,13 +103,7 @@ Committed MergeJob(const std::string& archive, const ArchiveSet& archives,
                         .fast = archives.fast};
   ASSIGN_OR_RETURN(merge.write,
                    WriteOptionsOf(options, Operation::kMerge, job));
-  merge.conflict = [&](const std::string& path) {
-    job.Call([&] {
-         if (archives.conflict) archives.conflict(path);
-         return absl::OkStatus();
-       })
-        .IgnoreError();
-  };
+  merge.conflict = job.Relay(archives.conflict);
 
   // First, as it takes the lock: if that is an input, no add to it can be lost.
   ASSIGN_OR_RETURN(const auto out, CreateFile(archive, options, job));

@@ -43,4 +43,7 @@ class MemoryContent final : public Content {
 // Hears of a problem that does not stop the job. Called from any thread.
 using Reporter = std::function<void(const absl::Status&)>;
 
+// Hears of a member's path.
+using PathVisitor = std::function<void(std::string_view)>;
+
 }  // namespace tally

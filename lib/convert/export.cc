@@ -24,7 +24,8 @@ bool InTreeOrder(const std::string& a, const std::string& b) {
 // directory's time and mode as soon as it has left it, so directories come
 // after all files, and each is followed by the other things that it holds.
 absl::Status WriteTar(const Archive& archive, std::vector<Member> members,
-                      const Resources& resources, PaxWriter tar) {
+                      const Resources& resources, const Listener& listener,
+                      PaxWriter tar) {
   std::sort(members.begin(), members.end(),
             [](const Member& a, const Member& b) {
               return InTreeOrder(a.path, b.path);
@@ -33,18 +34,22 @@ absl::Status WriteTar(const Archive& archive, std::vector<Member> members,
   const auto has_bytes = [&](size_t i) {
     return members[i].type == MemberType::kFile && targets[i] == i;
   };
-  RETURN_IF_ERROR(VisitContents(
-      archive, members, Visits::kSerial, resources,
-      [&](size_t i, Content& content) {
-        if (!has_bytes(i)) return absl::OkStatus();
-        return About(members[i].path, tar.PutFile(members[i], content));
-      }));
+  RETURN_IF_ERROR(VisitContents(archive, members, Visits::kSerial, resources,
+                                [&](size_t i, Content& content) {
+                                  if (!has_bytes(i)) return absl::OkStatus();
+                                  RETURN_IF_ERROR(
+                                      About(members[i].path,
+                                            tar.PutFile(members[i], content)));
+                                  listener.delivered(members[i].path);
+                                  return absl::OkStatus();
+                                }));
   for (size_t i = 0; i < members.size(); ++i) {
-    if (targets[i] != i) {
-      RETURN_IF_ERROR(tar.PutHardLink(members[i], members[targets[i]].path));
-    } else if (!has_bytes(i)) {
-      RETURN_IF_ERROR(tar.PutNode(members[i]));
-    }
+    if (has_bytes(i)) continue;
+    RETURN_IF_ERROR(
+        targets[i] == i
+            ? tar.PutNode(members[i])
+            : tar.PutHardLink(members[i], members[targets[i]].path));
+    listener.delivered(members[i].path);
   }
   return tar.Finish();
 }
@@ -89,8 +94,11 @@ absl::Status WriteZip(const Archive& archive, std::vector<Member> members,
   RETURN_IF_ERROR(VisitContents(
       archive, members, Visits::kSerial, resources,
       [&](size_t i, Content& content) {
-        return About(members[i].path, WriteZipEntry(members[i], content,
-                                                    resources.progress, *zip));
+        RETURN_IF_ERROR(About(
+            members[i].path,
+            WriteZipEntry(members[i], content, resources.progress, *zip)));
+        listener.delivered(members[i].path);
+        return absl::OkStatus();
       }));
   return zip->Close();
 }
@@ -121,7 +129,7 @@ absl::Status Export(const Archive& archive, std::vector<Member> members,
   }
   if (!format.compression) {
     uint64_t end = 0;
-    return WriteTar(archive, std::move(members), resources,
+    return WriteTar(archive, std::move(members), resources, listener,
                     PaxWriter([&](std::string_view bytes) {
                       end += bytes.size();
                       return out.Write(end - bytes.size(), bytes);
@@ -130,7 +138,7 @@ absl::Status Export(const Archive& archive, std::vector<Member> members,
   ASSIGN_OR_RETURN(const auto stream,
                    ForeignWriter::OpenCompressed(*format.compression, out));
   RETURN_IF_ERROR(WriteTar(
-      archive, std::move(members), resources,
+      archive, std::move(members), resources, listener,
       PaxWriter([&](std::string_view bytes) { return stream->Write(bytes); })));
   return stream->Close();
 }

@@ -45,6 +45,13 @@ bool IsZipOr7z(std::string_view head) {
          head.starts_with("7z\xbc\xaf\x27\x1c");
 }
 
+// Tars from before POSIX have no signature.
+bool IsTar(std::string_view head) {
+  constexpr size_t kSignatureOffset = 257;
+  return head.size() > kSignatureOffset &&
+         head.substr(kSignatureOffset).starts_with("ustar");
+}
+
 // Nothing unless all are regular files.
 std::optional<uint64_t> TotalSize(std::span<const std::string> paths) {
   uint64_t total = 0;
@@ -201,6 +208,18 @@ absl::Status Import(std::span<const std::string> paths,
     RETURN_IF_ERROR(importer.ImportFile(input.fd.get(), input.name));
   }
   return absl::OkStatus();
+}
+
+bool LooksImportable(const std::string& path) {
+  if (path == "-" || !TotalSize({&path, 1})) return false;
+  const auto input = NamedStream::Open(path);
+  if (!input.ok()) return false;
+  StreamContent stream(input->fd.get(), path);
+  PeekedContent raw(stream);
+  const auto compression = CompressionOf(raw.head());
+  if (!compression) return IsTar(raw.head()) || IsZipOr7z(raw.head());
+  const auto plain = Decompress(*compression, raw, path);
+  return plain.ok() && IsTar(PeekedContent(**plain).head());
 }
 
 }  // namespace tally

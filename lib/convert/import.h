@@ -18,4 +18,7 @@ namespace tally {
 absl::Status Import(std::span<const std::string> paths,
                     const Listener& listener, Writer& writer);
 
+// Whether `path` is a regular file that begins as one of those formats does.
+bool LooksImportable(const std::string& path);
+
 }  // namespace tally

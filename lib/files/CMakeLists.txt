@@ -1,5 +1,6 @@
 tally_library(tally_files
   SOURCES
+    archive_change.cc
     batches.cc
     changes.cc
     clearing.cc

@@ -106,7 +106,7 @@ class Extractor {
       RETURN_IF_ERROR(options_.resources.progress.Advance(0));
       const absl::Status made = destination_.MakeDirectory(cursor_, directory);
       if (made.ok()) made_directories_.push_back(&directory);
-      RETURN_IF_ERROR(Settle(made));
+      RETURN_IF_ERROR(Settle(directory, made));
     }
     ASSIGN_OR_RETURN(const std::vector<char> made, MakeEach(originals_));
 
@@ -115,7 +115,9 @@ class Extractor {
     Cursor to_target = destination_.NewCursor();
     for (Link& link : links_) {
       RETURN_IF_ERROR(options_.resources.progress.Advance(0));
-      if (!made[link.target] || !MakeLink(to_target, link).ok()) {
+      if (made[link.target] && MakeLink(to_target, link).ok()) {
+        listener_.delivered(link.member.path);
+      } else {
         copies.push_back(std::move(link.member));
       }
     }
@@ -140,7 +142,7 @@ class Extractor {
           const absl::Status status = Make(cursor, members[i], content);
           cursors.Return(std::move(cursor));
           made[i] = status.ok();
-          return Settle(status);
+          return Settle(members[i], status);
         }));
     return made;
   }
@@ -153,8 +155,10 @@ class Extractor {
     return destination_.MakeFile(cursor, member, named);
   }
 
-  // Reports one member's failure, or returns it if the rest would fail too.
-  absl::Status Settle(const absl::Status& status) const {
+  // Reports how one member fared, or returns a failure that the rest would
+  // share.
+  absl::Status Settle(const Member& member, const absl::Status& status) const {
+    if (status.ok()) listener_.delivered(member.path);
     if (absl::IsResourceExhausted(status) || absl::IsCancelled(status)) {
       return status;
     }

@@ -13,6 +13,9 @@ struct Listener {
   Reporter warning = [](const absl::Status&) {};
   // A member could not be delivered.
   Reporter error = [](const absl::Status&) {};
+
+  // A member has been extracted or exported.
+  PathVisitor delivered = [](std::string_view) {};
 };
 
 }  // namespace tally

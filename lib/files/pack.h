@@ -44,6 +44,12 @@ struct PackOptions {
   std::optional<Time> epoch;
   // If set, "app.log.gz" is stored as "app.log".
   Decompressor decompress;
+
+  // Adds to `excludes`. As in GNU tar, slashes at its end do not count.
+  void Exclude(std::string glob) {
+    while (glob.ends_with('/')) glob.pop_back();
+    if (!glob.empty()) excludes.push_back(std::move(glob));
+  }
 };
 
 // Puts the files in `writer`, where they replace members of the same path, and

@@ -1,5 +1,5 @@
-// All of an archive's I/O passes through these two interfaces. Their failures
-// name the file.
+// All of an archive's I/O passes through Source and File. Their failures name
+// the file.
 
 #pragma once
 
@@ -10,19 +10,9 @@
 #include <string_view>
 
 #include "format/status.h"
+#include "lib/include/tally/source.h"
 
 namespace tally {
-
-// Bytes to read at any offset. Thread-safe.
-class Source {
- public:
-  virtual ~Source() = default;
-
-  virtual const std::string& name() const = 0;
-  virtual absl::StatusOr<uint64_t> Size() const = 0;
-  // Fills `out`. DataLoss if the source ends first.
-  virtual absl::Status Read(uint64_t offset, std::span<char> out) const = 0;
-};
 
 // A source that one thread may also write. Until Sync returns, a crash may
 // lose, reorder or tear any write.

@@ -3,6 +3,7 @@ tally_library(tally_lines
     colors.cc
     json_printer.cc
     printer.cc
+    records.cc
     searcher.cc
     selector.cc
     sink.cc

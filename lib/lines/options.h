@@ -39,6 +39,7 @@ struct LineOptions {
   bool raw = false;
 
   bool json = false;            // --json. It needs Report::kLines.
+  bool records = false;         // For a LineSink. So does this.
   bool with_name = true;        // -H, -h
   bool line_numbers = false;    // -n
   bool byte_offsets = false;    // -b

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "lib/lines/printer.h"
+#include "lib/lines/records.h"
 #include "lib/lines/selector.h"
 #include "lib/pattern/utf16.h"
 
@@ -20,6 +21,15 @@ absl::Status LineTooLong() {
   return absl::ResourceExhaustedError("a line is longer than 1 GiB");
 }
 
+std::unique_ptr<Printer> MakePrinter(const LineOptions& options,
+                                     PrintBuffer& out) {
+  if (options.report == Report::kLines) {
+    if (options.json) return MakeJsonPrinter(out);
+    if (options.records) return MakeRecordPrinter(out);
+  }
+  return MakeTextPrinter(options, out);
+}
+
 }  // namespace
 
 // Bytes pass through up to three stages: UTF-16 becomes UTF-8, NULs become
@@ -29,9 +39,7 @@ class LineSearcher::State {
   State(const Matcher& matcher, const LineOptions& options, Sink& sink)
       : options_(options),
         out_(sink),
-        printer_(options.json && options.report == Report::kLines
-                     ? MakeJsonPrinter(out_)
-                     : MakeTextPrinter(options, out_)),
+        printer_(MakePrinter(options, out_)),
         selector_(matcher, options, *printer_) {}
 
   void Begin(const Subject& subject) {

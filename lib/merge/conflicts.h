@@ -8,16 +8,10 @@
 
 #include "format/status.h"
 #include "lib/base/progress.h"
+#include "lib/include/tally/change.h"
 #include "lib/merge/inventory.h"
 
 namespace tally {
-
-enum class OnConflict {
-  kFail,
-  kNewer,  // By mtime. The later input wins a tie.
-  kFirst,
-  kLast,
-};
 
 // A file that gave way to one of the same size. It is a conflict unless their
 // bytes are equal.

@@ -24,7 +24,7 @@ struct MergeOptions {
   WriteOptions write;
   OnConflict on_conflict = OnConflict::kFail;
   // Hears of each path that makes the merge fail, in order.
-  std::function<void(const std::string&)> conflict;
+  PathVisitor conflict;
   // Copy the segments as they are: share nothing, and leave dead pieces in.
   bool fast = false;
   // For what must wait its turn and does not fit in memory.

@@ -4,14 +4,9 @@
 
 #include <cstddef>
 
-namespace tally {
+#include "lib/include/tally/query.h"
 
-enum class Syntax {
-  kBasic,     // -G
-  kExtended,  // -E
-  kFixed,     // -F
-  kPerl,      // -P
-};
+namespace tally {
 
 struct PatternOptions {
   Syntax syntax = Syntax::kBasic;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <mutex>
+#include <set>
 
 #include "lib/query/merged_trie.h"
 
@@ -83,6 +84,7 @@ class ContinuationSearch {
       : trie_(trie),
         options_(options),
         threads_(resources.threads),
+        progress_(resources.progress),
         widest_(options.most == ContinuationOptions::kAll
                     ? kTasksPerThread * threads_
                     : resources.memory / 8 / (kBranchBytes + options.length)),
@@ -110,6 +112,7 @@ class ContinuationSearch {
         }
       }
       RETURN_IF_ERROR(trie_.Trim());
+      RETURN_IF_ERROR(progress_.Advance(0));
     }
     return leaders_.Take();
   }
@@ -199,6 +202,7 @@ class ContinuationSearch {
   MergedTrie& trie_;
   const ContinuationOptions& options_;
   const int threads_;
+  const Progress progress_;
   const size_t widest_;
   Leaders leaders_;
   std::vector<Branch> frontier_;  // A heap with the best on top.
@@ -217,6 +221,17 @@ Scope ScopeOf(const ContinuationOptions& options) {
 }
 
 }  // namespace
+
+ContinuationOptions ContinuationOptions::For(const NextQuery& query) {
+  constexpr uint32_t kDefaultFieldBytes = 1024;
+  ContinuationOptions options = {.prefix = query.prefix, .most = query.most};
+  for (const char byte : std::set(query.until.begin(), query.until.end())) {
+    options.delimiters.emplace_back(1, byte);
+  }
+  if (!query.until.empty()) options.length = kDefaultFieldBytes;
+  if (query.length > 0) options.length = query.length;
+  return options;
+}
 
 absl::StatusOr<std::vector<Continuation>> FindContinuations(
     Archives archives, const ContinuationOptions& options,

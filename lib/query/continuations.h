@@ -7,14 +7,19 @@
 #include <string>
 #include <vector>
 
+#include "lib/include/tally/query.h"
 #include "lib/query/question.h"
 
 namespace tally {
 
 inline constexpr uint32_t kMaxContinuationBytes = 1 << 28;
+// The most that a user may ask for. Records are longer.
+inline constexpr uint32_t kMaxNextBytes = 1 << 16;
 
 struct ContinuationOptions {
   static constexpr uint64_t kAll = std::numeric_limits<uint64_t>::max();
+
+  static ContinuationOptions For(const NextQuery& query);
 
   // If empty, every offset in every member counts as an occurrence.
   std::string prefix;
@@ -27,13 +32,6 @@ struct ContinuationOptions {
   // The prefix begins with a newline, which also stands for a member's start.
   bool leading_newline = false;
   uint64_t most = kAll;
-};
-
-struct Continuation {
-  uint64_t count = 0;
-  std::string text;
-
-  friend bool operator==(const Continuation&, const Continuation&) = default;
 };
 
 // The commonest first, and equals in byte order. Exact. A text that a delimiter

@@ -66,6 +66,7 @@ absl::StatusOr<std::optional<Member>> Changes::Put(Member entry, Kind kind) {
   } else {
     return displaced;
   }
+  if (changed_ && counted && !slot->counted) changed_(entry.path);
   *slot = {std::move(entry), in_base, differs, counted};
   by_path_.emplace(slot->member.path, slot);
   differing_ += differs;

@@ -19,8 +19,9 @@ class Changes {
   // A move gives a member's bytes a new place, and is not counted as a change.
   enum class Kind { kChange, kMove };
 
-  // `base` is null for a new archive.
-  explicit Changes(const Archive* base) : base_(base) {}
+  // `base` is null for a new archive. `changed` may be empty.
+  Changes(const Archive* base, PathVisitor changed)
+      : base_(base), changed_(std::move(changed)) {}
 
   absl::StatusOr<std::optional<Member>> Find(std::string_view path) const;
 
@@ -49,6 +50,7 @@ class Changes {
   std::vector<const Member*> Tally(format::Commit& commit) const;
 
   const Archive* const base_;
+  const PathVisitor changed_;
   std::deque<Entry> entries_;
   // The keys point into the entries.
   absl::flat_hash_map<std::string_view, Entry*> by_path_;

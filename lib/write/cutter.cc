@@ -37,8 +37,8 @@ absl::Status Cutter::Run(Content& content, std::string_view name,
     if (stretch.end()) break;
     const uint64_t size = next.offset + staged + hole;
     if (stretch.hole + stretch.bytes.size() > format::kMaxMemberBytes - size) {
-      return absl::InvalidArgumentError(
-          absl::StrCat(ToAbsl(name), ": larger than ", format::kMaxMemberBytes, " bytes"));
+      return absl::InvalidArgumentError(absl::StrCat(
+          ToAbsl(name), ": larger than ", format::kMaxMemberBytes, " bytes"));
     }
     hole += stretch.hole;
     if (hole > 0 && !stretch.bytes.empty()) {

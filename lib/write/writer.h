@@ -37,6 +37,8 @@ struct WriteOptions {
   // by reading them back. For inputs whose duplicates cannot be found ahead.
   bool read_back = false;
   Reporter mended;
+  // Hears once of each path that is added, replaced or removed.
+  PathVisitor changed;
 };
 
 // Nothing takes effect until Commit. A writer that is dropped before then cuts

@@ -182,7 +182,8 @@ TEST(Damage, AFileThatCannotBeReadIsNotCalledForeignOrCut) {
 TEST(Damage, RepairPutsNoZerosForBytesThatItCannotRead) {
   std::mt19937 random(7);
   Recipe recipe((WriteOptions()));
-  const std::string good = recipe.File("a", RandomBytes(random, 50'000)).Bytes();
+  const std::string good =
+      recipe.File("a", RandomBytes(random, 50'000)).Bytes();
   const auto repair = [&](uint64_t bad_end, File& out) {
     const auto disk = std::make_shared<BadDisk>(good, 4096, bad_end);
     return Repair(**Archive::Open(disk), out).status();
@@ -302,7 +303,9 @@ TEST(Salvage, RecoversFilesFromSegmentsAlone) {
 TEST(Salvage, NamesTheMembersOfWhichItHasAnEarlierVersion) {
   std::mt19937 random(3);
   Recipe recipe;
-  recipe.File("kept", "same").Put({.path = "log", .mtime = {1}}, "old").Commit();
+  recipe.File("kept", "same")
+      .Put({.path = "log", .mtime = {1}}, "old")
+      .Commit();
   const uint64_t first_end = recipe.Bytes().size();
   recipe.Put({.path = "log", .mtime = {2}}, RandomString(random, 600, "ab\n"));
   const format::Commit commit = recipe.Open()->commit();

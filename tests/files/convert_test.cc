@@ -129,11 +129,12 @@ TEST_F(ConvertTest, LinksAndReplacedEntriesCanBeImportedIntoAPipe) {
     }
     bool is_pipe() const override { return true; }
   };
-  ASSERT_EQ(scratch_
-                .Run("seq 300 >f; ln f link; echo old >g; tar cf x.tar f g link\n"
-                     "echo newer >g; tar rf x.tar g")
-                .err,
-            "");
+  ASSERT_EQ(
+      scratch_
+          .Run("seq 300 >f; ln f link; echo old >g; tar cf x.tar f g link\n"
+               "echo newer >g; tar rf x.tar g")
+          .err,
+      "");
   const std::string tar = scratch_.Path("x.tar");
   const auto pipe = std::make_shared<Pipe>();
   ASSERT_OK_AND_ASSIGN(const auto writer,

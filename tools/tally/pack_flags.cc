@@ -1,8 +1,5 @@
 #include "tools/tally/pack_flags.h"
 
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <cstdlib>
 
@@ -42,15 +39,6 @@ absl::StatusOr<std::optional<Time>> SourceDateEpoch() {
       "SOURCE_DATE_EPOCH is not a whole number of seconds");
 }
 
-void SkipArchive(const std::string& path, PackOptions& options) {
-  struct stat status;
-  const int result =
-      path == "-" ? fstat(STDOUT_FILENO, &status) : stat(path.c_str(), &status);
-  if (result == 0 && S_ISREG(status.st_mode)) {
-    options.skipped.push_back(FileId::Of(status));
-  }
-}
-
 }  // namespace
 
 void PackFlags::Declare(Arguments& arguments) {
@@ -67,9 +55,8 @@ void PackFlags::Declare(Arguments& arguments) {
                    });
   arguments.Option("--exclude", "GLOB",
                    "Skip what matches, at any depth; may be repeated.",
-                   [this](std::string glob) {
-                     while (glob.ends_with('/')) glob.pop_back();
-                     if (!glob.empty()) options_.excludes.push_back(glob);
+                   [this](const std::string& glob) {
+                     options_.Exclude(glob);
                      return absl::OkStatus();
                    });
   arguments.Option("-T,--files-from", "FILE",
@@ -111,15 +98,6 @@ absl::StatusOr<PackOptions> PackFlags::Options() const {
     ASSIGN_OR_RETURN(options.epoch, SourceDateEpoch());
   }
   return options;
-}
-
-Filler FillWithFiles(PackOptions options, std::string path,
-                     const Listener& listener) {
-  return [options = std::move(options), path = std::move(path),
-          &listener](Writer& writer) mutable {
-    SkipArchive(path, options);  // Only now is it locked, and so the same file.
-    return Pack(options, listener, writer);
-  };
 }
 
 }  // namespace tally::cli

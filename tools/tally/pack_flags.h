@@ -5,7 +5,6 @@
 
 #include "lib/files/pack.h"
 #include "tools/tally/command.h"
-#include "tools/tally/outputs.h"
 
 namespace tally::cli {
 
@@ -25,9 +24,5 @@ class PackFlags {
   std::vector<std::string> lists_;
   bool null_ = false;
 };
-
-// Packs what `options` name, less the archive at `path` itself.
-Filler FillWithFiles(PackOptions options, std::string path,
-                     const Listener& listener);
 
 }  // namespace tally::cli

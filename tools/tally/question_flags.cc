@@ -43,13 +43,13 @@ absl::StatusOr<Exit> QuestionFlags::PrintContinuations(
 }
 
 void DeclareLength(Arguments& arguments, const char* help, uint32_t& length) {
-  constexpr uint32_t kMost = 1 << 16;
   arguments.Option("--length", "N", help, [&length](const std::string& typed) {
-    if (absl::SimpleAtoi(typed, &length) && length > 0 && length <= kMost) {
+    if (absl::SimpleAtoi(typed, &length) && length > 0 &&
+        length <= kMaxNextBytes) {
       return absl::OkStatus();
     }
-    return absl::InvalidArgumentError(
-        absl::StrCat("'", typed, "' is not a number from 1 to ", kMost));
+    return absl::InvalidArgumentError(absl::StrCat(
+        "'", typed, "' is not a number from 1 to ", kMaxNextBytes));
   });
 }
 

@@ -24,6 +24,10 @@ struct ChangeOptions {
   // unset, the archive's own, the most that any input has, or 1%.
   std::optional<uint32_t> parity_ppm = std::nullopt;
 
+  // Hears once of each path that the change adds, replaces or removes, before
+  // it is committed, as one of the job's callbacks.
+  std::function<void(std::string_view)> changed = nullptr;
+
   JobOptions job = {};
 };
 

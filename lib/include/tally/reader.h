@@ -73,16 +73,16 @@ class Reader {
   absl::StatusOr<uint64_t> Count(std::string_view bytes,
                                  const JobOptions& job = {}) const;
 
-  // What follows a prefix: the commonest first, and equals in byte order. Exact,
-  // and fails as Count does.
+  // What follows a prefix: the commonest first, and equals in byte order.
+  // Exact, and fails as Count does.
   absl::StatusOr<std::vector<Continuation>> Next(
       const NextQuery& query, const JobOptions& job = {}) const;
 
   // Gives `found` the lines that `tally grep` selects, as one of the job's
   // callbacks. Each member's lines come together and in order; the order of the
   // members depends on the archive alone. Ends with success if `found` returns
-  // false. InvalidArgument if the pattern is malformed. Lines that came before a
-  // failure are right, but may not be all.
+  // false. InvalidArgument if the pattern is malformed. Lines that came before
+  // a failure are right, but may not be all.
   absl::Status Search(const SearchQuery& query,
                       const std::function<bool(const FoundLine&)>& found,
                       const JobOptions& job = {}) const;

@@ -59,10 +59,10 @@ absl::StatusOr<CommitInfo> Compact(const std::string& archive,
 // effect until Commit, and a transaction that is destroyed first is undone.
 //
 // It is one job, which keeps a copy of the options and holds the lock until it
-// ends; its threads work, and may call back, between the calls too. Any failure undoes and ends it, and every later
-// call returns that failure. After Commit, or a move from it, they return
-// FailedPrecondition. For use from one thread at a time, and not from its own
-// callbacks.
+// ends; its threads work, and may call back, between the calls too. Any failure
+// undoes and ends it, and every later call returns that failure. After Commit,
+// or a move from it, they return FailedPrecondition. For use from one thread at
+// a time, and not from its own callbacks.
 class Transaction {
  public:
   // Begins a new archive, which has no name until Commit.

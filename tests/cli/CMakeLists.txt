@@ -1,7 +1,9 @@
 tally_test(cli_test
   SOURCES
+    advice_test.cc
     convert_test.cc
     extract_test.cc
+    feedback_test.cc
     grep_test.cc
     interruption_test.cc
     merge_test.cc
@@ -10,5 +12,5 @@ tally_test(cli_test
     program_test.cc
     questions_test.cc
     transcript.cc
-  DEPS tally_test_recipe)
+  DEPS tally_cli tally_test_recipe)
 add_dependencies(cli_test tally)

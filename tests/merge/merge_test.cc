@@ -237,7 +237,9 @@ TEST(Merge, SettlesConflictsAsAsked) {
                               PackTree(last, kSmallLayout, /*mtime=*/8)};
   MergeOptions options = kSmallMerge;
   std::vector<std::string> reported;
-  options.conflict = [&](const std::string& path) { reported.push_back(path); };
+  options.conflict = [&](std::string_view path) {
+    reported.emplace_back(path);
+  };
   EXPECT_TRUE(absl::IsAlreadyExists(MergeFiles(inputs, options).status()));
   EXPECT_EQ(reported, (std::vector<std::string>{"dir", "file", "path"}));
 

@@ -150,7 +150,7 @@ class Model {
     options.on_conflict = std::array{OnConflict::kFail, OnConflict::kFirst,
                                      OnConflict::kLast}[rng_() % 3];
     std::set<std::string> reported;
-    options.conflict = [&](const std::string& path) { reported.insert(path); };
+    options.conflict = [&](std::string_view path) { reported.emplace(path); };
     const bool prefix = rng_() % 3 == 0;
 
     std::vector<ArchiveFile> files;

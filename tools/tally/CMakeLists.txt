@@ -1,6 +1,7 @@
 tally_library(tally_cli
   SOURCES
     add.cc
+    advice.cc
     archive_flags.cc
     cat.cc
     classify.cc
@@ -11,6 +12,7 @@ tally_library(tally_cli
     count.cc
     export.cc
     extract.cc
+    feedback.cc
     get.cc
     grep.cc
     grep_flags.cc
@@ -27,14 +29,19 @@ tally_library(tally_cli
     pack_flags.cc
     parser.cc
     program.cc
+    progress_bar.cc
+    progress_line.cc
     question_flags.cc
     remove.cc
     repair.cc
+    status_line.cc
+    terminal.cc
     top.cc
     verdict.cc
     verify.cc
     wording.cc
   DEPS
+    tally_api
     tally_convert
     tally_fuse
     tally_merge

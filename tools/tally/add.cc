@@ -1,14 +1,12 @@
-#include "lib/files/pack.h"
+#include "lib/files/archive_change.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
-#include "tools/tally/outputs.h"
 #include "tools/tally/pack_flags.h"
-#include "tools/tally/verdict.h"
 
 namespace tally::cli {
 namespace {
 
-class AddFiles final : public Command {
+class AddTool final : public Command {
  public:
   void Declare(Arguments& arguments) override {
     files_.Declare(arguments);
@@ -23,13 +21,19 @@ class AddFiles final : public Command {
     options.checksum = checksum_;
     const Fills fills =
         options.input_name.empty() ? Fills::kAgain : Fills::kOnce;
-    Verdict verdict;
-    RETURN_IF_ERROR(
-        GrowArchive(files_.archive(),
-                    write_.Options(format::Operation::kAdd, resources), fills,
-                    FillWithFiles(std::move(options), files_.archive(),
-                                  verdict.listener())));
-    return verdict.exit();
+    const std::string& archive = files_.archive();
+    Feedback feedback(write_.verbosity(), "adding", resources, archive);
+    const Listener& listener = feedback.listener();
+    ASSIGN_OR_RETURN(
+        const format::Commit commit,
+        GrowArchive(archive, write_.Options(format::Operation::kAdd, feedback),
+                    listener.notice, fills,
+                    FillWithFiles(std::move(options), archive, listener)));
+    return feedback.SumUpChange(archive, "changed", commit.content_bytes());
+  }
+
+  ArchiveOperand archive_operand() const override {
+    return {.may_be_new = true};
   }
 
  private:
@@ -49,7 +53,7 @@ archive as it was, or with all the files added.
 
 Example:
   tally add logs.tly --decompress /var/log/nginx)",
-      Make<AddFiles>};
+      Make<AddTool>};
 }
 
 }  // namespace tally::cli

@@ -11,14 +11,6 @@
 #include "tools/tally/console.h"
 
 namespace tally::cli {
-namespace {
-
-void WarnOfMending(const absl::Status& damage) {
-  Say(absl::StrCat("warning: ", damage.message(),
-                   "; 'tally repair' rewrites the file"));
-}
-
-}  // namespace
 
 void ReadFlags::Declare(Arguments& arguments) {
   arguments.Number("--at", "Read the archive as of commit N; see 'tally log'.",
@@ -47,18 +39,27 @@ void WriteFlags::Declare(Arguments& arguments) {
               absl::StrCat("'", text, "' is not a number from 0 to 100"));
         }
         const auto ppm = std::lround(percent * format::kMaxParityPpm / 100);
-        options_.parity_ppm = std::max<uint32_t>(ppm, percent > 0);
+        parity_ppm_ = std::max<uint32_t>(ppm, percent > 0);
         return absl::OkStatus();
       });
+  DeclareVerbosity(arguments, verbosity_);
 }
 
 WriteOptions WriteFlags::Options(format::Operation operation,
-                                 const Resources& resources) const {
-  WriteOptions options = options_;
+                                 const Feedback& feedback) const {
+  WriteOptions options;
   options.operation = operation;
-  options.resources = resources;
+  options.parity_ppm = parity_ppm_;
+  options.resources = feedback.resources();
   options.mended = WarnOfMending;
+  options.changed = feedback.member_done();
   return options;
+}
+
+ChangeOptions WriteFlags::Options(Feedback& feedback) const {
+  return {.parity_ppm = parity_ppm_,
+          .changed = feedback.member_done(),
+          .job = feedback.job()};
 }
 
 }  // namespace tally::cli

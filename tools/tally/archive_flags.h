@@ -4,11 +4,14 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "lib/archive/archive.h"
+#include "lib/include/tally/change.h"
 #include "lib/write/writer.h"
 #include "tools/tally/command.h"
+#include "tools/tally/feedback.h"
 
 namespace tally::cli {
 
@@ -28,15 +31,20 @@ class ReadFlags {
   OpenOptions options_{.cache_bytes = 1 << 20};
 };
 
-// --parity.
+// --parity, --quiet and --verbose.
 class WriteFlags {
  public:
   void Declare(Arguments& arguments);
+  Verbosity verbosity() const { return verbosity_; }
+
+  // For a writer, and for the public API. Both refer to `feedback`.
   WriteOptions Options(format::Operation operation,
-                       const Resources& resources) const;
+                       const Feedback& feedback) const;
+  ChangeOptions Options(Feedback& feedback) const;
 
  private:
-  WriteOptions options_;
+  std::optional<uint32_t> parity_ppm_;
+  Verbosity verbosity_ = Verbosity::kNormal;
 };
 
 }  // namespace tally::cli

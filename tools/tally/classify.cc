@@ -50,6 +50,10 @@ class Classify final : public Command {
     return Exit::kSuccess;
   }
 
+  ArchiveOperand archive_operand() const override {
+    return {.place = 1, .more_follow = true};
+  }
+
  private:
   QuestionFlags flags_;
   std::string file_;

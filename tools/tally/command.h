@@ -60,6 +60,14 @@ class Arguments {
             std::function<void(uint64_t)> store);
 };
 
+// Where a command takes its archive, for advice after a failure.
+struct ArchiveOperand {
+  size_t place = 0;  // Among the operands.
+  bool is_read = true;
+  bool may_be_new = false;
+  bool more_follow = false;  // The operands after it are archives too.
+};
+
 class Command {
  public:
   virtual ~Command() = default;
@@ -68,6 +76,8 @@ class Command {
   virtual void Declare(Arguments& arguments) = 0;
   // A failure is printed, and exits with kError.
   virtual absl::StatusOr<Exit> Run(const Resources& resources) = 0;
+
+  virtual ArchiveOperand archive_operand() const { return {}; }
 };
 
 struct CommandInfo {

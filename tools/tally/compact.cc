@@ -1,12 +1,8 @@
-#include <cerrno>
-#include <memory>
 #include <string>
 
-#include "lib/io/disk_file.h"
-#include "lib/merge/merge.h"
+#include "lib/include/tally/write.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
-#include "tools/tally/console.h"
 
 namespace tally::cli {
 namespace {
@@ -22,18 +18,10 @@ class CompactTool final : public Command {
     if (path_ == "-") {
       return absl::InvalidArgumentError("compact changes a file in place");
     }
-    ASSIGN_OR_RETURN(
-        const std::shared_ptr<NewFile> out,
-        NewFile::Create(path_, NewFile::IfExists::kReplace, Complain));
-    if (out->replaced() == nullptr) return SystemError(path_, ENOENT);
-    ASSIGN_OR_RETURN(const std::unique_ptr<Archive> archive,
-                     Archive::Open(out->replaced(), {.mended = Complain}));
-    const MergeInput input{archive.get()};
-    const MergeOptions options{
-        .write = write_flags_.Options(format::Operation::kCompact, resources)};
-    RETURN_IF_ERROR(MergeArchives({&input, 1}, out, options).status());
-    RETURN_IF_ERROR(out->Publish());
-    return Exit::kSuccess;
+    Feedback feedback(write_flags_.verbosity(), "compacting", resources);
+    ASSIGN_OR_RETURN(const CommitInfo commit,
+                     Compact(path_, write_flags_.Options(feedback)));
+    return feedback.SumUpChange(path_, "kept", commit.content_bytes);
   }
 
  private:

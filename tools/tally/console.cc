@@ -9,9 +9,11 @@
 #include <system_error>
 #include <thread>
 
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "lib/base/utf8.h"
 #include "lib/io/descriptor_file.h"
+#include "tools/tally/status_line.h"
 
 namespace tally::cli {
 namespace {
@@ -80,9 +82,13 @@ absl::Status Flush() {
 
 bool OutputIsTerminal() { return isatty(STDOUT_FILENO) != 0; }
 
-void ExitWhenUnread(std::shared_ptr<const std::atomic<int>> exit_code) {
+bool OutputIsPipe() {
   struct stat output {};
-  if (fstat(STDOUT_FILENO, &output) != 0 || !S_ISFIFO(output.st_mode)) return;
+  return fstat(STDOUT_FILENO, &output) == 0 && S_ISFIFO(output.st_mode);
+}
+
+void ExitWhenUnread(std::shared_ptr<const std::atomic<int>> exit_code) {
+  if (!OutputIsPipe()) return;
   try {
     std::thread([exit_code = std::move(exit_code)] {
       pollfd pipe{STDOUT_FILENO, 0, 0};
@@ -96,10 +102,16 @@ void ExitWhenUnread(std::shared_ptr<const std::atomic<int>> exit_code) {
 void Say(std::string_view message) {
   std::string line = "tally: ";
   line += isatty(STDERR_FILENO) ? EscapedBut("\\\n", message) : message;
+  const StatusPause pause;
   WriteFully(STDERR_FILENO, line + '\n', "standard error").IgnoreError();
 }
 
 void Complain(const absl::Status& problem) { Say(MessageOf(problem)); }
+
+void WarnOfMending(const absl::Status& damage) {
+  Say(absl::StrCat("warning: ", damage.message(),
+                   "; 'tally repair' rewrites the file"));
+}
 
 std::string Escaped(std::string_view text) { return EscapedBut("", text); }
 

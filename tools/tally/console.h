@@ -16,6 +16,7 @@ namespace tally::cli {
 absl::Status Print(std::string_view bytes);
 absl::Status Flush();
 bool OutputIsTerminal();
+bool OutputIsPipe();
 
 // If standard output is a pipe, ends the process quietly as soon as nobody
 // reads it, with the code that `exit_code` then holds. A job whose next write
@@ -26,6 +27,7 @@ void ExitWhenUnread(std::shared_ptr<const std::atomic<int>> exit_code);
 // Thread-safe.
 void Say(std::string_view message);
 void Complain(const absl::Status& problem);
+void WarnOfMending(const absl::Status& damage);
 
 // `text` with backslashes and control characters as C escapes, so that it takes
 // one line and cannot drive a terminal.

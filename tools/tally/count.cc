@@ -51,6 +51,10 @@ class CountPatterns final : public Command {
     return Exit::kSuccess;
   }
 
+  ArchiveOperand archive_operand() const override {
+    return {.place = files_.empty() ? 1U : 0U, .more_follow = true};
+  }
+
  private:
   struct Pattern {
     std::string typed;

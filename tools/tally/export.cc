@@ -3,8 +3,8 @@
 #include "lib/archive/select.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
+#include "tools/tally/feedback.h"
 #include "tools/tally/outputs.h"
-#include "tools/tally/verdict.h"
 
 namespace tally::cli {
 namespace {
@@ -19,22 +19,24 @@ class ExportMembers final : public Command {
                        Arguments::Need::kOptional, names_);
     arguments.Switch("-f,--force", "Replace OUT if it exists.", force_);
     read_.Declare(arguments);
+    DeclareVerbosity(arguments, verbosity_);
   }
 
   absl::StatusOr<Exit> Run(const Resources& resources) override {
     ASSIGN_OR_RETURN(const ExportFormat format, ExportFormat::ForPath(out_));
     ASSIGN_OR_RETURN(const auto archive, read_.Open(archive_));
     ASSIGN_OR_RETURN(Selection selection, Select(*archive, names_));
-    Verdict verdict;
+    Feedback feedback(verbosity_, "exporting", resources, out_);
     for (const absl::Status& miss : selection.misses) {
-      verdict.listener().error(miss);
+      feedback.listener().error(miss);
     }
-    if (!selection.misses.empty()) return verdict.exit();
-    ASSIGN_OR_RETURN(const auto out, CreateOutput(out_, force_));
+    if (!selection.misses.empty()) return feedback.exit();
+    ASSIGN_OR_RETURN(const auto out,
+                     CreateOutput(out_, force_, feedback.listener().notice));
     RETURN_IF_ERROR(Export(*archive, std::move(selection.members), format,
-                           resources, verdict.listener(), *out));
+                           feedback.resources(), feedback.listener(), *out));
     RETURN_IF_ERROR(out->Publish());
-    return verdict.exit();
+    return feedback.SumUp(archive_, "exported");
   }
 
  private:
@@ -43,6 +45,7 @@ class ExportMembers final : public Command {
   std::vector<std::string> names_;
   bool force_ = false;
   ReadFlags read_;
+  Verbosity verbosity_ = Verbosity::kNormal;
 };
 
 }  // namespace

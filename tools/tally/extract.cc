@@ -10,7 +10,7 @@
 #include "lib/archive/select.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
-#include "tools/tally/verdict.h"
+#include "tools/tally/feedback.h"
 
 namespace tally::cli {
 namespace {
@@ -73,24 +73,25 @@ class ExtractMembers final : public Command {
                    [this](uint64_t bytes) { options_.max_bytes = bytes; });
     DeclareMetadata(arguments);
     read_.Declare(arguments);
+    DeclareVerbosity(arguments, verbosity_);
   }
 
   absl::StatusOr<Exit> Run(const Resources& resources) override {
     ASSIGN_OR_RETURN(const auto archive, read_.Open(archive_));
     ASSIGN_OR_RETURN(Selection selection, Select(*archive, names_));
-    Verdict verdict;
+    Feedback feedback(verbosity_, "extracting", resources);
     for (const absl::Status& miss : selection.misses) {
-      verdict.listener().error(miss);
+      feedback.listener().error(miss);
     }
-    if (!names_.empty() && selection.members.empty()) return verdict.exit();
+    if (!names_.empty() && selection.members.empty()) return feedback.exit();
 
     options_.resources = resources;
     options_.restore = RestoreAsAsked();
-    DeferredSignals signals(resources.progress);
+    DeferredSignals signals(feedback.resources().progress);
     options_.resources.progress = Progress(&signals);
     RETURN_IF_ERROR(Extract(*archive, std::move(selection.members), options_,
-                            verdict.listener()));
-    return verdict.exit();
+                            feedback.listener()));
+    return feedback.SumUp(archive_, "extracted");
   }
 
  private:
@@ -135,6 +136,7 @@ class ExtractMembers final : public Command {
   bool same_owner_ = geteuid() == 0;
   bool numeric_owner_ = false;
   ReadFlags read_;
+  Verbosity verbosity_ = Verbosity::kNormal;
 };
 
 }  // namespace

@@ -44,6 +44,10 @@ class Get final : public Command {
     return values.empty() ? Exit::kIncomplete : Exit::kSuccess;
   }
 
+  ArchiveOperand archive_operand() const override {
+    return {.place = 1, .more_follow = true};
+  }
+
  private:
   QuestionFlags flags_;
   std::string key_;

@@ -46,6 +46,11 @@ class Grep final : public Command {
     return totals_.members_found > 0 ? Exit::kSuccess : Exit::kIncomplete;
   }
 
+  ArchiveOperand archive_operand() const override {
+    return {.place = flags_.pattern_is_operand() ? 1U : 0U,
+            .more_follow = true};
+  }
+
  private:
   OutputSink ConsoleSink() {
     const bool line_buffered = request_.line_buffered || OutputIsTerminal();

@@ -1,5 +1,7 @@
 #include "tools/tally/grep_flags.h"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <cinttypes>
 #include <cstdlib>
@@ -7,8 +9,8 @@
 
 #include "absl/strings/ascii.h"
 #include "tools/tally/choice.h"
-#include "tools/tally/console.h"
 #include "tools/tally/input.h"
+#include "tools/tally/terminal.h"
 
 namespace tally::cli {
 namespace {
@@ -44,12 +46,6 @@ Arguments::Handler ContextLength(std::optional<uint64_t>& lines) {
     lines = number;
     return absl::OkStatus();
   };
-}
-
-bool TerminalTakesColor() {
-  const char* terminal = std::getenv("TERM");
-  return OutputIsTerminal() && terminal != nullptr &&
-         std::string_view(terminal) != "dumb";
 }
 
 }  // namespace
@@ -159,19 +155,20 @@ void GrepFlags::DeclareOutput(Arguments& arguments) {
                    Sets(lines.with_name, false));
   arguments.Switch("-Z,--null", "Put a NUL after each name",
                    lines.nul_after_name);
-  const bool terminal = TerminalTakesColor();
-  arguments.OptionalValue(
-      "--color,--colour", "WHEN", "auto",
-      "Highlight matches always, never (the default) or auto",
-      OneOf(color_, {{"always", true},
-                     {"never", false},
-                     {"auto", terminal},
-                     {"yes", true},
-                     {"no", false},
-                     {"tty", terminal},
-                     {"force", true},
-                     {"none", false},
-                     {"if-tty", terminal}}));
+  const bool terminal = TakesColor(STDOUT_FILENO);
+  color_ = terminal;
+  arguments.OptionalValue("--color,--colour", "WHEN", "auto",
+                          "Highlight matches always, never or auto (the "
+                          "default): on a terminal, unless NO_COLOR is set",
+                          OneOf(color_, {{"always", true},
+                                         {"never", false},
+                                         {"auto", terminal},
+                                         {"yes", true},
+                                         {"no", false},
+                                         {"tty", terminal},
+                                         {"force", true},
+                                         {"none", false},
+                                         {"if-tty", terminal}}));
   arguments.Switch("--json", "Print one JSON object a line, as ripgrep does",
                    lines.json);
   arguments.Option(

@@ -33,6 +33,8 @@ class GrepFlags {
   // Settles the flags that bear on each other, as GNU grep does. Call it once.
   absl::StatusOr<GrepRequest> Finish();
 
+  bool pattern_is_operand() const { return !has_patterns_; }
+
  private:
   void DeclarePatterns(Arguments& arguments);
   void DeclareSelection(Arguments& arguments);

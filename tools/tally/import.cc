@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "lib/files/archive_change.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/outputs.h"
-#include "tools/tally/verdict.h"
 
 namespace tally::cli {
 namespace {
@@ -26,24 +26,35 @@ class ImportFiles final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const Resources& resources) override {
-    WriteOptions options =
-        write_.Options(format::Operation::kImport, resources);
+    Feedback feedback(write_.verbosity(), "importing", resources, archive_);
+    WriteOptions options = write_.Options(format::Operation::kImport, feedback);
     options.read_back = true;
-    Verdict verdict;
-    const Filler fill = [&](Writer& writer) {
-      return Import(paths_, verdict.listener(), writer);
-    };
-    const Fills fills = std::ranges::all_of(paths_, CanBeReadAgain)
-                            ? Fills::kAgain
-                            : Fills::kOnce;
-    RETURN_IF_ERROR(
-        archive_ == "-"
-            ? CreateArchive(archive_, /*force=*/false, options, fill)
-            : GrowArchive(archive_, options, fills, fill));
-    return verdict.exit();
+    ASSIGN_OR_RETURN(const format::Commit commit,
+                     Write(options, feedback.listener()));
+    return feedback.SumUpChange(archive_, "imported", commit.content_bytes());
+  }
+
+  ArchiveOperand archive_operand() const override {
+    return {.may_be_new = true};
   }
 
  private:
+  absl::StatusOr<format::Commit> Write(const WriteOptions& options,
+                                       const Listener& listener) const {
+    const Filler fill = [&](Writer& writer) {
+      return Import(paths_, listener, writer);
+    };
+    if (archive_ == "-") {
+      ASSIGN_OR_RETURN(const auto file, CreateOutput(archive_, /*force=*/false,
+                                                     listener.notice));
+      return FillArchive(file, options, fill);
+    }
+    const Fills fills = std::ranges::all_of(paths_, CanBeReadAgain)
+                            ? Fills::kAgain
+                            : Fills::kOnce;
+    return GrowArchive(archive_, options, listener.notice, fills, fill);
+  }
+
   std::string archive_;
   std::vector<std::string> paths_;
   WriteFlags write_;

@@ -7,11 +7,13 @@
 
 #include "lib/io/temporary_name.h"
 #include "tools/tally/program.h"
+#include "tools/tally/status_line.h"
 
 namespace {
 
 void DieTidily(int signal) {
   tally::RemoveTemporaryFiles();
+  tally::cli::EraseStatus();
   std::signal(signal, SIG_DFL);
   std::raise(signal);
 }

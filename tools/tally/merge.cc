@@ -1,10 +1,8 @@
-#include "lib/merge/merge.h"
-
 #include <filesystem>
-#include <memory>
 #include <string>
 #include <vector>
 
+#include "lib/include/tally/write.h"
 #include "lib/io/disk_file.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/choice.h"
@@ -34,54 +32,61 @@ class MergeTool final : public Command {
     arguments.Option(
         "--on-conflict", "newer|first|last",
         "Which member keeps a path that differs between inputs.",
-        OneOf(options_.on_conflict, {{"newer", OnConflict::kNewer},
-                                     {"first", OnConflict::kFirst},
-                                     {"last", OnConflict::kLast}}));
+        OneOf(archives_.on_conflict, {{"newer", OnConflict::kNewer},
+                                      {"first", OnConflict::kFirst},
+                                      {"last", OnConflict::kLast}}));
     arguments.Switch("--fast", "Only copy segments: share and regroup nothing.",
-                     options_.fast);
+                     archives_.fast);
     arguments.Switch("-f,--force", "Replace OUT, which may then be an input.",
                      force_);
     write_flags_.Declare(arguments);
   }
 
   absl::StatusOr<Exit> Run(const Resources& resources) override {
-    // First, as it locks OUT: if that is an input, no add to it can be lost.
-    ASSIGN_OR_RETURN(const auto out, CreateOutput(out_, force_));
-    std::vector<std::unique_ptr<Archive>> archives;
-    std::vector<MergeInput> inputs;
-    for (const std::string& path : paths_) {
-      ASSIGN_OR_RETURN(auto source, OpenForReading(path));
-      ASSIGN_OR_RETURN(archives.emplace_back(),
-                       Archive::Open(std::move(source), {.mended = Complain}));
-      MergeInput& input = inputs.emplace_back();
-      input.archive = archives.back().get();
-      if (prefix_) {
-        ASSIGN_OR_RETURN(input.directory, DirectoryNamedAfter(path));
-      }
+    if (out_ == "-") {
+      return absl::InvalidArgumentError("a merge cannot be written to a pipe");
     }
-
-    options_.write = write_flags_.Options(format::Operation::kMerge, resources);
+    for (const std::string& path : paths_) {
+      ASSIGN_OR_RETURN(archives_.inputs.emplace_back(), InputAt(path));
+    }
     bool conflicts = false;
-    options_.conflict = [&conflicts](const std::string& path) {
+    archives_.conflict = [&conflicts](std::string_view path) {
       conflicts = true;
-      Say("conflict: " + path);
+      Say("conflict: " + std::string(path));
     };
-    const absl::Status merged = MergeArchives(inputs, out, options_).status();
+    Feedback feedback(write_flags_.verbosity(), "merging", resources);
+    ChangeOptions options = write_flags_.Options(feedback);
+    options.replace = force_;
+    const absl::StatusOr<CommitInfo> commit = Merge(out_, archives_, options);
     if (conflicts) {
-      return absl::AlreadyExistsError(std::string(MessageOf(merged)) +
+      return absl::AlreadyExistsError(std::string(MessageOf(commit.status())) +
                                       "; use --on-conflict or --prefix");
     }
-    RETURN_IF_ERROR(merged);
-    RETURN_IF_ERROR(out->Publish());
-    return Exit::kSuccess;
+    RETURN_IF_ERROR(AdviseForce(commit.status()));
+    return feedback.SumUpChange(out_, "merged", commit->content_bytes);
+  }
+
+  ArchiveOperand archive_operand() const override {
+    return {.is_read = false, .may_be_new = true, .more_follow = true};
   }
 
  private:
+  absl::StatusOr<ArchiveSet::Input> InputAt(const std::string& path) const {
+    ArchiveSet::Input input = {.path = path};
+    if (prefix_) {
+      ASSIGN_OR_RETURN(input.directory, DirectoryNamedAfter(path));
+    }
+    if (path == "-") {
+      ASSIGN_OR_RETURN(input.source, OpenForReading(path));
+    }
+    return input;
+  }
+
   std::string out_;
   std::vector<std::string> paths_;
   bool prefix_ = false;
   bool force_ = false;
-  MergeOptions options_;
+  ArchiveSet archives_;
   WriteFlags write_flags_;
 };
 

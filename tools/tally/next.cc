@@ -33,6 +33,10 @@ class Next final : public Command {
                                      resources);
   }
 
+  ArchiveOperand archive_operand() const override {
+    return {.place = 1, .more_follow = true};
+  }
+
  private:
   QuestionFlags flags_;
   std::vector<std::string> paths_;

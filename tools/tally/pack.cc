@@ -1,15 +1,25 @@
-#include "lib/files/pack.h"
+#include <filesystem>
 
+#include "lib/files/archive_change.h"
+#include "tools/tally/advice.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/outputs.h"
 #include "tools/tally/pack_flags.h"
-#include "tools/tally/verdict.h"
 
 namespace tally::cli {
 namespace {
 
-class PackFiles final : public Command {
+// As in `tally pack -f notes.txt notes.tly`, which would destroy the notes.
+bool IsMisplaced(const std::string& archive,
+                 const std::vector<std::string>& paths) {
+  std::error_code error;
+  return archive != "-" && !archive.ends_with(".tly") && !paths.empty() &&
+         LooksLikeArchive(paths.back()) && !LooksLikeArchive(archive) &&
+         std::filesystem::file_size(archive, error) > 0 && !error;
+}
+
+class PackTool final : public Command {
  public:
   void Declare(Arguments& arguments) override {
     files_.Declare(arguments);
@@ -19,13 +29,25 @@ class PackFiles final : public Command {
 
   absl::StatusOr<Exit> Run(const Resources& resources) override {
     ASSIGN_OR_RETURN(PackOptions options, files_.Options());
-    Verdict verdict;
-    RETURN_IF_ERROR(
-        CreateArchive(files_.archive(), force_,
-                      write_.Options(format::Operation::kPack, resources),
-                      FillWithFiles(std::move(options), files_.archive(),
-                                    verdict.listener())));
-    return verdict.exit();
+    const std::string& archive = files_.archive();
+    if (force_ && IsMisplaced(archive, options.paths)) {
+      return absl::InvalidArgumentError(
+          archive +
+          ": is no archive, so it is not overwritten with one of an archive");
+    }
+    Feedback feedback(write_.verbosity(), "packing", resources, archive);
+    const Listener& listener = feedback.listener();
+    ASSIGN_OR_RETURN(const auto file,
+                     CreateOutput(archive, force_, listener.notice));
+    ASSIGN_OR_RETURN(
+        const format::Commit commit,
+        FillArchive(file, write_.Options(format::Operation::kPack, feedback),
+                    FillWithFiles(std::move(options), archive, listener)));
+    return feedback.SumUpChange(archive, "packed", commit.content_bytes());
+  }
+
+  ArchiveOperand archive_operand() const override {
+    return {.is_read = false, .may_be_new = true};
   }
 
  private:
@@ -47,7 +69,7 @@ Examples:
   tally pack linux.tly linux/
   tally pack logs.tly --decompress --exclude '*.tmp' -C /var/log nginx
   journalctl | tally pack journal.tly - --name journal.txt)",
-      Make<PackFiles>};
+      Make<PackTool>};
 }
 
 }  // namespace tally::cli

@@ -75,7 +75,7 @@ class Cli11Parser final : public Parser {
 
   absl::StatusOr<bool> Parse(std::span<const std::string> typed) override {
     rest_ = typed;
-    RETURN_IF_ERROR(Normalise());
+    RETURN_IF_ERROR(Normalise(typed.size()));
     if (wants_help_) return false;
     if (!operands_.empty()) tokens_.emplace_back("--");
     tokens_.insert(tokens_.end(), operands_.begin(), operands_.end());
@@ -89,6 +89,10 @@ class Cli11Parser final : public Parser {
     }
     RETURN_IF_ERROR(failure_);
     return true;
+  }
+
+  std::span<const size_t> operand_words() const override {
+    return operand_words_;
   }
 
   std::string Usage() const override {
@@ -168,12 +172,13 @@ class Cli11Parser final : public Parser {
 
   // Spells what was typed, in any of getopt_long's ways, in the one way that
   // CLI11 cannot mistake: each flag in full, with its value after it.
-  absl::Status Normalise() {
+  absl::Status Normalise(size_t words) {
     bool flags_ended = false;
     while (!rest_.empty()) {
       const std::string& word = TakeWord();
       if (flags_ended || word.size() < 2 || word[0] != '-') {
         operands_.push_back(kValueMark + word);
+        operand_words_.push_back(words - rest_.size() - 1);
       } else if (word == "--") {
         flags_ended = true;
       } else if (word == "--help" || (word == "-h" && !flags_.contains(word))) {
@@ -262,6 +267,7 @@ class Cli11Parser final : public Parser {
   std::span<const std::string> rest_;
   std::vector<std::string> tokens_;
   std::vector<std::string> operands_;
+  std::vector<size_t> operand_words_;
   bool wants_help_ = false;
   absl::Status failure_;
 };

@@ -17,6 +17,9 @@ class Parser : public Arguments {
   // Runs the handlers. False if the arguments ask for help instead.
   virtual absl::StatusOr<bool> Parse(std::span<const std::string> typed) = 0;
 
+  // After Parse: the indices of the typed words that were operands.
+  virtual std::span<const size_t> operand_words() const = 0;
+
   virtual std::string Usage() const = 0;
   virtual std::string Help() const = 0;
 };

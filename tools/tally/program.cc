@@ -7,10 +7,10 @@
 #include "absl/strings/str_format.h"
 #include "format/header.h"
 #include "lib/base/buffer.h"
+#include "tools/tally/advice.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/parser.h"
-#include "tools/tally/wording.h"
 
 namespace tally::cli {
 namespace {
@@ -41,16 +41,21 @@ class ResourceFlags {
   std::optional<uint64_t> memory_;
 };
 
-absl::StatusOr<CommandInfo> FindCommand(const std::string& name) {
-  std::vector<std::string> names;
+absl::StatusOr<CommandInfo> FindCommand(std::span<const std::string> words) {
   for (const CommandInfo& command : AllCommands()) {
-    if (name == command.name) return command;
-    names.emplace_back(command.name);
+    if (words[0] == command.name) return command;
   }
-  const std::string advice = DidYouMean(name, names);
-  return absl::InvalidArgumentError(
-      absl::StrCat("'", name, "' is not a command",
-                   advice.empty() ? "; see 'tally --help'" : advice));
+  return absl::InvalidArgumentError(absl::StrCat(
+      "'", words[0], "' is not a command", AdviseOnCommand(words)));
+}
+
+// Prints what is pending, and then any failure.
+Exit Conclude(const absl::StatusOr<Exit>& exit) {
+  absl::Status status = exit.status();
+  status.Update(Flush());
+  if (status.ok()) return *exit;
+  Complain(status);
+  return Exit::kError;
 }
 
 absl::StatusOr<Exit> Show(std::string_view text) {
@@ -58,9 +63,10 @@ absl::StatusOr<Exit> Show(std::string_view text) {
   return Exit::kSuccess;
 }
 
-absl::StatusOr<Exit> RunCommand(const std::string& name,
-                                std::span<const std::string> words) {
-  ASSIGN_OR_RETURN(const CommandInfo info, FindCommand(name));
+absl::StatusOr<Exit> RunCommand(std::span<const std::string> line) {
+  ASSIGN_OR_RETURN(const CommandInfo info, FindCommand(line));
+  const std::string& name = line[0];
+  const std::span<const std::string> words = line.subspan(1);
   const std::unique_ptr<Command> command = info.make();
   const std::unique_ptr<Parser> parser = Parser::Create(info);
   ResourceFlags resources;
@@ -75,7 +81,13 @@ absl::StatusOr<Exit> RunCommand(const std::string& name,
   if (!*run) return Show(parser->Help());
   const Resources chosen = resources.Chosen();
   ReuseBuffersUpTo(chosen.memory / 4 * 3);  // The rest is for the heap.
-  return command->Run(chosen);
+  const Exit exit = Conclude(command->Run(chosen));
+  if (exit == Exit::kError) {
+    const auto advice = AdviseOnOperands(name, words, parser->operand_words(),
+                                         command->archive_operand());
+    if (advice) Say(*advice);
+  }
+  return exit;
 }
 
 absl::StatusOr<Exit> Dispatch(std::span<const std::string> words) {
@@ -91,7 +103,7 @@ absl::StatusOr<Exit> Dispatch(std::span<const std::string> words) {
   }
   if (first == "--help" || first == "-h" || first == "help") {
     if (words.size() == 1) return Show(Overview());
-    return RunCommand(words[1], std::vector<std::string>{"--help"});
+    return RunCommand(std::vector<std::string>{words[1], "--help"});
   }
   // The flags that every command takes may also come before it.
   if (first.starts_with("--threads") || first.starts_with("--memory")) {
@@ -103,7 +115,7 @@ absl::StatusOr<Exit> Dispatch(std::span<const std::string> words) {
       if (!moved[0].starts_with('-')) return Dispatch(moved);
     }
   }
-  return RunCommand(first, words.subspan(1));
+  return RunCommand(words);
 }
 
 }  // namespace
@@ -131,17 +143,11 @@ void DescribeCommand(const CommandInfo& command, Arguments& arguments) {
 }
 
 Exit RunProgram(std::span<const std::string> words) {
-  absl::StatusOr<Exit> exit;
   try {
-    exit = Dispatch(words);
+    return Conclude(Dispatch(words));
   } catch (const std::bad_alloc&) {
-    exit = absl::ResourceExhaustedError("out of memory");
+    return Conclude(absl::ResourceExhaustedError("out of memory"));
   }
-  absl::Status status = exit.status();
-  status.Update(Flush());
-  if (status.ok()) return *exit;
-  Complain(status);
-  return Exit::kError;
 }
 
 }  // namespace tally::cli

@@ -1,8 +1,6 @@
-#include "lib/archive/select.h"
-#include "lib/io/disk_file.h"
+#include "lib/include/tally/write.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
-#include "tools/tally/console.h"
 
 namespace tally::cli {
 namespace {
@@ -17,22 +15,13 @@ class Remove final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const Resources& resources) override {
-    ASSIGN_OR_RETURN(const auto file, OpenForUpdate(path_, Complain));
-    ASSIGN_OR_RETURN(
-        const auto writer,
-        Writer::Update(
-            file, writing_.Options(format::Operation::kRemove, resources)));
-    ASSIGN_OR_RETURN(const Selection selection,
-                     Select(*writer->base(), names_));
-    if (!selection.misses.empty()) {
-      for (const absl::Status& miss : selection.misses) Complain(miss);
-      return absl::NotFoundError(path_ + ": nothing was removed");
+    if (path_ == "-") {
+      return absl::InvalidArgumentError("remove changes a file in place");
     }
-    for (const Member& member : selection.members) {
-      RETURN_IF_ERROR(writer->Remove(member.path));
-    }
-    RETURN_IF_ERROR(writer->Commit().status());
-    return Exit::kSuccess;
+    Feedback feedback(writing_.verbosity(), "removing", resources);
+    ASSIGN_OR_RETURN(const CommitInfo commit,
+                     RemoveMembers(path_, names_, writing_.Options(feedback)));
+    return feedback.SumUpChange(path_, "removed", commit.content_bytes);
   }
 
  private:

@@ -34,46 +34,55 @@ class RepairArchive final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const Resources& resources) override {
+    Feedback feedback(writing_.verbosity(), out_ ? "salvaging" : "repairing",
+                      resources);
     const WriteOptions options =
-        writing_.Options(format::Operation::kSalvage, resources);
-    if (out_) return SalvageInto(*out_, options);
+        writing_.Options(format::Operation::kSalvage, feedback);
+    if (out_) return SalvageInto(*out_, options, feedback);
     if (options.parity_ppm) {
       return absl::InvalidArgumentError(
           "--parity needs --salvage; 'tally compact --parity' changes an "
           "archive's");
     }
-    return Rewrite();
+    return Rewrite(feedback);
   }
 
  private:
-  absl::StatusOr<Exit> Rewrite() const {
-    ASSIGN_OR_RETURN(
-        const auto file,
-        NewFile::Create(path_, NewFile::IfExists::kReplace, Complain));
+  absl::StatusOr<Exit> Rewrite(const Feedback& feedback) const {
+    ASSIGN_OR_RETURN(const auto file,
+                     NewFile::Create(path_, NewFile::IfExists::kReplace,
+                                     feedback.listener().notice));
     if (!file->replaced()) return SystemError(path_, ENOENT);
     const auto archive = Archive::Open(file->replaced());
     RETURN_IF_ERROR(AdviseSalvage(archive.status()));
-    ASSIGN_OR_RETURN(const Repairs repairs, Repair(**archive, *file));
+    ASSIGN_OR_RETURN(const Repairs repairs,
+                     Repair(**archive, *file, feedback.resources().progress));
     if (repairs.mended > 0) RETURN_IF_ERROR(file->Publish());
     for (const absl::Status& damage : repairs.unmended) {
       Complain(AdviseSalvage(damage));
     }
     if (repairs.mended > 0) {
-      Say(absl::StrCat(path_, ": mended ", Counted(repairs.mended, "part")));
+      feedback.Note(
+          absl::StrCat(path_, ": mended ", Counted(repairs.mended, "part")));
     } else if (repairs.unmended.empty()) {
-      Say(path_ + ": no damage found");
+      feedback.Note(path_ + ": no damage found");
     }
     return repairs.unmended.empty() ? Exit::kSuccess : Exit::kError;
   }
 
   absl::StatusOr<Exit> SalvageInto(const std::string& out,
-                                   const WriteOptions& options) const {
+                                   const WriteOptions& options,
+                                   const Feedback& feedback) const {
     ASSIGN_OR_RETURN(const auto source, OpenForReading(path_));
     ASSIGN_OR_RETURN(const auto file,
-                     NewFile::Create(out, NewFile::IfExists::kFail, Complain));
+                     NewFile::Create(out, NewFile::IfExists::kFail,
+                                     feedback.listener().notice));
     ASSIGN_OR_RETURN(const Salvaged salvaged, Salvage(source, file, options));
     for (const std::string& path : salvaged.lost) {
       Say(absl::StrCat(path_, ": lost: ", path));
+    }
+    for (const std::string& path : salvaged.outdated) {
+      Say(absl::StrCat(path_, ": only an earlier version is left: ", path));
     }
     if (salvaged.members == 0) {
       return absl::DataLossError(path_ + ": no member could be salvaged");
@@ -82,11 +91,13 @@ class RepairArchive final : public Command {
     if (salvaged.from_names) {
       Say(path_ +
           ": a catalog is gone; members with no segment left, such as links "
-          "and "
-          "empty files, may be missing unnamed");
+          "and empty files, may be missing unnamed");
     }
-    Say(absl::StrCat(out, ": holds ", Counted(salvaged.members, "member")));
-    return salvaged.lost.empty() ? Exit::kSuccess : Exit::kIncomplete;
+    feedback.Note(
+        absl::StrCat(out, ": holds ", Counted(salvaged.members, "member")));
+    return salvaged.lost.empty() && salvaged.outdated.empty()
+               ? Exit::kSuccess
+               : Exit::kIncomplete;
   }
 
   std::string path_;
@@ -101,7 +112,7 @@ CommandInfo RepairCommand() {
       "repair", "Undo damage from parity, or salvage what is left.",
       "The mended file replaces ARCHIVE atomically. Exits 2 if some damage is\n"
       "beyond parity. --salvage also works with the tail or the catalog gone,\n"
-      "and exits 1 if it names members that are lost.\n"
+      "and exits 1 if it names members that are lost or out of date.\n"
       "\n"
       "Example:\n"
       "  tally repair photos.tly\n"

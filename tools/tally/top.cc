@@ -21,6 +21,10 @@ class Top final : public Command {
     return flags_.PrintContinuations(paths_, options_, resources);
   }
 
+  ArchiveOperand archive_operand() const override {
+    return {.more_follow = true};
+  }
+
  private:
   QuestionFlags flags_;
   std::vector<std::string> paths_;

@@ -2,10 +2,12 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "lib/archive/select.h"
 #include "lib/base/json.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
+#include "tools/tally/feedback.h"
 #include "tools/tally/wording.h"
 
 namespace tally::cli {
@@ -30,14 +32,20 @@ std::string FindingsJson(const Archive& archive, const Findings& findings) {
       .Line();
 }
 
-absl::Status TellFindings(const Archive& archive, const Findings& findings) {
-  const std::string& name = archive.name();
-  const format::Commit& commit = archive.commit();
-  if (findings.sound()) {
-    return Print(absl::StrCat(Escaped(name), ": OK, ",
-                              Counted(commit.members, "member"), ", ",
-                              RoundedSize(commit.content_bytes()), "\n"));
+absl::Status TellSound(const Archive& archive, Verbosity verbosity) {
+  if (verbosity == Verbosity::kVerbose) {
+    ASSIGN_OR_RETURN(const Selection all, Select(archive, {}));
+    for (const Member& member : all.members) {
+      RETURN_IF_ERROR(Print(Escaped(member.path) + '\n'));
+    }
   }
+  const format::Commit& commit = archive.commit();
+  return Print(absl::StrCat(Escaped(archive.name()), ": OK, ",
+                            Counted(commit.members, "member"), ", ",
+                            RoundedSize(commit.content_bytes()), "\n"));
+}
+
+void TellDamage(const std::string& name, const Findings& findings) {
   for (const absl::Status& damage : findings.damage) Complain(damage);
   for (const std::string& path : findings.lost) {
     Say(absl::StrCat(name, ": lost: ", path));
@@ -47,7 +55,6 @@ absl::Status TellFindings(const Archive& archive, const Findings& findings) {
           : absl::StrCat(name, ": ", Counted(findings.lost.size(), "member"),
                          " known to be lost; 'tally repair --salvage OUT' "
                          "packs what is left"));
-  return absl::OkStatus();
 }
 
 class VerifyArchives final : public Command {
@@ -57,6 +64,7 @@ class VerifyArchives final : public Command {
                        Arguments::Need::kRequired, paths_);
     arguments.Switch("--json", "Print one JSON object an archive.", json_);
     reading_.Declare(arguments);
+    DeclareVerbosity(arguments, verbosity_);
   }
 
   absl::StatusOr<Exit> Run(const Resources& resources) override {
@@ -70,20 +78,33 @@ class VerifyArchives final : public Command {
     return exit;
   }
 
+  ArchiveOperand archive_operand() const override {
+    return {.more_follow = true};
+  }
+
  private:
   absl::StatusOr<bool> Check(const std::string& path,
                              const Resources& resources) const {
     ASSIGN_OR_RETURN(const auto archive,
                      reading_.Open(path, ReadFlags::Mending::kSilent));
-    ASSIGN_OR_RETURN(const Findings findings, Verify(*archive, resources));
-    RETURN_IF_ERROR(json_ ? Print(FindingsJson(*archive, findings))
-                          : TellFindings(*archive, findings));
+    Feedback feedback(verbosity_, "verifying", resources);
+    ASSIGN_OR_RETURN(const Findings findings,
+                     Verify(*archive, feedback.resources()));
+    feedback.Stop();
+    if (json_) {
+      RETURN_IF_ERROR(Print(FindingsJson(*archive, findings)));
+    } else if (!findings.sound()) {
+      TellDamage(archive->name(), findings);
+    } else if (verbosity_ != Verbosity::kQuiet) {
+      RETURN_IF_ERROR(TellSound(*archive, verbosity_));
+    }
     return findings.sound();
   }
 
   std::vector<std::string> paths_;
   bool json_ = false;
   ReadFlags reading_;
+  Verbosity verbosity_ = Verbosity::kNormal;
 };
 
 }  // namespace

@@ -1,12 +1,15 @@
 #include "tools/tally/wording.h"
 
 #include <algorithm>
+#include <cmath>
 #include <ctime>
 #include <numeric>
 #include <vector>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "format/status.h"
 
@@ -70,6 +73,17 @@ std::string DidYouMean(std::string_view typed,
   return advice;
 }
 
+std::string ShellWord(std::string_view word) {
+  const auto is_plain = [](char c) {
+    return absl::ascii_isalnum(c) ||
+           std::string_view("%+,-./:=@_").find(c) != std::string_view::npos;
+  };
+  if (!word.empty() && std::ranges::all_of(word, is_plain))
+    return std::string(word);
+  return absl::StrCat("'", absl::StrReplaceAll(ToAbsl(word), {{"'", "'\\''"}}),
+                      "'");
+}
+
 std::string Grouped(uint64_t number) {
   std::string digits = absl::StrCat(number);
   for (size_t at = digits.size(); at > 3; at -= 3) digits.insert(at - 3, ",");
@@ -87,6 +101,15 @@ std::string RoundedSize(uint64_t bytes) {
   const char* unit = "kMGTPE";
   for (; size >= 999.5; ++unit) size /= 1000;
   return absl::StrFormat("%.*f %cB", size < 99.95 ? 1 : 0, size, *unit);
+}
+
+std::string RoundedTime(double seconds) {
+  if (seconds < 9.95 && seconds != std::floor(seconds)) {
+    return absl::StrFormat("%.1f s", seconds);
+  }
+  if (seconds < 119.5) return absl::StrFormat("%.0f s", seconds);
+  if (seconds < 119.5 * 60) return absl::StrFormat("%.0f min", seconds / 60);
+  return absl::StrFormat("%.1f h", seconds / 3600);
 }
 
 std::string LocalTime(Time time) {

@@ -1,0 +1,165 @@
+#include "tools/tally/advice.h"
+
+#include <algorithm>
+#include <filesystem>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "format/header.h"
+#include "lib/convert/import.h"
+#include "lib/io/disk_file.h"
+#include "tools/tally/commands.h"
+#include "tools/tally/wording.h"
+
+namespace tally::cli {
+namespace {
+
+// What other programs call our commands.
+constexpr std::pair<std::string_view, const char*> kOtherNames[] = {
+    {"append", "add"},
+    {"update", "add"},
+    {"c", "pack"},
+    {"create", "pack"},
+    {"compress", "pack"},
+    {"zip", "pack"},
+    {"x", "extract"},
+    {"unpack", "extract"},
+    {"unzip", "extract"},
+    {"untar", "extract"},
+    {"decompress", "extract"},
+    {"l", "list"},
+    {"ls", "list"},
+    {"t", "list"},
+    {"rm", "remove"},
+    {"delete", "remove"},
+    {"search", "grep"},
+    {"find", "grep"},
+    {"test", "verify"},
+    {"check", "verify"},
+    {"fsck", "verify"},
+    {"history", "log"},
+    {"stat", "info"},
+    {"convert", "import"},
+    {"version", "--version"}};
+
+// The command that does what tar does with letters such as "-xzvf", or null.
+const char* ForTarLetters(std::string_view word) {
+  constexpr size_t kNone = std::string_view::npos;
+  const size_t mode = word.find_first_of("cxtr");
+  if (mode == kNone || !word.ends_with('f') ||
+      word.find_first_not_of("-cxtrzjJapvf") != kNone) {
+    return nullptr;
+  }
+  switch (word[mode]) {
+    case 'c':
+      return "pack";
+    case 'x':
+      return "extract";
+    case 't':
+      return "list";
+    default:
+      return "add";
+  }
+}
+
+std::string CommandLine(const std::string& command,
+                        std::span<const std::string> words) {
+  std::string line = "tally " + command;
+  for (const std::string& word : words) line += " " + ShellWord(word);
+  return line;
+}
+
+bool Exists(const std::string& path) {
+  std::error_code error;
+  return std::filesystem::exists(std::filesystem::symlink_status(path, error));
+}
+
+// The operand that was meant as the archive, if it is not the one in its place.
+std::optional<size_t> MisplacedArchive(std::span<const std::string> operands,
+                                       const ArchiveOperand& archive) {
+  const std::string& given = operands[archive.place];
+  if (given == "-") return std::nullopt;
+  if (archive.may_be_new && !Exists(given)) return std::nullopt;
+  if (archive.may_be_new && operands.back().ends_with(".tly") &&
+      !Exists(operands.back())) {
+    return operands.size() - 1;
+  }
+  if (given.ends_with(".tly") || LooksLikeArchive(given)) return std::nullopt;
+  // Where several are taken, a later one is in its place too.
+  const size_t end = archive.more_follow ? archive.place : operands.size();
+  for (size_t i = 0; i < end; ++i) {
+    if (LooksLikeArchive(operands[i])) return i;
+  }
+  return std::nullopt;
+}
+
+std::string AdviseImport(const std::string& path) {
+  std::filesystem::path name = std::filesystem::path(path).stem();
+  if (name.extension() == ".tar") name = name.stem();
+  std::vector<std::string> words = {name.string() + ".tly", path};
+  for (std::string& word : words) {
+    if (word.starts_with('-')) word.insert(0, "./");
+  }
+  return absl::StrCat(path, " is in another format; to convert it, run: ",
+                      CommandLine("import", words));
+}
+
+}  // namespace
+
+std::string AdviseOnCommand(std::span<const std::string> words) {
+  const std::string& typed = words[0];
+  std::vector<std::string> names;
+  for (const CommandInfo& command : AllCommands()) {
+    names.emplace_back(command.name);
+    if (words.size() == 1 || words[1] != command.name || typed.starts_with('-'))
+      continue;
+    std::vector<std::string> rest(words.begin() + 2, words.end());
+    const bool comes_first = command.make()->archive_operand().place == 0;
+    rest.insert(comes_first ? rest.begin() : rest.end(), typed);
+    return "; did you mean: " + CommandLine(command.name, rest);
+  }
+  const char* meant = ForTarLetters(typed);
+  for (const auto& [other, ours] : kOtherNames) {
+    if (typed == other) meant = ours;
+  }
+  if (meant != nullptr) return absl::StrCat("; did you mean '", meant, "'?");
+  const std::string advice = DidYouMean(typed, names);
+  return advice.empty() ? "; see 'tally --help'" : advice;
+}
+
+std::optional<std::string> AdviseOnOperands(const std::string& command,
+                                            std::span<const std::string> words,
+                                            std::span<const size_t> operands,
+                                            const ArchiveOperand& archive) {
+  if (operands.size() <= archive.place) return std::nullopt;
+  std::vector<std::string> values;
+  for (const size_t word : operands) values.push_back(words[word]);
+
+  if (const std::optional<size_t> meant = MisplacedArchive(values, archive)) {
+    const std::string path = values[*meant];
+    values.erase(values.begin() + *meant);
+    values.insert(values.begin() + archive.place, path);
+    std::vector<std::string> fixed(words.begin(), words.end());
+    for (size_t i = 0; i < values.size(); ++i) fixed[operands[i]] = values[i];
+    return "did you mean: " + CommandLine(command, fixed);
+  }
+  const size_t end = archive.more_follow ? values.size() : archive.place + 1;
+  for (size_t i = archive.place + !archive.is_read; i < end; ++i) {
+    if (LooksImportable(values[i])) return AdviseImport(values[i]);
+  }
+  return std::nullopt;
+}
+
+bool LooksLikeArchive(const std::string& path) {
+  std::error_code error;
+  if (path == "-" || !std::filesystem::is_regular_file(path, error))
+    return false;
+  const auto source = OpenForReading(path);
+  std::string start(format::kMagic.size(), '\0');
+  return source.ok() && (*source)->Read(0, start).ok() &&
+         start == format::kMagic;
+}
+
+}  // namespace tally::cli

@@ -137,7 +137,8 @@ Committed CompactJob(const std::string& archive, const ChangeOptions& options,
 }  // namespace
 }  // namespace tally::api
 
-namespace tally::inline v1 {
+namespace tally {
+inline namespace v1 {
 
 absl::StatusOr<CommitInfo> PackFiles(const std::string& archive,
                                      const FileSet& files,
@@ -178,4 +179,5 @@ absl::StatusOr<CommitInfo> Compact(const std::string& archive,
   });
 }
 
-}  // namespace tally::inline v1
+}  // namespace v1
+}  // namespace tally

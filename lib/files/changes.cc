@@ -87,7 +87,7 @@ absl::Status FindUnchanged(const Tree& tree, const Archive& archive,
                          if (HasSameBytes(tree, *doubtful[i], stored)) {
                            Inherit(doubtful_olds[i], *doubtful[i]);
                          }
-                         return absl::OkStatus();
+                         return tree.CheckCancelled();
                        });
 }
 

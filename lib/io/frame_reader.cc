@@ -33,10 +33,14 @@ absl::StatusOr<std::string> ReadAroundFaults(const Source& source,
 template <typename Attempt>
 absl::Status FrameReader::WithMending(const Attempt& attempt) const {
   const bool was_patched = patched_.load(std::memory_order_acquire);
-  absl::Status status = attempt();
-  if (status.ok() || was_patched) return status;
+  absl::Status fault;
+  absl::Status status = attempt(fault);
+  if (status.ok()) return status;
+  // Zeros stood in for what could not be read, and are not the archive's fault.
+  if (!fault.ok()) status = fault;
+  if (was_patched) return status;
   FindPatches();
-  if (!patched_.load(std::memory_order_acquire) || !attempt().ok()) {
+  if (!patched_.load(std::memory_order_acquire) || !attempt(fault).ok()) {
     return status;
   }
   if (mended_ && !reported_.exchange(true)) {
@@ -66,13 +70,16 @@ absl::Status FrameReader::CheckBounds(uint64_t offset, uint64_t size) const {
                Malformed("a record runs past its frame"));
 }
 
-absl::Status FrameReader::Fetch(uint64_t offset, std::span<char> out) const {
+absl::Status FrameReader::Fetch(uint64_t offset, std::span<char> out,
+                                absl::Status& fault) const {
   RETURN_IF_ERROR(CheckBounds(offset, out.size()));
-  if (!patched_.load(std::memory_order_acquire)) {
-    return source_->Read(place_.body_offset() + offset, out);
+  const uint64_t at = place_.body_offset() + offset;
+  absl::Status status = source_->Read(at, out);
+  if (!patched_.load(std::memory_order_acquire)) return status;
+  if (!status.ok()) {
+    fault.Update(status);
+    RETURN_IF_ERROR(ReadAroundFaults(*source_, at, out));
   }
-  RETURN_IF_ERROR(
-      ReadAroundFaults(*source_, place_.body_offset() + offset, out));
   for (const format::Patch& patch : patches_) {
     const uint64_t begin = std::max(offset, patch.offset);
     const uint64_t end =
@@ -84,9 +91,9 @@ absl::Status FrameReader::Fetch(uint64_t offset, std::span<char> out) const {
   return absl::OkStatus();
 }
 
-absl::Status FrameReader::FetchChecked(uint64_t offset,
-                                       std::span<char> out) const {
-  RETURN_IF_ERROR(Fetch(offset, out));
+absl::Status FrameReader::FetchChecked(uint64_t offset, std::span<char> out,
+                                       absl::Status& fault) const {
+  RETURN_IF_ERROR(Fetch(offset, out, fault));
   const auto damaged =
       format::FindDamagedRecord({out.data(), out.size()}, offset);
   return damaged ? Blame(*damaged, Malformed("bad checksum"))
@@ -94,19 +101,20 @@ absl::Status FrameReader::FetchChecked(uint64_t offset,
 }
 
 absl::Status FrameReader::ReadInto(uint64_t offset, std::span<char> out) const {
-  return WithMending([&] { return FetchChecked(offset, out); });
+  return WithMending(
+      [&](absl::Status& fault) { return FetchChecked(offset, out, fault); });
 }
 
 absl::StatusOr<std::string> FrameReader::Read(uint64_t offset) const {
   std::string record;
-  RETURN_IF_ERROR(WithMending([&] {
+  RETURN_IF_ERROR(WithMending([&](absl::Status& fault) {
     char prefix[format::kRecordPrefixBytes];
-    RETURN_IF_ERROR(Fetch(offset, prefix));
+    RETURN_IF_ERROR(Fetch(offset, prefix, fault));
     const uint64_t size =
         format::Load<uint32_t>(prefix) + format::kRecordOverhead;
     RETURN_IF_ERROR(CheckBounds(offset, size));
     record.resize(size);
-    return FetchChecked(offset, record);
+    return FetchChecked(offset, record, fault);
   }));
   record.resize(record.size() - format::kRecordChecksumBytes);
   record.erase(0, format::kRecordPrefixBytes);

@@ -41,8 +41,11 @@ class FrameReader final : public Records {
   template <typename Attempt>
   absl::Status WithMending(const Attempt& attempt) const;
   void FindPatches() const;
-  absl::Status Fetch(uint64_t offset, std::span<char> out) const;
-  absl::Status FetchChecked(uint64_t offset, std::span<char> out) const;
+  // A failed read that patches may make up for goes to `fault`.
+  absl::Status Fetch(uint64_t offset, std::span<char> out,
+                     absl::Status& fault) const;
+  absl::Status FetchChecked(uint64_t offset, std::span<char> out,
+                            absl::Status& fault) const;
   absl::Status CheckBounds(uint64_t offset, uint64_t size) const;
 
   const std::shared_ptr<const Source> source_;

@@ -29,8 +29,7 @@ bool HasLongName(const std::string& path) {
 }
 
 bool HasImpossibleName(const Attribute& attribute) {
-  return attribute.name.empty() || attribute.name.size() > XATTR_NAME_MAX ||
-         attribute.name.find('\0') != std::string::npos;
+  return attribute.name.empty() || attribute.name.size() > XATTR_NAME_MAX;
 }
 
 // Null if Linux can show the member as it is.

@@ -69,7 +69,7 @@ class Verifier {
 
   absl::Status ReadCatalog() {
     for (const auto& segment : commit_.segments) claims_[segment.id];
-    return archive_.catalog().ForEach(
+    absl::Status status = archive_.catalog().ForEach(
         "",
         [&](const Member& member) {
           ++members_;
@@ -86,6 +86,8 @@ class Verifier {
           catalog_whole_ = false;
           Note(lost).IgnoreError();
         });
+    catalog_whole_ &= status.ok();
+    return status;
   }
 
   absl::Status CheckSegment(const format::SegmentEntry& entry) {

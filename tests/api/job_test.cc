@@ -1,6 +1,7 @@
 #include <filesystem>
 #include <stdexcept>
 
+#include "format/header.h"
 #include "tests/api/archives.h"
 
 namespace tally::test {
@@ -41,8 +42,12 @@ TEST_F(Api, ACancelledChangeLeavesNoTrace) {
             return Merge(fresh, {.inputs = {{path}}}, options);
           },
           [&](const auto& options) { return Compact(path, options); }};
+  // The header may come to name the commit that was already the latest.
+  const auto frames = [&] {
+    return scratch_.Read("a").substr(format::kHeaderBytes);
+  };
   for (const auto& change : changes) {
-    const std::string before = scratch_.Read("a");
+    const std::string before = frames();
     for (int allowed = 0;; ++allowed) {
       int reports = 0;
       const auto result = change({.job = {.progress = [&](const JobProgress&) {
@@ -55,7 +60,7 @@ TEST_F(Api, ACancelledChangeLeavesNoTrace) {
       }
       ASSERT_THAT(result, FailsWith(kCancelled));
       ASSERT_EQ(reports, allowed + 1);
-      ASSERT_EQ(scratch_.Read("a"), before);
+      ASSERT_TRUE(frames() == before);
       ASSERT_FALSE(std::filesystem::exists(fresh));
     }
     std::filesystem::remove(fresh);

@@ -210,7 +210,8 @@ TEST(Damage, TheLostMembersCanBeRemovedOrReplacedTogether) {
     const std::string good = recipe.Bytes();
     ASSERT_OK(recipe.file()->Write(at, std::string(1, ~good[at])));
 
-    for (const std::string& path : Verify(*recipe.Open(), {}).value().lost) {
+    ASSERT_OK_AND_ASSIGN(const Findings findings, Verify(*recipe.Open(), {}));
+    for (const std::string& path : findings.lost) {
       if (random() % 2 == 0) {
         recipe.Remove(path);
       } else {

@@ -21,6 +21,11 @@ NOT_RUN = {
 }
 
 
+def can_mount(files):
+    trial = "tally mount books.tly mnt && fusermount3 -u mnt"
+    return subprocess.run(["bash", "-c", trial], cwd=files).returncode == 0
+
+
 def find_examples():
     source = examples.SOURCE
     for page in [source / "README.md", *sorted(source.glob("docs/*.md")),
@@ -58,6 +63,8 @@ def main(scratch):
     os.environ["PATH"] = f"{Path(sys.argv[1]).resolve()}:{scratch}/bin:{os.environ['PATH']}"
     os.environ.update(LC_ALL="C.UTF-8", TZ="UTC", PYTHONDONTWRITEBYTECODE="1")
     fixtures.make(scratch / "files", scratch / "bin")
+    if not can_mount(scratch / "files"):
+        NOT_RUN[r"^tally mount\b|mnt"] = "this machine allows no mount"
     unused, failures, run = set(NOT_RUN), [], 0
     for number, example in enumerate(find_examples()):
         commands = []

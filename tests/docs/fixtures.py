@@ -15,6 +15,7 @@ PLAY = "To be, or not to be, that is the question.\n" * 5
 
 FILES = {
     "linux/COPYING": "A licence.\n",
+    "linux/README": "A kernel.\n",
     "linux/net/Makefile": "obj-y += tcp.o\n",
     "linux/net/tcp.c": C_FILE,
     "linux/include/lock.h": "void spin_lock(void *lock);\n",
@@ -39,7 +40,7 @@ STAND_INS = {
     "dot": "grep digraph",
     "git": "tar c src",
     "journalctl": "echo Started.",
-    "less": "cat",
+    "less": "cat \"$@\"",
 }
 
 RECIPE = """
@@ -56,7 +57,7 @@ tar cJf linux-6.1.tar.xz linux
 tar cJf old-release.tar.xz src
 tar czf old.tar.gz src
 
-mkdir backups
+mkdir backups mnt tuesday
 for name in a all backup backups/monday mail photos spam v1; do cp books.tly $name.tly; done
 for name in december monday tuesday v2; do cp logs.tly $name.tly; done
 cp cast.tly settings.tly

@@ -71,7 +71,7 @@ class Terminal:
         self.pid, self.fd = pty.fork()
         if self.pid == 0:
             os.chdir(home)
-            os.execvpe(command[0], command, ENVIRONMENT | {"HOME": str(home), "TERM": "vt100"})
+            os.execvpe(command[0], command, ENVIRONMENT | {"HOME": str(home), "TERM": "xterm"})
         os.write(self.fd, setup.encode() + b"\n")
         self.words("")
 

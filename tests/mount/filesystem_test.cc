@@ -149,7 +149,7 @@ TEST(Filesystem, LeavesOutWhatIsHostileAndSaysSo) {
             .type = kBlockDevice,
             .extras = Shared(Extras{"", 4096, 0})})
       .Put({.path = "odd",
-            .extras = Shared(Extras{.attributes = {{"user.a\0b"s, ""}}})});
+            .extras = Shared(Extras{.attributes = {{longest + "n", ""}}})});
   const Mounted mounted(recipe.Bytes());
   EXPECT_EQ(Listing(mounted, ""), ". .. both both.c link " + longest + " ");
   EXPECT_TRUE(S_ISREG(mounted.Stat("both").st_mode));

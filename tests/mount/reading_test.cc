@@ -24,6 +24,15 @@ Recipe RecipeWithSegmentsOf(uint32_t bytes) {
 // So little memory that a quarter of it is the cache.
 Resources WithCacheOf(uint64_t bytes) { return {.memory = 4 * bytes}; }
 
+// A file's size in bytes: zeros in its holes, and only there.
+std::string MapOfHoles(const Member& member) {
+  std::string map;
+  for (const Extent& extent : member.extents) {
+    map.append(extent.length, extent.hole ? '\0' : 'x');
+  }
+  return map;
+}
+
 // What lseek(2) gives, from a file's bytes, if its zeros are all holes.
 std::optional<uint64_t> SeekInBytes(const std::string& bytes, uint64_t offset,
                                     Filesystem::Sought sought) {
@@ -41,11 +50,14 @@ TEST(Reading, AgreesWithTheRecipeWhateverTheCacheHolds) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     Recipe recipe = RandomRecipe(random, "ab\n");
+    if (recipe.files().contains("d")) recipe.Remove("d");  // It would hide d/a.
     const uint64_t memories[] = {0, 300, 1500, 1 << 30};
     const Mounted mounted(recipe.Bytes(), {.memory = memories[seed % 4]});
     ASSERT_EQ(mounted.Walk(), recipe.files());
     for (const auto& [path, bytes] : recipe.files()) {
       ASSERT_EQ(mounted.Stat(path).st_size, std::ssize(bytes));
+      const std::string holes =
+          MapOfHoles(**recipe.Open()->catalog().Find(path));
       for (int i = 0; i < 8; ++i) {
         const uint64_t offset = random() % (bytes.size() + 3);
         const uint64_t length = random() % 250;
@@ -53,7 +65,7 @@ TEST(Reading, AgreesWithTheRecipeWhateverTheCacheHolds) {
                   bytes.substr(std::min(offset, bytes.size()), length));
         for (const auto sought : {kData, kHole}) {
           ASSERT_EQ(mounted->Seek(mounted.At(path), offset, sought),
-                    SeekInBytes(bytes, offset, sought));
+                    SeekInBytes(holes, offset, sought));
         }
       }
     }

@@ -251,7 +251,7 @@ Example:
 Each text keeps its start index, so 'decode --text N' restores it.
 
 Example:
-  tally-lab merge -o plays.lab hamlet.lab macbeth.txt)");
+  tally-lab merge -o plays.lab hamlet.txt macbeth.txt)");
     Tries(merge);
     merge.add_option("-o,--output", arguments_.output, "The file to write")
         ->required()

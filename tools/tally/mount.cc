@@ -87,7 +87,7 @@ error. 'fusermount3 -u DIR' unmounts.
 
 Examples:
   tally mount linux.tly mnt && less mnt/linux/README; fusermount3 -u mnt
-  tally mount --at 3 logs.tly tuesday)",
+  tally mount --at 3 logs.tly tuesday && ls tuesday; fusermount3 -u tuesday)",
       Make<MountArchive>};
 }
 

@@ -13,7 +13,8 @@
 #include "job.h"
 #include "source.h"
 
-namespace tally::inline v1 {
+namespace tally {
+inline namespace v1 {
 
 struct ChangeOptions {
   // Lets a call that makes a new archive replace a file of that name, with its
@@ -69,4 +70,5 @@ struct ArchiveSet {
   bool fast = false;
 };
 
-}  // namespace tally::inline v1
+}  // namespace v1
+}  // namespace tally

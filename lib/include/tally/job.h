@@ -6,7 +6,8 @@
 
 #include "absl/status/status.h"
 
-namespace tally::inline v1 {
+namespace tally {
+inline namespace v1 {
 
 // Both are in bytes of content, and never fall. The total grows as the job
 // finds more to do, and is never less than what is done.
@@ -39,4 +40,5 @@ struct JobOptions {
   std::function<void(const absl::Status&)> notice = nullptr;
 };
 
-}  // namespace tally::inline v1
+}  // namespace v1
+}  // namespace tally

@@ -4,7 +4,8 @@
 #include <cstdint>
 #include <string>
 
-namespace tally::inline v1 {
+namespace tally {
+inline namespace v1 {
 
 struct MemberInfo {
   enum class Type {
@@ -43,4 +44,5 @@ struct CommitInfo {
   friend bool operator==(const CommitInfo&, const CommitInfo&) = default;
 };
 
-}  // namespace tally::inline v1
+}  // namespace v1
+}  // namespace tally

@@ -10,7 +10,8 @@
 #include <string_view>
 #include <vector>
 
-namespace tally::inline v1 {
+namespace tally {
+inline namespace v1 {
 
 // How a pattern is read.
 enum class Syntax {
@@ -75,4 +76,5 @@ struct Continuation {
   friend bool operator==(const Continuation&, const Continuation&) = default;
 };
 
-}  // namespace tally::inline v1
+}  // namespace v1
+}  // namespace tally

@@ -18,7 +18,8 @@
 #include "query.h"
 #include "source.h"
 
-namespace tally::inline v1 {
+namespace tally {
+inline namespace v1 {
 
 struct ReaderOptions {
   // The number of the commit to read. The latest, if unset.
@@ -95,4 +96,5 @@ class Reader {
   std::shared_ptr<const State> state_;
 };
 
-}  // namespace tally::inline v1
+}  // namespace v1
+}  // namespace tally

@@ -9,7 +9,8 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 
-namespace tally::inline v1 {
+namespace tally {
+inline namespace v1 {
 
 // Must be thread-safe, as several threads read at once. Bytes may be appended
 // while it is in use.
@@ -30,4 +31,5 @@ class Source {
   virtual absl::Status Read(uint64_t offset, std::span<char> out) const = 0;
 };
 
-}  // namespace tally::inline v1
+}  // namespace v1
+}  // namespace tally

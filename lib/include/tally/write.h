@@ -22,7 +22,8 @@
 #include "member.h"
 #include "source.h"
 
-namespace tally::inline v1 {
+namespace tally {
+inline namespace v1 {
 
 // Makes a new archive of files, as `tally pack` does. NotFound if one of the
 // paths does not exist.
@@ -102,4 +103,5 @@ class Transaction {
   std::unique_ptr<State> state_;
 };
 
-}  // namespace tally::inline v1
+}  // namespace v1
+}  // namespace tally

@@ -74,7 +74,7 @@ Story History() {
   for (int i = 100; i < 166; ++i) story.Put({.path = absl::StrCat("f", i)});
   story.File("replaced", "a new banana\n").File("shared", "banana\n");
   story.Put({.path = "retyped", .type = kDirectory, .mode = 0755});
-  story.File("brief", "an orange\n").Commit();
+  story.Stored("brief", "an orange\n").Commit();
 
   story.ExpectGone("removed").ExpectGone("brief");
   story.Run("tally remove a.tly removed brief");
@@ -204,6 +204,10 @@ Story PageCodings() {
   story.Commit();
   use({.page_runs = 1, .stride_shift = 1});
   story.File("a-run-a-page", {"banana\0\xFF", 8}).Commit();
+  // The codes for long runs of both bits win only in the shortest blocks.
+  use({.page_runs = 2'000, .block_pairs = 2, .stride_shift = 13});
+  story.File("short-blocks-1", RunsOfEveryLength(1)).Commit();
+  story.File("short-blocks-2", RunsOfEveryLength(4)).Commit();
   return story;
 }
 

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "format/bits.h"
+#include "format/bytes.h"
 #include "lib/base/buffer.h"
 
 namespace tally {
@@ -34,11 +35,17 @@ std::vector<Range> UnionOf(std::vector<Range> ranges) {
 // A set of the numbers below a size, empty at first.
 class Marks {
  public:
-  explicit Marks(uint32_t size) : words_(size / 64 + 1) {
+  explicit Marks(uint32_t size) : words_(size / 64 + 2) {
     std::ranges::fill(words_, 0);
   }
 
   bool Has(uint32_t i) const { return (words_[i / 64] >> i % 64 & 1) != 0; }
+
+  // Whether any of the eight numbers from `i` on is in the set.
+  bool HasAnyNear(uint32_t i) const {
+    const auto* const bytes = reinterpret_cast<const char*>(words_.data());
+    return (format::Load<uint16_t>(bytes + i / 8) >> i % 8 & 0xff) != 0;
+  }
 
   // Threads may call this one at once.
   void Add(uint32_t i) {

@@ -1,5 +1,6 @@
 #include "lib/segment/row_bytes.h"
 
+#include <algorithm>
 #include <atomic>
 #include <utility>
 
@@ -34,7 +35,10 @@ bool AgreesWithDirectory(const format::SymbolCounts& counts, uint32_t page,
 
 absl::StatusOr<RowBytes> DecodeRowBytes(const Pages& pages, int threads) {
   ASSIGN_OR_RETURN(const CountedBytes counted, AllTargets(pages));
-  RowBytes decoded{Buffer<uint8_t>(pages.body().head().row_count())};
+  const uint32_t row_count = pages.body().head().row_count();
+  RowBytes decoded{Buffer<uint8_t>(row_count + RowBytes::kSlack)};
+  std::fill_n(&decoded.bytes[row_count], RowBytes::kSlack, 0);
+  decoded.bytes.Shorten(row_count);
   const std::vector<Pages::Run> runs = pages.Runs();
   std::vector<std::vector<uint32_t>> end_rows(runs.size());
   std::atomic<size_t> taken = 0;

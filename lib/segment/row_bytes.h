@@ -12,6 +12,9 @@
 namespace tally {
 
 struct RowBytes {
+  // This many zeros follow `bytes`.
+  static constexpr uint32_t kSlack = 8;
+
   Buffer<uint8_t> bytes;  // The byte that follows each row; 0 at an end row.
   std::vector<uint32_t> end_rows;  // Ascending.
 };

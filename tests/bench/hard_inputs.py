@@ -5,7 +5,7 @@ import shutil
 import subprocess
 
 import peers
-from packing import extract_once
+from packing import extract_once, fresh
 from timing import Bench, alone, duration, longer
 
 NEEDLE = "needle-7391"
@@ -63,8 +63,11 @@ def run_one(bench, size, write):
     with open(hard.tree / "file", "wb") as file:
         write(file, size)
         file.write(f"\n{NEEDLE}\n".encode())
-    packing, memory = hard.with_memory(hard.pack())
-    (extracting, more), out = extract_once(hard)
+    memory = hard.with_memory(hard.pack())[1]
+    (_, more), out = extract_once(hard)
+    # A first run also pays for memory that the machine has never handed out.
+    packing = hard.seconds(hard.pack())
+    extracting = hard.seconds(hard.tally("extract", hard.archive, "-C", out), fresh(out))
     grepping, most = hard.with_memory(hard.tally("grep", "-c", NEEDLE, hard.archive))
     if (hard.output.read_text() != "input/file:1\n" or
             hard.lines(hard.tally("list", hard.archive)) != [b"input", b"input/file"] or

@@ -95,8 +95,16 @@ class Rebuilder {
   }
 
   absl::StatusOr<std::vector<PieceId>> Run() && {
-    Pipeline pipeline = workshop_.NewPipeline();
+    // What bounds the backlog is its bytes. If it were its tasks, a few small
+    // ones behind a long one would leave the other cores idle.
+    const size_t most_segments = workshop_.least_backlog();
+    Pipeline pipeline = workshop_.NewPipeline(kTasksPerSegment * most_segments);
     for (uint32_t g = 0; g < groups_.size(); ++g) {
+      while (held_bytes_ > 0 && held_bytes_ + BytesToBuild(g) >
+                                    most_segments * layout_.segment_bytes) {
+        RETURN_IF_ERROR(pipeline.Advance());
+      }
+      held_bytes_ += BytesToBuild(g);
       for (const uint32_t origin : jobs_[g].suppliers) {
         if (suppliers_[origin].delivered.valid()) continue;
         auto delivery = std::make_shared<Delivery>();
@@ -114,6 +122,17 @@ class Rebuilder {
   }
 
  private:
+  static constexpr size_t kTasksPerSegment = 16;
+
+  uint64_t BytesToBuild(uint32_t g) const {
+    if (groups_[g].copy_of) return 0;
+    uint64_t bytes = 0;
+    for (const PieceNumber piece : groups_[g].pieces) {
+      bytes += inventory_.pieces()[piece].length;
+    }
+    return bytes;
+  }
+
   void PlaceOrders(uint32_t g) {
     const Group& group = groups_[g];
     std::vector<PieceNumber> ascending = group.pieces;
@@ -246,6 +265,7 @@ class Rebuilder {
 
   absl::Status Append(uint32_t g) {
     const Job job = std::move(jobs_[g]);
+    held_bytes_ -= BytesToBuild(g);
     const std::optional<uint32_t> copy_of = groups_[g].copy_of;
     const Origin* const origin =
         copy_of ? &inventory_.origins()[*copy_of] : nullptr;
@@ -266,6 +286,7 @@ class Rebuilder {
   std::vector<Job> jobs_;            // By group.
   std::vector<PieceId> places_;      // By piece.
   std::atomic<int> unbuilt_ = 0;
+  uint64_t held_bytes_ = 0;  // Of the groups that are begun and not appended.
 };
 
 }  // namespace

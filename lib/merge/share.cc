@@ -51,7 +51,7 @@ class Comparer {
     Classify(std::move(wanted));
     std::vector<Reading> readings = PlanReadings();
     for (const Reading& r : readings) workshop_.progress().Expect(r.bytes);
-    Pipeline pipeline = workshop_.NewPipeline();
+    Pipeline pipeline = workshop_.NewPipeline(workshop_.least_backlog());
     for (Reading& reading : readings) {
       RETURN_IF_ERROR(pipeline.Submit([&] { return Read(reading); },
                                       [&] { return Compare(reading); }));

@@ -44,9 +44,4 @@ Workshop::Bench::~Bench() {
   workshop_.freed_.notify_all();
 }
 
-Pipeline Workshop::NewPipeline() const {
-  const int workers = threads_ > 1 ? threads_ + threads_ / 2 : 0;
-  return {workers, static_cast<size_t>(workers) + 1};
-}
-
 }  // namespace tally

@@ -34,14 +34,18 @@ class Workshop {
   };
 
   // Has spare threads, so that a task which waits leaves no core idle. Its
-  // tasks must each take a Bench.
-  Pipeline NewPipeline() const;
+  // tasks must each take a Bench. It holds `backlog` of them.
+  Pipeline NewPipeline(size_t backlog) const { return {workers(), backlog}; }
+  // The backlog that keeps the cores busy, if the tasks are of one size.
+  size_t least_backlog() const { return workers() + 1; }
 
   int threads() const { return threads_; }
   Progress progress() const { return progress_; }
   Stash& stash() { return stash_; }
 
  private:
+  int workers() const { return threads_ > 1 ? threads_ + threads_ / 2 : 0; }
+
   const int threads_;
   const Progress progress_;
   const uint64_t bench_memory_;

@@ -37,6 +37,10 @@ void Grep(const Archive& archive, const Matcher& matcher, Route route) {
   SearchOptions options;
   options.route = route;
   options.lines.before = options.lines.after = route == Route::kCoded;
+  // With a filter, the plan starts from the catalog and not from the trie.
+  if (route == Route::kScan) options.filter.Exclude("b");
+  options.sort_by_path = route == Route::kExpanded;
+  options.problem = [](const absl::Status&) {};
   Search(archive, matcher, options, sink).IgnoreError();
 }
 

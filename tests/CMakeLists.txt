@@ -1,5 +1,14 @@
 find_package(GTest REQUIRED)
 
+# Reading GoogleTest and Abseil would be much of each test program's build.
+file(CONFIGURE OUTPUT no_tests.cc CONTENT "")
+add_executable(tally_test_headers ${CMAKE_CURRENT_BINARY_DIR}/no_tests.cc)
+target_link_libraries(tally_test_headers PRIVATE tally_abseil GTest::gmock_main)
+target_compile_options(tally_test_headers PRIVATE -O0)
+target_precompile_headers(tally_test_headers PRIVATE
+  <absl/status/statusor.h> <absl/strings/str_cat.h> <algorithm> <filesystem> <gmock/gmock.h>
+  <random> <thread>)
+
 # tally_test(NAME SOURCES file... DEPS target...): one folder's tests.
 function(tally_test name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;DEPS")
@@ -8,6 +17,7 @@ function(tally_test name)
                         GTest::gmock_main)
   # The code under test is optimised; optimising assertions only slows the build.
   target_compile_options(${name} PRIVATE -O0)
+  target_precompile_headers(${name} REUSE_FROM tally_test_headers)
   add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
 endfunction()
 

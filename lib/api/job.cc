@@ -7,18 +7,15 @@
 namespace tally::api {
 
 absl::Status Job::Start() {
-  constexpr int kMostThreads = 4096;
-  if (options_.threads < 0 || options_.threads > kMostThreads) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("the threads must be from 0 to ", kMostThreads));
+  if (options_.threads < 0 || options_.threads > Resources::kMostThreads) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "the threads must be from 0 to ", Resources::kMostThreads));
   }
   return Explain(Progress(this).Advance(0));
 }
 
 Resources Job::resources() {
-  Resources resources = Resources::ForThreads(
-      options_.threads > 0 ? options_.threads : Resources::Cores());
-  if (options_.memory > 0) resources.memory = options_.memory;
+  Resources resources = Resources::AsAsked(options_.threads, options_.memory);
   resources.progress = Progress(this);
   return resources;
 }

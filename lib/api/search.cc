@@ -9,6 +9,17 @@
 namespace tally::api {
 namespace {
 
+// A search can go on without a member that is damaged or passes a limit. A
+// source that fails is the caller's to hear of as a failure.
+Reporter ProblemsOrFailures(Job& job) {
+  return [&job, tell = job.problems()](const absl::Status& problem) {
+    if (absl::IsDataLoss(problem) || absl::IsResourceExhausted(problem)) {
+      return tell(problem);
+    }
+    job.Call([&] { return problem; }).IgnoreError();
+  };
+}
+
 SearchOptions SearchOptionsOf(const SearchQuery& query, Job& job) {
   SearchOptions options = {
       .lines = {.binary_files = query.skip_binary ? BinaryFiles::kWithoutMatch
@@ -19,7 +30,7 @@ SearchOptions SearchOptionsOf(const SearchQuery& query, Job& job) {
                 .line_numbers = true},
       .sort_by_path = query.sort_by_path,
       .resources = job.resources(),
-      .problem = job.problems()};
+      .problem = ProblemsOrFailures(job)};
   for (const std::string& glob : query.include) options.filter.Include(glob);
   for (const std::string& glob : query.exclude) options.filter.Exclude(glob);
   return options;

@@ -19,18 +19,18 @@ constexpr uint64_t kBatchBytes = format::kMaxSegmentBytes * 5 / 8;
 using BatchPlan = std::vector<PieceId>;
 
 // The members that need one segment alone, or none.
-struct Group {
+struct MemberGroup {
   std::vector<size_t> members;
   BatchPlan pieces;
 };
 
 struct Grouping {
-  std::vector<Group> groups;     // By segment.
-  std::vector<size_t> spanning;  // The members that need several.
+  std::vector<MemberGroup> groups;  // By segment.
+  std::vector<size_t> spanning;     // The members that need several.
 };
 
 Grouping GroupBySegment(std::span<const Member> members) {
-  std::map<std::optional<SegmentId>, Group> by_segment;
+  std::map<std::optional<SegmentId>, MemberGroup> by_segment;
   Grouping grouping;
   for (size_t i = 0; i < members.size(); ++i) {
     std::optional<SegmentId> home;
@@ -44,7 +44,7 @@ Grouping GroupBySegment(std::span<const Member> members) {
       grouping.spanning.push_back(i);
       continue;
     }
-    Group& group = by_segment[home];
+    MemberGroup& group = by_segment[home];
     group.members.push_back(i);
     for (const Extent& extent : members[i].extents) {
       if (!extent.hole) group.pieces.push_back(extent.piece);
@@ -208,13 +208,14 @@ class MemberContent final : public Content {
 
 absl::Status VisitConcurrently(const Archive& archive,
                                std::span<const Member> members,
-                               std::span<const Group> groups,
+                               std::span<const MemberGroup> groups,
                                const Resources& resources,
                                const ContentVisitor& visit) {
-  const Crew crew(archive,
-                  std::ranges::count_if(
-                      groups, [](const Group& g) { return !g.pieces.empty(); }),
-                  resources);
+  const Crew crew(
+      archive,
+      std::ranges::count_if(
+          groups, [](const MemberGroup& g) { return !g.pieces.empty(); }),
+      resources);
   return ParallelFor(groups.size(), crew.workers, [&](size_t i) {
     RETURN_IF_ERROR(resources.progress.Advance(0));
     const PieceBatch batch =
@@ -288,7 +289,7 @@ absl::Status VisitContents(const Archive& archive,
     RETURN_IF_ERROR(
         VisitConcurrently(archive, members, grouping.groups, resources, visit));
   } else {
-    for (const Group& group : grouping.groups) {
+    for (const MemberGroup& group : grouping.groups) {
       order.insert(order.end(), group.members.begin(), group.members.end());
     }
   }

@@ -43,7 +43,9 @@ int Resources::Cores() {
   return CPU_COUNT(&allowed);
 }
 
-Resources Resources::ForThreads(int threads) {
+Resources Resources::AsAsked(int threads, uint64_t memory) {
+  if (threads == 0) threads = Cores();
+  if (memory > 0) return {threads, memory};
   const uint64_t least = Resources().memory;
   const uint64_t installed = static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) *
                              static_cast<uint64_t>(sysconf(_SC_PAGESIZE));

@@ -15,12 +15,15 @@ namespace tally {
 
 // What a job may use, and who watches it.
 struct Resources {
+  static constexpr int kMostThreads = 4096;
+
   int threads = 1;
   uint64_t memory = uint64_t{1280} << 20;
   Progress progress;
 
-  // Every core that this process may run on, and memory for each of them.
-  static Resources ForThreads(int threads);
+  // In both, 0 asks for the default: every core that this process may run on,
+  // and memory for each thread.
+  static Resources AsAsked(int threads, uint64_t memory);
   static int Cores();
 
   // How many tasks that each need `bytes` may run at once. At least one.

@@ -26,19 +26,28 @@ class Progress {
   explicit Progress(Watcher* watcher) : watcher_(watcher) {}
 
   void Expect(uint64_t bytes) const {
-    if (watcher_ != nullptr) watcher_->Expect(bytes);
+    if (watcher_ != nullptr && counts_) watcher_->Expect(bytes);
   }
 
   // Cancelled if the job is to stop.
   absl::Status Advance(uint64_t bytes) const {
-    if (watcher_ == nullptr || watcher_->Advance(bytes)) {
+    if (watcher_ == nullptr || watcher_->Advance(counts_ ? bytes : 0)) {
       return absl::OkStatus();
     }
     return absl::CancelledError("cancelled");
   }
 
+  // For a short part of a job, which can be stopped and adds nothing to its
+  // size.
+  Progress Uncounted() const {
+    Progress progress = *this;
+    progress.counts_ = false;
+    return progress;
+  }
+
  private:
   Watcher* watcher_ = nullptr;
+  bool counts_ = true;
 };
 
 }  // namespace tally

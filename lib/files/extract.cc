@@ -14,9 +14,9 @@ namespace tally {
 namespace {
 
 // Names the member in its content's failures.
-class MemberContent final : public Content {
+class NamedContent final : public Content {
  public:
-  MemberContent(Content& content, const Member& member)
+  NamedContent(Content& content, const Member& member)
       : content_(content), member_(member) {}
 
   absl::StatusOr<Stretch> Next() override {
@@ -151,7 +151,7 @@ class Extractor {
     if (member.type != MemberType::kFile) {
       return destination_.MakeNode(cursor, member);
     }
-    MemberContent named(content, member);
+    NamedContent named(content, member);
     return destination_.MakeFile(cursor, member, named);
   }
 

@@ -10,9 +10,10 @@ namespace tally {
 namespace {
 
 Way CheapestWalk(const Segment& segment, uint64_t bytes) {
-  return std::ranges::min({Way::kCoded, Way::kExpanded}, {}, [&](Way way) {
-    return segment.ReadCost(bytes, way);
-  });
+  return segment.ReadCost(bytes, Way::kExpanded) <
+                 segment.ReadCost(bytes, Way::kCoded)
+             ? Way::kExpanded
+             : Way::kCoded;
 }
 
 const Extent& ExtentOf(const InodeTable& inodes, const Portion& portion) {

@@ -92,8 +92,8 @@ size_t Longest(const Chains& chains) {
 }
 
 // What is known of the strings that a tree matches. By default, nothing.
-struct Summary {
-  static Summary Exactly(Chains chains) {
+struct Knowledge {
+  static Knowledge Exactly(Chains chains) {
     return {.exact = true, .ends = std::move(chains)};
   }
 
@@ -109,7 +109,7 @@ struct Summary {
     }
   }
 
-  void Append(const Summary& next) {
+  void Append(const Knowledge& next) {
     const Chains& heads = next.beginnings();
     if (ends.size() * heads.size() > kMaxChains ||
         Longest(ends) + Longest(heads) > kMaxChainLength) {
@@ -155,14 +155,14 @@ class Analyser {
  public:
   explicit Analyser(bool ignore_case) : ignore_case_(ignore_case) {}
 
-  Summary Summarize(const Expr& expr) const {
+  Knowledge Summarize(const Expr& expr) const {
     switch (expr.kind) {
       case Expr::Kind::kLiteral:
         return OfLiteral(expr.bytes);
       case Expr::Kind::kSet:
         return OfForm(expr.set.Form());
       case Expr::Kind::kAssertion:
-        return Summary::Exactly({Chain()});
+        return Knowledge::Exactly({Chain()});
       case Expr::Kind::kSequence:
         return OfSequence(expr.parts);
       case Expr::Kind::kChoice:
@@ -177,46 +177,46 @@ class Analyser {
     return {};
   }
 
-  Summary OfLiteral(std::string_view literal) const {
+  Knowledge OfLiteral(std::string_view literal) const {
     Chain chain = FormsOf(literal, ignore_case_);
     if (chain.size() <= kMaxChainLength) {
-      return Summary::Exactly({std::move(chain)});
+      return Knowledge::Exactly({std::move(chain)});
     }
     return {.starts = {Chain(chain.begin(), chain.begin() + kMaxChainLength)},
             .ends = {Chain(chain.end() - kMaxChainLength, chain.end())}};
   }
 
-  Summary OfChoice(std::span<const Expr> parts) const {
+  Knowledge OfChoice(std::span<const Expr> parts) const {
     if (parts.size() == 1) return Summarize(parts[0]);
     if (parts.size() > kMaxAnalysedWeight / kMaxChainLength) return {};
     Chains chains;
     std::vector<Requirement> choices;
     for (const Expr& part : parts) {
-      Summary summary = Summarize(part);
+      Knowledge summary = Summarize(part);
       if (summary.exact && chains.size() + summary.ends.size() <= kMaxChains) {
         std::ranges::move(summary.ends, std::back_inserter(chains));
       } else {
         choices.push_back(std::move(summary).Require());
       }
     }
-    if (choices.empty()) return Summary::Exactly(std::move(chains));
+    if (choices.empty()) return Knowledge::Exactly(std::move(chains));
     choices.push_back(OneOfChains(chains));
-    Summary choice;
+    Knowledge choice;
     choice.inside.push_back(AnyOf(std::move(choices)));
     return choice;
   }
 
  private:
-  static Summary OfForm(ByteForm form) {
+  static Knowledge OfForm(ByteForm form) {
     const bool empty =
         form.singles.none() && form.listed.empty() && !form.all_beyond_ascii;
-    return Summary::Exactly(empty ? Chains() : Chains{{std::move(form)}});
+    return Knowledge::Exactly(empty ? Chains() : Chains{{std::move(form)}});
   }
 
-  Summary OfSequence(const std::vector<Expr>& parts) const {
-    Summary sequence = Summary::Exactly({Chain()});
+  Knowledge OfSequence(const std::vector<Expr>& parts) const {
+    Knowledge sequence = Knowledge::Exactly({Chain()});
     for (const Expr& part : parts) {
-      Summary next = Summarize(part);
+      Knowledge next = Summarize(part);
       sequence.Append(next);
       std::ranges::move(next.inside, std::back_inserter(sequence.inside));
       if (sequence.inside.size() > 4 * kMaxConjuncts) {
@@ -228,15 +228,15 @@ class Analyser {
     return sequence;
   }
 
-  static Summary OfRepeat(Summary part, uint32_t min, uint32_t max) {
-    if (max == 0) return Summary::Exactly({Chain()});
+  static Knowledge OfRepeat(Knowledge part, uint32_t min, uint32_t max) {
+    if (max == 0) return Knowledge::Exactly({Chain()});
     if (min == 0) {
       if (max > 1 || !part.exact || part.ends.size() >= kMaxChains) return {};
       part.ends.emplace_back();
       return part;
     }
     // Every match both starts and ends with `copies` repeats.
-    Summary repeat = Summary::Exactly({Chain()});
+    Knowledge repeat = Knowledge::Exactly({Chain()});
     uint32_t copies = 0;
     do {
       repeat.Append(part);

@@ -21,16 +21,8 @@ constexpr double kWindowHitCost = 15;
 constexpr double kFactorHitCost = 150;
 
 bool StartsWithFactor(std::string_view text, const Factor& factor) {
-  if (!factor.literal().empty()) return text.starts_with(factor.literal());
-  std::span<const Factor::Arc> arcs = factor.ArcsFrom(Factor::kStart);
-  for (const uint8_t byte : text) {
-    const auto arc = std::ranges::find_if(
-        arcs, [byte](const Factor::Arc& each) { return byte <= each.high; });
-    if (arc == arcs.end() || byte < arc->low) return false;
-    arcs = factor.ArcsFrom(arc->to);
-    if (arcs.empty()) return true;
-  }
-  return false;
+  return factor.literal().empty() ? factor.Completes(Factor::kStart, text)
+                                  : text.starts_with(factor.literal());
 }
 
 }  // namespace

@@ -52,6 +52,18 @@ Factor::Factor(const std::vector<std::vector<Arc>>& states) {
 
 // Follows the first arc of each state, so a character of several bytes shows
 // only its first among others.
+bool Factor::Completes(State state, std::string_view text) const {
+  std::span<const Arc> arcs = ArcsFrom(state);
+  for (const uint8_t byte : text) {
+    const auto arc = std::ranges::find_if(
+        arcs, [byte](const Arc& each) { return byte <= each.high; });
+    if (arc == arcs.end() || byte < arc->low) return false;
+    arcs = ArcsFrom(arc->to);
+    if (arcs.empty()) return true;
+  }
+  return false;
+}
+
 std::string Factor::Describe() const {
   std::string text;
   for (auto arcs = ArcsFrom(kStart); !arcs.empty();

@@ -38,6 +38,9 @@ class Factor {
                                     first_arc_[state + 1] - first_arc_[state]);
   }
 
+  // Whether a start of `text` leads from `state` to the end of a string.
+  bool Completes(State state, std::string_view text) const;
+
   // The only string, or empty if there are several.
   const std::string& literal() const { return literal_; }
   // Of the longest string. At most kMaxFactorBytes.

@@ -58,8 +58,9 @@ class Lookup {
 
  private:
   void Add(std::string value, uint64_t count) {
-    if (value.ends_with('\n')) value.pop_back();
-    if (value.ends_with('\r')) value.pop_back();
+    const bool has_newline = value.ends_with('\n');
+    if (has_newline) value.pop_back();
+    if ((has_newline || by_line_) && value.ends_with('\r')) value.pop_back();
     counts_[std::move(value)] += count;
   }
 

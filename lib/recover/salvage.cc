@@ -15,7 +15,7 @@ absl::StatusOr<Salvaged> Salvage(const std::shared_ptr<const Source>& source,
   ASSIGN_OR_RETURN(Survivors survivors, FindSurvivors(source));
   Salvaged salvaged{.lost = std::move(survivors.lost),
                     .outdated = std::move(survivors.outdated),
-                    .from_names = survivors.from_names};
+                    .unaccounted = survivors.unaccounted};
   options.parity_ppm = options.parity_ppm.value_or(
       std::max(survivors.commit.parity_ppm, format::kDefaultParityPpm));
   const Archive remains(source, {std::move(survivors.commit)}, {});

@@ -15,8 +15,8 @@ struct Salvaged {
   std::vector<std::string> lost;  // By path.
   // Those that it holds only as they were before their last change, by path.
   std::vector<std::string> outdated;
-  // Whether a catalog was gone, and with it perhaps members that have no bytes.
-  bool from_names = false;
+  // Whether there may be more of either, whose names are gone too.
+  bool unaccounted = false;
 };
 
 // Packs into the empty file `out` every member of `source` that can still be

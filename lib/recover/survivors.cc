@@ -48,6 +48,13 @@ absl::Status RefuseNewer(const Source& source,
   return About(source.name(), commit.requirements.CheckWritable(commit.offset));
 }
 
+// Only an archive that was never changed has no commit's end in its header.
+bool MayHaveChanged(const Source& source) {
+  const auto header = format::DecodeHeader(
+      ReadAroundFaults(source, 0, format::kHeaderBytes).value_or(""));
+  return !header || header->commit_end != 0;
+}
+
 class Replay {
  public:
   explicit Replay(std::shared_ptr<const Source> source)
@@ -140,7 +147,7 @@ class Replay {
   void TakeNamed() {
     for (const auto& [path, named] : std::exchange(named_, {})) {
       std::optional<Member> member = named.Assemble();
-      survivors_.from_names = true;
+      survivors_.unaccounted = true;
       if (member) {
         Keep(*std::move(member));
       } else {
@@ -243,7 +250,15 @@ absl::StatusOr<Survivors> FindSurvivors(
   }
   ASSIGN_OR_RETURN(const auto frames, FindFrames(*source, end, known));
   if (frames.empty()) return latest.status();
-  return Replay(source).Run(frames);
+  ASSIGN_OR_RETURN(Survivors survivors, Replay(source).Run(frames));
+  if (latest.ok()) {
+    survivors.unaccounted |= survivors.members.size() + survivors.lost.size() <
+                             latest->commit.members;
+  } else {
+    survivors.unaccounted |=
+        frames.back().kind == FrameKind::kSegment || MayHaveChanged(*source);
+  }
+  return survivors;
 }
 
 }  // namespace tally

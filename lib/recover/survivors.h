@@ -20,10 +20,9 @@ struct Survivors {
   std::vector<std::string> lost;
   // Those of `members` of which a later version is lost, by path.
   std::vector<std::string> outdated;
-  // Whether some are known only by their segments' names. Directories, links
-  // and empty files have no segment, so some of those may be gone without
-  // trace.
-  bool from_names = false;
+  // Whether members or changes may be gone without trace. Directories, links
+  // and empty files have no segment, and a cut takes the names with the bytes.
+  bool unaccounted = false;
 };
 
 // Starts from the latest commit whose catalogs are whole, and replays the

@@ -58,7 +58,8 @@ class Verifier {
 
   absl::Status CheckFrames() {
     return RestoreFrames(
-        archive_, resources_.progress, [&](const Restored& restored) {
+        archive_, resources_.progress.Uncounted(),
+        [&](const Restored& restored) {
           if (restored.damage) {
             findings_.damage.push_back(restored.Describe(archive_));
           }

@@ -7,23 +7,6 @@
 #include "lib/search/candidates.h"
 
 namespace tally {
-namespace {
-
-// Whether a start of `text` leads from `state` to the end of a string.
-bool Completes(const Factor& factor, Factor::State state,
-               std::string_view text) {
-  for (const uint8_t byte : text) {
-    const std::span<const Factor::Arc> arcs = factor.ArcsFrom(state);
-    const auto arc =
-        std::ranges::lower_bound(arcs, byte, {}, &Factor::Arc::high);
-    if (arc == arcs.end() || arc->low > byte) return false;
-    state = arc->to;
-    if (factor.ArcsFrom(state).empty()) return true;
-  }
-  return false;
-}
-
-}  // namespace
 
 Crossings::Crossings(const Requirement& requirement, bool nul_ends_line)
     : factors_(FirstFactors(requirement)), nul_ends_line_(nul_ends_line) {
@@ -60,7 +43,7 @@ bool Crossings::InHoles() const {
 bool Crossings::OccursIn(std::string_view text) const {
   for (const Factor* factor : factors_) {
     for (size_t at = 0; at < text.size(); ++at) {
-      if (Completes(*factor, Factor::kStart, text.substr(at))) return true;
+      if (factor->Completes(Factor::kStart, text.substr(at))) return true;
     }
   }
   return false;
@@ -71,7 +54,7 @@ bool Crossings::MayEndIn(std::string_view text) const {
   for (const Factor* factor : factors_) {
     Factor::State last = Factor::kStart;  // Arcs lead to later states.
     for (Factor::State state = Factor::kStart; state <= last; ++state) {
-      if (state != Factor::kStart && Completes(*factor, state, text)) {
+      if (state != Factor::kStart && factor->Completes(state, text)) {
         return true;
       }
       for (const Factor::Arc& arc : factor->ArcsFrom(state)) {

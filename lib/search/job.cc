@@ -97,7 +97,9 @@ void SearchJob::Lose(const Member& member, const absl::Status& cause) {
   absl::Status reason = cause;
   if (!absl::IsResourceExhausted(cause)) {
     Complain(cause);  // It names the archive, and many members may share it.
-    reason = absl::DataLossError("lost to damage, and not searched");
+    reason = absl::Status(cause.code(), absl::IsDataLoss(cause)
+                                            ? "lost to damage, and not searched"
+                                            : "not searched");
   }
   Complain(About(archive_.name(), About(member.path, reason)));
 }

@@ -1,14 +1,14 @@
 #include "lib/search/sorter.h"
 
 #include <algorithm>
-#include <cerrno>
+
+#include "lib/io/disk_file.h"
 
 namespace tally {
 namespace {
 
 // An entry grows no longer, so that reading one back takes little memory.
 constexpr uint64_t kEntryBytes = 1 << 20;
-constexpr std::string_view kSpillName = "temporary file for sorting";
 
 }  // namespace
 
@@ -30,12 +30,10 @@ void OutputSorter::Keep(std::string_view path, Call call,
 }
 
 absl::Status OutputSorter::Spill() {
-  if (!file_) file_.reset(std::tmpfile());
-  if (!file_ ||
-      std::fwrite(held_.data(), 1, held_.size(), file_.get()) < held_.size() ||
-      std::fflush(file_.get()) != 0) {
-    return SystemError(kSpillName, errno);
+  if (!file_) {
+    ASSIGN_OR_RETURN(file_, CreateScratchFile("temporary file for sorting"));
   }
+  RETURN_IF_ERROR(file_->Write(spilled_, held_));
   spilled_ += held_.size();
   held_.clear();
   return absl::OkStatus();
@@ -47,10 +45,7 @@ absl::Status OutputSorter::Replay(const Entry& entry, Sink& sink) {
         std::string_view(held_).substr(entry.offset - spilled_, entry.length));
   }
   std::string bytes(entry.length, '\0');
-  if (fseeko(file_.get(), static_cast<off_t>(entry.offset), SEEK_SET) != 0 ||
-      std::fread(bytes.data(), 1, bytes.size(), file_.get()) < bytes.size()) {
-    return SystemError(kSpillName, errno);
-  }
+  RETURN_IF_ERROR(file_->Read(entry.offset, bytes));
   return (sink.*entry.call)(bytes);
 }
 

@@ -3,13 +3,13 @@
 #pragma once
 
 #include <cstdint>
-#include <cstdio>
 #include <deque>
 #include <memory>
 #include <mutex>
 #include <string>
 #include <string_view>
 
+#include "lib/io/file.h"
 #include "lib/lines/sink.h"
 
 namespace tally {
@@ -34,9 +34,6 @@ class OutputSorter {
     uint64_t offset = 0;
     uint64_t length = 0;
   };
-  struct Close {
-    void operator()(std::FILE* file) const { std::fclose(file); }
-  };
 
   absl::Status Spill();
   absl::Status Replay(const Entry& entry, Sink& sink);
@@ -45,7 +42,7 @@ class OutputSorter {
   std::mutex mutex_;
   std::deque<Entry> entries_;
   // The bytes of all entries are the file's and then those held.
-  std::unique_ptr<std::FILE, Close> file_;
+  std::shared_ptr<File> file_;
   uint64_t spilled_ = 0;
   std::string held_;
   absl::Status failure_;

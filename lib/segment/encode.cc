@@ -90,15 +90,16 @@ absl::StatusOr<std::string> RestateAsStored(const std::string& trie,
 }  // namespace
 
 std::string EncodeText(Buffer<char> text, const std::vector<Piece>& pieces,
-                       std::string_view names, const Layout& layout) {
+                       std::string_view names, const Layout& layout,
+                       const Milestone& passed) {
   const size_t stored_bytes =
       text.size() + names.size() + format::EncodePieces(pieces).size();
   std::vector<uint32_t> lengths(pieces.size());
   std::ranges::transform(pieces, lengths.begin(), &Piece::length);
   const uint32_t shift = std::min(layout.stride_shift, format::kMaxStrideShift);
   std::string trie =
-      EncodeRows(SortRows(std::move(text), std::move(lengths), shift), pieces,
-                 names, layout);
+      EncodeRows(SortRows(std::move(text), std::move(lengths), shift, passed),
+                 pieces, names, layout);
   if (trie.size() <= stored_bytes + kNegligibleBytes) return trie;
   return RestateAsStored(trie, pieces, names, layout).value_or(std::move(trie));
 }

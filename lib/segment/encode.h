@@ -24,8 +24,9 @@ bool IsIncompressible(std::string_view bytes, const ByteCounts& counts);
 
 // The pieces lie end to end in `text`. Gives a trie, or a stored segment if the
 // trie turns out clearly larger than the text. Needs SortMemory at its peak.
-std::string EncodeText(Buffer<char> text, const std::vector<Piece>& pieces,
-                       std::string_view names, const Layout& layout);
+std::string EncodeText(
+    Buffer<char> text, const std::vector<Piece>& pieces, std::string_view names,
+    const Layout& layout, const Milestone& passed = [](int) {});
 
 std::string EncodeStored(std::string_view text,
                          const std::vector<Piece>& pieces,

@@ -9,6 +9,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "lib/base/buffer.h"
@@ -38,12 +39,16 @@ struct Rows {
   void WidenStride(uint32_t stride_shift);
 };
 
+// Hears, after each stage, about what percentage of building a segment is done.
+using Milestone = std::function<void(int percent)>;
+
 // Sorts the rows of the pieces that lie end to end in `text`, within the limits
 // of a segment, on one thread. The time is linear, but for a logarithmic factor
 // on contrived texts. Takes the text so as to free it early. `stride_shift` is
 // at most 15.
-Rows SortRows(Buffer<char> text, std::vector<uint32_t> lengths,
-              uint32_t stride_shift);
+Rows SortRows(
+    Buffer<char> text, std::vector<uint32_t> lengths, uint32_t stride_shift,
+    const Milestone& passed = [](int) {});
 
 // The most that SortRows holds at once, its text and result included, with a
 // `stride_shift` of 8 or more. Ordinary text takes about half of it.

@@ -78,17 +78,20 @@ std::vector<uint32_t> PlaceSamples(const ByteText& text, Samples& samples) {
 
 // May replace the text, and the positions of its samples, by a digest.
 SeedRuns SortByteSeeds(const std::optional<Budget>& given_budget,
-                       ByteText& text, std::vector<uint32_t>& samples) {
+                       ByteText& text, std::vector<uint32_t>& samples,
+                       const Milestone& passed) {
   Bitmap seeds = FindSeeds(text);
   const uint32_t count = seeds.Count();
   const Budget budget = given_budget.value_or(DivideMemory(text.size(), count));
   Levels levels(budget.group_entries, budget.bucket_bytes);
   NameBuffer names(count);
+  passed(10);
   std::optional<Dictionary> dictionary;
   if (count > 1) {
     dictionary = BuildDictionary(text, seeds, samples, budget.dictionary_bytes,
                                  {names.data(), count});
   }
+  passed(20);
   if (!dictionary) {
     return SortSeedsDirectly(text, seeds, samples, std::move(names), levels);
   }
@@ -101,16 +104,19 @@ SeedRuns SortByteSeeds(const std::optional<Budget>& given_budget,
 }
 
 Rows Sort(const std::optional<Budget>& budget, Buffer<char> pieces,
-          std::vector<uint32_t> lengths, uint32_t stride_shift) {
+          std::vector<uint32_t> lengths, uint32_t stride_shift,
+          const Milestone& passed) {
   Rows rows{.lengths = std::move(lengths), .samples = {stride_shift}};
   if (rows.lengths.empty()) return rows;
   ByteText text = ByteText::Join({pieces.data(), pieces.size()}, rows.lengths);
   pieces = {};
   std::vector<uint32_t> samples = PlaceSamples(text, rows.samples);
   const ByteCounts counts = CountBytes(text);
-  SeedRuns seeds = SortByteSeeds(budget, text, samples);
+  SeedRuns seeds = SortByteSeeds(budget, text, samples, passed);
+  passed(65);
   rows.bytes =
       InduceBytes(text, counts, std::move(seeds), samples, rows.samples.rows);
+  passed(85);
   return rows;
 }
 
@@ -118,15 +124,16 @@ Rows Sort(const std::optional<Budget>& budget, Buffer<char> pieces,
 
 Rows SortRowsWithin(const Budget& budget, Buffer<char> text,
                     std::vector<uint32_t> lengths, uint32_t stride_shift) {
-  return Sort(budget, std::move(text), std::move(lengths), stride_shift);
+  return Sort(budget, std::move(text), std::move(lengths), stride_shift,
+              [](int) {});
 }
 
 }  // namespace sorting
 
 Rows SortRows(Buffer<char> text, std::vector<uint32_t> lengths,
-              uint32_t stride_shift) {
+              uint32_t stride_shift, const Milestone& passed) {
   return sorting::Sort(std::nullopt, std::move(text), std::move(lengths),
-                       stride_shift);
+                       stride_shift, passed);
 }
 
 uint64_t SortMemory(uint64_t text_bytes) {

@@ -47,7 +47,6 @@ class PieceStore::OpenSegment {
   uint64_t room() const { return text_.size() - size_; }
   const std::vector<Piece>& pieces() const { return pieces_; }
   const std::string& body() const { return body_; }
-  uint64_t work() const { return work_; }
 
   std::optional<uint32_t> Find(const Piece& piece,
                                std::string_view bytes) const {
@@ -77,12 +76,22 @@ class PieceStore::OpenSegment {
     return {id_, piece};
   }
 
-  void Encode(const Layout& layout) {
+  absl::Status Encode(const Layout& layout, const Meter& meter) {
+    absl::Status status = meter.Advance(0);
+    RETURN_IF_ERROR(status);
+    uint64_t told = 0;
+    const Milestone passed = [&](int percent) {
+      const uint64_t done = work_ * percent / 100;
+      if (status.ok()) status = meter.Advance(done - std::exchange(told, done));
+    };
     const std::string names = format::EncodeNames(std::exchange(names_, {}));
     Buffer<char> text = std::move(text_);
     text.Shorten(size_);
-    body_ = stored_ ? EncodeStored({text.data(), size_}, pieces_, names, layout)
-                    : EncodeText(std::move(text), pieces_, names, layout);
+    body_ = stored_
+                ? EncodeStored({text.data(), size_}, pieces_, names, layout)
+                : EncodeText(std::move(text), pieces_, names, layout, passed);
+    passed(100);
+    return status;
   }
 
  private:
@@ -90,7 +99,7 @@ class PieceStore::OpenSegment {
   const bool stored_;
   Buffer<char> text_;
   uint32_t size_ = 0;
-  uint64_t work_ = 0;  // What the meter hears once it is built.
+  uint64_t work_ = 0;  // What the meter hears as it is built.
   std::vector<Piece> pieces_;
   std::vector<format::PieceName> names_;
   absl::flat_hash_map<uint64_t, Position> places_;  // Offsets are in text_.
@@ -158,11 +167,7 @@ absl::Status PieceStore::Close(std::shared_ptr<OpenSegment>& open) {
   if (!segment) return absl::OkStatus();
   if (read_back_) index_.AddNew(segment->id(), segment->pieces());
   return pipeline_.Submit(
-      [this, segment] {
-        RETURN_IF_ERROR(meter_.Advance(0));
-        segment->Encode(layout_);
-        return meter_.Advance(segment->work());
-      },
+      [this, segment] { return segment->Encode(layout_, meter_); },
       [this, segment] {
         ASSIGN_OR_RETURN(
             const format::FramePlace frame,

@@ -76,6 +76,9 @@ TEST_F(Api, QuestionsCanBeCancelled) {
   EXPECT_THAT(reader.Next({}, job), FailsWith(kCancelled));
   EXPECT_THAT(reader.Search({.pattern = "t"}, found, job),
               FailsWith(kCancelled));
+  const JobOptions later = {
+      .progress = [](const JobProgress& now) { return now.done == 0; }};
+  EXPECT_THAT(reader.Count("text", later), FailsWith(kCancelled));
   EXPECT_THAT(reader.Count("t", {.threads = -1}), FailsWith(kInvalidArgument));
 }
 

@@ -119,6 +119,10 @@ TEST_F(Api, ReadsLittleOfACallersSource) {
 
   source->fault = [] { return absl::UnavailableError("offline"); };
   EXPECT_THAT(reader.Read("f"), FailsWith(kUnavailable));
+  EXPECT_THAT(
+      reader.Search({.pattern = "12"}, [](const FoundLine&) { return true; },
+                    {.problem = [](const absl::Status&) {}}),
+      FailsWith(kUnavailable));
   source->fault = []() -> absl::Status { throw std::runtime_error("thrown"); };
   EXPECT_THAT(reader.Read("f"), FailsWith(kAborted));
   source->fault = nullptr;

@@ -5,4 +5,4 @@ tally_test(archive_test
     damage_test.cc
     disk_file_test.cc
     forgery_test.cc
-  DEPS tally_recover tally_test_recipe)
+  DEPS tally_recover tally_search tally_test_recipe)

@@ -6,6 +6,7 @@
 #include "format/catalog.h"
 #include "format/names.h"
 #include "lib/recover/verify.h"
+#include "lib/search/search.h"
 #include "lib/segment/encode.h"
 #include "tests/support/recipe.h"
 #include "tests/support/status.h"
@@ -23,9 +24,11 @@ class Forgery : public testing::Test {
     members_ = *archive->catalog().All();
   }
 
-  // What verify says once a commit with these fields and members is appended.
-  std::string Complaint(const std::function<void(std::string&)>& alter_catalog =
-                            [](std::string&) {}) {
+  using Alteration = std::function<void(std::string&)>;
+
+  // The archive, once a commit with these fields and members is appended.
+  std::unique_ptr<Archive> Forged(const Alteration& alter_catalog =
+                                      [](std::string&) {}) {
     const auto file = std::make_shared<MemoryFile>(recipe_.Bytes());
     std::vector<const Member*> pointers;
     pointers.reserve(members_.size());
@@ -40,7 +43,12 @@ class Forgery : public testing::Test {
     commit.catalogs.back().frame =
         *appender.Append(format::FrameKind::kCatalog, body);
     EXPECT_OK(appender.Commit(commit));
-    const Findings findings = *Verify(**Archive::Open(file), {});
+    return *Archive::Open(file);
+  }
+
+  // What verify says of that.
+  std::string Complaint(const Alteration& alter_catalog = [](std::string&) {}) {
+    const Findings findings = *Verify(*Forged(alter_catalog), {});
     return findings.sound() ? "sound" : findings.damage[0].ToString();
   }
 
@@ -54,6 +62,17 @@ class Forgery : public testing::Test {
 };
 
 TEST_F(Forgery, NoneIsSound) { ExpectComplaint("sound"); }
+
+TEST_F(Forgery, OfAPieceIndexFailsAFilteredSearch) {
+  members_[0].extents[0].piece.index = 1 << 30;
+  const auto discard = [](std::string_view) { return absl::OkStatus(); };
+  OutputSink sink(discard, discard);
+  SearchOptions options = {.route = Route::kScan};
+  options.filter.Exclude("c");
+  const Matcher matcher = *Matcher::Compile(std::vector<std::string>{"an"}, {});
+  EXPECT_THAT(Search(*Forged(), matcher, options, sink).status().ToString(),
+              testing::HasSubstr("piece is missing"));
+}
 
 TEST_F(Forgery, OfAWeight) {
   commit_.segments[0].weight_runs[0].weight = 2;

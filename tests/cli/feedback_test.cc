@@ -70,6 +70,17 @@ tally: -: packed 1 member; holds 6 B
 )");
 }
 
+TEST(Feedback, NamesNeverLandInAnArchive) {
+  EXPECT_EQ(WithTerminal(R"(
+    tally pack a.tly d; tar cf d.tar d
+    for command in 'pack - d' 'import - d.tar' 'repair --salvage - a.tly'; do
+      tally $command -v 2>/dev/null >out.tly; tally verify -q out.tly
+      on_terminal "tally $command || true"
+    done | uniq -c | xargs
+    tally export -v a.tly - 2>/dev/null | cmp - <(tally export a.tly -))"),
+            "3 tally: will not write an archive to a terminal\n");
+}
+
 TEST(Feedback, QuietKeepsWarnings) {
   EXPECT_THAT(WithTerminal(R"(
     seq 999 | gzip >d/z.gz; ln -s none d/l

@@ -49,6 +49,34 @@ TEST_F(Program, EveryCommandHasHelpWithAnExampleAndThreads) {
             "");
 }
 
+TEST_F(Program, CatRefusesANameThatGivesNoFile) {
+  Output("mkdir e; echo x >e/f; ln -s f e/l; tally pack b.tly e/f e/l");
+  ExpectError("tally cat b.tly e", "b.tly: e: is a directory");
+  ExpectError("tally cat b.tly 'e/l*'", "e/l: is a symbolic link to f");
+  EXPECT_EQ(Output("tally cat b.tly 'e/*'"), "x\n");
+}
+
+TEST_F(Program, QuestionsReadTheirFlagsStrictly) {
+  ExpectError(R"(tally next --until '\n\q' a a.tly)", "unknown escape");
+  EXPECT_EQ(Output("tally next --memory 0 a a.tly"), "2\tb\n1\ts\n");
+  EXPECT_EQ(Output(R"(printf '#k@v\r#j@w' | tally pack b.tly - --name x
+                      tally get --key-mark '#' --value-mark @ k b.tly)"),
+            "v\r\n");
+}
+
+TEST_F(Program, SalvageSucceedsOnlyIfNothingCanBeMissing) {
+  EXPECT_EQ(Output(R"(
+    salvage() { head -c "$1" a.tly >cut; tally repair --salvage - cut >out; echo $?; }
+    size=$(stat -c %s a.tly); salvage -100
+    echo x >x; tally add a.tly x; salvage $((size + 50)); salvage $size
+    tally verify --json cut | cut -d, -f2,3)"),
+            "0\n1\n1\n\"sound\":false,\"mendable\":false\n");
+}
+
+TEST_F(Program, MessagesCannotDriveATerminal) {
+  ExpectError("tally cat a.tly $'\\e[2J'", "a.tly: \\033[2J: ");
+}
+
 TEST_F(Program, ListsOneMemberALine) {
   EXPECT_EQ(Output("tally list a.tly"),
             "-dash\nd\nd/a\nd/new\\nline\\033\\377\n");
@@ -120,8 +148,9 @@ TEST_F(Program, MendsDamageOnTheFlyAndOnRepair) {
 
 TEST_F(Program, SalvagesAnArchiveThatWasCutShort) {
   ExpectError("head -c 2000 a.tly >cut; tally repair cut", "--salvage");
-  EXPECT_EQ(Output("tally repair --salvage out cut && tally cat out d/a"),
-            "abab\n");
+  EXPECT_EQ(
+      Output("tally repair --salvage out cut; [ $? = 1 ] && tally cat out d/a"),
+      "abab\n");
 }
 
 TEST_F(Program, ASecondWriterWaitsAndSaysForWhom) {

@@ -152,6 +152,12 @@ std::optional<std::string> AdviseOnOperands(const std::string& command,
   return std::nullopt;
 }
 
+absl::Status AdviseSalvage(const absl::Status& failure) {
+  if (!absl::IsDataLoss(failure)) return failure;
+  return absl::DataLossError(absl::StrCat(
+      failure.message(), "; 'tally repair --salvage OUT' packs what is left"));
+}
+
 bool LooksLikeArchive(const std::string& path) {
   std::error_code error;
   if (path == "-" || !std::filesystem::is_regular_file(path, error))

@@ -20,6 +20,9 @@ std::optional<std::string> AdviseOnOperands(const std::string& command,
                                             std::span<const size_t> operands,
                                             const ArchiveOperand& archive);
 
+// Adds to a failure that says data is lost.
+absl::Status AdviseSalvage(const absl::Status& failure);
+
 // Whether `path` is a regular file that begins as an archive does.
 bool LooksLikeArchive(const std::string& path);
 

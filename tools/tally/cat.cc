@@ -16,9 +16,7 @@ absl::Status PrintZeros(uint64_t count) {
   return Print(std::string_view(zeros).substr(0, count));
 }
 
-// Why `member` has no bytes to print, if it has none.
-absl::Status CheckIsFile(const Archive& archive, const Member& member) {
-  if (member.type == MemberType::kFile) return absl::OkStatus();
+absl::Status NotAFile(const Archive& archive, const Member& member) {
   std::string what = "not a regular file";
   if (member.type == MemberType::kDirectory) what = "is a directory";
   if (member.type == MemberType::kSymlink) {
@@ -58,21 +56,25 @@ class Cat final : public Command {
 
   absl::Status Choose(const Archive& archive, const std::string& name,
                       std::vector<Member>& files) {
-    ASSIGN_OR_RETURN(auto exact, archive.catalog().Find(StoredPath(name)));
+    const std::string path = StoredPath(name);
+    ASSIGN_OR_RETURN(auto exact, archive.catalog().Find(path));
+    Selection selection;
     if (exact) {
-      const absl::Status is_file = CheckIsFile(archive, *exact);
-      if (is_file.ok()) {
-        files.push_back(*std::move(exact));
-      } else {
-        Fail(is_file);
-      }
-      return absl::OkStatus();
+      selection.members.push_back(*std::move(exact));
+    } else {
+      ASSIGN_OR_RETURN(selection, Select(archive, {&name, 1}));
     }
-    ASSIGN_OR_RETURN(Selection selection, Select(archive, {&name, 1}));
     for (const absl::Status& miss : selection.misses) Fail(miss);
-    for (Member& member : selection.members) {
+    std::vector<Member>& members = selection.members;
+    if (members.empty()) return absl::OkStatus();
+    if (path.empty() || members[0].path.starts_with(path + "/")) {
+      members = {{.path = name, .type = MemberType::kDirectory}};  // Implied.
+    }
+    const size_t before = files.size();
+    for (Member& member : members) {
       if (member.type == MemberType::kFile) files.push_back(std::move(member));
     }
+    if (files.size() == before) Fail(NotAFile(archive, members[0]));
     return absl::OkStatus();
   }
 

@@ -3,6 +3,7 @@
 #include "lib/include/tally/write.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
+#include "tools/tally/outputs.h"
 
 namespace tally::cli {
 namespace {
@@ -15,9 +16,7 @@ class CompactTool final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const Resources& resources) override {
-    if (path_ == "-") {
-      return absl::InvalidArgumentError("compact changes a file in place");
-    }
+    RETURN_IF_ERROR(RequireFile("compact", path_));
     Feedback feedback(write_flags_.verbosity(), "compacting", resources);
     ASSIGN_OR_RETURN(const CommitInfo commit,
                      Compact(path_, write_flags_.Options(feedback)));

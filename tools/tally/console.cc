@@ -101,7 +101,7 @@ void ExitWhenUnread(std::shared_ptr<const std::atomic<int>> exit_code) {
 
 void Say(std::string_view message) {
   std::string line = "tally: ";
-  line += isatty(STDERR_FILENO) ? EscapedBut("\\\n", message) : message;
+  line += EscapedBut("\\\n", message);
   const StatusPause pause;
   WriteFully(STDERR_FILENO, line + '\n', "standard error").IgnoreError();
 }

@@ -23,8 +23,8 @@ bool OutputIsPipe();
 // may be far off need not work until then.
 void ExitWhenUnread(std::shared_ptr<const std::atomic<int>> exit_code);
 
-// Writes "tally: message" to standard error, escaped if that is a terminal.
-// Thread-safe.
+// Writes "tally: message" to standard error, with controls but newlines
+// escaped. Thread-safe.
 void Say(std::string_view message);
 void Complain(const absl::Status& problem);
 void WarnOfMending(const absl::Status& damage);

@@ -5,12 +5,15 @@
 
 #include <atomic>
 #include <csignal>
+#include <filesystem>
 #include <limits>
 
 #include "lib/archive/select.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
+#include "tools/tally/console.h"
 #include "tools/tally/feedback.h"
+#include "tools/tally/wording.h"
 
 namespace tally::cli {
 namespace {
@@ -83,7 +86,14 @@ class ExtractMembers final : public Command {
     for (const absl::Status& miss : selection.misses) {
       feedback.listener().error(miss);
     }
-    if (!names_.empty() && selection.members.empty()) return feedback.exit();
+    if (!names_.empty() && selection.members.empty()) {
+      std::error_code error;
+      if (names_.size() == 1 &&
+          std::filesystem::is_directory(names_[0], error)) {
+        Say("to extract into that directory, give -C " + ShellWord(names_[0]));
+      }
+      return feedback.exit();
+    }
 
     options_.resources = resources;
     options_.restore = RestoreAsAsked();

@@ -8,9 +8,8 @@ namespace {
 
 Arguments::Handler StoreMark(std::string& mark) {
   return [&mark](const std::string& typed) {
-    mark = Unescaped(typed);
-    return mark.empty() ? absl::InvalidArgumentError("needs a byte")
-                        : absl::OkStatus();
+    ASSIGN_OR_RETURN(mark, Unescaped(typed));
+    return absl::OkStatus();
   };
 }
 

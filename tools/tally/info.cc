@@ -87,7 +87,7 @@ std::string InfoJson(const Archive& archive, const Summary& summary) {
       .Real("ratio", Ratio(archive))
       .Real("entropy", Entropy(commit.byte_counts))
       .Number("reclaimable_bytes", gain.bytes)
-      .Raw("compact_pays", gain.pays ? "true" : "false")
+      .Flag("compact_pays", gain.pays)
       .Line();
 }
 

@@ -56,7 +56,8 @@ class Log final : public Command {
     while (found.ok()) {
       lines.push_back(json_ ? CommitJson(*found) : CommitLine(found->commit));
       if (found->commit.number == 1) break;
-      found = FindPreviousCommit(archive->source(), found->commit, Complain);
+      found =
+          FindPreviousCommit(archive->source(), found->commit, WarnOfMending);
     }
     std::ranges::reverse(lines);
     for (const std::string& line : lines) RETURN_IF_ERROR(Print(line));

@@ -83,7 +83,7 @@ CommandInfo MountCommand() {
       "mount", "Show the members as a read-only filesystem.",
       R"(It needs FUSE 3, and returns once DIR is ready. Only you can enter DIR. A read
 that meets damage fails with an I/O error, and the member is named on standard
-error. 'fusermount3 -u DIR' unmounts.
+error, unless that is a pipe. 'fusermount3 -u DIR' unmounts.
 
 Examples:
   tally mount linux.tly mnt && less mnt/linux/README; fusermount3 -u mnt

@@ -17,10 +17,10 @@ class Next final : public Command {
     arguments.Option("--until", "BYTES",
                      "Go on up to any of BYTES, which may be such as ' \\t\\n'",
                      [this](const std::string& typed) {
-                       query_.until += Unescaped(typed);
-                       return typed.empty()
-                                  ? absl::InvalidArgumentError("needs a byte")
-                                  : absl::OkStatus();
+                       ASSIGN_OR_RETURN(const std::string bytes,
+                                        Unescaped(typed));
+                       query_.until += bytes;
+                       return absl::OkStatus();
                      });
     arguments.Number("-n,--number", "Print only this many (default: all)",
                      ContinuationOptions::kAll,

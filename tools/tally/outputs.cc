@@ -5,13 +5,21 @@
 
 namespace tally::cli {
 
+absl::Status RefuseTerminal(const std::string& path) {
+  if (path != "-" || !OutputIsTerminal()) return absl::OkStatus();
+  return absl::InvalidArgumentError("will not write an archive to a terminal");
+}
+
+absl::Status RequireFile(const char* command, const std::string& path) {
+  if (path != "-") return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      absl::StrCat(command, " changes a file in place"));
+}
+
 absl::StatusOr<std::shared_ptr<NewFile>> CreateOutput(const std::string& path,
                                                       bool force,
                                                       const Reporter& waiting) {
-  if (path == "-" && OutputIsTerminal()) {
-    return absl::InvalidArgumentError(
-        "will not write an archive to a terminal");
-  }
+  RETURN_IF_ERROR(RefuseTerminal(path));
   using enum NewFile::IfExists;
   auto file = NewFile::Create(path, force ? kReplace : kFail, waiting);
   RETURN_IF_ERROR(AdviseForce(file.status()));

@@ -9,6 +9,10 @@
 
 namespace tally::cli {
 
+// These fail for "-": if standard output is a terminal, and always.
+absl::Status RefuseTerminal(const std::string& path);
+absl::Status RequireFile(const char* command, const std::string& path);
+
 // "-" is standard output, unless that is a terminal.
 absl::StatusOr<std::shared_ptr<NewFile>> CreateOutput(const std::string& path,
                                                       bool force,

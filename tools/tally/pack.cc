@@ -33,7 +33,7 @@ class PackTool final : public Command {
     if (force_ && IsMisplaced(archive, options.paths)) {
       return absl::InvalidArgumentError(
           archive +
-          ": is no archive, so it is not overwritten with one of an archive");
+          ": will not overwrite it, as it is not an archive and a PATH is one");
     }
     Feedback feedback(write_.verbosity(), "packing", resources, archive);
     const Listener& listener = feedback.listener();

@@ -19,26 +19,20 @@ namespace {
 class ResourceFlags {
  public:
   void Declare(Arguments& arguments) {
-    constexpr uint64_t kMostThreads = 4096;
-    arguments.Number("--threads",
-                     "Use N threads. The default, 0, is one a core.",
-                     kMostThreads, [this](uint64_t n) { threads_ = n; });
+    arguments.Number(
+        "--threads", "Use N threads. The default, 0, is one a core.",
+        Resources::kMostThreads, [this](uint64_t n) { threads_ = n; });
     arguments.Size("--memory",
                    "Stay within about SIZE bytes, such as 300M. The default is "
                    "640M a thread, and 1280M at least.",
                    [this](uint64_t bytes) { memory_ = bytes; });
   }
 
-  Resources Chosen() const {
-    Resources resources =
-        Resources::ForThreads(threads_ > 0 ? threads_ : Resources::Cores());
-    resources.memory = memory_.value_or(resources.memory);
-    return resources;
-  }
+  Resources Chosen() const { return Resources::AsAsked(threads_, memory_); }
 
  private:
   int threads_ = 0;
-  std::optional<uint64_t> memory_;
+  uint64_t memory_ = 0;
 };
 
 absl::StatusOr<CommandInfo> FindCommand(std::span<const std::string> words) {

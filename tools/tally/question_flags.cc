@@ -53,9 +53,13 @@ void DeclareLength(Arguments& arguments, const char* help, uint32_t& length) {
   });
 }
 
-std::string Unescaped(const std::string& typed) {
+absl::StatusOr<std::string> Unescaped(const std::string& typed) {
+  if (typed.empty()) return absl::InvalidArgumentError("needs a byte");
+  if (typed == "\\") return typed;
   std::string bytes;
-  return absl::CUnescape(typed, &bytes) ? bytes : typed;
+  if (absl::CUnescape(typed, &bytes)) return bytes;
+  return absl::InvalidArgumentError(absl::StrCat(
+      "'", typed, R"(' has an unknown escape; a backslash is \\)"));
 }
 
 }  // namespace tally::cli

@@ -43,8 +43,8 @@ class QuestionFlags {
 // Declares --length, which is at least 1.
 void DeclareLength(Arguments& arguments, const char* help, uint32_t& length);
 
-// Reads C's escapes, such as \n, \t and \x00, in a flag's value. A value that
-// holds any other backslash stands as it is typed.
-std::string Unescaped(const std::string& typed);
+// Reads C's escapes, such as \n, \t and \x00, in a flag's value. Fails if
+// it is empty or has another escape, but a lone backslash is itself.
+absl::StatusOr<std::string> Unescaped(const std::string& typed);
 
 }  // namespace tally::cli

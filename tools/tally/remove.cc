@@ -1,6 +1,7 @@
 #include "lib/include/tally/write.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
+#include "tools/tally/outputs.h"
 
 namespace tally::cli {
 namespace {
@@ -15,9 +16,7 @@ class Remove final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const Resources& resources) override {
-    if (path_ == "-") {
-      return absl::InvalidArgumentError("remove changes a file in place");
-    }
+    RETURN_IF_ERROR(RequireFile("remove", path_));
     Feedback feedback(writing_.verbosity(), "removing", resources);
     ASSIGN_OR_RETURN(const CommitInfo commit,
                      RemoveMembers(path_, names_, writing_.Options(feedback)));

@@ -5,19 +5,15 @@
 #include "absl/strings/str_cat.h"
 #include "lib/io/disk_file.h"
 #include "lib/recover/salvage.h"
+#include "tools/tally/advice.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
+#include "tools/tally/outputs.h"
 #include "tools/tally/wording.h"
 
 namespace tally::cli {
 namespace {
-
-absl::Status AdviseSalvage(const absl::Status& failure) {
-  if (!absl::IsDataLoss(failure)) return failure;
-  return absl::DataLossError(absl::StrCat(
-      failure.message(), "; 'tally repair --salvage OUT' packs what is left"));
-}
 
 class RepairArchive final : public Command {
  public:
@@ -35,7 +31,7 @@ class RepairArchive final : public Command {
 
   absl::StatusOr<Exit> Run(const Resources& resources) override {
     Feedback feedback(writing_.verbosity(), out_ ? "salvaging" : "repairing",
-                      resources);
+                      resources, out_.value_or(""));
     const WriteOptions options =
         writing_.Options(format::Operation::kSalvage, feedback);
     if (out_) return SalvageInto(*out_, options, feedback);
@@ -49,6 +45,7 @@ class RepairArchive final : public Command {
 
  private:
   absl::StatusOr<Exit> Rewrite(const Feedback& feedback) const {
+    RETURN_IF_ERROR(RequireFile("repair", path_));
     ASSIGN_OR_RETURN(const auto file,
                      NewFile::Create(path_, NewFile::IfExists::kReplace,
                                      feedback.listener().notice));
@@ -73,7 +70,13 @@ class RepairArchive final : public Command {
   absl::StatusOr<Exit> SalvageInto(const std::string& out,
                                    const WriteOptions& options,
                                    const Feedback& feedback) const {
+    if (out != path_ && LooksLikeArchive(out) && !LooksLikeArchive(path_)) {
+      return absl::AlreadyExistsError(absl::StrCat(
+          out, ": already exists; did you mean: tally repair --salvage ",
+          ShellWord(path_), " ", ShellWord(out)));
+    }
     ASSIGN_OR_RETURN(const auto source, OpenForReading(path_));
+    RETURN_IF_ERROR(RefuseTerminal(out));
     ASSIGN_OR_RETURN(const auto file,
                      NewFile::Create(out, NewFile::IfExists::kFail,
                                      feedback.listener().notice));
@@ -88,16 +91,16 @@ class RepairArchive final : public Command {
       return absl::DataLossError(path_ + ": no member could be salvaged");
     }
     RETURN_IF_ERROR(file->Publish());
-    if (salvaged.from_names) {
+    if (salvaged.unaccounted) {
       Say(path_ +
-          ": a catalog is gone; members with no segment left, such as links "
-          "and empty files, may be missing unnamed");
+          ": warning: a catalog or the last commit is gone, so members may be "
+          "missing or out of date unnamed");
     }
     feedback.Note(
         absl::StrCat(out, ": holds ", Counted(salvaged.members, "member")));
-    return salvaged.lost.empty() && salvaged.outdated.empty()
-               ? Exit::kSuccess
-               : Exit::kIncomplete;
+    const bool whole = salvaged.lost.empty() && salvaged.outdated.empty() &&
+                       !salvaged.unaccounted;
+    return whole ? Exit::kSuccess : Exit::kIncomplete;
   }
 
   std::string path_;
@@ -112,7 +115,7 @@ CommandInfo RepairCommand() {
       "repair", "Undo damage from parity, or salvage what is left.",
       "The mended file replaces ARCHIVE atomically. Exits 2 if some damage is\n"
       "beyond parity. --salvage also works with the tail or the catalog gone,\n"
-      "and exits 1 if it names members that are lost or out of date.\n"
+      "and exits 1 if members are, or may be, lost or out of date.\n"
       "\n"
       "Example:\n"
       "  tally repair photos.tly\n"

@@ -4,6 +4,7 @@
 #include "absl/strings/str_join.h"
 #include "lib/archive/select.h"
 #include "lib/base/json.h"
+#include "tools/tally/advice.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
@@ -13,7 +14,8 @@
 namespace tally::cli {
 namespace {
 
-std::string FindingsJson(const Archive& archive, const Findings& findings) {
+std::string FindingsJson(const std::string& name, uint64_t members,
+                         const Findings& findings) {
   const auto list = [](const auto& items, const auto& text_of) {
     return absl::StrCat("[",
                         absl::StrJoin(items, ",",
@@ -23,10 +25,10 @@ std::string FindingsJson(const Archive& archive, const Findings& findings) {
                         "]");
   };
   return JsonObject()
-      .Bytes("archive", archive.name())
+      .Bytes("archive", name)
       .Flag("sound", findings.sound())
       .Flag("mendable", findings.mendable)
-      .Number("members", archive.commit().members)
+      .Number("members", members)
       .Raw("damage", list(findings.damage, MessageOf))
       .Raw("lost", list(findings.lost, std::identity()))
       .Line();
@@ -72,7 +74,7 @@ class VerifyArchives final : public Command {
     for (const std::string& path : paths_) {
       const absl::StatusOr<bool> sound = Check(path, resources);
       RETURN_IF_ERROR(Flush());
-      if (!sound.ok()) Complain(sound.status());
+      if (!sound.ok()) Complain(AdviseSalvage(sound.status()));
       if (!sound.value_or(false)) exit = Exit::kError;
     }
     return exit;
@@ -85,14 +87,20 @@ class VerifyArchives final : public Command {
  private:
   absl::StatusOr<bool> Check(const std::string& path,
                              const Resources& resources) const {
-    ASSIGN_OR_RETURN(const auto archive,
-                     reading_.Open(path, ReadFlags::Mending::kSilent));
+    auto opened = reading_.Open(path, ReadFlags::Mending::kSilent);
+    if (json_ && absl::IsDataLoss(opened.status())) {
+      RETURN_IF_ERROR(Print(FindingsJson(
+          path, 0, {.damage = {opened.status()}, .mendable = false})));
+      return false;
+    }
+    ASSIGN_OR_RETURN(const auto archive, std::move(opened));
     Feedback feedback(verbosity_, "verifying", resources);
     ASSIGN_OR_RETURN(const Findings findings,
                      Verify(*archive, feedback.resources()));
     feedback.Stop();
     if (json_) {
-      RETURN_IF_ERROR(Print(FindingsJson(*archive, findings)));
+      RETURN_IF_ERROR(Print(
+          FindingsJson(archive->name(), archive->commit().members, findings)));
     } else if (!findings.sound()) {
       TellDamage(archive->name(), findings);
     } else if (verbosity_ != Verbosity::kQuiet) {

@@ -36,7 +36,8 @@ struct JobOptions {
   std::function<void(const absl::Status&)> problem = nullptr;
 
   // Hears of what loses nothing, such as a wait for a lock (Unavailable) or
-  // damage that parity mended (DataLoss).
+  // damage that parity mended (DataLoss). A Reader tells of that through its
+  // own options.
   std::function<void(const absl::Status&)> notice = nullptr;
 };
 

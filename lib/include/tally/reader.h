@@ -69,7 +69,8 @@ class Reader {
       uint64_t length = std::numeric_limits<uint64_t>::max()) const;
 
   // How often `bytes`, which are not empty, occur in the members, overlaps
-  // included. The time does not grow with the count. Any damage that it meets
+  // included. The time does not grow with the count, except in data that did
+  // not compress or that changes have left mixed. Any damage that it meets
   // fails it, as a sum with a term missing is wrong.
   absl::StatusOr<uint64_t> Count(std::string_view bytes,
                                  const JobOptions& job = {}) const;

@@ -9,8 +9,10 @@
 //   ResourceExhausted  no memory or disk space, or a limit was passed
 //   Cancelled          JobOptions::progress returned false
 //   Aborted            a callback or a Source threw an exception
+//   Internal           a fault in tally
 //
-// A failed system call has the code that Abseil gives to its errno value.
+// Some calls name more. A failed system call has the code that Abseil gives to
+// its errno value.
 //
 // Lifetimes. Unless it says otherwise, a call that has returned keeps no
 // reference to its arguments and leaves no thread running. What a callback is

@@ -3,8 +3,8 @@
 //
 // Each change is whole and durable when it returns its commit. A crash, a
 // failure or a cancellation leaves the old archive, or no file; only if the
-// last write or sync fails may the change have been made all the same. One that
-// changes nothing writes nothing, and returns the latest commit.
+// last write or sync fails may the change have been made all the same. An
+// update that changes nothing writes nothing, and returns the latest commit.
 //
 // The functions are thread-safe. The writers of one archive take turns, each
 // waiting for a lock that even another thread of this process may hold, and
@@ -52,7 +52,8 @@ absl::StatusOr<CommitInfo> Merge(const std::string& archive,
                                  const ArchiveSet& archives,
                                  const ChangeOptions& options = {});
 
-// Writes an archive anew, without its removed contents and earlier commits.
+// Writes an archive anew, without its removed contents and earlier commits. Its
+// commits are then numbered from 1 again.
 absl::StatusOr<CommitInfo> Compact(const std::string& archive,
                                    const ChangeOptions& options = {});
 

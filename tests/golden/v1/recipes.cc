@@ -171,11 +171,8 @@ Story Metadata() {
   story.Put({.path = "m/attributes", .mode = 0644, .extras = Shared(extras)},
             "with attributes\n");
 
-  for (const char* name :
-       {"-dash", "a space", "back\\slash", "new\nline", "not\xFFutf-8",
-        "de\xCC\x81"
-        "composed",
-        "\x01"}) {
+  for (const char* name : {"-dash", "a space", "back\\slash", "new\nline",
+                           "not\xFFutf-8", "de\u0301composed", "\x01"}) {
     story.File(absl::StrCat("m/name/", name), "an odd name\n");
   }
   story.File("m/name/" + std::string(255, 'n'), "an odd name\n").Commit();

@@ -26,6 +26,7 @@ absl::StatusOr<Libfuse> LoadLibfuse() {
   TALLY_LIBFUSE_FUNCTIONS(TALLY_RESOLVE)
 #undef TALLY_RESOLVE
   resolve(table.new_session, "fuse_session_new", "FUSE_3.0");
+  resolve(table.serve, "fuse_session_loop_mt", "FUSE_3.2");
   if (complete) return table;
   return absl::FailedPreconditionError(absl::StrCat(
       "this needs libfuse 3 (the package fuse3), which did not load: ",

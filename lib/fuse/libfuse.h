@@ -25,7 +25,6 @@
   X(fuse_reply_xattr, "3.0")            \
   X(fuse_req_userdata, "3.0")           \
   X(fuse_session_destroy, "3.0")        \
-  X(fuse_session_loop_mt_31, "3.2")     \
   X(fuse_session_mount, "3.0")          \
   X(fuse_session_unmount, "3.0")        \
   X(fuse_set_log_func, "3.7")           \
@@ -42,6 +41,8 @@ struct Libfuse {
   // fuse_session_new, which later headers turn into a macro.
   fuse_session* (*new_session)(fuse_args*, const fuse_lowlevel_ops*, size_t,
                                void*);
+  // fuse_session_loop_mt, whose form without a configuration leaks.
+  int (*serve)(fuse_session*, fuse_loop_config*);
 
   // FailedPrecondition if the library is not installed. Thread-safe.
   static absl::StatusOr<const Libfuse*> Load();

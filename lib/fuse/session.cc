@@ -132,8 +132,9 @@ class LibfuseSession final : public FuseSession {
   }
 
   absl::Status Serve() override {
+    fuse_loop_config config = {.clone_fd = 0, .max_idle_threads = 10};
     // It gives 0, a signal's number, or an errno value negated.
-    const int result = fuse_->fuse_session_loop_mt_31(session_, /*clone_fd=*/0);
+    const int result = fuse_->serve(session_, &config);
     return result < 0 ? SystemError(mount_point_, -result) : absl::OkStatus();
   }
 

@@ -51,6 +51,9 @@ tally_library(tally_cli
 )
 # No time is spent here, and optimising it fully would be a fifth of the build.
 target_compile_options(tally_cli PRIVATE $<$<CONFIG:Release>:-O1>)
+if(TALLY_SANITIZE)
+  target_compile_options(tally_cli PRIVATE -O0)
+endif()
 target_compile_definitions(tally_cli PRIVATE TALLY_VERSION="${PROJECT_VERSION}")
 
 add_executable(tally main.cc)

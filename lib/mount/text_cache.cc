@@ -9,6 +9,10 @@
 namespace tally {
 namespace {
 
+// Whoever has walked for half as long as a decode takes is seldom about to
+// stop.
+constexpr double kEagerness = 2;
+
 Way CheapestWalk(const Segment& segment, uint64_t bytes) {
   return segment.ReadCost(bytes, Way::kExpanded) <
                  segment.ReadCost(bytes, Way::kCoded)
@@ -95,7 +99,9 @@ bool TextCache::WorthDecoding(const Segment& segment, const Account& account,
   if (hit_bytes_ > kept / 8 && segment.CheapestToRead(kept) == Way::kDecoded) {
     return true;
   }
-  return account.walked + walk_cost >= segment.ReadCost(kept, Way::kDecoded);
+  // A decode has all the threads, and a short walk one.
+  return (account.walked + walk_cost) * threads_ * kEagerness >=
+         segment.ReadCost(kept, Way::kDecoded);
 }
 
 void TextCache::Fill(const Segment& segment, const Portion& portion,

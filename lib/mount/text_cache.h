@@ -2,8 +2,9 @@
 //
 // Walking to a few bytes takes milliseconds. Decoding their segment takes a
 // hundred times as long, and then all its text is free. So a segment is walked
-// until that has cost as much as decoding it, and whatever the reads turn out
-// to be, they cost about twice the least that they could.
+// until that has taken half as long as decoding it would, and whatever the
+// reads turn out to be, they take at most about three times the least that they
+// could.
 
 #pragma once
 

@@ -62,11 +62,17 @@ def tools(bench):
     for name in peers.installed():
         points[peers.PEERS[name].label] = (peers.archive(bench, name).stat().st_size,
                                            bench.seconds(peers.search(bench, name, rare[0])))
+    draw_tools(bench, points)
+
+
+def draw_tools(bench, points):
+    smallest = min(size for size, _ in points.values()) / 1e6
     largest = max(size for size, _ in points.values()) / 1e6
     step = max(10 ** math.floor(math.log10(largest)) // 2, 1)
     plot = Plot(f"Finding a rare word in {megabytes(bench.content_bytes())} ({bench.tree.name})",
-                "archive size, MB", list(range(0, int(largest * 1.25) + step + 1, step)), float,
-                [seconds for _, seconds in points.values()])
+                "archive size, MB",
+                list(range(int(smallest // step) * step, int(largest * 1.05) + step + 1, step)),
+                float, [seconds for _, seconds in points.values()])
     labelled = []
     for label, (size, seconds) in sorted(points.items(), key=lambda item: -item[1][1]):
         row("size; rare search", "", label, f"{megabytes(size)}; {duration(seconds)}", "")

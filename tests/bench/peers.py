@@ -24,7 +24,7 @@ PEERS = {
                "mv {out}.7z {out}", "7z x -so {out} | " + RG),
     "squashfs": Peer("SquashFS, zstd", "mksquashfs",
                      "mksquashfs {parent}/{name} {out} -noappend -quiet -no-progress -comp zstd",
-                     "unsquashfs -no-progress -pf - {out} | " + RG),
+                     "unsquashfs -no-progress -pf /dev/stdout {out} | " + RG),
 }
 
 

@@ -62,6 +62,8 @@ def tools(bench):
     for name in peers.installed():
         points[peers.PEERS[name].label] = (peers.archive(bench, name).stat().st_size,
                                            bench.seconds(peers.search(bench, name, rare[0])))
+        if rare[0].encode() not in bench.output.read_bytes():
+            raise SystemExit(f"{name} did not find {rare[0]}")
     draw_tools(bench, points)
 
 

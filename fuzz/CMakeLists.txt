@@ -6,15 +6,15 @@ function(tally_fuzzer name)
   target_link_options(${name} PRIVATE -fsanitize=fuzzer)
 endfunction()
 
-tally_fuzzer(fuzz_lab_decode SOURCES lab_decode.cc DEPS tally_lab)
+tally_fuzzer(fuzz_lab_decode SOURCES lab_decode.cc DEPS tally_papers)
 
 tally_library(tally_fuzz_harness
   SOURCES harness.cc
-  DEPS tally_merge tally_query tally_recover tally_search tally_test_recipe)
+  DEPS tally_merge tally_questions tally_recover tally_grep tally_test_recipe)
 foreach(target open catalog pages operations pattern round_trip)
   tally_fuzzer(fuzz_${target} SOURCES ${target}.cc DEPS tally_fuzz_harness)
 endforeach()
-target_link_libraries(fuzz_operations PRIVATE tally_files tally_test_support)
+target_link_libraries(fuzz_operations PRIVATE tally_tree tally_test_common)
 
 add_executable(fuzz_seeds seeds.cc)
 target_link_libraries(fuzz_seeds PRIVATE tally_recover tally_test_recipe)

@@ -6,8 +6,8 @@
 
 #include "format/names.h"
 #include "fuzz/harness.h"
-#include "lib/archive/catalog_layer.h"
-#include "lib/io/memory_records.h"
+#include "lib/store/read/catalog_layer.h"
+#include "lib/support/io/memory_records.h"
 
 namespace tally::fuzz {
 namespace {

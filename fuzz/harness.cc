@@ -6,9 +6,9 @@
 
 #include "format/bytes.h"
 #include "format/header.h"
-#include "lib/query/continuations.h"
-#include "lib/query/count.h"
-#include "lib/search/search.h"
+#include "lib/search/grep/search.h"
+#include "lib/search/questions/continuations.h"
+#include "lib/search/questions/count.h"
 
 namespace tally::fuzz {
 namespace {

@@ -7,8 +7,8 @@
 #include <string>
 #include <string_view>
 
-#include "lib/archive/archive.h"
-#include "tests/support/recipe.h"
+#include "lib/store/read/archive.h"
+#include "tests/common/recipe.h"
 
 namespace tally::fuzz {
 

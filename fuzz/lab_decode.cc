@@ -10,7 +10,7 @@
 #include <string_view>
 #include <vector>
 
-#include "lib/lab/coded_file.h"
+#include "tools/papers/coded_file.h"
 
 namespace tally::lab {
 namespace {

@@ -2,9 +2,9 @@
 // parity, and what repair and salvage make of it.
 
 #include "fuzz/harness.h"
-#include "lib/archive/summary.h"
-#include "lib/recover/repair.h"
-#include "lib/recover/survivors.h"
+#include "lib/store/read/summary.h"
+#include "lib/store/recover/repair.h"
+#include "lib/store/recover/survivors.h"
 
 namespace tally::fuzz {
 namespace {

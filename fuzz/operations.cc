@@ -6,12 +6,12 @@
 #include <filesystem>
 
 #include "fuzz/harness.h"
-#include "lib/archive/select.h"
-#include "lib/files/extract.h"
-#include "lib/merge/merge.h"
-#include "lib/recover/salvage.h"
-#include "lib/recover/verify.h"
-#include "tests/support/scratch.h"
+#include "lib/files/tree/extract.h"
+#include "lib/store/merge/merge.h"
+#include "lib/store/read/select.h"
+#include "lib/store/recover/salvage.h"
+#include "lib/store/recover/verify.h"
+#include "tests/common/scratch.h"
 
 namespace tally::fuzz {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "format/cpu.h"
 #include "fuzz/harness.h"
-#include "lib/io/memory_records.h"
+#include "lib/support/io/memory_records.h"
 
 namespace tally::fuzz {
 namespace {
@@ -20,7 +20,7 @@ void WalkTrie(const Segment& segment, const Texts* verified) {
     Require(node->count() == expected, "a count differs from a scan");
   }
   if (!node.ok()) return;
-  for (const Way way : kAllWays) {
+  for (const DecodeStrategy way : kAllStrategies) {
     const auto positions = segment.Locate({&*node, 1}, {way});
     const auto excerpts = segment.Excerpts({&*node, 1}, {1, 1, true}, {way});
     if (verified == nullptr) continue;
@@ -49,7 +49,7 @@ void ReadSegment(std::string_view bytes) {
 
   const bool sound = segment.Verify(1).ok();
   absl::StatusOr<Texts> texts;
-  for (const Way way : kAllWays) {
+  for (const DecodeStrategy way : kAllStrategies) {
     texts = segment.ReadAll({way});
     if (sound) RequireOk(texts.status());
   }

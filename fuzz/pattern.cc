@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "fuzz/harness.h"
-#include "lib/pattern/matcher.h"
+#include "lib/search/pattern/matcher.h"
 
 namespace tally::fuzz {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "format/cpu.h"
 #include "fuzz/harness.h"
-#include "lib/recover/verify.h"
+#include "lib/store/recover/verify.h"
 
 namespace tally::fuzz {
 namespace {

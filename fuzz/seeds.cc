@@ -5,8 +5,8 @@
 #include <fstream>
 
 #include "format/parity.h"
-#include "lib/recover/frames.h"
-#include "tests/support/recipe.h"
+#include "lib/store/recover/frames.h"
+#include "tests/common/recipe.h"
 
 namespace tally::fuzz {
 namespace {

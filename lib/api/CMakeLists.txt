@@ -1,10 +1,5 @@
+# One file for each part of the public headers.
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
 tally_library(tally_api
-  SOURCES
-    guard.cc
-    job.cc
-    reader.cc
-    search.cc
-    transaction.cc
-    values.cc
-    write.cc
-  DEPS tally_files tally_query)
+  SOURCES ${sources}
+  DEPS tally_convert tally_fuse tally_grep tally_questions tally_recover)

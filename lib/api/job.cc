@@ -39,6 +39,23 @@ Reporter Job::notices() {
   };
 }
 
+Reporter Job::warnings() {
+  if (!options_.warning) return problems();
+  return [this](const absl::Status& warning) {
+    Call([&] {
+      options_.warning(warning);
+      return absl::OkStatus();
+    }).IgnoreError();
+  };
+}
+
+Listener Job::listener(const PathVisitor& delivered) {
+  Listener listener = {
+      .notice = notices(), .warning = warnings(), .error = problems()};
+  if (delivered) listener.delivered = Relay(delivered);
+  return listener;
+}
+
 PathVisitor Job::Relay(const PathVisitor& callback) {
   if (!callback) return nullptr;
   return [this, callback](std::string_view path) {

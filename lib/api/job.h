@@ -7,10 +7,11 @@
 #include <utility>
 
 #include "lib/api/guard.h"
-#include "lib/base/content.h"
-#include "lib/base/parallel.h"
-#include "lib/base/progress.h"
 #include "lib/include/tally/job.h"
+#include "lib/support/base/content.h"
+#include "lib/support/base/listener.h"
+#include "lib/support/base/parallel.h"
+#include "lib/support/base/progress.h"
 
 namespace tally::api {
 
@@ -28,6 +29,9 @@ class Job final : private Watcher {
   Resources resources();
   Reporter problems();
   Reporter notices();
+  Reporter warnings();
+  // `delivered` may be empty.
+  Listener listener(const PathVisitor& delivered = nullptr);
   // Empty if `callback` is.
   PathVisitor Relay(const PathVisitor& callback);
 

@@ -5,14 +5,15 @@
 
 #include "absl/strings/str_cat.h"
 #include "lib/api/guard.h"
+#include "lib/api/internals.h"
 #include "lib/api/job.h"
 #include "lib/api/search.h"
 #include "lib/api/values.h"
-#include "lib/archive/archive.h"
-#include "lib/archive/contents.h"
-#include "lib/io/disk_file.h"
-#include "lib/query/continuations.h"
-#include "lib/query/count.h"
+#include "lib/search/questions/continuations.h"
+#include "lib/search/questions/count.h"
+#include "lib/store/read/archive.h"
+#include "lib/store/read/contents.h"
+#include "lib/support/io/disk_file.h"
 
 namespace tally {
 namespace {
@@ -53,8 +54,15 @@ struct Reader::State {
     return Reader(std::make_shared<State>(State{std::move(opened)}));
   }
 
-  std::unique_ptr<const Archive> archive;
+  std::shared_ptr<const Archive> archive;
 };
+
+const std::shared_ptr<const Archive>& Internals::ArchiveOf(
+    const Reader& reader) {
+  return reader.state_->archive;
+}
+
+const std::string& Reader::name() const { return state_->archive->name(); }
 
 Reader::Reader(std::shared_ptr<const State> state) : state_(std::move(state)) {}
 

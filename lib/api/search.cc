@@ -2,9 +2,9 @@
 
 #include <string>
 
-#include "lib/lines/records.h"
-#include "lib/pattern/matcher.h"
-#include "lib/search/search.h"
+#include "lib/search/grep/search.h"
+#include "lib/search/output/records.h"
+#include "lib/search/pattern/matcher.h"
 
 namespace tally::api {
 namespace {

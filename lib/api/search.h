@@ -5,8 +5,8 @@
 #include <functional>
 
 #include "lib/api/job.h"
-#include "lib/archive/archive.h"
 #include "lib/include/tally/query.h"
+#include "lib/store/read/archive.h"
 
 namespace tally::api {
 

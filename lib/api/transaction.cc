@@ -5,11 +5,11 @@
 #include "lib/api/guard.h"
 #include "lib/api/job.h"
 #include "lib/api/values.h"
-#include "lib/base/content.h"
-#include "lib/files/archive_change.h"
-#include "lib/files/clearing.h"
+#include "lib/files/tree/archive_change.h"
+#include "lib/files/tree/clearing.h"
 #include "lib/include/tally/write.h"
-#include "lib/io/disk_file.h"
+#include "lib/support/base/content.h"
+#include "lib/support/io/disk_file.h"
 
 namespace tally {
 namespace {

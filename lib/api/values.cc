@@ -5,7 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "format/parity.h"
-#include "lib/archive/select.h"
+#include "lib/store/read/select.h"
 
 namespace tally::api {
 namespace {

@@ -11,8 +11,8 @@
 #include "lib/api/job.h"
 #include "lib/include/tally/change.h"
 #include "lib/include/tally/member.h"
-#include "lib/io/disk_file.h"
-#include "lib/write/writer.h"
+#include "lib/store/write/writer.h"
+#include "lib/support/io/disk_file.h"
 
 namespace tally::api {
 
@@ -32,7 +32,7 @@ absl::StatusOr<WriteOptions> WriteOptionsOf(const ChangeOptions& options,
 absl::StatusOr<std::shared_ptr<NewFile>> CreateFile(
     const std::string& path, const ChangeOptions& options, Job& job);
 
-// `path` as lib/io must be given it, if it is to be a file's.
+// `path` as lib/support/io must be given it, if it is to be a file's.
 absl::StatusOr<std::string> FilePath(const std::string& path);
 
 // Fails unless pack could have stored a member at `path`.

@@ -5,11 +5,11 @@
 
 #include "lib/api/job.h"
 #include "lib/api/values.h"
-#include "lib/archive/select.h"
-#include "lib/files/archive_change.h"
-#include "lib/files/pack.h"
-#include "lib/io/disk_file.h"
-#include "lib/merge/merge.h"
+#include "lib/files/tree/archive_change.h"
+#include "lib/files/tree/pack.h"
+#include "lib/store/merge/merge.h"
+#include "lib/store/read/select.h"
+#include "lib/support/io/disk_file.h"
 
 namespace tally::api {
 namespace {

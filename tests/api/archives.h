@@ -10,8 +10,8 @@
 #include <string>
 
 #include "lib/include/tally/tally.h"
-#include "tests/support/scratch.h"
-#include "tests/support/status.h"
+#include "tests/common/scratch.h"
+#include "tests/common/status.h"
 
 namespace tally::test {
 

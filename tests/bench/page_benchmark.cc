@@ -14,9 +14,9 @@
 
 #include "format/cpu.h"
 #include "format/page.h"
-#include "lib/segment/layout.h"
-#include "tests/support/naive_rows.h"
-#include "tests/support/scratch.h"
+#include "lib/index/segment/layout.h"
+#include "tests/common/naive_rows.h"
+#include "tests/common/scratch.h"
 
 namespace tally::format {
 namespace {

@@ -1,5 +1,6 @@
-// Times each way through one segment. Its figures set lib/segment/costs.cc, and
-// the "estimate" column shows what that predicts.
+// Times each way through one segment. Its figures set
+// lib/index/segment/costs.cc, and the "estimate" column shows what that
+// predicts.
 //
 //   segment_benchmark ARCHIVE [SEGMENT_NUMBER] [--benchmark_filter=...]
 
@@ -10,9 +11,9 @@
 #include <functional>
 #include <random>
 
-#include "lib/archive/archive.h"
-#include "lib/io/disk_file.h"
-#include "lib/segment/segment.h"
+#include "lib/index/segment/segment.h"
+#include "lib/store/read/archive.h"
+#include "lib/support/io/disk_file.h"
 
 namespace tally {
 namespace {
@@ -56,7 +57,7 @@ void Register(const std::string& name, double estimate,
   })->Unit(benchmark::kMillisecond);
 }
 
-void RegisterWay(const SegmentOpener& open, Way way,
+void RegisterWay(const SegmentOpener& open, DecodeStrategy way,
                  const std::vector<uint32_t>& hit_counts,
                  const std::vector<uint32_t>& byte_counts) {
   const std::unique_ptr<Segment> probe = open();
@@ -87,10 +88,11 @@ void RegisterAll(const SegmentOpener& open, const std::string& pattern) {
   Register("count", 0, open, [=](const Segment& segment) {
     return segment.trie()->Descend(segment.trie()->Root(), pattern).status();
   });
-  RegisterWay(open, Way::kCoded, {1, 10, 100}, {10, 20'000});
-  RegisterWay(open, Way::kExpanded, {10, 100, 1000, 10'000},
+  RegisterWay(open, DecodeStrategy::kCoded, {1, 10, 100}, {10, 20'000});
+  RegisterWay(open, DecodeStrategy::kExpanded, {10, 100, 1000, 10'000},
               {20'000, 1'000'000});
-  RegisterWay(open, Way::kDecoded, {10'000}, {10, open()->text_bytes()});
+  RegisterWay(open, DecodeStrategy::kDecoded, {10'000},
+              {10, open()->text_bytes()});
 }
 
 absl::Status RunSegmentBenchmarks(const char* path, size_t number) {

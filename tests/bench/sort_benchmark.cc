@@ -12,10 +12,10 @@
 #include <utility>
 #include <vector>
 
-#include "lib/sort/rows.h"
-#include "tests/sort/texts.h"
-#include "tests/support/naive_rows.h"
-#include "tests/support/scratch.h"
+#include "lib/index/sort/rows.h"
+#include "tests/common/naive_rows.h"
+#include "tests/common/scratch.h"
+#include "tests/index/sort/texts.h"
 
 namespace tally::test {
 namespace {

@@ -17,8 +17,8 @@
 #include "format/limits.h"
 #include "format/page.h"
 #include "format/page_blocks.h"
-#include "lib/segment/layout.h"
-#include "lib/sort/rows.h"
+#include "lib/index/segment/layout.h"
+#include "lib/index/sort/rows.h"
 
 namespace tally::format {
 namespace {

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "tests/support/random_pattern.h"
-#include "tests/support/recipe.h"
+#include "tests/common/random_pattern.h"
+#include "tests/common/recipe.h"
 
 namespace tally::test {
 

@@ -12,10 +12,10 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
-#include "lib/search/search.h"
+#include "lib/search/grep/search.h"
+#include "tests/common/status.h"
 #include "tests/differential/cases.h"
 #include "tests/differential/gnu_grep.h"
-#include "tests/support/status.h"
 #include "tools/tally/grep_flags.h"
 #include "tools/tally/parser.h"
 

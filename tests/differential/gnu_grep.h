@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "lib/base/descriptor.h"
-#include "tests/support/scratch.h"
+#include "lib/support/base/descriptor.h"
+#include "tests/common/scratch.h"
 
 namespace tally::test {
 

@@ -20,7 +20,7 @@ struct Features {
   std::vector<RandomPattern> patterns;
 };
 
-// tests/pattern/ checks these cases against a naive matcher instead.
+// tests/search/pattern/ checks these cases against a naive matcher instead.
 bool GrepMayErr(const Features& use, const Tree& tree);
 
 }  // namespace tally::test

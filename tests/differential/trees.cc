@@ -1,7 +1,7 @@
 #include "absl/strings/str_replace.h"
-#include "lib/pattern/chars.h"
+#include "lib/search/pattern/chars.h"
+#include "tests/common/utf16.h"
 #include "tests/differential/cases.h"
-#include "tests/support/utf16.h"
 
 namespace tally::test {
 namespace {

@@ -8,7 +8,7 @@
 #include "format/member_list.h"
 #include "format/names.h"
 #include "format/record.h"
-#include "tests/support/status.h"
+#include "tests/common/status.h"
 
 namespace tally::format {
 namespace {

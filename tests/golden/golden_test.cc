@@ -13,10 +13,10 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
+#include "tests/common/recipe.h"
+#include "tests/common/scratch.h"
+#include "tests/common/status.h"
 #include "tests/spec/listing.h"
-#include "tests/support/recipe.h"
-#include "tests/support/scratch.h"
-#include "tests/support/status.h"
 
 namespace tally::test {
 namespace {

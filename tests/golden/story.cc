@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "tests/support/scratch.h"
+#include "tests/common/scratch.h"
 
 namespace tally::test {
 

@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 
-#include "lib/write/writer.h"
+#include "lib/store/write/writer.h"
+#include "tests/common/recipe.h"
 #include "tests/spec/listing.h"
-#include "tests/support/recipe.h"
 
 namespace tally::test {
 

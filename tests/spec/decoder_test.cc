@@ -11,10 +11,10 @@
 #include <vector>
 
 #include "format/member.h"
+#include "tests/common/recipe.h"
+#include "tests/common/scratch.h"
+#include "tests/common/utf16.h"
 #include "tests/spec/listing.h"
-#include "tests/support/recipe.h"
-#include "tests/support/scratch.h"
-#include "tests/support/utf16.h"
 
 namespace tally::test {
 namespace {

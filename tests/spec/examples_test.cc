@@ -9,7 +9,7 @@
 #include "format/header.h"
 #include "format/parity.h"
 #include "format/record.h"
-#include "tests/support/scratch.h"
+#include "tests/common/scratch.h"
 
 namespace tally::test {
 namespace {

@@ -9,7 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "format/record.h"
-#include "tests/support/recipe.h"
+#include "tests/common/recipe.h"
 
 namespace tally::test {
 namespace {

@@ -8,8 +8,8 @@
 
 #include "format/member.h"
 #include "format/status.h"
-#include "lib/archive/archive.h"
-#include "tests/support/scratch.h"
+#include "lib/store/read/archive.h"
+#include "tests/common/scratch.h"
 
 namespace tally::test {
 

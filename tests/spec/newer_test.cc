@@ -7,10 +7,10 @@
 
 #include "absl/strings/str_cat.h"
 #include "format/record.h"
+#include "tests/common/recipe.h"
+#include "tests/common/scratch.h"
 #include "tests/spec/listing.h"
 #include "tests/spec/parts.h"
-#include "tests/support/recipe.h"
-#include "tests/support/scratch.h"
 
 namespace tally::test {
 namespace {

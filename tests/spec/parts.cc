@@ -1,7 +1,7 @@
 #include "tests/spec/parts.h"
 
 #include "format/record.h"
-#include "tests/support/recipe.h"
+#include "tests/common/recipe.h"
 
 namespace tally::test {
 namespace {

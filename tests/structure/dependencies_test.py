@@ -1,42 +1,67 @@
-"""Checks, from the #include lines, that the folders depend on each other one way."""
+"""Checks, from the #include lines, that each folder uses only the folders that it may."""
 
+import graphlib
 import pathlib
 import re
 import unittest
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
-PUBLIC = "lib/include"
 INCLUDE = re.compile(r'^\s*#\s*include\s*["<]([^">]+)', re.MULTILINE)
+TOPS = ("format", "lib", "tools", "tests", "fuzz", "..")
 
-# Each may use those before it. The public headers use nothing else of the project's.
-ORDER = [PUBLIC, "format"] + [
-    f"lib/{name}"
-    for name in re.findall(r"^\s*add_subdirectory\((\w+)",
-                           (ROOT / "lib/CMakeLists.txt").read_text(), re.MULTILINE)
-] + ["tools"]
+PUBLIC = "lib/include"
+BASE = {PUBLIC, "format", "lib/support/base"}
+IO = BASE | {"lib/support/io"}
+READING = IO | {"lib/index/segment", "lib/store/read"}
+WRITING = READING | {"lib/store/write"}
+
+# The allowed edges: each folder, and the others that it may include.
+USES = {
+    PUBLIC: set(),
+    "format": set(),
+    "lib/support/base": {PUBLIC, "format"},
+    "lib/support/io": BASE,
+    "lib/index/sort": BASE,
+    "lib/index/segment": IO | {"lib/index/sort"},
+    "lib/store/read": IO | {"lib/index/segment"},
+    "lib/store/write": READING,
+    "lib/store/merge": WRITING | {"lib/index/sort"},
+    "lib/store/recover": WRITING,
+    "lib/search/pattern": BASE,
+    "lib/search/output": BASE | {"lib/search/pattern"},
+    "lib/search/grep": READING | {"lib/search/pattern", "lib/search/output"},
+    "lib/search/questions": READING | {"lib/search/pattern", "lib/search/grep"},
+    "lib/files/tree": WRITING | {"lib/store/merge"},
+    "lib/files/convert": WRITING | {"lib/files/tree"},
+    "lib/files/mount": READING | {"lib/files/tree"},
+    "lib/files/fuse": BASE | {"lib/files/mount"},
+    "tools/papers": BASE,
+    "tools/lab": IO | {"tools/papers"},
+    "tools/manual": BASE | {"tools/lab", "tools/tally"},
+}
+USES["lib/api"] = {folder for folder in USES if not folder.startswith("tools/")}
+USES["tools/tally"] = USES["lib/api"]
 
 
 def folder_of(path):
-    """None for a header that is not the project's."""
-    parts = path.split("/")
-    if parts[0] == "tally":
+    """The listed folder that holds a file, or None for a header that is not the project's."""
+    if path.startswith("tally/"):
         return PUBLIC
-    if parts[0] == "lib":
-        return "/".join(parts[:2])
-    return parts[0] if parts[0] in ("format", "tools", "tests", "fuzz", "..") else None
+    if path.split("/")[0] not in TOPS:
+        return None
+    return next((folder for folder in USES if path.startswith(folder + "/")), path)
 
 
 def may_include(source, header):
-    used = folder_of(header)
-    if used is None:
-        return True
-    if used == "lib/lab" and source.startswith("tools/tally/"):
-        return False
-    return used in ORDER[:ORDER.index(folder_of(source)) + 1]
+    own = folder_of(source)
+    return folder_of(header) in USES[own] | {own, None}
 
 
 class Dependencies(unittest.TestCase):
-    def test_run_one_way(self):
+    def test_the_allowed_edges_have_no_cycle(self):
+        self.assertCountEqual(graphlib.TopologicalSorter(USES).static_order(), USES)
+
+    def test_every_include_is_an_allowed_edge(self):
         includes = [
             (str(path.relative_to(ROOT)), header)
             for top in ("format", "lib", "tools")
@@ -44,18 +69,19 @@ class Dependencies(unittest.TestCase):
             if path.suffix in (".cc", ".h", ".inc")
             for header in INCLUDE.findall(path.read_text(encoding="utf-8"))
         ]
-        self.assertIn(("lib/write/writer.cc", "lib/write/writer.h"), includes)
+        self.assertIn(("lib/store/write/writer.cc", "lib/store/write/writer.h"), includes)
         self.assertEqual([pair for pair in includes if not may_include(*pair)], [])
 
-    def test_the_wrong_way_is_seen(self):
+    def test_other_edges_are_seen(self):
         for source, header in [
-            ("format/frame.cc", "lib/base/buffer.h"),
-            ("lib/archive/archive.cc", "lib/write/writer.h"),
-            ("lib/archive/archive.cc", "../write/writer.h"),
-            ("lib/include/tally/archive.h", "format/status.h"),
-            ("lib/query/count.cc", "tools/tally/console.h"),
-            ("tools/tally/main.cc", "lib/lab/methods.h"),
-            ("tools/tally/main.cc", "tests/support/recipe.h"),
+            ("format/frame.cc", "lib/support/base/buffer.h"),
+            ("lib/store/read/archive.cc", "lib/store/write/writer.h"),
+            ("lib/store/read/archive.cc", "../write/writer.h"),
+            ("lib/search/grep/search.cc", "lib/store/write/writer.h"),
+            ("lib/include/tally/reader.h", "format/status.h"),
+            ("lib/search/questions/count.cc", "tools/tally/console.h"),
+            ("tools/tally/main.cc", "tools/papers/methods.h"),
+            ("tools/tally/main.cc", "tests/common/recipe.h"),
         ]:
             self.assertFalse(may_include(source, header), (source, header))
 

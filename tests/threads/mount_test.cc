@@ -3,8 +3,8 @@
 #include <latch>
 #include <thread>
 
-#include "tests/mount/mounted.h"
-#include "tests/support/status.h"
+#include "tests/common/status.h"
+#include "tests/files/mount/mounted.h"
 
 namespace tally::test {
 namespace {

@@ -2,19 +2,19 @@
 
 #include <mutex>
 
-#include "lib/convert/export.h"
-#include "lib/convert/import.h"
-#include "lib/files/extract.h"
-#include "lib/files/pack.h"
-#include "lib/merge/merge.h"
-#include "lib/recover/repair.h"
-#include "lib/recover/salvage.h"
-#include "lib/recover/verify.h"
-#include "lib/search/search.h"
-#include "tests/files/heard.h"
-#include "tests/support/recipe.h"
-#include "tests/support/scratch.h"
-#include "tests/support/status.h"
+#include "lib/files/convert/export.h"
+#include "lib/files/convert/import.h"
+#include "lib/files/tree/extract.h"
+#include "lib/files/tree/pack.h"
+#include "lib/search/grep/search.h"
+#include "lib/store/merge/merge.h"
+#include "lib/store/recover/repair.h"
+#include "lib/store/recover/salvage.h"
+#include "lib/store/recover/verify.h"
+#include "tests/common/recipe.h"
+#include "tests/common/scratch.h"
+#include "tests/common/status.h"
+#include "tests/files/tree/heard.h"
 
 namespace tally::test {
 namespace {

@@ -4,16 +4,16 @@
 #include <atomic>
 #include <thread>
 
-#include "lib/files/extract.h"
-#include "lib/files/pack.h"
-#include "lib/merge/merge.h"
-#include "lib/query/continuations.h"
-#include "lib/query/count.h"
-#include "lib/recover/verify.h"
-#include "lib/search/search.h"
-#include "tests/support/recipe.h"
-#include "tests/support/scratch.h"
-#include "tests/support/status.h"
+#include "lib/files/tree/extract.h"
+#include "lib/files/tree/pack.h"
+#include "lib/search/grep/search.h"
+#include "lib/search/questions/continuations.h"
+#include "lib/search/questions/count.h"
+#include "lib/store/merge/merge.h"
+#include "lib/store/recover/verify.h"
+#include "tests/common/recipe.h"
+#include "tests/common/scratch.h"
+#include "tests/common/status.h"
 
 namespace tally::test {
 namespace {

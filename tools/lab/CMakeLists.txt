@@ -9,7 +9,7 @@ tally_library(tally_lab_cli
     files.cc
     trees.cc
     tries.cc
-  DEPS tally_lab CLI11::CLI11)
+  DEPS tally_papers CLI11::CLI11)
 target_compile_definitions(tally_lab_cli PRIVATE TALLY_VERSION="${PROJECT_VERSION}")
 # CLI11 is slow to compile, so it stays in one file that is not optimised.
 set_source_files_properties(command_line.cc PROPERTIES

@@ -3,12 +3,12 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
-#include "lib/lab/acri/multisets.h"
-#include "lib/lab/camzip/bit_error.h"
-#include "lib/lab/coded_file.h"
-#include "lib/lab/trinca/adaptive_code.h"
 #include "tools/lab/commands.h"
 #include "tools/lab/files.h"
+#include "tools/papers/acri/multisets.h"
+#include "tools/papers/camzip/bit_error.h"
+#include "tools/papers/coded_file.h"
+#include "tools/papers/trinca/adaptive_code.h"
 
 namespace tally::lab {
 namespace {

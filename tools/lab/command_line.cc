@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "lib/base/parallel.h"
+#include "lib/support/base/parallel.h"
 #include "tools/lab/commands.h"
 
 namespace tally::lab {

@@ -3,12 +3,12 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
-#include "lib/base/parallel.h"
-#include "lib/lab/coded_file.h"
-#include "lib/lab/core/counts.h"
+#include "lib/support/base/parallel.h"
 #include "tools/lab/commands.h"
 #include "tools/lab/comparison.h"
 #include "tools/lab/files.h"
+#include "tools/papers/coded_file.h"
+#include "tools/papers/core/counts.h"
 
 namespace tally::lab {
 namespace {

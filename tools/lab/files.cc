@@ -4,7 +4,7 @@
 #include <cerrno>
 #include <cstdio>
 
-#include "lib/lab/core/coder.h"
+#include "tools/papers/core/coder.h"
 
 namespace tally::lab {
 

@@ -2,11 +2,11 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
-#include "lib/lab/core/static_coders.h"
-#include "lib/lab/hunt/trie_drawing.h"
-#include "lib/lab/methods.h"
 #include "tools/lab/commands.h"
 #include "tools/lab/files.h"
+#include "tools/papers/core/static_coders.h"
+#include "tools/papers/hunt/trie_drawing.h"
+#include "tools/papers/methods.h"
 
 namespace tally::lab {
 namespace {

@@ -3,10 +3,10 @@
 #include <span>
 
 #include "absl/strings/str_cat.h"
-#include "lib/lab/coded_file.h"
-#include "lib/lab/core/counts.h"
 #include "tools/lab/commands.h"
 #include "tools/lab/files.h"
+#include "tools/papers/coded_file.h"
+#include "tools/papers/core/counts.h"
 
 namespace tally::lab {
 namespace {

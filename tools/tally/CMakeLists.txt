@@ -1,54 +1,6 @@
-tally_library(tally_cli
-  SOURCES
-    add.cc
-    advice.cc
-    archive_flags.cc
-    cat.cc
-    classify.cc
-    command.cc
-    commands.cc
-    compact.cc
-    console.cc
-    count.cc
-    export.cc
-    extract.cc
-    feedback.cc
-    get.cc
-    grep.cc
-    grep_flags.cc
-    import.cc
-    info.cc
-    input.cc
-    list.cc
-    log.cc
-    merge.cc
-    mount.cc
-    next.cc
-    outputs.cc
-    pack.cc
-    pack_flags.cc
-    parser.cc
-    program.cc
-    progress_bar.cc
-    progress_line.cc
-    question_flags.cc
-    remove.cc
-    repair.cc
-    status_line.cc
-    terminal.cc
-    top.cc
-    verdict.cc
-    verify.cc
-    wording.cc
-  DEPS
-    tally_api
-    tally_convert
-    tally_fuse
-    tally_merge
-    tally_query
-    tally_recover
-    tally_write
-)
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+list(FILTER sources EXCLUDE REGEX "/main[.]cc$")
+tally_library(tally_cli SOURCES ${sources} DEPS tally_api)
 # No time is spent here, and optimising it fully would be a fifth of the build.
 target_compile_options(tally_cli PRIVATE $<$<CONFIG:Release>:-O1>)
 if(TALLY_SANITIZE)

@@ -1,4 +1,4 @@
-#include "lib/files/archive_change.h"
+#include "lib/files/tree/archive_change.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/pack_flags.h"
@@ -16,7 +16,8 @@ class AddTool final : public Command {
                      checksum_);
   }
 
-  absl::StatusOr<Exit> Run(const Resources& resources) override {
+  absl::StatusOr<Exit> Run(const JobOptions& job) override {
+    const Resources resources = ResourcesOf(job);
     ASSIGN_OR_RETURN(PackOptions options, files_.Options());
     options.checksum = checksum_;
     const Fills fills =

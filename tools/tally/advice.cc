@@ -8,8 +8,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "format/header.h"
-#include "lib/convert/import.h"
-#include "lib/io/disk_file.h"
+#include "lib/files/convert/import.h"
+#include "lib/support/io/disk_file.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/wording.h"
 

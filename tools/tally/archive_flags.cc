@@ -7,7 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
 #include "format/parity.h"
-#include "lib/io/disk_file.h"
+#include "lib/support/io/disk_file.h"
 #include "tools/tally/console.h"
 
 namespace tally::cli {

@@ -7,9 +7,9 @@
 #include <optional>
 #include <string>
 
-#include "lib/archive/archive.h"
 #include "lib/include/tally/change.h"
-#include "lib/write/writer.h"
+#include "lib/store/read/archive.h"
+#include "lib/store/write/writer.h"
 #include "tools/tally/command.h"
 #include "tools/tally/feedback.h"
 

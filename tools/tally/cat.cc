@@ -1,6 +1,6 @@
 #include "absl/strings/str_cat.h"
-#include "lib/archive/contents.h"
-#include "lib/archive/select.h"
+#include "lib/store/read/contents.h"
+#include "lib/store/read/select.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
@@ -35,7 +35,8 @@ class Cat final : public Command {
     reading_.Declare(arguments);
   }
 
-  absl::StatusOr<Exit> Run(const Resources& resources) override {
+  absl::StatusOr<Exit> Run(const JobOptions& job) override {
+    const Resources resources = ResourcesOf(job);
     ASSIGN_OR_RETURN(const auto archive, reading_.Open(path_));
     std::vector<Member> files;
     for (const std::string& name : names_) {

@@ -1,9 +1,9 @@
-#include "lib/query/classify.h"
+#include "lib/search/questions/classify.h"
 
 #include <algorithm>
 
 #include "absl/strings/str_format.h"
-#include "lib/base/json.h"
+#include "lib/support/base/json.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/input.h"
@@ -24,7 +24,8 @@ class Classify final : public Command {
     flags_.Declare(arguments);
   }
 
-  absl::StatusOr<Exit> Run(const Resources& resources) override {
+  absl::StatusOr<Exit> Run(const JobOptions& job) override {
+    const Resources resources = ResourcesOf(job);
     ASSIGN_OR_RETURN(const Archives archives, flags_.Open(paths_));
     ASSIGN_OR_RETURN(const std::string text,
                      ReadInput(file_, resources.memory / 4));

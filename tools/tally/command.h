@@ -10,9 +10,15 @@
 #include <vector>
 
 #include "format/status.h"
-#include "lib/base/parallel.h"
+#include "lib/include/tally/job.h"
+#include "lib/support/base/parallel.h"
 
 namespace tally::cli {
+
+// TRANSITION: goes once no command uses it.
+inline Resources ResourcesOf(const JobOptions& job) {
+  return Resources::AsAsked(job.threads, job.memory);
+}
 
 enum class Exit {
   kSuccess = 0,
@@ -75,7 +81,7 @@ class Command {
   // Every command also gets --help, --threads and --memory.
   virtual void Declare(Arguments& arguments) = 0;
   // A failure is printed, and exits with kError.
-  virtual absl::StatusOr<Exit> Run(const Resources& resources) = 0;
+  virtual absl::StatusOr<Exit> Run(const JobOptions& job) = 0;
 
   virtual ArchiveOperand archive_operand() const { return {}; }
 };

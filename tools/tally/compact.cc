@@ -15,7 +15,8 @@ class CompactTool final : public Command {
     write_flags_.Declare(arguments);
   }
 
-  absl::StatusOr<Exit> Run(const Resources& resources) override {
+  absl::StatusOr<Exit> Run(const JobOptions& job) override {
+    const Resources resources = ResourcesOf(job);
     RETURN_IF_ERROR(RequireFile("compact", path_));
     Feedback feedback(write_flags_.verbosity(), "compacting", resources);
     ASSIGN_OR_RETURN(const CommitInfo commit,

@@ -11,8 +11,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "lib/base/utf8.h"
-#include "lib/io/descriptor_file.h"
+#include "lib/support/base/utf8.h"
+#include "lib/support/io/descriptor_file.h"
 #include "tools/tally/status_line.h"
 
 namespace tally::cli {

@@ -1,11 +1,11 @@
-#include "lib/query/count.h"
+#include "lib/search/questions/count.h"
 
 #include <optional>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
-#include "lib/base/json.h"
+#include "lib/support/base/json.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/input.h"
@@ -43,7 +43,8 @@ class CountPatterns final : public Command {
     flags_.Declare(arguments);
   }
 
-  absl::StatusOr<Exit> Run(const Resources& resources) override {
+  absl::StatusOr<Exit> Run(const JobOptions& job) override {
+    const Resources resources = ResourcesOf(job);
     RETURN_IF_ERROR(TakePatterns());
     ASSIGN_OR_RETURN(const Archives archives, flags_.Open(operands_));
     RETURN_IF_ERROR(by_member_ ? PrintByMember(archives, resources)

@@ -1,6 +1,6 @@
-#include "lib/convert/export.h"
+#include "lib/files/convert/export.h"
 
-#include "lib/archive/select.h"
+#include "lib/store/read/select.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/feedback.h"
@@ -22,7 +22,8 @@ class ExportMembers final : public Command {
     DeclareVerbosity(arguments, verbosity_);
   }
 
-  absl::StatusOr<Exit> Run(const Resources& resources) override {
+  absl::StatusOr<Exit> Run(const JobOptions& job) override {
+    const Resources resources = ResourcesOf(job);
     ASSIGN_OR_RETURN(const ExportFormat format, ExportFormat::ForPath(out_));
     ASSIGN_OR_RETURN(const auto archive, read_.Open(archive_));
     ASSIGN_OR_RETURN(Selection selection, Select(*archive, names_));

@@ -1,4 +1,4 @@
-#include "lib/files/extract.h"
+#include "lib/files/tree/extract.h"
 
 #include <sys/stat.h>
 #include <unistd.h>
@@ -8,7 +8,7 @@
 #include <filesystem>
 #include <limits>
 
-#include "lib/archive/select.h"
+#include "lib/store/read/select.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
@@ -79,7 +79,8 @@ class ExtractMembers final : public Command {
     DeclareVerbosity(arguments, verbosity_);
   }
 
-  absl::StatusOr<Exit> Run(const Resources& resources) override {
+  absl::StatusOr<Exit> Run(const JobOptions& job) override {
+    const Resources resources = ResourcesOf(job);
     ASSIGN_OR_RETURN(const auto archive, read_.Open(archive_));
     ASSIGN_OR_RETURN(Selection selection, Select(*archive, names_));
     Feedback feedback(verbosity_, "extracting", resources);

@@ -5,7 +5,7 @@
 #include <filesystem>
 
 #include "absl/strings/str_cat.h"
-#include "lib/io/descriptor_file.h"
+#include "lib/support/io/descriptor_file.h"
 #include "tools/tally/console.h"
 #include "tools/tally/status_line.h"
 #include "tools/tally/terminal.h"
@@ -53,7 +53,8 @@ JobOptions Feedback::job() {
                 return true;
               },
           .problem = listener_.error,
-          .notice = listener_.notice};
+          .notice = listener_.notice,
+          .warning = listener_.warning};
 }
 
 void Feedback::Note(std::string_view message) const {

@@ -25,6 +25,9 @@ class Feedback {
   // `doing` is such as "packing". If `output` is "-", standard output is taken.
   Feedback(Verbosity verbosity, std::string_view doing,
            const Resources& resources, std::string_view output = "");
+  Feedback(Verbosity verbosity, std::string_view doing, const JobOptions& job,
+           std::string_view output = "")
+      : Feedback(verbosity, doing, ResourcesOf(job), output) {}
 
   // Both report progress.
   const Resources& resources() const { return resources_; }

@@ -1,4 +1,4 @@
-#include "lib/query/dictionary.h"
+#include "lib/search/questions/dictionary.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/question_flags.h"
@@ -28,7 +28,8 @@ class Get final : public Command {
     flags_.Declare(arguments);
   }
 
-  absl::StatusOr<Exit> Run(const Resources& resources) override {
+  absl::StatusOr<Exit> Run(const JobOptions& job) override {
+    const Resources resources = ResourcesOf(job);
     ASSIGN_OR_RETURN(const Archives archives, flags_.Open(paths_));
     ASSIGN_OR_RETURN(const std::vector<Continuation> values,
                      LookUp(archives, key_, shape_, resources));

@@ -1,6 +1,6 @@
 #include <chrono>
 
-#include "lib/search/search.h"
+#include "lib/search/grep/search.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
@@ -16,7 +16,8 @@ class Grep final : public Command {
     read_.Declare(arguments);
   }
 
-  absl::StatusOr<Exit> Run(const Resources& resources) override {
+  absl::StatusOr<Exit> Run(const JobOptions& job) override {
+    const Resources resources = ResourcesOf(job);
     const auto start = std::chrono::steady_clock::now();
     ASSIGN_OR_RETURN(request_, flags_.Finish());
     if (request_.futile) return Exit::kIncomplete;
@@ -79,7 +80,7 @@ class Grep final : public Command {
 
   // An archive that does not open is a problem, and the others are searched.
   absl::Status SearchOne(const std::string& path, const Matcher& matcher,
-                         Sink& sink) {
+                         ResultSink& sink) {
     const absl::StatusOr<std::unique_ptr<Archive>> archive = read_.Open(path);
     if (!archive.ok()) {
       Note(archive.status());

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "lib/pattern/options.h"
-#include "lib/search/options.h"
+#include "lib/search/grep/options.h"
+#include "lib/search/pattern/options.h"
 #include "tools/tally/command.h"
 
 namespace tally::cli {

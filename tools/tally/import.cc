@@ -1,9 +1,9 @@
-#include "lib/convert/import.h"
+#include "lib/files/convert/import.h"
 
 #include <algorithm>
 #include <filesystem>
 
-#include "lib/files/archive_change.h"
+#include "lib/files/tree/archive_change.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/outputs.h"
@@ -25,7 +25,8 @@ class ImportFiles final : public Command {
     write_.Declare(arguments);
   }
 
-  absl::StatusOr<Exit> Run(const Resources& resources) override {
+  absl::StatusOr<Exit> Run(const JobOptions& job) override {
+    const Resources resources = ResourcesOf(job);
     Feedback feedback(write_.verbosity(), "importing", resources, archive_);
     WriteOptions options = write_.Options(format::Operation::kImport, feedback);
     options.read_back = true;

@@ -1,9 +1,9 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "lib/archive/summary.h"
-#include "lib/base/json.h"
-#include "lib/merge/gain.h"
+#include "lib/store/merge/gain.h"
+#include "lib/store/read/summary.h"
+#include "lib/support/base/json.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
@@ -99,7 +99,7 @@ class Info final : public Command {
     reading_.Declare(arguments);
   }
 
-  absl::StatusOr<Exit> Run(const Resources&) override {
+  absl::StatusOr<Exit> Run(const JobOptions&) override {
     ASSIGN_OR_RETURN(const auto archive, reading_.Open(path_));
     ASSIGN_OR_RETURN(const Summary summary, Summarise(*archive));
     RETURN_IF_ERROR(Print(json_ ? InfoJson(*archive, summary)

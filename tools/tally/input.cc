@@ -7,8 +7,8 @@
 #include <cerrno>
 
 #include "absl/strings/str_cat.h"
-#include "lib/base/descriptor.h"
-#include "lib/pattern/pattern_file.h"
+#include "lib/search/pattern/pattern_file.h"
+#include "lib/support/base/descriptor.h"
 
 namespace tally::cli {
 

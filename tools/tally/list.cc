@@ -2,8 +2,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "lib/archive/select.h"
-#include "lib/base/json.h"
+#include "lib/store/read/select.h"
+#include "lib/support/base/json.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
@@ -85,7 +85,7 @@ class List final : public Command {
     reading_.Declare(arguments);
   }
 
-  absl::StatusOr<Exit> Run(const Resources&) override {
+  absl::StatusOr<Exit> Run(const JobOptions&) override {
     ASSIGN_OR_RETURN(const auto archive, reading_.Open(path_));
     Selection selection;
     if (names_.empty()) {  // Streams, as there may be millions.

@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "absl/strings/str_format.h"
-#include "lib/base/json.h"
+#include "lib/support/base/json.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
@@ -48,7 +48,7 @@ class Log final : public Command {
     reading_.Declare(arguments);
   }
 
-  absl::StatusOr<Exit> Run(const Resources&) override {
+  absl::StatusOr<Exit> Run(const JobOptions&) override {
     ASSIGN_OR_RETURN(const auto archive, reading_.Open(path_));
     std::vector<std::string> lines;
     absl::StatusOr<FoundCommit> found =

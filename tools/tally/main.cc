@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "lib/io/temporary_name.h"
+#include "lib/support/io/temporary_name.h"
 #include "tools/tally/program.h"
 #include "tools/tally/status_line.h"
 

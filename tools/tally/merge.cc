@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "lib/include/tally/write.h"
-#include "lib/io/disk_file.h"
+#include "lib/support/io/disk_file.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/choice.h"
 #include "tools/tally/commands.h"
@@ -42,7 +42,8 @@ class MergeTool final : public Command {
     write_flags_.Declare(arguments);
   }
 
-  absl::StatusOr<Exit> Run(const Resources& resources) override {
+  absl::StatusOr<Exit> Run(const JobOptions& job) override {
+    const Resources resources = ResourcesOf(job);
     if (out_ == "-") {
       return absl::InvalidArgumentError("a merge cannot be written to a pipe");
     }

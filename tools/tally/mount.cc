@@ -6,9 +6,9 @@
 #include <csignal>
 #include <string>
 
-#include "lib/base/descriptor.h"
-#include "lib/fuse/session.h"
-#include "lib/mount/filesystem.h"
+#include "lib/files/fuse/session.h"
+#include "lib/files/mount/filesystem.h"
+#include "lib/support/base/descriptor.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/verdict.h"
@@ -55,7 +55,8 @@ class MountArchive final : public Command {
     reading_.Declare(arguments);
   }
 
-  absl::StatusOr<Exit> Run(const Resources& resources) override {
+  absl::StatusOr<Exit> Run(const JobOptions& job) override {
+    const Resources resources = ResourcesOf(job);
     reading_.set_cache_bytes(Filesystem::PageCacheBytes(resources));
     ASSIGN_OR_RETURN(const auto archive, reading_.Open(path_));
     Verdict verdict;

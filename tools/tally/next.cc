@@ -28,7 +28,8 @@ class Next final : public Command {
     flags_.Declare(arguments);
   }
 
-  absl::StatusOr<Exit> Run(const Resources& resources) override {
+  absl::StatusOr<Exit> Run(const JobOptions& job) override {
+    const Resources resources = ResourcesOf(job);
     return flags_.PrintContinuations(paths_, ContinuationOptions::For(query_),
                                      resources);
   }

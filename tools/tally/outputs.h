@@ -5,7 +5,7 @@
 #include <memory>
 #include <string>
 
-#include "lib/io/disk_file.h"
+#include "lib/support/io/disk_file.h"
 
 namespace tally::cli {
 

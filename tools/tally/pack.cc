@@ -1,6 +1,6 @@
 #include <filesystem>
 
-#include "lib/files/archive_change.h"
+#include "lib/files/tree/archive_change.h"
 #include "tools/tally/advice.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
@@ -27,7 +27,8 @@ class PackTool final : public Command {
     arguments.Switch("-f,--force", "Replace ARCHIVE if it exists.", force_);
   }
 
-  absl::StatusOr<Exit> Run(const Resources& resources) override {
+  absl::StatusOr<Exit> Run(const JobOptions& job) override {
+    const Resources resources = ResourcesOf(job);
     ASSIGN_OR_RETURN(PackOptions options, files_.Options());
     const std::string& archive = files_.archive();
     if (force_ && IsMisplaced(archive, options.paths)) {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "lib/files/pack.h"
+#include "lib/files/tree/pack.h"
 #include "tools/tally/command.h"
 
 namespace tally::cli {

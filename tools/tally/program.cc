@@ -6,7 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "format/header.h"
-#include "lib/base/buffer.h"
+#include "lib/support/base/buffer.h"
 #include "tools/tally/advice.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
@@ -75,7 +75,8 @@ absl::StatusOr<Exit> RunCommand(std::span<const std::string> line) {
   if (!*run) return Show(parser->Help());
   const Resources chosen = resources.Chosen();
   ReuseBuffersUpTo(chosen.memory / 4 * 3);  // The rest is for the heap.
-  const Exit exit = Conclude(command->Run(chosen));
+  const Exit exit = Conclude(
+      command->Run({.threads = chosen.threads, .memory = chosen.memory}));
   if (exit == Exit::kError) {
     const auto advice = AdviseOnOperands(name, words, parser->operand_words(),
                                          command->archive_operand());

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <thread>
 
-#include "lib/base/progress.h"
+#include "lib/support/base/progress.h"
 #include "tools/tally/progress_line.h"
 
 namespace tally::cli {

@@ -3,7 +3,7 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "lib/base/json.h"
+#include "lib/support/base/json.h"
 #include "tools/tally/console.h"
 
 namespace tally::cli {

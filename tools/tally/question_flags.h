@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "lib/query/continuations.h"
+#include "lib/search/questions/continuations.h"
 #include "tools/tally/archive_flags.h"
 
 namespace tally::cli {

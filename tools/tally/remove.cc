@@ -15,7 +15,8 @@ class Remove final : public Command {
     writing_.Declare(arguments);
   }
 
-  absl::StatusOr<Exit> Run(const Resources& resources) override {
+  absl::StatusOr<Exit> Run(const JobOptions& job) override {
+    const Resources resources = ResourcesOf(job);
     RETURN_IF_ERROR(RequireFile("remove", path_));
     Feedback feedback(writing_.verbosity(), "removing", resources);
     ASSIGN_OR_RETURN(const CommitInfo commit,

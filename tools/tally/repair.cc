@@ -1,10 +1,10 @@
-#include "lib/recover/repair.h"
+#include "lib/store/recover/repair.h"
 
 #include <optional>
 
 #include "absl/strings/str_cat.h"
-#include "lib/io/disk_file.h"
-#include "lib/recover/salvage.h"
+#include "lib/store/recover/salvage.h"
+#include "lib/support/io/disk_file.h"
 #include "tools/tally/advice.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
@@ -29,7 +29,8 @@ class RepairArchive final : public Command {
     writing_.Declare(arguments);
   }
 
-  absl::StatusOr<Exit> Run(const Resources& resources) override {
+  absl::StatusOr<Exit> Run(const JobOptions& job) override {
+    const Resources resources = ResourcesOf(job);
     Feedback feedback(writing_.verbosity(), out_ ? "salvaging" : "repairing",
                       resources, out_.value_or(""));
     const WriteOptions options =

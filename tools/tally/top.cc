@@ -17,7 +17,8 @@ class Top final : public Command {
     flags_.Declare(arguments);
   }
 
-  absl::StatusOr<Exit> Run(const Resources& resources) override {
+  absl::StatusOr<Exit> Run(const JobOptions& job) override {
+    const Resources resources = ResourcesOf(job);
     return flags_.PrintContinuations(paths_, options_, resources);
   }
 

@@ -2,7 +2,7 @@
 
 #include <atomic>
 
-#include "lib/files/listener.h"
+#include "lib/support/base/listener.h"
 #include "tools/tally/command.h"
 
 namespace tally::cli {

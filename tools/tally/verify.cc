@@ -1,9 +1,9 @@
-#include "lib/recover/verify.h"
+#include "lib/store/recover/verify.h"
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "lib/archive/select.h"
-#include "lib/base/json.h"
+#include "lib/store/read/select.h"
+#include "lib/support/base/json.h"
 #include "tools/tally/advice.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
@@ -69,7 +69,8 @@ class VerifyArchives final : public Command {
     DeclareVerbosity(arguments, verbosity_);
   }
 
-  absl::StatusOr<Exit> Run(const Resources& resources) override {
+  absl::StatusOr<Exit> Run(const JobOptions& job) override {
+    const Resources resources = ResourcesOf(job);
     Exit exit = Exit::kSuccess;
     for (const std::string& path : paths_) {
       const absl::StatusOr<bool> sound = Check(path, resources);

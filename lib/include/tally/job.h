@@ -39,6 +39,10 @@ struct JobOptions {
   // damage that parity mended (DataLoss). A Reader tells of that through its
   // own options.
   std::function<void(const absl::Status&)> notice = nullptr;
+
+  // If set, hears of the lesser problems in place of `problem`: those that
+  // leave out a file on disk or some metadata, but no member's bytes.
+  std::function<void(const absl::Status&)> warning = nullptr;
 };
 
 }  // namespace v1

@@ -51,6 +51,9 @@ class Reader {
   static absl::StatusOr<Reader> Open(std::shared_ptr<const Source> source,
                                      const ReaderOptions& options = {});
 
+  // What messages call the archive.
+  const std::string& name() const;
+
   CommitInfo commit() const;
 
   // Visits the members whose paths begin with `prefix`, in byte order of path,
@@ -90,11 +93,37 @@ class Reader {
                       const JobOptions& job = {}) const;
 
  private:
+  friend struct Internals;
   struct State;
 
   explicit Reader(std::shared_ptr<const State> state);
 
   std::shared_ptr<const State> state_;
+};
+
+// Archives that are searched or asked as one, in this order. Thread-safe, and
+// cheap to copy.
+class ReaderSet {
+ public:
+  // Opens each file when a call needs it, so a file that does not open fails
+  // that call. There may be more of them than the process can hold open.
+  explicit ReaderSet(std::vector<std::string> paths,
+                     const ReaderOptions& options = {});
+  explicit ReaderSet(std::vector<Reader> readers);
+  ReaderSet(const Reader& reader);  // NOLINT(google-explicit-constructor)
+
+  size_t size() const;
+
+  // What messages call the archive at `index`, which is less than size().
+  const std::string& name(size_t index) const;
+
+  // Opens that archive, if this is the first call to need it.
+  absl::StatusOr<Reader> Get(size_t index) const;
+
+ private:
+  class State;
+
+  std::shared_ptr<State> state_;
 };
 
 }  // namespace v1

@@ -2,9 +2,11 @@
 // store, or part of a larger file.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <span>
 #include <string>
+#include <string_view>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
@@ -29,6 +31,34 @@ class Source {
 
   // Fills `out`. DataLoss if the source ends first.
   virtual absl::Status Read(uint64_t offset, std::span<char> out) const = 0;
+};
+
+// Where tally writes a stream, such as a new archive, through a caller's own
+// code. It is called from one thread at a time, and fails as a Source does.
+class Sink {
+ public:
+  virtual ~Sink() = default;
+
+  // What messages call it.
+  virtual const std::string& name() const = 0;
+
+  virtual absl::Status Append(std::string_view bytes) = 0;
+
+  // Is called once, after the last byte of a stream that is whole.
+  virtual absl::Status Finish() { return absl::OkStatus(); }
+};
+
+// Bytes that can be read only once and in order, as a pipe's can. It is called
+// from one thread at a time, and fails as a Source does.
+class Stream {
+ public:
+  virtual ~Stream() = default;
+
+  // What messages call it.
+  virtual const std::string& name() const = 0;
+
+  // Puts some bytes at the start of `out` and tells how many: 0 at the end.
+  virtual absl::StatusOr<size_t> Read(std::span<char> out) = 0;
 };
 
 }  // namespace v1

@@ -17,10 +17,10 @@
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
+#include "tests/common/utf16.h"
 #include "tests/golden/story.h"
 #include "tests/golden/v1/texts.h"
 #include "tests/spec/parts.h"
-#include "tests/support/utf16.h"
 
 namespace tally::test {
 namespace {

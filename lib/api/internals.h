@@ -1,0 +1,20 @@
+// What lies behind the public handles.
+
+#pragma once
+
+#include <memory>
+
+#include "lib/include/tally/reader.h"
+#include "lib/store/read/archive.h"
+#include "lib/store/read/archive_list.h"
+
+namespace tally {
+inline namespace v1 {
+
+struct Internals {
+  static const std::shared_ptr<const Archive>& ArchiveOf(const Reader& reader);
+  static ArchiveList ListOf(const ReaderSet& readers);
+};
+
+}  // namespace v1
+}  // namespace tally

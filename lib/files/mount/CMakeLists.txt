@@ -1,0 +1,7 @@
+tally_library(tally_mount
+  SOURCES
+    filesystem.cc
+    inode_table.cc
+    neighbourhood.cc
+    text_cache.cc
+  DEPS tally_tree)

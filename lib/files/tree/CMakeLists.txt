@@ -1,0 +1,22 @@
+tally_library(tally_tree
+  SOURCES
+    archive_change.cc
+    batches.cc
+    changes.cc
+    clearing.cc
+    compressed_inputs.cc
+    compression.cc
+    cursor.cc
+    destination.cc
+    duplicates.cc
+    extract.cc
+    inode.cc
+    input.cc
+    owners.cc
+    pack.cc
+    restore.cc
+    screen.cc
+    streams.cc
+    tree.cc
+    walk.cc
+  DEPS tally_merge tally_xxhash)

@@ -1,0 +1,117 @@
+#include "lib/index/segment/costs.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tally {
+namespace {
+
+// Nanoseconds, from tests/bench/segment_benchmark.cc.
+constexpr double kReadPerByte = 0.35;  // To read, check and parse pages.
+constexpr double kCodedStep = 1000;
+constexpr double kExpandPerByte = 3;
+constexpr double kExpandPerRow = 0.25;
+constexpr double kExpandedStep = 55;
+constexpr double kDecodePerByte = 3.5;
+constexpr double kDecodePerRow = 1.9;
+constexpr double kDecodedStep = 2.7;
+constexpr double kMarkPerRow = 0.8;
+constexpr double kMarkedHit = 15;
+constexpr double kWalkedHit = 250;  // Beside its steps.
+constexpr double kStoredPerByte = 0.3;
+constexpr double kStartThread = 100'000;
+
+double ExpansionCost(double rows, double bytes) {
+  return rows * kExpandPerRow + bytes * kExpandPerByte;
+}
+
+}  // namespace
+
+Costs::Costs(const SegmentBody& body)
+    : head_(body.head()),
+      rows_(head_.row_count()),
+      page_bytes_(body.page_bytes()) {}
+
+uint64_t Costs::StepsToLocate(uint64_t hits) const {
+  const double window =
+      std::min<double>(1 << head_.stride_shift, rows_ / head_.piece_count);
+  // Walks end at the next hit too, so that no row is passed twice.
+  const double alone = hits * window / 2;
+  return std::ceil(alone * rows_ / (alone + rows_));
+}
+
+uint64_t Costs::StepsAround(uint64_t hits, Surroundings surroundings) const {
+  const double ends = head_.byte_counts['\n'] + head_.piece_count +
+                      (surroundings.nul_ends_line ? head_.byte_counts[0] : 0);
+  const double lines =
+      1.0 + surroundings.lines_before + surroundings.lines_after;
+  return std::min(hits * lines * rows_ / ends, rows_);
+}
+
+double Costs::Walk(uint64_t steps, DecodeStrategy way) const {
+  if (head_.codec == format::Codec::kStored) return steps * kStoredPerByte;
+  const double read = page_bytes_ * kReadPerByte;
+  switch (way) {
+    case DecodeStrategy::kCoded:
+      return read * steps / (steps + head_.page_count) + steps * kCodedStep;
+    case DecodeStrategy::kExpanded:
+      return read + ExpansionCost(rows_, page_bytes_) + steps * kExpandedStep;
+    case DecodeStrategy::kDecoded:
+      break;
+  }
+  return read + rows_ * kDecodePerRow + page_bytes_ * kDecodePerByte +
+         std::min<double>(steps, rows_) * kDecodedStep;
+}
+
+DecodeStrategy Costs::Cheapest(uint64_t steps) const {
+  return std::ranges::min(kAllStrategies, {},
+                          [&](DecodeStrategy way) { return Walk(steps, way); });
+}
+
+double Costs::Locate(uint64_t hits, DecodeStrategy way, uint64_t more) const {
+  if (way == DecodeStrategy::kDecoded) {
+    return Walk(head_.text_bytes, way) + rows_ * kMarkPerRow +
+           hits * kMarkedHit;
+  }
+  return Walk(StepsToLocate(hits) + more, way) + hits * kWalkedHit;
+}
+
+DecodeStrategy Costs::CheapestToLocate(uint64_t hits, uint64_t more) const {
+  return std::ranges::min(kAllStrategies, {}, [&](DecodeStrategy way) {
+    return Locate(hits, way, more);
+  });
+}
+
+uint64_t Costs::PeakMemory(DecodeStrategy way) const {
+  const uint64_t rows = head_.row_count();
+  if (head_.codec == format::Codec::kStored) return rows + (4 << 20);
+  const uint64_t windows = (rows >> head_.stride_shift) + head_.piece_count;
+  const uint64_t tables = 64 * windows + (4 << 20);
+  const auto pages = static_cast<uint64_t>(page_bytes_ * 1.25);
+  switch (way) {
+    case DecodeStrategy::kCoded:
+      return tables + pages;
+    case DecodeStrategy::kExpanded:
+      return tables + pages + 2 * rows;
+    case DecodeStrategy::kDecoded:
+      break;
+  }
+  return tables + 5 * rows + rows / 4;
+}
+
+bool Costs::ReadsManyPages(uint64_t steps) const {
+  return steps >= std::min(head_.page_count / 4, 64U);
+}
+
+bool Costs::RepaysExpansion(uint64_t steps, uint32_t rows,
+                            uint32_t bytes) const {
+  const double visits = steps * (rows / rows_);
+  return visits * (kCodedStep - kExpandedStep) > ExpansionCost(rows, bytes);
+}
+
+int ThreadsFor(double nanoseconds, int threads) {
+  const double worthwhile = nanoseconds / (4 * kStartThread);
+  return std::max(1, static_cast<int>(std::min<double>(worthwhile, threads)));
+}
+
+}  // namespace tally

@@ -1,0 +1,46 @@
+// What each way takes in one segment: nanoseconds of one core, and memory.
+
+#pragma once
+
+#include <cstdint>
+
+#include "lib/index/segment/body.h"
+#include "lib/index/segment/segment.h"
+
+namespace tally {
+
+// Works from the head alone. Only the ratios between its figures matter.
+class Costs {
+ public:
+  explicit Costs(const SegmentBody& body);
+
+  // How many steps it takes to reach a sample from each of `hits` rows.
+  uint64_t StepsToLocate(uint64_t hits) const;
+  // How many more it takes to spell their lines and surroundings.
+  uint64_t StepsAround(uint64_t hits, Surroundings surroundings) const;
+
+  // The cost of so many steps, set-up included.
+  double Walk(uint64_t steps, DecodeStrategy way) const;
+  DecodeStrategy Cheapest(uint64_t steps) const;
+
+  // The same for hits, with `more` steps beyond locating them.
+  double Locate(uint64_t hits, DecodeStrategy way, uint64_t more = 0) const;
+  DecodeStrategy CheapestToLocate(uint64_t hits, uint64_t more = 0) const;
+
+  uint64_t PeakMemory(DecodeStrategy way) const;
+
+  // Whether so many steps read a megabyte of pages, or a good part of them.
+  bool ReadsManyPages(uint64_t steps) const;
+  // Whether they visit a page of this size enough to repay its expansion.
+  bool RepaysExpansion(uint64_t steps, uint32_t rows, uint32_t bytes) const;
+
+ private:
+  const format::SegmentHead& head_;
+  double rows_;
+  double page_bytes_;
+};
+
+// How many of `threads` are worth starting for work of this cost.
+int ThreadsFor(double nanoseconds, int threads);
+
+}  // namespace tally

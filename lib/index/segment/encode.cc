@@ -1,0 +1,158 @@
+#include "lib/index/segment/encode.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "format/page.h"
+#include "format/record.h"
+#include "format/segment_directory.h"
+#include "format/segment_head.h"
+#include "format/segment_tables.h"
+#include "lib/support/base/count_bytes.h"
+#include "lib/support/io/memory_records.h"
+
+namespace tally {
+namespace {
+
+// Less than this is not worth making searches slower for.
+constexpr size_t kNegligibleBytes = 4096;
+
+format::RecordPlace PlaceForPayload(std::string_view payload) {
+  return {0, static_cast<uint32_t>(payload.size() + format::kRecordOverhead)};
+}
+
+// Begins a body with the records that every segment has, and reserves room for
+// the rest of the head's records and `page_bytes` more.
+std::string BeginSegmentBody(format::SegmentHead head,
+                             const std::vector<Piece>& pieces,
+                             std::string_view names, size_t page_bytes) {
+  const std::string table = format::EncodePieces(pieces);
+  head.pieces = PlaceForPayload(table);
+  head.names = PlaceForPayload(names);
+  std::string body;
+  format::AppendRecord(format::EncodeSegmentHead(head), body);
+  body.reserve(body.size() + head.pieces.size + head.names.size +
+               head.directory.size + head.samples.size + head.newlines.size +
+               page_bytes);
+  format::AppendRecord(table, body);
+  format::AppendRecord(names, body);
+  return body;
+}
+
+struct CodedPages {
+  std::vector<format::PageSummary> summaries;
+  std::vector<std::string> payloads;
+  size_t record_bytes = 0;
+};
+
+CodedPages CodePages(const Rows& rows, const Layout& layout) {
+  const uint32_t row_count = rows.bytes.size();
+  const uint32_t fewest_runs = row_count / (format::kMaxSegmentPages / 2) + 1;
+  format::PageEncoder encoder(std::max(layout.page_runs, fewest_runs),
+                              layout.block_pairs);
+  const std::vector<uint32_t> end_rows = rows.EndRows();
+  CodedPages coded;
+  for (uint32_t row = 0; row < row_count; row += coded.summaries.back().rows) {
+    const format::EncodedPage page = encoder.Encode(rows.bytes, end_rows, row);
+    coded.summaries.push_back(
+        {static_cast<uint32_t>(page.payload.size()), page.rows, page.counts});
+    coded.payloads.emplace_back(page.payload);
+    coded.record_bytes += page.payload.size() + format::kRecordOverhead;
+  }
+  return coded;
+}
+
+// The narrowest stride at which the samples within pieces take at most a 16th
+// of what the pages do.
+uint32_t AffordableStrideShift(const Rows& rows, size_t page_bytes) {
+  constexpr size_t kBytesPerSample = 4;
+  const size_t budget = std::max(page_bytes / 16, kNegligibleBytes);
+  uint32_t shift = std::max(rows.samples.stride_shift, format::kMinStrideShift);
+  for (; shift < format::kMaxStrideShift; ++shift) {
+    size_t samples = 0;
+    for (const uint32_t length : rows.lengths) samples += (length - 1) >> shift;
+    if (samples * kBytesPerSample <= budget) break;
+  }
+  return shift;
+}
+
+// The sort has consumed the text, so it comes back out of the trie.
+absl::StatusOr<std::string> RestateAsStored(const std::string& trie,
+                                            const std::vector<Piece>& pieces,
+                                            std::string_view names,
+                                            const Layout& layout) {
+  ASSIGN_OR_RETURN(const auto segment, Segment::Open(MemoryRecords(trie)));
+  ASSIGN_OR_RETURN(const Texts texts, segment->ReadAll());
+  return EncodeStored({texts.storage.data(), texts.storage.size()}, pieces,
+                      names, layout);
+}
+
+}  // namespace
+
+std::string EncodeText(Buffer<char> text, const std::vector<Piece>& pieces,
+                       std::string_view names, const Layout& layout,
+                       const Milestone& passed) {
+  const size_t stored_bytes =
+      text.size() + names.size() + format::EncodePieces(pieces).size();
+  std::vector<uint32_t> lengths(pieces.size());
+  std::ranges::transform(pieces, lengths.begin(), &Piece::length);
+  const uint32_t shift = std::min(layout.stride_shift, format::kMaxStrideShift);
+  std::string trie =
+      EncodeRows(SortRows(std::move(text), std::move(lengths), shift, passed),
+                 pieces, names, layout);
+  if (trie.size() <= stored_bytes + kNegligibleBytes) return trie;
+  return RestateAsStored(trie, pieces, names, layout).value_or(std::move(trie));
+}
+
+std::string EncodeStored(std::string_view text,
+                         const std::vector<Piece>& pieces,
+                         std::string_view names, const Layout& layout) {
+  const uint32_t page_bytes =
+      std::clamp(layout.stored_page_bytes, 1U, format::kMaxStoredPageBytes);
+  format::SegmentHead head{.codec = format::Codec::kStored,
+                           .piece_count = static_cast<uint32_t>(pieces.size()),
+                           .stored_page_bytes = page_bytes};
+  head.byte_counts = CountBytes(text);
+  const size_t overhead =
+      (text.size() / page_bytes + 1) * format::kRecordOverhead;
+  std::string body =
+      BeginSegmentBody(head, pieces, names, text.size() + overhead);
+  for (size_t at = 0; at < text.size(); at += page_bytes) {
+    format::AppendRecord(text.substr(at, page_bytes), body);
+  }
+  return body;
+}
+
+std::string EncodeRows(Rows rows, const std::vector<Piece>& pieces,
+                       std::string_view names, const Layout& layout) {
+  const CodedPages pages = CodePages(rows, layout);
+  rows.WidenStride(AffordableStrideShift(rows, pages.record_bytes));
+  format::SegmentHead head{
+      .codec = format::Codec::kTrie,
+      .piece_count = static_cast<uint32_t>(pieces.size()),
+      .text_bytes = static_cast<uint32_t>(rows.bytes.size() - pieces.size()),
+      .stride_shift = rows.samples.stride_shift,
+      .page_count = static_cast<uint32_t>(pages.summaries.size())};
+  rows.bytes = {};
+  for (const format::PageSummary& page : pages.summaries) {
+    for (size_t byte = 0; byte < head.byte_counts.size(); ++byte) {
+      head.byte_counts[byte] += page.counts[byte];
+    }
+  }
+  const std::string directory = format::EncodeDirectory(pages.summaries);
+  const std::string samples = format::EncodeSampleRows(rows.samples.rows, head);
+  const std::string newlines = format::EncodeNewlines(rows.samples.newlines);
+  head.directory = PlaceForPayload(directory);
+  head.samples = PlaceForPayload(samples);
+  head.newlines = PlaceForPayload(newlines);
+  std::string body = BeginSegmentBody(head, pieces, names, pages.record_bytes);
+  format::AppendRecord(directory, body);
+  format::AppendRecord(samples, body);
+  format::AppendRecord(newlines, body);
+  for (const std::string& page : pages.payloads) {
+    format::AppendRecord(page, body);
+  }
+  return body;
+}
+
+}  // namespace tally

@@ -1,0 +1,40 @@
+// Pieces to the body of a segment's frame.
+
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "format/commit.h"
+#include "lib/index/segment/layout.h"
+#include "lib/index/segment/segment.h"
+#include "lib/index/sort/rows.h"
+#include "lib/support/base/buffer.h"
+
+namespace tally {
+
+// Whether a trie would gain nothing on `bytes`, whose counts are given. Costs a
+// small fraction of a sort.
+bool IsIncompressible(std::string_view bytes, const ByteCounts& counts);
+
+// In all three, `names` is the payload that format::EncodeNames made. There
+// is at least one piece, and the pieces are within the limits of a segment.
+
+// The pieces lie end to end in `text`. Gives a trie, or a stored segment if the
+// trie turns out clearly larger than the text. Needs SortMemory at its peak.
+std::string EncodeText(
+    Buffer<char> text, const std::vector<Piece>& pieces, std::string_view names,
+    const Layout& layout, const Milestone& passed = [](int) {});
+
+std::string EncodeStored(std::string_view text,
+                         const std::vector<Piece>& pieces,
+                         std::string_view names, const Layout& layout);
+
+// Widens the stride if the rows code so small that samples would weigh on them.
+// It must be within the limits in format/segment_head.h.
+std::string EncodeRows(Rows rows, const std::vector<Piece>& pieces,
+                       std::string_view names, const Layout& layout);
+
+}  // namespace tally

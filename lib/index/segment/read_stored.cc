@@ -1,0 +1,93 @@
+#include <algorithm>
+
+#include "lib/index/segment/ranges.h"
+#include "lib/index/segment/read.h"
+
+namespace tally {
+namespace {
+
+// Bytes of the pieces laid end to end, and where they go.
+struct StoredRange {
+  uint32_t begin = 0;
+  uint32_t end = 0;
+  uint32_t destination = 0;
+};
+
+// Keeps the page that it read last.
+class StoredPageReader {
+ public:
+  explicit StoredPageReader(const SegmentBody& body)
+      : body_(body),
+        page_bytes_(
+            std::min(body.head().stored_page_bytes, body.head().text_bytes)),
+        record_(page_bytes_ + format::kRecordOverhead) {}
+
+  absl::Status Copy(StoredRange range, char* text) {
+    text += range.destination;
+    for (uint32_t at = range.begin; at < range.end;) {
+      if (at - first_ >= page_.size()) RETURN_IF_ERROR(Load(at / page_bytes_));
+      const size_t copied = page_.copy(text, range.end - at, at - first_);
+      text += copied;
+      at += copied;
+    }
+    return absl::OkStatus();
+  }
+
+ private:
+  absl::Status Load(uint32_t page) {
+    const format::SegmentHead& head = body_.head();
+    first_ = page * page_bytes_;
+    const uint32_t size = std::min(page_bytes_, head.text_bytes - first_);
+    const format::RecordPlace place{
+        head.pages_offset() + page * record_.size(),
+        static_cast<uint32_t>(size + format::kRecordOverhead)};
+    RETURN_IF_ERROR(
+        body_.records().ReadInto(place.offset, {record_.data(), place.size}));
+    ASSIGN_OR_RETURN(page_, body_.Payload(place, record_.data()));
+    body_.NotePagesRead(1);
+    return absl::OkStatus();
+  }
+
+  const SegmentBody& body_;
+  const uint32_t page_bytes_;
+  Buffer<char> record_;
+  std::string_view page_;
+  uint32_t first_ = 0;  // Of the page's bytes, in the text.
+};
+
+}  // namespace
+
+absl::StatusOr<Texts> ReadFromStored(const SegmentBody& body,
+                                     std::span<const Slice> slices) {
+  ASSIGN_OR_RETURN(const std::vector<Piece>* pieces, body.GetPieces());
+  std::vector<uint32_t> starts(pieces->size());
+  for (size_t i = 1; i < starts.size(); ++i) {
+    starts[i] = starts[i - 1] + (*pieces)[i - 1].length;
+  }
+  std::vector<StoredRange> wanted;
+  for (const auto [piece, offset, length] : slices) {
+    wanted.push_back({starts[piece] + offset, starts[piece] + offset + length});
+  }
+  std::vector<StoredRange> ranges = UnionOf(wanted);
+  uint32_t bytes = 0;
+  for (StoredRange& range : ranges) {
+    range.destination = bytes;
+    bytes += range.end - range.begin;
+  }
+  Texts texts{Buffer<char>(bytes)};
+  StoredPageReader reader(body);
+  for (const StoredRange range : ranges) {
+    RETURN_IF_ERROR(reader.Copy(range, texts.storage.data()));
+  }
+  for (const StoredRange slice : wanted) {
+    std::string_view& view = texts.views.emplace_back();
+    if (slice.begin == slice.end) continue;
+    const StoredRange range =
+        *std::ranges::lower_bound(ranges, slice.end, {}, &StoredRange::end);
+    view = {&texts.storage[range.destination + slice.begin - range.begin],
+            slice.end - slice.begin};
+  }
+  return texts;
+}
+
+}  // namespace tally

@@ -1,0 +1,25 @@
+// Every page decoded.
+
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "format/status.h"
+#include "lib/index/segment/pages.h"
+#include "lib/support/base/buffer.h"
+
+namespace tally {
+
+struct RowBytes {
+  // This many zeros follow `bytes`.
+  static constexpr uint32_t kSlack = 8;
+
+  Buffer<uint8_t> bytes;  // The byte that follows each row; 0 at an end row.
+  std::vector<uint32_t> end_rows;  // Ascending.
+};
+
+// Checks each page against the directory, so the bytes have the head's counts.
+absl::StatusOr<RowBytes> DecodeRowBytes(const Pages& pages, int threads);
+
+}  // namespace tally

@@ -1,0 +1,61 @@
+// Hunt's counting trie, answered from coded pages.
+
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "format/status.h"
+#include "lib/index/segment/lazy.h"
+
+namespace tally {
+
+class Pages;
+class SegmentBody;
+
+// The rows that end with one string. Its count is how often the string occurs.
+struct Node {
+  uint32_t begin = 0;
+  uint32_t end = 0;
+
+  uint32_t count() const { return end - begin; }
+  bool empty() const { return begin == end; }
+
+  friend bool operator==(const Node&, const Node&) = default;
+};
+
+struct Edge {
+  uint8_t byte = 0;
+  Node child;
+
+  friend bool operator==(const Edge&, const Edge&) = default;
+};
+
+// Reads pages on demand, never samples. Thread-safe. DataLoss if a page that it
+// reads is damaged.
+class Trie {
+ public:
+  // `body` must outlive the trie.
+  explicit Trie(const SegmentBody& body);
+  ~Trie();
+
+  // The empty string: every row. The first of them, one for each piece, are the
+  // rows at which the pieces begin. Any part of a node serves as a node.
+  Node Root() const;
+  absl::StatusOr<Node> Child(Node node, uint8_t byte) const;
+  // The node for `node`'s string followed by `text`. Stops early once empty.
+  absl::StatusOr<Node> Descend(Node node, std::string_view text) const;
+  // Replaces `edges` with the children that are not empty, by byte. The rows
+  // that they leave over are the ends of pieces.
+  absl::Status Children(Node node, std::vector<Edge>& edges) const;
+
+  // What it answers from, for the rest of this library.
+  absl::StatusOr<const Pages*> GetPages() const;
+
+ private:
+  const SegmentBody& body_;
+  Lazy<Pages> pages_;
+};
+
+}  // namespace tally

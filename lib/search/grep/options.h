@@ -1,0 +1,44 @@
+// What a search is told, besides its patterns.
+
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "format/status.h"
+#include "lib/search/grep/filter.h"
+#include "lib/search/output/options.h"
+#include "lib/support/base/content.h"
+#include "lib/support/base/parallel.h"
+
+namespace tally {
+
+// How a segment's lines are reached. The first three start from the candidates,
+// in the segment's DecodeStrategy of the same name.
+enum class Route { kCoded, kExpanded, kDecoded, kScan };
+
+struct SearchOptions {
+  LineOptions lines;
+  MemberFilter filter;
+  // Otherwise members come in the order in which they are stored, except with
+  // -c and -L.
+  bool sort_by_path = false;
+  bool name_archive = false;  // Before each member's name.
+
+  // Overrides the planner wherever there are candidates. It changes the time
+  // and never the output.
+  std::optional<Route> route;
+  Resources resources;
+
+  // Hears of damage, and of each member that could not be searched. If empty,
+  // the first such problem fails the search, though only at its end.
+  Reporter problem;
+  // If set, hears the plan and what it read, a line at a time, at the end.
+  std::function<void(std::string_view)> explain;
+  // If set, is called like the sink whenever more output may be slow to come.
+  std::function<absl::Status()> pause;
+};
+
+}  // namespace tally

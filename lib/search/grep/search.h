@@ -1,0 +1,28 @@
+// grep over an archive.
+//
+// The planner counts the pattern's factors in every segment. Then tasks on all
+// threads fetch the lines round the candidates, or whole pieces where that is
+// cheaper, and LineSearcher confirms and prints them. The index may offer too
+// many lines, never too few.
+
+#pragma once
+
+#include "format/status.h"
+#include "lib/search/grep/options.h"
+#include "lib/search/output/sink.h"
+#include "lib/search/output/totals.h"
+#include "lib/search/pattern/matcher.h"
+#include "lib/store/read/archive.h"
+
+namespace tally {
+
+// Gives `sink` what grep -r prints for the archive's regular files, in an order
+// that depends on the archive alone. Calls it from one thread at a time, as
+// results come. Goes on past damage; fails if the sink does, or memory runs
+// out.
+absl::StatusOr<SearchTotals> Search(const Archive& archive,
+                                    const Matcher& matcher,
+                                    const SearchOptions& options,
+                                    ResultSink& sink);
+
+}  // namespace tally

@@ -1,0 +1,12 @@
+tally_library(tally_output
+  SOURCES
+    colors.cc
+    json_printer.cc
+    printer.cc
+    records.cc
+    searcher.cc
+    selector.cc
+    sink.cc
+    text_printer.cc
+    totals.cc
+  DEPS tally_pattern)

@@ -1,0 +1,68 @@
+// grep for one member at a time, whose text arrives in stretches.
+
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string_view>
+
+#include "format/member.h"
+#include "format/status.h"
+#include "lib/search/output/options.h"
+#include "lib/search/output/sink.h"
+#include "lib/search/output/totals.h"
+#include "lib/search/pattern/matcher.h"
+
+namespace tally {
+
+// A longer line fails the search with ResourceExhausted.
+inline constexpr uint64_t kMaxLineBytes = uint64_t{1} << 30;
+
+// The member to be searched. Its names must last until its search ends.
+struct Subject {
+  std::string_view name;
+  std::string_view archive;  // If not empty, it is printed before the name.
+  bool binary = false;       // As in Member.
+  Encoding encoding = Encoding::kBytes;
+};
+
+// Selects lines and prints them. For each member, call Begin, then any of Feed,
+// FeedHole and SkipTo in the order of its bytes, then End. A member in which no
+// line is selected needs no more than Begin and End.
+//
+// For use from one thread at a time. It keeps references to the constructor's
+// arguments, and its buffers from one member to the next. After a failure,
+// Begin may start on another member.
+class LineSearcher {
+ public:
+  LineSearcher(const Matcher& matcher, const LineOptions& options,
+               ResultSink& sink);
+  ~LineSearcher();
+
+  void Begin(const Subject& subject);
+
+  // The next bytes, as stored. They may end anywhere, and need not outlive the
+  // call. Only an unfinished line and the lines for -B are copied.
+  absl::Status Feed(std::string_view bytes);
+  // The next `length` bytes are zeros. Takes constant time where NUL ends a
+  // line.
+  absl::Status FeedHole(uint64_t length);
+  // The next bytes will start a line at `offset`, after `newlines` newlines in
+  // the member. What is skipped is whole lines, none of them selected or wanted
+  // as context. Does nothing if `offset` is where the last bytes ended, even in
+  // mid-line. A UTF-16 member must be fed whole.
+  absl::Status SkipTo(uint64_t offset, uint64_t newlines);
+
+  // Whether more of this member would change nothing, and is ignored. It may be
+  // true straight after Begin, as with -I or -m 0.
+  bool satisfied() const;
+
+  // Prints what remains. All of the member's output is then in the sink.
+  absl::StatusOr<SearchTotals> End();
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace tally

@@ -1,0 +1,16 @@
+#include "lib/search/output/totals.h"
+
+namespace tally {
+
+SearchTotals& SearchTotals::operator+=(const SearchTotals& other) {
+  members += other.members;
+  members_found += other.members_found;
+  selected_lines += other.selected_lines;
+  matches += other.matches;
+  bytes_searched += other.bytes_searched;
+  bytes_printed += other.bytes_printed;
+  elapsed += other.elapsed;
+  return *this;
+}
+
+}  // namespace tally

@@ -1,0 +1,83 @@
+// Sets of characters, and the bytes that spell them.
+
+#pragma once
+
+#include <bitset>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "lib/search/pattern/unicode.h"
+
+namespace tally {
+
+using ByteSet = std::bitset<256>;
+
+struct ByteRange {
+  uint8_t low = 0;
+  uint8_t high = 0;
+
+  friend bool operator==(const ByteRange&, const ByteRange&) = default;
+};
+
+// The runs of consecutive bytes in `bytes`, in order.
+std::vector<ByteRange> RangesOf(const ByteSet& bytes);
+
+// The ways to spell one character. A class such as [[:alpha:]] has hundreds of
+// ranges beyond ASCII, which would make every automaton slow to build, so there
+// a form stands for all characters, and says that it is not exact.
+struct ByteForm {
+  static ByteForm OfByte(uint8_t byte);
+  static ByteForm OfChars(std::span<const char32_t> sorted_chars);
+
+  // The spellings of two bytes or more, in order. Where two differ first, their
+  // ranges are disjoint.
+  std::vector<std::vector<ByteRange>> LongSpellings() const;
+
+  ByteSet singles;
+  std::vector<char32_t> listed;  // Beyond ASCII, in order.
+  bool all_beyond_ascii = false;
+  bool exact = true;
+
+  friend bool operator==(const ByteForm&, const ByteForm&) = default;
+};
+
+// A bracket expression, or its like. Never holds a newline or a stray byte.
+class CharSet {
+ public:
+  CharSet() = default;
+  // With `ignore_case`, a character is in the set if its capital was added.
+  explicit CharSet(bool ignore_case) : ignore_case_(ignore_case) {}
+  static CharSet Anything();
+
+  void Add(char32_t low, char32_t high) { ranges_.push_back({low, high}); }
+  void Add(CharClass char_class) {
+    classes_ |= 1 << static_cast<int>(char_class);
+  }
+  void Negate() { negated_ = true; }
+
+  bool Contains(char32_t c) const;
+  ByteForm Form() const;
+
+ private:
+  struct Range {
+    char32_t low;
+    char32_t high;
+  };
+
+  bool Lists(char32_t c) const;
+  // Finds the characters beyond ASCII for which Lists is true, unless there are
+  // many.
+  bool ListBeyondAscii(std::vector<char32_t>& chars) const;
+
+  std::vector<Range> ranges_;
+  uint16_t classes_ = 0;  // A bit for each CharClass.
+  bool negated_ = false;
+  bool ignore_case_ = false;
+};
+
+// A form for each byte of `literal`, or with `ignore_case` for each character.
+std::vector<ByteForm> FormsOf(std::string_view literal, bool ignore_case);
+
+}  // namespace tally

@@ -1,0 +1,20 @@
+// From the text of patterns to the program that suits them.
+
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "format/status.h"
+#include "lib/search/pattern/engine.h"
+#include "lib/search/pattern/options.h"
+
+namespace tally {
+
+// As Matcher::Compile. Appends to `warnings`.
+absl::StatusOr<Program> CompileProgram(std::span<const std::string> patterns,
+                                       const PatternOptions& options,
+                                       std::vector<std::string>& warnings);
+
+}  // namespace tally

@@ -1,0 +1,102 @@
+#include "lib/search/pattern/literal_engine.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "lib/search/pattern/analysis.h"
+#include "lib/search/pattern/literal_set.h"
+#include "lib/search/pattern/unicode.h"
+
+namespace tally {
+namespace {
+
+class LiteralEngine final : public Engine {
+ public:
+  LiteralEngine(const LiteralSet& set, bool has_empty,
+                const PatternOptions& options)
+      : set_(set), has_empty_(has_empty), options_(options) {}
+
+  size_t Screen(std::string_view lines) override {
+    return has_empty_ ? 0 : set_.Find(lines);
+  }
+
+  absl::StatusOr<bool> Confirm(const Line& line) override {
+    if (!options_.whole_words && !options_.whole_lines) return true;
+    for (size_t i = 0; has_empty_ && i <= line.text.size(); ++i) {
+      if (Fits(line, i, i)) return true;
+    }
+    const Line folded = Fold(line);
+    bool found = false;
+    set_.ForEach(folded.text, [&](size_t begin, size_t end) {
+      found = Fits(folded, begin, end);
+      return !found;
+    });
+    return found;
+  }
+
+  absl::Status FindMatches(const Line& line,
+                           std::vector<Span>& matches) override {
+    const Line folded = Fold(line);
+    set_.ForEach(folded.text, [&](size_t begin, size_t end) {
+      if (Fits(folded, begin, end)) Offer({begin, end}, matches);
+      return true;
+    });
+    if (options_.ignore_case) Uncapitalize(line.text, folded.text, matches);
+    return absl::OkStatus();
+  }
+
+ private:
+  // `matches` are the leftmost and longest of the occurrences so far, none of
+  // which ends after `next`.
+  static void Offer(Span next, std::vector<Span>& matches) {
+    const auto displaced =
+        std::ranges::lower_bound(matches, next.begin, {}, &Span::begin);
+    if (displaced != matches.begin() && (displaced - 1)->end > next.begin) {
+      return;
+    }
+    matches.erase(displaced, matches.end());
+    matches.push_back(next);
+  }
+
+  Line Fold(const Line& line) {
+    if (!options_.ignore_case) return line;
+    Capitalize(line.text, capitals_);
+    return {capitals_, line.crlf};
+  }
+
+  bool Fits(const Line& line, size_t begin, size_t end) const {
+    if (options_.whole_lines) {
+      return begin == 0 && line.Holds(Assertion::kLineEnd, end);
+    }
+    return !options_.whole_words ||
+           (line.Holds(Assertion::kNoWordBefore, begin) &&
+            line.Holds(Assertion::kNoWordAfter, end));
+  }
+
+  const LiteralSet& set_;
+  const bool has_empty_;
+  const PatternOptions options_;
+  std::string capitals_;
+};
+
+}  // namespace
+
+Program CompileLiterals(std::vector<std::string> literals,
+                        const PatternOptions& options) {
+  if (options.ignore_case) {
+    for (std::string& literal : literals) {
+      Capitalize(std::string(literal), literal);
+    }
+  }
+  std::ranges::sort(literals);
+  literals.erase(std::unique(literals.begin(), literals.end()), literals.end());
+  const bool has_empty = !literals.empty() && literals[0].empty();
+  auto set = std::make_shared<const LiteralSet>(
+      std::span(literals).subspan(has_empty), options.ignore_case);
+  return {[set, has_empty, options] {
+            return std::make_unique<LiteralEngine>(*set, has_empty, options);
+          },
+          RequirementOf(literals, options.ignore_case)};
+}
+
+}  // namespace tally

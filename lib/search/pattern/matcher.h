@@ -1,0 +1,66 @@
+// grep's patterns, compiled.
+
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "format/status.h"
+#include "lib/search/pattern/options.h"
+#include "lib/search/pattern/requirement.h"
+
+namespace tally {
+
+// The bytes of a text from `begin` up to `end`.
+struct Span {
+  size_t begin = 0;
+  size_t end = 0;
+
+  size_t size() const { return end - begin; }
+  bool empty() const { return begin == end; }
+
+  friend bool operator==(const Span&, const Span&) = default;
+};
+
+// Matches as GNU grep does in the C.UTF-8 locale, whatever the process's own.
+// Thread-safe, and threads do not wait for each other. A search fails with
+// ResourceExhausted if backtracking passes its limit, and in no other way.
+class Matcher {
+ public:
+  // A line matches if any pattern does, so none does if there are no patterns.
+  // A newline inside a pattern separates two. Fails with InvalidArgument, in
+  // grep's words, if one is malformed or they are too large.
+  static absl::StatusOr<Matcher> Compile(std::span<const std::string> patterns,
+                                         const PatternOptions& options);
+  Matcher(Matcher&&) noexcept;
+  Matcher& operator=(Matcher&&) noexcept;
+  ~Matcher();
+
+  // The first line of `text` that matches, with its newline. `text` is whole
+  // lines, of which the last need not end in a newline.
+  absl::StatusOr<std::optional<Span>> FindLine(std::string_view text) const;
+
+  // Replaces `matches` with those that grep -o prints for `line`: in order,
+  // apart, and not empty. `line` is one line, with its newline if it has one.
+  absl::Status FindMatches(std::string_view line,
+                           std::vector<Span>& matches) const;
+
+  // What every matching line holds.
+  const Requirement& requirement() const;
+
+  // What grep warns of, such as "* at start of expression".
+  std::span<const std::string> warnings() const;
+
+ private:
+  class State;
+  explicit Matcher(std::unique_ptr<State> state);
+
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace tally

@@ -1,0 +1,172 @@
+#include "lib/search/pattern/perl_engine.h"
+
+#include <algorithm>
+#include <string>
+#include <utility>
+
+#include "lib/search/pattern/analysis.h"
+#include "lib/search/pattern/chars.h"
+#include "lib/search/pattern/outline_perl.h"
+#include "lib/search/pattern/pcre.h"
+
+namespace tally {
+namespace {
+
+// Each is compiled and tried apart.
+constexpr size_t kMaxPerlPatterns = 10'000;
+
+size_t LengthThrough(std::string_view text, std::string_view closer,
+                     size_t from) {
+  const size_t at = text.find(closer, from);
+  return at == std::string_view::npos ? text.size() : at + closer.size();
+}
+
+// The length of the escape, quotation or single byte that `text` starts with.
+size_t EscapeLength(std::string_view text) {
+  if (text.starts_with("\\Q")) return LengthThrough(text, "\\E", 2);
+  const size_t length = text.starts_with("\\c") ? 3 : text[0] == '\\' ? 2 : 1;
+  return std::min(length, text.size());
+}
+
+// The same, with a class or a comment as one token too.
+size_t TokenLength(std::string_view text) {
+  if (text.starts_with("(?#")) return LengthThrough(text, ")", 3);
+  if (!text.starts_with('[')) return EscapeLength(text);
+  size_t length = text.starts_with("[^") ? 2 : 1;
+  if (text.substr(length).starts_with(']')) ++length;
+  while (length < text.size() && text[length] != ']') {
+    const std::string_view rest = text.substr(length);
+    const size_t name_end =
+        rest.starts_with("[:")
+            ? rest.find_first_not_of("^abcdefghijklmnopqrstuvwxyz", 2)
+            : rest.size();
+    const bool named =
+        name_end < rest.size() && rest.substr(name_end).starts_with(":]");
+    length += named ? name_end + 2 : EscapeLength(rest);
+  }
+  return std::min(length + 1, text.size());
+}
+
+// `pattern` for a line that ends in CR LF.
+std::string WithEndsBeforeCr(std::string_view pattern) {
+  std::string changed;
+  while (!pattern.empty()) {
+    const std::string_view token = pattern.substr(0, TokenLength(pattern));
+    changed += token == "$" || token == "\\Z" ? "(?=\\r?$)" : token;
+    pattern.remove_prefix(token.size());
+  }
+  return changed;
+}
+
+// Puts `before` and `after` round a pattern, which may begin with settings such
+// as (*UCP) that must come first, and may end inside a quotation.
+std::string Surround(std::string_view before, std::string_view pattern,
+                     std::string_view after) {
+  size_t settings = 0;
+  for (const char* name : {"(*UCP)", "(*UTF)", "(*UTF8)", "(*UCP)"}) {
+    if (pattern.substr(settings).starts_with(name)) {
+      settings += std::string_view(name).size();
+    }
+  }
+  std::string whole(pattern.substr(0, settings));
+  whole.append(before).append("(?:").append(pattern.substr(settings));
+  return whole.append("\\E)").append(after);
+}
+
+struct PerlPattern {
+  PcreCode code;
+  std::optional<PcreCode> crlf_code;  // If it differs.
+  // In PCRE2 10.42, these match no character beyond ASCII once compiled to
+  // machine code for text that may be invalid.
+  bool has_negated_class = false;
+};
+
+absl::StatusOr<PerlPattern> CompilePerlPattern(std::string_view pattern,
+                                               const PatternOptions& options) {
+  // PCRE2 would try a leading `.*` only at the start of a line, though a byte
+  // that is not UTF-8 stops it there and lets a match begin later.
+  const uint32_t flags = PCRE2_UTF | PCRE2_MATCH_INVALID_UTF |
+                         PCRE2_NO_DOTSTAR_ANCHOR | PCRE2_DOLLAR_ENDONLY |
+                         (options.ignore_case ? PCRE2_CASELESS : 0);
+  // Alone first, since a pattern such as `a)(b` is well formed once surrounded.
+  ASSIGN_OR_RETURN(PcreCode code, PcreCode::Compile(pattern, flags));
+  std::string whole(pattern);
+  if (options.whole_lines || options.whole_words) {
+    whole = options.whole_lines ? Surround("^", pattern, "$")
+                                : Surround("(?<!\\w)", pattern, "(?!\\w)");
+    ASSIGN_OR_RETURN(code, PcreCode::Compile(whole, flags));
+  }
+  PerlPattern compiled = {std::move(code)};
+  if (const std::string changed = WithEndsBeforeCr(whole);
+      options.crlf && changed != whole) {
+    ASSIGN_OR_RETURN(compiled.crlf_code, PcreCode::Compile(changed, flags));
+  }
+  for (const char* name : {"\\D", "\\S", "\\W"}) {
+    compiled.has_negated_class |= pattern.find(name) != std::string_view::npos;
+  }
+  return compiled;
+}
+
+class PerlEngine final : public Engine {
+ public:
+  explicit PerlEngine(const std::vector<PerlPattern>& patterns)
+      : patterns_(patterns) {}
+
+  size_t Screen(std::string_view /*lines*/) override { return 0; }
+
+  absl::StatusOr<bool> Confirm(const Line& line) override {
+    const bool ascii = IsAscii(line.text);
+    for (const PerlPattern& pattern : patterns_) {
+      ASSIGN_OR_RETURN(const std::optional<Span> match,
+                       Find(pattern, line, ascii, 0));
+      if (match) return true;
+    }
+    return false;
+  }
+
+  absl::Status FindMatches(const Line& line,
+                           std::vector<Span>& matches) override {
+    const bool ascii = IsAscii(line.text);
+    return CollectMatches(
+        line.text, patterns_.size(),
+        [&](size_t pattern, size_t from) {
+          return Find(patterns_[pattern], line, ascii, from);
+        },
+        matches);
+  }
+
+ private:
+  absl::StatusOr<std::optional<Span>> Find(const PerlPattern& pattern,
+                                           const Line& line, bool ascii,
+                                           size_t from) {
+    return runner_.Find(
+        line.crlf && pattern.crlf_code ? *pattern.crlf_code : pattern.code,
+        line.text, from,
+        pattern.has_negated_class && !ascii ? PCRE2_NO_JIT : 0);
+  }
+
+  const std::vector<PerlPattern>& patterns_;
+  PcreRunner runner_;
+};
+
+}  // namespace
+
+absl::StatusOr<Program> CompilePerl(std::span<const std::string_view> patterns,
+                                    const PatternOptions& options) {
+  if (patterns.size() > kMaxPerlPatterns) {
+    return absl::InvalidArgumentError("-P takes at most 10,000 patterns");
+  }
+  auto compiled = std::make_shared<std::vector<PerlPattern>>();
+  std::vector<Expr> outlines;
+  uint64_t bytes = 0;
+  for (const std::string_view pattern : patterns) {
+    if ((bytes += pattern.size()) > kMaxExprWeight) return TooBig();
+    ASSIGN_OR_RETURN(PerlPattern one, CompilePerlPattern(pattern, options));
+    compiled->push_back(std::move(one));
+    outlines.push_back(OutlinePerl(pattern, options.ignore_case));
+  }
+  return Program{[compiled] { return std::make_unique<PerlEngine>(*compiled); },
+                 RequirementOf(outlines, /*ignore_case=*/false)};
+}
+
+}  // namespace tally

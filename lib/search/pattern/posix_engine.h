@@ -1,0 +1,20 @@
+// Matching for basic and extended regular expressions.
+
+#pragma once
+
+#include <vector>
+
+#include "format/status.h"
+#include "lib/search/pattern/engine.h"
+#include "lib/search/pattern/expr.h"
+#include "lib/search/pattern/options.h"
+
+namespace tally {
+
+// RE2 screens the lines, and for most patterns and lines decides. An Nfa
+// decides the rest, or a Backtracker for each pattern with back-references.
+// `patterns` must not be empty.
+absl::StatusOr<Program> CompilePosix(std::vector<Expr> patterns,
+                                     const PatternOptions& options);
+
+}  // namespace tally

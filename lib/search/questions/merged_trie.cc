@@ -1,0 +1,109 @@
+#include "lib/search/questions/merged_trie.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace tally {
+
+absl::StatusOr<std::unique_ptr<MergedTrie>> MergedTrie::Open(
+    Archives archives, std::string prefix, const Scope& scope,
+    const Resources& resources) {
+  std::unique_ptr<MergedTrie> trie(
+      new MergedTrie(std::move(prefix), scope, resources.memory));
+  RETURN_IF_ERROR(Ask(*trie, scope, archives, resources));
+  for (const auto& [weight, term] : trie->text_terms_) {
+    trie->AddToRoot(term, trie->terms_[term].texts.Root());
+  }
+  return trie;
+}
+
+void MergedTrie::AddToRoot(uint32_t term, Node node) {
+  if (node.empty()) return;
+  root_.parts.push_back({term, node});
+  root_.count += node.count() * terms_[term].trie.weight;
+}
+
+absl::StatusOr<std::optional<Question::Anchors>> MergedTrie::AddTrie(
+    const WeightedTrie& term) {
+  const Trie& trie = *term.segment->trie();
+  Anchors anchors(1);
+  ASSIGN_OR_RETURN(anchors[0], trie.Descend(trie.Root(), prefix_));
+  if (scope_.leading_newline) {
+    const Node starts = {0, term.segment->piece_count()};
+    ASSIGN_OR_RETURN(anchors.emplace_back(),
+                     trie.Descend(starts, std::string_view(prefix_).substr(1)));
+  }
+  std::erase_if(anchors, std::mem_fn(&Node::empty));
+  if (anchors.empty() || term.weight == 0) return anchors;
+  const std::lock_guard lock(mutex_);
+  terms_.push_back({term, {}});
+  for (const Node node : anchors) AddToRoot(terms_.size() - 1, node);
+  return anchors;
+}
+
+absl::Status MergedTrie::AddTexts(std::span<const WeightedText> terms) {
+  const std::lock_guard lock(mutex_);
+  const uint64_t most =
+      std::min<uint64_t>(memory_ / 2, std::numeric_limits<uint32_t>::max() - 1);
+  for (const auto [text, weight] : terms) {
+    const auto [entry, added] = text_terms_.try_emplace(weight, terms_.size());
+    if (added) terms_.push_back({{.weight = weight}, {}});
+    TextTrie& texts = terms_[entry->second].texts;
+    text_bytes_ -= texts.bytes();
+    if (text_bytes_ > most ||
+        !texts.Add(text, prefix_, scope_.most_after_anchor,
+                   most - text_bytes_)) {
+      return absl::ResourceExhaustedError(
+          "too many occurrences lie in data that is stored without a trie; "
+          "raise --memory, or ask about a longer prefix");
+    }
+    text_bytes_ += texts.bytes();
+  }
+  return absl::OkStatus();
+}
+
+absl::Status MergedTrie::Children(const MergedNode& node, size_t depth,
+                                  std::vector<MergedEdge>& edges) {
+  thread_local std::vector<Edge> own;
+  edges.clear();
+  for (const auto& [index, part] : node.parts) {
+    Term& term = terms_[index];
+    if (term.trie.segment) {
+      RETURN_IF_ERROR(term.trie.segment->trie()->Children(part, own));
+    } else {
+      term.texts.Children(part, depth, own);
+    }
+    auto edge = edges.begin();
+    for (const auto& [byte, child] : own) {
+      while (edge != edges.end() && edge->byte < byte) ++edge;
+      if (edge == edges.end() || edge->byte != byte) {
+        edge = edges.insert(edge, {byte, {}});
+      }
+      edge->child.count += child.count() * term.trie.weight;
+      edge->child.parts.push_back({index, child});
+    }
+  }
+  std::erase_if(edges,
+                [](const MergedEdge& edge) { return edge.child.count == 0; });
+  return absl::OkStatus();
+}
+
+absl::Status MergedTrie::Trim() {
+  uint64_t cached = 0;
+  for (const Term& term : terms_) {
+    if (term.trie.segment) cached += term.trie.segment->cached_bytes();
+  }
+  if (cached <= memory_ / 2) return absl::OkStatus();
+  for (Term& term : terms_) {
+    WeightedTrie& trie = term.trie;
+    if (!trie.segment) continue;
+    trie.segment.reset();
+    ASSIGN_OR_RETURN(trie.segment, trie.archive->OpenSegment(trie.id));
+    if (trie.segment->trie() == nullptr) {
+      return trie.archive->Inconsistent("a segment changed while it was read");
+    }
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace tally

@@ -1,0 +1,160 @@
+#include "lib/store/merge/fold.h"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+#include <set>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "lib/store/merge/inventory.h"
+#include "lib/store/merge/plan.h"
+#include "lib/store/merge/rebuild.h"
+
+namespace tally {
+namespace {
+
+// A tier holds sizes within this factor, and is folded when it has this many.
+constexpr uint32_t kFanIn = 8;
+// Tier 0 is up to half a full segment. The last has all that is smaller.
+constexpr int kLastTier = 4;
+// From this tier on, segments are so quick to search that any may be mixed.
+constexpr int kFirstMixedTier = 2;
+
+// Segments that may be folded together.
+struct PileKey {
+  int tier = 0;
+  bool stored = false;
+  uint64_t weight = 0;  // Of all live pieces; 0 if they differ.
+
+  friend auto operator<=>(const PileKey&, const PileKey&) = default;
+};
+
+struct Pile {
+  PileKey key;
+  std::set<SegmentId> segments;
+  uint64_t bytes = 0;
+  uint64_t pieces = 0;
+};
+
+uint64_t LiveWeight(const format::SegmentEntry& segment) {
+  std::set<uint64_t> weights;
+  for (const format::WeightRun& run : segment.weight_runs) {
+    if (run.weight != 0) weights.insert(run.weight);
+  }
+  return weights.size() == 1 ? *weights.begin() : 0;
+}
+
+PileKey PileKeyOf(const format::SegmentEntry& segment, const Layout& layout) {
+  int tier = 0;
+  for (uint32_t bound = layout.segment_bytes / 2 / kFanIn;
+       tier < kLastTier && segment.text_bytes < bound; bound /= kFanIn) {
+    ++tier;
+  }
+  // The size tells a stored segment without opening it.
+  const bool stored =
+      tier < kLastTier && segment.frame.shape.body_bytes >= segment.text_bytes;
+  return {tier, stored, tier < kFirstMixedTier ? LiveWeight(segment) : 0};
+}
+
+// The pile of the smallest segments that is due; an empty one if none is.
+Pile ChoosePile(const format::Commit& commit, const Layout& layout) {
+  std::map<PileKey, Pile, std::greater<>> piles;
+  for (const format::SegmentEntry& segment : commit.segments) {
+    if (segment.text_bytes >= layout.segment_bytes / 2 ||
+        segment.pieces() > layout.segment_pieces / 2) {
+      continue;
+    }
+    const PileKey key = PileKeyOf(segment, layout);
+    Pile& pile = piles[key];
+    if (pile.bytes >= layout.segment_bytes / 2 ||
+        pile.pieces > layout.segment_pieces / 2) {
+      continue;
+    }
+    pile.key = key;
+    pile.segments.insert(segment.id);
+    pile.bytes += segment.text_bytes;
+    pile.pieces += segment.pieces();
+  }
+  for (const auto& [key, pile] : piles) {
+    if (pile.segments.size() >= kFanIn ||
+        pile.bytes >= layout.segment_bytes / 2 ||
+        pile.pieces > layout.segment_pieces / 2) {
+      return pile;
+    }
+  }
+  return {};
+}
+
+// The members, as the change leaves them, that have a piece in the pile.
+absl::StatusOr<std::vector<InputMember>> UsersOf(const Pile& pile,
+                                                 const Writer& writer) {
+  const Archive& base = *writer.base();
+  std::set<std::string> paths;
+  for (const SegmentId id : pile.segments) {
+    std::vector<uint32_t> all(base.commit().FindSegment(id)->pieces());
+    std::iota(all.begin(), all.end(), 0);
+    ASSIGN_OR_RETURN(auto users, base.catalog().Users(id, all));
+    for (PieceUser& user : users) paths.insert(std::move(user.member.path));
+  }
+  const auto uses_pile = [&](const Member& member) {
+    return std::ranges::any_of(member.extents, [&](const Extent& extent) {
+      return !extent.hole && pile.segments.contains(extent.piece.segment);
+    });
+  };
+  const auto consider = [&](const Member& member) {
+    if (uses_pile(member)) paths.insert(member.path);
+  };
+  ASSIGN_OR_RETURN(const auto irregular, base.catalog().Irregular());
+  std::ranges::for_each(irregular, consider);
+  writer.ForEachPut(consider);
+
+  std::vector<InputMember> members;
+  for (const std::string& path : paths) {
+    ASSIGN_OR_RETURN(std::optional<Member> member, writer.Find(path));
+    if (member && uses_pile(*member)) {
+      members.push_back({&base, 0, *std::move(member)});
+    }
+  }
+  return members;
+}
+
+absl::Status FoldPile(const Pile& pile, Writer& writer) {
+  Inventory inventory;
+  for (const SegmentId id : pile.segments) {
+    RETURN_IF_ERROR(inventory.AddOrigin(*writer.base(), id));
+  }
+  ASSIGN_OR_RETURN(std::vector<InputMember> users, UsersOf(pile, writer));
+  if (users.empty()) return absl::OkStatus();
+  RETURN_IF_ERROR(inventory.SetMembers(std::move(users), Inventory::kSome));
+
+  const WriteOptions& options = writer.options();
+  const bool stored = pile.key.stored &&
+                      std::ranges::all_of(inventory.origins(), &Origin::stored);
+  const Group group = PlanOneGroup(inventory, stored, options.layout);
+  if (group.copy_of) return absl::OkStatus();
+  writer.meter().Expect(pile.bytes);
+  RETURN_IF_ERROR(writer.Flush());
+  Workshop workshop(options.resources, inventory.Memory(), DefaultScratchFile);
+  ASSIGN_OR_RETURN(const std::vector<PieceId> places,
+                   WriteGroups(inventory, {&group, 1}, workshop, writer));
+  for (InputMember& user : inventory.TakeMembers(places)) {
+    RETURN_IF_ERROR(writer.Move(std::move(user.member)));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status FoldSmallSegments(Writer& writer) {
+  if (writer.base() == nullptr || !writer.changed()) return absl::OkStatus();
+  const WriteOptions& options = writer.options();
+  absl::Status status =
+      FoldPile(ChoosePile(writer.base()->commit(), options.layout), writer);
+  if (!absl::IsDataLoss(status) || !writer.status().ok()) return status;
+  if (options.mended) options.mended(status);
+  return absl::OkStatus();
+}
+
+}  // namespace tally

@@ -1,0 +1,67 @@
+#include "lib/store/merge/gain.h"
+
+#include <algorithm>
+#include <map>
+
+#include "lib/store/write/weights.h"
+
+namespace tally {
+namespace {
+
+uint64_t DeadBytes(const format::Commit& commit, uint64_t end) {
+  uint64_t live = format::kHeaderBytes + end - commit.offset;
+  for (const format::SegmentEntry& segment : commit.segments) {
+    live += segment.frame.shape.frame_bytes() * segment.live_bytes /
+            std::max(segment.text_bytes, 1u);
+  }
+  for (const format::CatalogEntry& catalog : commit.catalogs) {
+    live += catalog.frame.shape.frame_bytes();
+  }
+  return end - std::min(end, live);
+}
+
+uint64_t SurplusSegments(const format::Commit& commit, const Layout& layout) {
+  struct Load {
+    uint64_t bytes = 0;
+    uint64_t pieces = 0;
+  };
+  const auto weight_of = [](const format::SegmentEntry& segment) {
+    return segment.uniform_weight().value_or(1);
+  };
+  WeightCensus census(layout);
+  for (const format::SegmentEntry& segment : commit.segments) {
+    census.Add(weight_of(segment), segment.live_bytes);
+  }
+  std::map<uint64_t, Load> batches;
+  for (const format::SegmentEntry& segment : commit.segments) {
+    Load& load = batches[census.BatchOf(weight_of(segment))];
+    load.bytes += segment.live_bytes;
+    load.pieces += segment.pieces();
+  }
+  uint64_t needed = 0;
+  for (const auto& [weight, load] : batches) {
+    needed += 1 + std::max(load.bytes / layout.segment_bytes,
+                           load.pieces / layout.segment_pieces);
+  }
+  return commit.segments.size() - std::min(commit.segments.size(), needed);
+}
+
+}  // namespace
+
+CompactionGain EstimateCompaction(const format::Commit& commit, uint64_t end,
+                                  const Layout& layout) {
+  CompactionGain gain{.bytes = DeadBytes(commit, end),
+                      .segments = SurplusSegments(commit, layout)};
+  for (const format::SegmentEntry& segment : commit.segments) {
+    const bool stored = segment.frame.shape.body_bytes >= segment.text_bytes;
+    if (!stored && !segment.uniform_weight()) {
+      gain.mixed_bytes += segment.live_bytes;
+    }
+  }
+  gain.pays = gain.bytes > std::max<uint64_t>(end / 10, 16 << 10) ||
+              gain.segments > std::max<size_t>(commit.segments.size() / 2, 7) ||
+              gain.mixed_bytes > layout.segment_bytes / 4;
+  return gain;
+}
+
+}  // namespace tally

@@ -1,0 +1,198 @@
+#include "lib/store/merge/merge.h"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "lib/store/merge/inventory.h"
+#include "lib/store/merge/plan.h"
+#include "lib/store/merge/rebuild.h"
+#include "lib/store/merge/share.h"
+#include "lib/store/merge/stored.h"
+
+namespace tally {
+namespace {
+
+class Merger {
+ public:
+  Merger(std::span<const MergeInput> inputs, const MergeOptions& options,
+         Writer& writer)
+      : inputs_(inputs), options_(options), writer_(writer) {}
+
+  absl::Status Run() {
+    RETURN_IF_ERROR(TakeStock());
+    Workshop workshop(options_.write.resources, inventory_.Memory(),
+                      options_.make_scratch_file);
+    ASSIGN_OR_RETURN(const std::vector<PieceNumber> same,
+                     ComparePieces(workshop));
+    RETURN_IF_ERROR(RefuseConflicts(same));
+    if (!options_.fast) inventory_.Substitute(same);
+    ASSIGN_OR_RETURN(const std::vector<Group> groups, Plan());
+    ASSIGN_OR_RETURN(const std::vector<PieceId> places,
+                     WriteGroups(inventory_, groups, workshop, writer_));
+    return PutMembers(inventory_.TakeMembers(places));
+  }
+
+ private:
+  absl::Status TakeStock() {
+    std::vector<InputMember> members;
+    for (uint32_t i = 0; i < inputs_.size(); ++i) {
+      RETURN_IF_ERROR(ReadInput(i, members));
+    }
+    Resolution resolution =
+        ResolveConflicts(std::move(members), options_.on_conflict);
+    doubts_ = std::move(resolution.doubts);
+    conflicts_ = std::move(resolution.conflicts);
+    RenumberLinks(resolution.kept);
+    return inventory_.SetMembers(std::move(resolution.kept), Inventory::kAll);
+  }
+
+  absl::Status ReadInput(uint32_t input, std::vector<InputMember>& members) {
+    const Archive& archive = *inputs_[input].archive;
+    const format::Commit& commit = archive.commit();
+    // What this version cannot update, it could not carry over whole.
+    RETURN_IF_ERROR(About(archive.name(),
+                          commit.requirements.CheckWritable(commit.offset)));
+    for (const format::SegmentEntry& segment : commit.segments) {
+      RETURN_IF_ERROR(inventory_.AddOrigin(archive, segment.id));
+      writer_.meter().Expect(options_.fast ? segment.text_bytes
+                                           : segment.live_bytes);
+    }
+    const std::string& directory = inputs_[input].directory;
+    return archive.catalog().ForEach("", [&](Member member) {
+      if (!directory.empty()) {
+        member.path = absl::StrCat(directory, "/", member.path);
+      }
+      members.push_back({&archive, input, std::move(member)});
+      return absl::OkStatus();
+    });
+  }
+
+  void RenumberLinks(std::vector<InputMember>& members) {
+    std::map<std::pair<uint32_t, uint64_t>, uint64_t> renumbered;
+    for (auto& [archive, input, member] : members) {
+      if (member.link_group == 0) continue;
+      uint64_t& group = renumbered[{input, member.link_group}];
+      if (group == 0) group = writer_.NewLinkGroup();
+      member.link_group = group;
+    }
+  }
+
+  absl::Status AppendPieces(const InputMember& user,
+                            std::vector<PieceNumber>& pieces) const {
+    for (const Extent& extent : user.member.extents) {
+      if (extent.hole) continue;
+      ASSIGN_OR_RETURN(pieces.emplace_back(), inventory_.Find(user, extent));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<std::vector<PieceNumber>> ComparePieces(Workshop& workshop) {
+    std::vector<PieceNumber> wanted;
+    for (const auto& [kept, dropped] : doubts_) {
+      RETURN_IF_ERROR(AppendPieces(inventory_.members()[kept], wanted));
+      RETURN_IF_ERROR(AppendPieces(dropped, wanted));
+    }
+    if (!options_.fast) {
+      for (const PieceUse& use : inventory_.uses()) wanted.push_back(use.piece);
+    }
+    return FindIdenticalPieces(inventory_, std::move(wanted), workshop);
+  }
+
+  absl::StatusOr<bool> AreEqual(const InputMember& a, const InputMember& b,
+                                const std::vector<PieceNumber>& same) const {
+    const Progress progress = options_.write.resources.progress;
+    const auto cut_alike = [](const Extent& x, const Extent& y) {
+      return x.length == y.length && x.hole == y.hole;
+    };
+    if (!std::ranges::equal(a.member.extents, b.member.extents, cut_alike)) {
+      return HaveSameBytes(a, b, progress);
+    }
+    std::vector<PieceNumber> of_a;
+    std::vector<PieceNumber> of_b;
+    RETURN_IF_ERROR(AppendPieces(a, of_a));
+    RETURN_IF_ERROR(AppendPieces(b, of_b));
+    bool proved = true;
+    for (size_t i = 0; i < of_a.size(); ++i) {
+      const std::vector<Piece>& pieces = inventory_.pieces();
+      if (pieces[of_a[i]] != pieces[of_b[i]]) return false;
+      proved &= same[of_a[i]] == same[of_b[i]];
+    }
+    return proved ? true : HaveSameBytes(a, b, progress);
+  }
+
+  absl::Status RefuseConflicts(const std::vector<PieceNumber>& same) {
+    for (const auto& [kept, dropped] : std::exchange(doubts_, {})) {
+      ASSIGN_OR_RETURN(const bool equal,
+                       AreEqual(inventory_.members()[kept], dropped, same));
+      if (!equal) conflicts_.push_back(dropped.member.path);
+    }
+    if (conflicts_.empty()) return absl::OkStatus();
+    std::ranges::sort(conflicts_);
+    conflicts_.erase(std::unique(conflicts_.begin(), conflicts_.end()),
+                     conflicts_.end());
+    if (options_.conflict) std::ranges::for_each(conflicts_, options_.conflict);
+    const size_t count = conflicts_.size();
+    return absl::AlreadyExistsError(
+        absl::StrCat(count, count == 1 ? " path differs" : " paths differ",
+                     " between the inputs"));
+  }
+
+  absl::StatusOr<std::vector<Group>> Plan() const {
+    if (options_.fast) return PlanCopies(inventory_);
+    const Layout& layout = writer_.options().layout;
+    ASSIGN_OR_RETURN(const std::vector<bool> stored,
+                     FindPiecesToStore(inventory_, layout));
+    return PlanGroups(inventory_, stored, layout);
+  }
+
+  absl::Status PutMembers(std::vector<InputMember> members) {
+    uint64_t bytes = 0;
+    for (InputMember& user : members) {
+      bytes += user.member.size;
+      RETURN_IF_ERROR(writer_.Put(std::move(user.member)));
+    }
+    // If no content was left out, the counts add up without reading any.
+    ByteCounts counts{};
+    for (const MergeInput& input : inputs_) {
+      const format::Commit& commit = input.archive->commit();
+      bytes -= commit.content_bytes();
+      for (size_t i = 0; i < counts.size(); ++i) {
+        counts[i] += commit.byte_counts[i];
+      }
+    }
+    if (bytes == 0) writer_.SetByteCounts(counts);
+    return absl::OkStatus();
+  }
+
+  const std::span<const MergeInput> inputs_;
+  const MergeOptions& options_;
+  Writer& writer_;
+  Inventory inventory_;
+  std::vector<Doubt> doubts_;
+  std::vector<std::string> conflicts_;
+};
+
+}  // namespace
+
+absl::StatusOr<format::Commit> MergeArchives(std::span<const MergeInput> inputs,
+                                             std::shared_ptr<File> out,
+                                             MergeOptions options) {
+  if (out->is_pipe()) {
+    return absl::InvalidArgumentError("a merge cannot be written to a pipe");
+  }
+  if (!options.write.parity_ppm) {
+    uint32_t most = 0;
+    for (const MergeInput& input : inputs) {
+      most = std::max(most, input.archive->commit().parity_ppm);
+    }
+    options.write.parity_ppm = most;
+  }
+  ASSIGN_OR_RETURN(const std::unique_ptr<Writer> writer,
+                   Writer::Create(std::move(out), options.write));
+  RETURN_IF_ERROR(Merger(inputs, options, *writer).Run());
+  return writer->Commit();
+}
+
+}  // namespace tally

@@ -1,0 +1,43 @@
+// One archive from the live members of others. With one input, that compacts.
+
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "lib/store/merge/conflicts.h"
+#include "lib/store/merge/stash.h"
+#include "lib/store/read/archive.h"
+#include "lib/store/write/writer.h"
+
+namespace tally {
+
+struct MergeInput {
+  const Archive* archive = nullptr;
+  std::string directory;  // Its members go below this, unless it is empty.
+};
+
+struct MergeOptions {
+  // If its parity is unset, the most that any input has.
+  WriteOptions write;
+  OnConflict on_conflict = OnConflict::kFail;
+  // Hears of each path that makes the merge fail, in order.
+  PathVisitor conflict;
+  // Copy the segments as they are: share nothing, and leave dead pieces in.
+  bool fast = false;
+  // For what must wait its turn and does not fit in memory.
+  ScratchFileMaker make_scratch_file = DefaultScratchFile;
+};
+
+// Writes the result to `out`, which is empty and no pipe. The bytes do not
+// depend on the number of threads. Decodes each input segment at most twice:
+// to compare its pieces with others, and to regroup them.
+//
+// Conflicts are AlreadyExists, before anything is written.
+absl::StatusOr<format::Commit> MergeArchives(std::span<const MergeInput> inputs,
+                                             std::shared_ptr<File> out,
+                                             MergeOptions options);
+
+}  // namespace tally

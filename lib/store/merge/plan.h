@@ -1,0 +1,41 @@
+// Which pieces go together into new segments. A plan depends on the inputs and
+// the layout alone.
+
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "lib/index/segment/layout.h"
+#include "lib/store/merge/inventory.h"
+
+namespace tally {
+
+// A segment to be written.
+struct Group {
+  std::vector<PieceNumber> pieces;
+  bool stored = false;
+  // The origin that already is this segment.
+  std::optional<uint32_t> copy_of;
+  // This many of the pieces, the first, keep their rows and are fused. They are
+  // in ascending order, and so in runs from one trie each. The rest are loose:
+  // they are sorted afresh.
+  uint32_t fused = 0;
+};
+
+// Puts each piece that has a use in one group. Groups keep weights apart and
+// similar pieces together, and come in an order that finishes with each origin
+// soon after starting on it. `stored` tells which pieces stay out of tries.
+std::vector<Group> PlanGroups(const Inventory& inventory,
+                              const std::vector<bool>& stored,
+                              const Layout& layout);
+
+// A copy of each origin that has a piece in use.
+std::vector<Group> PlanCopies(const Inventory& inventory);
+
+// Puts all the pieces that have a use in one group, whatever their size.
+Group PlanOneGroup(const Inventory& inventory, bool stored,
+                   const Layout& layout);
+
+}  // namespace tally

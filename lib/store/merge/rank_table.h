@@ -1,0 +1,177 @@
+// Where a string that is not in a trie would stand among its rows.
+
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <bit>
+#include <cstdint>
+#include <vector>
+
+#include "format/bytes.h"
+#include "format/cpu.h"
+#include "lib/index/sort/rows.h"
+#include "lib/support/base/buffer.h"
+
+#if TALLY_X86
+#include <immintrin.h>
+#endif
+
+namespace tally {
+
+// The twins that find `byte` among 64 aligned bytes, as one bit each.
+// Claim prefetches a cache line that another core may hold, for writing.
+struct PortableByteMask {
+  static uint64_t Find(const uint8_t* bytes, uint8_t byte) {
+    constexpr uint64_t kOnes = 0x0101010101010101;
+    constexpr uint64_t kLow = kOnes * 0x7f;
+    constexpr uint64_t kGatherTopBits = 0x0002040810204081;
+    uint64_t mask = 0;
+    for (int i = 0; i < 64; i += 8) {
+      const uint64_t word = format::Load<uint64_t>(bytes + i) ^ kOnes * byte;
+      const uint64_t zeros = ~(((word & kLow) + kLow) | word | kLow);
+      mask |= zeros * kGatherTopBits >> 56 << i;
+    }
+    return mask;
+  }
+  static void Claim(const uint8_t& byte) { __builtin_prefetch(&byte, 1); }
+};
+
+#if TALLY_X86
+struct Avx2ByteMask {
+  TALLY_TARGET_AVX2 static uint64_t Find(const uint8_t* bytes, uint8_t byte) {
+    const auto* const halves = reinterpret_cast<const __m256i*>(bytes);
+    const __m256i wanted = _mm256_set1_epi8(static_cast<char>(byte));
+    const uint32_t low =
+        _mm256_movemask_epi8(_mm256_cmpeq_epi8(halves[0], wanted));
+    const uint32_t high =
+        _mm256_movemask_epi8(_mm256_cmpeq_epi8(halves[1], wanted));
+    return uint64_t{high} << 32 | low;
+  }
+  // The builtin gives a plain prefetch, after which an atomic addition waits.
+  static void Claim(const uint8_t& byte) {
+    asm volatile("prefetchw %0" : : "m"(byte));
+  }
+};
+#endif
+
+// A trie's rows, laid out for rank walks, with the gap before each: how many
+// rows of another trie the walks have placed there.
+//
+// A step's cost is mostly that of finding a page of memory, so all that it
+// needs lies in one 4 KiB leaf. Counts stand in the middle of every 256 rows,
+// and a step counts on or back from there.
+class RankTable {
+ public:
+  static constexpr uint32_t kLeafRows = 1024;
+
+  // The gaps have room for `guest_rows` in all.
+  RankTable(const Rows& rows, uint32_t guest_rows, int threads);
+
+  static uint64_t Memory(uint64_t rows) {
+    return (rows / kLeafRows + 1) * (sizeof(Leaf) + kLeafRows / 8);
+  }
+
+  uint32_t rows() const { return rows_; }
+  // Where one of `parts` even runs of whole leaves begins. The last one ends
+  // beyond rows().
+  uint32_t PartBegin(size_t part, size_t parts) const {
+    return leaves_.size() * part / parts * kLeafRows;
+  }
+
+  // If `rank` rows come before some string, how many come before that string
+  // followed by `byte`.
+  template <typename ByteMask>
+  [[gnu::always_inline]] uint32_t Follow(uint32_t rank, uint8_t byte) const {
+    const Leaf& leaf = LeafOf(rank);
+    const uint32_t row = rank % kLeafRows;
+    uint64_t own = ByteMask::Find(&leaf.bytes[row & ~63], byte);
+    uint64_t inner = ByteMask::Find(&leaf.bytes[InnerLine(row)], byte);
+    if (byte == 0) {
+      own &= ~end_bits_[rank / 64];
+      inner &= ~end_bits_[(rank - row + InnerLine(row)) / 64];
+    }
+    const uint64_t back = uint64_t{row / 128 % 2} - 1;
+    const uint64_t outer = uint64_t{(row / 64 ^ row / 128) % 2} - 1;
+    const uint64_t below = (uint64_t{1} << row % 64) - 1;
+    const uint32_t between =
+        std::popcount(own & (below ^ back)) + std::popcount(inner & outer);
+    const uint32_t at_middle = leaf.counts[byte].At(row / 256);
+    return firsts_[byte] + at_middle + ((between ^ back) - back);
+  }
+
+  // Adds a row to the gap before row `rank`, which may be one past the last.
+  // Thread-safe unless the caller says that it is `alone`, which is quicker.
+  [[gnu::always_inline]] void Widen(uint32_t rank, bool alone) {
+    uint8_t& gap = leaves_[rank / kLeafRows].gaps[rank % kLeafRows];
+    const uint8_t was =
+        alone ? gap++
+              : std::atomic_ref(gap).fetch_add(1, std::memory_order_relaxed);
+    if (was == UINT8_MAX) [[unlikely]] {
+      carries_[carry_count_++] = rank;
+    }
+  }
+
+  // For Follow and Widen.
+  template <typename ByteMask>
+  [[gnu::always_inline]] void Prefetch(uint32_t rank, uint8_t byte,
+                                       bool alone) const {
+    const Leaf& leaf = LeafOf(rank);
+    __builtin_prefetch(&leaf.bytes[rank % kLeafRows]);
+    __builtin_prefetch(&leaf.bytes[InnerLine(rank % kLeafRows)]);
+    const uint8_t& gap = leaf.gaps[rank % kLeafRows];
+    alone ? __builtin_prefetch(&gap) : ByteMask::Claim(gap);
+    __builtin_prefetch(&leaf.counts[byte]);
+  }
+
+  // These two run from `row` to the end of its leaf. Gaps are modulo 256.
+  const uint8_t* bytes(uint32_t row) const {
+    return &LeafOf(row).bytes[row % kLeafRows];
+  }
+  const uint8_t* gaps(uint32_t row) const {
+    return &LeafOf(row).gaps[row % kLeafRows];
+  }
+  // A row for each 256 more in its gap. Ascending.
+  std::vector<uint32_t> TakeCarries();
+
+ private:
+  // How often one byte occurs before each of a leaf's four middles.
+  struct Counts {
+    static constexpr int kBits = 10;
+
+    uint32_t first;
+    uint32_t later;  // Three fields, each counted from the first middle.
+
+    uint32_t At(uint32_t middle) const {
+      return first +
+             (uint64_t{later} << kBits >> middle * kBits) % (1 << kBits);
+    }
+  };
+
+  struct Leaf {
+    std::array<uint8_t, kLeafRows> bytes;
+    std::array<uint8_t, kLeafRows> gaps;
+    std::array<Counts, 256> counts;
+  };
+
+  using Totals = std::array<uint32_t, 256>;
+
+  // Adds the bytes of those rows to `totals`, which counts all before them.
+  void FillLeaves(const Rows& rows, uint32_t begin, uint32_t end,
+                  Totals& totals);
+
+  const Leaf& LeafOf(uint32_t row) const { return leaves_[row / kLeafRows]; }
+  // Of the two cache lines beside the nearest middle, the one on `row`'s side.
+  static uint32_t InnerLine(uint32_t row) {
+    return (row & ~255) + 64 + (row & 128) / 2;
+  }
+
+  const uint32_t rows_;
+  Buffer<Leaf> leaves_;
+  std::vector<uint64_t> end_bits_;      // An end row's 0 is no byte.
+  std::array<uint32_t, 256> firsts_{};  // The first row that ends in each byte.
+  std::vector<uint32_t> carries_;
+  std::atomic<size_t> carry_count_ = 0;
+};
+
+}  // namespace tally

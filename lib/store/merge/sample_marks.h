@@ -1,0 +1,29 @@
+// Samples in the order of their rows, for a pass that renumbers the rows.
+
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "lib/index/sort/rows.h"
+
+namespace tally {
+
+struct SampleMark {
+  uint32_t row = 0;
+  uint32_t* sample = nullptr;  // Where its new row goes.
+};
+
+// Adds `samples` to `marks`, which stay in ascending order of row.
+inline void MarkSamples(Samples& samples, std::vector<SampleMark>& marks) {
+  const auto by_row = [](const SampleMark& a, const SampleMark& b) {
+    return a.row < b.row;
+  };
+  const auto old = static_cast<ptrdiff_t>(marks.size());
+  for (uint32_t& row : samples.rows) marks.push_back({row, &row});
+  std::sort(marks.begin() + old, marks.end(), by_row);
+  std::inplace_merge(marks.begin(), marks.begin() + old, marks.end(), by_row);
+}
+
+}  // namespace tally

@@ -1,0 +1,33 @@
+#include "lib/store/merge/stored.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "lib/index/segment/encode.h"
+#include "lib/support/base/count_bytes.h"
+
+namespace tally {
+
+absl::StatusOr<std::vector<bool>> FindPiecesToStore(const Inventory& inventory,
+                                                    const Layout& layout) {
+  std::vector<bool> stored(inventory.pieces().size());
+  for (const Origin& origin : inventory.origins()) {
+    if (!origin.stored) continue;
+    if (origin.text_bytes >= layout.segment_bytes / 64) {
+      std::fill(stored.begin() + origin.begin, stored.begin() + origin.end,
+                true);
+      continue;
+    }
+    std::vector<uint32_t> all(origin.end - origin.begin);
+    std::iota(all.begin(), all.end(), 0);
+    ASSIGN_OR_RETURN(const auto segment, origin.Open());
+    ASSIGN_OR_RETURN(const Texts texts, segment->ReadPieces(all));
+    for (PieceNumber piece = origin.begin;
+         const std::string_view text : texts.views) {
+      stored[piece++] = IsIncompressible(text, CountBytes(text));
+    }
+  }
+  return stored;
+}
+
+}  // namespace tally

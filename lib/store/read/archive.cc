@@ -1,0 +1,83 @@
+#include "lib/store/read/archive.h"
+
+#include "absl/strings/str_cat.h"
+#include "lib/store/read/catalog_layer.h"
+#include "lib/store/read/find_commit.h"
+#include "lib/support/io/frame_reader.h"
+
+namespace tally {
+
+absl::StatusOr<std::unique_ptr<Archive>> Archive::Open(
+    std::shared_ptr<const Source> source, OpenOptions options) {
+  ASSIGN_OR_RETURN(FoundCommit found, FindLatestCommit(source, options.mended));
+  const uint64_t latest = found.commit.number;
+  const uint64_t wanted = options.at.value_or(latest);
+  if (wanted == 0 || wanted > latest) {
+    return absl::NotFoundError(absl::StrCat(source->name(), ": no commit ",
+                                            wanted, "; its commits are 1 to ",
+                                            latest));
+  }
+  while (found.commit.number > wanted) {
+    ASSIGN_OR_RETURN(found,
+                     FindPreviousCommit(source, found.commit, options.mended));
+  }
+  return std::make_unique<Archive>(std::move(source), std::move(found),
+                                   std::move(options));
+}
+
+Archive::Archive(std::shared_ptr<const Source> source, FoundCommit found,
+                 OpenOptions options)
+    : source_(std::move(source)),
+      found_(std::move(found)),
+      mended_(std::move(options.mended)),
+      segments_(options.cache_bytes),
+      catalog_(OpenLayers()) {}
+
+std::vector<std::shared_ptr<const CatalogLayer>> Archive::OpenLayers() const {
+  std::vector<std::shared_ptr<const CatalogLayer>> layers;
+  for (const format::CatalogEntry& entry : commit().catalogs) {
+    layers.push_back(std::make_shared<CatalogLayer>(OpenFrame(entry.frame)));
+  }
+  return layers;
+}
+
+std::shared_ptr<const Records> Archive::OpenFrame(
+    const format::FramePlace& frame) const {
+  const std::lock_guard lock(frames_mutex_);
+  std::shared_ptr<const Records>& records = frames_[frame.offset];
+  if (!records)
+    records = std::make_shared<FrameReader>(source_, frame, mended_);
+  return records;
+}
+
+absl::StatusOr<std::shared_ptr<const Segment>> Archive::OpenSegment(
+    SegmentId id) const {
+  if (auto cached = segments_.Find(id)) return cached;
+  const format::SegmentEntry* const entry = commit().FindSegment(id);
+  if (entry == nullptr) return Inconsistent("a member's segment is missing");
+  const std::shared_ptr<const Records> records = OpenFrame(entry->frame);
+  ASSIGN_OR_RETURN(std::unique_ptr<Segment> segment, Segment::Open(records));
+  if (segment->piece_count() != entry->pieces() ||
+      segment->text_bytes() != entry->text_bytes) {
+    return records->Blame(0,
+                          Malformed("the segment disagrees with the commit"));
+  }
+  return segments_.Put(id, std::move(segment));
+}
+
+absl::StatusOr<std::shared_ptr<const Segment>> Archive::OpenSegmentOf(
+    const Extent& extent) const {
+  ASSIGN_OR_RETURN(auto segment, OpenSegment(extent.piece.segment));
+  ASSIGN_OR_RETURN(const std::span<const Piece> pieces, segment->Pieces());
+  if (extent.piece.index >= pieces.size() ||
+      pieces[extent.piece.index].length != extent.length) {
+    return Inconsistent("a member disagrees with its piece");
+  }
+  return segment;
+}
+
+absl::Status Archive::Inconsistent(std::string_view what) const {
+  return About(name(), Damaged(commit().offset, what));
+}
+
+}  // namespace tally

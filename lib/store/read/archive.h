@@ -1,0 +1,76 @@
+// One commit of an archive, open for reading.
+
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+
+#include "format/commit.h"
+#include "format/status.h"
+#include "lib/index/segment/segment.h"
+#include "lib/store/read/catalog.h"
+#include "lib/store/read/find_commit.h"
+#include "lib/store/read/segment_cache.h"
+#include "lib/support/base/content.h"
+#include "lib/support/io/file.h"
+
+namespace tally {
+
+struct OpenOptions {
+  std::optional<uint64_t> at;  // A commit's number. The latest, if unset.
+  // What segments that no caller holds may keep in memory.
+  uint64_t cache_bytes = 16 << 20;
+  // Hears of damage that parity mended.
+  Reporter mended;
+};
+
+// Opening reads the header and the commit; all else is read on demand. Needs no
+// lock, as nothing that a commit names ever changes. Thread-safe. Failures name
+// the archive.
+class Archive {
+ public:
+  static absl::StatusOr<std::unique_ptr<Archive>> Open(
+      std::shared_ptr<const Source> source, OpenOptions options = {});
+  Archive(std::shared_ptr<const Source> source, FoundCommit found,
+          OpenOptions options);
+
+  const std::string& name() const { return source_->name(); }
+  const std::shared_ptr<const Source>& source() const { return source_; }
+  const format::Commit& commit() const { return found_.commit; }
+  const format::FramePlace& commit_frame() const { return found_.frame; }
+  // Where the commit's frame ends.
+  uint64_t end() const { return found_.frame.end(); }
+  const Catalog& catalog() const { return catalog_; }
+
+  // Has as many pieces and bytes as the commit says, or fails.
+  absl::StatusOr<std::shared_ptr<const Segment>> OpenSegment(
+      SegmentId id) const;
+  // Also checks that it has the extent's piece, of the extent's length.
+  absl::StatusOr<std::shared_ptr<const Segment>> OpenSegmentOf(
+      const Extent& extent) const;
+
+  // The checked records of any frame.
+  std::shared_ptr<const Records> OpenFrame(
+      const format::FramePlace& frame) const;
+
+  // The failure for parts that each pass their checks, and disagree.
+  absl::Status Inconsistent(std::string_view what) const;
+
+ private:
+  std::vector<std::shared_ptr<const CatalogLayer>> OpenLayers() const;
+
+  const std::shared_ptr<const Source> source_;
+  const FoundCommit found_;
+  const Reporter mended_;
+  // Kept, so that a damaged frame is mended and reported once.
+  mutable std::mutex frames_mutex_;
+  mutable std::map<uint64_t, std::shared_ptr<const Records>> frames_;
+  mutable SegmentCache segments_;
+  const Catalog catalog_;
+};
+
+}  // namespace tally

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+
+#include "format/status.h"
+#include "lib/store/read/archive.h"
+
+namespace tally {
+
+// Archives in order, each opened when it is first needed.
+struct ArchiveList {
+  size_t size = 0;
+  // Thread-safe. Gives the same archive for an index each time.
+  std::function<absl::StatusOr<std::shared_ptr<const Archive>>(size_t)> open;
+};
+
+}  // namespace tally

@@ -1,0 +1,125 @@
+#include "lib/store/read/catalog_layer.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+
+namespace tally {
+namespace {
+
+// The page's own names are lost, but the head tells where they lay.
+absl::Status InPage(const absl::Status& failure,
+                    const format::CatalogHead& head, size_t page) {
+  const std::string until =
+      page + 1 < head.pages.size()
+          ? absl::StrCat(" up to ", ToAbsl(head.pages[page + 1].first_path))
+          : " on";
+  return {
+      failure.code(),
+      absl::StrCat(failure.message(), ", in the catalog of the members from ",
+                   ToAbsl(head.pages[page].first_path), until)};
+}
+
+// Where the record that follows the one at `offset` begins, by the head.
+uint64_t StatedEnd(const format::CatalogHead& head, uint64_t offset,
+                   uint64_t body_bytes) {
+  const auto page = std::ranges::upper_bound(
+      head.pages, offset, {}, &format::CatalogHead::Page::offset);
+  if (page != head.pages.end()) return page->offset;
+  const auto uses = std::ranges::upper_bound(
+      head.uses, offset, {}, &format::CatalogHead::Uses::offset);
+  return uses != head.uses.end() ? uses->offset : body_bytes;
+}
+
+absl::StatusOr<std::string> ReadListedRecord(const Records& records,
+                                             const format::CatalogHead& head,
+                                             uint64_t offset) {
+  ASSIGN_OR_RETURN(std::string payload, records.Read(offset));
+  if (offset + payload.size() + format::kRecordOverhead !=
+      StatedEnd(head, offset, records.body_bytes())) {
+    return records.Blame(offset,
+                         Malformed("a record is not of the size stated"));
+  }
+  return payload;
+}
+
+}  // namespace
+
+absl::StatusOr<const format::CatalogHead*> CatalogLayer::Head() const {
+  const std::lock_guard lock(mutex_);
+  if (!head_) {
+    ASSIGN_OR_RETURN(head_payload_, records_->Read(0));
+    auto head =
+        format::DecodeCatalogHead(head_payload_, records_->body_bytes());
+    if (!head.ok()) return records_->Blame(0, head.status());
+    head_ = *std::move(head);
+  }
+  return &*head_;
+}
+
+absl::StatusOr<size_t> CatalogLayer::PageFor(std::string_view path) const {
+  ASSIGN_OR_RETURN(const format::CatalogHead* head, Head());
+  const auto after = std::ranges::upper_bound(
+      head->pages, path, {}, &format::CatalogHead::Page::first_path);
+  return std::max<size_t>(after - head->pages.begin(), 1) - 1;
+}
+
+absl::StatusOr<CatalogLayer::Page> CatalogLayer::ReadPage(size_t page) const {
+  Slot& slot = cache_[page % cache_.size()];
+  {
+    const std::lock_guard lock(mutex_);
+    if (slot.members && slot.page == page) return slot.members;
+  }
+  ASSIGN_OR_RETURN(const format::CatalogHead* head, Head());
+  const uint64_t offset = head->pages[page].offset;
+  const absl::StatusOr<std::string> payload =
+      ReadListedRecord(*records_, *head, offset);
+  if (!payload.ok()) return InPage(payload.status(), *head, page);
+  auto decoded = format::DecodeCatalogPage(*payload, *head, page);
+  if (!decoded.ok()) return records_->Blame(offset, decoded.status());
+  Page members = std::make_shared<std::vector<Member>>(*std::move(decoded));
+  const std::lock_guard lock(mutex_);
+  slot = {page, members};
+  return members;
+}
+
+absl::StatusOr<std::optional<Member>> CatalogLayer::Find(
+    std::string_view path) const {
+  ASSIGN_OR_RETURN(const size_t page, PageFor(path));
+  ASSIGN_OR_RETURN(const Page members, ReadPage(page));
+  const auto it = std::ranges::lower_bound(*members, path, {}, &Member::path);
+  if (it == members->end() || it->path != path) return std::nullopt;
+  return *it;
+}
+
+absl::StatusOr<std::vector<format::PieceUse>> CatalogLayer::ReadUses(
+    SegmentId segment) const {
+  ASSIGN_OR_RETURN(const format::CatalogHead* head, Head());
+  const auto listed = std::ranges::lower_bound(
+      head->uses, segment, {}, &format::CatalogHead::Uses::segment);
+  if (listed == head->uses.end() || listed->segment != segment) {
+    return std::vector<format::PieceUse>();
+  }
+  ASSIGN_OR_RETURN(const std::string payload,
+                   ReadListedRecord(*records_, *head, listed->offset));
+  auto uses = format::DecodePieceUses(payload, *head);
+  if (!uses.ok()) return records_->Blame(listed->offset, uses.status());
+  return uses;
+}
+
+absl::StatusOr<std::vector<uint32_t>> CatalogLayer::PagesUsing(
+    SegmentId segment, std::span<const uint32_t> pieces) const {
+  ASSIGN_OR_RETURN(const auto uses, ReadUses(segment));
+  std::vector<uint32_t> pages;
+  for (const format::PieceUse& use : uses) {
+    const auto piece = std::ranges::lower_bound(pieces, use.first_piece);
+    if (piece != pieces.end() && *piece - use.first_piece < use.pieces) {
+      pages.push_back(use.page);
+    }
+  }
+  std::ranges::sort(pages);
+  pages.erase(std::unique(pages.begin(), pages.end()), pages.end());
+  return pages;
+}
+
+}  // namespace tally

@@ -1,0 +1,55 @@
+// The catalog of one change.
+
+#pragma once
+
+#include <array>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "format/catalog.h"
+#include "lib/support/io/records.h"
+
+namespace tally {
+
+// Its entries include removals. Reads nothing until asked. Thread-safe.
+class CatalogLayer {
+ public:
+  using Page = std::shared_ptr<const std::vector<Member>>;
+
+  explicit CatalogLayer(std::shared_ptr<const Records> records)
+      : records_(std::move(records)) {}
+
+  absl::StatusOr<const format::CatalogHead*> Head() const;
+
+  // The one page that could hold `path`.
+  absl::StatusOr<size_t> PageFor(std::string_view path) const;
+  absl::StatusOr<Page> ReadPage(size_t page) const;
+
+  absl::StatusOr<std::optional<Member>> Find(std::string_view path) const;
+
+  absl::StatusOr<std::vector<format::PieceUse>> ReadUses(
+      SegmentId segment) const;
+  // The pages that refer to any of `pieces`. Both ascend.
+  absl::StatusOr<std::vector<uint32_t>> PagesUsing(
+      SegmentId segment, std::span<const uint32_t> pieces) const;
+
+ private:
+  struct Slot {
+    size_t page = 0;
+    Page members;
+  };
+
+  const std::shared_ptr<const Records> records_;
+
+  mutable std::mutex mutex_;  // Guards all below.
+  mutable std::string head_payload_;
+  mutable std::optional<format::CatalogHead> head_;
+  mutable std::array<Slot, 32> cache_;
+};
+
+}  // namespace tally

@@ -1,0 +1,49 @@
+#include "lib/store/read/summary.h"
+
+#include <cmath>
+#include <numeric>
+
+#include "format/header.h"
+
+namespace tally {
+
+absl::StatusOr<Summary> Summarise(const Archive& archive) {
+  Summary summary;
+  summary.framing = format::kHeaderBytes;
+  summary.history = archive.end() - format::kHeaderBytes;
+  const auto count_frame = [&](const format::FramePlace& frame) {
+    summary.framing += 2 * format::kLabelBytes;
+    summary.parity += frame.shape.parity_bytes();
+    summary.history -= frame.shape.frame_bytes();
+    return frame.shape.body_bytes;
+  };
+
+  summary.commit = count_frame(archive.commit_frame());
+  for (const format::CatalogEntry& catalog : archive.commit().catalogs) {
+    summary.catalogs += count_frame(catalog.frame);
+  }
+  for (const format::SegmentEntry& entry : archive.commit().segments) {
+    ASSIGN_OR_RETURN(const auto segment, archive.OpenSegment(entry.id));
+    const SegmentParts parts = segment->parts();
+    summary.stored_segments += segment->trie() == nullptr;
+    (segment->trie() ? summary.tries : summary.stored) += parts.pages;
+    summary.counts += parts.counts;
+    summary.samples += parts.samples;
+    summary.pieces += parts.pieces;
+    summary.names += parts.names;
+    summary.framing += count_frame(entry.frame) - parts.pages - parts.counts -
+                       parts.samples - parts.pieces - parts.names;
+  }
+  return summary;
+}
+
+double Entropy(const ByteCounts& counts) {
+  const double total = std::accumulate(counts.begin(), counts.end(), 0.0);
+  double bits = 0;
+  for (const uint64_t count : counts) {
+    if (count > 0) bits += count / total * std::log2(total / count);
+  }
+  return bits;
+}
+
+}  // namespace tally

@@ -1,0 +1,70 @@
+#include "lib/store/read/traits.h"
+
+#include <algorithm>
+
+namespace tally {
+namespace {
+
+uint32_t CountNewlines(std::string_view bytes) {
+  // Sums of one byte let the compiler use whole vectors.
+  constexpr size_t kMostInOneSum = 240;
+  uint32_t count = 0;
+  for (size_t at = 0; at < bytes.size(); at += kMostInOneSum) {
+    uint8_t sum = 0;
+    for (const char byte : bytes.substr(at, kMostInOneSum)) sum += byte == '\n';
+    count += sum;
+  }
+  return count;
+}
+
+Encoding EncodingOf(std::span<const TextTraits> traits, const Member& member) {
+  if (member.size < 2) return Encoding::kBytes;
+  const uint8_t first = traits[0].first[0];
+  const uint8_t second =
+      member.extents[0].length > 1 ? traits[0].first[1] : traits[1].first[0];
+  if (first == 0xff && second == 0xfe) return Encoding::kUtf16Little;
+  if (first == 0xfe && second == 0xff) return Encoding::kUtf16Big;
+  return Encoding::kBytes;
+}
+
+}  // namespace
+
+TextTraits TextTraits::OfPiece(std::string_view bytes) {
+  TextTraits traits{.newlines = CountNewlines(bytes),
+                    .last = static_cast<uint8_t>(bytes.back())};
+  std::ranges::copy(bytes.substr(0, 2), traits.first.begin());
+  for (size_t at = bytes.find('\0');
+       at != std::string_view::npos &&
+       !(traits.zero_pair[0] && traits.zero_pair[1]);
+       at = bytes.find('\0', at + 1)) {
+    traits.zero = true;
+    traits.zero_pair[at % 2] |= at + 1 < bytes.size() && bytes[at + 1] == '\0';
+  }
+  return traits;
+}
+
+TextTraits TextTraits::OfHole(uint64_t length) {
+  return {.zero = true, .zero_pair = {length > 1, length > 2}};
+}
+
+void DescribeText(std::span<const TextTraits> traits, Member& member) {
+  bool zero_byte = false;
+  bool zero_unit = false;
+  member.size = 0;
+  for (size_t i = 0; i < traits.size(); ++i) {
+    const TextTraits& own = traits[i];
+    const bool odd = member.size % 2 == 1;
+    zero_byte |= own.zero;
+    zero_unit |= own.zero_pair[odd] ||
+                 (odd && traits[i - 1].last == 0 && own.first[0] == 0);
+    Extent& extent = member.extents[i];
+    const bool followed = i + 1 < traits.size();
+    extent.newlines = followed ? own.newlines : 0;
+    extent.ends_line = followed && own.last == '\n';
+    member.size += extent.length;
+  }
+  member.encoding = EncodingOf(traits, member);
+  member.binary = member.encoding == Encoding::kBytes ? zero_byte : zero_unit;
+}
+
+}  // namespace tally

@@ -1,0 +1,57 @@
+#include "lib/store/recover/salvage.h"
+
+#include <algorithm>
+#include <map>
+
+#include "format/parity.h"
+#include "lib/store/read/contents.h"
+#include "lib/store/recover/survivors.h"
+
+namespace tally {
+
+absl::StatusOr<Salvaged> Salvage(const std::shared_ptr<const Source>& source,
+                                 std::shared_ptr<File> out,
+                                 WriteOptions options) {
+  ASSIGN_OR_RETURN(Survivors survivors, FindSurvivors(source));
+  Salvaged salvaged{.lost = std::move(survivors.lost),
+                    .outdated = std::move(survivors.outdated),
+                    .unaccounted = survivors.unaccounted};
+  options.parity_ppm = options.parity_ppm.value_or(
+      std::max(survivors.commit.parity_ppm, format::kDefaultParityPpm));
+  const Archive remains(source, {std::move(survivors.commit)}, {});
+
+  // Decoding and sorting share the memory.
+  const Resources reading{1, options.resources.memory / 2};
+  options.resources.memory -= reading.memory;
+  options.operation = format::Operation::kSalvage;
+  options.read_back = true;
+  ASSIGN_OR_RETURN(const auto writer,
+                   Writer::Create(std::move(out), std::move(options)));
+  writer->meter().Expect(DataBytes(survivors.members));
+
+  std::map<uint64_t, uint64_t> link_groups;
+  const auto save = [&](size_t index, Content& content) {
+    Member member = survivors.members[index];
+    if (member.link_group != 0) {
+      uint64_t& group = link_groups[member.link_group];
+      if (group == 0) group = writer->NewLinkGroup();
+      member.link_group = group;
+    }
+    const absl::Status put = member.type == MemberType::kFile
+                                 ? writer->Put({member}, content)
+                                 : writer->Put(member);
+    if (!put.ok()) {
+      salvaged.lost.push_back(member.path);
+      std::erase(salvaged.outdated, member.path);
+    }
+    return writer->status();
+  };
+  RETURN_IF_ERROR(VisitContents(remains, survivors.members, Visits::kSerial,
+                                reading, save));
+  ASSIGN_OR_RETURN(const format::Commit commit, writer->Commit());
+  salvaged.members = commit.members;
+  std::ranges::sort(salvaged.lost);
+  return salvaged;
+}
+
+}  // namespace tally

@@ -1,0 +1,264 @@
+#include "lib/store/recover/survivors.h"
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "format/names.h"
+#include "lib/store/read/archive.h"
+#include "lib/store/read/catalog_layer.h"
+#include "lib/store/recover/frames.h"
+#include "lib/support/io/frame_reader.h"
+
+namespace tally {
+namespace {
+
+using format::FrameKind;
+
+// A member as some segments name it.
+struct NamedMember {
+  std::map<uint64_t, std::pair<format::PieceName, Extent>> parts;  // By offset.
+
+  // Nothing if a piece is missing.
+  std::optional<Member> Assemble() const {
+    Member member = parts.begin()->second.first.member;
+    const auto append = [&](const Extent& extent) {
+      if (extent.length > 0) member.extents.push_back(extent);
+      member.size += extent.length;
+    };
+    for (const auto& [offset, part] : parts) {
+      const auto& [name, extent] = part;
+      append({.length = name.hole_before, .hole = true});
+      if (member.size != offset) return std::nullopt;
+      append(extent);
+      if (!name.last) continue;
+      append({.length = name.hole_after, .hole = true});
+      return member;
+    }
+    return std::nullopt;
+  }
+};
+
+// What this version cannot update, it could not carry over whole.
+absl::Status RefuseNewer(const Source& source,
+                         const absl::StatusOr<FoundCommit>& found) {
+  if (absl::IsUnimplemented(found.status())) return found.status();
+  if (!found.ok()) return absl::OkStatus();
+  const format::Commit& commit = found->commit;
+  return About(source.name(), commit.requirements.CheckWritable(commit.offset));
+}
+
+// Only an archive that was never changed has no commit's end in its header.
+bool MayHaveChanged(const Source& source) {
+  const auto header = format::DecodeHeader(
+      ReadAroundFaults(source, 0, format::kHeaderBytes).value_or(""));
+  return !header || header->commit_end != 0;
+}
+
+class Replay {
+ public:
+  explicit Replay(std::shared_ptr<const Source> source)
+      : source_(std::move(source)) {}
+
+  absl::StatusOr<Survivors> Run(std::span<const FoundFrame> frames) && {
+    ASSIGN_OR_RETURN(const uint64_t start, StartFromCommit(frames));
+    for (const FoundFrame& frame : frames) {
+      if (frame.place.offset < start) continue;
+      if (frame.kind == FrameKind::kSegment) ReadNames(frame.place);
+      if (frame.kind == FrameKind::kCatalog) ReadCatalog(frame.place);
+    }
+    RETURN_IF_ERROR(newer_);
+    TakeNamed();
+    for (auto& [path, member] : members_) {
+      if (member) {
+        if (outdated_.contains(path)) survivors_.outdated.push_back(path);
+        survivors_.members.push_back(*std::move(member));
+      } else {
+        survivors_.lost.push_back(path);
+      }
+    }
+    return std::move(survivors_);
+  }
+
+ private:
+  std::shared_ptr<const Records> Open(const format::FramePlace& frame) const {
+    return std::make_shared<FrameReader>(source_, frame, nullptr);
+  }
+
+  // The id under which the survivors list a segment. Nothing if it is broken.
+  std::optional<SegmentId> Adopt(const format::FramePlace& frame) {
+    const auto [it, is_new] = adopted_.try_emplace(frame.offset);
+    if (!is_new) return it->second;
+    const auto segment = Segment::Open(Open(frame));
+    if (absl::IsUnimplemented(segment.status())) {
+      newer_.Update(segment.status());
+    }
+    if (segment.ok()) {
+      auto& segments = survivors_.commit.segments;
+      it->second = static_cast<SegmentId>(segments.size());
+      const uint32_t bytes = (*segment)->text_bytes();
+      segments.push_back(
+          {*it->second, frame, bytes, bytes, {{(*segment)->piece_count(), 1}}});
+    }
+    return it->second;
+  }
+
+  // Returns where the commit ends, or 0 if none will do.
+  absl::StatusOr<uint64_t> StartFromCommit(std::span<const FoundFrame> frames) {
+    for (auto it = frames.rbegin(); it != frames.rend(); ++it) {
+      if (it->kind != FrameKind::kCommit) continue;
+      auto found = ReadCommit(source_, it->place, nullptr);
+      RETURN_IF_ERROR(RefuseNewer(*source_, found));
+      if (!found.ok()) continue;
+      for (const format::SegmentEntry& entry : found->commit.segments) {
+        if (const auto id = Adopt(entry.frame)) ids_.emplace(entry.id, *id);
+      }
+      survivors_.commit.parity_ppm = found->commit.parity_ppm;
+      const Archive archive(source_, *std::move(found), {});
+      auto members = archive.catalog().All();
+      if (!members.ok()) continue;
+      for (Member& member : *members) TakeEntry(std::move(member));
+      return archive.end();
+    }
+    return 0;
+  }
+
+  void ReadNames(const format::FramePlace& frame) {
+    const std::optional<SegmentId> id = Adopt(frame);
+    const auto segment = Segment::Open(Open(frame));
+    if (!id || !segment.ok()) return;
+    const auto pieces = (*segment)->Pieces();
+    auto names = format::DecodeNames((*segment)->Names().value_or(""));
+    if (!pieces.ok() || !names.ok()) return;
+    for (format::PieceName& name : *names) {
+      if (name.piece >= pieces->size()) continue;
+      auto& parts = named_[name.member.path].parts;
+      // Pieces of two versions of a file must never be put together.
+      if (parts.contains(name.offset) ||
+          (!parts.empty() &&
+           parts.begin()->second.first.member != name.member)) {
+        parts.clear();
+      }
+      const Extent extent{(*pieces)[name.piece].length, {*id, name.piece}};
+      parts[name.offset] = {name, extent};
+    }
+  }
+
+  void TakeNamed() {
+    for (const auto& [path, named] : std::exchange(named_, {})) {
+      std::optional<Member> member = named.Assemble();
+      survivors_.unaccounted = true;
+      if (member) {
+        Keep(*std::move(member));
+      } else {
+        Miss(named.parts.begin()->second.first.member);
+      }
+    }
+  }
+
+  void Keep(Member member) {
+    outdated_.erase(member.path);
+    std::optional<Member>& slot = members_[member.path];
+    slot = std::move(member);
+  }
+
+  // An older version that is whole is worth more than a part of a new one.
+  void Miss(const Member& member) {
+    const std::optional<Member>& older = members_[member.path];
+    if (older && older->mtime != member.mtime) outdated_.insert(member.path);
+  }
+
+  // With the commit lost, only the names tell which segment has which id.
+  void LearnIds(const Member& entry) {
+    const auto named = named_.find(entry.path);
+    if (named == named_.end()) return;
+    uint64_t offset = 0;
+    for (const Extent& extent : entry.extents) {
+      const auto part = named->second.parts.find(offset);
+      offset += extent.length;
+      if (extent.hole || part == named->second.parts.end()) continue;
+      const auto& [name, found] = part->second;
+      if (name.member.mtime == entry.mtime && found.length == extent.length &&
+          found.piece.index == extent.piece.index) {
+        ids_.emplace(extent.piece.segment, found.piece.segment);
+      }
+    }
+  }
+
+  // Returns whether all its segments are known.
+  bool TakeEntry(Member entry) {
+    if (entry.type == MemberType::kRemoved) {
+      members_.erase(entry.path);
+      return true;
+    }
+    for (Extent& extent : entry.extents) {
+      if (extent.hole) continue;
+      const auto id = ids_.find(extent.piece.segment);
+      if (id == ids_.end()) {
+        Miss(entry);
+        return false;
+      }
+      extent.piece.segment = id->second;
+    }
+    Keep(std::move(entry));
+    return true;
+  }
+
+  void ReadCatalog(const format::FramePlace& frame) {
+    const Catalog catalog({std::make_shared<CatalogLayer>(Open(frame))});
+    std::vector<Member> entries;
+    bool whole = true;
+    const absl::Status status = catalog.ForEachEntry(
+        "", 0,
+        [&](Member entry) {
+          LearnIds(entry);
+          entries.push_back(std::move(entry));
+          return absl::OkStatus();
+        },
+        [&](const absl::Status&) { whole = false; });
+    whole &= status.ok();
+    for (const Member& entry : entries) whole &= TakeEntry(entry);
+    if (!whole) {
+      TakeNamed();
+      for (const Member& entry : entries) TakeEntry(entry);
+    }
+    named_.clear();
+  }
+
+  const std::shared_ptr<const Source> source_;
+  Survivors survivors_;
+  absl::Status newer_;  // Of a segment that a later version could save.
+  std::map<uint64_t, std::optional<SegmentId>> adopted_;  // By offset.
+  std::map<SegmentId, SegmentId> ids_;  // From the archive's to the survivors'.
+  std::map<std::string, NamedMember> named_;  // Since the last catalog.
+  std::map<std::string, std::optional<Member>> members_;  // Nothing if lost.
+  std::set<std::string> outdated_;
+};
+
+}  // namespace
+
+absl::StatusOr<Survivors> FindSurvivors(
+    const std::shared_ptr<const Source>& source) {
+  // Frames after a commit that the header names are of a change that failed.
+  const auto latest = FindLatestCommit(source, nullptr);
+  RETURN_IF_ERROR(RefuseNewer(*source, latest));
+  ASSIGN_OR_RETURN(uint64_t end, source->Size());
+  std::vector<FoundFrame> known;
+  if (latest.ok()) {
+    end = latest->frame.end();
+    known = FramesNamedBy(*latest);
+  }
+  ASSIGN_OR_RETURN(const auto frames, FindFrames(*source, end, known));
+  if (frames.empty()) return latest.status();
+  ASSIGN_OR_RETURN(Survivors survivors, Replay(source).Run(frames));
+  if (latest.ok()) {
+    survivors.unaccounted |= survivors.members.size() + survivors.lost.size() <
+                             latest->commit.members;
+  } else {
+    survivors.unaccounted |=
+        frames.back().kind == FrameKind::kSegment || MayHaveChanged(*source);
+  }
+  return survivors;
+}
+
+}  // namespace tally

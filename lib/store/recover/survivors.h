@@ -1,0 +1,33 @@
+// Works out which members a broken archive still holds.
+
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "format/commit.h"
+#include "lib/support/io/file.h"
+
+namespace tally {
+
+struct Survivors {
+  // Lists the segments that open, under ids of its own, and the parity.
+  format::Commit commit;
+  // By path. Their extents refer to those ids, and are yet to be read.
+  std::vector<Member> members;
+  // Members whose names survive, but not all their pieces.
+  std::vector<std::string> lost;
+  // Those of `members` of which a later version is lost, by path.
+  std::vector<std::string> outdated;
+  // Whether members or changes may be gone without trace. Directories, links
+  // and empty files have no segment, and a cut takes the names with the bytes.
+  bool unaccounted = false;
+};
+
+// Starts from the latest commit whose catalogs are whole, and replays the
+// frames after it: a catalog where one survives, and else its segments' names.
+absl::StatusOr<Survivors> FindSurvivors(
+    const std::shared_ptr<const Source>& source);
+
+}  // namespace tally

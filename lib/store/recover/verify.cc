@@ -1,0 +1,221 @@
+#include "lib/store/recover/verify.h"
+
+#include <algorithm>
+#include <map>
+#include <mutex>
+
+#include "format/names.h"
+#include "lib/store/read/contents.h"
+#include "lib/store/read/traits.h"
+#include "lib/store/recover/audit.h"
+#include "lib/store/recover/frames.h"
+#include "lib/support/base/count_bytes.h"
+
+namespace tally {
+namespace {
+
+class Verifier {
+ public:
+  Verifier(const Archive& archive, const Resources& resources)
+      : archive_(archive), commit_(archive.commit()), resources_(resources) {}
+
+  absl::StatusOr<Findings> Run() && {
+    const std::vector<format::SegmentEntry>& segments = commit_.segments;
+    const Progress& progress = resources_.progress;
+    for (const auto& segment : segments) progress.Expect(segment.text_bytes);
+    RETURN_IF_ERROR(Note(CheckFrames()));
+    RETURN_IF_ERROR(Note(ReadCatalog()));
+
+    threads_each_ = resources_.threads /
+                    std::clamp<size_t>(segments.size(), 1, resources_.threads);
+    RETURN_IF_ERROR(ParallelFor(
+        segments.size(), resources_.Workers(DecodingMemory(archive_)),
+        [&](size_t i) {
+          RETURN_IF_ERROR(Note(CheckSegment(segments[i])));
+          return progress.Advance(segments[i].text_bytes);
+        }));
+    if (findings_.mendable) RETURN_IF_ERROR(Note(CheckWhole()));
+    if (!findings_.mendable) RETURN_IF_ERROR(NameTheLost());
+    return std::move(findings_);
+  }
+
+ private:
+  // What the catalog says of one segment, and what was found there.
+  struct Claims {
+    std::vector<Extent> extents;
+    std::vector<TextTraits> traits;  // Of each piece, once it is decoded.
+    bool sound = false;
+  };
+
+  // Keeps damage as a finding, and passes on any other failure.
+  absl::Status Note(absl::Status status) {
+    if (!absl::IsDataLoss(status)) return status;
+    const std::lock_guard lock(mutex_);
+    findings_.damage.push_back(std::move(status));
+    findings_.mendable = false;
+    return absl::OkStatus();
+  }
+
+  absl::Status CheckFrames() {
+    return RestoreFrames(
+        archive_, resources_.progress.Uncounted(),
+        [&](const Restored& restored) {
+          if (restored.damage) {
+            findings_.damage.push_back(restored.Describe(archive_));
+          }
+          findings_.mendable &= restored.whole;
+          return absl::OkStatus();
+        });
+  }
+
+  absl::Status ReadCatalog() {
+    for (const auto& segment : commit_.segments) claims_[segment.id];
+    absl::Status status = archive_.catalog().ForEach(
+        "",
+        [&](const Member& member) {
+          ++members_;
+          for (const Extent& extent : member.extents) {
+            if (extent.hole) {
+              counts_[0] += extent.length;
+              continue;
+            }
+            claims_[extent.piece.segment].extents.push_back(extent);
+          }
+          return absl::OkStatus();
+        },
+        [&](const absl::Status& lost) {
+          catalog_whole_ = false;
+          Note(lost).IgnoreError();
+        });
+    catalog_whole_ &= status.ok();
+    return status;
+  }
+
+  absl::Status CheckSegment(const format::SegmentEntry& entry) {
+    Claims& claims = claims_.at(entry.id);
+    ASSIGN_OR_RETURN(const auto segment, archive_.OpenSegment(entry.id));
+    ASSIGN_OR_RETURN(const Texts texts, segment->Verify(threads_each_));
+    for (const std::string_view text : texts.views) {
+      claims.traits.push_back(TextTraits::OfPiece(text));
+    }
+    ASSIGN_OR_RETURN(const std::span<const Piece> pieces, segment->Pieces());
+    std::vector<uint64_t> weights(pieces.size());
+    uint64_t live_bytes = 0;
+    for (const Extent& extent : claims.extents) {
+      const uint32_t index = extent.piece.index;
+      if (index >= pieces.size() || pieces[index].length != extent.length) {
+        return archive_.Inconsistent("a member disagrees with its piece");
+      }
+      if (weights[index]++ == 0) live_bytes += extent.length;
+    }
+    claims.sound = true;
+
+    RETURN_IF_ERROR(CheckNames(entry, *segment));
+    if (!catalog_whole_) return absl::OkStatus();
+    if (weights != entry.Weights() || live_bytes != entry.live_bytes) {
+      return archive_.Inconsistent("the weights disagree with the catalog");
+    }
+    ByteCounts counts{};
+    for (size_t i = 0; i < weights.size(); ++i) {
+      AddByteCounts(CountBytes(texts.views[i]), weights[i], counts);
+    }
+    const std::lock_guard lock(mutex_);
+    AddByteCounts(counts, 1, counts_);
+    return absl::OkStatus();
+  }
+
+  absl::Status CheckNames(const format::SegmentEntry& entry,
+                          const Segment& segment) const {
+    ASSIGN_OR_RETURN(const std::string payload, segment.Names());
+    const auto names = format::DecodeNames(payload);
+    const bool right =
+        names.ok() && std::ranges::all_of(*names, [&](const auto& name) {
+          return name.piece < segment.piece_count();
+        });
+    if (right) return absl::OkStatus();
+    return archive_.OpenFrame(entry.frame)->Blame(0, Malformed("bad names"));
+  }
+
+  absl::Status CheckMembers() const {
+    return archive_.catalog().ForEach("", [&](const Member& member) {
+      std::vector<TextTraits> traits;
+      for (const Extent& extent : member.extents) {
+        traits.push_back(
+            extent.hole
+                ? TextTraits::OfHole(extent.length)
+                : claims_.at(extent.piece.segment).traits[extent.piece.index]);
+      }
+      Member described = member;
+      DescribeText(traits, described);
+      if (described != member) {
+        return archive_.Inconsistent("the catalog misdescribes the text of " +
+                                     member.path);
+      }
+      return member.link_group < commit_.next_link_group
+                 ? absl::OkStatus()
+                 : archive_.Inconsistent("a link group is out of range");
+    });
+  }
+
+  // What can be checked only once every part is known to be sound.
+  absl::Status CheckWhole() const {
+    if (claims_.size() != commit_.segments.size()) {
+      return archive_.Inconsistent("a member's segment is missing");
+    }
+    if (members_ != commit_.members || counts_ != commit_.byte_counts) {
+      return archive_.Inconsistent("the totals disagree with the members");
+    }
+    RETURN_IF_ERROR(CheckMembers());
+    RETURN_IF_ERROR(AuditCatalogs(archive_));
+    return AuditHistory(archive_);
+  }
+
+  absl::Status NameTheLost() {
+    std::vector<Member> suspects;
+    const absl::Status listed = archive_.catalog().ForEach(
+        "",
+        [&](Member member) {
+          if (!std::ranges::all_of(member.extents, [&](const Extent& extent) {
+                return extent.hole || claims_[extent.piece.segment].sound;
+              })) {
+            suspects.push_back(std::move(member));
+          }
+          return absl::OkStatus();
+        },
+        [](const absl::Status&) {});
+    if (!absl::IsDataLoss(listed)) RETURN_IF_ERROR(listed);
+    RETURN_IF_ERROR(
+        VisitContents(archive_, suspects, Visits::kSerial, resources_,
+                      [&](size_t index, Content& content) {
+                        absl::StatusOr<Stretch> stretch = content.Next();
+                        while (stretch.ok() && !stretch->end())
+                          stretch = content.Next();
+                        if (!stretch.ok())
+                          findings_.lost.push_back(suspects[index].path);
+                        return absl::OkStatus();
+                      }));
+    std::ranges::sort(findings_.lost);
+    return absl::OkStatus();
+  }
+
+  const Archive& archive_;
+  const format::Commit& commit_;
+  const Resources resources_;
+  std::map<SegmentId, Claims> claims_;
+  int threads_each_ = 1;
+  uint64_t members_ = 0;
+  bool catalog_whole_ = true;
+
+  std::mutex mutex_;  // Guards these two while segments are checked.
+  ByteCounts counts_{};
+  Findings findings_;
+};
+
+}  // namespace
+
+absl::StatusOr<Findings> Verify(const Archive& archive,
+                                const Resources& resources) {
+  return Verifier(archive, resources).Run();
+}
+
+}  // namespace tally

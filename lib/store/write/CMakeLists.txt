@@ -1,0 +1,11 @@
+tally_library(tally_write
+  SOURCES
+    appender.cc
+    changes.cc
+    cutter.cc
+    ledger.cc
+    piece_index.cc
+    piece_store.cc
+    weighted_counts.cc
+    writer.cc
+  DEPS tally_read)

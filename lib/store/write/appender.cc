@@ -1,0 +1,76 @@
+#include "lib/store/write/appender.h"
+
+#include "format/header.h"
+#include "format/parity.h"
+#include "format/record.h"
+
+namespace tally {
+
+Appender::Appender(std::shared_ptr<File> file, uint64_t old_end,
+                   uint32_t parity_ppm)
+    : file_(std::move(file)),
+      old_end_(old_end),
+      parity_ppm_(parity_ppm),
+      end_(old_end) {}
+
+Appender::~Appender() {
+  // If this fails, the next writer cuts it off.
+  if (old_end_ > 0 && started_ && !past_commit_point_) {
+    file_->Truncate(old_end_).IgnoreError();
+  }
+}
+
+const absl::Status& Appender::Fail(absl::Status failure) {
+  status_.Update(std::move(failure));
+  return status_;
+}
+
+absl::Status Appender::Write(std::string_view bytes) {
+  RETURN_IF_ERROR(Fail(file_->Write(end_, bytes)));
+  end_ += bytes.size();
+  return absl::OkStatus();
+}
+
+absl::Status Appender::NameCommit() {
+  RETURN_IF_ERROR(
+      Fail(file_->Write(0, format::EncodeHeader({.commit_end = end_}))));
+  return Fail(file_->Sync());
+}
+
+absl::Status Appender::Start() {
+  RETURN_IF_ERROR(status_);
+  if (std::exchange(started_, true)) return absl::OkStatus();
+  if (old_end_ == 0) return Write(format::EncodeHeader({}));
+  // Done even if the header reads right: a writer that died may have left it
+  // unsynced, or left frames behind the commit.
+  RETURN_IF_ERROR(Fail(file_->Truncate(old_end_)));
+  RETURN_IF_ERROR(Fail(file_->Sync()));
+  return NameCommit();
+}
+
+absl::StatusOr<format::FramePlace> Appender::Append(format::FrameKind kind,
+                                                    std::string_view body) {
+  RETURN_IF_ERROR(Start());
+  const format::FramePlace place{end_,
+                                 format::ChooseShape(body.size(), parity_ppm_)};
+  const format::Wrapping wrapping = format::WrapBody(kind, place.shape, body);
+  RETURN_IF_ERROR(Write(wrapping.before));
+  RETURN_IF_ERROR(Write(body));
+  RETURN_IF_ERROR(Write(wrapping.after));
+  return place;
+}
+
+absl::Status Appender::Commit(format::Commit& commit) {
+  RETURN_IF_ERROR(Start());
+  commit.offset = end_;
+  std::string body;
+  format::AppendRecord(format::EncodeCommit(commit), body);
+  RETURN_IF_ERROR(Append(format::FrameKind::kCommit, body).status());
+  RETURN_IF_ERROR(Fail(file_->Sync()));
+  if (old_end_ == 0) return absl::OkStatus();
+  // Even a write that fails may have reached the disk.
+  past_commit_point_ = true;
+  return NameCommit();
+}
+
+}  // namespace tally

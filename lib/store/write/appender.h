@@ -1,0 +1,58 @@
+// Puts frames at the end of an archive, and makes a commit take effect.
+//
+// A crash leaves the old state or the new, because:
+// 1. Only the header is ever overwritten.
+// 2. Before anything is appended to an old archive, its header durably names
+//    the old commit, so readers ignore whatever follows that.
+// 3. Whenever the header is written, the file durably ends with the commit that
+//    it names. So a torn header leads a reader to the same commit.
+// 4. The commit point is the write of the header that names the new commit.
+//
+// A new archive's header names no commit and is written once, so a pipe will
+// do.
+
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string_view>
+
+#include "format/commit.h"
+#include "format/frame.h"
+#include "lib/support/io/file.h"
+
+namespace tally {
+
+// After a failure every call returns that failure.
+class Appender {
+ public:
+  // `old_end` is where the latest commit ends, or 0 in an empty file.
+  Appender(std::shared_ptr<File> file, uint64_t old_end, uint32_t parity_ppm);
+  // Cuts off what it appended to an old archive and did not commit.
+  ~Appender();
+
+  absl::StatusOr<format::FramePlace> Append(format::FrameKind kind,
+                                            std::string_view body);
+  // Sets the commit's offset.
+  absl::Status Commit(format::Commit& commit);
+
+  // Makes `failure`, unless it is OK, the first and lasting one. Returns
+  // status().
+  const absl::Status& Fail(absl::Status failure);
+  const absl::Status& status() const { return status_; }
+
+ private:
+  absl::Status Start();
+  absl::Status Write(std::string_view bytes);
+  absl::Status NameCommit();
+
+  const std::shared_ptr<File> file_;
+  const uint64_t old_end_;
+  const uint32_t parity_ppm_;
+  uint64_t end_;
+  bool started_ = false;
+  bool past_commit_point_ = false;
+  absl::Status status_;
+};
+
+}  // namespace tally

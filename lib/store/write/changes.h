@@ -1,0 +1,60 @@
+// The members that one change adds, replaces and removes, and the catalog that
+// records them.
+
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <optional>
+#include <string_view>
+
+#include "absl/container/flat_hash_map.h"
+#include "lib/store/read/archive.h"
+#include "lib/store/write/appender.h"
+
+namespace tally {
+
+class Changes {
+ public:
+  // A move gives a member's bytes a new place, and is not counted as a change.
+  enum class Kind { kChange, kMove };
+
+  // `base` is null for a new archive. `changed` may be empty.
+  Changes(const Archive* base, PathVisitor changed)
+      : base_(base), changed_(std::move(changed)) {}
+
+  absl::StatusOr<std::optional<Member>> Find(std::string_view path) const;
+
+  // Records a member, or a removal. Returns the member that it displaces.
+  absl::StatusOr<std::optional<Member>> Put(Member entry, Kind kind);
+
+  // Whether any member now differs from the base.
+  bool any() const { return differing_ > 0; }
+
+  // Visits the members that this change has put, in no order.
+  void ForEachPut(const std::function<void(const Member&)>& visit) const;
+
+  // Appends the catalog, and fills in the commit's catalogs and member counts.
+  absl::Status Write(uint32_t page_members, Appender& appender,
+                     format::Commit& commit) const;
+
+ private:
+  struct Entry {
+    Member member;
+    bool in_base = false;
+    bool differs = false;
+    bool counted = false;
+  };
+
+  absl::StatusOr<std::optional<Member>> FindInBase(std::string_view path) const;
+  std::vector<const Member*> Tally(format::Commit& commit) const;
+
+  const Archive* const base_;
+  const PathVisitor changed_;
+  std::deque<Entry> entries_;
+  // The keys point into the entries.
+  absl::flat_hash_map<std::string_view, Entry*> by_path_;
+  uint64_t differing_ = 0;
+};
+
+}  // namespace tally

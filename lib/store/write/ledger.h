@@ -1,0 +1,77 @@
+// The weight of every piece, and the byte counts of the live members, as a
+// change alters them.
+
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "format/commit.h"
+#include "lib/store/read/segment_cache.h"
+#include "lib/support/base/content.h"
+#include "lib/support/io/file.h"
+
+namespace tally {
+
+class Ledger {
+ public:
+  // Whether the caller has a content's bytes at hand and gives their counts to
+  // AddCounts, or Settle is to read them.
+  enum class Counts { kGiven, kToRead };
+
+  Ledger(const format::Commit& base, std::shared_ptr<const Source> source,
+         Reporter mended);
+
+  // Members may refer to a segment from now on, before it is written.
+  SegmentId NewSegment();
+  void SegmentWritten(SegmentId id, const format::FramePlace& frame,
+                      uint32_t pieces, uint32_t text_bytes);
+  absl::StatusOr<std::shared_ptr<const Segment>> OpenSegment(SegmentId id);
+
+  // Whether each piece of `member` is in a segment that has been written.
+  bool Knows(const Member& member) const;
+  void Refer(const Member& member, Counts counts);
+  void Release(const Member& member, Counts counts);
+
+  void AddCounts(const ByteCounts& counts, uint64_t times);
+  // Replaces all that was counted, or was to be read.
+  void SetCounts(const ByteCounts& counts);
+  // Spares Settle reading a new piece back. For all of a segment's, or none.
+  void KeepCounts(PieceId piece, const ByteCounts& counts);
+
+  // Fills in the segments and counts, which come to `content_bytes`. All the
+  // segments must have been written. Pieces that are lost to damage can be
+  // released, but only all at once: DataLoss if one stays live.
+  absl::Status Settle(uint64_t content_bytes, int threads,
+                      format::Commit& commit);
+
+ private:
+  struct Account {
+    format::SegmentEntry entry;
+    // By piece. Both are empty until a weight changes.
+    std::vector<uint64_t> weights;
+    // Changes of weight that the byte counts lack, modulo 2^64.
+    std::vector<uint64_t> uncounted;
+    std::vector<std::string> kept_counts;  // By piece, packed.
+  };
+
+  void Adjust(const Member& member, int change, Counts counts);
+  // Adds the counts of a segment's pieces, each so many `times`.
+  absl::Status Count(const Account& account, std::span<const uint64_t> times,
+                     int threads);
+  absl::Status CountChanges(int threads);
+  absl::Status CountAfresh(uint64_t content_bytes, int threads);
+
+  const std::shared_ptr<const Source> source_;
+  const Reporter mended_;
+  SegmentCache segments_;
+  std::map<SegmentId, Account> accounts_;
+  SegmentId next_segment_;
+  ByteCounts counts_;
+};
+
+}  // namespace tally

@@ -1,0 +1,251 @@
+#include "lib/store/write/writer.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "format/limits.h"
+#include "format/member_list.h"
+#include "format/parity.h"
+#include "lib/store/read/traits.h"
+#include "lib/support/base/count_bytes.h"
+
+namespace tally {
+namespace {
+
+using Counts = Ledger::Counts;
+
+// The commit that follows `base`, before any change.
+format::Commit NextCommit(const Archive* base, const WriteOptions& options) {
+  format::Commit commit;
+  commit.parity_ppm = format::kDefaultParityPpm;
+  if (base != nullptr) {
+    commit = base->commit();
+    commit.previous_end = base->end();
+    ++commit.number;
+    commit.added = commit.replaced = commit.removed = 0;
+  }
+  commit.operation = options.operation;
+  commit.parity_ppm = options.parity_ppm.value_or(commit.parity_ppm);
+  return commit;
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Writer>> Writer::Create(
+    std::shared_ptr<File> file, WriteOptions options) {
+  return std::unique_ptr<Writer>(
+      new Writer(std::move(file), nullptr, std::move(options)));
+}
+
+absl::StatusOr<std::unique_ptr<Writer>> Writer::Update(
+    std::shared_ptr<File> file, WriteOptions options) {
+  ASSIGN_OR_RETURN(std::unique_ptr<Archive> base,
+                   Archive::Open(file, {.mended = options.mended}));
+  const format::Commit& commit = base->commit();
+  RETURN_IF_ERROR(
+      About(base->name(), commit.requirements.CheckWritable(commit.offset)));
+  return std::unique_ptr<Writer>(
+      new Writer(std::move(file), std::move(base), std::move(options)));
+}
+
+Writer::Writer(std::shared_ptr<File> file, std::unique_ptr<Archive> base,
+               WriteOptions options)
+    : file_(std::move(file)),
+      base_(std::move(base)),
+      options_([&] {
+        options.layout = FitToMemory(options.layout, options.resources.memory);
+        return std::move(options);
+      }()),
+      commit_(NextCommit(base_.get(), options_)),
+      appender_(file_, commit_.previous_end, commit_.parity_ppm),
+      ledger_(commit_, file_, options_.mended),
+      changes_(base_.get(), options_.changed),
+      cutter_(options_.layout.segment_bytes, SegmentCapacity(options_.layout)),
+      meter_(options_.resources.progress),
+      store_(appender_, ledger_, meter_, commit_, options_.layout,
+             options_.resources, options_.read_back && !file_->is_pipe()),
+      content_bytes_(commit_.content_bytes()) {}
+
+absl::Status Writer::BeginBatch(uint64_t bytes) {
+  RETURN_IF_ERROR(status());
+  return appender_.Fail(store_.BeginBatch(bytes));
+}
+
+absl::Status Writer::Record(Member entry, Counts counts, Changes::Kind kind) {
+  if (entry.size > format::kMaxArchiveBytes - content_bytes_) {
+    return appender_.Fail(absl::OutOfRangeError(
+        absl::StrCat(file_->name(), ": would hold more than ",
+                     format::kMaxArchiveBytes, " bytes")));
+  }
+  content_bytes_ += entry.size;
+  ledger_.Refer(entry, counts);
+  const auto displaced = changes_.Put(std::move(entry), kind);
+  RETURN_IF_ERROR(appender_.Fail(displaced.status()));
+  if (!displaced->has_value()) return absl::OkStatus();
+  const Member& old = **displaced;
+  if (!ledger_.Knows(old)) {
+    return appender_.Fail(base_->Inconsistent("a member's piece is missing"));
+  }
+  content_bytes_ -= std::min(content_bytes_, old.size);
+  ledger_.Release(old, kind == Changes::Kind::kMove ? counts : Counts::kToRead);
+  return absl::OkStatus();
+}
+
+// A content, as far as it has been stored.
+struct Writer::Stored {
+  absl::InlinedVector<Extent, 1> extents;
+  std::vector<TextTraits> traits;
+  ByteCounts counts{};
+
+  void AddHole(uint64_t length) {
+    if (length == 0) return;
+    extents.push_back({.length = length, .hole = true});
+    traits.push_back(TextTraits::OfHole(length));
+  }
+};
+
+absl::Status Writer::StoreCut(const Cut& cut, std::span<const Member> members,
+                              Stored& content) {
+  if (content.extents.size() + 3 > format::kMaxMemberExtents) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(members[0].path, ": more than ", format::kMaxMemberExtents,
+                     " pieces and holes"));
+  }
+  content.AddHole(cut.hole_before);
+  if (!cut.bytes.empty()) {
+    const ByteCounts counts = CountBytes(cut.bytes);
+    const auto piece = store_.Put(cut, counts, members);
+    RETURN_IF_ERROR(appender_.Fail(piece.status()));
+    if (file_->is_pipe()) ledger_.KeepCounts(*piece, counts);
+    content.extents.push_back({cut.bytes.size(), *piece});
+    content.traits.push_back(TextTraits::OfPiece(cut.bytes));
+    AddByteCounts(counts, 1, content.counts);
+  }
+  content.AddHole(cut.hole_after);
+  return absl::OkStatus();
+}
+
+absl::Status Writer::Put(std::vector<Member> members, Content& content) {
+  RETURN_IF_ERROR(status());
+  if (members.empty()) return absl::OkStatus();
+  for (Member& member : members) {
+    member.type = MemberType::kFile;
+    member.extents.clear();
+    DescribeText({}, member);
+    RETURN_IF_ERROR(About(member.path, format::CheckMember(member)));
+  }
+
+  Stored stored;
+  RETURN_IF_ERROR(cutter_.Run(content, members[0].path, [&](const Cut& cut) {
+    return StoreCut(cut, members, stored);
+  }));
+
+  ledger_.AddCounts(stored.counts, members.size());
+  for (Member& member : members) {
+    member.extents = stored.extents;
+    DescribeText(stored.traits, member);
+    RETURN_IF_ERROR(
+        Record(std::move(member), Counts::kGiven, Changes::Kind::kChange));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Writer::Put(Member member) {
+  RETURN_IF_ERROR(status());
+  RETURN_IF_ERROR(About(member.path, format::CheckMember(member)));
+  if (member.type == MemberType::kRemoved || !ledger_.Knows(member)) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(member.path, ": its content is not in ", file_->name()));
+  }
+  return Record(std::move(member), Counts::kToRead, Changes::Kind::kChange);
+}
+
+absl::Status Writer::Move(Member member) {
+  RETURN_IF_ERROR(status());
+  ASSIGN_OR_RETURN(const std::optional<Member> old, Find(member.path));
+  if (!old || old->size != member.size || !ledger_.Knows(member)) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(member.path, ": cannot be moved in ", file_->name()));
+  }
+  return Record(std::move(member), Counts::kGiven, Changes::Kind::kMove);
+}
+
+absl::Status Writer::Remove(std::string_view path) {
+  RETURN_IF_ERROR(status());
+  ASSIGN_OR_RETURN(const std::optional<Member> old, Find(path));
+  if (!old) {
+    return absl::NotFoundError(absl::StrCat(file_->name(), ": ", ToAbsl(path),
+                                            ": not found in the archive"));
+  }
+  return Record({.path = std::string(path), .type = MemberType::kRemoved},
+                Counts::kToRead, Changes::Kind::kChange);
+}
+
+absl::StatusOr<SegmentId> Writer::AppendSegment(std::string_view body,
+                                                uint32_t pieces,
+                                                uint32_t text_bytes) {
+  RETURN_IF_ERROR(status());
+  // What came before goes before, however long it takes to build.
+  RETURN_IF_ERROR(appender_.Fail(store_.Flush()));
+  ASSIGN_OR_RETURN(const format::FramePlace frame,
+                   appender_.Append(format::FrameKind::kSegment, body));
+  const SegmentId id = ledger_.NewSegment();
+  ledger_.SegmentWritten(id, frame, pieces, text_bytes);
+  RETURN_IF_ERROR(appender_.Fail(meter_.Advance(meter_.Take(text_bytes))));
+  return id;
+}
+
+absl::StatusOr<SegmentId> Writer::PutSegment(std::string_view body,
+                                             std::span<const Piece> pieces) {
+  uint32_t text_bytes = 0;
+  for (const Piece& piece : pieces) text_bytes += piece.length;
+  return AppendSegment(body, pieces.size(), text_bytes);
+}
+
+absl::StatusOr<SegmentId> Writer::CopySegment(const Archive& from,
+                                              SegmentId id) {
+  ASSIGN_OR_RETURN(const auto segment, from.OpenSegment(id));
+  const auto records = from.OpenFrame(from.commit().FindSegment(id)->frame);
+  if (copy_buffer_.size() < records->body_bytes()) {
+    copy_buffer_ = Buffer<char>(records->body_bytes() * 3 / 2);
+  }
+  const std::span<char> body(copy_buffer_.data(), records->body_bytes());
+  RETURN_IF_ERROR(records->ReadInto(0, body));
+  return AppendSegment({body.data(), body.size()}, segment->piece_count(),
+                       segment->text_bytes());
+}
+
+absl::Status Writer::WriteCommit() {
+  meter_.Expect(0);
+  RETURN_IF_ERROR(store_.Flush());
+  RETURN_IF_ERROR(
+      ledger_.Settle(content_bytes_, options_.resources.threads, commit_));
+  RETURN_IF_ERROR(
+      changes_.Write(options_.layout.catalog_page_members, appender_, commit_));
+  // An old archive that contradicts itself must not be made unreadable.
+  commit_.offset = format::kMaxArchiveBytes;
+  if (!format::DecodeCommit(format::EncodeCommit(commit_), commit_.offset)
+           .ok()) {
+    return About(file_->name(),
+                 Damaged(commit_.previous_end, "its counts do not add up"));
+  }
+  RETURN_IF_ERROR(meter_.Close());
+  return appender_.Commit(commit_);
+}
+
+absl::StatusOr<format::Commit> Writer::Commit() {
+  RETURN_IF_ERROR(status());
+  if (changed()) {
+    RETURN_IF_ERROR(appender_.Fail(WriteCommit()));
+  } else {
+    RETURN_IF_ERROR(appender_.Fail(meter_.Close()));
+    commit_ = base_->commit();
+  }
+  appender_
+      .Fail(absl::FailedPreconditionError(file_->name() +
+                                          ": the change is already committed"))
+      .IgnoreError();
+  return commit_;
+}
+
+}  // namespace tally

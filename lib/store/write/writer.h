@@ -1,0 +1,145 @@
+// One change to an archive, new or old.
+
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "format/commit.h"
+#include "format/member.h"
+#include "format/status.h"
+#include "lib/index/segment/layout.h"
+#include "lib/store/read/archive.h"
+#include "lib/store/write/appender.h"
+#include "lib/store/write/changes.h"
+#include "lib/store/write/cutter.h"
+#include "lib/store/write/ledger.h"
+#include "lib/store/write/meter.h"
+#include "lib/store/write/piece_store.h"
+#include "lib/support/base/content.h"
+#include "lib/support/base/parallel.h"
+#include "lib/support/io/file.h"
+
+namespace tally {
+
+struct WriteOptions {
+  format::Operation operation = format::Operation::kPack;
+  // Parity, in millionths of the data. If unset, the archive's own, or 1%.
+  std::optional<uint32_t> parity_ppm;
+  Layout layout;
+  Resources resources;
+  // Also share pieces with the segments that this change has already written,
+  // by reading them back. For inputs whose duplicates cannot be found ahead.
+  bool read_back = false;
+  Reporter mended;
+  // Hears once of each path that is added, replaced or removed.
+  PathVisitor changed;
+};
+
+// Nothing takes effect until Commit. A writer that is dropped before then cuts
+// an old archive back to its length. One whose write failed, or that was
+// cancelled, takes no more work. For use from one thread; it builds segments on
+// others.
+class Writer {
+ public:
+  // `file` is empty.
+  static absl::StatusOr<std::unique_ptr<Writer>> Create(
+      std::shared_ptr<File> file, WriteOptions options);
+  // `file` is an archive, whose lock the caller holds.
+  static absl::StatusOr<std::unique_ptr<Writer>> Update(
+      std::shared_ptr<File> file, WriteOptions options);
+
+  // The state before this change. Null for a new archive.
+  const Archive* base() const { return base_.get(); }
+  // Their layout is fitted to their memory.
+  const WriteOptions& options() const { return options_; }
+  // Not OK once a write has failed, which tells that from a content's failure.
+  const absl::Status& status() const { return appender_.status(); }
+  // Whether Commit would write anything.
+  bool changed() const { return base_ == nullptr || changes_.any(); }
+
+  // For a caller that knows how much content is to come, less its holes.
+  Meter& meter() { return meter_; }
+
+  // Starts new segments for the contents to come, about `bytes` in all, and
+  // sizes them evenly. Contents with different numbers of members belong in
+  // different batches: a segment of one weight answers from its counts alone.
+  absl::Status BeginBatch(uint64_t bytes);
+
+  // Builds and appends the contents so far, which frees their memory.
+  absl::Status Flush() { return appender_.Fail(store_.Flush()); }
+
+  // Adds or replaces regular files that all have `content`, and sets their
+  // size, encoding and extents from it. Pieces that the archive has are shared.
+  // If the content fails, returns its failure and adds none of them.
+  absl::Status Put(std::vector<Member> members, Content& content);
+
+  // Adds or replaces a member with no content, or whose extents are in place.
+  // InvalidArgument, with nothing changed, if it breaks a limit of the format.
+  absl::Status Put(Member member);
+
+  // Gives a member other extents that hold the same bytes. The commit does not
+  // count that as a change.
+  absl::Status Move(Member member);
+
+  // The member as this change leaves it so far.
+  absl::StatusOr<std::optional<Member>> Find(std::string_view path) const {
+    return changes_.Find(path);
+  }
+  // Visits the members that this change has put so far, in no order.
+  void ForEachPut(const std::function<void(const Member&)>& visit) const {
+    changes_.ForEachPut(visit);
+  }
+  // NotFound if there is no such member.
+  absl::Status Remove(std::string_view path);
+
+  uint64_t NewLinkGroup() { return commit_.next_link_group++; }
+
+  // Appends a segment that the caller encoded, or one of another archive. It is
+  // live once a member refers to it.
+  absl::StatusOr<SegmentId> PutSegment(std::string_view body,
+                                       std::span<const Piece> pieces);
+  absl::StatusOr<SegmentId> CopySegment(const Archive& from, SegmentId id);
+
+  // For a caller that knows the new state's byte counts, last. Otherwise Commit
+  // reads what it needs of the pieces that gained or lost members by extents
+  // alone.
+  void SetByteCounts(const ByteCounts& counts) { ledger_.SetCounts(counts); }
+
+  // Writes the catalog and the commit, durably. Writes nothing if an old
+  // archive is unchanged. The writer takes no work afterwards.
+  absl::StatusOr<format::Commit> Commit();
+
+ private:
+  struct Stored;
+
+  Writer(std::shared_ptr<File> file, std::unique_ptr<Archive> base,
+         WriteOptions options);
+
+  absl::Status StoreCut(const Cut& cut, std::span<const Member> members,
+                        Stored& content);
+  absl::Status Record(Member entry, Ledger::Counts counts, Changes::Kind kind);
+  absl::StatusOr<SegmentId> AppendSegment(std::string_view body,
+                                          uint32_t pieces, uint32_t text_bytes);
+  absl::Status WriteCommit();
+
+  const std::shared_ptr<File> file_;
+  const std::unique_ptr<Archive> base_;
+  const WriteOptions options_;
+  format::Commit commit_;
+  Appender appender_;
+  Ledger ledger_;
+  Changes changes_;
+  Cutter cutter_;
+  Meter meter_;
+  PieceStore store_;
+  uint64_t content_bytes_;
+  Buffer<char> copy_buffer_;
+};
+
+}  // namespace tally

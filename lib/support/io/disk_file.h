@@ -1,0 +1,47 @@
+// Archives in the filesystem.
+
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "lib/support/base/content.h"
+#include "lib/support/io/file.h"
+
+namespace tally {
+
+// Takes no lock. "-" is standard input; a pipe is first copied to a temporary
+// file that has no name.
+absl::StatusOr<std::shared_ptr<Source>> OpenForReading(const std::string& path);
+
+// Holds the writers' lock for as long as the file is open. If another process
+// has it, tells `waiting` which, and waits. NotFound if there is no such file.
+absl::StatusOr<std::shared_ptr<File>> OpenForUpdate(const std::string& path,
+                                                    const Reporter& waiting);
+
+// An empty file in $TMPDIR that goes when it is closed. Failures call it
+// `name`.
+absl::StatusOr<std::shared_ptr<File>> CreateScratchFile(std::string name);
+
+// A file that appears under its name whole or not at all. Until it is published
+// it has no name, so that no crash or signal leaves anything behind.
+class NewFile : public File {
+ public:
+  enum class IfExists {
+    kFail,     // With AlreadyExists, both at creation and at Publish.
+    kReplace,  // Atomically, under the old file's lock, with its owner, mode
+               // and ACL.
+  };
+
+  // "-" is standard output.
+  static absl::StatusOr<std::shared_ptr<NewFile>> Create(
+      const std::string& path, IfExists if_exists, const Reporter& waiting);
+
+  // For kReplace: the file to be replaced, already locked. Null if none.
+  virtual std::shared_ptr<File> replaced() const = 0;
+
+  // Syncs the file, names it, and syncs its directory.
+  virtual absl::Status Publish() = 0;
+};
+
+}  // namespace tally

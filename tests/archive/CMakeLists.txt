@@ -1,8 +1,0 @@
-tally_test(archive_test
-  SOURCES
-    archive_test.cc
-    crash_test.cc
-    damage_test.cc
-    disk_file_test.cc
-    forgery_test.cc
-  DEPS tally_recover tally_search tally_test_recipe)

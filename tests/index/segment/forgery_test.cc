@@ -1,0 +1,151 @@
+// Segments that are wrong although every checksum is right.
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+
+#include "format/limits.h"
+#include "format/record.h"
+#include "format/segment_head.h"
+#include "lib/index/segment/encode.h"
+#include "lib/support/io/memory_records.h"
+#include "tests/common/naive_rows.h"
+#include "tests/common/status.h"
+#include "tests/index/segment/segments.h"
+
+namespace tally::test {
+namespace {
+
+absl::StatusOr<std::unique_ptr<Segment>> OpenPayloads(const Strings& payloads) {
+  std::string body;
+  for (const std::string& payload : payloads)
+    format::AppendRecord(payload, body);
+  return Segment::Open(MemoryRecords(std::move(body)));
+}
+
+template <typename T>
+void ExpectOkOrDamaged(const T& result) {
+  const absl::Status& status = StatusOf(result);
+  EXPECT_TRUE(status.ok() || absl::IsDataLoss(status)) << status;
+}
+
+void ExerciseForgedTrie(const Segment& segment, std::string_view pattern) {
+  const Trie& trie = *segment.trie();
+  const absl::StatusOr<Node> found = trie.Descend(trie.Root(), pattern);
+  ExpectOkOrDamaged(found);
+  ExpectOkOrDamaged(segment.DecodeRows());
+  const Node node = found.value_or(trie.Root());
+  std::vector<Edge> edges;
+  ExpectOkOrDamaged(trie.Children(node, edges));
+  for (const DecodeStrategy way : kAllStrategies) {
+    ExpectOkOrDamaged(segment.Locate({&node, 1}, {way}));
+    ExpectOkOrDamaged(segment.Excerpts({&node, 1}, {1, 0}, {way}));
+  }
+}
+
+// Whole pieces come back right or not at all, and what verifies answers truly.
+void ExerciseForgery(const Segment& segment, const Strings& pieces,
+                     const std::string& pattern) {
+  for (const DecodeStrategy way : kAllStrategies) {
+    const absl::StatusOr<Texts> texts = segment.ReadAll({way});
+    ExpectOkOrDamaged(texts);
+    EXPECT_TRUE(!texts.ok() || std::ranges::equal(texts->views, pieces));
+  }
+  const absl::Status verified = segment.Verify().status();
+  ExpectOkOrDamaged(verified);
+  const Trie* const trie = segment.trie();
+  if (trie == nullptr) return;
+  ExerciseForgedTrie(segment, pattern);
+  if (!verified.ok()) return;
+  ASSERT_OK_AND_ASSIGN(const Node node, trie->Descend(trie->Root(), pattern));
+  ASSERT_OK_AND_ASSIGN(
+      const auto excerpts,
+      segment.Excerpts({&node, 1}, {}, {DecodeStrategy::kCoded}));
+  EXPECT_EQ(excerpts, ScanForExcerpts(pieces, ScanFor(pieces, {pattern}), {}));
+}
+
+TEST(SegmentForgery, MutatedRecordsAreHarmless) {
+  for (int seed = 0; seed < SegmentRounds(100) && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    std::mt19937 random(seed);
+    const Strings pieces = RandomPieces(random, 40);
+    const Layout layout = RandomLayout(random);
+    const Strings good = PayloadsOf(seed % 8 == 0 ? StoredBody(pieces, layout)
+                                                  : TrieBody(pieces, layout));
+    for (int round = 0; round < 40; ++round) {
+      Strings bad = good;
+      // The first few records are the tables.
+      std::string& payload =
+          bad[random() % (round % 2 == 0 ? bad.size() : 6) % bad.size()];
+      if (payload.empty()) continue;
+      char& byte = payload[random() % payload.size()];
+      byte ^= static_cast<char>(round % 3 == 0 ? random() : 1 << random() % 8);
+      const auto segment = OpenPayloads(bad);
+      if (segment.ok()) {
+        ExerciseForgery(**segment, pieces, RandomPattern(random, pieces));
+      } else if (!absl::IsUnimplemented(segment.status())) {
+        ExpectOkOrDamaged(segment);
+      }
+    }
+  }
+}
+
+// Exchanging two rows' bytes keeps every count, and splits or joins cycles.
+TEST(SegmentForgery, WrongCyclesAndSamplesAreHarmless) {
+  for (int seed = 0; seed < SegmentRounds(400) && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    std::mt19937 random(seed);
+    const Strings pieces = RandomPieces(random, 60);
+    const Layout layout = RandomLayout(random);
+    Rows rows = SortPieces(pieces, layout.stride_shift);
+    const auto exchange = [&](auto& values) {
+      const size_t first = random() % values.size();
+      std::swap(values[first], values[random() % values.size()]);
+    };
+    if (seed % 4 < 2) exchange(rows.bytes);
+    if (seed % 4 == 2) exchange(rows.samples.rows);
+    if (seed % 4 == 3) exchange(rows.samples.newlines);
+    for (const uint32_t row : rows.EndRows()) rows.bytes[row] = 0;
+    ExerciseForgery(
+        *OpenBody(EncodeRows(std::move(rows), PiecesOf(pieces), "", layout)),
+        pieces, RandomPattern(random, pieces));
+  }
+}
+
+TEST(SegmentForgery, AFewBytesCannotClaimALargeText) {
+  for (const std::string& body :
+       {TrieBody({"banana"}, {}), StoredBody({"banana"}, {})}) {
+    Strings payloads = PayloadsOf(body);
+    ASSERT_OK_AND_ASSIGN(format::SegmentHead head,
+                         format::DecodeSegmentHead(payloads[0], body.size()));
+    head.byte_counts['a'] = format::kMaxSegmentBytes / 2;
+    payloads[0] = format::EncodeSegmentHead(head);
+    EXPECT_TRUE(absl::IsDataLoss(OpenPayloads(payloads).status()));
+  }
+}
+
+TEST(SegmentForgery, AnUnknownCodecIsNewerNotDamaged) {
+  Strings payloads = PayloadsOf(TrieBody({"banana"}, {}));
+  payloads[0][0] = 2;
+  const absl::Status status = OpenPayloads(payloads).status();
+  EXPECT_TRUE(absl::IsUnimplemented(status));
+  EXPECT_NE(MessageOf(status).find("newer"), std::string_view::npos) << status;
+}
+
+TEST(SegmentForgery, VerifyNoticesAnyFlippedByte) {
+  const Strings pieces = {"banana\nbandana\n", "cabana"};
+  for (const std::string& good :
+       {TrieBody(pieces, Layout::Tiny()), StoredBody(pieces, Layout::Tiny())}) {
+    for (size_t offset = 0; offset < good.size(); ++offset) {
+      std::string bad = good;
+      bad[offset] ^= 1;
+      const auto segment = Segment::Open(MemoryRecords(bad));
+      EXPECT_TRUE(absl::IsDataLoss(segment.ok() ? (*segment)->Verify().status()
+                                                : segment.status()))
+          << offset;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace tally::test

@@ -1,0 +1,49 @@
+#include "lib/index/sort/phrases.h"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <random>
+#include <vector>
+
+#include "lib/index/sort/entry.h"
+#include "lib/index/sort/seeds.h"
+
+namespace tally::sorting {
+namespace {
+
+// Gives each seed the number of distinct phrases that sort before its own.
+std::vector<uint32_t> PhraseRanks(const std::vector<uint32_t>& names,
+                                  uint32_t scale) {
+  NameBuffer buffer(names.size());
+  NameText text{buffer.data(), buffer.size()};
+  for (size_t i = 0; i < names.size(); ++i) {
+    text.names[i] = names[i] * scale;
+    text.alphabet = std::max(text.alphabet, text.names[i] + 1);
+  }
+  text.Close();
+  const Bitmap seeds = FindSeeds(text);
+  std::vector<uint32_t> order(seeds.Count());
+  GroupSorter sorter(100);
+  SortPhrases(text, seeds, sorter, order);
+  std::vector<uint32_t> ranks(names.size());
+  uint32_t rank = 0;
+  for (const uint32_t entry : order) {
+    ranks[ValueOf(entry)] = rank;
+    rank += !(entry & kTied);
+  }
+  return ranks;
+}
+
+// Only texts of many megabytes reach such alphabets through SortRows.
+TEST(SortPhrases, WideNamesSortAsNarrowOnesDo) {
+  std::mt19937 random(1);
+  std::vector<uint32_t> names = {0};
+  while (names.size() < 20'000) names.push_back(1 + random() % 4);
+  const std::vector<uint32_t> expected = PhraseRanks(names, 1);
+  EXPECT_EQ(PhraseRanks(names, (1 << 19) - 1), expected);
+  EXPECT_EQ(PhraseRanks(names, 1 << 19), expected);
+}
+
+}  // namespace
+}  // namespace tally::sorting

@@ -1,4 +1,0 @@
-tally_test(lines_test
-  SOURCES
-    searcher_test.cc
-  DEPS tally_lines tally_test_patterns)

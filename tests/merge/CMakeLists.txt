@@ -1,9 +1,0 @@
-tally_test(merge_test
-  SOURCES
-    archives.cc
-    fold_test.cc
-    fuse_test.cc
-    likeness_test.cc
-    merge_test.cc
-    model_test.cc
-  DEPS tally_merge tally_query tally_recover tally_test_recipe tally_test_rows)

@@ -1,3 +1,0 @@
-tally_test(query_test
-  SOURCES cases.cc classify_test.cc continuations_test.cc count_test.cc
-  DEPS tally_query tally_test_recipe)

@@ -1,3 +1,0 @@
-tally_test(search_test
-  SOURCES property_test.cc search_test.cc searching.cc
-  DEPS tally_search tally_test_recipe)

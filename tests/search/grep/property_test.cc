@@ -1,0 +1,136 @@
+// The index only chooses where to look: whatever the route, a search prints
+// what it would if it were fed every member whole.
+
+#include <gtest/gtest.h>
+
+#include <array>
+#include <cstdlib>
+
+#include "tests/search/grep/searching.h"
+
+namespace tally::test {
+namespace {
+
+constexpr std::array<std::optional<Route>, 5> kRoutes = {
+    std::nullopt, Route::kCoded, Route::kExpanded, Route::kDecoded,
+    Route::kScan};
+
+int Rounds(int usual) {
+  const char* factor = std::getenv("TALLY_ROUNDS");
+  return usual * (factor != nullptr ? std::atoi(factor) : 1);
+}
+
+// Mostly of strings that are rare but present, so that the index narrows.
+std::string SomePattern(std::mt19937& random, const Files& files) {
+  const auto word = [&] {
+    std::string text;
+    if (!files.empty()) {
+      text = std::next(files.begin(), random() % files.size())->second;
+    }
+    const size_t offset = random() % (text.size() + 1);
+    text = text.substr(offset, 1 + random() % 9);
+    return text.substr(0, text.find_first_of("\n\r\xFE\xFF"));
+  };
+  const std::string first = word();
+  const std::string second = word();
+  const std::array<std::string, 9> patterns = {
+      first,       first + "|" + second,    first + ".*" + second,
+      "^" + first, first + "[ab]" + second, first + "$",
+      "c" + first, "c.*" + first,           "c+"};
+  return patterns[random() % patterns.size()];
+}
+
+SearchOptions SomeOptions(std::mt19937& random) {
+  const auto sometimes = [&](uint32_t odds) { return random() % odds == 0; };
+  SearchOptions options{.sort_by_path = true};
+  LineOptions& lines = options.lines;
+  if (sometimes(3)) lines.report = static_cast<Report>(random() % 5);
+  if (sometimes(2)) lines.binary_files = BinaryFiles::kText;
+  if (sometimes(12)) lines.binary_files = BinaryFiles::kWithoutMatch;
+  if (sometimes(6)) lines.max_count = random() % 4;
+  if (sometimes(2)) {
+    lines.before = random() % (sometimes(4) ? 40 : 3);
+    lines.after = random() % (sometimes(4) ? 40 : 3);
+    lines.group_separator = "--";
+  }
+  lines.invert = sometimes(10);
+  lines.line_numbers = lines.byte_offsets = true;
+  lines.only_matching = sometimes(8);
+  if (sometimes(8)) options.filter.Include("[a-c]");
+  if (sometimes(8)) options.filter.ExcludeDirectory("d");
+  options.resources.threads = sometimes(4) ? 3 : 1;
+  return options;
+}
+
+Recipe SomeRecipe(std::mt19937& random, int seed) {
+  constexpr std::array<std::string_view, 4> kAlphabets = {
+      "aaabbb\n", "aaaaaaaaaaaabbbbbbbbbbbbcA\n", "ab",
+      std::string_view("aaaabbbbc\n\0", 11)};
+  const std::string_view alphabet = kAlphabets[seed % kAlphabets.size()];
+  WriteOptions options = TinyOptions();
+  if (seed % 3 == 0) options.layout.segment_bytes = 16;
+  Recipe recipe = RandomRecipe(random, alphabet, options);
+  if (seed % 5 == 0) {
+    std::string utf16 = "\xFF\xFE";
+    for (const char byte : RandomText(random, alphabet, 150))
+      utf16 += {byte, 0};
+    recipe.File("b16", utf16);
+  }
+  if (seed % 5 == 1) {
+    std::string sparse;
+    for (int i = 0; i < 6; ++i) {
+      sparse += RandomText(random, alphabet, 30);
+      sparse.append(random() % 9, '\0');
+    }
+    recipe.Sparse("sparse", sparse, 2);
+  }
+  return recipe;
+}
+
+TEST(SearchProperty, EveryRoutePrintsWhatAScanDoes) {
+  for (int seed = 0; seed < Rounds(60); ++seed) {
+    std::mt19937 random(seed);
+    Recipe recipe = SomeRecipe(random, seed);
+    const auto archive = recipe.Open();
+    for (int round = 0; round < 10; ++round) {
+      const std::string pattern = SomePattern(random, recipe.files());
+      const Matcher matcher = MatcherFor(pattern, random() % 8 == 0);
+      SearchOptions options = SomeOptions(random);
+      const Searched expected =
+          SearchFiles(recipe.files(), *archive, matcher, options);
+      for (const std::optional<Route> route : kRoutes) {
+        options.route = route;
+        const Searched found = SearchArchive(*archive, matcher, options);
+        SCOPED_TRACE(testing::Message()
+                     << "seed " << seed << " round " << round << " pattern "
+                     << testing::PrintToString(pattern));
+        ASSERT_EQ(found.problems, expected.problems);
+        ASSERT_EQ(found.out, expected.out) << found.explanation;
+        ASSERT_EQ(found.members_found > 0, expected.members_found > 0);
+      }
+    }
+  }
+}
+
+TEST(SearchProperty, OrderDependsOnTheArchiveAlone) {
+  for (int seed = 0; seed < Rounds(30); ++seed) {
+    std::mt19937 random(seed);
+    Recipe recipe = SomeRecipe(random, seed);
+    const auto archive = recipe.Open();
+    const Matcher matcher = MatcherFor(SomePattern(random, recipe.files()));
+    SearchOptions options = SomeOptions(random);
+    options.sort_by_path = false;
+    options.resources = {};
+    const std::string expected = SearchArchive(*archive, matcher, options).out;
+    for (const std::optional<Route> route : kRoutes) {
+      options.route = route;
+      // With so little memory, tasks must wait for their turn to print.
+      options.resources = {.threads = 4, .memory = 8000};
+      ASSERT_EQ(SearchArchive(*archive, matcher, options).out, expected)
+          << "seed " << seed;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace tally::test

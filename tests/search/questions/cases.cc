@@ -1,0 +1,44 @@
+#include "tests/search/questions/cases.h"
+
+#include <array>
+#include <cstdlib>
+
+namespace tally::test {
+
+std::string QueryCase::SomeString(size_t longest) const {
+  if (files.empty() || random() % 4 == 0) {
+    return RandomText(random, alphabet, longest);
+  }
+  const std::string& text =
+      std::next(files.begin(), random() % files.size())->second;
+  const size_t offset = random() % (text.size() + 1);
+  return text.substr(offset, 1 + random() % longest);
+}
+
+void ForRandomArchives(int rounds,
+                       const std::function<void(const QueryCase&)>& check) {
+  constexpr std::array<std::string_view, 5> kAlphabets = {
+      "ab", "ab\n", {"a\0", 2}, {"ab\t\n\0", 5}, "aaaaaaab#@ \xff"};
+  if (const char* factor = std::getenv("TALLY_ROUNDS")) {
+    rounds *= std::atoi(factor);
+  }
+  for (int seed = 0; seed < rounds && !testing::Test::HasFailure(); ++seed) {
+    SCOPED_TRACE(testing::Message() << "seed " << seed);
+    std::mt19937 random(seed);
+    const std::string_view alphabet = kAlphabets[seed % kAlphabets.size()];
+    WriteOptions options = TinyOptions();
+    // Pieces of a few bytes, so that one string crosses several cuts; or large
+    // ones, in which locating is cheaper than reading.
+    if (seed % 7 == 1) options.layout.segment_bytes = 12;
+    if (seed % 7 == 2) options.layout.segment_bytes = 5000;
+    Recipe recipe = RandomRecipe(random, alphabet, options);
+    const auto archive = recipe.Open();
+    check({random,
+           alphabet,
+           recipe.files(),
+           archive.get(),
+           {.threads = 1 + seed % 2}});
+  }
+}
+
+}  // namespace tally::test

@@ -1,0 +1,164 @@
+#include "lib/search/questions/count.h"
+
+#include <gtest/gtest.h>
+
+#include "lib/search/questions/string_counter.h"
+#include "tests/common/status.h"
+#include "tests/search/questions/cases.h"
+
+namespace tally::test {
+namespace {
+
+// A ? in `pattern` stands for any byte.
+uint64_t CountByScanning(std::string_view text, std::string_view pattern) {
+  uint64_t count = 0;
+  for (size_t at = 0; at + pattern.size() <= text.size(); ++at) {
+    size_t i = 0;
+    while (i < pattern.size() &&
+           (pattern[i] == '?' || pattern[i] == text[at + i])) {
+      ++i;
+    }
+    count += i == pattern.size() && i > 0 ? 1 : 0;
+  }
+  return count;
+}
+
+uint64_t CountByScanning(const Files& files, std::string_view pattern) {
+  uint64_t count = 0;
+  for (const auto& [path, text] : files)
+    count += CountByScanning(text, pattern);
+  return count;
+}
+
+Mask MaskOf(const std::string& pattern) {
+  std::vector<bool> wild;
+  for (const char byte : pattern) wild.push_back(byte == '?');
+  return {pattern, wild};
+}
+
+std::string SomeMask(const QueryCase& c) {
+  std::string pattern = c.SomeString(9);
+  if (pattern.empty()) return "?";
+  const uint32_t odds = 1 + c.random() % 6;
+  for (char& byte : pattern) {
+    if (c.random() % odds == 0) byte = '?';
+  }
+  return pattern;
+}
+
+uint64_t CountOne(const Archive* archive, std::string_view string) {
+  return CountStrings({&archive, 1}, {&string, 1}, {}).value()[0];
+}
+
+TEST(Count, OneStringEqualsAScan) {
+  ForRandomArchives(70, [](const QueryCase& c) {
+    for (int i = 0; i < 8; ++i) {
+      const std::string string = c.SomeString(i < 6 ? 5 : 40);
+      ASSERT_EQ(CountOne(c.archive, string), CountByScanning(c.files, string))
+          << testing::PrintToString(string);
+    }
+  });
+}
+
+TEST(Count, ManyStringsEqualAScan) {
+  ForRandomArchives(35, [](const QueryCase& c) {
+    std::vector<std::string> owned(c.random() % 100);
+    std::vector<uint64_t> expected;
+    for (std::string& string : owned) {
+      string = c.SomeString(12);
+      expected.push_back(CountByScanning(c.files, string));
+    }
+    const std::vector<std::string_view> strings(owned.begin(), owned.end());
+    ASSERT_OK_AND_ASSIGN(const std::vector<uint64_t> counts,
+                         CountStrings(c.archives(), strings, c.resources));
+    ASSERT_EQ(counts, expected);
+  });
+}
+
+TEST(Count, MasksEqualAScan) {
+  ForRandomArchives(70, [](const QueryCase& c) {
+    for (int i = 0; i < 4; ++i) {
+      const std::string first = SomeMask(c);
+      const std::string second = SomeMask(c);
+      const std::vector<Mask> masks = {MaskOf(first), MaskOf(second)};
+      ASSERT_OK_AND_ASSIGN(const std::vector<uint64_t> counts,
+                           CountMasks(c.archives(), masks, c.resources));
+      ASSERT_EQ(counts, (std::vector{CountByScanning(c.files, first),
+                                     CountByScanning(c.files, second)}))
+          << testing::PrintToString(first) << testing::PrintToString(second);
+    }
+  });
+}
+
+TEST(Count, ByMemberEqualsAScan) {
+  ForRandomArchives(70, [](const QueryCase& c) {
+    for (int i = 0; i < 4; ++i) {
+      const std::string pattern = SomeMask(c);
+      std::vector<MemberCount> expected;
+      for (const auto& [path, text] : c.files) {
+        const uint64_t count = CountByScanning(text, pattern);
+        if (count > 0) expected.push_back({path, count});
+      }
+      ASSERT_OK_AND_ASSIGN(
+          const std::vector<MemberCount> counts,
+          CountByMember(*c.archive, MaskOf(pattern), c.resources));
+      ASSERT_TRUE(counts == expected) << testing::PrintToString(pattern);
+    }
+  });
+}
+
+TEST(Count, WeighsEachContentByItsLiveMembers) {
+  Recipe recipe;
+  recipe.File("a", "banana").File("b", "banana").File("c", "ananas").Commit();
+  EXPECT_EQ(CountOne(recipe.Open().get(), "ana"), 6);
+  EXPECT_EQ(CountOne(recipe.Remove("c").Open().get(), "ana"), 4);
+  EXPECT_EQ(CountOne(recipe.File("a", "fig").Open().get(), "ana"), 2);
+}
+
+TEST(Count, LocatesARareStringInAMixedSegment) {
+  std::mt19937 random(1);
+  WriteOptions options = TinyOptions();
+  options.layout = {.stride_shift = 4};
+  Recipe recipe(options);
+  for (const char* path : {"a", "b", "c"}) {
+    recipe.File(path, "needle" + RandomText(random, "abc\n", 90000) + "needle");
+  }
+  recipe.Commit().Remove("a").File("d", recipe.files().at("b"));
+  EXPECT_EQ(CountOne(recipe.Open().get(), "needle"), 6);
+}
+
+TEST(Count, AddsUpArchives) {
+  const auto first = Recipe().File("a", "abab").Open();
+  const auto second = Recipe().File("a", "ab").Open();
+  const std::vector<const Archive*> both = {first.get(), second.get()};
+  const std::vector<std::string_view> strings = {"ab", "ba", "", "ab"};
+  EXPECT_EQ(CountStrings(both, strings, {}).value(),
+            (std::vector<uint64_t>{3, 1, 0, 3}));
+}
+
+TEST(Count, IsRightOrFailsWhateverByteIsDamaged) {
+  Recipe recipe;
+  recipe.File("a", "banana\n").File("b", "banana\n").File("c", "an ant\n");
+  const std::string good = recipe.Sparse("d", {"an\0\0an", 6}).Bytes();
+  const std::string_view string = "an";
+  for (size_t offset = 0; offset < good.size(); ++offset) {
+    std::string bad = good;
+    bad[offset] ^= 4;
+    const auto archive = OpenBytes(bad);
+    if (!archive.ok()) continue;
+    const Archive* opened = archive->get();
+    const auto counts = CountStrings({&opened, 1}, {&string, 1}, {});
+    ASSERT_TRUE(!counts.ok() || counts->front() == 8) << "flip at " << offset;
+  }
+}
+
+TEST(StringCounter, CountsStringsThatEndEachOther) {
+  const std::vector<std::string_view> strings = {"a", "aa", "aba", "b", "ba"};
+  const std::vector<WeightedText> texts = {{"aabaababa", 2},
+                                           {"aba", static_cast<Weight>(-1)}};
+  EXPECT_EQ(StringCounter(strings).Count(texts),
+            (std::vector<uint64_t>{10, 4, 5, 5, 5}));
+}
+
+}  // namespace
+}  // namespace tally::test

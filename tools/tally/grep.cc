@@ -87,7 +87,7 @@ class Grep final : public Command {
       return absl::OkStatus();
     }
     if (request_.explain) {
-      request_.search.explain = [path](std::string_view line) {
+      request_.search.explain = [path](size_t, std::string_view line) {
         Say(path + ": " + std::string(line));
       };
     }

@@ -16,9 +16,10 @@ Surroundings SurroundingsFor(const LineOptions& lines) {
 
 }  // namespace
 
-SearchJob::SearchJob(const Archive& archive, const Matcher& matcher,
-                     const SearchOptions& options)
+SearchJob::SearchJob(const Archive& archive, size_t index,
+                     const Matcher& matcher, const SearchOptions& options)
     : archive_(archive),
+      index_(index),
       matcher_(matcher),
       options_(options),
       surroundings_(SurroundingsFor(options.lines)),
@@ -59,7 +60,8 @@ Subject SearchJob::SubjectOf(const Member& member) const {
           .archive = options_.name_archive ? std::string_view(archive_.name())
                                            : std::string_view(),
           .binary = member.binary,
-          .encoding = member.encoding};
+          .encoding = member.encoding,
+          .archive_index = index_};
 }
 
 bool SearchJob::SettledBy(std::string_view lines) const {

@@ -21,7 +21,7 @@ namespace tally {
 class SearchJob {
  public:
   // Reads the list of irregular members.
-  SearchJob(const Archive& archive, const Matcher& matcher,
+  SearchJob(const Archive& archive, size_t index, const Matcher& matcher,
             const SearchOptions& options);
 
   const Archive& archive() const { return archive_; }
@@ -63,6 +63,7 @@ class SearchJob {
   std::vector<Member> ListIrregular();
 
   const Archive& archive_;
+  const size_t index_;
   const Matcher& matcher_;
   const SearchOptions& options_;
   const Surroundings surroundings_;

@@ -35,8 +35,9 @@ struct SearchOptions {
   // Hears of damage, and of each member that could not be searched. If empty,
   // the first such problem fails the search, though only at its end.
   Reporter problem;
-  // If set, hears the plan and what it read, a line at a time, at the end.
-  std::function<void(std::string_view)> explain;
+  // If set, hears each archive's plan and what it read, a line at a time, after
+  // its output. `archive` is its index in the list.
+  std::function<void(size_t archive, std::string_view line)> explain;
   // If set, is called like the sink whenever more output may be slow to come.
   std::function<absl::Status()> pause;
 };

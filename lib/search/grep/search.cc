@@ -256,29 +256,60 @@ class SearchPass {
   std::map<SegmentId, std::vector<uint32_t>> met_;
 };
 
-}  // namespace
-
-absl::StatusOr<SearchTotals> Search(const Archive& archive,
-                                    const Matcher& matcher,
-                                    const SearchOptions& options,
-                                    ResultSink& sink) {
+absl::StatusOr<SearchTotals> SearchArchive(const Archive& archive, size_t index,
+                                           const Matcher& matcher,
+                                           const SearchOptions& options,
+                                           ResultSink& sink) {
   const uint64_t bytes = archive.commit().content_bytes();
   options.resources.progress.Expect(bytes);
-  SearchJob job(archive, matcher, options);
+  SearchJob job(archive, index, matcher, options);
   ASSIGN_OR_RETURN(const SearchPlan plan, SearchPlan::Make(job));
   if (options.lines.report == Report::kNothing) {
     if (const std::optional<SearchPlan> sample = plan.Sample()) {
       RETURN_IF_ERROR(SearchPass(job, *sample, sink).Run(0));
       if (options.explain && job.answered()) {
-        options.explain("a sample of the candidates held a match");
+        options.explain(index, "a sample of the candidates held a match");
       }
     }
   }
   RETURN_IF_ERROR(job.answered() ? options.resources.progress.Advance(bytes)
                                  : SearchPass(job, plan, sink).Run(bytes));
-  if (options.explain) plan.Explain(options.explain);
+  if (options.explain) plan.Explain(std::bind_front(options.explain, index));
   RETURN_IF_ERROR(job.untold());
   return job.totals();
+}
+
+}  // namespace
+
+absl::StatusOr<SearchTotals> Search(const ArchiveList& archives,
+                                    const Matcher& matcher,
+                                    const SearchOptions& options,
+                                    ResultSink& sink) {
+  SearchTotals totals;
+  absl::Status untold;
+  for (size_t i = 0; i < archives.size; ++i) {
+    const auto archive = archives.open(i);
+    if (!archive.ok()) {
+      options.problem ? options.problem(archive.status())
+                      : untold.Update(archive.status());
+      continue;
+    }
+    ASSIGN_OR_RETURN(const SearchTotals found,
+                     SearchArchive(**archive, i, matcher, options, sink));
+    totals += found;
+    if (options.pause) RETURN_IF_ERROR(options.pause());
+    if (options.lines.report == Report::kNothing && found.members_found > 0)
+      break;
+  }
+  RETURN_IF_ERROR(untold);
+  return totals;
+}
+
+absl::StatusOr<SearchTotals> Search(const Archive& archive,
+                                    const Matcher& matcher,
+                                    const SearchOptions& options,
+                                    ResultSink& sink) {
+  return SearchArchive(archive, 0, matcher, options, sink);
 }
 
 }  // namespace tally

@@ -24,6 +24,7 @@ struct Subject {
   std::string_view archive;  // If not empty, it is printed before the name.
   bool binary = false;       // As in Member.
   Encoding encoding = Encoding::kBytes;
+  size_t archive_index = 0;  // In the list of those searched.
 };
 
 // Selects lines and prints them. For each member, call Begin, then any of Feed,

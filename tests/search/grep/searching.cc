@@ -31,7 +31,7 @@ Searched SearchArchive(const Archive& archive, const Matcher& matcher,
   options.problem = [&](const absl::Status& problem) {
     searched.problems.emplace_back(MessageOf(problem));
   };
-  options.explain = [&](std::string_view line) {
+  options.explain = [&](size_t, std::string_view line) {
     searched.explanation.append(line).append("\n");
   };
   OutputSink sink = SinkInto(searched.out);

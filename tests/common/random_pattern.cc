@@ -3,8 +3,8 @@
 #include <string_view>
 #include <vector>
 
-#include "lib/search/pattern/chars.h"
 #include "lib/search/pattern/unicode.h"
+#include "lib/support/base/chars.h"
 
 namespace tally::test {
 namespace {

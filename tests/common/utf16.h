@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "lib/search/pattern/chars.h"
+#include "lib/support/base/chars.h"
 
 namespace tally::test {
 

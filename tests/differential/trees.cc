@@ -1,5 +1,5 @@
 #include "absl/strings/str_replace.h"
-#include "lib/search/pattern/chars.h"
+#include "lib/support/base/chars.h"
 #include "tests/common/utf16.h"
 #include "tests/differential/cases.h"
 

@@ -30,7 +30,7 @@ USES = {
     "lib/search/pattern": BASE,
     "lib/search/output": BASE | {"lib/search/pattern"},
     "lib/search/grep": READING | {"lib/search/pattern", "lib/search/output"},
-    "lib/search/questions": READING | {"lib/search/pattern", "lib/search/grep"},
+    "lib/search/questions": READING | {"lib/search/pattern"},
     "lib/files/tree": WRITING | {"lib/store/merge"},
     "lib/files/convert": WRITING | {"lib/files/tree"},
     "lib/files/mount": READING | {"lib/files/tree"},

@@ -5,7 +5,7 @@
 #include <queue>
 #include <utility>
 
-#include "lib/search/grep/costs.h"
+#include "lib/index/segment/least_costs.h"
 
 namespace tally {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "lib/search/grep/costs.h"
+#include "lib/store/read/segment_tasks.h"
 
 namespace tally {
 namespace {

@@ -9,11 +9,11 @@
 #include <string_view>
 
 #include "lib/search/grep/crossings.h"
-#include "lib/search/grep/members.h"
 #include "lib/search/grep/options.h"
 #include "lib/search/output/searcher.h"
 #include "lib/search/pattern/matcher.h"
 #include "lib/store/read/archive.h"
+#include "lib/store/read/member_index.h"
 
 namespace tally {
 

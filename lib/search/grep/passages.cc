@@ -4,7 +4,7 @@
 #include <tuple>
 #include <utility>
 
-#include "lib/search/grep/costs.h"
+#include "lib/index/segment/least_costs.h"
 
 namespace tally {
 namespace {

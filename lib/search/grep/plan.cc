@@ -6,7 +6,7 @@
 #include <set>
 
 #include "absl/strings/str_format.h"
-#include "lib/search/grep/costs.h"
+#include "lib/index/segment/least_costs.h"
 
 namespace tally {
 namespace {

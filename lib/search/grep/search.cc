@@ -6,11 +6,12 @@
 #include <map>
 #include <vector>
 
+#include "lib/index/segment/least_costs.h"
 #include "lib/search/grep/confirmer.h"
-#include "lib/search/grep/costs.h"
 #include "lib/search/grep/irregular.h"
 #include "lib/search/grep/passages.h"
 #include "lib/search/grep/plan.h"
+#include "lib/store/read/segment_tasks.h"
 
 namespace tally {
 namespace {

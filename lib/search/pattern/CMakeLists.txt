@@ -5,7 +5,6 @@ tally_library(tally_pattern
     bracket.cc
     chain.cc
     char_set.cc
-    chars.cc
     compile.cc
     engine.cc
     expr.cc

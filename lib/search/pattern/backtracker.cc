@@ -3,8 +3,8 @@
 #include <charconv>
 #include <utility>
 
-#include "lib/search/pattern/chars.h"
 #include "lib/search/pattern/spell.h"
+#include "lib/support/base/chars.h"
 
 namespace tally {
 namespace {

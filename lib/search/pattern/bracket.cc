@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "lib/search/pattern/chars.h"
 #include "lib/search/pattern/expr.h"
+#include "lib/support/base/chars.h"
 
 namespace tally {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "lib/search/pattern/chars.h"
+#include "lib/support/base/chars.h"
 
 namespace tally {
 namespace {

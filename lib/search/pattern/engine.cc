@@ -1,7 +1,7 @@
 #include "lib/search/pattern/engine.h"
 
 #include "absl/container/inlined_vector.h"
-#include "lib/search/pattern/chars.h"
+#include "lib/support/base/chars.h"
 
 namespace tally {
 

@@ -1,7 +1,7 @@
 #include "lib/search/pattern/line.h"
 
-#include "lib/search/pattern/chars.h"
 #include "lib/search/pattern/unicode.h"
+#include "lib/support/base/chars.h"
 
 namespace tally {
 

@@ -4,8 +4,8 @@
 #include <bit>
 #include <queue>
 
-#include "lib/search/pattern/chars.h"
 #include "lib/search/pattern/unicode.h"
+#include "lib/support/base/chars.h"
 
 namespace tally {
 namespace {

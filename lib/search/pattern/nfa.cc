@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "lib/search/pattern/chars.h"
+#include "lib/support/base/chars.h"
 
 namespace tally {
 

@@ -1,7 +1,7 @@
 #include "lib/search/pattern/pattern_file.h"
 
-#include "lib/search/pattern/chars.h"
 #include "lib/search/pattern/utf16.h"
+#include "lib/support/base/chars.h"
 
 namespace tally {
 

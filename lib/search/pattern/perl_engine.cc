@@ -5,9 +5,9 @@
 #include <utility>
 
 #include "lib/search/pattern/analysis.h"
-#include "lib/search/pattern/chars.h"
 #include "lib/search/pattern/outline_perl.h"
 #include "lib/search/pattern/pcre.h"
+#include "lib/support/base/chars.h"
 
 namespace tally {
 namespace {

@@ -7,10 +7,10 @@
 #include "absl/container/node_hash_map.h"
 #include "lib/search/pattern/analysis.h"
 #include "lib/search/pattern/backtracker.h"
-#include "lib/search/pattern/chars.h"
 #include "lib/search/pattern/keyed_patterns.h"
 #include "lib/search/pattern/nfa.h"
 #include "lib/search/pattern/spell.h"
+#include "lib/support/base/chars.h"
 
 namespace tally {
 namespace {

@@ -6,7 +6,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "lib/search/pattern/chars.h"
+#include "lib/support/base/chars.h"
 
 namespace tally {
 namespace {

@@ -7,7 +7,7 @@
 #include <iterator>
 
 #include "absl/strings/ascii.h"
-#include "lib/search/pattern/chars.h"
+#include "lib/support/base/chars.h"
 
 namespace tally {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "lib/search/pattern/chars.h"
+#include "lib/support/base/chars.h"
 
 namespace tally {
 namespace {

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <optional>
 
-#include "lib/search/grep/costs.h"
+#include "lib/index/segment/least_costs.h"
 #include "lib/search/questions/string_counter.h"
 
 namespace tally {

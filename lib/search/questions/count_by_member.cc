@@ -2,10 +2,11 @@
 #include <map>
 #include <mutex>
 
-#include "lib/search/grep/costs.h"
-#include "lib/search/grep/members.h"
+#include "lib/index/segment/least_costs.h"
 #include "lib/search/questions/count.h"
 #include "lib/search/questions/seams.h"
+#include "lib/store/read/member_index.h"
+#include "lib/store/read/segment_tasks.h"
 
 namespace tally {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <map>
 
-#include "lib/search/pattern/chars.h"
 #include "lib/search/pattern/utf16.h"
 #include "lib/store/read/contents.h"
+#include "lib/support/base/chars.h"
 
 namespace tally {
 namespace {

@@ -4,8 +4,9 @@
 #include <map>
 #include <string>
 
-#include "lib/search/grep/costs.h"
+#include "lib/index/segment/least_costs.h"
 #include "lib/search/questions/seams.h"
+#include "lib/store/read/segment_tasks.h"
 
 namespace tally {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "lib/search/grep/costs.h"
+#include "lib/store/read/segment_tasks.h"
 
 namespace tally {
 namespace {

@@ -5,8 +5,10 @@ tally_library(tally_read
     catalog_layer.cc
     contents.cc
     find_commit.cc
+    member_index.cc
     piece_batch.cc
     segment_cache.cc
+    segment_tasks.cc
     select.cc
     summary.cc
     traits.cc

@@ -1,6 +1,7 @@
 tally_library(tally_base
   SOURCES
     buffer.cc
+    chars.cc
     count_bytes.cc
     json.cc
     parallel.cc

@@ -8,12 +8,12 @@
 
 #include "absl/strings/str_join.h"
 #include "format/cpu.h"
-#include "lib/search/pattern/chars.h"
 #include "lib/search/pattern/literal_set.h"
 #include "lib/search/pattern/parse_posix.h"
 #include "lib/search/pattern/pcre.h"
 #include "lib/search/pattern/prefilter.h"
 #include "lib/search/pattern/unicode.h"
+#include "lib/support/base/chars.h"
 #include "tests/common/random_pattern.h"
 #include "tests/common/status.h"
 #include "tests/search/pattern/matching.h"

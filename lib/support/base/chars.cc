@@ -1,4 +1,4 @@
-#include "lib/search/pattern/chars.h"
+#include "lib/support/base/chars.h"
 
 #include "lib/support/base/utf8.h"
 

@@ -1,4 +1,4 @@
-#include "lib/search/grep/costs.h"
+#include "lib/store/read/segment_tasks.h"
 
 #include <algorithm>
 
@@ -9,24 +9,6 @@ namespace {
 constexpr uint64_t kDecodingBytesPerByte = 7;
 
 }  // namespace
-
-uint64_t RowCount(std::span<const Node> nodes) {
-  uint64_t rows = 0;
-  for (const Node node : nodes) rows += node.count();
-  return rows;
-}
-
-double LeastLocateCost(const Segment& segment, uint64_t hits) {
-  return segment.LocateCost(hits, segment.CheapestToLocate(hits));
-}
-
-double LeastReadCost(const Segment& segment, uint64_t bytes) {
-  return segment.ReadCost(bytes, segment.CheapestToRead(bytes));
-}
-
-double ScanCost(const Segment& segment) {
-  return LeastReadCost(segment, segment.text_bytes());
-}
 
 uint32_t LargestSegmentBytes(const Archive& archive) {
   uint32_t largest = 0;

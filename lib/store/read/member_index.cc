@@ -1,4 +1,4 @@
-#include "lib/search/grep/members.h"
+#include "lib/store/read/member_index.h"
 
 #include <algorithm>
 #include <utility>

@@ -10,6 +10,8 @@
 namespace tally {
 namespace {
 
+constexpr double kLiteralCostPerByte = 2;
+
 class LiteralEngine final : public Engine {
  public:
   LiteralEngine(const LiteralSet& set, bool has_empty,
@@ -96,7 +98,7 @@ Program CompileLiterals(std::vector<std::string> literals,
   return {[set, has_empty, options] {
             return std::make_unique<LiteralEngine>(*set, has_empty, options);
           },
-          RequirementOf(literals, options.ignore_case)};
+          RequirementOf(literals, options.ignore_case), kLiteralCostPerByte};
 }
 
 }  // namespace tally

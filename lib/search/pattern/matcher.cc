@@ -60,6 +60,11 @@ class Matcher::State {
     return Lease(*this).engine().FindMatches(LineOf(line), matches);
   }
 
+  double CostPerByte() const {
+    return prefilter_ ? prefilter_->CostPerByte(engine_cost()) : engine_cost();
+  }
+
+  double engine_cost() const { return program_.cost_per_byte; }
   const Requirement& requirement() const { return program_.requirement; }
   std::span<const std::string> warnings() const { return warnings_; }
 
@@ -137,6 +142,10 @@ absl::Status Matcher::FindMatches(std::string_view line,
 const Requirement& Matcher::requirement() const {
   return state_->requirement();
 }
+
+double Matcher::CostPerByte() const { return state_->CostPerByte(); }
+
+double Matcher::CostPerCandidateByte() const { return state_->engine_cost(); }
 
 std::span<const std::string> Matcher::warnings() const {
   return state_->warnings();

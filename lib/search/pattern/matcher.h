@@ -53,6 +53,13 @@ class Matcher {
   // What every matching line holds.
   const Requirement& requirement() const;
 
+  // Estimates, in nanoseconds of one core for each byte given to FindLine. The
+  // first is for any text, most of which a prefilter may skip: about 0.2 for a
+  // rare literal, and 2,000 for 500 Perl patterns. The second is for lines that
+  // meet the requirement, as the index's candidates do.
+  double CostPerByte() const;
+  double CostPerCandidateByte() const;
+
   // What grep warns of, such as "* at start of expression".
   std::span<const std::string> warnings() const;
 

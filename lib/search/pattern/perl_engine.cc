@@ -14,6 +14,7 @@ namespace {
 
 // Each is compiled and tried apart.
 constexpr size_t kMaxPerlPatterns = 10'000;
+constexpr double kPcreCostPerByte = 4;  // For each pattern.
 
 size_t LengthThrough(std::string_view text, std::string_view closer,
                      size_t from) {
@@ -166,7 +167,8 @@ absl::StatusOr<Program> CompilePerl(std::span<const std::string_view> patterns,
     outlines.push_back(OutlinePerl(pattern, options.ignore_case));
   }
   return Program{[compiled] { return std::make_unique<PerlEngine>(*compiled); },
-                 RequirementOf(outlines, /*ignore_case=*/false)};
+                 RequirementOf(outlines, /*ignore_case=*/false),
+                 kPcreCostPerByte * static_cast<double>(patterns.size())};
 }
 
 }  // namespace tally

@@ -18,6 +18,11 @@ namespace {
 // For each thread. RE2 takes it only as its automaton grows.
 constexpr int64_t kRe2Memory = 96 << 20;
 
+// Nanoseconds a byte, measured on C headers.
+constexpr double kRe2CostPerByte = 3;
+constexpr double kKeyedCostPerByte = 15;
+constexpr double kBacktrackerCostPerByte = 100;  // For each pattern.
+
 // Adds what -x or -w asks for.
 Expr Enclose(Expr expr, const PatternOptions& options) {
   if (!options.whole_lines && !options.whole_words) return expr;
@@ -214,8 +219,12 @@ absl::StatusOr<Program> CompilePosix(std::vector<Expr> patterns,
     pattern = Enclose(std::move(pattern), options);
   }
   RETURN_IF_ERROR(CompileUnkeyed(std::move(patterns), *program));
+  const double cost = (program->keyed.patterns().empty() ? kRe2CostPerByte
+                                                         : kKeyedCostPerByte) +
+                      kBacktrackerCostPerByte *
+                          static_cast<double>(program->backtrackers.size());
   return Program{[program] { return std::make_unique<PosixEngine>(*program); },
-                 std::move(requirement)};
+                 std::move(requirement), cost};
 }
 
 }  // namespace tally

@@ -19,6 +19,8 @@ constexpr size_t kMaxNeedles = 48;
 constexpr double kUselessCost = 1.5;
 constexpr double kWindowHitCost = 15;
 constexpr double kFactorHitCost = 150;
+constexpr double kScanCostPerByte = 0.2;
+constexpr double kUsualLineBytes = 80;
 
 bool StartsWithFactor(std::string_view text, const Factor& factor) {
   return factor.literal().empty() ? factor.Completes(Factor::kStart, text)
@@ -82,6 +84,7 @@ std::optional<Prefilter> Prefilter::For(const Requirement& requirement) {
 }
 
 void Prefilter::Add(Needle needle, size_t bucket) {
+  hits_per_byte_ += Chance(ColumnsOf(*needle.factor));
   for (size_t i = 0; i < kWindow; ++i) {
     const bool any = i >= needle.window.size();
     for (const ByteRange range :
@@ -158,6 +161,11 @@ TALLY_TARGET_AVX2 size_t Prefilter::FindAvx2(std::string_view text) const {
   return FindPortable(text, at);
 }
 #endif
+
+double Prefilter::CostPerByte(double engine_cost) const {
+  return kScanCostPerByte +
+         engine_cost * std::min(hits_per_byte_ * kUsualLineBytes, 1.0);
+}
 
 size_t Prefilter::Find(std::string_view text) const {
 #if TALLY_X86

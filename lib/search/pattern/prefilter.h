@@ -31,6 +31,10 @@ class Prefilter {
   // Where a factor starts in the first line that holds one, or npos.
   size_t Find(std::string_view text) const;
 
+  // Nanoseconds a byte to scan a text, if the lines that pass then cost
+  // `engine_cost` a byte.
+  double CostPerByte(double engine_cost) const;
+
  private:
   struct Needle {
     const Factor* factor = nullptr;
@@ -51,6 +55,7 @@ class Prefilter {
   TALLY_TARGET_AVX2 size_t FindAvx2(std::string_view text) const;
 #endif
 
+  double hits_per_byte_ = 0;  // A guess.
   std::array<std::vector<Needle>, kBuckets> buckets_;
   // Bit 8i + b of a byte's entry: it may be byte i of a window in bucket b.
   std::array<uint32_t, 256> by_byte_{};

@@ -14,7 +14,7 @@ tally_library(tally_fuzz_harness
 foreach(target open catalog pages operations pattern round_trip)
   tally_fuzzer(fuzz_${target} SOURCES ${target}.cc DEPS tally_fuzz_harness)
 endforeach()
-target_link_libraries(fuzz_operations PRIVATE tally_tree tally_test_common)
+target_link_libraries(fuzz_operations PRIVATE tally_extract tally_test_common)
 
 add_executable(fuzz_seeds seeds.cc)
 target_link_libraries(fuzz_seeds PRIVATE tally_recover tally_test_recipe)

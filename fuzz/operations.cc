@@ -6,7 +6,7 @@
 #include <filesystem>
 
 #include "fuzz/harness.h"
-#include "lib/files/tree/extract.h"
+#include "lib/files/extract/extract.h"
 #include "lib/store/merge/merge.h"
 #include "lib/store/read/select.h"
 #include "lib/store/recover/salvage.h"

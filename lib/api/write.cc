@@ -5,8 +5,8 @@
 
 #include "lib/api/job.h"
 #include "lib/api/values.h"
-#include "lib/files/tree/archive_change.h"
-#include "lib/files/tree/pack.h"
+#include "lib/files/pack/archive_change.h"
+#include "lib/files/pack/pack.h"
 #include "lib/store/merge/merge.h"
 #include "lib/store/read/select.h"
 #include "lib/support/io/disk_file.h"

@@ -4,17 +4,17 @@
 
 #include "lib/files/convert/export.h"
 #include "lib/files/convert/import.h"
-#include "lib/files/tree/extract.h"
-#include "lib/files/tree/pack.h"
+#include "lib/files/extract/extract.h"
+#include "lib/files/pack/pack.h"
 #include "lib/search/grep/search.h"
 #include "lib/store/merge/merge.h"
 #include "lib/store/recover/repair.h"
 #include "lib/store/recover/salvage.h"
 #include "lib/store/recover/verify.h"
+#include "tests/common/heard.h"
 #include "tests/common/recipe.h"
 #include "tests/common/scratch.h"
 #include "tests/common/status.h"
-#include "tests/files/tree/heard.h"
 
 namespace tally::test {
 namespace {

@@ -4,8 +4,8 @@
 #include <atomic>
 #include <thread>
 
-#include "lib/files/tree/extract.h"
-#include "lib/files/tree/pack.h"
+#include "lib/files/extract/extract.h"
+#include "lib/files/pack/pack.h"
 #include "lib/search/grep/search.h"
 #include "lib/search/questions/continuations.h"
 #include "lib/search/questions/count.h"

@@ -1,4 +1,4 @@
-#include "lib/files/tree/extract.h"
+#include "lib/files/extract/extract.h"
 
 #include <sys/stat.h>
 #include <unistd.h>

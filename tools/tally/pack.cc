@@ -1,6 +1,6 @@
 #include <filesystem>
 
-#include "lib/files/tree/archive_change.h"
+#include "lib/files/pack/archive_change.h"
 #include "tools/tally/advice.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
@@ -38,6 +38,8 @@ class PackTool final : public Command {
     }
     Feedback feedback(write_.verbosity(), "packing", resources, archive);
     const Listener& listener = feedback.listener();
+    Backup backup;
+    if (force_) RETURN_IF_ERROR(backup.Make(archive));
     ASSIGN_OR_RETURN(const auto file,
                      CreateOutput(archive, force_, listener.notice));
     ASSIGN_OR_RETURN(

@@ -6,7 +6,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
 #include "lib/files/convert/decompress.h"
-#include "lib/files/tree/streams.h"
+#include "lib/files/common/streams.h"
 
 namespace tally::cli {
 namespace {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "lib/files/tree/pack.h"
+#include "lib/files/pack/pack.h"
 #include "tools/tally/command.h"
 
 namespace tally::cli {

@@ -14,5 +14,5 @@ tally_library(tally_convert
     libarchive.cc
     pax.cc
     pax_header.cc
-  DEPS tally_tree tally_zlib ${CMAKE_DL_LIBS})
+  DEPS tally_pack tally_zlib ${CMAKE_DL_LIBS})
 target_include_directories(tally_convert SYSTEM PUBLIC ${libarchive_INCLUDE_DIRS})

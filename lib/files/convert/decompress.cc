@@ -8,8 +8,8 @@
 #include <cerrno>
 #include <utility>
 
+#include "lib/files/common/streams.h"
 #include "lib/files/convert/foreign_reader.h"
-#include "lib/files/tree/streams.h"
 
 namespace tally {
 namespace {

@@ -3,7 +3,7 @@
 #include <memory>
 #include <string>
 
-#include "lib/files/tree/compression.h"
+#include "lib/files/common/compression.h"
 #include "lib/support/base/content.h"
 
 namespace tally {

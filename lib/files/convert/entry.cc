@@ -8,8 +8,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "lib/files/common/inode.h"
 #include "lib/files/convert/acl.h"
-#include "lib/files/tree/inode.h"
 
 namespace tally {
 namespace {

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "format/member.h"
+#include "lib/files/common/owners.h"
 #include "lib/files/convert/foreign_reader.h"
-#include "lib/files/tree/owners.h"
 #include "lib/support/base/listener.h"
 
 namespace tally {

@@ -5,10 +5,10 @@
 #include <string>
 #include <utility>
 
+#include "lib/files/common/screen.h"
+#include "lib/files/common/streams.h"
 #include "lib/files/convert/foreign_writer.h"
 #include "lib/files/convert/pax.h"
-#include "lib/files/tree/screen.h"
-#include "lib/files/tree/streams.h"
 #include "lib/store/read/contents.h"
 
 namespace tally {

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "lib/files/tree/compression.h"
+#include "lib/files/common/compression.h"
 #include "lib/store/read/archive.h"
 #include "lib/support/base/listener.h"
 #include "lib/support/base/parallel.h"

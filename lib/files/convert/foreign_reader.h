@@ -7,8 +7,8 @@
 #include <string>
 #include <string_view>
 
+#include "lib/files/common/compression.h"
 #include "lib/files/convert/libarchive.h"
-#include "lib/files/tree/compression.h"
 #include "lib/support/base/content.h"
 
 namespace tally {

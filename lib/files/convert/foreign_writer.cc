@@ -3,7 +3,7 @@
 #include <cerrno>
 #include <optional>
 
-#include "lib/files/tree/inode.h"
+#include "lib/files/common/inode.h"
 #include "lib/support/base/utf8.h"
 
 namespace tally {

@@ -7,8 +7,8 @@
 #include <string_view>
 
 #include "format/member.h"
+#include "lib/files/common/compression.h"
 #include "lib/files/convert/libarchive.h"
-#include "lib/files/tree/compression.h"
 #include "lib/support/io/file.h"
 
 namespace tally {

@@ -9,11 +9,11 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
+#include "lib/files/common/streams.h"
 #include "lib/files/convert/decompress.h"
 #include "lib/files/convert/entry.h"
 #include "lib/files/convert/foreign_reader.h"
-#include "lib/files/tree/clearing.h"
-#include "lib/files/tree/streams.h"
+#include "lib/files/pack/clearing.h"
 #include "lib/store/read/select.h"
 #include "lib/support/base/descriptor.h"
 #include "lib/support/io/temporary_name.h"

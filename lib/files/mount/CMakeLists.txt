@@ -4,4 +4,4 @@ tally_library(tally_mount
     inode_table.cc
     neighbourhood.cc
     text_cache.cc
-  DEPS tally_tree)
+  DEPS tally_files_common tally_read)

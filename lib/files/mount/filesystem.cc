@@ -8,7 +8,7 @@
 #include <cerrno>
 #include <utility>
 
-#include "lib/files/tree/inode.h"
+#include "lib/files/common/inode.h"
 #include "lib/store/read/contents.h"
 
 namespace tally {

@@ -10,8 +10,8 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
-#include "lib/files/tree/owners.h"
-#include "lib/files/tree/screen.h"
+#include "lib/files/common/owners.h"
+#include "lib/files/common/screen.h"
 
 namespace tally {
 namespace {

@@ -8,8 +8,8 @@
 
 #include "absl/strings/str_split.h"
 #include "lib/files/mount/filesystem.h"
+#include "tests/common/heard.h"
 #include "tests/common/recipe.h"
-#include "tests/files/tree/heard.h"
 
 namespace tally::test {
 

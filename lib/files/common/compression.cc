@@ -1,0 +1,53 @@
+#include "lib/files/common/compression.h"
+
+#include <utility>
+
+namespace tally {
+namespace {
+
+constexpr std::pair<std::string_view, Compression> kMagicNumbers[] = {
+    {"\x1f\x8b\x08", Compression::kGzip},
+    {{"\xfd\x37\x7a\x58\x5a\x00", 6}, Compression::kXz},
+    {"\x28\xb5\x2f\xfd", Compression::kZstd},
+    {"\x50\x2a\x4d\x18", Compression::kZstd},  // pzstd's skippable frame.
+    {"\x04\x22\x4d\x18", Compression::kLz4},
+};
+
+constexpr CompressedSuffix kCompressedSuffixes[] = {
+    {".gz", "", Compression::kGzip},   {".tgz", ".tar", Compression::kGzip},
+    {".bz2", "", Compression::kBzip2}, {".tbz2", ".tar", Compression::kBzip2},
+    {".xz", "", Compression::kXz},     {".txz", ".tar", Compression::kXz},
+    {".zst", "", Compression::kZstd},  {".tzst", ".tar", Compression::kZstd},
+    {".lz4", "", Compression::kLz4},
+};
+
+// "BZh" could begin a name in a tar, so the first block's mark must follow.
+bool IsBzip2(std::string_view head) {
+  if (head.size() < 10 || !head.starts_with("BZh")) return false;
+  const std::string_view mark = head.substr(4, 6);
+  return mark == "1AY&SY" || mark == "\x17\x72\x45\x38\x50\x90";
+}
+
+}  // namespace
+
+std::optional<Compression> CompressionOf(std::string_view head) {
+  for (const auto& [magic, compression] : kMagicNumbers) {
+    if (head.starts_with(magic)) return compression;
+  }
+  if (IsBzip2(head)) return Compression::kBzip2;
+  return std::nullopt;
+}
+
+const CompressedSuffix* FindCompressedSuffix(std::string_view path) {
+  const size_t dot = path.rfind('.');
+  if (dot == std::string_view::npos) return nullptr;
+  for (const CompressedSuffix& suffix : kCompressedSuffixes) {
+    if (path.substr(dot) != suffix.compressed) continue;
+    const size_t name = path.rfind('/') + 1;
+    const std::string_view stem = path.substr(name, dot - name);
+    return stem.empty() || stem == "." || stem == ".." ? nullptr : &suffix;
+  }
+  return nullptr;
+}
+
+}  // namespace tally

@@ -1,0 +1,246 @@
+#include "lib/files/extract/extract.h"
+
+#include <fcntl.h>
+
+#include <mutex>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "lib/files/common/inode.h"
+#include "lib/files/common/screen.h"
+#include "lib/store/read/contents.h"
+
+namespace tally {
+namespace {
+
+// Names the member in its content's failures.
+class NamedContent final : public Content {
+ public:
+  NamedContent(Content& content, const Member& member)
+      : content_(content), member_(member) {}
+
+  absl::StatusOr<Stretch> Next() override {
+    absl::StatusOr<Stretch> next = content_.Next();
+    return next.ok() ? next : About(member_.path, next.status());
+  }
+
+ private:
+  Content& content_;
+  const Member& member_;
+};
+
+// Lends cursors to threads that it knows nothing of. The last to be returned is
+// lent first, so a thread nearly always gets its own back.
+class CursorPool {
+ public:
+  explicit CursorPool(const Destination& destination)
+      : destination_(destination) {}
+
+  Cursor Take() {
+    const std::lock_guard lock(mutex_);
+    if (idle_.empty()) return destination_.NewCursor();
+    Cursor cursor = std::move(idle_.back());
+    idle_.pop_back();
+    return cursor;
+  }
+
+  void Return(Cursor cursor) {
+    const std::lock_guard lock(mutex_);
+    idle_.push_back(std::move(cursor));
+  }
+
+ private:
+  const Destination& destination_;
+  std::mutex mutex_;
+  std::vector<Cursor> idle_;
+};
+
+class Extractor {
+ public:
+  Extractor(const Archive& archive, int root, const ExtractOptions& options,
+            const Listener& listener)
+      : archive_(archive),
+        options_(options),
+        listener_(listener),
+        restorer_(options.restore, listener),
+        destination_(root, options.existing, options.drafts, restorer_),
+        cursor_(destination_.NewCursor()) {}
+
+  absl::Status Run(std::vector<Member> members) {
+    SortByKind(std::move(members));
+    absl::Status status = MakeAll();
+    // Even after a failure, no directory is left with its working mode.
+    for (; !made_directories_.empty(); made_directories_.pop_back()) {
+      Report(destination_.FinishDirectory(cursor_, *made_directories_.back()));
+    }
+    return status;
+  }
+
+ private:
+  struct Link {
+    Member member;
+    size_t target;  // In `originals_`.
+  };
+
+  void SortByKind(std::vector<Member> members) {
+    std::vector<size_t> targets = FindLinkTargets(members);
+    size_t kept = 0;
+    for (size_t i = 0; i < members.size(); ++i) {
+      Member& member = members[i];
+      if (member.type == MemberType::kDirectory) {
+        directories_.push_back(std::move(member));
+      } else if (targets[i] != i) {
+        links_.push_back({std::move(member), targets[targets[i]]});
+      } else {
+        targets[i] = kept;  // Where the links that follow will find it.
+        if (kept != i) members[kept] = std::move(member);
+        ++kept;
+      }
+    }
+    members.resize(kept);
+    originals_ = std::move(members);
+  }
+
+  absl::Status MakeAll() {
+    for (const Member& directory : directories_) {
+      RETURN_IF_ERROR(options_.resources.progress.Advance(0));
+      const absl::Status made = destination_.MakeDirectory(cursor_, directory);
+      if (made.ok()) made_directories_.push_back(&directory);
+      RETURN_IF_ERROR(Settle(directory, made));
+    }
+    ASSIGN_OR_RETURN(const std::vector<char> made, MakeEach(originals_));
+
+    // A link is copied if its target failed, or the filesystem has no links.
+    std::vector<Member> copies;
+    Cursor to_target = destination_.NewCursor();
+    for (Link& link : links_) {
+      RETURN_IF_ERROR(options_.resources.progress.Advance(0));
+      if (made[link.target] && MakeLink(to_target, link).ok()) {
+        listener_.delivered(link.member.path);
+      } else {
+        copies.push_back(std::move(link.member));
+      }
+    }
+    return MakeEach(copies).status();
+  }
+
+  absl::Status MakeLink(Cursor& to_target, const Link& link) {
+    ASSIGN_OR_RETURN(const Place target,
+                     to_target.Reach(originals_[link.target].path));
+    return destination_.MakeLink(cursor_, link.member, target);
+  }
+
+  // Tells which were made.
+  absl::StatusOr<std::vector<char>> MakeEach(
+      const std::vector<Member>& members) {
+    std::vector<char> made(members.size());
+    CursorPool cursors(destination_);
+    RETURN_IF_ERROR(VisitContents(
+        archive_, members, Visits::kConcurrent, options_.resources,
+        [&](size_t i, Content& content) {
+          Cursor cursor = cursors.Take();
+          const absl::Status status = Make(cursor, members[i], content);
+          cursors.Return(std::move(cursor));
+          made[i] = status.ok();
+          return Settle(members[i], status);
+        }));
+    return made;
+  }
+
+  absl::Status Make(Cursor& cursor, const Member& member, Content& content) {
+    if (member.type != MemberType::kFile) {
+      return destination_.MakeNode(cursor, member);
+    }
+    NamedContent named(content, member);
+    return destination_.MakeFile(cursor, member, named);
+  }
+
+  // Reports how one member fared, or returns a failure that the rest would
+  // share.
+  absl::Status Settle(const Member& member, const absl::Status& status) const {
+    if (status.ok()) listener_.delivered(member.path);
+    if (absl::IsResourceExhausted(status) || absl::IsCancelled(status)) {
+      return status;
+    }
+    Report(status);
+    return absl::OkStatus();
+  }
+
+  void Report(const absl::Status& status) const {
+    if (!status.ok()) listener_.error(status);
+  }
+
+  const Archive& archive_;
+  const ExtractOptions& options_;
+  const Listener& listener_;
+  Restorer restorer_;
+  Destination destination_;
+  Cursor cursor_;
+
+  std::vector<Member> directories_;
+  std::vector<Member> originals_;
+  std::vector<Link> links_;
+  std::vector<const Member*> made_directories_;
+};
+
+void SkipDevices(std::vector<Member>& members, const Listener& listener) {
+  std::erase_if(members, [&](const Member& member) {
+    if (member.type != MemberType::kCharacterDevice &&
+        member.type != MemberType::kBlockDevice) {
+      return false;
+    }
+    listener.warning(About(
+        member.path,
+        absl::PermissionDeniedError("device skipped; --devices creates it")));
+    return true;
+  });
+}
+
+// Skipping them early spares decoding their contents.
+void SkipExisting(int root, std::vector<Member>& members) {
+  Cursor cursor(root);
+  std::erase_if(members, [&](const Member& member) {
+    const absl::StatusOr<Place> place = cursor.Reach(member.path);
+    struct stat status;
+    return place.ok() && Inode(*place).Stat(status) == 0;
+  });
+}
+
+absl::Status CheckSize(const std::vector<Member>& members, uint64_t most) {
+  uint64_t room = most;
+  for (const Member& member : members) {
+    if (member.size > room) {
+      return absl::OutOfRangeError(absl::StrCat(
+          "the members hold more than --max-size allows (", most, " bytes)"));
+    }
+    room -= member.size;
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status Extract(const Archive& archive, std::vector<Member> members,
+                     const ExtractOptions& options, const Listener& listener) {
+  RefuseUnsafePaths(members, listener);
+  StripComponents(members, options.strip_components, listener);
+  RefuseMembersBelowFiles(members, listener);
+  if (!options.devices) SkipDevices(members, listener);
+  if (options.max_bytes) {
+    RETURN_IF_ERROR(
+        About(archive.name(), CheckSize(members, *options.max_bytes)));
+  }
+
+  if (options.directory.empty()) return SystemError("''", ENOENT);
+  const std::string directory = options.directory + '/';
+  Cursor to_root(AT_FDCWD, Cursor::Missing::kCreate);
+  ASSIGN_OR_RETURN(const Place root,
+                   to_root.Reach(directory, directory.size()));
+  if (options.existing == Destination::Existing::kKeep) {
+    SkipExisting(root.directory, members);
+  }
+  return Extractor(archive, root.directory, options, listener)
+      .Run(std::move(members));
+}
+
+}  // namespace tally

@@ -1,0 +1,13 @@
+tally_library(tally_pack
+  SOURCES
+    archive_change.cc
+    batches.cc
+    changes.cc
+    clearing.cc
+    compressed_inputs.cc
+    duplicates.cc
+    input.cc
+    pack.cc
+    tree.cc
+    walk.cc
+  DEPS tally_files_common tally_merge tally_xxhash)

@@ -1,0 +1,111 @@
+#include "lib/files/pack/changes.h"
+
+#include <algorithm>
+#include <iterator>
+#include <set>
+#include <utility>
+#include <vector>
+
+#include "lib/store/read/contents.h"
+
+namespace tally {
+namespace {
+
+void TakeContent(const Member& from, Input& input) {
+  input.member.size = from.size;
+  input.member.encoding = from.encoding;
+  input.member.binary = from.binary;
+  input.member.extents = from.extents;
+  input.state = Input::State::kRelabeled;
+}
+
+// For an input that has the bytes of `old`.
+void Inherit(const Member& old, Input& input) {
+  TakeContent(old, input);
+  Member& member = input.member;
+  member.link_group = input.linked ? old.link_group : 0;
+  if (member == old) {
+    input.state = Input::State::kUnchanged;
+  } else {
+    member.link_group = 0;
+  }
+}
+
+bool TimeVouches(const PackOptions& options, const Member& old,
+                 const Member& member) {
+  // An mtime that was clamped to the epoch stays the same through any change.
+  const bool clamped = options.reproducible && member.mtime == options.epoch;
+  return !options.checksum && !clamped && old.mtime == member.mtime;
+}
+
+// A failure on either side counts as a difference: the file is stored afresh.
+bool HasSameBytes(const Tree& tree, const Input& input, Content& stored) {
+  Cursor cursor = tree.NewCursor();
+  const auto file = tree.Open(cursor, input, OpenInput::IfChanged::kFail);
+  return file.ok() && Compare(**file, stored).value_or(Sameness::kDifferent) !=
+                          Sameness::kDifferent;
+}
+
+// The link group of an unchanged name, unless another inode has claimed it.
+uint64_t ClaimOldGroup(const InputSet& names, std::set<uint64_t>& claimed) {
+  for (const Input* name : names) {
+    const uint64_t group = name->member.link_group;
+    if (group != 0 && claimed.insert(group).second) return group;
+  }
+  return 0;
+}
+
+void ShareContent(const InputSet& names) {
+  const auto stored = std::ranges::find_if(names, [](const Input* name) {
+    return name->state != Input::State::kNew;
+  });
+  if (stored == names.end()) return;
+  for (Input* name : names) {
+    if (name->needs_reading()) TakeContent((*stored)->member, *name);
+  }
+}
+
+}  // namespace
+
+absl::Status FindUnchanged(const Tree& tree, const Archive& archive,
+                           const Resources& resources, const Inputs& inputs) {
+  Inputs doubtful;
+  std::vector<Member> doubtful_olds;
+  for (Input* input : inputs) {
+    const Member& member = input->member;
+    ASSIGN_OR_RETURN(auto old, archive.catalog().Find(member.path));
+    if (!old || old->type != member.type || old->size != member.size) continue;
+    if (member.size == 0 || TimeVouches(tree.options(), *old, member)) {
+      Inherit(*old, *input);
+    } else {
+      doubtful.push_back(input);
+      doubtful_olds.push_back(*std::move(old));
+    }
+  }
+  return VisitContents(archive, doubtful_olds, Visits::kConcurrent, resources,
+                       [&](size_t i, Content& stored) {
+                         if (HasSameBytes(tree, *doubtful[i], stored)) {
+                           Inherit(doubtful_olds[i], *doubtful[i]);
+                         }
+                         return tree.CheckCancelled();
+                       });
+}
+
+void GroupLinks(const Inputs& inputs, Writer& writer) {
+  Inputs linked;
+  std::ranges::copy_if(inputs, std::back_inserter(linked), &Input::linked);
+  std::set<uint64_t> claimed;
+  for (const InputSet& names : GroupByInode(linked)) {
+    ShareContent(names);
+    uint64_t group = ClaimOldGroup(names, claimed);
+    if (group == 0 && names.size() > 1) group = writer.NewLinkGroup();
+    for (Input* name : names) {
+      if (std::exchange(name->member.link_group, group) != group &&
+          name->state == Input::State::kUnchanged) {
+        name->state = Input::State::kRelabeled;
+      }
+    }
+  }
+}
+
+}  // namespace tally

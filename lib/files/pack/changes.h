@@ -1,0 +1,20 @@
+// How the inputs differ from the members that an archive already has.
+
+#pragma once
+
+#include "lib/files/pack/input.h"
+#include "lib/files/pack/tree.h"
+#include "lib/store/write/writer.h"
+
+namespace tally {
+
+// Gives each input whose content the archive has, under its path, that
+// member's extents, and marks it kRelabeled or kUnchanged.
+absl::Status FindUnchanged(const Tree& tree, const Archive& archive,
+                           const Resources& resources, const Inputs& inputs);
+
+// Gives the names of each inode one link group: the one that they had, if
+// possible. A new name of an unchanged file takes its extents.
+void GroupLinks(const Inputs& inputs, Writer& writer);
+
+}  // namespace tally

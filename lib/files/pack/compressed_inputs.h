@@ -1,0 +1,18 @@
+// Inputs such as app.log.1.gz, whose text a search cannot see.
+
+#pragma once
+
+#include "lib/files/pack/input.h"
+#include "lib/files/pack/tree.h"
+
+namespace tally {
+
+// Makes each compressed input stand for its plain bytes, under its name less
+// the suffix. Reads it through, to learn its size and that it is sound. One
+// that is damaged, or whose plain name is taken, stays as it is.
+absl::Status DecompressInputs(const Tree& tree, Inputs& inputs);
+
+// Gives one notice, if any of the inputs still to be read are compressed.
+void NoticeCompressedInputs(const Tree& tree, const Inputs& inputs);
+
+}  // namespace tally

@@ -1,0 +1,69 @@
+// A file on its way into an archive.
+
+#pragma once
+
+#include <sys/stat.h>
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "absl/container/inlined_vector.h"
+#include "format/member.h"
+#include "lib/files/common/compression.h"
+#include "lib/files/common/inode.h"
+
+namespace tally {
+
+// A path as it was typed, and so the start of many files' paths.
+struct Operand {
+  std::string path;
+  size_t stored_bytes = 0;  // The length of its stored form.
+};
+
+// What tells that a file has been written to.
+struct Stamp {
+  uint64_t size = 0;
+  uint64_t mtime = 0;  // In nanoseconds, which may wrap.
+  uint64_t ctime = 0;
+
+  static Stamp Of(const struct stat& status);
+  friend bool operator==(const Stamp&, const Stamp&) = default;
+};
+
+// A million of these are held at once, so the path on disk is not among them.
+struct Input {
+  enum class State : uint8_t {
+    kListed,     // Only its name is known.
+    kNew,        // Its content, if it has one, is still to be read.
+    kRelabeled,  // The archive has its content, but other metadata.
+    kUnchanged,  // The archive has the same member.
+    kLeftOut,
+  };
+
+  Member member;
+  const Operand* operand = nullptr;
+  // Set if it is stored decompressed, and so under another name.
+  const CompressedSuffix* suffix = nullptr;
+  FileId id;
+  Stamp stamp;
+  uint64_t data_bytes = 0;  // In its content, less the holes.
+  bool linked = false;      // Whether its inode has other names.
+  State state = State::kListed;
+
+  // Its path on disk.
+  std::string Source() const;
+
+  bool needs_reading() const { return state == State::kNew && member.size > 0; }
+};
+
+// The files of one job, in byte order of their members' paths.
+using Inputs = std::vector<Input*>;
+
+// Files that have one content. The first is the one that is read.
+using InputSet = absl::InlinedVector<Input*, 1>;
+
+// Puts the names of one inode together. Sets are in order of their first names.
+std::vector<InputSet> GroupByInode(const Inputs& inputs);
+
+}  // namespace tally

@@ -1,0 +1,243 @@
+#include "lib/files/pack/tree.h"
+
+#include <fcntl.h>
+#include <limits.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cerrno>
+#include <utility>
+
+#include "lib/files/common/inode.h"
+#include "lib/support/base/parallel.h"
+#include "lib/support/io/temporary_name.h"
+
+namespace tally {
+namespace {
+
+// Files that fill their blocks are spared the system calls that look for holes.
+FileContent::Holes HolesIn(const struct stat& status) {
+  return status.st_blocks < status.st_size / S_BLKSIZE
+             ? FileContent::Holes::kSeek
+             : FileContent::Holes::kNone;
+}
+
+uint64_t DataBytes(const Descriptor& fd, const struct stat& status) {
+  const FileContent::Holes holes = HolesIn(status);
+  if (holes == FileContent::Holes::kNone) return status.st_size;
+  return FileContent(fd.get(), "", status.st_size, holes).CountData();
+}
+
+absl::StatusOr<std::string> ReadLink(const Place& place,
+                                     const std::string& path) {
+  char target[PATH_MAX];
+  const ssize_t size =
+      readlinkat(place.directory, place.name.c_str(), target, sizeof target);
+  if (size < 0) return SystemError(path, errno);
+  if (size == sizeof target) return SystemError(path, ENAMETOOLONG);
+  return std::string(target, size);
+}
+
+}  // namespace
+
+OpenInput::OpenInput(const Tree& tree, std::string path, Descriptor fd,
+                     const struct stat& status, const Input& input,
+                     IfChanged if_changed)
+    : tree_(tree),
+      path_(std::move(path)),
+      fd_(std::move(fd)),
+      status_(status),
+      described_(input.stamp),
+      if_changed_(if_changed),
+      file_(fd_.get(), path_, status.st_size, HolesIn(status)) {}
+
+absl::StatusOr<Stretch> OpenInput::Next() {
+  ASSIGN_OR_RETURN(const Stretch stretch,
+                   decompressed_ ? decompressed_->Next() : file_.Next());
+  if (stretch.end()) {
+    NoteChange();
+    if (if_changed_ == IfChanged::kFail) RETURN_IF_ERROR(change_);
+  } else if (file_.position() > stretch.bytes.size()) {
+    // Between files, the callers ask.
+    RETURN_IF_ERROR(tree_.CheckCancelled());
+  }
+  return stretch;
+}
+
+void OpenInput::NoteChange() {
+  struct stat now;
+  if (fstat(fd_.get(), &now) != 0) {
+    change_ = SystemError(path_, errno);
+    return;
+  }
+  const Stamp stamp = Stamp::Of(now);
+  const char* how = nullptr;
+  if (file_.position() < described_.size) {
+    how = "file shrank as it was read";
+  } else if (stamp.size > described_.size) {
+    how = "file grew as it was read";
+  } else if (stamp != described_) {
+    how = "file changed as it was read";
+  }
+  if (how != nullptr) change_ = About(path_, absl::AbortedError(how));
+}
+
+absl::Status Tree::CheckCancelled() const {
+  if (!progress_.Advance(0).ok()) cancelled_ = true;
+  return cancelled_ ? absl::CancelledError("cancelled") : absl::OkStatus();
+}
+
+absl::Status Tree::ForEach(
+    size_t count, const std::function<void(Cursor&, size_t)>& task) const {
+  const size_t run = std::clamp<size_t>(count / (threads_ * 16), 1, 256);
+  std::atomic<size_t> next = 0;
+  return ParallelFor(std::min<size_t>(count, threads_), threads_, [&](size_t) {
+    Cursor cursor = NewCursor();
+    for (size_t begin = 0; (begin = next.fetch_add(run)) < count;) {
+      const size_t end = std::min(count, begin + run);
+      for (size_t i = begin; i < end; ++i) {
+        task(cursor, i);
+        RETURN_IF_ERROR(CheckCancelled());
+      }
+    }
+    return absl::OkStatus();
+  });
+}
+
+// Below an operand, a directory that is swapped for a link leads nowhere.
+absl::StatusOr<Place> Tree::Reach(Cursor& cursor, const Input& input,
+                                  const std::string& path) const {
+  return cursor.Reach(
+      path, options_.dereference ? path.size() : input.operand->path.size());
+}
+
+absl::StatusOr<Descriptor> Tree::OpenAt(const Place& place, MemberType type,
+                                        const std::string& path) const {
+  // The file may have become a FIFO or a terminal since it was looked at.
+  int flags = O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY;
+  if (!options_.dereference) flags |= O_NOFOLLOW;
+  if (type == MemberType::kDirectory) flags |= O_DIRECTORY;
+  Descriptor fd(openat(place.directory, place.name.c_str(), flags));
+  if (!fd.valid()) return SystemError(path, errno);
+  return fd;
+}
+
+bool Tree::Skips(const Place& place, const struct stat& status,
+                 const std::string& path) const {
+  const char* why = nullptr;
+  if (!TypeOfMode(status.st_mode)) {
+    why = "socket skipped";
+  } else if (std::ranges::count(options_.skipped, FileId::Of(status)) > 0) {
+    why = "skipped, as it is the archive";
+  } else if (S_ISREG(status.st_mode) &&
+             place.name.starts_with(kTemporaryPrefix)) {
+    why = "skipped, as it is an unfinished file of tally's";
+  }
+  if (why != nullptr) listener_.notice(About(path, absl::CancelledError(why)));
+  return why != nullptr;
+}
+
+void Tree::Label(const struct stat& status, Member& member) {
+  member.mode = status.st_mode & ALLPERMS;
+  member.mtime = {status.st_mtim.tv_sec,
+                  static_cast<uint32_t>(status.st_mtim.tv_nsec)};
+  if (!options_.reproducible) {
+    member.owner = owners_.Named(status.st_uid, status.st_gid);
+  } else if (options_.epoch) {
+    member.mtime = std::min(member.mtime, *options_.epoch);
+  }
+}
+
+absl::Status Tree::DescribeExtras(const Place& place, const Descriptor& fd,
+                                  const struct stat& status,
+                                  const std::string& path,
+                                  Member& member) const {
+  Extras extras;
+  if (S_ISLNK(status.st_mode)) {
+    ASSIGN_OR_RETURN(extras.link_target, ReadLink(place, path));
+  } else if (S_ISCHR(status.st_mode) || S_ISBLK(status.st_mode)) {
+    extras.device_major = major(status.st_rdev);
+    extras.device_minor = minor(status.st_rdev);
+  }
+  const Inode inode = fd.valid() ? Inode(fd.get()) : Inode(place);
+  if (const int error = inode.ReadAttributes(extras.attributes)) {
+    listener_.warning(SystemError(path + ": extended attributes", error));
+    extras.attributes.clear();
+  }
+  if (extras != Extras()) member.extras = Shared<Extras>(std::move(extras));
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Descriptor> Tree::Describe(Cursor& cursor, Input& input) {
+  input.state = Input::State::kLeftOut;
+  const std::string path = input.Source();
+  ASSIGN_OR_RETURN(const Place place, Reach(cursor, input, path));
+  struct stat status;
+  if (fstatat(place.directory, place.name.c_str(), &status,
+              options_.dereference ? 0 : AT_SYMLINK_NOFOLLOW) != 0) {
+    return SystemError(path, errno);
+  }
+  if (Skips(place, status, path)) return Descriptor();
+
+  Member& member = input.member;
+  member.type = TypeOfMode(status.st_mode).value_or(MemberType::kFile);
+  Label(status, member);
+  input.id = FileId::Of(status);
+  input.stamp = Stamp::Of(status);
+  input.linked = status.st_nlink > 1 && !S_ISDIR(status.st_mode);
+
+  Descriptor fd;
+  if (S_ISREG(status.st_mode) || S_ISDIR(status.st_mode)) {
+    auto opened = OpenAt(place, member.type, path);
+    if (opened.ok()) {
+      fd = *std::move(opened);
+    } else if (S_ISDIR(status.st_mode)) {
+      listener_.warning(opened.status());
+    } else if (status.st_size > 0) {
+      return opened.status();
+    }
+  }
+  if (S_ISREG(status.st_mode)) {
+    member.size = status.st_size;
+    input.data_bytes = DataBytes(fd, status);
+  }
+  RETURN_IF_ERROR(DescribeExtras(place, fd, status, path, member));
+  input.state = Input::State::kNew;
+  return S_ISDIR(status.st_mode) ? std::move(fd) : Descriptor();
+}
+
+absl::StatusOr<std::unique_ptr<OpenInput>> Tree::Open(
+    Cursor& cursor, const Input& input, OpenInput::IfChanged if_changed) const {
+  std::string path = input.Source();
+  ASSIGN_OR_RETURN(const Place place, Reach(cursor, input, path));
+  ASSIGN_OR_RETURN(Descriptor fd, OpenAt(place, MemberType::kFile, path));
+  struct stat status;
+  if (fstat(fd.get(), &status) != 0) return SystemError(path, errno);
+  if (!S_ISREG(status.st_mode)) {
+    return About(path, absl::AbortedError("is no longer a regular file"));
+  }
+  std::unique_ptr<OpenInput> open(new OpenInput(
+      *this, std::move(path), std::move(fd), status, input, if_changed));
+  if (input.suffix != nullptr) {
+    ASSIGN_OR_RETURN(open->decompressed_,
+                     options_.decompress(input.suffix->compression, open->file_,
+                                         open->path_));
+  }
+  return open;
+}
+
+absl::StatusOr<std::string> Tree::ReadHead(Cursor& cursor, const Input& input,
+                                           size_t limit) const {
+  const std::string path = input.Source();
+  ASSIGN_OR_RETURN(const Place place, Reach(cursor, input, path));
+  ASSIGN_OR_RETURN(const Descriptor fd, OpenAt(place, MemberType::kFile, path));
+  std::string head(std::min<uint64_t>(limit, input.stamp.size), '\0');
+  const ssize_t got = pread(fd.get(), head.data(), head.size(), 0);
+  if (got < 0) return SystemError(path, errno);
+  head.resize(got);
+  return head;
+}
+
+}  // namespace tally

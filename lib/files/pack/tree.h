@@ -1,0 +1,121 @@
+// The filesystem, as one job of packing sees it.
+
+#pragma once
+
+#include <sys/stat.h>
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "lib/files/common/cursor.h"
+#include "lib/files/common/owners.h"
+#include "lib/files/common/streams.h"
+#include "lib/files/pack/input.h"
+#include "lib/files/pack/pack.h"
+#include "lib/support/base/content.h"
+#include "lib/support/base/descriptor.h"
+#include "lib/support/base/parallel.h"
+
+namespace tally {
+
+class Tree;
+
+// An input's content. Failures name the file.
+class OpenInput final : public Content {
+ public:
+  enum class IfChanged {
+    kFail,     // At the content's end, unless it is what was described.
+    kCarryOn,  // With as many bytes as the file had when it was opened.
+  };
+
+  absl::StatusOr<Stretch> Next() override;
+
+  // The file as it was opened.
+  const struct stat& status() const { return status_; }
+  // Once the end is reached: not OK if the file is not as it was described.
+  const absl::Status& change() const { return change_; }
+
+ private:
+  friend class Tree;
+
+  OpenInput(const Tree& tree, std::string path, Descriptor fd,
+            const struct stat& status, const Input& input,
+            IfChanged if_changed);
+  void NoteChange();
+
+  const Tree& tree_;
+  std::string path_;
+  Descriptor fd_;
+  struct stat status_;
+  Stamp described_;
+  IfChanged if_changed_;
+  FileContent file_;
+  std::unique_ptr<Content> decompressed_;
+  absl::Status change_;
+};
+
+// Thread-safe, where each thread brings its own cursor.
+class Tree {
+ public:
+  // The caller keeps `root` open, and the options and listener alive.
+  Tree(int root, const PackOptions& options, const Listener& listener,
+       const Resources& resources)
+      : root_(root),
+        options_(options),
+        listener_(listener),
+        threads_(resources.threads),
+        progress_(resources.progress) {}
+
+  const PackOptions& options() const { return options_; }
+  const Listener& listener() const { return listener_; }
+  Cursor NewCursor() const { return Cursor(root_); }
+
+  // Cancelled, for good, once the job is to stop. Those who carry on from a
+  // file's failure ask this first.
+  absl::Status CheckCancelled() const;
+
+  // Runs task(0) to task(count - 1) on all threads, neighbours on the same one.
+  absl::Status ForEach(size_t count,
+                       const std::function<void(Cursor&, size_t)>& task) const;
+
+  // Fills in a listed input from the filesystem, or leaves it out if it is of a
+  // kind that is not stored. A directory's handle is returned for listing, and
+  // is not valid if it cannot be read. Failures name the file.
+  absl::StatusOr<Descriptor> Describe(Cursor& cursor, Input& input);
+
+  // Sets a member's mode, mtime and owner.
+  void Label(const struct stat& status, Member& member);
+
+  absl::StatusOr<std::unique_ptr<OpenInput>> Open(
+      Cursor& cursor, const Input& input,
+      OpenInput::IfChanged if_changed) const;
+
+  // Up to `limit` bytes from the start of the file, as they are on disk.
+  absl::StatusOr<std::string> ReadHead(Cursor& cursor, const Input& input,
+                                       size_t limit) const;
+
+ private:
+  absl::StatusOr<Place> Reach(Cursor& cursor, const Input& input,
+                              const std::string& path) const;
+  absl::StatusOr<Descriptor> OpenAt(const Place& place, MemberType type,
+                                    const std::string& path) const;
+  bool Skips(const Place& place, const struct stat& status,
+             const std::string& path) const;
+  absl::Status DescribeExtras(const Place& place, const Descriptor& fd,
+                              const struct stat& status,
+                              const std::string& path, Member& member) const;
+
+  int root_;
+  const PackOptions& options_;
+  const Listener& listener_;
+  int threads_;
+  Progress progress_;
+  mutable std::atomic<bool> cancelled_ = false;
+  Owners owners_;
+};
+
+}  // namespace tally

@@ -1,0 +1,242 @@
+#include "lib/files/pack/walk.h"
+
+#include <dirent.h>
+#include <fnmatch.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <memory>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "format/limits.h"
+#include "lib/store/read/select.h"
+
+namespace tally {
+namespace {
+
+bool IsDirectory(const Input& input) {
+  return input.member.type == MemberType::kDirectory;
+}
+
+std::string_view PathOf(const Input* input) { return input->member.path; }
+
+bool MatchesSomeParts(const std::string& glob, const std::string& path) {
+  for (size_t start = 0;; ++start) {
+    if (fnmatch(glob.c_str(), &path[start], FNM_LEADING_DIR) == 0) return true;
+    start = path.find('/', start);
+    if (start == std::string::npos) return false;
+  }
+}
+
+// Goes through directories without recursion, and holds one open at a time.
+// Other files are only listed, to be described later on all threads.
+class Lister {
+ public:
+  Lister(Tree& tree, Found& found)
+      : tree_(tree), found_(found), cursor_(tree.NewCursor()) {}
+
+  // Fails only if `path` itself cannot be described, or the job is cancelled.
+  absl::Status List(const std::string& path) {
+    std::string stored = StoredPath(path);
+    if (path.empty()) return SystemError("''", ENOENT);
+    found_.operands.push_back({path, stored.size()});
+    Input* const top = Admit(found_.operands.back(), std::move(stored));
+    if (top == nullptr) return absl::OkStatus();
+    RETURN_IF_ERROR(Visit({top, 0}));
+    while (!pending_.empty()) {
+      RETURN_IF_ERROR(tree_.CheckCancelled());
+      const Pending next = pending_.back();
+      pending_.pop_back();
+      Warn(Visit(next));
+    }
+    return absl::OkStatus();
+  }
+
+ private:
+  struct Pending {
+    Input* input;
+    size_t depth;
+  };
+
+  void Warn(const absl::Status& problem) const {
+    if (!problem.ok()) tree_.listener().warning(problem);
+  }
+
+  // Null if the file is not wanted, or cannot be stored.
+  Input* Admit(const Operand& operand, std::string stored) {
+    Input& input = found_.inputs.emplace_back();
+    input.operand = &operand;
+    input.member.path = std::move(stored);
+    if (input.member.path.size() > format::kMaxPathBytes) {
+      Warn(SystemError(input.Source(), ENAMETOOLONG));
+    } else if (!Excluded(input)) {
+      return &input;
+    }
+    found_.inputs.pop_back();
+    return nullptr;
+  }
+
+  bool Excluded(const Input& input) const {
+    const std::vector<std::string>& globs = tree_.options().excludes;
+    if (globs.empty()) return false;
+    const std::string source = input.Source();
+    return std::ranges::any_of(globs, [&](const std::string& glob) {
+      return MatchesSomeParts(glob, source);
+    });
+  }
+
+  absl::Status Visit(Pending visit) {
+    Input& input = *visit.input;
+    ASSIGN_OR_RETURN(Descriptor directory, tree_.Describe(cursor_, input));
+    // "." and "/" have no name to be stored under.
+    if (input.member.path.empty()) input.state = Input::State::kLeftOut;
+    if (!directory.valid()) return absl::OkStatus();
+
+    ancestors_.resize(visit.depth);
+    if (std::ranges::count(ancestors_, input.id) > 0) {
+      input.state = Input::State::kLeftOut;
+      return About(input.Source(),
+                   absl::AbortedError("leads back to a directory above it"));
+    }
+    ancestors_.push_back(input.id);
+    // A list made by find names every directory as well as its parent.
+    if (listed_.emplace(input.id, input.member.path).second) {
+      if (const int error = ListChildren(std::move(directory), visit)) {
+        Warn(SystemError(input.Source(), error));
+      }
+    }
+    return absl::OkStatus();
+  }
+
+  int ListChildren(Descriptor directory, Pending parent) {
+    const std::unique_ptr<DIR, int (*)(DIR*)> stream(fdopendir(directory.get()),
+                                                     closedir);
+    if (stream == nullptr) return errno;
+    directory.Release();
+    const std::string& path = parent.input->member.path;
+    while (true) {
+      errno = 0;
+      const dirent* const entry = readdir(stream.get());
+      if (entry == nullptr) return errno;
+      const std::string_view name = entry->d_name;
+      if (name == "." || name == "..") continue;
+      Input* const child =
+          Admit(*parent.input->operand,
+                absl::StrCat(path, path.empty() ? "" : "/", entry->d_name));
+      if (child != nullptr && MayBeDirectory(*entry)) {
+        pending_.push_back({child, parent.depth + 1});
+      }
+    }
+  }
+
+  bool MayBeDirectory(const dirent& entry) const {
+    return entry.d_type == DT_DIR || entry.d_type == DT_UNKNOWN ||
+           (entry.d_type == DT_LNK && tree_.options().dereference);
+  }
+
+  Tree& tree_;
+  Found& found_;
+  Cursor cursor_;
+  std::vector<Pending> pending_;
+  std::vector<FileId> ancestors_;
+  std::set<std::pair<FileId, std::string_view>> listed_;
+};
+
+absl::Status ListAll(Tree& tree, Found& found) {
+  Lister lister(tree, found);
+  for (const std::string& path : tree.options().paths) {
+    const absl::Status status = lister.List(path);
+    if (absl::IsPermissionDenied(status)) {
+      tree.listener().warning(status);
+    } else {
+      RETURN_IF_ERROR(status);
+    }
+  }
+  for (const std::string& path : tree.options().listed) {
+    const absl::Status status = lister.List(path);
+    RETURN_IF_ERROR(tree.CheckCancelled());
+    if (!status.ok()) tree.listener().warning(status);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status DescribeListed(Tree& tree, Found& found) {
+  return tree.ForEach(found.inputs.size(), [&](Cursor& cursor, size_t i) {
+    Input& input = found.inputs[i];
+    if (input.state != Input::State::kListed) return;
+    const absl::StatusOr<Descriptor> described = tree.Describe(cursor, input);
+    if (!described.ok()) {
+      tree.listener().warning(described.status());
+    } else if (described->valid()) {
+      tree.listener().warning(About(
+          input.Source(), absl::AbortedError("became a directory too late")));
+    }
+  });
+}
+
+// "x" and "../x" are different files with one stored path, and the operands
+// "link" and "link/x" put a member below one that is no directory.
+void LeaveOutClashes(const Listener& listener, Inputs& inputs) {
+  const auto leave_out = [&](Input& input) {
+    input.state = Input::State::kLeftOut;
+    listener.warning(About(
+        input.Source(),
+        absl::AlreadyExistsError(absl::StrCat(
+            "left out, as another input takes the name ", input.member.path))));
+  };
+  const Input* kept = nullptr;
+  for (size_t i = 0; i < inputs.size(); ++i) {
+    Input& input = *inputs[i];
+    const std::string_view path = PathOf(&input);
+    if (kept != nullptr && PathOf(kept) == path) {
+      input.state = Input::State::kLeftOut;
+      const bool merges = IsDirectory(*kept) && IsDirectory(input);
+      if (kept->id != input.id && !merges) leave_out(input);
+    } else if (!IsDirectory(input) && i + 1 < inputs.size() &&
+               PathOf(inputs[i + 1]).starts_with(path) &&
+               HoldsBelow(inputs, path)) {
+      leave_out(input);
+    } else {
+      kept = &input;
+    }
+  }
+  std::erase_if(inputs, [](const Input* input) {
+    return input->state == Input::State::kLeftOut;
+  });
+}
+
+}  // namespace
+
+absl::StatusOr<Inputs> Walk(Tree& tree, Found& found) {
+  RETURN_IF_ERROR(ListAll(tree, found));
+  RETURN_IF_ERROR(DescribeListed(tree, found));
+  Inputs inputs;
+  inputs.reserve(found.inputs.size());
+  for (Input& input : found.inputs) {
+    if (input.state != Input::State::kLeftOut) inputs.push_back(&input);
+  }
+  SortByPath(inputs);
+  LeaveOutClashes(tree.listener(), inputs);
+  return inputs;
+}
+
+void SortByPath(Inputs& inputs) {
+  std::stable_sort(inputs.begin(), inputs.end(),
+                   [](Input* a, Input* b) { return PathOf(a) < PathOf(b); });
+}
+
+bool Holds(const Inputs& inputs, std::string_view path) {
+  return std::ranges::binary_search(inputs, path, {}, PathOf);
+}
+
+bool HoldsBelow(const Inputs& inputs, std::string_view path) {
+  const std::string prefix = std::string(path) + '/';
+  const auto next = std::ranges::lower_bound(inputs, prefix, {}, PathOf);
+  return next != inputs.end() && PathOf(*next).starts_with(prefix);
+}
+
+}  // namespace tally

@@ -1,0 +1,30 @@
+// Finds the files that a job names.
+
+#pragma once
+
+#include <deque>
+
+#include "lib/files/pack/input.h"
+#include "lib/files/pack/tree.h"
+
+namespace tally {
+
+// Owns what a walk found.
+struct Found {
+  std::deque<Operand> operands;
+  std::deque<Input> inputs;
+};
+
+// Lists and describes all that the tree's options name and do not exclude.
+// The result is such as a filesystem could hold: each path once, and nothing
+// below a file. A file that has to give way for that is a warning.
+absl::StatusOr<Inputs> Walk(Tree& tree, Found& found);
+
+// Keeps the order of equal paths.
+void SortByPath(Inputs& inputs);
+
+// Whether sorted `inputs` have `path`, and whether they have anything below it.
+bool Holds(const Inputs& inputs, std::string_view path);
+bool HoldsBelow(const Inputs& inputs, std::string_view path);
+
+}  // namespace tally

@@ -21,7 +21,8 @@ int LinkOrCopy(const std::string& from, const std::string& to) {
     return 0;
   }
   if (errno == EEXIST) return EEXIST;
-  const int fd = open(to.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0600);
+  const int fd =
+      open(to.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0600);
   if (fd < 0) return errno;
   std::error_code copied;
   std::filesystem::copy_file(
@@ -82,8 +83,7 @@ Backup::~Backup() {
   struct stat now;
   if (!backup_.empty() && stat(path_.c_str(), &now) == 0 &&
       now.st_dev == original_.st_dev && now.st_ino == original_.st_ino &&
-      !LooksLikeArchive(path_) &&
-      unlink(backup_.c_str()) == 0) {
+      !LooksLikeArchive(path_) && unlink(backup_.c_str()) == 0) {
     Say(path_ + ": left where it was");
   }
 }

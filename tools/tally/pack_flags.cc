@@ -5,8 +5,8 @@
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
-#include "lib/files/convert/decompress.h"
 #include "lib/files/common/streams.h"
+#include "lib/files/convert/decompress.h"
 
 namespace tally::cli {
 namespace {

@@ -21,12 +21,6 @@ absl::Status SafeStatus(absl::StatusCode code, const char* message,
   }
 }
 
-// To the jobs, Cancelled means that they are to stop without complaint.
-absl::Status NotCancelled(const absl::Status& status) {
-  return absl::IsCancelled(status) ? absl::AbortedError(status.message())
-                                   : status;
-}
-
 class GuardedSource final : public Source {
  public:
   GuardedSource(std::shared_ptr<const Source> source, std::string name)

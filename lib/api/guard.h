@@ -34,6 +34,12 @@ auto CallOut(const Callback& callback) noexcept -> decltype(callback()) {
   }
 }
 
+// To the jobs, Cancelled means that they are to stop without complaint.
+inline absl::Status NotCancelled(const absl::Status& status) {
+  return absl::IsCancelled(status) ? absl::AbortedError(status.message())
+                                   : status;
+}
+
 // A caller's source, made to fail as source.h says.
 absl::StatusOr<std::shared_ptr<const Source>> GuardSource(
     std::shared_ptr<const Source> source);

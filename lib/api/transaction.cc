@@ -1,9 +1,17 @@
+#include <xxhash.h>
+
 #include <algorithm>
+#include <map>
+#include <memory>
+#include <new>
 #include <optional>
+#include <set>
+#include <string>
 #include <utility>
 
 #include "lib/api/guard.h"
 #include "lib/api/job.h"
+#include "lib/api/output.h"
 #include "lib/api/values.h"
 #include "lib/files/pack/archive_change.h"
 #include "lib/files/pack/clearing.h"
@@ -36,6 +44,20 @@ class SourceContent final : public Content {
   std::string buffer_;
 };
 
+// Takes a copy, which leaves the caller's content at its start.
+template <typename Bytes>
+absl::StatusOr<uint64_t> HashOfContent(Bytes content) {
+  const std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> hash(
+      XXH3_createState(), &XXH3_freeState);
+  if (!hash) throw std::bad_alloc();
+  XXH3_64bits_reset(hash.get());
+  while (true) {
+    ASSIGN_OR_RETURN(const Stretch next, content.Next());
+    if (next.end()) return XXH3_64bits_digest(hash.get());
+    XXH3_64bits_update(hash.get(), next.bytes.data(), next.bytes.size());
+  }
+}
+
 absl::Status TransactionEnded() {
   return absl::FailedPreconditionError("the transaction has ended");
 }
@@ -48,7 +70,7 @@ class Transaction::State {
       : job_(options), listener_{.notice = job_.notices()} {}
 
   static absl::StatusOr<Transaction> Begin(format::Operation operation,
-                                           const std::string& archive,
+                                           const auto& archive,
                                            const ChangeOptions& options) {
     return api::Guarded([&]() -> absl::StatusOr<Transaction> {
       auto state = std::make_unique<State>(options.job);
@@ -72,30 +94,41 @@ class Transaction::State {
     });
   }
 
-  absl::Status Put(const MemberInfo& info, Content& content, uint64_t size) {
+  template <typename Bytes>
+  absl::Status Put(const MemberInfo& info, Bytes& content, uint64_t size) {
     ASSIGN_OR_RETURN(const Member member, api::MemberOf(info));
     const bool file = member.type == MemberType::kFile;
     if (!file && size > 0) {
       return absl::InvalidArgumentError(member.path +
                                         ": only a file has content");
     }
-    if (member.type != MemberType::kDirectory &&
-        clearing_->HasNewMembersBelow(member.path)) {
+    if (member.type != MemberType::kDirectory && HasPutBelow(member.path)) {
       return absl::InvalidArgumentError(member.path +
                                         ": members have been put below it");
     }
     Writer& writer = change_->writer();
     writer.meter().Expect(size);
     // The writer goes first, as it refuses a path of absurd length.
-    RETURN_IF_ERROR(file ? writer.Put({member}, content) : writer.Put(member));
+    if (!file) {
+      RETURN_IF_ERROR(writer.Put(member));
+    } else if (member.link_group == 0) {
+      RETURN_IF_ERROR(writer.Put({member}, content));
+    } else {
+      ASSIGN_OR_RETURN(const uint64_t hash, HashOfContent(content));
+      RETURN_IF_ERROR(PutHardLink(member, content, size, hash));
+    }
+    put_.insert(member.path);
     return clearing_->MakeWayFor(member);
   }
 
   absl::StatusOr<bool> Remove(std::string_view path) {
     ASSIGN_OR_RETURN(const auto member, change_->writer().Find(path));
     if (member) RETURN_IF_ERROR(change_->writer().Remove(path));
+    put_.erase(std::string(path));
     return member.has_value();
   }
+
+  uint64_t NewLinkGroup() { return change_->writer().NewLinkGroup(); }
 
   absl::StatusOr<CommitInfo> Commit() {
     ASSIGN_OR_RETURN(const format::Commit commit, change_->Finish());
@@ -110,17 +143,48 @@ class Transaction::State {
     return result.status();
   }
 
-  absl::Status Open(format::Operation operation, const std::string& archive,
+  bool HasPutBelow(const std::string& path) {
+    const std::string prefix = path + '/';
+    // A file that was put is gone if a member was then put below it.
+    for (auto it = put_.lower_bound(prefix);
+         it != put_.end() && it->starts_with(prefix); ++it) {
+      const auto member = change_->writer().Find(*it);
+      if (!member.ok() || member->has_value()) return true;
+    }
+    return false;
+  }
+
+  // Hard links must have the same extents, even in a sink, where pieces cannot
+  // be compared. The caller has said that they are one file, and the hash only
+  // catches a caller that is wrong.
+  absl::Status PutHardLink(const Member& member, Content& content,
+                           uint64_t size, uint64_t hash) {
+    Writer& writer = change_->writer();
+    std::optional<Member>& first = links_[{member.link_group, hash}];
+    if (!first || first->size != size) {
+      RETURN_IF_ERROR(writer.Put({member}, content));
+      ASSIGN_OR_RETURN(first, writer.Find(member.path));
+      return absl::OkStatus();
+    }
+    Member link = member;
+    link.size = first->size;
+    link.encoding = first->encoding;
+    link.binary = first->binary;
+    link.extents = first->extents;
+    return writer.Put(std::move(link));
+  }
+
+  absl::Status Open(format::Operation operation, const api::Output& archive,
                     const ChangeOptions& options) {
     RETURN_IF_ERROR(job_.Start());
     ASSIGN_OR_RETURN(WriteOptions write,
                      api::WriteOptionsOf(options, operation, job_));
     write.read_back = true;  // Duplicates cannot be found ahead.
     if (operation == format::Operation::kPack) {
-      ASSIGN_OR_RETURN(auto file, api::CreateFile(archive, options, job_));
+      ASSIGN_OR_RETURN(auto file, archive.Create(options, job_));
       ASSIGN_OR_RETURN(change_, ArchiveChange::Create(std::move(file), write));
     } else {
-      ASSIGN_OR_RETURN(const std::string path, api::FilePath(archive));
+      ASSIGN_OR_RETURN(const std::string path, api::FilePath(archive.path()));
       ASSIGN_OR_RETURN(auto file, OpenForUpdate(path, job_.notices()));
       ASSIGN_OR_RETURN(change_, ArchiveChange::Update(std::move(file), write));
     }
@@ -139,6 +203,9 @@ class Transaction::State {
   const Listener listener_;
   std::optional<ArchiveChange> change_;
   std::optional<Clearing> clearing_;
+  std::set<std::string> put_;  // The paths put, less those removed by Remove.
+  // The first file put, by link group and hash of the content.
+  std::map<std::pair<uint64_t, uint64_t>, std::optional<Member>> links_;
   absl::Status failure_;
 };
 
@@ -151,6 +218,11 @@ Transaction::~Transaction() = default;
 absl::StatusOr<Transaction> Transaction::Create(const std::string& archive,
                                                 const ChangeOptions& options) {
   return State::Begin(format::Operation::kPack, archive, options);
+}
+
+absl::StatusOr<Transaction> Transaction::Create(Sink& sink,
+                                                const ChangeOptions& options) {
+  return State::Begin(format::Operation::kPack, api::Output(sink), options);
 }
 
 absl::StatusOr<Transaction> Transaction::Update(const std::string& archive,
@@ -179,6 +251,12 @@ absl::Status Transaction::Put(const MemberInfo& member, const Source& content) {
 
 absl::StatusOr<bool> Transaction::Remove(std::string_view path) {
   return State::Step(state_.get(), [&] { return state_->Remove(path); });
+}
+
+absl::StatusOr<uint64_t> Transaction::NewLinkGroup() {
+  return State::Step(state_.get(), [&]() -> absl::StatusOr<uint64_t> {
+    return state_->NewLinkGroup();
+  });
 }
 
 absl::StatusOr<CommitInfo> Transaction::Commit() {

@@ -1,5 +1,6 @@
 #include "lib/api/values.h"
 
+#include <algorithm>
 #include <limits>
 #include <utility>
 
@@ -23,10 +24,16 @@ static_assert(kAgree<Type::kFile, MemberType::kFile> &&
               kAgree<Type::kBlockDevice, MemberType::kBlockDevice>);
 
 absl::Status CheckNewMember(const MemberInfo& info) {
-  if (info.type != Type::kFile && info.type != Type::kDirectory &&
-      info.type != Type::kSymlink) {
-    return absl::InvalidArgumentError(
-        "is not a file, a directory or a symbolic link");
+  if (info.type < Type::kFile || info.type > Type::kBlockDevice) {
+    return absl::InvalidArgumentError("its type is out of range");
+  }
+  if (info.type != Type::kCharacterDevice && info.type != Type::kBlockDevice &&
+      (info.device_major != 0 || info.device_minor != 0)) {
+    return absl::InvalidArgumentError("only a device has device numbers");
+  }
+  // Leaves room for the groups of later changes.
+  if (info.link_group > uint64_t{std::numeric_limits<int64_t>::max()}) {
+    return absl::InvalidArgumentError("its link group is out of range");
   }
   if (info.link_target.empty() == (info.type == Type::kSymlink)) {
     return absl::InvalidArgumentError(
@@ -39,20 +46,40 @@ absl::Status CheckNewMember(const MemberInfo& info) {
   return absl::OkStatus();
 }
 
+absl::StatusOr<Extras> ExtrasOf(const MemberInfo& info) {
+  Extras extras = {info.link_target, info.device_major, info.device_minor};
+  for (const auto& [name, value] : info.attributes) {
+    extras.attributes.push_back({name, value});
+  }
+  std::ranges::sort(extras.attributes);
+  const auto twice =
+      std::ranges::adjacent_find(extras.attributes, {}, &Attribute::name);
+  if (twice == extras.attributes.end()) return extras;
+  return About(info.path, absl::InvalidArgumentError(
+                              "two attributes are named " + twice->name));
+}
+
 }  // namespace
 
 MemberInfo InfoOf(const Member& member) {
-  return {.path = member.path,
-          .type = static_cast<Type>(member.type),
-          .size = member.size,
-          .mode = member.mode,
-          .mtime_seconds = member.mtime.seconds,
-          .mtime_nanoseconds = member.mtime.nanoseconds,
-          .uid = member.owner->uid,
-          .gid = member.owner->gid,
-          .user = member.owner->user,
-          .group = member.owner->group,
-          .link_target = member.extras->link_target};
+  MemberInfo info = {.path = member.path,
+                     .type = static_cast<Type>(member.type),
+                     .size = member.size,
+                     .mode = member.mode,
+                     .mtime_seconds = member.mtime.seconds,
+                     .mtime_nanoseconds = member.mtime.nanoseconds,
+                     .uid = member.owner->uid,
+                     .gid = member.owner->gid,
+                     .user = member.owner->user,
+                     .group = member.owner->group,
+                     .link_target = member.extras->link_target,
+                     .device_major = member.extras->device_major,
+                     .device_minor = member.extras->device_minor,
+                     .link_group = member.link_group};
+  for (const auto& [name, value] : member.extras->attributes) {
+    info.attributes.push_back({name, value});
+  }
+  return info;
 }
 
 CommitInfo InfoOf(const format::Commit& commit) {
@@ -75,10 +102,10 @@ absl::StatusOr<Member> MemberOf(const MemberInfo& info) {
       .type = static_cast<MemberType>(info.type),
       .mode = static_cast<uint16_t>(info.mode),
       .mtime = {info.mtime_seconds, info.mtime_nanoseconds},
-      .owner = Shared(Owner{info.uid, info.gid, info.user, info.group})};
-  if (info.type == Type::kSymlink) {
-    member.extras = Shared(Extras{.link_target = info.link_target});
-  }
+      .owner = Shared(Owner{info.uid, info.gid, info.user, info.group}),
+      .link_group = info.link_group};
+  ASSIGN_OR_RETURN(Extras extras, ExtrasOf(info));
+  if (extras != Extras{}) member.extras = Shared(std::move(extras));
   return member;
 }
 

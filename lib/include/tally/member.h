@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <string>
+#include <vector>
 
 namespace tally {
 inline namespace v1 {
@@ -15,6 +16,15 @@ struct MemberInfo {
     kFifo,
     kCharacterDevice,
     kBlockDevice,
+  };
+
+  // An extended attribute. ACLs are the attributes system.posix_acl_access and
+  // system.posix_acl_default, in Linux's encoding.
+  struct Attribute {
+    std::string name = {};
+    std::string value = {};
+
+    friend bool operator==(const Attribute&, const Attribute&) = default;
   };
 
   // A stranger's archive may hold ".." or a leading slash here, and any link
@@ -31,6 +41,12 @@ struct MemberInfo {
   std::string user = {};  // Empty if unknown.
   std::string group = {};
   std::string link_target = {};  // Of a symbolic link.
+  uint32_t device_major = 0;
+  uint32_t device_minor = 0;
+  std::vector<Attribute> attributes = {};  // Sorted by name.
+  // Members of one archive that have the same number, other than 0, and differ
+  // only in their paths are hard links to one file.
+  uint64_t link_group = 0;
 
   friend bool operator==(const MemberInfo&, const MemberInfo&) = default;
 };

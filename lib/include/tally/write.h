@@ -11,6 +11,7 @@
 // that wait cannot be cancelled. Readers neither wait nor are disturbed.
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -71,6 +72,12 @@ class Transaction {
   static absl::StatusOr<Transaction> Create(const std::string& archive,
                                             const ChangeOptions& options = {});
 
+  // The same, written in order to `sink`, which must outlive the transaction.
+  // A sink cannot be read back, so equal contents are stored once only if they
+  // are hard links or fall in one segment.
+  static absl::StatusOr<Transaction> Create(Sink& sink,
+                                            const ChangeOptions& options = {});
+
   // Begins a change to an archive. NotFound if it is missing.
   static absl::StatusOr<Transaction> Update(const std::string& archive,
                                             const ChangeOptions& options = {});
@@ -79,20 +86,25 @@ class Transaction {
   Transaction& operator=(Transaction&& other) noexcept;
   ~Transaction();
 
-  // Adds or replaces a file, a directory or a symbolic link. Only a file has
-  // content, which sets its size. Parent directories need not be members.
+  // Adds or replaces a member of any type. Only a file has content, which sets
+  // its size. Parent directories need not be members. A link group is stored as
+  // it is given, so what List gives can be put in a new archive as it is.
   //
   // As nothing lies below a file, this removes files above the member, and
   // unless it is a directory, the old members below it. InvalidArgument if this
-  // transaction put those, or if a part of the path is empty, "." or "..".
+  // transaction put some that are still there, or if a part of the path is
+  // empty, "." or "..".
   absl::Status Put(const MemberInfo& member, std::string_view content = {});
 
   // The same, for a content that need not fit in memory. Reads it once, in
-  // order, on the caller's thread.
+  // order, on the caller's thread; a hard link's may be read twice.
   absl::Status Put(const MemberInfo& member, const Source& content);
 
   // Removes the member with exactly this path, and tells whether there was one.
   absl::StatusOr<bool> Remove(std::string_view path);
+
+  // A link group that no member of the archive has had.
+  absl::StatusOr<uint64_t> NewLinkGroup();
 
   absl::StatusOr<CommitInfo> Commit();
 

@@ -59,6 +59,98 @@ TEST_F(Api, ATransactionStoresMetadataAndSources) {
   EXPECT_THAT(reader.Read("l"), FailsWith(kInvalidArgument));
 }
 
+class CollectingSink final : public Sink {
+ public:
+  const std::string& name() const override { return name_; }
+  absl::Status Append(std::string_view more) override {
+    bytes += more;
+    return fault;
+  }
+  absl::Status Finish() override {
+    ++finished;
+    return absl::OkStatus();
+  }
+
+  std::string bytes;
+  absl::Status fault;
+  int finished = 0;
+
+ private:
+  const std::string name_ = "sink";
+};
+
+TEST_F(Api, EveryKindOfMemberComesBackFromASink) {
+  using enum MemberInfo::Type;
+  const std::vector<MemberInfo> members = {
+      {.path = "a", .size = 3, .attributes = {{"user.a", "1"}, {"user.b", ""}}},
+      {.path = "block", .type = kBlockDevice, .device_major = 8},
+      {.path = "fifo", .type = kFifo},
+      {.path = "link1", .size = 3, .link_group = 7},
+      {.path = "link2", .size = 3, .link_group = 7},
+      {.path = "null",
+       .type = kCharacterDevice,
+       .device_major = 1,
+       .device_minor = 3}};
+  CollectingSink sink;
+  ASSERT_OK_AND_ASSIGN(Transaction change, Transaction::Create(sink));
+  for (const MemberInfo& member : members)
+    ASSERT_OK(change.Put(member, member.size > 0 ? "abc" : ""));
+  EXPECT_EQ(change.NewLinkGroup().value(), 8);
+  EXPECT_EQ(sink.finished, 0);
+  ASSERT_OK(change.Commit());
+  EXPECT_EQ(sink.finished, 1);
+
+  ASSERT_OK_AND_ASSIGN(
+      const Reader reader,
+      Reader::Open(std::make_shared<StringSource>(sink.bytes)));
+  for (const MemberInfo& member : members)
+    EXPECT_EQ(reader.Find(member.path).value(), member);
+  EXPECT_EQ(reader.Read("link2").value(), "abc");
+}
+
+TEST_F(Api, ASinkThatFailsIsNotFinished) {
+  CollectingSink sink;
+  sink.fault = absl::UnavailableError("sink: gone");
+  EXPECT_THAT(Transaction::Create(sink).value().Commit(),
+              FailsWith(kUnavailable));
+  EXPECT_EQ(sink.finished, 0);
+}
+
+TEST_F(Api, MembersOfOneLinkGroupKeepTheirOwnContents) {
+  const std::string path = scratch_.Path("a");
+  ASSERT_OK_AND_ASSIGN(Transaction change, Transaction::Create(path));
+  ASSERT_OK(change.Put({.path = "a", .link_group = 1}, "one"));
+  ASSERT_OK(change.Put({.path = "b", .link_group = 1}, "two"));
+  ASSERT_OK(change.Commit());
+  EXPECT_EQ(FilesIn(path), (Files{{"a", "one"}, {"b", "two"}}));
+}
+
+TEST_F(Api, APathIsFreeOnceAllBelowItIsRemoved) {
+  // A step puts a file, or with "-" removes one.
+  const std::vector<std::pair<std::vector<std::string>, std::string>> cases = {
+      {{"a/b", "-a/b", "a"}, "a"},
+      {{"a/b", "a/b", "a/c/d", "-a/b", "-a/c/d", "a"}, "a"},
+      {{"a/b", "a/b/c", "-a/b/c", "a"}, "a"},
+      {{"a/b", "-a/b", "a", "a/c"}, "a/c"}};
+  for (const auto& [steps, left] : cases) {
+    const std::string path = Make("a", {{"a/old", ""}});
+    ASSERT_OK_AND_ASSIGN(Transaction change, Transaction::Update(path));
+    for (const std::string& step : steps) {
+      ASSERT_OK(step[0] == '-' ? change.Remove(step.substr(1)).status()
+                               : change.Put({.path = step}));
+    }
+    ASSERT_OK(change.Commit());
+    EXPECT_EQ(FilesIn(path), (Files{{left, ""}}));
+    std::filesystem::remove(path);
+  }
+
+  Transaction change = Transaction::Create(scratch_.Path("b")).value();
+  ASSERT_OK(change.Put({.path = "a/b"}));
+  ASSERT_OK(change.Put({.path = "a/c"}));
+  ASSERT_OK(change.Remove("a/b"));
+  EXPECT_THAT(change.Put({.path = "a"}), FailsWith(kInvalidArgument));
+}
+
 TEST_F(Api, ATransactionThatFailsOrIsDroppedIsUndone) {
   const std::string path = Make("a", {{"f", "old"}});
   const std::string before = scratch_.Read("a");

@@ -7,6 +7,9 @@ namespace tally {
 absl::Status Clearing::MakeWayFor(const Member& member) {
   RETURN_IF_ERROR(ClearAbove(member.path));
   if (member.type == MemberType::kDirectory) return absl::OkStatus();
+  // Nothing is below it any more. '0' is the byte after '/'.
+  parents_.erase(parents_.lower_bound(member.path + '/'),
+                 parents_.lower_bound(member.path + '0'));
   return ClearBelow(member.path);
 }
 

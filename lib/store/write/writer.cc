@@ -29,6 +29,11 @@ format::Commit NextCommit(const Archive* base, const WriteOptions& options) {
   return commit;
 }
 
+bool HoldTheSame(const Member& a, const Member& b) {
+  return a.type == b.type && a.extents == b.extents &&
+         a.extras->link_target == b.extras->link_target;
+}
+
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Writer>> Writer::Create(
@@ -79,6 +84,14 @@ absl::Status Writer::Record(Member entry, Counts counts, Changes::Kind kind) {
   }
   content_bytes_ += entry.size;
   ledger_.Refer(entry, counts);
+  commit_.next_link_group =
+      std::max(commit_.next_link_group, entry.link_group + 1);
+  if (on_replace_ && kind == Changes::Kind::kChange &&
+      entry.type != MemberType::kRemoved) {
+    const auto old = Find(entry.path);
+    RETURN_IF_ERROR(appender_.Fail(old.status()));
+    if (*old && !HoldTheSame(**old, entry)) on_replace_(entry.path);
+  }
   const auto displaced = changes_.Put(std::move(entry), kind);
   RETURN_IF_ERROR(appender_.Fail(displaced.status()));
   if (!displaced->has_value()) return absl::OkStatus();

@@ -8,6 +8,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "format/commit.h"
@@ -98,6 +99,11 @@ class Writer {
   // NotFound if there is no such member.
   absl::Status Remove(std::string_view path);
 
+  // From now on `visit`, unless it is empty, hears of each path where a Put
+  // displaces a member, old or put by this change, of another type, content or
+  // link target. A change of metadata alone is not reported.
+  void OnReplace(PathVisitor visit) { on_replace_ = std::move(visit); }
+
   uint64_t NewLinkGroup() { return commit_.next_link_group++; }
 
   // Appends a segment that the caller encoded, or one of another archive. It is
@@ -138,6 +144,7 @@ class Writer {
   Cutter cutter_;
   Meter meter_;
   PieceStore store_;
+  PathVisitor on_replace_;
   uint64_t content_bytes_;
   Buffer<char> copy_buffer_;
 };

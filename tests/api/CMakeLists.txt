@@ -1,3 +1,2 @@
-tally_test(api_test
-  SOURCES job_test.cc reader_test.cc write_test.cc
-  DEPS tally_api)
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+tally_test(api_test SOURCES ${sources} DEPS tally_api)

@@ -41,6 +41,7 @@ class Recorder final : public cli::Arguments {
     command_.flags.back().value_is_optional = true;
   }
 
+  void Later(const char*) override {}
   void DigitsMean(const char*) override {}  // The option's help says so.
 
   void Operand(const char* name, const char* help, std::string&) override {

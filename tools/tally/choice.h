@@ -11,7 +11,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "format/status.h"
+#include "tools/tally/status.h"
 
 namespace tally::cli {
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "absl/strings/str_format.h"
-#include "lib/support/base/json.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/input.h"
+#include "tools/tally/json.h"
 #include "tools/tally/question_flags.h"
 
 namespace tally::cli {

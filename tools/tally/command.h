@@ -9,9 +9,9 @@
 #include <string_view>
 #include <vector>
 
-#include "format/status.h"
 #include "lib/include/tally/job.h"
 #include "lib/support/base/parallel.h"
+#include "tools/tally/status.h"
 
 namespace tally::cli {
 
@@ -45,6 +45,10 @@ class Arguments {
   virtual void OptionalValue(const char* names, const char* value_name,
                              const char* implied, const char* help,
                              Handler handle) = 0;
+  // Marks long names, declared already, as added since 1.0.0: such as
+  // "--exclude-from,--exclude-vcs". An abbreviation stands for one of them only
+  // if it begins no name of 1.0.0's, so old command lines keep their meaning.
+  virtual void Later(const char* names) = 0;
   // Makes -NUM stand for `option` NUM.
   virtual void DigitsMean(const char* option) = 0;
 

@@ -10,8 +10,7 @@
 #include <thread>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_format.h"
-#include "lib/support/base/utf8.h"
+#include "lib/include/tally/text.h"
 #include "lib/support/io/descriptor_file.h"
 #include "tools/tally/status_line.h"
 
@@ -32,34 +31,6 @@ absl::Status WriteOutput(std::string_view bytes) {
     std::raise(SIGPIPE);
   }
   return status;
-}
-
-// C0, DEL and C1, which some terminals obey too.
-bool IsControl(std::string_view character) {
-  const auto lead = static_cast<uint8_t>(character[0]);
-  return lead < 0x20 || lead == 0x7f ||
-         (lead == 0xc2 && static_cast<uint8_t>(character[1]) < 0xa0);
-}
-
-std::string EscapedBut(std::string_view spared, std::string_view text) {
-  constexpr std::string_view kNamed = "\\\a\b\f\n\r\t\v";
-  constexpr std::string_view kNames = "\\abfnrtv";
-  std::string out;
-  while (!text.empty()) {
-    size_t length = Utf8Length(text);
-    if (spared.find(text[0]) != std::string_view::npos ||
-        (length > 0 && text[0] != '\\' && !IsControl(text))) {
-      out += text.substr(0, length);
-    } else if (const size_t i = kNamed.find(text[0]);
-               i != std::string_view::npos) {
-      out += {'\\', kNames[i]};
-    } else {
-      absl::StrAppendFormat(&out, "\\%03o", static_cast<uint8_t>(text[0]));
-      length = 1;
-    }
-    text.remove_prefix(length);
-  }
-  return out;
 }
 
 }  // namespace
@@ -101,7 +72,7 @@ void ExitWhenUnread(std::shared_ptr<const std::atomic<int>> exit_code) {
 
 void Say(std::string_view message) {
   std::string line = "tally: ";
-  line += EscapedBut("\\\n", message);
+  line += EscapeForTerminal(message, "\\\n");
   const StatusPause pause;
   WriteFully(STDERR_FILENO, line + '\n', "standard error").IgnoreError();
 }
@@ -113,6 +84,6 @@ void WarnOfMending(const absl::Status& damage) {
                    "; 'tally repair' rewrites the file"));
 }
 
-std::string Escaped(std::string_view text) { return EscapedBut("", text); }
+std::string Escaped(std::string_view text) { return EscapeForTerminal(text); }
 
 }  // namespace tally::cli

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "format/status.h"
+#include "tools/tally/status.h"
 
 namespace tally::cli {
 

@@ -5,10 +5,10 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
-#include "lib/support/base/json.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/input.h"
+#include "tools/tally/json.h"
 #include "tools/tally/question_flags.h"
 
 namespace tally::cli {

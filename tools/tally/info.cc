@@ -3,10 +3,10 @@
 #include "absl/strings/str_join.h"
 #include "lib/store/merge/gain.h"
 #include "lib/store/read/summary.h"
-#include "lib/support/base/json.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
+#include "tools/tally/json.h"
 #include "tools/tally/wording.h"
 
 namespace tally::cli {

@@ -1,31 +1,53 @@
 #include "tools/tally/input.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <unistd.h>
 
 #include <array>
 #include <cerrno>
+#include <string_view>
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
-#include "lib/search/pattern/pattern_file.h"
-#include "lib/support/base/descriptor.h"
+#include "lib/include/tally/text.h"
+#include "tools/tally/console.h"
 
 namespace tally::cli {
+namespace {
+
+// Waits for some bytes, or for the end.
+absl::StatusOr<size_t> ReadWaiting(int fd, std::span<char> out,
+                                   std::string_view name) {
+  while (true) {
+    const ssize_t got = read(fd, out.data(), out.size());
+    if (got >= 0) return got;
+    if (errno == EAGAIN) {
+      pollfd wanted{fd, POLLIN, 0};
+      poll(&wanted, 1, -1);
+    } else if (errno != EINTR) {
+      return SystemError(name, errno);
+    }
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<size_t> StandardInput::Read(std::span<char> out) {
+  return ReadWaiting(STDIN_FILENO, out, name_);
+}
 
 absl::StatusOr<std::string> ReadInput(const std::string& path, uint64_t most) {
-  const Descriptor file(path == "-" ? dup(STDIN_FILENO)
-                                    : open(path.c_str(), O_RDONLY | O_CLOEXEC));
-  if (!file.valid()) return SystemError(path, errno);
+  const int fd = path == "-" ? dup(STDIN_FILENO)
+                             : open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (fd < 0) return SystemError(path, errno);
+  const absl::Cleanup closer = [fd] { close(fd); };
   std::string bytes;
   std::array<char, 1 << 16> buffer;
   while (bytes.size() <= most) {
-    const ssize_t got = read(file.get(), buffer.data(), buffer.size());
+    ASSIGN_OR_RETURN(const size_t got, ReadWaiting(fd, buffer, path));
     if (got == 0) return bytes;
-    if (got > 0) {
-      bytes.append(buffer.data(), got);
-    } else if (errno != EINTR) {
-      return SystemError(path, errno);
-    }
+    bytes.append(buffer.data(), got);
   }
   return absl::InvalidArgumentError(
       absl::StrCat(path, ": larger than the limit of ", most >> 20, " MiB"));
@@ -34,7 +56,9 @@ absl::StatusOr<std::string> ReadInput(const std::string& path, uint64_t most) {
 absl::StatusOr<std::vector<std::string>> ReadLines(const std::string& path,
                                                    uint64_t most) {
   ASSIGN_OR_RETURN(const std::string bytes, ReadInput(path, most));
-  return PatternsInFile(bytes);
+  return ParseList(bytes, [&path](const absl::Status& doubt) {
+    Complain(About("warning: " + path, doubt));
+  });
 }
 
 }  // namespace tally::cli

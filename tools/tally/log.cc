@@ -1,10 +1,10 @@
 #include <algorithm>
 
 #include "absl/strings/str_format.h"
-#include "lib/support/base/json.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
+#include "tools/tally/json.h"
 #include "tools/tally/wording.h"
 
 namespace tally::cli {

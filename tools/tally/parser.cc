@@ -51,6 +51,12 @@ class Cli11Parser final : public Parser {
              {.takes_value = true, .implied = implied});
   }
 
+  void Later(const char* names) override {
+    for (const absl::string_view name : absl::StrSplit(names, ',')) {
+      flags_.at(std::string(name)).is_later = true;
+    }
+  }
+
   void DigitsMean(const char* option) override { digits_option_ = option; }
 
   void Operand(const char* name, const char* help,
@@ -126,6 +132,7 @@ class Cli11Parser final : public Parser {
     bool takes_value = false;
     const char* implied = nullptr;
     const CLI::Option* option = nullptr;
+    bool is_later = false;
   };
 
   std::vector<const CLI::Option*> Select(bool (CLI::Option::*test)()
@@ -212,22 +219,23 @@ class Cli11Parser final : public Parser {
 
   // The flag that `name` is, or that it alone begins.
   absl::StatusOr<std::string> Complete(const std::string& name) const {
-    const auto first = flags_.lower_bound(name);
-    if (first == flags_.end() || !first->first.starts_with(name)) {
-      std::vector<std::string> known;
-      for (const auto& [each, flag] : flags_) known.push_back(each);
-      return Misuse("unrecognized option '", name, "'",
-                    DidYouMean(name, known));
-    }
-    if (first->first == name) return name;
-    for (auto it = first; it != flags_.end() && it->first.starts_with(name);
-         ++it) {
-      if (it->second.option != first->second.option) {
-        return Misuse("option '", name, "' is ambiguous: ", first->first,
-                      " or ", it->first);
+    if (flags_.contains(name)) return name;
+    for (const bool later : {false, true}) {
+      const std::string* found = nullptr;
+      for (const auto& [each, flag] : flags_) {
+        if (flag.is_later != later || !each.starts_with(name)) continue;
+        if (found == nullptr) found = &each;
+        if (flag.option != flags_.at(*found).option) {
+          return Misuse("option '", name, "' is ambiguous: ", *found, " or ",
+                        each);
+        }
       }
+      if (found != nullptr) return *found;
     }
-    return first->first;
+    std::vector<std::string> known;
+    known.reserve(flags_.size());
+    for (const auto& [each, flag] : flags_) known.push_back(each);
+    return Misuse("unrecognized option '", name, "'", DidYouMean(name, known));
   }
 
   absl::Status TakeLong(const std::string& word) {

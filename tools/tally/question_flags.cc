@@ -3,8 +3,8 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "lib/support/base/json.h"
 #include "tools/tally/console.h"
+#include "tools/tally/json.h"
 
 namespace tally::cli {
 

@@ -11,7 +11,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
-#include "format/status.h"
+#include "tools/tally/status.h"
 
 namespace tally::cli {
 namespace {

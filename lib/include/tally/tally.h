@@ -32,4 +32,5 @@
 #include "query.h"
 #include "reader.h"
 #include "source.h"
+#include "text.h"
 #include "write.h"

@@ -3,8 +3,8 @@
 #include <chrono>
 
 #include "absl/strings/str_format.h"
+#include "lib/include/tally/text.h"
 #include "lib/search/output/printer.h"
-#include "lib/support/base/json.h"
 
 namespace tally {
 namespace {

@@ -9,7 +9,7 @@
 #include "lib/search/output/printer.h"
 #include "lib/search/output/records.h"
 #include "lib/search/output/selector.h"
-#include "lib/search/pattern/utf16.h"
+#include "lib/support/base/utf16.h"
 
 namespace tally {
 namespace {

@@ -16,7 +16,6 @@ tally_library(tally_pattern
     nfa.cc
     outline_perl.cc
     parse_posix.cc
-    pattern_file.cc
     pcre.cc
     perl_engine.cc
     posix_engine.cc
@@ -25,5 +24,4 @@ tally_library(tally_pattern
     requirement.cc
     spell.cc
     unicode.cc
-    utf16.cc
   DEPS tally_base tally_pcre2 tally_re2)

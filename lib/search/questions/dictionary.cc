@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <map>
 
-#include "lib/search/pattern/utf16.h"
 #include "lib/store/read/contents.h"
 #include "lib/support/base/chars.h"
+#include "lib/support/base/utf16.h"
 
 namespace tally {
 namespace {

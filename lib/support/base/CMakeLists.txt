@@ -3,7 +3,8 @@ tally_library(tally_base
     buffer.cc
     chars.cc
     count_bytes.cc
-    json.cc
     parallel.cc
+    text.cc
+    utf16.cc
     utf8.cc
   DEPS tally_format)

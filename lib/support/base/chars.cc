@@ -41,18 +41,6 @@ bool SplitsChar(std::string_view text, size_t offset) {
   return false;
 }
 
-void AppendUtf8(char32_t code_point, std::string& text) {
-  if (code_point < 0x80) {
-    text += static_cast<char>(code_point);
-    return;
-  }
-  const int more = code_point < 0x800 ? 1 : code_point < 0x10000 ? 2 : 3;
-  text += static_cast<char>(0xFF80 >> more | code_point >> 6 * more);
-  for (int i = more - 1; i >= 0; --i) {
-    text += static_cast<char>(0x80 | (code_point >> 6 * i & 0x3F));
-  }
-}
-
 bool IsAscii(std::string_view text) {
   uint8_t bits = 0;
   for (const char byte : text) bits |= byte;

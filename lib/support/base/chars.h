@@ -7,9 +7,10 @@
 #include <string>
 #include <string_view>
 
+#include "lib/support/base/utf8.h"
+
 namespace tally {
 
-inline constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
 inline constexpr char32_t kMaxCodePoint = 0x10FFFF;
 
 // A character, or a stray byte: one that begins no well-formed sequence.
@@ -26,8 +27,6 @@ Utf8Char LastChar(std::string_view text);
 
 // Whether `offset` falls between two bytes of one character.
 bool SplitsChar(std::string_view text, size_t offset);
-
-void AppendUtf8(char32_t code_point, std::string& text);
 
 bool IsAscii(std::string_view text);
 

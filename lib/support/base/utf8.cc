@@ -22,6 +22,18 @@ size_t Utf8Length(std::string_view text) {
   return length;
 }
 
+void AppendUtf8(char32_t code_point, std::string& text) {
+  if (code_point < 0x80) {
+    text += static_cast<char>(code_point);
+    return;
+  }
+  const int more = code_point < 0x800 ? 1 : code_point < 0x10000 ? 2 : 3;
+  text += static_cast<char>(0xFF80 >> more | code_point >> 6 * more);
+  for (int i = more - 1; i >= 0; --i) {
+    text += static_cast<char>(0x80 | (code_point >> 6 * i & 0x3F));
+  }
+}
+
 bool IsUtf8(std::string_view text) {
   while (const size_t length = Utf8Length(text)) text.remove_prefix(length);
   return text.empty();

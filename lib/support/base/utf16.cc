@@ -1,8 +1,8 @@
-#include "lib/search/pattern/utf16.h"
+#include "lib/support/base/utf16.h"
 
 #include <utility>
 
-#include "lib/support/base/chars.h"
+#include "lib/support/base/utf8.h"
 
 namespace tally {
 namespace {

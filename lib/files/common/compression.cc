@@ -2,6 +2,10 @@
 
 #include <utility>
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "format/status.h"
+
 namespace tally {
 namespace {
 
@@ -36,6 +40,25 @@ std::optional<Compression> CompressionOf(std::string_view head) {
   }
   if (IsBzip2(head)) return Compression::kBzip2;
   return std::nullopt;
+}
+
+std::string PlainName(std::string_view path) {
+  const size_t name = path.rfind('/') + 1;
+  // What is left must be a proper name, so leading dots begin no suffix.
+  const size_t stem = path.find_first_not_of('.', name);
+  for (size_t dot = path.rfind('.');
+       dot != std::string_view::npos && dot > stem;
+       dot = path.rfind('.', dot - 1)) {
+    size_t end = dot + 1;
+    while (end < path.size() && absl::ascii_isalnum(path[end])) ++end;
+    for (const CompressedSuffix& suffix : kCompressedSuffixes) {
+      if (absl::EqualsIgnoreCase(ToAbsl(path.substr(dot, end - dot)),
+                                 ToAbsl(suffix.compressed))) {
+        return std::string(path).replace(dot, end - dot, suffix.plain);
+      }
+    }
+  }
+  return std::string(path);
 }
 
 const CompressedSuffix* FindCompressedSuffix(std::string_view path) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 
 namespace tally {
@@ -11,6 +12,10 @@ enum class Compression { kGzip, kBzip2, kXz, kZstd, kLz4 };
 
 // Nothing if `head`, the start of a file, has no known magic number.
 std::optional<Compression> CompressionOf(std::string_view head);
+
+// The path for a compressed file's plain bytes: "a.GZ" gives "a", "a.tgz" gives
+// "a.tar", and "a.gz-20240101" gives "a-20240101". Other paths stay the same.
+std::string PlainName(std::string_view path);
 
 struct CompressedSuffix {
   std::string_view compressed;  // Such as ".tgz".

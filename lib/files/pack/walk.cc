@@ -1,7 +1,6 @@
 #include "lib/files/pack/walk.h"
 
 #include <dirent.h>
-#include <fnmatch.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -14,6 +13,7 @@
 #include "absl/strings/str_cat.h"
 #include "format/limits.h"
 #include "lib/store/read/select.h"
+#include "lib/support/base/glob.h"
 
 namespace tally {
 namespace {
@@ -23,14 +23,6 @@ bool IsDirectory(const Input& input) {
 }
 
 std::string_view PathOf(const Input* input) { return input->member.path; }
-
-bool MatchesSomeParts(const std::string& glob, const std::string& path) {
-  for (size_t start = 0;; ++start) {
-    if (fnmatch(glob.c_str(), &path[start], FNM_LEADING_DIR) == 0) return true;
-    start = path.find('/', start);
-    if (start == std::string::npos) return false;
-  }
-}
 
 // Goes through directories without recursion, and holds one open at a time.
 // Other files are only listed, to be described later on all threads.
@@ -85,7 +77,7 @@ class Lister {
     if (globs.empty()) return false;
     const std::string source = input.Source();
     return std::ranges::any_of(globs, [&](const std::string& glob) {
-      return MatchesSomeParts(glob, source);
+      return GlobExcludes(glob, source);
     });
   }
 

@@ -1,12 +1,11 @@
 #include "lib/store/read/select.h"
 
-#include <fnmatch.h>
-
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
+#include "lib/support/base/glob.h"
 
 namespace tally {
 namespace {
@@ -17,7 +16,7 @@ absl::Status SelectRange(const Catalog& catalog, const std::string& prefix,
   return catalog.ForEach(
       prefix,
       [&](Member member) {
-        if (!glob || fnmatch(glob, member.path.c_str(), FNM_LEADING_DIR) == 0) {
+        if (!glob || GlobMatchesTree(glob, member.path)) {
           selection.members.push_back(std::move(member));
         }
         return absl::OkStatus();

@@ -9,11 +9,11 @@
 #include <string>
 #include <utility>
 
+#include "lib/api/archive_change.h"
 #include "lib/api/guard.h"
 #include "lib/api/job.h"
 #include "lib/api/output.h"
 #include "lib/api/values.h"
-#include "lib/files/pack/archive_change.h"
 #include "lib/files/pack/clearing.h"
 #include "lib/include/tally/write.h"
 #include "lib/support/base/content.h"

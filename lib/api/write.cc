@@ -3,9 +3,9 @@
 #include <cerrno>
 #include <utility>
 
+#include "lib/api/archive_change.h"
 #include "lib/api/job.h"
 #include "lib/api/values.h"
-#include "lib/files/pack/archive_change.h"
 #include "lib/files/pack/pack.h"
 #include "lib/store/merge/merge.h"
 #include "lib/store/read/select.h"

@@ -32,7 +32,7 @@ USES = {
     "lib/search/grep": READING | {"lib/search/pattern", "lib/search/output"},
     "lib/search/questions": READING | {"lib/search/pattern"},
     "lib/files/common": IO,
-    "lib/files/pack": WRITING | {"lib/store/merge", "lib/files/common"},
+    "lib/files/pack": WRITING | {"lib/files/common"},
     "lib/files/extract": READING | {"lib/files/common"},
     "lib/files/convert": WRITING | {"lib/files/common", "lib/files/pack"},
     "lib/files/mount": READING | {"lib/files/common"},

@@ -1,4 +1,4 @@
-#include "lib/files/pack/archive_change.h"
+#include "lib/api/archive_change.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/pack_flags.h"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "lib/files/pack/archive_change.h"
+#include "lib/api/archive_change.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/outputs.h"

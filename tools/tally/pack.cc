@@ -1,6 +1,6 @@
 #include <filesystem>
 
-#include "lib/files/pack/archive_change.h"
+#include "lib/api/archive_change.h"
 #include "tools/tally/advice.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"

@@ -1,6 +1,5 @@
 tally_library(tally_pack
   SOURCES
-    archive_change.cc
     batches.cc
     changes.cc
     clearing.cc
@@ -10,4 +9,4 @@ tally_library(tally_pack
     pack.cc
     tree.cc
     walk.cc
-  DEPS tally_files_common tally_merge tally_xxhash)
+  DEPS tally_files_common tally_write tally_xxhash)

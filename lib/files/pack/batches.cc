@@ -4,7 +4,7 @@
 #include <map>
 #include <utility>
 
-#include "lib/store/merge/likeness.h"
+#include "lib/store/write/similarity.h"
 #include "lib/store/write/weights.h"
 
 namespace tally {
@@ -26,8 +26,8 @@ std::vector<size_t> OrderByLikeness(const std::vector<InputSet>& sets) {
   }
   starts.push_back(sets.size());
 
-  std::vector<std::pair<Likeness, size_t>> placed;
-  for (const Likeness place : PlaceByLikeness(files)) {
+  std::vector<std::pair<SimilarityKey, size_t>> placed;
+  for (const SimilarityKey place : SimilarityKeys(files)) {
     placed.emplace_back(place, placed.size());
   }
   std::sort(placed.begin(), placed.end());
@@ -60,7 +60,7 @@ void PutLikeBesideLike(std::vector<InputSet>& sets, uint64_t run_bytes) {
 
 std::vector<Batch> PlanBatches(std::vector<InputSet> sets,
                                const Layout& layout) {
-  WeightCensus census(layout);
+  WeightClasses census(layout);
   for (const InputSet& set : sets) census.Add(set.size(), set[0]->data_bytes);
 
   std::map<uint64_t, Batch> batch_of_weight;

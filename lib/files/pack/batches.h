@@ -16,9 +16,9 @@ struct Batch {
   uint64_t bytes = 0;
 };
 
-// Groups `sets`, which are in path order, as WeightCensus says, lightest first.
-// Where a batch holds several releases of one tree, the versions of each file
-// go close together, so that one segment gets them all.
+// Groups `sets`, which are in path order, as WeightClasses says, lightest
+// first. Where a batch holds several releases of one tree, the versions of each
+// file go close together, so that one segment gets them all.
 std::vector<Batch> PlanBatches(std::vector<InputSet> sets,
                                const Layout& layout);
 

@@ -8,7 +8,6 @@ tally_library(tally_merge
     fuse.cc
     gain.cc
     inventory.cc
-    likeness.cc
     merge.cc
     plan.cc
     rank_table.cc

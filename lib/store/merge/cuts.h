@@ -9,13 +9,13 @@
 
 #include "lib/index/segment/layout.h"
 #include "lib/store/merge/inventory.h"
-#include "lib/store/merge/likeness.h"
+#include "lib/store/write/similarity.h"
 
 namespace tally {
 
 struct LinedPiece {
-  Likeness likeness;    // Of the first member that uses it.
-  uint32_t extent = 0;  // In that member.
+  SimilarityKey likeness;  // Of the first member that uses it.
+  uint32_t extent = 0;     // In that member.
   PieceNumber piece = 0;
   uint32_t origin = 0;
   uint32_t length = 0;

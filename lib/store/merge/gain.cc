@@ -28,7 +28,7 @@ uint64_t SurplusSegments(const format::Commit& commit, const Layout& layout) {
   const auto weight_of = [](const format::SegmentEntry& segment) {
     return segment.uniform_weight().value_or(1);
   };
-  WeightCensus census(layout);
+  WeightClasses census(layout);
   for (const format::SegmentEntry& segment : commit.segments) {
     census.Add(weight_of(segment), segment.live_bytes);
   }

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "lib/store/merge/cuts.h"
-#include "lib/store/merge/likeness.h"
+#include "lib/store/write/similarity.h"
 #include "lib/store/write/weights.h"
 
 namespace tally {
@@ -26,12 +26,12 @@ Line LineUp(const Inventory& inventory) {
     }
     file_of_use.push_back(files.size() - 1);
   }
-  const std::vector<Likeness> places = PlaceByLikeness(files);
+  const std::vector<SimilarityKey> places = SimilarityKeys(files);
 
   Line line;
   std::vector<bool> seen(inventory.pieces().size());
   for (size_t i = 0; const PieceUse& use : inventory.uses()) {
-    const Likeness likeness = places[file_of_use[i++]];
+    const SimilarityKey likeness = places[file_of_use[i++]];
     if (seen[use.piece]) continue;
     seen[use.piece] = true;
     line.push_back({likeness, use.extent, use.piece,
@@ -177,7 +177,7 @@ std::vector<Line> SetAsideSettled(const Inventory& inventory, Line& line,
 }
 
 // Pieces may share a segment if they are of one kind: stored, or of one weight
-// as a WeightCensus sees it.
+// as a WeightClasses sees it.
 using Kind = std::pair<bool, uint64_t>;
 
 std::map<Kind, Line> LineUpByKind(const Inventory& inventory,
@@ -185,7 +185,7 @@ std::map<Kind, Line> LineUpByKind(const Inventory& inventory,
                                   const Layout& layout) {
   const Line all = LineUp(inventory);
   const std::vector<uint64_t> weights = inventory.Weights();
-  WeightCensus census(layout);
+  WeightClasses census(layout);
   for (const LinedPiece& piece : all) {
     census.Add(weights[piece.piece], piece.length);
   }

@@ -6,6 +6,7 @@ tally_library(tally_write
     ledger.cc
     piece_index.cc
     piece_store.cc
+    similarity.cc
     weighted_counts.cc
     writer.cc
   DEPS tally_read)

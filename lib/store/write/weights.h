@@ -13,11 +13,11 @@ namespace tally {
 // anything. So each weight with enough bytes is kept apart, and the rare ones
 // are mixed. A small archive is all mixed: it is quick to search in any case,
 // and would compress worse in parts.
-class WeightCensus {
+class WeightClasses {
  public:
   static constexpr uint64_t kMixed = UINT64_MAX;
 
-  explicit WeightCensus(const Layout& layout)
+  explicit WeightClasses(const Layout& layout)
       : least_total_(layout.segment_bytes / 64),
         least_apart_(layout.segment_bytes / 512) {}
 

@@ -3,7 +3,7 @@ tally_test(merge_test
     archives.cc
     fold_test.cc
     fuse_test.cc
-    likeness_test.cc
+    similarity_test.cc
     merge_test.cc
     model_test.cc
   DEPS tally_merge tally_questions tally_recover tally_test_recipe tally_test_rows)

@@ -1,4 +1,4 @@
-#include "lib/store/merge/likeness.h"
+#include "lib/store/write/similarity.h"
 
 #include <gtest/gtest.h>
 
@@ -11,7 +11,7 @@ namespace {
 
 // The paths in their new order; "=" joins versions of one file.
 std::string Arrangement(const std::vector<SizedPath>& files) {
-  const std::vector<Likeness> places = PlaceByLikeness(files);
+  const std::vector<SimilarityKey> places = SimilarityKeys(files);
   std::vector<size_t> order(files.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, {}, [&](size_t i) { return places[i]; });
@@ -23,7 +23,7 @@ std::string Arrangement(const std::vector<SizedPath>& files) {
   return text;
 }
 
-TEST(Likeness, JoinsReleasesAtAnyDepth) {
+TEST(SimilarityKey, JoinsReleasesAtAnyDepth) {
   EXPECT_EQ(Arrangement({{"a/v1/x", 100},
                          {"a/v1/z", 200},
                          {"b/x", 101},
@@ -34,7 +34,7 @@ TEST(Likeness, JoinsReleasesAtAnyDepth) {
             "a/v1/x=b/x=c/d/v3/x a/v1/z=b/z=c/d/v3/z b/y");
 }
 
-TEST(Likeness, IsNotMisledByACommonName) {
+TEST(SimilarityKey, IsNotMisledByACommonName) {
   EXPECT_EQ(Arrangement({{"fs/Makefile", 10},
                          {"fs/inode.c", 500},
                          {"net/Makefile", 10},

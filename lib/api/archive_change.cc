@@ -1,4 +1,4 @@
-#include "lib/files/pack/archive_change.h"
+#include "lib/api/archive_change.h"
 
 #include <sys/stat.h>
 #include <unistd.h>

@@ -1,4 +1,4 @@
-#include "lib/store/merge/likeness.h"
+#include "lib/store/write/similarity.h"
 
 #include <algorithm>
 #include <map>
@@ -49,8 +49,8 @@ class ReleaseFinder {
     });
   }
 
-  std::vector<Likeness> Place() const {
-    std::vector<Likeness> places;
+  std::vector<SimilarityKey> Place() const {
+    std::vector<SimilarityKey> places;
     for (uint32_t file = 0; file < files_.size(); ++file) {
       places.push_back(PlaceOf(file, places));
     }
@@ -110,9 +110,10 @@ class ReleaseFinder {
     return bytes;
   }
 
-  Likeness PlaceOf(uint32_t file, const std::vector<Likeness>& places) const {
+  SimilarityKey PlaceOf(uint32_t file,
+                        const std::vector<SimilarityKey>& places) const {
     const std::string_view path = files_[file].path;
-    Likeness place{file, file};
+    SimilarityKey place{file, file};
     ForEachRoot(path, [&](uint32_t root) {
       const auto match = matches_.find(path.substr(0, root));
       if (match == matches_.end()) return true;
@@ -135,7 +136,7 @@ class ReleaseFinder {
 
 }  // namespace
 
-std::vector<Likeness> PlaceByLikeness(std::span<const SizedPath> files) {
+std::vector<SimilarityKey> SimilarityKeys(std::span<const SizedPath> files) {
   return ReleaseFinder(files).Place();
 }
 

@@ -42,6 +42,26 @@ class GuardedSource final : public Source {
   const std::string name_;
 };
 
+class GuardedStream final : public Stream {
+ public:
+  GuardedStream(std::shared_ptr<Stream> stream, std::string name)
+      : stream_(std::move(stream)), name_(std::move(name)) {}
+
+  const std::string& name() const override { return name_; }
+
+  absl::StatusOr<size_t> Read(std::span<char> out) override {
+    const absl::StatusOr<size_t> got =
+        CallOut([&] { return stream_->Read(out); });
+    RETURN_IF_ERROR(NotCancelled(got.status()));
+    if (*got <= out.size()) return got;
+    return absl::InvalidArgumentError(name_ + ": gave more than was asked for");
+  }
+
+ private:
+  const std::shared_ptr<Stream> stream_;
+  const std::string name_;
+};
+
 }  // namespace
 
 absl::Status OwnException() noexcept {
@@ -77,6 +97,16 @@ absl::StatusOr<std::shared_ptr<const Source>> GuardSource(
                      return absl::StatusOr<std::string>(source->name());
                    }));
   return std::make_shared<GuardedSource>(std::move(source), std::move(name));
+}
+
+absl::StatusOr<std::shared_ptr<Stream>> GuardStream(
+    std::shared_ptr<Stream> stream) {
+  if (stream == nullptr)
+    return absl::InvalidArgumentError("the stream is null");
+  ASSIGN_OR_RETURN(std::string name, CallOut([&] {
+                     return absl::StatusOr<std::string>(stream->name());
+                   }));
+  return std::make_shared<GuardedStream>(std::move(stream), std::move(name));
 }
 
 }  // namespace tally::api

@@ -44,4 +44,8 @@ inline absl::Status NotCancelled(const absl::Status& status) {
 absl::StatusOr<std::shared_ptr<const Source>> GuardSource(
     std::shared_ptr<const Source> source);
 
+// The same for a stream.
+absl::StatusOr<std::shared_ptr<Stream>> GuardStream(
+    std::shared_ptr<Stream> stream);
+
 }  // namespace tally::api

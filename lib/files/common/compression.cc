@@ -4,7 +4,9 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
 #include "format/status.h"
+#include "lib/support/base/listener.h"
 
 namespace tally {
 namespace {
@@ -15,14 +17,21 @@ constexpr std::pair<std::string_view, Compression> kMagicNumbers[] = {
     {"\x28\xb5\x2f\xfd", Compression::kZstd},
     {"\x50\x2a\x4d\x18", Compression::kZstd},  // pzstd's skippable frame.
     {"\x04\x22\x4d\x18", Compression::kLz4},
+    {"\x02\x21\x4c\x18", Compression::kLz4},  // The legacy frame.
 };
 
 constexpr CompressedSuffix kCompressedSuffixes[] = {
-    {".gz", "", Compression::kGzip},   {".tgz", ".tar", Compression::kGzip},
-    {".bz2", "", Compression::kBzip2}, {".tbz2", ".tar", Compression::kBzip2},
-    {".xz", "", Compression::kXz},     {".txz", ".tar", Compression::kXz},
-    {".zst", "", Compression::kZstd},  {".tzst", ".tar", Compression::kZstd},
+    {".gz", "", Compression::kGzip},
+    {".tgz", ".tar", Compression::kGzip},
+    {".bz2", "", Compression::kBzip2},
+    {".tbz2", ".tar", Compression::kBzip2},
+    {".xz", "", Compression::kXz},
+    {".txz", ".tar", Compression::kXz},
+    {".zst", "", Compression::kZstd},
+    {".tzst", ".tar", Compression::kZstd},
     {".lz4", "", Compression::kLz4},
+    {".Z", "", Compression::kCompress},
+    {".taz", ".tar", Compression::kCompress},
 };
 
 // "BZh" could begin a name in a tar, so the first block's mark must follow.
@@ -32,6 +41,13 @@ bool IsBzip2(std::string_view head) {
   return mark == "1AY&SY" || mark == "\x17\x72\x45\x38\x50\x90";
 }
 
+// The magic number is short, so a valid width of codes must follow.
+bool IsCompress(std::string_view head) {
+  if (head.size() < 3 || !head.starts_with("\x1f\x9d")) return false;
+  const int bits = head[2] & 0x7f;
+  return bits >= 9 && bits <= 16;
+}
+
 }  // namespace
 
 std::optional<Compression> CompressionOf(std::string_view head) {
@@ -39,6 +55,7 @@ std::optional<Compression> CompressionOf(std::string_view head) {
     if (head.starts_with(magic)) return compression;
   }
   if (IsBzip2(head)) return Compression::kBzip2;
+  if (IsCompress(head)) return Compression::kCompress;
   return std::nullopt;
 }
 
@@ -59,6 +76,14 @@ std::string PlainName(std::string_view path) {
     }
   }
   return std::string(path);
+}
+
+absl::Status UnsearchableNotice(size_t count) {
+  return WithOption(
+      "decompress",
+      absl::UnimplementedError(absl::StrCat(
+          count, count == 1 ? " compressed file goes" : " compressed files go",
+          " in unsearchable")));
 }
 
 const CompressedSuffix* FindCompressedSuffix(std::string_view path) {

@@ -2,13 +2,19 @@
 
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <string>
 #include <string_view>
 
+#include "absl/status/status.h"
+
 namespace tally {
 
-enum class Compression { kGzip, kBzip2, kXz, kZstd, kLz4 };
+enum class Compression { kGzip, kBzip2, kXz, kZstd, kLz4, kCompress };
+
+// Enough of a file's start to tell its compression.
+inline constexpr size_t kCompressionMagicBytes = 16;
 
 // Nothing if `head`, the start of a file, has no known magic number.
 std::optional<Compression> CompressionOf(std::string_view head);
@@ -16,6 +22,9 @@ std::optional<Compression> CompressionOf(std::string_view head);
 // The path for a compressed file's plain bytes: "a.GZ" gives "a", "a.tgz" gives
 // "a.tar", and "a.gz-20240101" gives "a-20240101". Other paths stay the same.
 std::string PlainName(std::string_view path);
+
+// The notice that `count` compressed files were stored as they are.
+absl::Status UnsearchableNotice(size_t count);
 
 struct CompressedSuffix {
   std::string_view compressed;  // Such as ".tgz".

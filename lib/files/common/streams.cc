@@ -1,6 +1,7 @@
 #include "lib/files/common/streams.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -54,22 +55,51 @@ absl::StatusOr<NamedStream> NamedStream::Open(const std::string& path) {
   return stream;
 }
 
+absl::StatusOr<size_t> DescriptorStream::Read(std::span<char> out) {
+  while (true) {
+    const ssize_t got = read(fd_, out.data(), out.size());
+    if (got >= 0) return got;
+    if (errno == EAGAIN) {
+      pollfd readable = {.fd = fd_, .events = POLLIN};
+      if (poll(&readable, 1, -1) >= 0) continue;
+    }
+    if (errno != EINTR) return SystemError(name_, errno);
+  }
+}
+
+StreamContent::StreamContent(Stream& stream)
+    : stream_(&stream),
+      buffer_(std::make_unique_for_overwrite<char[]>(kReadBytes)) {}
+
 StreamContent::StreamContent(int fd, std::string name)
-    : fd_(fd),
-      name_(std::move(name)),
+    : owned_(std::make_unique<DescriptorStream>(fd, std::move(name))),
+      stream_(owned_.get()),
       buffer_(std::make_unique_for_overwrite<char[]>(kReadBytes)) {}
 
 absl::StatusOr<Stretch> StreamContent::Next() {
   // Filling the buffer keeps the writer's timing out of the stretches' sizes.
   size_t filled = 0;
-  while (fd_ >= 0 && filled < kReadBytes) {
-    const ssize_t got =
-        TEMP_FAILURE_RETRY(read(fd_, &buffer_[filled], kReadBytes - filled));
-    if (got < 0) return SystemError(name_, errno);
-    if (got == 0) fd_ = -1;  // A terminal would wait for more.
+  while (stream_ != nullptr && filled < kReadBytes) {
+    ASSIGN_OR_RETURN(const size_t got,
+                     stream_->Read({&buffer_[filled], kReadBytes - filled}));
+    if (got == 0) stream_ = nullptr;  // A terminal would wait for more.
     filled += got;
   }
   return Stretch{{buffer_.get(), filled}};
+}
+
+absl::StatusOr<std::string_view> PeekableContent::Head() {
+  if (!head_) {
+    ASSIGN_OR_RETURN(head_, content_.Next());
+  }
+  return head_->bytes;
+}
+
+absl::StatusOr<Stretch> PeekableContent::Next() {
+  if (!head_) return content_.Next();
+  const Stretch head = *head_;
+  head_.reset();
+  return head;
 }
 
 FileContent::FileContent(int fd, std::string_view name, uint64_t size,

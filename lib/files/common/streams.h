@@ -4,9 +4,13 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
+#include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 
+#include "lib/include/tally/source.h"
 #include "lib/support/base/content.h"
 #include "lib/support/base/descriptor.h"
 
@@ -21,17 +25,47 @@ struct NamedStream {
   static absl::StatusOr<NamedStream> Open(const std::string& path);
 };
 
-// All that a pipe or file gives from its current position. Does not own `fd`.
+// A pipe or a file, from its current position. Does not own `fd`, which may be
+// non-blocking.
+class DescriptorStream final : public Stream {
+ public:
+  DescriptorStream(int fd, std::string name)
+      : fd_(fd), name_(std::move(name)) {}
+
+  const std::string& name() const override { return name_; }
+  absl::StatusOr<size_t> Read(std::span<char> out) override;
+
+ private:
+  int fd_;
+  std::string name_;
+};
+
+// All that a stream gives. Does not own it.
 class StreamContent final : public Content {
  public:
+  explicit StreamContent(Stream& stream);
   StreamContent(int fd, std::string name);
 
   absl::StatusOr<Stretch> Next() override;
 
  private:
-  int fd_;
-  std::string name_;
+  std::unique_ptr<Stream> owned_;
+  Stream* stream_;  // Null once it has ended.
   std::unique_ptr<char[]> buffer_;
+};
+
+// Another content, whose first stretch can be seen before it is read.
+class PeekableContent final : public Content {
+ public:
+  explicit PeekableContent(Content& content) : content_(content) {}
+
+  // Empty for a hole. Only before the first call of Next.
+  absl::StatusOr<std::string_view> Head();
+  absl::StatusOr<Stretch> Next() override;
+
+ private:
+  Content& content_;
+  std::optional<Stretch> head_;
 };
 
 // The first `size` bytes of a regular file, or fewer if it ends before then.

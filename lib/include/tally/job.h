@@ -9,6 +9,10 @@
 namespace tally {
 inline namespace v1 {
 
+// The type of a payload that a failure, a warning or a notice has if one option
+// decides it. Its value is the name of that field, such as "decompress".
+inline constexpr char kOptionPayload[] = "tally/option";
+
 // Both are in bytes of content, and never fall. The total grows as the job
 // finds more to do, and is never less than what is done.
 struct JobProgress {

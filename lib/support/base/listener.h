@@ -1,5 +1,7 @@
 #pragma once
 
+#include "absl/strings/cord.h"
+#include "lib/include/tally/job.h"
 #include "lib/support/base/content.h"
 
 namespace tally {
@@ -17,5 +19,11 @@ struct Listener {
   // A member has been extracted or exported.
   PathVisitor delivered = [](std::string_view) {};
 };
+
+// Marks `status` as one that the public option `field` decides.
+inline absl::Status WithOption(const char* field, absl::Status status) {
+  status.SetPayload(kOptionPayload, absl::Cord(field));
+  return status;
+}
 
 }  // namespace tally

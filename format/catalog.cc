@@ -42,10 +42,10 @@ std::string EncodePieceUses(std::vector<PieceUse> uses) {
 }
 
 // Reads the size of a record's payload, and steps `offset` over the record.
-uint64_t TakeRecord(ByteReader& in, uint64_t& offset, uint64_t body_bytes) {
-  const uint64_t size = in.Varint(body_bytes) + kRecordOverhead;
-  if (offset + size > body_bytes) in.Fail();
-  return std::exchange(offset, offset + size);
+RecordPlace TakeRecord(ByteReader& in, uint64_t& offset, uint64_t body_bytes) {
+  const uint64_t size = RecordBytes(in.Varint(body_bytes));
+  if (offset + size > body_bytes || size > UINT32_MAX) in.Fail();
+  return {std::exchange(offset, offset + size), static_cast<uint32_t>(size)};
 }
 
 }  // namespace
@@ -96,22 +96,22 @@ absl::StatusOr<CatalogHead> DecodeCatalogHead(std::string_view payload,
                                               uint64_t body_bytes) {
   ByteReader in(payload);
   CatalogHead head;
-  uint64_t offset = payload.size() + kRecordOverhead;
+  uint64_t offset = RecordBytes(payload.size());
   const uint64_t pages = in.Varint(in.remaining() / 4);
   head.pages.reserve(pages);
   for (uint32_t page = 0; page < pages && in.ok(); ++page) {
-    const uint64_t start = TakeRecord(in, offset, body_bytes);
+    const RecordPlace place = TakeRecord(in, offset, body_bytes);
     const std::string_view path = in.String();
     if (page > 0 && path <= head.pages.back().first_path) in.Fail();
-    head.pages.push_back({path, start});
+    head.pages.push_back({path, place});
     if (in.Varint(1) != 0) head.irregular_pages.push_back(page);
   }
   for (uint64_t left = in.Varint(); left > 0 && in.ok(); --left) {
-    const uint64_t start = TakeRecord(in, offset, body_bytes);
+    const RecordPlace place = TakeRecord(in, offset, body_bytes);
     const auto segment =
         static_cast<SegmentId>(in.Varint(std::numeric_limits<uint32_t>::max()));
     if (!head.uses.empty() && segment <= head.uses.back().segment) in.Fail();
-    head.uses.push_back({segment, start});
+    head.uses.push_back({segment, place});
   }
   if (!in.done() || pages == 0 || offset != body_bytes) {
     return Malformed("bad catalog head");

@@ -20,11 +20,11 @@ namespace tally::format {
 struct CatalogHead {
   struct Page {
     std::string_view first_path;  // Points into the head's payload.
-    uint64_t offset = 0;
+    RecordPlace place;
   };
   struct Uses {
     SegmentId segment{};
-    uint64_t offset = 0;
+    RecordPlace place;
   };
 
   std::vector<Page> pages;  // By path.

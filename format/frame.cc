@@ -26,7 +26,7 @@ std::string EncodeLabel(const Label& label) {
 }  // namespace
 
 bool FrameShape::valid() const {
-  if (body_bytes < kRecordOverhead || body_bytes > kMaxBodyBytes) return false;
+  if (body_bytes < RecordBytes(0) || body_bytes > kMaxBodyBytes) return false;
   if (stripes == 0) return shard_shift == 0 && stripe_parity == 0;
   return shard_shift >= kMinShardShift && shard_shift <= kMaxShardShift &&
          stripe_parity > 0 && stripes <= data_shards() &&

@@ -30,8 +30,9 @@ struct PieceName {
 
 // Leaves out the names that come after about `most_bytes`, so that much
 // metadata cannot make a record too large to read.
-std::string EncodeNames(std::span<const PieceName> names,
-                        size_t most_bytes = kMaxSegmentRecordBytes / 2);
+std::string EncodeNames(
+    std::span<const PieceName> names,
+    size_t most_bytes = RecordBytes(kMaxSegmentPayloadBytes) / 2);
 absl::StatusOr<std::vector<PieceName>> DecodeNames(std::string_view payload);
 
 }  // namespace tally::format

@@ -9,6 +9,9 @@ namespace tally::format {
 static_assert(XXH_VERSION_NUMBER >= 800,
               "XXH3 gave other values before xxHash 0.8");
 
+constexpr size_t kRecordLengthBytes = sizeof(uint32_t);
+constexpr size_t kRecordChecksumBytes = sizeof(uint64_t);
+
 uint64_t Checksum(std::string_view bytes, uint64_t seed) {
   return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
 }
@@ -21,10 +24,13 @@ RecordPlace AppendRecord(std::string_view payload, std::string& body) {
   return {offset, static_cast<uint32_t>(body.size() - offset)};
 }
 
+uint64_t ClaimedRecordBytes(std::string_view bytes) {
+  return RecordBytes(ByteReader(bytes).Fixed<uint32_t>());
+}
+
 absl::StatusOr<std::string_view> OpenRecord(std::string_view record,
                                             uint64_t offset) {
-  if (record.size() < kRecordOverhead ||
-      Load<uint32_t>(record.data()) != record.size() - kRecordOverhead) {
+  if (ClaimedRecordBytes(record) != record.size()) {
     return Malformed("bad record length");
   }
   const std::string_view covered =
@@ -33,14 +39,13 @@ absl::StatusOr<std::string_view> OpenRecord(std::string_view record,
       Checksum(covered, offset)) {
     return Malformed("bad checksum");
   }
-  return covered.substr(kRecordPrefixBytes);
+  return covered.substr(kRecordLengthBytes);
 }
 
 std::optional<uint64_t> FindDamagedRecord(std::string_view records,
                                           uint64_t offset) {
   while (!records.empty()) {
-    const uint64_t size =
-        ByteReader(records).Fixed<uint32_t>() + kRecordOverhead;
+    const uint64_t size = ClaimedRecordBytes(records);
     if (!OpenRecord(records.substr(0, size), offset).ok()) return offset;
     records.remove_prefix(size);
     offset += size;

@@ -77,8 +77,7 @@ absl::StatusOr<Directory> DecodeDirectory(std::string_view payload,
   directory.first_rows.resize(head.page_count + 1);
   directory.offsets.resize(head.page_count + 1, head.pages_offset());
   for (uint32_t page = 0; page < head.page_count; ++page) {
-    const uint64_t size =
-        in.Varint(kMaxSegmentRecordBytes - kRecordOverhead) + kRecordOverhead;
+    const uint64_t size = RecordBytes(in.Varint(kMaxSegmentPayloadBytes));
     const uint32_t rows = in.Varint(kMaxPageRows);
     directory.offsets[page + 1] = directory.offsets[page] + size;
     directory.first_rows[page + 1] = directory.first_rows[page] + rows;

@@ -30,16 +30,14 @@ void ReadSegmentByteCounts(ByteReader& in, SegmentHead& head) {
   }
 }
 
-RecordPlace ReadPlaceAfter(RecordPlace previous, uint32_t most_payload,
-                           ByteReader& in) {
-  return {previous.end(),
-          static_cast<uint32_t>(in.Varint(most_payload) + kRecordOverhead)};
+RecordPlace ReadPlaceAfter(RecordPlace previous, ByteReader& in) {
+  return RecordPlace::Of(previous.end(), in.Varint(kMaxSegmentPayloadBytes));
 }
 
 bool StoredClaimsFit(const SegmentHead& head, uint64_t page_bytes) {
   if (head.stored_page_bytes == 0) return false;
   const uint64_t pages = (head.text_bytes - 1) / head.stored_page_bytes + 1;
-  return page_bytes == head.text_bytes + pages * kRecordOverhead;
+  return page_bytes == head.text_bytes + pages * RecordBytes(0);
 }
 
 // The samples are what ties the size of the text to the size of the body.
@@ -47,9 +45,8 @@ bool TrieClaimsFit(const SegmentHead& head, uint64_t page_bytes) {
   const uint32_t fewest_windows =
       std::max(head.piece_count, head.text_bytes >> head.stride_shift);
   return head.stride_shift >= kMinStrideShift && head.page_count > 0 &&
-         head.page_count <= page_bytes / kRecordOverhead &&
-         head.samples.size - kRecordOverhead >=
-             SampleRowsBytes(head, fewest_windows);
+         head.page_count <= page_bytes / RecordBytes(0) &&
+         head.samples.payload_bytes() >= SampleRowsBytes(head, fewest_windows);
 }
 
 }  // namespace
@@ -59,15 +56,15 @@ std::string EncodeSegmentHead(const SegmentHead& head) {
   PutVarint(static_cast<uint8_t>(head.codec), out);
   PutVarint(head.piece_count, out);
   PutSegmentByteCounts(head.byte_counts, out);
-  PutVarint(head.pieces.size - kRecordOverhead, out);
-  PutVarint(head.names.size - kRecordOverhead, out);
+  PutVarint(head.pieces.payload_bytes(), out);
+  PutVarint(head.names.payload_bytes(), out);
   if (head.codec == Codec::kStored) {
     PutVarint(head.stored_page_bytes, out);
     return out;
   }
-  PutVarint(head.directory.size - kRecordOverhead, out);
-  PutVarint(head.samples.size - kRecordOverhead, out);
-  PutVarint(head.newlines.size - kRecordOverhead, out);
+  PutVarint(head.directory.payload_bytes(), out);
+  PutVarint(head.samples.payload_bytes(), out);
+  PutVarint(head.newlines.payload_bytes(), out);
   PutVarint(head.stride_shift, out);
   PutVarint(head.page_count, out);
   return out;
@@ -84,16 +81,15 @@ absl::StatusOr<SegmentHead> DecodeSegmentHead(std::string_view payload,
   head.codec = static_cast<Codec>(codec);
   head.piece_count = in.Varint(kMaxSegmentPieces);
   ReadSegmentByteCounts(in, head);
-  constexpr uint32_t kMost = kMaxSegmentRecordBytes - kRecordOverhead;
-  head.pieces = ReadPlaceAfter({payload.size(), kRecordOverhead}, kMost, in);
-  head.names = ReadPlaceAfter(head.pieces, kMost, in);
+  head.pieces = ReadPlaceAfter(RecordPlace::Of(0, payload.size()), in);
+  head.names = ReadPlaceAfter(head.pieces, in);
   if (head.codec == Codec::kStored) {
     head.directory = head.samples = head.newlines = {head.names.end(), 0};
     head.stored_page_bytes = in.Varint(kMaxStoredPageBytes);
   } else {
-    head.directory = ReadPlaceAfter(head.names, kMost, in);
-    head.samples = ReadPlaceAfter(head.directory, kMost, in);
-    head.newlines = ReadPlaceAfter(head.samples, kMost, in);
+    head.directory = ReadPlaceAfter(head.names, in);
+    head.samples = ReadPlaceAfter(head.directory, in);
+    head.newlines = ReadPlaceAfter(head.samples, in);
     head.stride_shift = in.Varint(kMaxStrideShift);
     head.page_count = in.Varint(kMaxSegmentPages);
   }

@@ -18,7 +18,9 @@ inline constexpr uint32_t kMaxStrideShift = 13;
 inline constexpr uint32_t kMaxSegmentPages = 1 << 16;
 inline constexpr uint32_t kMaxStoredPageBytes = 1 << 20;
 // Of any record in a segment.
-inline constexpr uint32_t kMaxSegmentRecordBytes = 1 << 30;
+inline constexpr uint32_t kMaxSegmentPayloadBytes = (1 << 30) - RecordBytes(0);
+// No head that tally writes is longer.
+inline constexpr uint32_t kLikelySegmentHeadBytes = 1200;
 
 enum class Codec : uint8_t { kStored, kTrie };
 

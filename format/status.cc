@@ -3,6 +3,7 @@
 #include <string>
 #include <system_error>
 
+#include "absl/strings/cord.h"
 #include "absl/strings/str_cat.h"
 
 namespace tally {
@@ -36,9 +37,18 @@ absl::Status Damaged(uint64_t offset, std::string_view what) {
   return absl::DataLossError(Located("damaged", offset, what));
 }
 
+absl::Status WithMessage(const absl::Status& status, std::string_view message) {
+  absl::Status changed(status.code(), ToAbsl(message));
+  status.ForEachPayload([&](absl::string_view type, const absl::Cord& payload) {
+    changed.SetPayload(type, payload);
+  });
+  return changed;
+}
+
 absl::Status About(std::string_view subject, const absl::Status& status) {
   if (status.ok()) return status;
-  return {status.code(), absl::StrCat(ToAbsl(subject), ": ", status.message())};
+  return WithMessage(status,
+                     absl::StrCat(ToAbsl(subject), ": ", status.message()));
 }
 
 absl::Status SystemError(std::string_view subject, int error) {

@@ -31,6 +31,9 @@ absl::Status Newer(uint64_t offset, std::string_view what);  // Unimplemented
 absl::Status Truncated(uint64_t offset, std::string_view what);  // DataLoss
 absl::Status Damaged(uint64_t offset, std::string_view what);    // DataLoss
 
+// The same code and payloads, with another message.
+absl::Status WithMessage(const absl::Status& status, std::string_view message);
+
 // The same failure as "subject: message". Success passes through.
 absl::Status About(std::string_view subject, const absl::Status& status);
 

@@ -21,11 +21,11 @@ void Seal(std::span<char> bytes, uint64_t seed = 0) {
 }
 
 void SealRecords(std::span<char> body) {
-  for (size_t at = 0; body.size() - at >= format::kRecordOverhead;) {
+  for (size_t at = 0; body.size() - at >= format::RecordBytes(0);) {
     const size_t size = std::min<size_t>(
-        format::Load<uint32_t>(&body[at]) + format::kRecordOverhead,
+        format::Load<uint32_t>(&body[at]) + format::RecordBytes(0),
         body.size() - at);
-    format::Store<uint32_t>(size - format::kRecordOverhead, &body[at]);
+    format::Store<uint32_t>(size - format::RecordBytes(0), &body[at]);
     Seal(body.subspan(at, size), at);
     at += size;
   }

@@ -37,6 +37,10 @@ class GuardedSource final : public Source {
     return NotCancelled(CallOut([&] { return source_->Read(offset, out); }));
   }
 
+  absl::Status ReadBatch(std::span<const ReadRequest> requests) const override {
+    return NotCancelled(CallOut([&] { return source_->ReadBatch(requests); }));
+  }
+
  private:
   const std::shared_ptr<const Source> source_;
   const std::string name_;

@@ -13,6 +13,8 @@ inline namespace v1 {
 
 struct Internals {
   static const std::shared_ptr<const Archive>& ArchiveOf(const Reader& reader);
+  static Reader ReaderOf(std::shared_ptr<const Archive> archive);
+  static OpenOptions OptionsOf(const ReaderOptions& options);
   static ArchiveList ListOf(const ReaderSet& readers);
 };
 

@@ -1,9 +1,11 @@
 #include "lib/include/tally/reader.h"
 
+#include <filesystem>
 #include <mutex>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "format/header.h"
 #include "lib/api/guard.h"
 #include "lib/api/internals.h"
 #include "lib/api/job.h"
@@ -13,7 +15,8 @@
 #include "lib/search/questions/count.h"
 #include "lib/store/read/archive.h"
 #include "lib/store/read/contents.h"
-#include "lib/support/io/disk_file.h"
+#include "lib/store/read/select.h"
+#include "lib/support/io/disk_source.h"
 
 namespace tally {
 namespace {
@@ -23,8 +26,9 @@ using api::InfoOf;
 using api::Job;
 using api::RunJob;
 
-// No job is there to be stopped, and the read has come out right.
-Reporter OneAtATimeAndUnfailing(const Reporter& notice) {
+// Calls `notice` from one thread at a time. What it throws is ignored, as the
+// read has succeeded.
+Reporter SerializedReporter(const Reporter& notice) {
   if (!notice) return nullptr;
   return [notice,
           mutex = std::make_shared<std::mutex>()](const absl::Status& status) {
@@ -40,6 +44,21 @@ absl::Status NoCallback() {
   return absl::InvalidArgumentError("the callback is empty");
 }
 
+// Runs `list` with a visitor that calls `visit`, until that returns false.
+template <typename ListMembers>
+absl::Status VisitInfos(const std::function<bool(const MemberInfo&)>& visit,
+                        const ListMembers& list) {
+  bool enough = false;
+  const absl::Status listed = list([&](const Member& member) {
+    const MemberInfo info = InfoOf(member);
+    return api::CallOut([&] {
+      enough = !visit(info);
+      return enough ? absl::CancelledError("enough") : absl::OkStatus();
+    });
+  });
+  return enough ? absl::OkStatus() : listed;
+}
+
 }  // namespace
 
 struct Reader::State {
@@ -47,11 +66,8 @@ struct Reader::State {
                                      const ReaderOptions& options) {
     ASSIGN_OR_RETURN(
         std::unique_ptr<Archive> opened,
-        Archive::Open(std::move(source),
-                      {.at = options.at,
-                       .cache_bytes = options.cache_bytes,
-                       .mended = OneAtATimeAndUnfailing(options.notice)}));
-    return Reader(std::make_shared<State>(State{std::move(opened)}));
+        Archive::Open(std::move(source), Internals::OptionsOf(options)));
+    return Internals::ReaderOf(std::move(opened));
   }
 
   std::shared_ptr<const Archive> archive;
@@ -60,6 +76,30 @@ struct Reader::State {
 const std::shared_ptr<const Archive>& Internals::ArchiveOf(
     const Reader& reader) {
   return reader.state_->archive;
+}
+
+Reader Internals::ReaderOf(std::shared_ptr<const Archive> archive) {
+  return Reader(
+      std::make_shared<Reader::State>(Reader::State{std::move(archive)}));
+}
+
+OpenOptions Internals::OptionsOf(const ReaderOptions& options) {
+  return {.at = options.at,
+          .cache_bytes = options.cache_bytes,
+          .mended = SerializedReporter(options.notice)};
+}
+
+uint32_t v1::FormatVersion() { return format::kVersion; }
+
+bool v1::IsArchive(const std::string& path) {
+  const auto look = [&]() -> absl::StatusOr<bool> {
+    std::error_code error;
+    if (!std::filesystem::is_regular_file(path, error)) return false;
+    ASSIGN_OR_RETURN(const auto source, OpenFileSource(path));
+    std::string start(format::kMagic.size(), '\0');
+    return source->Read(0, start).ok() && start == format::kMagic;
+  };
+  return Guarded(look).value_or(false);
 }
 
 const std::string& Reader::name() const { return state_->archive->name(); }
@@ -90,16 +130,40 @@ absl::Status Reader::List(
     const std::function<bool(const MemberInfo&)>& visit) const {
   return Guarded([&] {
     if (!visit) return NoCallback();
-    bool enough = false;
-    const absl::Status listed =
-        state_->archive->catalog().ForEach(prefix, [&](const Member& member) {
-          const MemberInfo info = InfoOf(member);
-          return api::CallOut([&] {
-            enough = !visit(info);
-            return enough ? absl::CancelledError("enough") : absl::OkStatus();
-          });
-        });
-    return enough ? absl::OkStatus() : listed;
+    return VisitInfos(visit, [&](const Catalog::Visitor& each) {
+      return state_->archive->catalog().ForEach(prefix, each);
+    });
+  });
+}
+
+absl::Status Reader::Select(
+    const std::vector<std::string>& names,
+    const std::function<bool(const MemberInfo&)>& visit,
+    const std::function<void(const absl::Status&)>& missed) const {
+  return Guarded([&] {
+    if (!visit) return NoCallback();
+    const Archive& archive = *state_->archive;
+    std::vector<absl::Status> misses;
+    RETURN_IF_ERROR(VisitInfos(visit, [&](const Catalog::Visitor& each) {
+      if (names.empty()) {  // Streams, as there may be millions.
+        return archive.catalog().ForEach(
+            "", each,
+            [&](const absl::Status& lost) { misses.push_back(lost); });
+      }
+      ASSIGN_OR_RETURN(Selection selection, tally::Select(archive, names));
+      misses = std::move(selection.misses);
+      for (Member& member : selection.members) {
+        RETURN_IF_ERROR(each(std::move(member)));
+      }
+      return absl::OkStatus();
+    }));
+    return api::CallOut([&] {
+      for (const absl::Status& miss : misses) {
+        if (!missed) return miss;
+        missed(miss);
+      }
+      return absl::OkStatus();
+    });
   });
 }
 

@@ -1,7 +1,9 @@
+#include <array>
 #include <mutex>
 #include <optional>
 #include <utility>
 
+#include "lib/api/guard.h"
 #include "lib/api/internals.h"
 #include "lib/include/tally/reader.h"
 
@@ -9,17 +11,20 @@ namespace tally {
 
 class ReaderSet::State {
  public:
-  State(std::vector<std::string> paths, ReaderOptions options)
-      : options_(std::move(options)), entries_(paths.size()) {
-    for (size_t i = 0; i < paths.size(); ++i) {
-      entries_[i].name = std::move(paths[i]);
+  State(std::vector<std::string> names, Opener open,
+        const ReaderOptions& options)
+      : open_(std::move(open)),
+        options_(Internals::OptionsOf(options)),
+        entries_(names.size()) {
+    for (size_t i = 0; i < names.size(); ++i) {
+      entries_[i].name = std::move(names[i]);
     }
   }
 
-  explicit State(std::vector<Reader> readers) : entries_(readers.size()) {
-    for (size_t i = 0; i < readers.size(); ++i) {
-      entries_[i].name = readers[i].name();
-      entries_[i].reader = std::move(readers[i]);
+  explicit State(std::vector<Reader> readers)
+      : readers_(std::move(readers)), entries_(readers_.size()) {
+    for (size_t i = 0; i < readers_.size(); ++i) {
+      entries_[i].name = readers_[i].name();
     }
   }
 
@@ -27,28 +32,68 @@ class ReaderSet::State {
   const std::string& name(size_t index) const { return entries_[index].name; }
 
   absl::StatusOr<Reader> Get(size_t index) {
+    if (!readers_.empty()) return readers_[index];
     Entry& entry = entries_[index];
     const std::lock_guard lock(entry.mutex);
-    if (!entry.reader) {
-      ASSIGN_OR_RETURN(entry.reader, Reader::Open(entry.name, options_));
+    std::shared_ptr<const Archive> archive = entry.archive.lock();
+    if (!archive) {
+      ASSIGN_OR_RETURN(archive, Open(index));
+      entry.archive = archive;
+      const std::lock_guard recent_lock(recent_mutex_);
+      recent_[opened_++ % recent_.size()] = archive;
     }
-    return *entry.reader;
+    return Internals::ReaderOf(std::move(archive));
   }
 
  private:
   struct Entry {
     std::string name;
-    std::mutex mutex;
-    std::optional<Reader> reader;
+    std::mutex mutex;  // Guards all below.
+    std::weak_ptr<const Archive> archive;
+    // These outlast the archive and its caches, so that it can be made again.
+    std::shared_ptr<const Source> source;
+    std::optional<FoundCommit> commit;
   };
 
-  const ReaderOptions options_;
+  absl::StatusOr<std::shared_ptr<const Archive>> Open(size_t index) {
+    Entry& entry = entries_[index];
+    if (entry.commit) {
+      return std::make_shared<Archive>(entry.source, *entry.commit, options_);
+    }
+    // Kept even if it is no archive, as a pipe cannot be opened twice.
+    if (!entry.source) {
+      ASSIGN_OR_RETURN(entry.source, OpenSource(index));
+    }
+    ASSIGN_OR_RETURN(auto archive, Archive::Open(entry.source, options_));
+    entry.commit = {archive->commit(), archive->commit_frame()};
+    return archive;
+  }
+
+  absl::StatusOr<std::shared_ptr<const Source>> OpenSource(size_t index) const {
+    if (!open_) return OpenFileSource(name(index));
+    ASSIGN_OR_RETURN(auto source, api::CallOut([&] { return open_(index); }));
+    return api::GuardSource(std::move(source));
+  }
+
+  const std::vector<Reader> readers_;  // If it was given them open.
+  const Opener open_;                  // If empty, the names are paths.
+  const OpenOptions options_;
   std::vector<Entry> entries_;
+
+  // Keeps the last few archives, so that memory does not grow with the set.
+  std::mutex recent_mutex_;
+  std::array<std::shared_ptr<const Archive>, 16> recent_;
+  size_t opened_ = 0;
 };
 
 ReaderSet::ReaderSet(std::vector<std::string> paths,
                      const ReaderOptions& options)
-    : state_(std::make_shared<State>(std::move(paths), options)) {}
+    : ReaderSet(std::move(paths), nullptr, options) {}
+
+ReaderSet::ReaderSet(std::vector<std::string> names, Opener open,
+                     const ReaderOptions& options)
+    : state_(std::make_shared<State>(std::move(names), std::move(open),
+                                     options)) {}
 
 ReaderSet::ReaderSet(std::vector<Reader> readers)
     : state_(std::make_shared<State>(std::move(readers))) {}
@@ -62,7 +107,7 @@ const std::string& ReaderSet::name(size_t index) const {
 }
 
 absl::StatusOr<Reader> ReaderSet::Get(size_t index) const {
-  return state_->Get(index);
+  return api::Guarded([&] { return state_->Get(index); });
 }
 
 ArchiveList Internals::ListOf(const ReaderSet& readers) {

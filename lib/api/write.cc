@@ -38,7 +38,7 @@ absl::StatusOr<std::shared_ptr<const Source>> SourceOf(
     const ArchiveSet::Input& input) {
   if (input.source) return GuardSource(input.source);
   ASSIGN_OR_RETURN(const std::string path, FilePath(input.path));
-  return OpenForReading(path);
+  return OpenForReading(path, Reopening::kAllowed);
 }
 
 Committed MergeAndPublish(std::span<const MergeInput> inputs,

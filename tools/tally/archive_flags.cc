@@ -1,5 +1,8 @@
 #include "tools/tally/archive_flags.h"
 
+#include <unistd.h>
+
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -12,6 +15,14 @@
 
 namespace tally::cli {
 
+constexpr char kPipedArchiveName[] = "standard input";
+
+absl::StatusOr<std::shared_ptr<const Source>> OpenOperand(
+    const std::string& path) {
+  return path == "-" ? OpenDescriptorSource(STDIN_FILENO, kPipedArchiveName)
+                     : OpenFileSource(path);
+}
+
 void ReadFlags::Declare(Arguments& arguments) {
   arguments.Number("--at", "Read the archive as of commit N; see 'tally log'.",
                    std::numeric_limits<uint32_t>::max(),
@@ -21,9 +32,31 @@ void ReadFlags::Declare(Arguments& arguments) {
 absl::StatusOr<std::unique_ptr<Archive>> ReadFlags::Open(
     const std::string& path, Mending mending) const {
   ASSIGN_OR_RETURN(std::shared_ptr<Source> source, OpenForReading(path));
-  OpenOptions options = options_;
-  if (mending == Mending::kWarn) options.mended = WarnOfMending;
-  return Archive::Open(std::move(source), std::move(options));
+  const ReaderOptions options = Options(mending);
+  return Archive::Open(std::move(source),
+                       {options.at, options.cache_bytes, options.notice});
+}
+
+ReaderOptions ReadFlags::Options(Mending mending) const {
+  ReaderOptions options = options_;
+  if (mending == Mending::kWarn) options.notice = WarnOfMending;
+  return options;
+}
+
+absl::StatusOr<Reader> ReadFlags::OpenReader(const std::string& path,
+                                             Mending mending) const {
+  if (path != "-") return Reader::Open(path, Options(mending));
+  ASSIGN_OR_RETURN(auto source, OpenOperand(path));
+  return Reader::Open(std::move(source), Options(mending));
+}
+
+ReaderSet ReadFlags::OpenSet(const std::vector<std::string>& paths,
+                             Mending mending) const {
+  std::vector<std::string> names = paths;
+  std::ranges::replace(names, std::string("-"), kPipedArchiveName);
+  return {std::move(names),
+          [paths](size_t index) { return OpenOperand(paths[index]); },
+          Options(mending)};
 }
 
 void WriteFlags::Declare(Arguments& arguments) {

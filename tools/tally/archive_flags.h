@@ -6,14 +6,20 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "lib/include/tally/change.h"
+#include "lib/include/tally/reader.h"
 #include "lib/store/read/archive.h"
 #include "lib/store/write/writer.h"
 #include "tools/tally/command.h"
 #include "tools/tally/feedback.h"
 
 namespace tally::cli {
+
+// The file that an operand names, or standard input for "-".
+absl::StatusOr<std::shared_ptr<const Source>> OpenOperand(
+    const std::string& path);
 
 // --at.
 class ReadFlags {
@@ -22,13 +28,21 @@ class ReadFlags {
   void set_cache_bytes(uint64_t bytes) { options_.cache_bytes = bytes; }
   // Whether damage that parity mends is reported on standard error.
   enum class Mending { kWarn, kSilent };
+  // For both, "-" is standard input. The set opens each archive on demand.
+  absl::StatusOr<Reader> OpenReader(const std::string& path,
+                                    Mending mending = Mending::kWarn) const;
+  ReaderSet OpenSet(const std::vector<std::string>& paths,
+                    Mending mending = Mending::kWarn) const;
+
   absl::StatusOr<std::unique_ptr<Archive>> Open(
       const std::string& path, Mending mending = Mending::kWarn) const;
 
  private:
+  ReaderOptions Options(Mending mending) const;
+
   // Most commands pass each segment once, and memory that they free is quicker
   // to use again than fresh memory is.
-  OpenOptions options_{.cache_bytes = 1 << 20};
+  ReaderOptions options_{.cache_bytes = 1 << 20};
 };
 
 // --parity, --quiet and --verbose.

@@ -16,6 +16,8 @@
 namespace tally {
 inline namespace v1 {
 
+inline constexpr char kNoLocksPayload[] = "tally/no-locks";
+
 struct ChangeOptions {
   // Lets a call that makes a new archive replace a file of that name, with its
   // mode and owner. Otherwise that is AlreadyExists.
@@ -30,6 +32,11 @@ struct ChangeOptions {
   std::function<void(std::string_view)> changed = nullptr;
 
   JobOptions job = {};
+
+  // Whether to take the lock that keeps other writers out. Without it, two
+  // changes at once may destroy the archive. Where the filesystem has no locks,
+  // taking it is FailedPrecondition, with a payload of type kNoLocksPayload.
+  bool lock = true;
 };
 
 // Files to be stored with all their metadata. Each field is the operand or flag

@@ -21,6 +21,12 @@
 namespace tally {
 inline namespace v1 {
 
+// The latest version of the format that this library reads.
+uint32_t FormatVersion();
+
+// Whether `path` is a regular file that begins as an archive does.
+bool IsArchive(const std::string& path);
+
 struct ReaderOptions {
   // The number of the commit to read. The latest, if unset.
   std::optional<uint64_t> at = std::nullopt;
@@ -60,6 +66,19 @@ class Reader {
   // on the caller's thread. Ends with success if `visit` returns false.
   absl::Status List(std::string_view prefix,
                     const std::function<bool(const MemberInfo&)>& visit) const;
+
+  // As List, for the members that `names` select, each once. A name selects the
+  // member with that path and all below it. If there is none it is a glob,
+  // whose
+  // * also matches "/". No names select every member.
+  //
+  // After the visits, `missed` hears of each name that selected nothing
+  // (NotFound) and each damaged page of the catalog (DataLoss). If it is empty,
+  // the first of those fails the call.
+  absl::Status Select(
+      const std::vector<std::string>& names,
+      const std::function<bool(const MemberInfo&)>& visit,
+      const std::function<void(const absl::Status&)>& missed = nullptr) const;
 
   // The member with exactly this path, if there is one. Follows no link.
   absl::StatusOr<std::optional<MemberInfo>> Find(std::string_view path) const;
@@ -105,10 +124,18 @@ class Reader {
 // cheap to copy.
 class ReaderSet {
  public:
+  // Opens the source at an index. Is called from any thread.
+  using Opener =
+      std::function<absl::StatusOr<std::shared_ptr<const Source>>(size_t)>;
+
   // Opens each file when a call needs it, so a file that does not open fails
-  // that call. There may be more of them than the process can hold open.
+  // that call. There may be more of them than the process can hold open, as
+  // OpenFileSource says.
   explicit ReaderSet(std::vector<std::string> paths,
                      const ReaderOptions& options = {});
+  // The same for sources, one for each of `names`.
+  ReaderSet(std::vector<std::string> names, Opener open,
+            const ReaderOptions& options);
   explicit ReaderSet(std::vector<Reader> readers);
   ReaderSet(const Reader& reader);  // NOLINT(google-explicit-constructor)
 
@@ -117,7 +144,8 @@ class ReaderSet {
   // What messages call the archive at `index`, which is less than size().
   const std::string& name(size_t index) const;
 
-  // Opens that archive, if this is the first call to need it.
+  // Opens that archive, if this is the first call to need it. Every call gives
+  // the same commit. Only the archives that were asked for last keep a cache.
   absl::StatusOr<Reader> Get(size_t index) const;
 
  private:

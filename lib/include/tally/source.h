@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
@@ -14,12 +15,20 @@
 namespace tally {
 inline namespace v1 {
 
+// Some bytes of a source, and where they go.
+struct ReadRequest {
+  uint64_t offset = 0;
+  std::span<char> out = {};
+};
+
 // Must be thread-safe, as several threads read at once. Bytes may be appended
 // while it is in use.
 //
-// A failure should name the source. Unless parity makes up for it, it fails the
-// call that needed the bytes, with the same code. Cancelled is kept for jobs
-// that are told to stop, so that code, like an exception, becomes Aborted.
+// A failure should name the source. It fails the call that needed the bytes,
+// with the same code, and is not remembered: the next call reads again. There
+// are two exceptions. Unknown, which is Abseil's code for EIO, means a bad
+// sector, and parity may make up for it. Cancelled is kept for jobs that are
+// told to stop, so that code, like an exception, becomes Aborted.
 class Source {
  public:
   virtual ~Source() = default;
@@ -31,7 +40,31 @@ class Source {
 
   // Fills `out`. DataLoss if the source ends first.
   virtual absl::Status Read(uint64_t offset, std::span<char> out) const = 0;
+
+  // Serves every request, in any order or all at once. Their `out`s do not
+  // overlap, and after a failure hold anything. Worth overriding where each
+  // read has a delay.
+  virtual absl::Status ReadBatch(std::span<const ReadRequest> requests) const {
+    for (const ReadRequest& request : requests) {
+      absl::Status status = Read(request.offset, request.out);
+      if (!status.ok()) return status;
+    }
+    return absl::OkStatus();
+  }
 };
+
+// A file as a source. A pipe is first copied to a temporary file.
+//
+// There may be more of these than the process can hold open: once half of its
+// descriptors are taken, further files are opened again whenever they are read.
+// If such a file has been replaced or removed, that is FailedPrecondition.
+absl::StatusOr<std::shared_ptr<const Source>> OpenFileSource(
+    const std::string& path);
+
+// The same for what `descriptor` is open on, which messages call `name`. The
+// descriptor stays the caller's, and may be closed at once.
+absl::StatusOr<std::shared_ptr<const Source>> OpenDescriptorSource(
+    int descriptor, const std::string& name);
 
 // Where tally writes a stream, such as a new archive, through a caller's own
 // code. It is called from one thread at a time, and fails as a Source does.

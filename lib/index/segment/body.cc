@@ -2,34 +2,13 @@
 
 #include <utility>
 
-#include "format/bytes.h"
-
 namespace tally {
-
-absl::StatusOr<Buffer<char>> SegmentBody::ReadRecord(
-    format::RecordPlace place) const {
-  Buffer<char> record(place.size);
-  RETURN_IF_ERROR(records_->ReadInto(place.offset, record));
-  return record;
-}
-
-absl::StatusOr<std::string_view> SegmentBody::Payload(
-    format::RecordPlace place, const char* record) const {
-  const size_t size = place.size - format::kRecordOverhead;
-  if (format::Load<uint32_t>(record) != size) {
-    return records_->Blame(place.offset,
-                           Malformed("a record is not of the size stated"));
-  }
-  return std::string_view(record + format::kRecordPrefixBytes, size);
-}
 
 template <typename T, typename Decode>
 absl::StatusOr<std::vector<T>> SegmentBody::ReadTable(
     format::RecordPlace place, const Decode& decode) const {
-  ASSIGN_OR_RETURN(const Buffer<char> record, ReadRecord(place));
-  ASSIGN_OR_RETURN(const std::string_view payload,
-                   Payload(place, record.data()));
-  ASSIGN_OR_RETURN(std::vector<T> table, Located(place, decode(payload)));
+  ASSIGN_OR_RETURN(const Payloads read, records_->Read({&place, 1}));
+  ASSIGN_OR_RETURN(std::vector<T> table, Located(place, decode(read.views[0])));
   NoteCached(table.size() * sizeof(T));
   return table;
 }

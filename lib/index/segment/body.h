@@ -41,13 +41,6 @@ class SegmentBody {
   // The newlines before each window, then all of them.
   absl::StatusOr<const std::vector<uint32_t>*> GetNewlines() const;
 
-  // A whole record.
-  absl::StatusOr<Buffer<char>> ReadRecord(format::RecordPlace place) const;
-  // The payload of a record that was read into `record`. Fails if those bytes
-  // turn out to be several records.
-  absl::StatusOr<std::string_view> Payload(format::RecordPlace place,
-                                           const char* record) const;
-
   // Passes on a decoder's result, blaming a failure on the record at `place`.
   template <typename T>
   absl::StatusOr<T> Located(format::RecordPlace place,

@@ -18,7 +18,7 @@ namespace {
 constexpr size_t kNegligibleBytes = 4096;
 
 format::RecordPlace PlaceForPayload(std::string_view payload) {
-  return {0, static_cast<uint32_t>(payload.size() + format::kRecordOverhead)};
+  return format::RecordPlace::Of(0, payload.size());
 }
 
 // Begins a body with the records that every segment has, and reserves room for
@@ -57,7 +57,7 @@ CodedPages CodePages(const Rows& rows, const Layout& layout) {
     coded.summaries.push_back(
         {static_cast<uint32_t>(page.payload.size()), page.rows, page.counts});
     coded.payloads.emplace_back(page.payload);
-    coded.record_bytes += page.payload.size() + format::kRecordOverhead;
+    coded.record_bytes += format::RecordBytes(page.payload.size());
   }
   return coded;
 }
@@ -114,7 +114,7 @@ std::string EncodeStored(std::string_view text,
                            .stored_page_bytes = page_bytes};
   head.byte_counts = CountBytes(text);
   const size_t overhead =
-      (text.size() / page_bytes + 1) * format::kRecordOverhead;
+      (text.size() / page_bytes + 1) * format::RecordBytes(0);
   std::string body =
       BeginSegmentBody(head, pieces, names, text.size() + overhead);
   for (size_t at = 0; at < text.size(); at += page_bytes) {

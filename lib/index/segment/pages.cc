@@ -3,22 +3,22 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/container/inlined_vector.h"
+
 namespace tally {
 
 absl::StatusOr<Pages> Pages::Open(const SegmentBody& body) {
   const format::RecordPlace place = body.head().directory;
-  ASSIGN_OR_RETURN(Buffer<char> record, body.ReadRecord(place));
-  ASSIGN_OR_RETURN(const std::string_view payload,
-                   body.Payload(place, record.data()));
+  ASSIGN_OR_RETURN(Payloads read, body.records().Read({&place, 1}));
   ASSIGN_OR_RETURN(format::Directory directory,
                    body.Located(place, format::DecodeDirectory(
-                                           payload, body.head(),
+                                           read.views[0], body.head(),
                                            body.records().body_bytes())));
   constexpr size_t kBytesPerPage =
       sizeof(uint32_t) + sizeof(uint64_t) + sizeof(Slot);
-  body.NoteCached(sizeof(Pages) + sizeof(Cache) + record.size() +
+  body.NoteCached(sizeof(Pages) + sizeof(Cache) + read.storage.size() +
                   directory.page_count() * kBytesPerPage);
-  return Pages(body, std::move(record), std::move(directory));
+  return Pages(body, std::move(read.storage), std::move(directory));
 }
 
 Pages::Pages(const SegmentBody& body, Buffer<char> directory_record,
@@ -49,18 +49,19 @@ absl::StatusOr<const uint32_t*> Pages::Targets(uint8_t byte) const {
 
 absl::Status Pages::Load(Run run, char* records,
                          std::span<format::Page> pages) const {
-  RETURN_IF_ERROR(body_->records().ReadInto(directory_.offsets[run.begin],
-                                            {records, BytesOf(run)}));
-  body_->NotePagesRead(run.end - run.begin);
+  static_assert(format::kPageSlackBytes <= format::kPayloadSlackBytes);
+  absl::InlinedVector<format::RecordPlace, 1> places;
   for (uint32_t page = run.begin; page < run.end; ++page) {
-    const format::RecordPlace place = directory_.place(page);
-    ASSIGN_OR_RETURN(const std::string_view payload,
-                     body_->Payload(place, records));
+    places.push_back(directory_.place(page));
+  }
+  absl::InlinedVector<std::string_view, 1> payloads(places.size());
+  RETURN_IF_ERROR(body_->records().ReadInto(places, records, payloads));
+  body_->NotePagesRead(places.size());
+  for (uint32_t i = 0; i < places.size(); ++i) {
+    const uint32_t rows = directory_.rows(run.begin + i);
     ASSIGN_OR_RETURN(
-        pages[page - run.begin],
-        body_->Located(place,
-                       format::Page::Parse(payload, directory_.rows(page))));
-    records += place.size;
+        pages[i],
+        body_->Located(places[i], format::Page::Parse(payloads[i], rows)));
   }
   return absl::OkStatus();
 }

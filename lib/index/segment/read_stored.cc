@@ -20,7 +20,7 @@ class StoredPageReader {
       : body_(body),
         page_bytes_(
             std::min(body.head().stored_page_bytes, body.head().text_bytes)),
-        record_(page_bytes_ + format::kRecordOverhead) {}
+        record_(format::RecordBytes(page_bytes_)) {}
 
   absl::Status Copy(StoredRange range, char* text) {
     text += range.destination;
@@ -38,12 +38,10 @@ class StoredPageReader {
     const format::SegmentHead& head = body_.head();
     first_ = page * page_bytes_;
     const uint32_t size = std::min(page_bytes_, head.text_bytes - first_);
-    const format::RecordPlace place{
-        head.pages_offset() + page * record_.size(),
-        static_cast<uint32_t>(size + format::kRecordOverhead)};
+    const auto place = format::RecordPlace::Of(
+        head.pages_offset() + page * record_.size(), size);
     RETURN_IF_ERROR(
-        body_.records().ReadInto(place.offset, {record_.data(), place.size}));
-    ASSIGN_OR_RETURN(page_, body_.Payload(place, record_.data()));
+        body_.records().ReadInto({&place, 1}, record_.data(), {&page_, 1}));
     body_.NotePagesRead(1);
     return absl::OkStatus();
   }

@@ -56,7 +56,8 @@ absl::Status VerifyNewlines(const SegmentBody& body, std::string_view text) {
 
 absl::StatusOr<std::unique_ptr<Segment>> Segment::Open(
     std::shared_ptr<const Records> records) {
-  ASSIGN_OR_RETURN(const std::string payload, records->Read(0));
+  ASSIGN_OR_RETURN(const std::string payload,
+                   records->ReadFirst(format::kLikelySegmentHeadBytes));
   const absl::StatusOr<format::SegmentHead> head =
       format::DecodeSegmentHead(payload, records->body_bytes());
   if (!head.ok()) return records->Blame(0, head.status());
@@ -93,10 +94,8 @@ absl::StatusOr<std::span<const Piece>> Segment::Pieces() const {
 
 absl::StatusOr<std::string> Segment::Names() const {
   const format::RecordPlace place = body_->head().names;
-  ASSIGN_OR_RETURN(const Buffer<char> record, body_->ReadRecord(place));
-  ASSIGN_OR_RETURN(const std::string_view payload,
-                   body_->Payload(place, record.data()));
-  return std::string(payload);
+  ASSIGN_OR_RETURN(const Payloads read, body_->records().Read({&place, 1}));
+  return std::string(read.views[0]);
 }
 
 absl::StatusOr<Texts> Segment::Read(std::span<const Slice> slices,

@@ -12,7 +12,8 @@ namespace tally {
 // Archives in order, each opened when it is first needed.
 struct ArchiveList {
   size_t size = 0;
-  // Thread-safe. Gives the same archive for an index each time.
+  // Thread-safe. Gives the same commit for an index each time. An archive
+  // that no caller holds may lose its caches.
   std::function<absl::StatusOr<std::shared_ptr<const Archive>>(size_t)> open;
 };
 

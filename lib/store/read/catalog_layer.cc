@@ -10,6 +10,7 @@ namespace {
 // The page's own names are lost, but the head tells where they lay.
 absl::Status InPage(const absl::Status& failure,
                     const format::CatalogHead& head, size_t page) {
+  if (!absl::IsDataLoss(failure)) return failure;
   const std::string until =
       page + 1 < head.pages.size()
           ? absl::StrCat(" up to ", ToAbsl(head.pages[page + 1].first_path))
@@ -20,35 +21,14 @@ absl::Status InPage(const absl::Status& failure,
                    ToAbsl(head.pages[page].first_path), until)};
 }
 
-// Where the record that follows the one at `offset` begins, by the head.
-uint64_t StatedEnd(const format::CatalogHead& head, uint64_t offset,
-                   uint64_t body_bytes) {
-  const auto page = std::ranges::upper_bound(
-      head.pages, offset, {}, &format::CatalogHead::Page::offset);
-  if (page != head.pages.end()) return page->offset;
-  const auto uses = std::ranges::upper_bound(
-      head.uses, offset, {}, &format::CatalogHead::Uses::offset);
-  return uses != head.uses.end() ? uses->offset : body_bytes;
-}
-
-absl::StatusOr<std::string> ReadListedRecord(const Records& records,
-                                             const format::CatalogHead& head,
-                                             uint64_t offset) {
-  ASSIGN_OR_RETURN(std::string payload, records.Read(offset));
-  if (offset + payload.size() + format::kRecordOverhead !=
-      StatedEnd(head, offset, records.body_bytes())) {
-    return records.Blame(offset,
-                         Malformed("a record is not of the size stated"));
-  }
-  return payload;
-}
-
 }  // namespace
 
 absl::StatusOr<const format::CatalogHead*> CatalogLayer::Head() const {
   const std::lock_guard lock(mutex_);
   if (!head_) {
-    ASSIGN_OR_RETURN(head_payload_, records_->Read(0));
+    // The head has a path for each page, so it grows with the catalog.
+    ASSIGN_OR_RETURN(head_payload_,
+                     records_->ReadFirst(4096 + records_->body_bytes() / 16));
     auto head =
         format::DecodeCatalogHead(head_payload_, records_->body_bytes());
     if (!head.ok()) return records_->Blame(0, head.status());
@@ -71,12 +51,11 @@ absl::StatusOr<CatalogLayer::Page> CatalogLayer::ReadPage(size_t page) const {
     if (slot.members && slot.page == page) return slot.members;
   }
   ASSIGN_OR_RETURN(const format::CatalogHead* head, Head());
-  const uint64_t offset = head->pages[page].offset;
-  const absl::StatusOr<std::string> payload =
-      ReadListedRecord(*records_, *head, offset);
-  if (!payload.ok()) return InPage(payload.status(), *head, page);
-  auto decoded = format::DecodeCatalogPage(*payload, *head, page);
-  if (!decoded.ok()) return records_->Blame(offset, decoded.status());
+  const format::RecordPlace place = head->pages[page].place;
+  const absl::StatusOr<Payloads> read = records_->Read({&place, 1});
+  if (!read.ok()) return InPage(read.status(), *head, page);
+  auto decoded = format::DecodeCatalogPage(read->views[0], *head, page);
+  if (!decoded.ok()) return records_->Blame(place.offset, decoded.status());
   Page members = std::make_shared<std::vector<Member>>(*std::move(decoded));
   const std::lock_guard lock(mutex_);
   slot = {page, members};
@@ -100,10 +79,9 @@ absl::StatusOr<std::vector<format::PieceUse>> CatalogLayer::ReadUses(
   if (listed == head->uses.end() || listed->segment != segment) {
     return std::vector<format::PieceUse>();
   }
-  ASSIGN_OR_RETURN(const std::string payload,
-                   ReadListedRecord(*records_, *head, listed->offset));
-  auto uses = format::DecodePieceUses(payload, *head);
-  if (!uses.ok()) return records_->Blame(listed->offset, uses.status());
+  ASSIGN_OR_RETURN(const Payloads read, records_->Read({&listed->place, 1}));
+  auto uses = format::DecodePieceUses(read.views[0], *head);
+  if (!uses.ok()) return records_->Blame(listed->place.offset, uses.status());
   return uses;
 }
 

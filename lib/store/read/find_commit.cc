@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "format/header.h"
+#include "lib/support/io/bad_sectors.h"
 #include "lib/support/io/frame_reader.h"
 
 namespace tally {
@@ -29,7 +30,7 @@ absl::StatusOr<std::optional<FramePlace>> FindCommitFrame(
   if (end < kHeaderBytes + 2 * kLabelBytes) return std::nullopt;
   const uint64_t room = end - kHeaderBytes;
   ASSIGN_OR_RETURN(std::string tail,
-                   ReadAroundFaults(source, end - kLabelBytes, kLabelBytes));
+                   ReadZeroFilled(source, end - kLabelBytes, kLabelBytes));
   if (const auto label = format::DecodeLabel(tail)) {
     if (label->kind != format::FrameKind::kCommit || !label->closing ||
         label->shape.frame_bytes() > room) {
@@ -40,7 +41,7 @@ absl::StatusOr<std::optional<FramePlace>> FindCommitFrame(
 
   for (uint64_t sought = 1 << 16; sought <= kMostSoughtBytes; sought *= 16) {
     const uint64_t size = std::min(sought, room);
-    ASSIGN_OR_RETURN(tail, ReadAroundFaults(source, end - size, size));
+    ASSIGN_OR_RETURN(tail, ReadZeroFilled(source, end - size, size));
     for (size_t at = tail.find(format::kLabelMagic); at != std::string::npos;
          at = tail.find(format::kLabelMagic, at + 1)) {
       const auto label = format::DecodeLabel(std::string_view(tail).substr(at));
@@ -116,8 +117,8 @@ absl::StatusOr<FoundCommit> FindFromHeader(
   std::optional<format::Header> header;
   // One read may overlap a writer's.
   for (int attempt = 0; attempt < 3 && !header; ++attempt) {
-    ASSIGN_OR_RETURN(
-        start, ReadAroundFaults(*source, 0, std::min(size, kHeaderBytes)));
+    ASSIGN_OR_RETURN(start,
+                     ReadZeroFilled(*source, 0, std::min(size, kHeaderBytes)));
     header = format::DecodeHeader(start);
   }
   if (!header) return FindWithoutHeader(source, start, size, mended);
@@ -159,13 +160,14 @@ absl::StatusOr<FoundCommit> ReadCommit(
     const std::shared_ptr<const Source>& source, const FramePlace& frame,
     const Reporter& mended) {
   const FrameReader records(source, frame, mended);
-  ASSIGN_OR_RETURN(const std::string payload, records.Read(0));
+  ASSIGN_OR_RETURN(const std::string payload,
+                   records.ReadFirst(kMostSoughtBytes));
   auto commit = format::DecodeCommit(payload, frame.offset);
   if (absl::IsUnimplemented(commit.status())) {
     return About(source->name(), commit.status());  // It gives its offset.
   }
   if (!commit.ok()) return records.Blame(0, commit.status());
-  if (payload.size() + format::kRecordOverhead != records.body_bytes()) {
+  if (format::RecordBytes(payload.size()) != records.body_bytes()) {
     return records.Blame(0, Malformed("a commit has more than one record"));
   }
   return FoundCommit{*std::move(commit), frame};

@@ -5,7 +5,7 @@
 
 #include "format/header.h"
 #include "format/parity.h"
-#include "lib/support/io/frame_reader.h"
+#include "lib/support/io/bad_sectors.h"
 
 namespace tally {
 namespace {
@@ -41,8 +41,8 @@ absl::Status ScanForLabels(const Source& source, uint64_t offset, uint64_t end,
   for (; offset < end; offset += kScanBytes) {
     ASSIGN_OR_RETURN(
         const std::string bytes,
-        ReadAroundFaults(source, offset,
-                         std::min(end - offset, kScanBytes + kLabelBytes)));
+        ReadZeroFilled(source, offset,
+                       std::min(end - offset, kScanBytes + kLabelBytes)));
     for (size_t at = bytes.find(format::kLabelMagic); at != std::string::npos;
          at = bytes.find(format::kLabelMagic, at + 1)) {
       if (const auto frame = FrameOfLabel(std::string_view(bytes).substr(at),
@@ -66,8 +66,8 @@ void Correct(Restored& restored, uint64_t at, std::string_view right) {
 
 absl::StatusOr<Restored> RestoreHeader(const Archive& archive) {
   Restored restored;
-  ASSIGN_OR_RETURN(restored.bytes, ReadAroundFaults(*archive.source(), 0,
-                                                    format::kHeaderBytes));
+  ASSIGN_OR_RETURN(restored.bytes,
+                   ReadZeroFilled(*archive.source(), 0, format::kHeaderBytes));
   if (!format::DecodeHeader(restored.bytes)) {
     const format::Commit& commit = archive.commit();
     Correct(restored, 0,
@@ -81,8 +81,8 @@ absl::StatusOr<Restored> RestoreFrame(const Source& source,
                                       const FoundFrame& frame) {
   const format::FrameShape& shape = frame.place.shape;
   Restored restored{frame.place.offset};
-  ASSIGN_OR_RETURN(restored.bytes, ReadAroundFaults(source, restored.offset,
-                                                    shape.frame_bytes()));
+  ASSIGN_OR_RETURN(restored.bytes, ReadZeroFilled(source, restored.offset,
+                                                  shape.frame_bytes()));
   const std::string_view bytes = restored.bytes;
   const std::string_view body = bytes.substr(kLabelBytes, shape.body_bytes);
   if (format::FindDamagedRecord(body, 0)) {
@@ -125,7 +125,7 @@ absl::StatusOr<std::vector<FoundFrame>> FindFrames(
        offset = frames.back().place.end()) {
     if (!scanned && !candidates.contains(offset)) {
       ASSIGN_OR_RETURN(const std::string label,
-                       ReadAroundFaults(source, offset, kLabelBytes));
+                       ReadZeroFilled(source, offset, kLabelBytes));
       const auto frame = FrameOfLabel(label, offset, end);
       if (frame && frame->place.offset == offset) {
         candidates[offset] = *frame;
@@ -169,8 +169,8 @@ absl::Status RestoreFrames(
       if (first) restored.damage = offset;
       ASSIGN_OR_RETURN(
           restored.bytes,
-          ReadAroundFaults(source, offset,
-                           std::min(frame.place.offset - offset, kScanBytes)));
+          ReadZeroFilled(source, offset,
+                         std::min(frame.place.offset - offset, kScanBytes)));
       offset += restored.bytes.size();
       RETURN_IF_ERROR(take(restored));
       RETURN_IF_ERROR(progress.Advance(restored.bytes.size()));

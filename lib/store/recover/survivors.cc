@@ -8,6 +8,7 @@
 #include "lib/store/read/archive.h"
 #include "lib/store/read/catalog_layer.h"
 #include "lib/store/recover/frames.h"
+#include "lib/support/io/bad_sectors.h"
 #include "lib/support/io/frame_reader.h"
 
 namespace tally {
@@ -51,7 +52,7 @@ absl::Status RefuseNewer(const Source& source,
 // Only an archive that was never changed has no commit's end in its header.
 bool MayHaveChanged(const Source& source) {
   const auto header = format::DecodeHeader(
-      ReadAroundFaults(source, 0, format::kHeaderBytes).value_or(""));
+      ReadZeroFilled(source, 0, format::kHeaderBytes).value_or(""));
   return !header || header->commit_end != 0;
 }
 

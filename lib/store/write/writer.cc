@@ -223,7 +223,7 @@ absl::StatusOr<SegmentId> Writer::CopySegment(const Archive& from,
     copy_buffer_ = Buffer<char>(records->body_bytes() * 3 / 2);
   }
   const std::span<char> body(copy_buffer_.data(), records->body_bytes());
-  RETURN_IF_ERROR(records->ReadInto(0, body));
+  RETURN_IF_ERROR(records->ReadBody(body));
   return AppendSegment({body.data(), body.size()}, segment->piece_count(),
                        segment->text_bytes());
 }

@@ -1,7 +1,9 @@
 tally_library(tally_io
   SOURCES
+    bad_sectors.cc
     descriptor_file.cc
     disk_file.cc
+    disk_source.cc
     frame_reader.cc
     memory_file.cc
     temporary_name.cc

@@ -14,6 +14,14 @@ constexpr size_t kWritebackBytes = 2 << 20;
 
 }  // namespace
 
+Descriptor OpenRegularFile(const std::string& path, int flags) {
+  int fd = open(path.c_str(), flags | O_CLOEXEC | O_NONBLOCK);
+  if (fd < 0 && errno == EWOULDBLOCK) {
+    fd = TEMP_FAILURE_RETRY(open(path.c_str(), flags | O_CLOEXEC));
+  }
+  return Descriptor(fd);
+}
+
 absl::Status WriteFully(int fd, std::string_view bytes, std::string_view name) {
   while (!bytes.empty()) {
     const ssize_t written = write(fd, bytes.data(), bytes.size());

@@ -8,6 +8,10 @@
 
 namespace tally {
 
+// Opens a file that should be a regular one: waits for a lease on it to be
+// given up, but not for the other end of a FIFO. On failure, errno says why.
+Descriptor OpenRegularFile(const std::string& path, int flags);
+
 // Writes at the descriptor's own position. Failures are about `name`.
 absl::Status WriteFully(int fd, std::string_view bytes, std::string_view name);
 

@@ -11,7 +11,9 @@
 #include <cstdio>
 #include <filesystem>
 
+#include "absl/strings/cord.h"
 #include "absl/strings/str_cat.h"
+#include "lib/include/tally/change.h"
 #include "lib/support/io/descriptor_file.h"
 #include "lib/support/io/temporary_name.h"
 
@@ -20,20 +22,9 @@ namespace {
 
 constexpr std::string_view kStandardStream = "-";
 
-absl::StatusOr<std::shared_ptr<Source>> Spool(const Descriptor& pipe,
-                                              const std::string& name) {
-  ASSIGN_OR_RETURN(std::shared_ptr<File> copy, CreateScratchFile(name));
-  std::string buffer(1 << 20, '\0');
-  for (uint64_t size = 0;;) {
-    const ssize_t got = read(pipe.get(), buffer.data(), buffer.size());
-    if (got == 0) return copy;
-    if (got < 0 && errno == EINTR) continue;
-    if (got < 0) return SystemError(name, errno);
-    const absl::Status copied =
-        copy->Write(size, std::string_view(buffer).substr(0, got));
-    if (!copied.ok()) return About(ScratchDirectory(), copied);
-    size += got;
-  }
+// Filesystems differ in how they refuse a call that they lack.
+bool IsUnsupported(int error) {
+  return error == ENOTSUP || error == ENOSYS || error == EINVAL;
 }
 
 // Linux lists who holds each lock.
@@ -55,12 +46,31 @@ std::string LockHolder(const struct stat& file) {
   return holder;
 }
 
+absl::Status TakeLock(const Descriptor& fd, const struct stat& file,
+                      const std::string& path, const Reporter& waiting) {
+  if (flock(fd.get(), LOCK_EX | LOCK_NB) == 0) return absl::OkStatus();
+  if (errno == EWOULDBLOCK && waiting) {
+    waiting(absl::UnavailableError(absl::StrCat(
+        path, ": locked; waiting for ", LockHolder(file), " to finish")));
+  }
+  if (TEMP_FAILURE_RETRY(flock(fd.get(), LOCK_EX)) == 0)
+    return absl::OkStatus();
+  if (errno != ENOLCK && !IsUnsupported(errno)) {
+    return SystemError(path + ": cannot lock", errno);
+  }
+  absl::Status failure = absl::FailedPreconditionError(
+      path + ": cannot lock: the filesystem does not support locks");
+  failure.SetPayload(kNoLocksPayload, absl::Cord());
+  return failure;
+}
+
 // Opens and locks whichever file has the name once the lock is won: the holder
 // may have put another in its place.
 absl::StatusOr<std::shared_ptr<DescriptorFile>> OpenLocked(
-    const std::string& path, int access, const Reporter& waiting) {
+    const std::string& path, int access, const Reporter& waiting,
+    Locking locking) {
   while (true) {
-    Descriptor fd(open(path.c_str(), access | O_CLOEXEC | O_NONBLOCK));
+    Descriptor fd = OpenRegularFile(path, access);
     struct stat opened {};
     if (!fd.valid() || fstat(fd.get(), &opened) != 0) {
       return SystemError(path, errno);
@@ -69,15 +79,8 @@ absl::StatusOr<std::shared_ptr<DescriptorFile>> OpenLocked(
     if (!S_ISREG(opened.st_mode)) {
       return absl::InvalidArgumentError(path + ": not a regular file");
     }
-    if (flock(fd.get(), LOCK_EX | LOCK_NB) != 0) {
-      if (errno == EWOULDBLOCK && waiting) {
-        waiting(absl::UnavailableError(absl::StrCat(
-            path, ": locked; waiting for ", LockHolder(opened), " to finish")));
-      }
-      if (TEMP_FAILURE_RETRY(flock(fd.get(), LOCK_EX)) != 0) {
-        return SystemError(path + ": cannot lock", errno);
-      }
-    }
+    if (locking == Locking::kOn)
+      RETURN_IF_ERROR(TakeLock(fd, opened, path, waiting));
     struct stat named {};
     if (stat(path.c_str(), &named) == 0 && named.st_ino == opened.st_ino &&
         named.st_dev == opened.st_dev) {
@@ -89,9 +92,10 @@ absl::StatusOr<std::shared_ptr<DescriptorFile>> OpenLocked(
 // NFS locks only a file that is open for writing. Elsewhere a read-only file
 // can be replaced too.
 absl::StatusOr<std::shared_ptr<DescriptorFile>> OpenToReplace(
-    const std::string& path, const Reporter& waiting) {
-  auto writable = OpenLocked(path, O_RDWR, waiting);
-  return writable.ok() ? writable : OpenLocked(path, O_RDONLY, waiting);
+    const std::string& path, const Reporter& waiting, Locking locking) {
+  auto writable = OpenLocked(path, O_RDWR, waiting, locking);
+  return writable.ok() ? writable
+                       : OpenLocked(path, O_RDONLY, waiting, locking);
 }
 
 // Gives `to` the ACL of `from`, or none if that has none. False on failure.
@@ -100,7 +104,7 @@ bool CopyAcl(int from, int to) {
   std::string acl(XATTR_SIZE_MAX, '\0');
   const ssize_t size = fgetxattr(from, kName, acl.data(), acl.size());
   if (size >= 0) return fsetxattr(to, kName, acl.data(), size, 0) == 0;
-  if (errno != ENODATA) return errno == ENOTSUP;
+  if (errno != ENODATA) return IsUnsupported(errno);
   return fremovexattr(to, kName) == 0 || errno == ENODATA;
 }
 
@@ -164,7 +168,8 @@ class UnnamedFile final : public NewFile {
     const Descriptor directory(
         open(DirectoryOf(target_).c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
     // Some directories cannot be read, and some filesystems sync none.
-    if (directory.valid() && fsync(directory.get()) != 0 && errno != EINVAL) {
+    if (directory.valid() && fsync(directory.get()) != 0 &&
+        !IsUnsupported(errno)) {
       return SystemError(name(), errno);
     }
     return absl::OkStatus();
@@ -182,7 +187,8 @@ class UnnamedFile final : public NewFile {
     if (!CopyAcl(replaced_->fd(), file_.fd()) || !same_group) {
       old.st_mode &= ~S_IRWXG | (old.st_mode & S_IRWXO) << 3;
     }
-    if (fchmod(file_.fd(), old.st_mode & 07777) != 0 && errno != EPERM) {
+    if (fchmod(file_.fd(), old.st_mode & 07777) != 0 && errno != EPERM &&
+        !IsUnsupported(errno)) {
       return SystemError(name(), errno);
     }
     return absl::OkStatus();
@@ -212,30 +218,13 @@ class UnnamedFile final : public NewFile {
 
 }  // namespace
 
-absl::StatusOr<std::shared_ptr<Source>> OpenForReading(
-    const std::string& path) {
-  const bool standard = path == kStandardStream;
-  const std::string name = standard ? "standard input" : path;
-  Descriptor fd(standard ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
-                         : open(path.c_str(), O_RDONLY | O_CLOEXEC));
-  struct stat file {};
-  if (!fd.valid() || fstat(fd.get(), &file) != 0) {
-    return SystemError(name, errno);
-  }
-  if (S_ISDIR(file.st_mode)) return SystemError(name, EISDIR);
-  if (S_ISFIFO(file.st_mode) || S_ISSOCK(file.st_mode)) return Spool(fd, name);
-  if (S_ISCHR(file.st_mode)) {
-    return About(name, Foreign(0, "a device, with no signature"));
-  }
-  return std::make_shared<DescriptorFile>(std::move(fd), name);
-}
-
 absl::StatusOr<std::shared_ptr<File>> OpenForUpdate(const std::string& path,
-                                                    const Reporter& waiting) {
+                                                    const Reporter& waiting,
+                                                    Locking locking) {
   if (path == kStandardStream) {
     return absl::InvalidArgumentError("an archive in a pipe cannot be changed");
   }
-  return OpenLocked(path, O_RDWR, waiting);
+  return OpenLocked(path, O_RDWR, waiting, locking);
 }
 
 absl::StatusOr<std::shared_ptr<File>> CreateScratchFile(std::string name) {
@@ -248,7 +237,8 @@ absl::StatusOr<std::shared_ptr<File>> CreateScratchFile(std::string name) {
 }
 
 absl::StatusOr<std::shared_ptr<NewFile>> NewFile::Create(
-    const std::string& path, IfExists if_exists, const Reporter& waiting) {
+    const std::string& path, IfExists if_exists, const Reporter& waiting,
+    Locking locking) {
   if (path == kStandardStream) return std::make_shared<StandardOutput>();
   if (path.empty()) return absl::InvalidArgumentError("the file name is empty");
 
@@ -257,7 +247,7 @@ absl::StatusOr<std::shared_ptr<NewFile>> NewFile::Create(
   struct stat existing {};
   if (lstat(path.c_str(), &existing) == 0) {
     if (if_exists == IfExists::kFail) return AlreadyThere(path);
-    ASSIGN_OR_RETURN(replaced, OpenToReplace(path, waiting));
+    ASSIGN_OR_RETURN(replaced, OpenToReplace(path, waiting, locking));
     // A symlink stays, and the file that it names is replaced.
     std::error_code error;
     target = std::filesystem::canonical(path, error);

@@ -6,18 +6,20 @@
 #include <string>
 
 #include "lib/support/base/content.h"
+#include "lib/support/io/disk_source.h"
 #include "lib/support/io/file.h"
 
 namespace tally {
 
-// Takes no lock. "-" is standard input; a pipe is first copied to a temporary
-// file that has no name.
-absl::StatusOr<std::shared_ptr<Source>> OpenForReading(const std::string& path);
+// Whether a writer takes the lock that keeps other writers out. Where it must
+// and the filesystem has no locks, the failure has kNoLocksPayload.
+enum class Locking { kOn, kOff };
 
 // Holds the writers' lock for as long as the file is open. If another process
 // has it, tells `waiting` which, and waits. NotFound if there is no such file.
-absl::StatusOr<std::shared_ptr<File>> OpenForUpdate(const std::string& path,
-                                                    const Reporter& waiting);
+absl::StatusOr<std::shared_ptr<File>> OpenForUpdate(
+    const std::string& path, const Reporter& waiting,
+    Locking locking = Locking::kOn);
 
 // An empty file in $TMPDIR that goes when it is closed. Failures call it
 // `name`.
@@ -35,7 +37,8 @@ class NewFile : public File {
 
   // "-" is standard output.
   static absl::StatusOr<std::shared_ptr<NewFile>> Create(
-      const std::string& path, IfExists if_exists, const Reporter& waiting);
+      const std::string& path, IfExists if_exists, const Reporter& waiting,
+      Locking locking = Locking::kOn);
 
   // For kReplace: the file to be replaced, already locked. Null if none.
   virtual std::shared_ptr<File> replaced() const = 0;

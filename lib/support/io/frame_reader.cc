@@ -2,47 +2,30 @@
 
 #include <algorithm>
 
+#include "absl/container/inlined_vector.h"
 #include "absl/strings/str_cat.h"
-#include "format/bytes.h"
 #include "lib/support/base/buffer.h"
+#include "lib/support/io/bad_sectors.h"
 
 namespace tally {
 
-absl::Status ReadAroundFaults(const Source& source, uint64_t offset,
-                              std::span<char> out) {
-  constexpr uint64_t kSector = 4096;
-  absl::Status status = source.Read(offset, out);
-  if (status.ok() || absl::IsDataLoss(status)) return status;
-  while (!out.empty()) {
-    const std::span<char> sector =
-        out.first(std::min(out.size(), kSector - offset % kSector));
-    if (!source.Read(offset, sector).ok()) std::ranges::fill(sector, 0);
-    offset += sector.size();
-    out = out.subspan(sector.size());
+template <typename ReadRecords>
+absl::Status FrameReader::WithMending(const ReadRecords& read) const {
+  Attempt first;
+  if (patched_.load(std::memory_order_acquire)) {
+    const std::lock_guard lock(mutex_);
+    first.patches = patches_;
   }
-  return absl::OkStatus();
-}
+  absl::Status status = read(first);
+  if (!absl::IsDataLoss(status)) return status;
+  // The checksum failed on zeros that stood in for the sector.
+  if (!first.bad_sector.ok()) status = first.bad_sector;
 
-absl::StatusOr<std::string> ReadAroundFaults(const Source& source,
-                                             uint64_t offset, uint64_t size) {
-  std::string bytes(size, '\0');
-  RETURN_IF_ERROR(ReadAroundFaults(source, offset, bytes));
-  return bytes;
-}
-
-template <typename Attempt>
-absl::Status FrameReader::WithMending(const Attempt& attempt) const {
-  const bool was_patched = patched_.load(std::memory_order_acquire);
-  absl::Status fault;
-  absl::Status status = attempt(fault);
-  if (status.ok()) return status;
-  // Zeros stood in for what could not be read, and are not the archive's fault.
-  if (!fault.ok()) status = fault;
-  if (was_patched) return status;
-  FindPatches();
-  if (!patched_.load(std::memory_order_acquire) || !attempt(fault).ok()) {
-    return status;
-  }
+  Attempt second;
+  ASSIGN_OR_RETURN(second.patches, FindPatches(first.patches));
+  if (!second.patches) return status;
+  const absl::Status again = read(second);
+  if (!again.ok()) return absl::IsDataLoss(again) ? status : again;
   if (mended_ && !reported_.exchange(true)) {
     mended_(absl::DataLossError(
         absl::StrCat(status.message(), " (mended from parity)")));
@@ -50,16 +33,27 @@ absl::Status FrameReader::WithMending(const Attempt& attempt) const {
   return absl::OkStatus();
 }
 
-void FrameReader::FindPatches() const {
+absl::StatusOr<std::shared_ptr<const FrameReader::Patches>>
+FrameReader::FindPatches(const std::shared_ptr<const Patches>& tried) const {
   const std::lock_guard lock(mutex_);
+  if (patches_ != tried) return patches_;  // Another thread has found them.
   const format::FrameShape& shape = place_.shape;
-  if (shape.stripes == 0 || patched_) return;
+  if (shape.stripes == 0 || searches_left_ == 0) return nullptr;
+
   Buffer<char> buffer(shape.body_bytes + shape.parity_bytes());
-  if (!ReadAroundFaults(*source_, place_.body_offset(), buffer).ok()) return;
+  const ReadRequest whole = {place_.body_offset(), buffer};
+  absl::Status bad_sector;
+  const absl::Status read =
+      ReadAroundBadSectors(*source_, {&whole, 1}, bad_sector);
+  if (absl::IsDataLoss(read)) return nullptr;  // The parity is cut off.
+  RETURN_IF_ERROR(read);
   const std::string_view bytes(buffer.data(), buffer.size());
-  patches_ = format::FindPatches(shape, bytes.substr(0, shape.body_bytes),
-                                 bytes.substr(shape.body_bytes));
+  patches_ = std::make_shared<Patches>(
+      format::FindPatches(shape, bytes.substr(0, shape.body_bytes),
+                          bytes.substr(shape.body_bytes)));
+  searches_left_ = bad_sector.ok() ? 0 : searches_left_ - 1;
   patched_.store(true, std::memory_order_release);
+  return patches_;
 }
 
 absl::Status FrameReader::CheckBounds(uint64_t offset, uint64_t size) const {
@@ -70,55 +64,92 @@ absl::Status FrameReader::CheckBounds(uint64_t offset, uint64_t size) const {
                Malformed("a record runs past its frame"));
 }
 
-absl::Status FrameReader::Fetch(uint64_t offset, std::span<char> out,
-                                absl::Status& fault) const {
-  RETURN_IF_ERROR(CheckBounds(offset, out.size()));
-  const uint64_t at = place_.body_offset() + offset;
-  absl::Status status = source_->Read(at, out);
-  if (!patched_.load(std::memory_order_acquire)) return status;
-  if (!status.ok()) {
-    fault.Update(status);
-    RETURN_IF_ERROR(ReadAroundFaults(*source_, at, out));
-  }
-  for (const format::Patch& patch : patches_) {
-    const uint64_t begin = std::max(offset, patch.offset);
-    const uint64_t end =
-        std::min(offset + out.size(), patch.offset + patch.bytes.size());
-    if (begin < end) {
-      patch.bytes.copy(&out[begin - offset], end - begin, begin - patch.offset);
+absl::Status FrameReader::Fetch(std::span<const ReadRequest> requests,
+                                Attempt& attempt) const {
+  RETURN_IF_ERROR(ReadAroundBadSectors(*source_, requests, attempt.bad_sector));
+  if (!attempt.patches) return absl::OkStatus();
+  for (const format::Patch& patch : *attempt.patches) {
+    const uint64_t at = place_.body_offset() + patch.offset;
+    for (const auto& [offset, out] : requests) {
+      const uint64_t begin = std::max(offset, at);
+      const uint64_t end =
+          std::min(offset + out.size(), at + patch.bytes.size());
+      if (begin < end) {
+        patch.bytes.copy(&out[begin - offset], end - begin, begin - at);
+      }
     }
   }
   return absl::OkStatus();
 }
 
-absl::Status FrameReader::FetchChecked(uint64_t offset, std::span<char> out,
-                                       absl::Status& fault) const {
-  RETURN_IF_ERROR(Fetch(offset, out, fault));
-  const auto damaged =
-      format::FindDamagedRecord({out.data(), out.size()}, offset);
-  return damaged ? Blame(*damaged, Malformed("bad checksum"))
-                 : absl::OkStatus();
+absl::Status FrameReader::Fetch(uint64_t offset, std::span<char> out,
+                                Attempt& attempt) const {
+  const ReadRequest request = {place_.body_offset() + offset, out};
+  return Fetch({&request, 1}, attempt);
 }
 
-absl::Status FrameReader::ReadInto(uint64_t offset, std::span<char> out) const {
-  return WithMending(
-      [&](absl::Status& fault) { return FetchChecked(offset, out, fault); });
+absl::StatusOr<std::string_view> FrameReader::Check(std::string_view record,
+                                                    uint64_t offset) const {
+  auto payload = format::OpenRecord(record, offset);
+  if (payload.ok()) return payload;
+  return Blame(offset, Malformed(format::FindDamagedRecord(record, offset)
+                                     ? "bad checksum"
+                                     : "a record is not of the size stated"));
 }
 
-absl::StatusOr<std::string> FrameReader::Read(uint64_t offset) const {
+absl::Status FrameReader::ReadInto(std::span<const format::RecordPlace> places,
+                                   char* room,
+                                   std::span<std::string_view> payloads) const {
+  absl::InlinedVector<ReadRequest, 4> requests;
+  char* next = room;
+  for (size_t i = 0; i < places.size(); next += places[i++].size) {
+    RETURN_IF_ERROR(CheckBounds(places[i].offset, places[i].size));
+    if (i == 0 || places[i].offset != places[i - 1].end()) {
+      requests.push_back(
+          {place_.body_offset() + places[i].offset, {next, next}});
+    }
+    requests.back().out = {requests.back().out.data(), next + places[i].size};
+  }
+  if (requests.empty()) return absl::OkStatus();
+  return WithMending([&](Attempt& attempt) {
+    RETURN_IF_ERROR(Fetch(requests, attempt));
+    const char* record = room;
+    for (size_t i = 0; i < places.size(); record += places[i++].size) {
+      ASSIGN_OR_RETURN(payloads[i],
+                       Check({record, places[i].size}, places[i].offset));
+    }
+    return absl::OkStatus();
+  });
+}
+
+absl::StatusOr<std::string> FrameReader::ReadFirst(
+    uint64_t likely_bytes) const {
+  const uint64_t guess =
+      std::min(std::max(likely_bytes, format::RecordBytes(0)), body_bytes());
   std::string record;
-  RETURN_IF_ERROR(WithMending([&](absl::Status& fault) {
-    char prefix[format::kRecordPrefixBytes];
-    RETURN_IF_ERROR(Fetch(offset, prefix, fault));
-    const uint64_t size =
-        format::Load<uint32_t>(prefix) + format::kRecordOverhead;
-    RETURN_IF_ERROR(CheckBounds(offset, size));
+  std::string_view payload;
+  RETURN_IF_ERROR(WithMending([&](Attempt& attempt) {
+    record.resize(guess);
+    RETURN_IF_ERROR(Fetch(0, record, attempt));
+    const uint64_t size = format::ClaimedRecordBytes(record);
+    RETURN_IF_ERROR(CheckBounds(0, size));
     record.resize(size);
-    return FetchChecked(offset, record, fault);
+    if (size > guess) {
+      RETURN_IF_ERROR(Fetch(guess, std::span(record).subspan(guess), attempt));
+    }
+    ASSIGN_OR_RETURN(payload, Check(record, 0));
+    return absl::OkStatus();
   }));
-  record.resize(record.size() - format::kRecordChecksumBytes);
-  record.erase(0, format::kRecordPrefixBytes);
-  return record;
+  return std::string(payload);
+}
+
+absl::Status FrameReader::ReadBody(std::span<char> out) const {
+  return WithMending([&](Attempt& attempt) {
+    RETURN_IF_ERROR(Fetch(0, out, attempt));
+    const auto damaged = format::FindDamagedRecord({out.data(), out.size()}, 0);
+    return damaged ? Blame(*damaged, Malformed("bad checksum"))
+                   : absl::OkStatus();
+  });
 }
 
 absl::Status FrameReader::Blame(uint64_t offset,

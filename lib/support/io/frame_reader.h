@@ -13,14 +13,6 @@
 
 namespace tally {
 
-// Fills `out`, with zeros for the sectors that the device cannot read, so that
-// parity may restore them. Fails if the source ends first.
-absl::Status ReadAroundFaults(const Source& source, uint64_t offset,
-                              std::span<char> out);
-
-absl::StatusOr<std::string> ReadAroundFaults(const Source& source,
-                                             uint64_t offset, uint64_t size);
-
 // The records of a frame that lies within `source`. The first record that fails
 // its checksum makes it read the whole frame, once, and keep what parity
 // restores.
@@ -31,31 +23,49 @@ class FrameReader final : public Records {
       : source_(std::move(source)), place_(place), mended_(std::move(mended)) {}
 
   uint64_t body_bytes() const override { return place_.shape.body_bytes; }
-  absl::Status ReadInto(uint64_t offset, std::span<char> out) const override;
-  absl::StatusOr<std::string> Read(uint64_t offset) const override;
+  absl::Status ReadInto(std::span<const format::RecordPlace> places, char* room,
+                        std::span<std::string_view> payloads) const override;
+  absl::StatusOr<std::string> ReadFirst(uint64_t likely_bytes) const override;
+  absl::Status ReadBody(std::span<char> out) const override;
   absl::Status Blame(uint64_t offset,
                      const absl::Status& failure) const override;
 
  private:
-  // Runs `attempt`, and if that fails, again with the patches.
-  template <typename Attempt>
-  absl::Status WithMending(const Attempt& attempt) const;
-  void FindPatches() const;
-  // A failed read that patches may make up for goes to `fault`.
+  using Patches = std::vector<format::Patch>;
+
+  // One try at reading some records.
+  struct Attempt {
+    std::shared_ptr<const Patches> patches;  // Null until there is damage.
+    absl::Status bad_sector;                 // The first that it met.
+  };
+
+  // Runs `read(attempt)`, and if that meets damage, again with the patches.
+  template <typename ReadRecords>
+  absl::Status WithMending(const ReadRecords& read) const;
+  // Patches that are newer than `tried`, or null if there are none to be had.
+  absl::StatusOr<std::shared_ptr<const Patches>> FindPatches(
+      const std::shared_ptr<const Patches>& tried) const;
+  // The offsets are the source's.
+  absl::Status Fetch(std::span<const ReadRequest> requests,
+                     Attempt& attempt) const;
+  // This one is the body's.
   absl::Status Fetch(uint64_t offset, std::span<char> out,
-                     absl::Status& fault) const;
-  absl::Status FetchChecked(uint64_t offset, std::span<char> out,
-                            absl::Status& fault) const;
+                     Attempt& attempt) const;
+  absl::StatusOr<std::string_view> Check(std::string_view record,
+                                         uint64_t offset) const;
   absl::Status CheckBounds(uint64_t offset, uint64_t size) const;
 
   const std::shared_ptr<const Source> source_;
   const format::FramePlace place_;
   const Reporter mended_;
 
-  mutable std::mutex mutex_;  // Held while the patches are found.
-  mutable std::atomic<bool> patched_ = false;
+  mutable std::atomic<bool> patched_ = false;  // Spares sound reads the lock.
   mutable std::atomic<bool> reported_ = false;
-  mutable std::vector<format::Patch> patches_;  // Constant once patched_.
+  mutable std::mutex mutex_;  // Guards all below.
+  mutable std::shared_ptr<const Patches> patches_;
+  // A sector that was bad may be readable later, so patches that were found
+  // around one are not final.
+  mutable int searches_left_ = 3;
 };
 
 }  // namespace tally

@@ -4,11 +4,19 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "format/record.h"
 #include "format/status.h"
+#include "lib/support/base/buffer.h"
 
 namespace tally {
+
+// Checked payloads, and the memory that they lie in.
+struct Payloads {
+  Buffer<char> storage;
+  std::vector<std::string_view> views;
+};
 
 // The records in one frame's body, checked as they are read and mended from
 // parity where need be. Failures name the archive and the offset. Thread-safe.
@@ -18,12 +26,36 @@ class Records {
 
   virtual uint64_t body_bytes() const = 0;
 
-  // Reads the whole records that begin at `offset` and exactly fill `out`, and
-  // checks each. A record's payload starts kRecordPrefixBytes into it.
-  virtual absl::Status ReadInto(uint64_t offset, std::span<char> out) const = 0;
+  // Reads the records at `places` as one batch, in which neighbours are one
+  // range, and fails if any is damaged. They are laid end to end in `room`,
+  // which has at least RoomFor(places) bytes. Each of `payloads` is followed by
+  // format::kPayloadSlackBytes that may be read.
+  virtual absl::Status ReadInto(std::span<const format::RecordPlace> places,
+                                char* room,
+                                std::span<std::string_view> payloads) const = 0;
 
-  // The payload of the record at `offset`, whatever its size.
-  virtual absl::StatusOr<std::string> Read(uint64_t offset) const = 0;
+  static uint64_t RoomFor(std::span<const format::RecordPlace> places) {
+    uint64_t bytes = 0;
+    for (const format::RecordPlace& place : places) bytes += place.size;
+    return bytes;
+  }
+
+  // The same, into memory of its own.
+  absl::StatusOr<Payloads> Read(
+      std::span<const format::RecordPlace> places) const {
+    Payloads read{Buffer<char>(RoomFor(places)),
+                  std::vector<std::string_view>(places.size())};
+    RETURN_IF_ERROR(ReadInto(places, read.storage.data(), read.views));
+    return read;
+  }
+
+  // The payload of the first record, whose size is stated nowhere else. Takes
+  // one read if the record is no longer than `likely_bytes`, and two otherwise.
+  virtual absl::StatusOr<std::string> ReadFirst(
+      uint64_t likely_bytes) const = 0;
+
+  // Reads and checks every record. `out` has body_bytes().
+  virtual absl::Status ReadBody(std::span<char> out) const = 0;
 
   // Says where a decoder's failure lies: in the record at `offset`.
   virtual absl::Status Blame(uint64_t offset,

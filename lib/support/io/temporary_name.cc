@@ -59,7 +59,7 @@ int TemporaryName::MoveTo(const std::string& target,
       0) {
     return 0;
   }
-  if (errno != EINVAL) return errno;
+  if (errno != EINVAL && errno != ENOTSUP && errno != ENOSYS) return errno;
   // NFS takes no flags, but link refuses to overwrite too.
   if (link(path_.c_str(), target.c_str()) == 0) return 0;
   // Many FUSE filesystems have no links either, so only a look can tell.

@@ -84,8 +84,8 @@ Strings PayloadsOf(std::string_view body) {
   Strings payloads;
   while (!body.empty()) {
     const auto size = format::Load<uint32_t>(body.data());
-    payloads.emplace_back(body.substr(format::kRecordPrefixBytes, size));
-    body.remove_prefix(size + format::kRecordOverhead);
+    payloads.emplace_back(body.substr(sizeof(uint32_t), size));
+    body.remove_prefix(size + format::RecordBytes(0));
   }
   return payloads;
 }

@@ -93,7 +93,7 @@ std::string SegmentBody(const ArchiveFile& file, size_t index) {
   const auto records =
       archive->OpenFrame(archive->commit().segments.at(index).frame);
   std::string body(records->body_bytes(), 0);
-  EXPECT_OK(records->ReadInto(0, body));
+  EXPECT_OK(records->ReadBody(body));
   return body;
 }
 

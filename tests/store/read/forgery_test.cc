@@ -112,7 +112,7 @@ TEST_F(Forgery, OfTheBinaryBit) {
 TEST_F(Forgery, OfAListOfUses) {
   // The last record is one use of three pieces, which becomes one of two.
   EXPECT_THAT(Complaint([](std::string& body) {
-                body.resize(body.size() - 3 - format::kRecordOverhead);
+                body.resize(body.size() - 3 - format::RecordBytes(0));
                 format::AppendRecord({"\0\2\0", 3}, body);
               }),
               testing::HasSubstr("misses a piece"));
@@ -121,11 +121,11 @@ TEST_F(Forgery, OfAListOfUses) {
 TEST_F(Forgery, OfARecordThatTheHeadDoesNotList) {
   // A list of uses and an empty record take the place of one longer list.
   EXPECT_THAT(Complaint([](std::string& body) {
-                std::string head(body, format::kRecordPrefixBytes,
+                std::string head(body, sizeof(uint32_t),
                                  format::Load<uint32_t>(body.data()));
                 const std::string rest =
-                    body.substr(head.size() + format::kRecordOverhead);
-                head[head.size() - 2] += format::kRecordOverhead;
+                    body.substr(head.size() + format::RecordBytes(0));
+                head[head.size() - 2] += format::RecordBytes(0);
                 body.clear();
                 format::AppendRecord(head, body);
                 body += rest;

@@ -1,0 +1,41 @@
+// Reading from a device that has sectors which it cannot read.
+
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "format/status.h"
+#include "lib/include/tally/source.h"
+
+namespace tally {
+
+// Serves the requests, with zeros for bad sectors so that parity may restore
+// them, and puts the first such sector's failure in `bad_sector`. Any other
+// failure says nothing about the archive, and is returned as it is.
+absl::Status ReadAroundBadSectors(const Source& source,
+                                  std::span<const ReadRequest> requests,
+                                  absl::Status& bad_sector);
+
+// Reads bad sectors as zeros, so that checksums report them as damage.
+class ZeroFillingSource final : public Source {
+ public:
+  explicit ZeroFillingSource(std::shared_ptr<const Source> source)
+      : source_(std::move(source)) {}
+
+  const std::string& name() const override { return source_->name(); }
+  absl::StatusOr<uint64_t> Size() const override { return source_->Size(); }
+  absl::Status Read(uint64_t offset, std::span<char> out) const override;
+  absl::Status ReadBatch(std::span<const ReadRequest> requests) const override;
+
+ private:
+  const std::shared_ptr<const Source> source_;
+};
+
+// One range, with zeros for bad sectors.
+absl::StatusOr<std::string> ReadZeroFilled(const Source& source,
+                                           uint64_t offset, uint64_t size);
+
+}  // namespace tally

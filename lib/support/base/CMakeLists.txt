@@ -3,6 +3,7 @@ tally_library(tally_base
     buffer.cc
     chars.cc
     count_bytes.cc
+    glob.cc
     parallel.cc
     text.cc
     utf16.cc

@@ -1,23 +1,15 @@
-// How compressed files are known: by their names and their first bytes.
+// The names of compressed files. magic.h knows their first bytes.
 
 #pragma once
 
 #include <cstddef>
-#include <optional>
 #include <string>
 #include <string_view>
 
 #include "absl/status/status.h"
+#include "lib/support/base/magic.h"
 
 namespace tally {
-
-enum class Compression { kGzip, kBzip2, kXz, kZstd, kLz4, kCompress };
-
-// Enough of a file's start to tell its compression.
-inline constexpr size_t kCompressionMagicBytes = 16;
-
-// Nothing if `head`, the start of a file, has no known magic number.
-std::optional<Compression> CompressionOf(std::string_view head);
 
 // The path for a compressed file's plain bytes: "a.GZ" gives "a", "a.tgz" gives
 // "a.tar", and "a.gz-20240101" gives "a-20240101". Other paths stay the same.

@@ -4,6 +4,7 @@ tally_library(tally_base
     chars.cc
     count_bytes.cc
     glob.cc
+    magic.cc
     parallel.cc
     text.cc
     utf16.cc

@@ -1,14 +1,15 @@
 tally_library(tally_sort
   SOURCES
-    byte_seeds.cc
     dictionary.cc
     induce_bytes.cc
     induce_names.cc
-    levels.cc
-    phrases.cc
+    line_text.cc
+    lms.cc
+    lms_substrings.cc
+    recursion.cc
     refine.cc
     rows.cc
-    seeds.cc
+    sort_lms.cc
     sort_rows.cc
     sort_words.cc
     text.cc

@@ -7,6 +7,7 @@
 #include <bit>
 #include <cstdint>
 #include <span>
+#include <utility>
 
 #include "lib/index/sort/entry.h"
 #include "lib/support/base/buffer.h"
@@ -23,7 +24,7 @@ inline uint32_t CountOnes(uint64_t word) {
 class Bitmap {
  public:
   Bitmap() = default;
-  // Starts empty, with room for the positions up to and including `last`.
+  // Starts empty, with space for the positions up to and including `last`.
   explicit Bitmap(uint32_t last) : words_(last / 64 + 2) {
     std::fill(words_.begin(), words_.end(), 0);
   }
@@ -31,6 +32,13 @@ class Bitmap {
   // `members` ascend, and there is at least one.
   explicit Bitmap(std::span<const uint32_t> members) : Bitmap(members.back()) {
     for (const uint32_t member : members) Insert(member);
+  }
+
+  // Frees the space past `last`, where there must be no member.
+  void Shrink(uint32_t last) {
+    Buffer<uint64_t> kept(last / 64 + 2);
+    std::copy_n(words_.data(), kept.size(), kept.data());
+    words_ = std::move(kept);
   }
 
   // Word i holds position 64 * i in its lowest bit.
@@ -78,12 +86,12 @@ class Bitmap {
   // Visits all members too, and calls `prepare` on each well before.
   template <typename Prepare, typename Visit>
   void ForEachAhead(Prepare prepare, Visit visit) const {
-    constexpr uint32_t kStretch = 8192;
-    std::array<uint32_t, kStretch> members;
+    constexpr uint32_t kBlock = 8192;
+    std::array<uint32_t, kBlock> members;
     const uint32_t end = word_count() * 64;
-    for (uint32_t at = 0; at < end; at += kStretch) {
+    for (uint32_t at = 0; at < end; at += kBlock) {
       size_t count = 0;
-      ForEach(at, std::min(at + kStretch, end),
+      ForEach(at, std::min(at + kBlock, end),
               [&](uint32_t member) { members[count++] = member; });
       sorting::ForEachAhead(
           count, [&](size_t i) { prepare(members[i]); },
@@ -104,10 +112,10 @@ class Bitmap {
   Buffer<uint64_t> words_;  // One of zeros comes first, for DistanceDown.
 };
 
-// Numbers the members of a Bitmap, which must outlive it unchanged.
-class Numbering {
+// Answers rank queries on a Bitmap, which must outlive it unchanged.
+class BitmapRank {
  public:
-  explicit Numbering(const Bitmap& bitmap)
+  explicit BitmapRank(const Bitmap& bitmap)
       : words_(bitmap.words()), before_(bitmap.word_count()) {
     uint32_t count = 0;
     for (size_t i = 0; i < before_.size(); ++i) {

@@ -1,6 +1,6 @@
-// Most texts have few distinct phrases. A hash table finds them, and they make
-// a digest of the text that is small enough to stay in the cache. Only they are
-// sorted, and the text itself is needed no more.
+// Most texts have few distinct LMS substrings. A hash table finds them, and
+// together they are small enough to stay in the cache. Only they are sorted,
+// and the text itself is needed no more.
 
 #pragma once
 
@@ -15,29 +15,31 @@
 
 namespace tally::sorting {
 
-// Holds the first occurrence of each phrase, and every occurrence that touches
-// a marker or has a sample. All positions are in the digest.
+// Holds the first occurrence of each LMS substring, every occurrence that has a
+// sample, and in a text of pieces every one that touches a marker. All
+// positions are in its own `text`.
 struct Dictionary {
-  struct Phrase {
+  struct Substring {
     uint32_t start = 0;
-    uint32_t seed = 0;
+    uint32_t lms = 0;
   };
 
-  // Those phrases in the text's order, each with the byte that follows it.
-  ByteText digest;
-  Buffer<Phrase> phrases;  // By id.
+  // Those substrings in their original order, each with the byte that follows
+  // it.
+  ByteText text;
+  Buffer<Substring> substrings;  // By id.
   std::vector<uint32_t> samples;
-  // The numbers of the text's seeds that are the last before a sample, and
-  // where those seeds are.
+  // The ranks of the LMS positions that are the last before a sample, and the
+  // starts of the substrings that follow them.
   Bitmap sampled;
-  std::vector<uint32_t> sampled_seeds;
+  std::vector<uint32_t> sampled_starts;
 };
 
-// Writes the id of each of the `count` seeds' phrases to `ids`. Gives up if the
-// phrases hash badly, or rather than take more than `memory` bytes beside the
-// digest, which is no longer than the text.
+// Writes the id of each LMS position's substring to `ids`. Gives up if the
+// substrings hash badly, or need more than `memory` bytes beside the
+// dictionary's text, which is no longer than `text`.
 std::optional<Dictionary> BuildDictionary(const ByteText& text,
-                                          const Bitmap& seeds,
+                                          const Bitmap& lms_set,
                                           std::span<const uint32_t> samples,
                                           uint64_t memory,
                                           std::span<uint32_t> ids);

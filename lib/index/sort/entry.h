@@ -17,13 +17,18 @@ static_assert(format::kMaxSegmentBytes + format::kMaxSegmentPieces <
               kValueMask);
 
 // In a partly sorted array: not yet told apart from the next entry. A group is
-// a stretch of tied entries and the one after them.
+// a range of tied entries and the one after them.
 inline constexpr uint32_t kTied = 1U << 31;
 
-// A sample falls in the phrase, so it matters where in the text this one is.
+// The LMS substring holds a sample, so an equal one cannot stand in for it.
 inline constexpr uint32_t kSampled = 1U << 29;
 
 inline uint32_t ValueOf(uint32_t entry) { return entry & kValueMask; }
+
+// `condition ? a : b`, with no branch for the CPU to mispredict.
+inline uint32_t Select(bool condition, uint32_t a, uint32_t b) {
+  return b ^ ((a ^ b) & -uint32_t{condition});
+}
 
 // How many steps ahead a loop asks for the memory that it will need. A step
 // takes a few nanoseconds, and memory may take two hundred.

@@ -31,9 +31,8 @@ class GroupSorter {
   explicit GroupSorter(uint32_t capacity)
       : words_(capacity), spill_(capacity + kSpillMargin), values_(capacity) {}
 
-  // Sorts `group` by key, and replaces its flags with kTied and kOpen. It is
-  // for
-  // the caller to prefetch the first kLookahead keys.
+  // Sorts `group` by key, and replaces its flags with kTied and kOpen. The
+  // caller prefetches the first kLookahead keys.
   template <typename Keys>
   void Split(std::span<uint32_t> group, const Keys& keys) {
     if (group.size() == 2) {

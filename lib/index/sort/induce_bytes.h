@@ -1,4 +1,4 @@
-// Induces the rows of the pieces from the order of their seeds.
+// Induces the BWT of a text of bytes from the order of its LMS prefixes.
 
 #pragma once
 
@@ -12,15 +12,21 @@
 
 namespace tally::sorting {
 
-// How often each byte occurs in a text, not counting markers.
-using ByteCounts = std::array<uint32_t, 256>;
-ByteCounts CountBytes(const ByteText& text);
+// The sizes of the buckets of rows.
+struct ByteCounts {
+  // The rows before all buckets. The markers take the first of them, and any
+  // more are left unwritten.
+  uint32_t start_rows = 0;
+  std::array<uint32_t, 256> of_symbol = {};  // Markers are not counted.
+};
+ByteCounts CountBytes(const ByteText& text, uint32_t start_rows);
 
 // Returns the byte that follows each row of the text that has these `counts`.
-// `text` is that text or its digest. The rows of the ascending positions
-// `samples`, which include each piece's last, go to `sample_rows`.
+// `text` is that text or its dictionary's. The rows of the ascending positions
+// `samples` go to `sample_rows`, and one that ends its string gets the byte 0.
+// They include the last position, and in a text of pieces each piece's last.
 Buffer<uint8_t> InduceBytes(const ByteText& text, const ByteCounts& counts,
-                            SeedRuns seeds, std::span<const uint32_t> samples,
+                            LmsRuns lms, std::span<const uint32_t> samples,
                             std::span<uint32_t> sample_rows);
 
 }  // namespace tally::sorting

@@ -1,13 +1,13 @@
-// Each position knows the first row of its group, so a group can be split by
-// the rows of the positions some way behind its members. Two passes do so.
+// The rank of a position is the first row of its group, so a group can be split
+// by the ranks of the positions some way behind its members. Two passes do so.
 //
-// The chase goes through the text in order. Once a position is settled, alone
-// in its group, looking one back settles the next: so a repeat of any length
-// comes apart in one pass. But periodic text would cost quadratic time, so the
-// chase gives up on a large group that keeps splitting badly.
+// A sweep goes through the text in order. Once a position is sorted, that is,
+// alone in its group, looking one back sorts the next: so a repeat of any
+// length is sorted in one pass. Periodic text would take quadratic time, so a
+// sweep skips a large group that keeps splitting badly.
 //
-// Prefix doubling (Larsson and Sadakane, "Faster suffix sorting") settles what
-// is left, within a logarithmic number of passes.
+// Prefix doubling (Larsson and Sadakane, "Faster suffix sorting") sorts what is
+// left, within a logarithmic number of passes.
 
 #include "lib/index/sort/refine.h"
 
@@ -29,42 +29,42 @@ struct RowKeys {
   uint32_t distance;
 };
 
-class Refiner {
+class PrefixDoubler {
  public:
-  Refiner(std::span<uint32_t> order, std::span<uint32_t> rows,
-          GroupSorter& sorter)
-      : order_(order), rows_(rows), sorter_(sorter), unsettled_(order.size()) {}
+  PrefixDoubler(std::span<uint32_t> order, std::span<uint32_t> rows,
+                GroupSorter& sorter)
+      : order_(order), rows_(rows), sorter_(sorter), unsorted_(order.size()) {}
 
   void Run() {
-    Publish(order_);
-    for (uint32_t distance = 1; unsettled_ > 0; distance *= 2) {
-      if (unsettled_ > order_.size() / kChaseShare) Chase();
-      if (unsettled_ > 0) Double(distance);
+    UpdateRanks(order_);
+    for (uint32_t distance = 1; unsorted_ > 0; distance *= 2) {
+      if (unsorted_ > order_.size() / kSweepShare) Sweep();
+      if (unsorted_ > 0) Double(distance);
     }
   }
 
  private:
-  // A chase reads all positions, which is not worth it for fewer than this.
-  static constexpr uint32_t kChaseShare = 16;
-  static constexpr uint32_t kChaseBatch = 8192;
+  // A sweep reads all positions, which is not worth it for fewer than this.
+  static constexpr uint32_t kSweepShare = 16;
+  static constexpr uint32_t kSweepBatch = 8192;
   // It prefetches this many members of the groups that it is coming to.
   static constexpr size_t kFewMembers = 8;
 
   // The first entry of a large group counts the bad splits that led to it.
   static constexpr uint32_t kSmallGroup = 32;
-  static constexpr uint32_t kStrike = 1U << kValueBits;
-  static constexpr uint32_t kStrikes = 7 * kStrike;
+  static constexpr uint32_t kBadSplit = 1U << kValueBits;
+  static constexpr uint32_t kMaxBadSplits = 7 * kBadSplit;
 
-  // In an entry without kTied: its value is a number of settled rows.
+  // In an entry without kTied: its value is a number of sorted rows.
   static constexpr uint32_t kSkip = 1U << 30;
 
-  // Gives each member of `groups` its row, with kTied unless it is settled.
-  void Publish(std::span<uint32_t> groups) {
+  // Gives each member of `groups` its rank, with kTied unless it is sorted.
+  void UpdateRanks(std::span<uint32_t> groups) {
     uint32_t* const rows = rows_.data();
     const uint32_t base = groups.data() - order_.data();
     uint32_t first = base;
     uint32_t last_tied = 0;
-    uint32_t settled = 0;
+    uint32_t sorted = 0;
     for (uint32_t i = 0; i < groups.size(); ++i) {
       if (i + kLookahead < groups.size()) {
         __builtin_prefetch(rows + ValueOf(groups[i + kLookahead]), 1);
@@ -74,18 +74,19 @@ class Refiner {
       first = last_tied ? first : base + i;
       const uint32_t tied = (entry | last_tied) & kTied;
       rows[ValueOf(entry)] = first | tied;
-      settled += tied == 0;
+      sorted += tied == 0;
       last_tied = entry & kTied;
     }
-    unsettled_ -= settled;
+    unsorted_ -= sorted;
   }
 
-  static void PassOnStrikes(std::span<uint32_t> parent, uint32_t strikes) {
+  static void CountBadSplits(std::span<uint32_t> parent, uint32_t bad_splits) {
     for (size_t at = 0; at < parent.size();) {
       const size_t size = GroupAt(&parent[at]).size();
       if (size > kSmallGroup) {
         const bool bad = size > parent.size() / 4 * 3;
-        parent[at] |= std::min(strikes + (bad ? kStrike : 0), kStrikes);
+        parent[at] |=
+            std::min(bad_splits + (bad ? kBadSplit : 0), kMaxBadSplits);
       }
       at += size;
     }
@@ -94,7 +95,7 @@ class Refiner {
   // Returns the size that the group had.
   uint32_t Split(uint32_t row, uint32_t distance) {
     const std::span<uint32_t> group = GroupAt(&order_[row]);
-    const uint32_t strikes = group[0] & kStrikes;
+    const uint32_t bad_splits = group[0] & kMaxBadSplits;
     const RowKeys keys{rows_.data(), distance};
     if (group.size() > kFewMembers) {
       for (const uint32_t member :
@@ -102,25 +103,25 @@ class Refiner {
         keys.Prefetch(ValueOf(member));
     }
     sorter_.Split(group, keys);
-    Publish(group);
-    if (group.size() > kSmallGroup) PassOnStrikes(group, strikes);
+    UpdateRanks(group);
+    if (group.size() > kSmallGroup) CountBadSplits(group, bad_splits);
     return group.size();
   }
 
-  void Chase() {
-    std::array<uint32_t, kChaseBatch> batch;
+  void Sweep() {
+    std::array<uint32_t, kSweepBatch> batch;
     for (uint32_t at = 1; at < rows_.size();) {
-      const uint32_t end = std::min<uint32_t>(at + kChaseBatch, rows_.size());
+      const uint32_t end = std::min<uint32_t>(at + kSweepBatch, rows_.size());
       size_t count = 0;
       for (; at < end; ++at) {
         batch[count] = at;
         count += (rows_[at] & kTied) != 0;
       }
-      ChaseThrough({batch.data(), count});
+      SweepBatch({batch.data(), count});
     }
   }
 
-  void ChaseThrough(std::span<const uint32_t> batch) {
+  void SweepBatch(std::span<const uint32_t> batch) {
     for (size_t i = 0; i < batch.size(); ++i) {
       if (i + kLookahead / 2 < batch.size()) {
         const uint32_t* group =
@@ -132,7 +133,7 @@ class Refiner {
       const uint32_t at = batch[i];
       if (!(rows_[at] & ~rows_[at - 1] & kTied)) continue;
       const uint32_t row = ValueOf(rows_[at]);
-      if ((order_[row] & kStrikes) != kStrikes) Split(row, 1);
+      if ((order_[row] & kMaxBadSplits) != kMaxBadSplits) Split(row, 1);
     }
   }
 
@@ -163,14 +164,14 @@ class Refiner {
   std::span<uint32_t> order_;
   std::span<uint32_t> rows_;
   GroupSorter& sorter_;
-  uint32_t unsettled_;
+  uint32_t unsorted_;
 };
 
 }  // namespace
 
 void RefineGroups(std::span<uint32_t> order, std::span<uint32_t> rows,
                   GroupSorter& sorter) {
-  Refiner(order, rows, sorter).Run();
+  PrefixDoubler(order, rows, sorter).Run();
 }
 
 }  // namespace tally::sorting

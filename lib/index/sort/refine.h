@@ -1,5 +1,5 @@
-// Finishes sorting prefixes that their last symbols have nearly sorted. This
-// beats another level of induction when groups are small, and needs no memory.
+// Finishes sorting by prefix doubling. This beats another level of induction
+// when the groups of equal names are small, and needs no more memory.
 
 #pragma once
 

@@ -1,5 +1,5 @@
-// A run is a few neighbouring rows that the same phrase follows. They
-// stay neighbours to the phrase's end, so they are induced as one (as in
+// A run is a few neighbouring rows that the same LMS substring follows. They
+// stay neighbours to the substring's end, so they are induced as one (as in
 // Díaz-Domínguez and Navarro, "Efficient construction of the BWT for repetitive
 // text using string compression").
 
@@ -23,7 +23,7 @@ class Run {
   static Run Of(uint32_t position, uint32_t rows) {
     return Run(position << kRowBits | rows);
   }
-  // One row at its own position, on its way to a sample.
+  // One row at its true position, whose LMS substring holds a sample.
   static Run Sampled(uint32_t position) { return Of(position, 0); }
 
   uint32_t bits() const { return bits_; }
@@ -38,10 +38,11 @@ class Run {
   uint32_t bits_;
 };
 
-// All the seeds of a text, in order.
-struct SeedRuns {
+// All the LMS prefixes of a text, sorted.
+struct LmsRuns {
   Buffer<uint32_t> runs;  // The bits of each.
-  uint32_t seed_count = 0;
+  uint32_t lms_count = 0;
+  uint32_t marker_count = 0;  // These come first.
 };
 
 }  // namespace tally::sorting

@@ -123,15 +123,15 @@ uint64_t ChoosePivot(std::span<const uint64_t> words) {
 // No word is below `floor`. A pivot that equals it is a common key, whose words
 // are set aside in one pass (Peters, "Pattern-defeating quicksort").
 template <typename Kernel>
-void Quicksort(std::span<uint64_t> words, uint64_t floor, int patience,
+void Quicksort(std::span<uint64_t> words, uint64_t floor, int depth_limit,
                uint64_t* spill) {
   while (words.size() > Kernel::kFew) {
-    if (--patience < 0) return std::sort(words.begin(), words.end());
+    if (--depth_limit < 0) return std::sort(words.begin(), words.end());
     const uint64_t pivot = ChoosePivot(words);
     const uint64_t bound = pivot == floor ? pivot + kTagMask + 1 : pivot;
     const size_t low = Kernel::Partition(words, bound, spill);
     if (pivot != floor) {
-      Quicksort<Kernel>(words.first(low), floor, patience, spill);
+      Quicksort<Kernel>(words.first(low), floor, depth_limit, spill);
     }
     words = words.subspan(low);
     floor = bound;
@@ -142,13 +142,13 @@ void Quicksort(std::span<uint64_t> words, uint64_t floor, int patience,
 }  // namespace
 
 void SortWords(std::span<uint64_t> words, uint64_t* spill) {
-  const int patience = 3 * std::bit_width(words.size());
+  const int depth_limit = 3 * std::bit_width(words.size());
 #if TALLY_X86
   if (ActiveIsa() == Isa::kAvx512) {
-    return Quicksort<Avx512Kernel>(words, 0, patience, spill);
+    return Quicksort<Avx512Kernel>(words, 0, depth_limit, spill);
   }
 #endif
-  Quicksort<PortableKernel>(words, 0, patience, spill);
+  Quicksort<PortableKernel>(words, 0, depth_limit, spill);
 }
 
 }  // namespace tally::sorting

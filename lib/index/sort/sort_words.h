@@ -13,7 +13,7 @@ inline constexpr uint32_t kTagBits = 20;
 inline constexpr uint64_t kTagMask = (uint64_t{1} << kTagBits) - 1;
 
 // Sorts by key; words with equal keys may come in any order. The words must be
-// distinct, and no key all ones. `spill` has room for kSpillMargin more words.
+// distinct, and no key all ones. `spill` has space for kSpillMargin more words.
 inline constexpr uint32_t kSpillMargin = 8;
 void SortWords(std::span<uint64_t> words, uint64_t* spill);
 

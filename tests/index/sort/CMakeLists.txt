@@ -7,7 +7,7 @@ tally_library(tally_test_sorting
 
 tally_test(sort_test
   SOURCES
-    phrases_test.cc
+    lms_substrings_test.cc
     rows_test.cc
     sort_rows_test.cc
     sort_words_test.cc

@@ -2,10 +2,12 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <filesystem>
 #include <random>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "format/limits.h"
@@ -114,6 +116,104 @@ TEST(SortRows, AgreesWithDivsufsortOnTheCalgaryCorpus) {
     pieces.push_back(ReadFile(file.path()));
   }
   EXPECT_TRUE(SameRows(SortPieces(pieces, 15), OracleRows(pieces, 15)));
+}
+
+// Sorts the prefixes of the lines by comparing them.
+LineRows NaiveLineRows(const Strings& pieces) {
+  struct Prefix {
+    std::string_view text;
+    int next;  // -1 at the end of the piece.
+  };
+  LineRows rows;
+  std::vector<Prefix> prefixes;
+  for (const std::string_view piece : pieces) {
+    rows.lengths.push_back(piece.size());
+    size_t start = 0;
+    for (size_t at = 0; at < piece.size(); ++at) {
+      prefixes.push_back(
+          {piece.substr(start, at - start), static_cast<uint8_t>(piece[at])});
+      if (piece[at] == '\n') start = at + 1;
+    }
+    if (start < piece.size()) prefixes.push_back({piece.substr(start), -1});
+  }
+  std::stable_sort(
+      prefixes.begin(), prefixes.end(), [](const Prefix& a, const Prefix& b) {
+        return std::lexicographical_compare(
+            a.text.rbegin(), a.text.rend(), b.text.rbegin(), b.text.rend(),
+            [](uint8_t x, uint8_t y) { return x < y; });
+      });
+  rows.bytes = Buffer<uint8_t>(prefixes.size());
+  for (uint32_t row = 0; row < prefixes.size(); ++row) {
+    rows.bytes[row] = std::max(prefixes[row].next, 0);
+    if (prefixes[row].next < 0) rows.end_rows.push_back(row);
+  }
+  return rows;
+}
+
+testing::AssertionResult SortsLinesNaively(const Strings& pieces) {
+  const LineRows expected = NaiveLineRows(pieces);
+  const auto same = [&](const LineRows& rows) {
+    return rows.lengths == expected.lengths &&
+           rows.end_rows == expected.end_rows &&
+           std::ranges::equal(rows.bytes, expected.bytes);
+  };
+  if (!same(SortLines(JoinPieces(pieces), expected.lengths)))
+    return testing::AssertionFailure();
+  for (size_t i = 0; i < std::size(kBudgets); ++i) {
+    if (!same(SortLinesWithin(kBudgets[i], JoinPieces(pieces),
+                              expected.lengths))) {
+      return testing::AssertionFailure() << "within budget " << i;
+    }
+  }
+  return testing::AssertionSuccess();
+}
+
+TEST(SortLines, OfThreeLinesAndAnUnterminatedOne) {
+  const LineRows rows = SortLines(JoinPieces({"ba\n\na\n", "a"}), {6, 1});
+  // Four empty prefixes, a, a, ba, b
+  EXPECT_EQ(std::string(rows.bytes.begin(), rows.bytes.end()),
+            std::string("b\naa\n\0\na", 8));
+  EXPECT_EQ(rows.end_rows, std::vector<uint32_t>{5});
+}
+
+TEST(SortLines, SortsEveryShortText) {
+  for (int code = 0; code < 1 << 12; ++code) {
+    Strings pieces;
+    bool cut = true;
+    for (int rest = code; rest > 0; rest /= 4) {
+      if (cut && rest % 4 != 0) pieces.emplace_back();
+      cut = rest % 4 == 0;
+      if (!cut) pieces.back() += std::string_view("\0\n\v", 3)[rest % 4 - 1];
+    }
+    ASSERT_TRUE(SortsLinesNaively(pieces)) << "code " << code;
+  }
+}
+
+TEST(SortLines, AgreesWithNaiveSorting) {
+  for (size_t seed = 0; seed < 1000 * Scale(); ++seed) {
+    std::mt19937 random(seed);
+    ASSERT_TRUE(SortsLinesNaively(SmallPieces(random))) << "seed " << seed;
+  }
+}
+
+TEST(SortLines, SortsHardTextsCutIntoLines) {
+  for (const TextKind& kind : TextKinds()) {
+    for (const size_t period : {2, 7, 60}) {
+      Strings pieces = kind.make(20'000 * Scale());
+      for (std::string& piece : pieces) {
+        for (size_t at = period; at < piece.size(); at += period)
+          piece[at] = '\n';
+      }
+      EXPECT_TRUE(SortsLinesNaively(pieces)) << kind.name << " " << period;
+    }
+  }
+}
+
+TEST(SortLines, TakesMoreLinesThanASegmentHasPieces) {
+  std::string text;
+  for (uint32_t i = 0; i < 2 * format::kMaxSegmentPieces; ++i)
+    text += i % 3 == 0 ? "\n" : "aba\n";
+  EXPECT_TRUE(SortsLinesNaively({text}));
 }
 
 }  // namespace

@@ -32,14 +32,14 @@ Pieces Fibonacci(size_t size) {
   return {text.substr(0, size)};
 }
 
-// As many seeds as a text can have, and their phrases nearly all distinct.
+// As many LMS substrings as a text can have, nearly all distinct.
 std::string Zigzag(size_t size) {
   std::string text = Noise(size, 128);
   for (size_t i = 0; i < size; i += 2) text[i] |= '\x80';
   return text;
 }
 
-// Long phrases that differ only in length.
+// Long LMS substrings that differ only in length.
 Pieces Runs(size_t size) {
   std::mt19937 random(1);
   std::string text;

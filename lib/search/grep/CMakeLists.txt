@@ -1,5 +1,19 @@
 tally_library(tally_grep
-  SOURCES candidates.cc confirmer.cc crossings.cc filter.cc irregular.cc
-          job.cc passages.cc plan.cc relay.cc search.cc sorter.cc
-          stitcher.cc
+  SOURCES
+    archive_search.cc
+    candidates.cc
+    cut_factors.cc
+    filter.cc
+    irregular.cc
+    job.cc
+    line_assembler.cc
+    member_searcher.cc
+    ordered_output.cc
+    piece_texts.cc
+    plain.cc
+    plan.cc
+    planner.cc
+    range_reader.cc
+    search.cc
+    sorter.cc
   DEPS tally_read tally_output)

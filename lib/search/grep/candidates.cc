@@ -10,28 +10,28 @@
 namespace tally {
 namespace {
 
-// The share of the stake that a walk may spend when it is sure to end within
-// it, and when it may come to nothing.
-constexpr double kSureShare = 1.0 / 2;
-constexpr double kHopefulShare = 1.0 / 16;
+// The share of a scan's cost that the search of the index may spend: when it is
+// sure to complete within that, and when it may have to stop part way.
+constexpr double kCompleteShare = 1.0 / 2;
+constexpr double kPartialShare = 1.0 / 16;
 constexpr double kLeastSteps = 32;
 // Up to this many bytes, asking for each child beats listing them all.
 constexpr int kFewBytes = 2;
 
 // A string that the trie holds and that a factor's strings begin with.
-struct Lead {
+struct PartialMatch {
   Node node;
   Factor::State state = Factor::kStart;
 
-  // The commonest has the most to gain from another step.
-  friend bool operator<(const Lead& a, const Lead& b) {
+  // The most frequent is extended first, as that removes the most candidates.
+  friend bool operator<(const PartialMatch& a, const PartialMatch& b) {
     return a.node.count() < b.node.count();
   }
 };
 
 class CandidateFinder {
  public:
-  CandidateFinder(const Segment& segment, Choice choice)
+  CandidateFinder(const Segment& segment, FactorChoice choice)
       : segment_(segment), trie_(*segment.trie()), choice_(choice) {}
 
   // Takes about `steps` steps at most.
@@ -39,7 +39,7 @@ class CandidateFinder {
                                                  double steps) {
     switch (requirement.kind) {
       case Requirement::Kind::kFactor:
-        return Walk(requirement.factor(), steps);
+        return SearchFactor(requirement.factor(), steps);
       case Requirement::Kind::kAll:
         return Rarest(requirement.parts, steps);
       case Requirement::Kind::kAny:
@@ -51,7 +51,8 @@ class CandidateFinder {
  private:
   absl::StatusOr<std::optional<Candidates>> Rarest(
       std::span<const Requirement> parts, double steps) {
-    if (choice_ == Choice::kFirst && !parts.empty()) parts = parts.first(1);
+    if (choice_ == FactorChoice::kFirst && !parts.empty())
+      parts = parts.first(1);
     std::optional<Candidates> best;
     double limit = spent_ + steps;
     for (const Requirement& part : parts) {
@@ -62,9 +63,9 @@ class CandidateFinder {
       if (!found || (best && best->rows <= found->rows)) continue;
       best = std::move(found);
       if (best->rows == 0) break;
-      // No other part can save more than this one costs.
+      // Another part can save no more than it costs to locate these rows.
       limit = std::min(limit, spent_ + LeastLocateCost(segment_, best->rows) *
-                                           kHopefulShare / kStepCost);
+                                           kPartialShare / kStepCost);
     }
     return best;
   }
@@ -86,59 +87,61 @@ class CandidateFinder {
 
   // Runs the factor's automaton down the trie (Baeza-Yates and Gonnet, "Fast
   // text searching for regular expressions or automaton searching on tries",
-  // 1996). What it has no steps left for stays a candidate.
-  absl::StatusOr<std::optional<Candidates>> Walk(const Factor& factor,
-                                                 double steps) {
+  // 1996). Partial matches that remain when the steps run out are candidates.
+  absl::StatusOr<std::optional<Candidates>> SearchFactor(const Factor& factor,
+                                                         double steps) {
     Candidates found{.factors = {&factor}};
-    std::priority_queue<Lead> leads;
+    std::priority_queue<PartialMatch> frontier;
     const double limit = spent_ + steps;
-    RETURN_IF_ERROR(Advance({trie_.Root()}, factor, leads));
-    while (!leads.empty()) {
-      const Lead lead = leads.top();
-      leads.pop();
-      if (factor.ArcsFrom(lead.state).empty() ||
+    RETURN_IF_ERROR(Extend({trie_.Root()}, factor, frontier));
+    while (!frontier.empty()) {
+      const PartialMatch match = frontier.top();
+      frontier.pop();
+      if (factor.ArcsFrom(match.state).empty() ||
           (spent_ >= limit && factor.literal().empty())) {
-        found.nodes.push_back(lead.node);
+        found.nodes.push_back(match.node);
       } else {
-        RETURN_IF_ERROR(Advance(lead, factor, leads));
+        RETURN_IF_ERROR(Extend(match, factor, frontier));
       }
     }
     found.rows = RowCount(found.nodes);
     return found;
   }
 
-  absl::Status Advance(const Lead& lead, const Factor& factor,
-                       std::priority_queue<Lead>& leads) {
-    const std::span<const Factor::Arc> arcs = factor.ArcsFrom(lead.state);
+  absl::Status Extend(const PartialMatch& match, const Factor& factor,
+                      std::priority_queue<PartialMatch>& frontier) {
+    const std::span<const Factor::Arc> arcs = factor.ArcsFrom(match.state);
     uint32_t bytes = 0;
     for (const Factor::Arc& arc : arcs) bytes += arc.high - arc.low + 1;
-    if (bytes <= std::max<uint32_t>(kFewBytes, MostAskedFor(lead.node))) {
+    if (bytes <= std::max<uint32_t>(kFewBytes, MostAskedFor(match.node))) {
       for (const Factor::Arc& arc : arcs) {
         for (unsigned byte = arc.low; byte <= arc.high; ++byte, ++spent_) {
-          ASSIGN_OR_RETURN(const Node child, trie_.Child(lead.node, byte));
-          if (!child.empty()) leads.push({child, arc.to});
+          ASSIGN_OR_RETURN(const Node child, trie_.Child(match.node, byte));
+          if (!child.empty()) frontier.push({child, arc.to});
         }
       }
       return absl::OkStatus();
     }
-    RETURN_IF_ERROR(trie_.Children(lead.node, edges_));
+    RETURN_IF_ERROR(trie_.Children(match.node, edges_));
     spent_ += 1 + static_cast<double>(edges_.size()) / 2;
     auto arc = arcs.begin();
     for (const auto& [byte, child] : edges_) {
       while (arc != arcs.end() && arc->high < byte) ++arc;
-      if (arc != arcs.end() && arc->low <= byte) leads.push({child, arc->to});
+      if (arc != arcs.end() && arc->low <= byte)
+        frontier.push({child, arc->to});
     }
     return absl::OkStatus();
   }
 
-  // A common string has dozens of children, and listing them costs as much.
+  // Up to how many children to ask for one by one. A frequent string has
+  // dozens, and listing them takes as many steps.
   static uint32_t MostAskedFor(Node node) {
     return std::bit_width(node.count()) / 2;
   }
 
   const Segment& segment_;
   const Trie& trie_;
-  const Choice choice_;
+  const FactorChoice choice_;
   double spent_ = 0;
   std::vector<Edge> edges_;
 };
@@ -146,11 +149,12 @@ class CandidateFinder {
 }  // namespace
 
 absl::StatusOr<std::optional<Candidates>> FindCandidates(
-    const Requirement& requirement, const Segment& segment, Choice choice,
-    double stake) {
-  const double steps = stake / kStepCost;
-  const double share =
-      MostSteps(requirement) <= steps * kSureShare ? kSureShare : kHopefulShare;
+    const Requirement& requirement, const Segment& segment, FactorChoice choice,
+    double scan_cost) {
+  const double steps = scan_cost / kStepCost;
+  const double share = MostSteps(requirement) <= steps * kCompleteShare
+                           ? kCompleteShare
+                           : kPartialShare;
   return CandidateFinder(segment, choice)
       .Find(requirement, std::max(steps * share, kLeastSteps));
 }

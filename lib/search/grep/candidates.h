@@ -1,4 +1,6 @@
-// The rows of a trie that every matching line passes through.
+// Searches a segment's FM-index for the factors that every matching line holds.
+// A node is an interval of BWT rows, and a step to a child is one step of
+// backward search, on the reversed text.
 
 #pragma once
 
@@ -20,7 +22,7 @@ struct Candidates {
 };
 
 // Which part to follow where a line must hold several.
-enum class Choice {
+enum class FactorChoice {
   kRarest,
   // The same in every segment. A line that is cut in two may have one part on
   // each side, and would be missed if each side looked for the other.
@@ -28,13 +30,13 @@ enum class Choice {
 };
 
 // Every line of the segment's trie that meets `requirement` holds the last byte
-// of a candidate row. Nothing if any line may. Spends a small share of `stake`,
-// the time that the search would take without candidates.
+// of a candidate row. Nothing if any line may. Spends a small share of
+// `scan_cost`, the time that the search would take without candidates.
 absl::StatusOr<std::optional<Candidates>> FindCandidates(
-    const Requirement& requirement, const Segment& segment, Choice choice,
-    double stake);
+    const Requirement& requirement, const Segment& segment, FactorChoice choice,
+    double scan_cost);
 
-// The factors that Choice::kFirst follows.
+// The factors that FactorChoice::kFirst follows.
 std::vector<const Factor*> FirstFactors(const Requirement& requirement);
 
 // The most steps that it can take to walk all of the factors.

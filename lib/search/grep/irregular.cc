@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <set>
+#include <tuple>
+#include <utility>
 
 #include "lib/store/read/segment_tasks.h"
 
@@ -16,149 +18,198 @@ PieceId FirstPiece(const Member* member) {
   return piece == member->extents.end() ? PieceId{} : piece->piece;
 }
 
+// Members with equal extents are equivalent.
+struct ByExtents {
+  bool operator()(const Member* a, const Member* b) const {
+    const auto key = [](const Extent& extent) {
+      return std::tie(extent.hole, extent.piece, extent.length);
+    };
+    return std::ranges::lexicographical_compare(a->extents, b->extents, {}, key,
+                                                key);
+  }
+};
+
 }  // namespace
 
-IrregularSearch::IrregularSearch(SearchJob& job, const SearchPlan& plan,
-                                 const Relay& relay, OutputSorter* sorter)
+IrregularSearch::IrregularSearch(SearchJob& job, const SearchPlan& plan)
     : job_(job),
       plan_(plan),
-      in_holes_(!job.members().irregular().empty() &&
-                job.crossings().InHoles()),
-      confirmer_(job, relay, sorter) {
-  std::vector<const Member*> members;
-  for (const Member& member : job.members().irregular()) {
-    if (member.extents.empty() || !job.options().filter.Admits(member.path)) {
-      continue;
-    }
-    if (Narrows(member) || !plan.is_sample()) members.push_back(&member);
-  }
-  std::ranges::stable_sort(members, {}, FirstPiece);
-  MakeBatches(members);
+      factor_in_holes_(job.cut_factors().MayLieInHoles()),
+      searcher_(job),
+      reader_(job) {
+  batches_ = MakeBatches(ListTargets());
 }
 
-bool IrregularSearch::Narrows(const Member& member) const {
-  return job_.narrows() && member.encoding == Encoding::kBytes;
+std::vector<IrregularSearch::Target> IrregularSearch::ListTargets() {
+  std::vector<const Member*> members;
+  for (const Member& member : job_.members().irregular()) {
+    if (member.extents.empty() || !job_.options().filter.Admits(member.path) ||
+        (plan_.is_sample() && !job_.Narrows(member))) {
+      continue;
+    }
+    if (job_.CheckPieces(member)) members.push_back(&member);
+  }
+  std::ranges::stable_sort(members, {}, FirstPiece);
+  std::vector<Target> targets;
+  std::map<const Member*, size_t, ByExtents> firsts;
+  for (const Member* member : members) {
+    const auto [first, is_new] = firsts.emplace(member, targets.size());
+    targets.push_back({.member = member, .repeats = !is_new});
+    if (is_new) continue;
+    targets.back().shared = targets[first->second].shared = first->second;
+  }
+  return targets;
 }
 
 std::optional<Need> IrregularSearch::NeedOf(const Step& step) const {
-  const Member& member = *step.member;
+  const Member& member = *step.target.member;
   const Extent& extent = member.extents[step.extent];
-  if (extent.hole || !job_.Reads(member)) return std::nullopt;
+  if (step.target.repeats || extent.hole || !job_.Reads(member)) {
+    return std::nullopt;
+  }
   if (member.encoding != Encoding::kBytes) return Need::kWhole;
-  const SegmentPlan* plan = plan_.Find(extent.piece.segment);
-  if (plan != nullptr && plan->skipped()) return std::nullopt;
-  return step.extent == 0 ? Need::kOpening : Need::kCandidates;
+  if (plan_.Of(extent.piece.segment).skipped()) return std::nullopt;
+  return step.extent == 0 ? Need::kPrefix : Need::kCandidates;
 }
 
-void IrregularSearch::MakeBatches(const std::vector<const Member*>& members) {
-  const uint64_t full = LargestSegmentBytes(job_.archive());
+std::vector<IrregularSearch::Batch> IrregularSearch::MakeBatches(
+    std::span<const Target> targets) const {
+  const uint64_t full = std::min<uint64_t>(LargestSegmentBytes(job_.archive()),
+                                           job_.budget().text);
+  std::vector<Batch> batches(targets.empty() ? 0 : 1);
   std::set<PieceId> pieces;  // In the last batch.
   uint64_t bytes = 0;
   SegmentId segment{};
-  for (const Member* member : members) {
-    if (batches_.empty()) batches_.emplace_back();
-    Step step = {member, 0, 0};
-    for (; step.extent < member->extents.size(); ++step.extent) {
-      const Extent& extent = member->extents[step.extent];
-      step.end += extent.length;
+  for (const Target& target : targets) {
+    const size_t steps = target.repeats ? 1 : target.member->extents.size();
+    for (Step step = {target}; step.extent < steps; ++step.extent) {
+      const Extent& extent = target.member->extents[step.extent];
       if (NeedOf(step) && !pieces.contains(extent.piece)) {
         // Ending batches where segments end reads each segment once.
-        if (bytes + extent.length > full ||
+        if ((bytes > 0 && bytes + extent.length > full) ||
             (extent.piece.segment != segment && bytes > full / 4)) {
-          batches_.emplace_back();
+          batches.emplace_back();
           pieces.clear();
           bytes = 0;
         }
         pieces.insert(extent.piece);
         bytes += extent.length;
         segment = extent.piece.segment;
-        const SegmentPlan* plan = plan_.Find(segment);
-        batches_.back().cost +=
+        const SegmentPlan& plan = plan_.Of(segment);
+        batches.back().cost +=
             static_cast<double>(extent.length) *
-            (plan && !plan->skipped() ? plan->cost / plan->entry->text_bytes
-                                      : kUnplannedReadCost);
+            (plan.skipped() ? kUnplannedReadCost
+                            : plan.cost / plan.entry->text_bytes);
       }
-      batches_.back().steps.push_back(step);
+      batches.back().steps.push_back(step);
     }
   }
+  return batches;
 }
 
-absl::Status IrregularSearch::Run(size_t index, int threads, Relay::Leg& leg) {
-  const Batch& batch = batches_[index];
-  const Member* settled = nullptr;
-  if (job_.stops_early() && !batch.steps.empty() && batch.steps[0].extent > 0) {
-    // Reading ahead may be in vain, so wait, and then use every thread.
-    RETURN_IF_ERROR(leg.AwaitTurn());
-    if (!stitcher_) settled = batch.steps[0].member;
+absl::Status IrregularSearch::Run(size_t task, int threads, TaskSink& sink) {
+  std::span<const Step> steps = batches_[task].steps;
+  if (job_.stops_early() && steps[0].extent > 0) {
+    // The member under way may need no more, so wait before reading it.
+    RETURN_IF_ERROR(sink.AwaitTurn());
+    while (!assembler_ && !steps.empty() && steps[0].extent > 0) {
+      steps = steps.subspan(1);
+    }
     threads = job_.options().resources.threads;
   }
-  const Fetched fetched = Fetch(batch, settled, threads);
-  RETURN_IF_ERROR(leg.AwaitTurn());
-  confirmer_.Serve(leg);
-  for (size_t i = 0; i < batch.steps.size(); ++i) {
-    const Step& step = batch.steps[i];
-    if (step.extent == 0) {
-      stitcher_.emplace(job_, *step.member, confirmer_.Begin(*step.member));
-    }
-    if (!stitcher_) continue;
-    absl::Status fed = Feed(step, fetched, fetched.crossings[i]);
-    const bool last = step.extent + 1 == step.member->extents.size();
-    if (fed.ok() && last) fed = stitcher_->Finish();
-    if (fed.ok() && !last && !stitcher_->satisfied()) continue;
-    stitcher_.reset();
-    RETURN_IF_ERROR(confirmer_.End(fed));
+  ASSIGN_OR_RETURN(BatchTexts texts, Fetch(steps, threads));
+  // The task before has finished with the searcher when this one has the turn.
+  if (task > 0) RETURN_IF_ERROR(sink.AwaitTurn());
+  searcher_.set_task(sink);
+  reader_.set_threads(threads);
+  RETURN_IF_ERROR(Search(steps, texts, threads));
+  reader_.Clear();
+  if (task + 1 == batches_.size()) searcher_.ForgetResults();
+  return absl::OkStatus();
+}
+
+absl::StatusOr<IrregularSearch::BatchTexts> IrregularSearch::Fetch(
+    std::span<const Step> steps, int threads) {
+  std::map<SegmentId, std::map<uint32_t, Need>> needs;
+  for (const Step& step : steps) {
+    const std::optional<Need> need = NeedOf(step);
+    if (!need) continue;
+    const auto [segment, piece] =
+        step.target.member->extents[step.extent].piece;
+    Need& most = needs[segment].try_emplace(piece, *need).first->second;
+    most = std::max(most, *need);
+  }
+  BatchTexts texts;
+  for (const auto& [segment, pieces] : needs) {
+    std::vector<WantedPiece> wanted;
+    for (const auto& [piece, need] : pieces) wanted.push_back({piece, need});
+    PieceTexts& own =
+        texts.try_emplace(segment, job_, plan_.Of(segment), threads)
+            .first->second;
+    RETURN_IF_ERROR(own.Fetch(std::move(wanted)));
+  }
+  return texts;
+}
+
+absl::Status IrregularSearch::Search(std::span<const Step> steps,
+                                     BatchTexts& texts, int threads) {
+  for (const Step& step : steps) {
+    RETURN_IF_ERROR(step.target.repeats ? SearchAgain(step.target, threads)
+                                        : SearchExtent(step, texts));
   }
   return absl::OkStatus();
 }
 
-IrregularSearch::Fetched IrregularSearch::Fetch(const Batch& batch,
-                                                const Member* settled,
-                                                int threads) const {
-  Fetched fetched;
-  std::map<SegmentId, std::map<uint32_t, Need>> needs;
-  for (const Step& step : batch.steps) {
-    const Member& member = *step.member;
-    fetched.crossings.emplace_back(false);
-    if (&member == settled || !job_.Reads(member)) continue;
-    if (Narrows(member) && !plan_.is_sample()) {
-      fetched.crossings.back() = job_.crossings().Crosses(
-          job_.archive(), member, step.extent, step.end);
-    }
-    if (const std::optional<Need> need = NeedOf(step)) {
-      const auto [segment, piece] = member.extents[step.extent].piece;
-      Need& most = needs[segment].try_emplace(piece, *need).first->second;
-      most = std::max(most, *need);
-    }
+absl::Status IrregularSearch::SearchAgain(const Target& target, int threads) {
+  ASSIGN_OR_RETURN(const bool repeated,
+                   searcher_.Repeat(*target.member, *target.shared));
+  if (repeated) return absl::OkStatus();
+  // The result was too large to keep, or the content is damaged.
+  const Target alone = {target.member};
+  for (const Batch& batch : MakeBatches({&alone, 1})) {
+    if (batch.steps[0].extent > 0 && !assembler_) break;
+    ASSIGN_OR_RETURN(BatchTexts texts, Fetch(batch.steps, threads));
+    RETURN_IF_ERROR(Search(batch.steps, texts, threads));
   }
-  for (const auto& [segment, pieces] : needs) {
-    const SegmentPlan* plan = plan_.Find(segment);
-    if (plan == nullptr) continue;
-    std::vector<WantedPiece> wanted;
-    for (const auto& [piece, need] : pieces) wanted.push_back({piece, need});
-    fetched.passages[segment] =
-        Passages::Fetch(job_, *plan, std::move(wanted), threads);
-  }
-  return fetched;
+  return absl::OkStatus();
 }
 
-absl::Status IrregularSearch::Feed(const Step& step, const Fetched& fetched,
-                                   const absl::StatusOr<bool>& crossing) {
-  if (stitcher_->satisfied()) return absl::OkStatus();
-  const Extent& extent = step.member->extents[step.extent];
-  if (extent.hole && (in_holes_ || !Narrows(*step.member))) {
-    RETURN_IF_ERROR(stitcher_->AddHole(step.extent));
-  } else if (NeedOf(step)) {
-    const auto passages = fetched.passages.find(extent.piece.segment);
-    if (passages == fetched.passages.end()) {
-      return job_.archive().Inconsistent("a member's segment is missing");
-    }
-    ASSIGN_OR_RETURN(const std::span<const Passage> own,
-                     passages->second.Of(extent.piece.index));
-    RETURN_IF_ERROR(stitcher_->AddPassages(step.extent, own));
+absl::Status IrregularSearch::SearchExtent(const Step& step,
+                                           BatchTexts& texts) {
+  const Member& member = *step.target.member;
+  if (step.extent == 0) {
+    // Members that share a content are among those with one first piece.
+    const PieceId first = FirstPiece(&member);
+    if (std::exchange(first_piece_, first) != first) searcher_.ForgetResults();
+    searcher_.Begin(member, step.target.shared);
+    assembler_.emplace(job_, member, reader_, searcher_);
   }
-  if (stitcher_->satisfied()) return absl::OkStatus();
-  RETURN_IF_ERROR(crossing.status());
-  return *crossing ? stitcher_->AddCrossing(step.extent) : absl::OkStatus();
+  if (!assembler_) return absl::OkStatus();
+  absl::Status fed = Feed(step, texts);
+  const bool last = step.extent + 1 == member.extents.size();
+  if (fed.ok() && last) fed = assembler_->Finish();
+  if (fed.ok() && !last && !searcher_.satisfied()) return absl::OkStatus();
+  assembler_.reset();
+  return searcher_.End(fed);
+}
+
+absl::Status IrregularSearch::Feed(const Step& step, BatchTexts& texts) {
+  if (searcher_.satisfied()) return absl::OkStatus();
+  const Member& member = *step.target.member;
+  const Extent& extent = member.extents[step.extent];
+  if (extent.hole && (factor_in_holes_ || !job_.Narrows(member))) {
+    RETURN_IF_ERROR(assembler_->AddHole(step.extent));
+  } else if (NeedOf(step)) {
+    RETURN_IF_ERROR(
+        texts.at(extent.piece.segment)
+            .Visit(extent.piece.index, searcher_, [&](const PieceText& text) {
+              return assembler_->AddText(step.extent, text);
+            }));
+  }
+  if (searcher_.satisfied() || !job_.Narrows(member) || plan_.is_sample()) {
+    return absl::OkStatus();
+  }
+  return assembler_->AddLineAcrossCut(step.extent);
 }
 
 }  // namespace tally

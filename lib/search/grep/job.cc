@@ -1,6 +1,9 @@
 #include "lib/search/grep/job.h"
 
+#include <algorithm>
 #include <utility>
+
+#include "lib/store/read/segment_tasks.h"
 
 namespace tally {
 namespace {
@@ -14,67 +17,108 @@ Surroundings SurroundingsFor(const LineOptions& lines) {
           .nul_ends_line = lines.binary_files != BinaryFiles::kText};
 }
 
+TaskBudget BudgetFor(const Archive& archive, const Resources& resources) {
+  constexpr uint64_t kLeastText = 16;
+  const uint64_t task = resources.memory / SegmentWorkers(archive, resources);
+  // A task that has the memory to decode a segment reads all of it at once.
+  return {.read = task,
+          .text = std::max(task / 7, kLeastText),
+          .results = task / 32};
+}
+
+std::map<SegmentId, uint32_t> PieceCounts(const Archive& archive) {
+  std::map<SegmentId, uint32_t> counts;
+  for (const format::SegmentEntry& entry : archive.commit().segments) {
+    counts[entry.id] = entry.pieces();
+  }
+  return counts;
+}
+
 }  // namespace
 
+bool IsLocalFault(const absl::Status& status) {
+  return absl::IsDataLoss(status) || absl::IsUnimplemented(status);
+}
+
 SearchJob::SearchJob(const Archive& archive, size_t index,
-                     const Matcher& matcher, const SearchOptions& options)
+                     const SearchSpec& spec, uint64_t sort_bytes)
     : archive_(archive),
       index_(index),
-      matcher_(matcher),
-      options_(options),
-      surroundings_(SurroundingsFor(options.lines)),
-      crossings_(matcher.requirement(), surroundings_.nul_ends_line),
+      spec_(spec),
+      surroundings_(SurroundingsFor(options().lines)),
+      cut_factors_(matcher().requirement(), surroundings_.nul_ends_line),
+      budget_(BudgetFor(archive, options().resources)),
+      piece_counts_(PieceCounts(archive)),
+      sorter_(options().sort_by_path || lists_all()
+                  ? std::make_unique<OutputSorter>(sort_bytes)
+                  : nullptr),
       members_(archive, ListIrregular()) {}
 
 std::vector<Member> SearchJob::ListIrregular() {
-  auto irregular = archive_.catalog().Irregular(complainer());
+  auto irregular = archive_.catalog().Irregular(reporter());
   if (irregular.ok()) return *std::move(irregular);
-  Complain(irregular.status());
+  reporter()(irregular.status());
   return {};
 }
 
 bool SearchJob::narrows() const {
-  return !options_.lines.invert && !matcher_.requirement().always();
+  return !options().lines.invert && !matcher().requirement().always();
+}
+
+bool SearchJob::Narrows(const Member& member) const {
+  return narrows() && member.encoding == Encoding::kBytes;
 }
 
 bool SearchJob::stops_early() const {
-  const LineOptions& lines = options_.lines;
+  const LineOptions& lines = options().lines;
   return lines.max_count != LineOptions::kUnlimited ||
          (lines.report != Report::kLines && lines.report != Report::kCount);
 }
 
 bool SearchJob::lists_all() const {
-  return options_.lines.report == Report::kCount ||
-         options_.lines.report == Report::kNameIfAbsent;
+  return options().lines.report == Report::kCount ||
+         options().lines.report == Report::kNameIfAbsent;
 }
 
 bool SearchJob::Reads(const Member& member) const {
-  const LineOptions& lines = options_.lines;
+  const LineOptions& lines = options().lines;
   return lines.max_count > 0 &&
          !(member.binary && lines.binary_files == BinaryFiles::kWithoutMatch) &&
-         options_.filter.Admits(member.path);
+         options().filter.Admits(member.path);
 }
 
 Subject SearchJob::SubjectOf(const Member& member) const {
   return {.name = member.path,
-          .archive = options_.name_archive ? std::string_view(archive_.name())
-                                           : std::string_view(),
+          .archive = options().name_archive ? std::string_view(archive_.name())
+                                            : std::string_view(),
           .binary = member.binary,
           .encoding = member.encoding,
           .archive_index = index_};
 }
 
-bool SearchJob::SettledBy(std::string_view lines) const {
+bool SearchJob::SatisfiedBy(std::string_view lines) const {
   // Without a NUL, they are the same lines whether or not the member is binary.
   if (lines.find('\0') != std::string_view::npos) return false;
-  RecordingSink unheard;
-  LineSearcher searcher(matcher_, options_.lines, unheard);
+  RecordingSink ignored;
+  LineSearcher searcher(matcher(), options().lines, ignored);
   searcher.Begin({});
   return searcher.Feed(lines).ok() && searcher.satisfied();
 }
 
+bool SearchJob::CheckPieces(const Member& member) {
+  const auto exists = [&](const Extent& extent) {
+    const auto count = piece_counts_.find(extent.piece.segment);
+    return extent.hole ||
+           (count != piece_counts_.end() && extent.piece.index < count->second);
+  };
+  if (std::ranges::all_of(member.extents, exists)) return true;
+  TolerateLoss(member, archive_.Inconsistent("a member's piece is missing"))
+      .IgnoreError();
+  return false;
+}
+
 void SearchJob::Add(const SearchTotals& totals) {
-  if (totals.members_found > 0 && options_.lines.report == Report::kNothing) {
+  if (totals.members_found > 0 && options().lines.report == Report::kNothing) {
     answered_ = true;
   }
   const std::lock_guard lock(mutex_);
@@ -86,29 +130,55 @@ SearchTotals SearchJob::totals() const {
   return totals_;
 }
 
-void SearchJob::Complain(const absl::Status& problem) {
+absl::Status SearchJob::Tolerate(const absl::Status& status) {
+  if (!IsLocalFault(status)) return status;
+  Tell(status);
+  return absl::OkStatus();
+}
+
+absl::Status SearchJob::TolerateLoss(const Member& member,
+                                     const absl::Status& cause) {
+  // The cause has a report of its own, as many members may share it.
+  RETURN_IF_ERROR(Tolerate(cause));
+  Tell(member, {cause.code(), absl::IsDataLoss(cause)
+                                  ? "lost to damage, and not searched"
+                                  : "not searched"});
+  return absl::OkStatus();
+}
+
+Reporter SearchJob::reporter() {
+  return [this](const absl::Status& status) {
+    const absl::Status failure = Tolerate(status);
+    const std::lock_guard lock(mutex_);
+    failure_.Update(failure);
+  };
+}
+
+absl::Status SearchJob::failure() const {
   const std::lock_guard lock(mutex_);
-  if (!options_.problem) {
-    untold_.Update(problem);
-  } else if (told_.emplace(MessageOf(problem)).second) {
-    options_.problem(problem);
+  return failure_;
+}
+
+void SearchJob::Tell(const Member& member, const absl::Status& reason) {
+  Tell(About(archive_.name(), About(member.path, reason)));
+}
+
+void SearchJob::Tell(const absl::Status& problem) {
+  const std::lock_guard lock(mutex_);
+  if (!told_.emplace(MessageOf(problem)).second) return;
+  if (current_) {
+    spec_.problem(problem);
+  } else {
+    held_problems_.push_back(problem);
   }
 }
 
-void SearchJob::Lose(const Member& member, const absl::Status& cause) {
-  absl::Status reason = cause;
-  if (!absl::IsResourceExhausted(cause)) {
-    Complain(cause);  // It names the archive, and many members may share it.
-    reason = absl::Status(cause.code(), absl::IsDataLoss(cause)
-                                            ? "lost to damage, and not searched"
-                                            : "not searched");
-  }
-  Complain(About(archive_.name(), About(member.path, reason)));
-}
-
-absl::Status SearchJob::untold() const {
+void SearchJob::MakeCurrent() {
   const std::lock_guard lock(mutex_);
-  return untold_;
+  current_ = true;
+  for (const absl::Status& problem : std::exchange(held_problems_, {})) {
+    spec_.problem(problem);
+  }
 }
 
 }  // namespace tally

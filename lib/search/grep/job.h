@@ -1,15 +1,22 @@
-// What all the tasks of one search share.
+// What all the tasks that search one archive share.
 
 #pragma once
 
 #include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <memory>
 #include <mutex>
 #include <set>
 #include <string>
 #include <string_view>
+#include <vector>
 
-#include "lib/search/grep/crossings.h"
+#include "format/status.h"
+#include "lib/search/grep/cut_factors.h"
 #include "lib/search/grep/options.h"
+#include "lib/search/grep/sorter.h"
 #include "lib/search/output/searcher.h"
 #include "lib/search/pattern/matcher.h"
 #include "lib/store/read/archive.h"
@@ -17,23 +24,48 @@
 
 namespace tally {
 
+// What a search is asked, whichever the archive.
+struct SearchSpec {
+  const Matcher& matcher;
+  const SearchOptions& options;
+  Reporter problem;  // Never empty.
+};
+
+// The bytes that one task may hold.
+struct TaskBudget {
+  uint64_t read = 0;     // For one call of a segment, with its result.
+  uint64_t text = 0;     // Of pieces that are read together.
+  uint64_t results = 0;  // Kept for members that share a content.
+};
+
+// Whether a failure spoils only a part of the archive, so that the search can
+// go on: damage, or a part that needs a newer version. Running out of memory
+// and a source's failure are not.
+bool IsLocalFault(const absl::Status& status);
+
 // Thread-safe.
 class SearchJob {
  public:
-  // Reads the list of irregular members.
-  SearchJob(const Archive& archive, size_t index, const Matcher& matcher,
-            const SearchOptions& options);
+  // Reads the list of irregular members. `index` is the archive's place in the
+  // search. Output that must be sorted may take `sort_bytes` of memory.
+  SearchJob(const Archive& archive, size_t index, const SearchSpec& spec,
+            uint64_t sort_bytes);
 
   const Archive& archive() const { return archive_; }
-  const Matcher& matcher() const { return matcher_; }
-  const SearchOptions& options() const { return options_; }
+  const Matcher& matcher() const { return spec_.matcher; }
+  const SearchOptions& options() const { return spec_.options; }
   const MemberIndex& members() const { return members_; }
-  const Crossings& crossings() const { return crossings_; }
+  const CutFactors& cut_factors() const { return cut_factors_; }
+  const TaskBudget& budget() const { return budget_; }
   // What LineSearcher needs round each candidate.
   const Surroundings& surroundings() const { return surroundings_; }
+  // Null unless the output is in the order of paths.
+  OutputSorter* sorter() const { return sorter_.get(); }
 
   // Whether only the lines that meet the pattern's requirement can be selected.
   bool narrows() const;
+  // Whether the index can find those lines in `member`.
+  bool Narrows(const Member& member) const;
   // Whether a member's first lines may make the rest needless.
   bool stops_early() const;
   // Whether members print something even if no line is selected.
@@ -42,40 +74,53 @@ class SearchJob {
   // Whether the member's bytes bear on the output.
   bool Reads(const Member& member) const;
   Subject SubjectOf(const Member& member) const;
-
   // Whether a member that begins with these whole lines needs no more.
-  bool SettledBy(std::string_view lines) const;
+  bool SatisfiedBy(std::string_view lines) const;
+  // Reports the member lost, and returns false, if it names a piece that the
+  // commit lacks. A search trusts a member's pieces only after this.
+  bool CheckPieces(const Member& member);
 
   void Add(const SearchTotals& totals);
   SearchTotals totals() const;
   // Whether -q has its answer.
   bool answered() const { return answered_; }
 
-  // Tells of each distinct problem once.
-  void Complain(const absl::Status& problem);
-  Reporter complainer() { return std::bind_front(&SearchJob::Complain, this); }
-  // Tells that `member` could not be searched.
-  void Lose(const Member& member, const absl::Status& cause);
-  // The first problem, if the options have no one to tell.
-  absl::Status untold() const;
+  // Each of these reports a local fault, and returns any other failure.
+  absl::Status Tolerate(const absl::Status& status);
+  absl::Status TolerateLoss(const Member& member, const absl::Status& cause);
+  // Tolerate, for the catalog's calls. What it cannot tolerate is `failure`.
+  Reporter reporter();
+  absl::Status failure() const;
+  // Reports why `member` was not searched to its end.
+  void Tell(const Member& member, const absl::Status& reason);
+
+  // Says that the archives before this one are done. Until then problems are
+  // held back, so that they come in order. Each distinct one is reported once.
+  void MakeCurrent();
+  bool is_current() const { return current_; }
 
  private:
   std::vector<Member> ListIrregular();
+  void Tell(const absl::Status& problem);
 
   const Archive& archive_;
   const size_t index_;
-  const Matcher& matcher_;
-  const SearchOptions& options_;
+  const SearchSpec& spec_;
   const Surroundings surroundings_;
-  const Crossings crossings_;
+  const CutFactors cut_factors_;
+  const TaskBudget budget_;
+  const std::map<SegmentId, uint32_t> piece_counts_;
+  const std::unique_ptr<OutputSorter> sorter_;
 
   std::atomic<bool> answered_ = false;
-  mutable std::mutex mutex_;  // Guards the next three.
+  mutable std::mutex mutex_;  // Guards changes to the next five.
+  std::atomic<bool> current_ = false;
   SearchTotals totals_;
   std::set<std::string> told_;
-  absl::Status untold_;
+  std::vector<absl::Status> held_problems_;
+  absl::Status failure_;
 
-  const MemberIndex members_;  // Last, as making it may complain.
+  const MemberIndex members_;  // Last, as making it may report problems.
 };
 
 }  // namespace tally

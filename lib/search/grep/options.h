@@ -32,7 +32,8 @@ struct SearchOptions {
   std::optional<Route> route;
   Resources resources;
 
-  // Hears of damage, and of each member that could not be searched. If empty,
+  // Hears of damage, of each archive that does not open and each member that
+  // could not be searched, from one thread at a time. If empty,
   // the first such problem fails the search, though only at its end.
   Reporter problem;
   // If set, hears each archive's plan and what it read, a line at a time, after

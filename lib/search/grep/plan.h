@@ -1,13 +1,14 @@
-// What a search will do in each segment.
+// What a search will do in each segment of an archive.
 
 #pragma once
 
 #include <atomic>
+#include <cstddef>
 #include <cstdint>
 #include <deque>
+#include <functional>
 #include <optional>
-#include <span>
-#include <string>
+#include <string_view>
 #include <vector>
 
 #include "lib/search/grep/candidates.h"
@@ -24,45 +25,49 @@ struct SegmentPlan {
   double cost = 0;  // Of searching it, in nanoseconds of one core.
 
   // What the search went on to do, for Explain.
-  mutable std::atomic<uint32_t> routes = 0;  // A bit for each Route.
+  mutable std::atomic<uint32_t> methods_used = 0;  // A bit for each.
   mutable std::atomic<uint64_t> pages_read = 0;
 
   bool skipped() const { return candidates && candidates->rows == 0; }
 };
 
-// One plan for each of the commit's segments, in its order.
+// One plan for each of the commit's segments, in its order. SearchPlanner fills
+// them in.
 class SearchPlan {
  public:
-  // Counts the candidates on all threads. A segment in which that meets damage
-  // is to be scanned.
-  static absl::StatusOr<SearchPlan> Make(SearchJob& job);
+  explicit SearchPlan(const Archive& archive);
+
+  std::deque<SegmentPlan>& segments() { return segments_; }
+  const std::deque<SegmentPlan>& segments() const { return segments_; }
+  // The commit must have the segment.
+  const SegmentPlan& Of(SegmentId id) const;
 
   // For -q: a plan that looks at a few of this one's candidates, and at nothing
   // else. Nothing if they would not be much fewer.
   std::optional<SearchPlan> Sample() const;
   bool is_sample() const { return is_sample_; }
 
-  const std::deque<SegmentPlan>& segments() const { return segments_; }
-  // Null if the commit has no such segment.
-  const SegmentPlan* Find(SegmentId id) const;
-
   void Explain(const std::function<void(std::string_view)>& say) const;
 
  private:
+  SearchPlan() = default;
+
   std::deque<SegmentPlan> segments_;
   bool is_sample_ = false;
 };
 
-struct RouteCost {
-  Route route = Route::kScan;
-  DecodeStrategy way = DecodeStrategy::kCoded;  // Also for a scan, which reads
-                                                // its pieces somehow.
+struct MethodCost {
+  Route method = Route::kScan;
+  DecodeStrategy strategy = DecodeStrategy::kCoded;  // A scan needs one too.
   double cost = 0;
 };
 
-// The cheapest route to the candidates' lines in pieces of `bytes` in all.
-// `candidates` may be null.
-RouteCost ChooseRoute(const SearchJob& job, const Segment& segment,
-                      const Candidates* candidates, uint64_t bytes);
+// The cheapest method to get and match the candidates' lines, in pieces of
+// `bytes` in all. `candidates` may be null.
+MethodCost ChooseMethod(const SearchJob& job, const Segment& segment,
+                        const Candidates* candidates, uint64_t bytes);
+
+// The cost of reading and matching `bytes` of the segment.
+double ScanCost(const SearchJob& job, const Segment& segment, uint64_t bytes);
 
 }  // namespace tally

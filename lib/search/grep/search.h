@@ -1,9 +1,13 @@
-// grep over an archive.
+// grep over archives. The index may offer too many lines, never too few.
 //
-// The planner counts the pattern's factors in every segment. Then tasks on all
-// threads fetch the lines round the candidates, or whole pieces where that is
-// cheaper, and LineSearcher confirms and prints them. The index may offer too
-// many lines, never too few.
+// 1. planner, candidates: count the pattern's factors in the FM-index of each
+//    segment, and skip the segments that have none.
+// 2. piece_texts: locate the rows found and extract their lines, or decode
+//    whole pieces where that is cheaper.
+// 3. plain, irregular: find the members that hold those pieces. If a member has
+//    several, line_assembler completes the lines that are cut between them.
+// 4. member_searcher: confirm each line with the matcher, and print it.
+// 5. ordered_output, sorter: put the output of parallel tasks in order.
 
 #pragma once
 
@@ -21,7 +25,8 @@ namespace tally {
 // turn, in an order that depends on the archive alone. Calls it from one thread
 // at a time, as results come. An archive that does not open is a problem, as
 // damage is, and the search goes on. Report::kNothing ends it at the first
-// selected line. Fails if the sink does, or memory runs out.
+// selected line. Any other failure, such as that of the sink or of a source, or
+// running out of memory, ends the search and is returned as it is.
 absl::StatusOr<SearchTotals> Search(const ArchiveList& archives,
                                     const Matcher& matcher,
                                     const SearchOptions& options,

@@ -7,7 +7,8 @@
 namespace tally {
 namespace {
 
-// An entry grows no longer, so that reading one back takes little memory.
+// The limit on merging writes, so that reading an entry back takes little
+// memory.
 constexpr uint64_t kEntryBytes = 1 << 20;
 
 }  // namespace

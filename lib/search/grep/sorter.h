@@ -41,7 +41,7 @@ class OutputSorter {
   const size_t most_held_;
   std::mutex mutex_;
   std::deque<Entry> entries_;
-  // The bytes of all entries are the file's and then those held.
+  // The entries' offsets count through the file, and on into `held_`.
   std::shared_ptr<File> file_;
   uint64_t spilled_ = 0;
   std::string held_;

@@ -3,6 +3,7 @@ tally_library(tally_output
     colors.cc
     json_printer.cc
     printer.cc
+    recording.cc
     records.cc
     searcher.cc
     selector.cc

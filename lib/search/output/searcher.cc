@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "lib/search/output/printer.h"
+#include "lib/search/output/recording.h"
 #include "lib/search/output/records.h"
 #include "lib/search/output/selector.h"
 #include "lib/support/base/utf16.h"
@@ -40,11 +41,11 @@ class LineSearcher::State {
       : options_(options),
         out_(sink),
         printer_(MakePrinter(options, out_)),
-        selector_(matcher, options, *printer_) {}
+        selector_(matcher, options, printer_) {}
 
   void Begin(const Subject& subject) {
     out_.Reset();
-    printer_->Begin(subject);
+    printer_.Begin(subject);
     position_ = 0;
     bytes_searched_ = 0;
     partial_.clear();
@@ -112,10 +113,12 @@ class LineSearcher::State {
                            .members_found = selector_.selected() > 0,
                            .selected_lines = selector_.selected(),
                            .bytes_searched = bytes_searched_};
-    RETURN_IF_ERROR(printer_->End(
+    RETURN_IF_ERROR(printer_.End(
         nul_ends_line_ && options_.report == Report::kLines, totals));
     return totals;
   }
+
+  RecordingPrinter& printer() { return printer_; }
 
   // What was found before a failure is still shown.
   absl::Status Flushed(const absl::Status& status) {
@@ -193,7 +196,7 @@ class LineSearcher::State {
 
   const LineOptions& options_;
   PrintBuffer out_;
-  const std::unique_ptr<Printer> printer_;
+  RecordingPrinter printer_;
   LineSelector selector_;
 
   uint64_t position_ = 0;  // In the stored bytes.
@@ -230,5 +233,17 @@ absl::Status LineSearcher::SkipTo(uint64_t offset, uint64_t newlines) {
 bool LineSearcher::satisfied() const { return state_->satisfied(); }
 
 absl::StatusOr<SearchTotals> LineSearcher::End() { return state_->End(); }
+
+void LineSearcher::Record(size_t most_bytes) {
+  state_->printer().Record(most_bytes);
+}
+
+std::shared_ptr<const Recording> LineSearcher::TakeRecording() {
+  return state_->printer().Take();
+}
+
+absl::StatusOr<SearchTotals> LineSearcher::Replay(const Recording& recording) {
+  return recording.Replay(state_->printer());
+}
 
 }  // namespace tally

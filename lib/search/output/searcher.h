@@ -27,6 +27,8 @@ struct Subject {
   size_t archive_index = 0;  // In the list of those searched.
 };
 
+struct Recording;
+
 // Selects lines and prints them. For each member, call Begin, then any of Feed,
 // FeedHole and SkipTo in the order of its bytes, then End. A member in which no
 // line is selected needs no more than Begin and End.
@@ -60,6 +62,13 @@ class LineSearcher {
 
   // Prints what remains. All of the member's output is then in the sink.
   absl::StatusOr<SearchTotals> End();
+
+  // For members that share a content. Record follows Begin, and TakeRecording
+  // follows End; it gives null unless the result fitted in `most_bytes`. Replay
+  // follows another member's Begin, in place of its bytes and End.
+  void Record(size_t most_bytes);
+  std::shared_ptr<const Recording> TakeRecording();
+  absl::StatusOr<SearchTotals> Replay(const Recording& recording);
 
  private:
   class State;

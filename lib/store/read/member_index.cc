@@ -72,13 +72,6 @@ absl::Status MemberIndex::VisitPlainUsers(
     std::vector<uint32_t> batch;
     for (uint64_t users = 0; piece != pieces.end() && users < kUsersAtOnce;
          ++piece) {
-      if (*piece >= weights.size()) {
-        absl::Status missing =
-            archive_.Inconsistent("a member's piece is missing");
-        if (!lost) return missing;
-        lost(missing);
-        continue;
-      }
       if (weights[*piece] == 0) continue;
       batch.push_back(*piece);
       users += weights[*piece];

@@ -1,0 +1,87 @@
+// A LineSearcher, joined to a search's output, totals and problems.
+
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string_view>
+
+#include "format/member.h"
+#include "format/status.h"
+#include "lib/search/grep/job.h"
+#include "lib/search/grep/ordered_output.h"
+#include "lib/search/grep/sorter.h"
+#include "lib/search/output/searcher.h"
+
+namespace tally {
+
+// Searches one member after another, and matches a content that several share
+// only once. For use from one thread at a time.
+class MemberSearcher final : private ResultSink {
+ public:
+  // Any number that tells one content from the others.
+  using ContentId = size_t;
+
+  explicit MemberSearcher(SearchJob& job)
+      : job_(job), searcher_(job.matcher(), job.options().lines, *this) {}
+
+  // Names the task that it works for from now on. If the job has a sorter,
+  // output goes there, and there need be no task.
+  void set_task(TaskSink& task) { task_ = &task; }
+
+  // `member` must last until End. With `shared`, the result is kept for Repeat
+  // if there is room.
+  void Begin(const Member& member, std::optional<ContentId> shared = {});
+
+  // As in LineSearcher.
+  absl::Status Feed(std::string_view bytes) {
+    return NoteFailure(searcher_.Feed(bytes));
+  }
+  absl::Status FeedHole(uint64_t length) {
+    return NoteFailure(searcher_.FeedHole(length));
+  }
+  absl::Status SkipTo(uint64_t offset, uint64_t newlines) {
+    return NoteFailure(searcher_.SkipTo(offset, newlines));
+  }
+  bool satisfied() const { return searcher_.satisfied(); }
+
+  // `fed` is the result of reading the member and feeding it. Damage, and a
+  // line that passes a limit, are reported. Fails if the task is to stop.
+  absl::Status End(const absl::Status& fed);
+
+  // Prints the result kept for `content` as that of `member`, in place of all
+  // the calls above. False if none is kept.
+  absl::StatusOr<bool> Repeat(const Member& member, ContentId content);
+  void ForgetResults();
+
+ private:
+  absl::Status NoteFailure(absl::Status status);
+  absl::Status CheckStillWanted() const;
+
+  absl::Status Write(std::string_view bytes) override {
+    return Forward(&ResultSink::Write, bytes);
+  }
+  absl::Status OpenGroup(std::string_view separator) override {
+    return Forward(&ResultSink::OpenGroup, separator);
+  }
+  absl::Status BinaryMatches(std::string_view name) override {
+    return Forward(&ResultSink::BinaryMatches, name);
+  }
+  absl::Status Forward(OutputSorter::Call call, std::string_view bytes);
+
+  SearchJob& job_;
+  TaskSink* task_ = nullptr;
+  LineSearcher searcher_;
+
+  const Member* member_ = nullptr;
+  std::optional<ContentId> shared_;
+  bool searcher_failed_ = false;  // Rather than a read.
+
+  std::map<ContentId, std::shared_ptr<const Recording>> results_;
+  size_t result_bytes_ = 0;
+};
+
+}  // namespace tally

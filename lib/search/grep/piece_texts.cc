@@ -1,0 +1,234 @@
+#include "lib/search/grep/piece_texts.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace tally {
+namespace {
+
+// A prefix is long enough to hold the lines that are wanted this many times
+// over, and is read if that costs no more than this share of the search.
+constexpr double kPrefixSlack = 4;
+constexpr double kLeastPrefixBytes = 1024;  // Less costs as much to read.
+constexpr double kPrefixShare = 1.0 / 4;
+
+std::vector<uint32_t> PiecesNeeding(std::span<const WantedPiece> wanted,
+                                    Need least, Need most) {
+  std::vector<uint32_t> pieces;
+  for (const auto [piece, need] : wanted) {
+    if (need >= least && need <= most) pieces.push_back(piece);
+  }
+  return pieces;
+}
+
+}  // namespace
+
+size_t CountFitting(std::span<const Piece> pieces,
+                    std::span<const uint32_t> indexes, uint64_t bytes) {
+  size_t count = 0;
+  for (; count < indexes.size() && pieces[indexes[count]].length <= bytes;
+       ++count) {
+    bytes -= pieces[indexes[count]].length;
+  }
+  return count;
+}
+
+absl::Status PieceTexts::Fetch(std::vector<WantedPiece> wanted) {
+  if (const absl::Status opened = Open(); !opened.ok()) {
+    for (const WantedPiece& lost : wanted) lost_[lost.piece] = opened;
+    return IsLocalFault(opened) ? absl::OkStatus() : opened;
+  }
+  if (job_.stops_early()) RETURN_IF_ERROR(job_.Tolerate(ReadPrefixes(wanted)));
+
+  Need least_scanned = Need::kPrefix;
+  const std::vector<uint32_t> narrow =
+      PiecesNeeding(wanted, Need::kPrefix, Need::kCandidates);
+  const MethodCost method = MethodFor(narrow, candidates());
+  if (!narrow.empty() && method.method != Route::kScan) {
+    const absl::Status found = FindLines(narrow, method);
+    // If the index is damaged, the text may yet be whole.
+    RETURN_IF_ERROR(job_.Tolerate(found));
+    if (found.ok()) least_scanned = Need::kWhole;
+  }
+  to_scan_ = PiecesNeeding(wanted, least_scanned, Need::kWhole);
+  return to_scan_.empty() ? absl::OkStatus() : ReadWindow(0);
+}
+
+absl::Status PieceTexts::Open() {
+  ASSIGN_OR_RETURN(segment_, job_.archive().OpenSegment(plan_.entry->id));
+  ASSIGN_OR_RETURN(pieces_, segment_->Pieces());
+  pages_noted_ = segment_->pages_read();
+  return absl::OkStatus();
+}
+
+// For -l and -m with a common pattern: reads the start of each member, and
+// removes from `wanted` those for which that is enough.
+absl::Status PieceTexts::ReadPrefixes(std::vector<WantedPiece>& wanted) {
+  const std::vector<uint32_t> pieces =
+      PiecesNeeding(wanted, Need::kPrefix, Need::kPrefix);
+  const uint64_t most = PrefixBytes();
+  std::vector<Slice> slices;
+  uint64_t bytes = 0;
+  for (const uint32_t piece : pieces) {
+    const uint32_t length = std::min<uint64_t>(most, pieces_[piece].length);
+    slices.push_back({piece, 0, length});
+    bytes += length;
+  }
+  if (slices.empty() || job_.options().route || bytes > job_.budget().text ||
+      ScanCost(job_, *segment_, bytes) >
+          MethodFor(pieces, candidates()).cost * kPrefixShare) {
+    return absl::OkStatus();
+  }
+  ASSIGN_OR_RETURN(prefixes_, segment_->Read(slices, {.threads = threads_}));
+  NoteRead(Route::kScan);
+  for (size_t i = 0; i < pieces.size(); ++i) {
+    std::string_view text = prefixes_.views[i];
+    if (text.size() < pieces_[pieces[i]].length) {
+      text = text.substr(0, text.rfind('\n') + 1);
+      if (!job_.SatisfiedBy(text)) continue;
+    }
+    lines_.push_back({.piece = pieces[i], .bytes = text});
+  }
+  std::erase_if(wanted, [&](const WantedPiece& it) {
+    return std::ranges::binary_search(lines_, it.piece, {}, &PieceText::piece);
+  });
+  return absl::OkStatus();
+}
+
+uint64_t PieceTexts::PrefixBytes() const {
+  const LineOptions& lines = job_.options().lines;
+  const bool limited =
+      lines.report == Report::kLines || lines.report == Report::kCount;
+  const double selected = limited ? static_cast<double>(lines.max_count) : 1;
+  const uint64_t hits = candidates() != nullptr
+                            ? candidates()->rows
+                            : segment_->byte_counts()['\n'] + 1;
+  const double text = segment_->text_bytes();
+  const double expected =
+      selected * text / static_cast<double>(std::max<uint64_t>(hits, 1));
+  return static_cast<uint64_t>(
+      std::max(kLeastPrefixBytes, std::min(kPrefixSlack * expected, text)));
+}
+
+absl::Status PieceTexts::FindLines(std::span<const uint32_t> pieces,
+                                   const MethodCost& method) {
+  auto excerpts = segment_->Excerpts(candidates()->nodes, job_.surroundings(),
+                                     {method.strategy, threads_});
+  NoteRead(method.method);
+  ASSIGN_OR_RETURN(excerpts_, std::move(excerpts));
+  for (const Excerpt& excerpt : excerpts_) {
+    if (!std::ranges::binary_search(pieces, excerpt.piece)) continue;
+    lines_.push_back(
+        {excerpt.piece, excerpt.offset, excerpt.newlines_before, excerpt.text});
+  }
+  std::ranges::stable_sort(lines_, {}, &PieceText::piece);
+  return absl::OkStatus();
+}
+
+std::vector<uint32_t> PieceTexts::Pieces() const {
+  std::vector<uint32_t> pieces = to_scan_;
+  for (const PieceText& text : lines_) {
+    if (pieces.empty() || pieces.back() != text.piece) {
+      pieces.push_back(text.piece);
+    }
+  }
+  for (const auto& [piece, cause] : lost_) pieces.push_back(piece);
+  std::ranges::sort(pieces);
+  pieces.erase(std::unique(pieces.begin(), pieces.end()), pieces.end());
+  return pieces;
+}
+
+absl::Status PieceTexts::Visit(uint32_t piece, const MemberSearcher& searcher,
+                               Visitor visit) {
+  if (searcher.satisfied()) return absl::OkStatus();
+  if (lost_.contains(piece)) return lost_[piece];
+  const auto scanned = std::ranges::lower_bound(to_scan_, piece);
+  if (scanned != to_scan_.end() && *scanned == piece) {
+    return VisitScanned(scanned - to_scan_.begin(), searcher, visit);
+  }
+  for (auto text =
+           std::ranges::lower_bound(lines_, piece, {}, &PieceText::piece);
+       text != lines_.end() && text->piece == piece && !searcher.satisfied();
+       ++text) {
+    RETURN_IF_ERROR(visit(*text));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status PieceTexts::VisitScanned(size_t index,
+                                      const MemberSearcher& searcher,
+                                      Visitor visit) {
+  const uint32_t piece = to_scan_[index];
+  const auto in_window = [&] {
+    return index >= window_start_ &&
+           index - window_start_ < window_.views.size();
+  };
+  if (!in_window()) RETURN_IF_ERROR(ReadWindow(index));
+  if (lost_.contains(piece)) return lost_[piece];
+  if (!in_window()) return StreamPiece(piece, searcher, visit);
+  return visit({.piece = piece, .bytes = window_.views[index - window_start_]});
+}
+
+// The window is left empty if its first piece is lost, or too long for it.
+absl::Status PieceTexts::ReadWindow(size_t first) {
+  window_ = {};
+  window_start_ = first;
+  std::span<const uint32_t> pieces = std::span(to_scan_).subspan(first);
+  if (damaged_) pieces = pieces.first(1);
+  pieces = pieces.first(CountFitting(pieces_, pieces, job_.budget().text));
+  if (pieces.empty()) return absl::OkStatus();
+  auto texts = segment_->ReadPieces(
+      pieces, {MethodFor(pieces, nullptr).strategy, threads_});
+  NoteRead(Route::kScan);
+  if (texts.ok()) {
+    window_ = *std::move(texts);
+  } else if (pieces.size() == 1 && IsLocalFault(texts.status())) {
+    lost_[pieces[0]] = texts.status();
+  } else {
+    // Stored pieces and short ones may lie clear of the damage.
+    RETURN_IF_ERROR(job_.Tolerate(texts.status()));
+    damaged_ = true;
+    return ReadWindow(first);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status PieceTexts::StreamPiece(uint32_t piece,
+                                     const MemberSearcher& searcher,
+                                     Visitor visit) {
+  PieceText text = {.piece = piece};
+  while (text.offset < pieces_[piece].length && !searcher.satisfied()) {
+    const Slice slice = {
+        piece, text.offset,
+        static_cast<uint32_t>(std::min<uint64_t>(
+            job_.budget().text, pieces_[piece].length - text.offset))};
+    ASSIGN_OR_RETURN(const Texts texts,
+                     segment_->Read({&slice, 1}, {.threads = threads_}));
+    NoteRead(Route::kScan);
+    text.bytes = texts.views[0];
+    RETURN_IF_ERROR(visit(text));
+    text.offset += text.bytes.size();
+    text.newlines_before += std::ranges::count(text.bytes, '\n');
+  }
+  return absl::OkStatus();
+}
+
+const Candidates* PieceTexts::candidates() const {
+  // A skipped plan has an empty set, but its UTF-16 pieces are still read.
+  return plan_.candidates && !plan_.skipped() ? &*plan_.candidates : nullptr;
+}
+
+MethodCost PieceTexts::MethodFor(std::span<const uint32_t> pieces,
+                                 const Candidates* candidates) const {
+  uint64_t bytes = 0;
+  for (const uint32_t piece : pieces) bytes += pieces_[piece].length;
+  return ChooseMethod(job_, *segment_, candidates, bytes);
+}
+
+void PieceTexts::NoteRead(Route method) {
+  plan_.methods_used |= 1U << static_cast<unsigned>(method);
+  const uint64_t pages = segment_->pages_read();
+  plan_.pages_read += pages - std::exchange(pages_noted_, pages);
+}
+
+}  // namespace tally

@@ -1,0 +1,140 @@
+#include "lib/search/grep/plain.h"
+
+#include <algorithm>
+#include <array>
+#include <iterator>
+#include <optional>
+
+#include "lib/search/grep/member_searcher.h"
+#include "lib/search/grep/piece_texts.h"
+
+namespace tally {
+namespace {
+
+// A long search with many hits begins with a few small reads, so that its first
+// lines come at once, and a reader that wants no more is soon noticed.
+constexpr std::array<uint64_t, 3> kFirstReads = {32 << 10, 128 << 10, 1 << 20};
+constexpr double kFirstReadsShare = 0.04;  // Of the whole search's cost.
+constexpr uint64_t kMostBytesPerHit = 16 << 10;
+
+absl::Status FeedPiece(PieceTexts& texts, uint32_t piece,
+                       MemberSearcher& searcher) {
+  return texts.Visit(piece, searcher, [&](const PieceText& text) {
+    RETURN_IF_ERROR(searcher.SkipTo(text.offset, text.newlines_before));
+    return searcher.Feed(text.bytes);
+  });
+}
+
+}  // namespace
+
+PlainSearch::PlainSearch(SearchJob& job, const SearchPlan& plan) : job_(job) {
+  for (const SegmentPlan& segment : plan.segments()) {
+    if (segment.plain_pieces.empty()) continue;
+    segments_.push_back(&segment);
+    visited_[segment.entry->id];
+    cost_ += segment.cost;
+  }
+}
+
+absl::Status PlainSearch::Run(size_t task, int threads, TaskSink& sink) {
+  const SegmentPlan& plan = *segments_[task];
+  std::span<const uint32_t> rest = plan.plain_pieces;
+  if (StartsLongOutput(plan)) {
+    RETURN_IF_ERROR(SearchFirstPieces(plan, rest, sink));
+  }
+  return SearchPieces(plan, rest, threads, sink);
+}
+
+bool PlainSearch::StartsLongOutput(const SegmentPlan& plan) const {
+  const SearchOptions& options = job_.options();
+  if (!options.pause || options.route || job_.sorter() != nullptr ||
+      options.lines.report == Report::kNothing) {
+    return false;
+  }
+  if (plan.candidates &&
+      plan.candidates->rows * kMostBytesPerHit < plan.entry->text_bytes) {
+    return false;
+  }
+  const double mean = cost_ / static_cast<double>(segments_.size());
+  const auto first = std::ranges::find_if(
+      segments_, [&](const SegmentPlan* it) { return 2 * it->cost >= mean; });
+  return first != segments_.end() && *first == &plan;
+}
+
+absl::Status PlainSearch::SearchFirstPieces(const SegmentPlan& plan,
+                                            std::span<const uint32_t>& rest,
+                                            TaskSink& sink) {
+  const auto segment = job_.archive().OpenSegment(plan.entry->id);
+  const auto pieces = segment.ok() ? (*segment)->Pieces() : segment.status();
+  if (!pieces.ok()) return job_.Tolerate(pieces.status());
+  double allowance = cost_ * kFirstReadsShare;
+  for (const uint64_t bytes : kFirstReads) {
+    const size_t count = CountFitting(*pieces, rest, bytes);
+    if (count == 0) continue;
+    allowance -= ScanCost(job_, **segment,
+                          std::min<uint64_t>(bytes, plan.entry->text_bytes));
+    if (allowance < 0) break;
+    RETURN_IF_ERROR(SearchPieces(plan, rest.first(count), 1, sink));
+    // Waiting for an earlier archive would leave this thread idle too long.
+    if (job_.is_current()) RETURN_IF_ERROR(sink.Flush());
+    rest = rest.subspan(count);
+    // Without candidates, only the lines found so far show that there are many.
+    if (!plan.candidates && job_.totals().selected_lines == 0) break;
+  }
+  return absl::OkStatus();
+}
+
+absl::Status PlainSearch::SearchPieces(const SegmentPlan& plan,
+                                       std::span<const uint32_t> pieces,
+                                       int threads, TaskSink& sink) {
+  std::vector<WantedPiece> wanted;
+  wanted.reserve(pieces.size());
+  for (const uint32_t piece : pieces) wanted.push_back({piece, Need::kPrefix});
+  PieceTexts texts(job_, plan, threads);
+  RETURN_IF_ERROR(texts.Fetch(std::move(wanted)));
+  const std::vector<uint32_t> found = texts.Pieces();
+  if (found.empty()) return absl::OkStatus();
+  std::ranges::copy(found, std::back_inserter(visited_.at(plan.entry->id)));
+
+  const std::vector<uint64_t> users = job_.members().PlainWeights(*plan.entry);
+  MemberSearcher searcher(job_);
+  searcher.set_task(sink);
+  const auto search = [&](const PieceUser& user) -> absl::Status {
+    const auto& [piece, member] = user;
+    if (!job_.options().filter.Admits(member.path)) return absl::OkStatus();
+    ASSIGN_OR_RETURN(const bool repeated, searcher.Repeat(member, piece));
+    if (repeated) return absl::OkStatus();
+    searcher.ForgetResults();  // The users of a piece come together.
+    searcher.Begin(member, users[piece] > 1
+                               ? std::optional<MemberSearcher::ContentId>(piece)
+                               : std::nullopt);
+    return searcher.End(FeedPiece(texts, piece, searcher));
+  };
+  return job_.members().VisitPlainUsers(*plan.entry, found, search,
+                                        job_.reporter());
+}
+
+absl::Status PlainSearch::ListUnvisited() {
+  MemberSearcher searcher(job_);
+  const auto list = [&](const Member& member) {
+    if (member.type != MemberType::kFile || WasVisited(member) ||
+        !job_.options().filter.Admits(member.path)) {
+      return absl::OkStatus();
+    }
+    searcher.Begin(member);
+    return searcher.End(absl::OkStatus());
+  };
+  return job_.Tolerate(
+      job_.archive().catalog().ForEach("", list, job_.reporter()));
+}
+
+bool PlainSearch::WasVisited(const Member& member) const {
+  if (member.extents.empty()) return false;
+  if (!member.plain()) return true;  // IrregularSearch visits them all.
+  const PieceId piece = member.extents[0].piece;
+  const auto visited = visited_.find(piece.segment);
+  return visited != visited_.end() &&
+         std::ranges::binary_search(visited->second, piece.index);
+}
+
+}  // namespace tally

@@ -1,0 +1,126 @@
+#include "lib/search/grep/planner.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "lib/index/segment/least_costs.h"
+#include "lib/search/grep/candidates.h"
+
+namespace tally {
+
+SearchPlanner::SearchPlanner(SearchJob& job, SearchPlan& plan)
+    : job_(job), plan_(plan) {
+  FindIrregularParts();
+  // Filtering the whole catalog takes longer than a rare search does, which
+  // filters only the members that it finds.
+  const double counting = MostSteps(job.matcher().requirement()) * kStepCost *
+                          static_cast<double>(plan.segments().size());
+  if (!job.narrows() || counting > FilterCost()) ApplyFilter();
+}
+
+absl::Status SearchPlanner::Plan(size_t index) {
+  SegmentPlan& plan = plan_.segments()[index];
+  const Requirement& requirement = job_.matcher().requirement();
+  const uint64_t bytes = BytesToSearch(*plan.entry);
+  if (bytes == 0 || (job_.narrows() && requirement.never())) {
+    plan.candidates.emplace();
+    return absl::OkStatus();
+  }
+  const auto opened = job_.archive().OpenSegment(plan.entry->id);
+  // Its members are reported lost when they are searched.
+  if (IsLocalFault(opened.status())) return absl::OkStatus();
+  RETURN_IF_ERROR(opened.status());
+  const Segment& segment = **opened;
+  if (job_.narrows() && segment.trie() != nullptr) {
+    const uint64_t pages = segment.pages_read();
+    const FactorChoice choice = irregular_.at(plan.entry->id).cuts_line
+                                    ? FactorChoice::kFirst
+                                    : FactorChoice::kRarest;
+    auto found = FindCandidates(requirement, segment, choice,
+                                ScanCost(job_, segment, bytes));
+    plan.pages_read += segment.pages_read() - pages;
+    RETURN_IF_ERROR(job_.Tolerate(found.status()));
+    if (found.ok()) plan.candidates = *std::move(found);
+  }
+  if (plan.skipped()) return absl::OkStatus();
+  const Candidates* candidates = plan.candidates ? &*plan.candidates : nullptr;
+  plan.cost = ChooseMethod(job_, segment, candidates, bytes).cost;
+  return absl::OkStatus();
+}
+
+void SearchPlanner::Finish() {
+  double cost = 0;
+  for (const SegmentPlan& plan : plan_.segments()) cost += plan.cost;
+  if (cost > FilterCost()) ApplyFilter();
+  for (SegmentPlan& plan : plan_.segments()) {
+    if (plan.skipped()) continue;
+    if (!admitted_) {
+      plan.plain_pieces = NonZero(job_.members().PlainWeights(*plan.entry));
+      continue;
+    }
+    const std::vector<bool>& has_piece =
+        admitted_->at(plan.entry->id).has_piece;
+    for (uint32_t piece = 0; piece < has_piece.size(); ++piece) {
+      if (has_piece[piece]) plan.plain_pieces.push_back(piece);
+    }
+  }
+}
+
+void SearchPlanner::FindIrregularParts() {
+  for (const SegmentPlan& plan : plan_.segments()) irregular_[plan.entry->id];
+  const CutFactors& factors = job_.cut_factors();
+  for (const Member& member : job_.members().irregular()) {
+    if (member.encoding != Encoding::kBytes || !job_.Reads(member)) continue;
+    for (size_t i = 0; i < member.extents.size(); ++i) {
+      if (member.extents[i].hole) continue;
+      IrregularPart& part = irregular_[member.extents[i].piece.segment];
+      part.bytes += member.extents[i].length;
+      part.cuts_line |= factors.CutsLine(member, i) ||
+                        (i > 0 && factors.CutsLine(member, i - 1));
+    }
+  }
+}
+
+void SearchPlanner::ApplyFilter() {
+  const SearchOptions& options = job_.options();
+  if (admitted_ ||
+      (options.filter.admits_all() && options.lines.max_count > 0 &&
+       options.lines.binary_files != BinaryFiles::kWithoutMatch)) {
+    return;
+  }
+  std::map<SegmentId, PlainPart> admitted;
+  for (const SegmentPlan& plan : plan_.segments()) {
+    admitted[plan.entry->id].has_piece.resize(plan.entry->pieces());
+  }
+  const absl::Status listed =
+      job_.archive().catalog().ForEach("", [&](const Member& member) {
+        if (member.plain() && !member.extents.empty() && job_.Reads(member) &&
+            job_.CheckPieces(member)) {
+          const PieceId piece = member.extents[0].piece;
+          PlainPart& part = admitted[piece.segment];
+          if (!part.has_piece[piece.index]) part.bytes += member.size;
+          part.has_piece[piece.index] = true;
+        }
+        return absl::OkStatus();
+      });
+  // If the catalog is damaged, each member is still filtered when it is met.
+  if (listed.ok()) {
+    admitted_ = std::move(admitted);
+  } else if (!IsLocalFault(listed)) {
+    job_.reporter()(listed);
+  }
+}
+
+double SearchPlanner::FilterCost() const {
+  constexpr double kPerMember = 300;  // Nanoseconds.
+  return kPerMember * static_cast<double>(job_.archive().commit().members);
+}
+
+uint64_t SearchPlanner::BytesToSearch(const format::SegmentEntry& entry) const {
+  if (!admitted_) return entry.live_bytes;
+  return std::min<uint64_t>(
+      entry.live_bytes,
+      admitted_->at(entry.id).bytes + irregular_.at(entry.id).bytes);
+}
+
+}  // namespace tally

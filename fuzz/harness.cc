@@ -7,6 +7,7 @@
 #include "format/bytes.h"
 #include "format/header.h"
 #include "lib/search/grep/search.h"
+#include "lib/search/output/searcher.h"
 #include "lib/search/questions/continuations.h"
 #include "lib/search/questions/count.h"
 
@@ -31,17 +32,52 @@ void SealRecords(std::span<char> body) {
   }
 }
 
-void Grep(const Archive& archive, const Matcher& matcher, Route route) {
-  const auto discard = [](std::string_view) { return absl::OkStatus(); };
-  OutputSink sink(discard, discard);
+OutputSink SinkInto(std::string& out) {
+  const auto append = [&out](std::string_view bytes) {
+    out += bytes;
+    return absl::OkStatus();
+  };
+  return {append, append};
+}
+
+// What grep prints if it is given each file whole, in the order of paths.
+std::string GrepByScanning(const Archive& archive, const test::Files& files,
+                           const Matcher& matcher,
+                           const SearchOptions& options) {
+  std::string out;
+  OutputSink sink = SinkInto(out);
+  LineSearcher searcher(matcher, options.lines, sink);
+  for (const auto& [path, bytes] : files) {
+    if (!options.filter.Admits(path)) continue;
+    const auto found = archive.catalog().Find(path);
+    RequireOk(found.status());
+    const Member member = found->value_or(Member{});
+    searcher.Begin(
+        {.name = path, .binary = member.binary, .encoding = member.encoding});
+    RequireOk(searcher.Feed(bytes));
+    RequireOk(searcher.End().status());
+  }
+  return out;
+}
+
+void Grep(const Archive& archive, const test::Files* files,
+          const Matcher& matcher, Route route) {
   SearchOptions options;
   options.route = route;
+  options.lines.line_numbers = options.lines.byte_offsets = true;
   options.lines.before = options.lines.after = route == Route::kCoded;
-  // With a filter, the plan starts from the catalog and not from the trie.
+  if (route != Route::kDecoded) options.lines.binary_files = BinaryFiles::kText;
+  // With a filter, the plan starts from the catalog and not from the index.
   if (route == Route::kScan) options.filter.Exclude("b");
-  options.sort_by_path = route == Route::kExpanded;
-  options.problem = [](const absl::Status&) {};
-  Search(archive, matcher, options, sink).IgnoreError();
+  options.sort_by_path = files != nullptr || route == Route::kExpanded;
+  std::string out;
+  OutputSink sink = SinkInto(out);
+  const absl::Status searched =
+      Search(archive, matcher, options, sink).status();
+  if (files == nullptr) return;
+  RequireOk(searched);
+  Require(out == GrepByScanning(archive, *files, matcher, options),
+          "grep differs from a scan");
 }
 
 }  // namespace
@@ -126,7 +162,7 @@ void AskQuestions(const Archive& archive, const test::Files* files) {
       *Matcher::Compile(std::vector<std::string>{"ab[ab]"}, {});
   for (const Route route :
        {Route::kCoded, Route::kExpanded, Route::kDecoded, Route::kScan}) {
-    Grep(archive, matcher, route);
+    Grep(archive, files, matcher, route);
   }
 }
 

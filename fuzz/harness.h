@@ -34,7 +34,7 @@ bool IsSmall(const Archive& archive);
 uint64_t CountByScanning(std::string_view text, std::string_view pattern);
 
 // Runs count, next and grep. With `files`, which the archive is known to hold,
-// the counts must be right.
+// the counts and lines must be right.
 void AskQuestions(const Archive& archive, const test::Files* files);
 
 }  // namespace tally::fuzz

@@ -33,10 +33,17 @@ std::string SomePattern(std::mt19937& random, const Files& files) {
   };
   const std::string first = word();
   const std::string second = word();
-  const std::array<std::string, 9> patterns = {
-      first,       first + "|" + second,    first + ".*" + second,
-      "^" + first, first + "[ab]" + second, first + "$",
-      "c" + first, "c.*" + first,           "c+"};
+  const std::array<std::string, 10> patterns = {
+      first,
+      first + "|" + second,
+      first + ".*" + second,
+      "^" + first,
+      first + "[ab]" + second,
+      first + "$",
+      "c" + first,
+      "c.*" + first,
+      "c+",
+      first + "[^ -\U0010FFFF]" + second};
   return patterns[random() % patterns.size()];
 }
 
@@ -59,6 +66,8 @@ SearchOptions SomeOptions(std::mt19937& random) {
   if (sometimes(8)) options.filter.Include("[a-c]");
   if (sometimes(8)) options.filter.ExcludeDirectory("d");
   options.resources.threads = sometimes(4) ? 3 : 1;
+  // So little that pieces are streamed, and shared results are not kept.
+  if (sometimes(4)) options.resources.memory = 100 + random() % 1000;
   return options;
 }
 
@@ -74,15 +83,17 @@ Recipe SomeRecipe(std::mt19937& random, int seed) {
     std::string utf16 = "\xFF\xFE";
     for (const char byte : RandomText(random, alphabet, 150))
       utf16 += {byte, 0};
-    recipe.File("b16", utf16);
+    recipe.File("b16", utf16).File("c16", utf16);
   }
-  if (seed % 5 == 1) {
+  if (seed % 5 == 1 || seed % 5 == 2) {
     std::string sparse;
     for (int i = 0; i < 6; ++i) {
       sparse += RandomText(random, alphabet, 30);
       sparse.append(random() % 9, '\0');
     }
-    recipe.Sparse("sparse", sparse, 2);
+    // The second comes between two that are equal, and shares their start.
+    recipe.Sparse("sparse", sparse, 2).Sparse("sparse2", sparse + "a", 2);
+    recipe.Sparse("sparse3", sparse, 2);
   }
   return recipe;
 }

@@ -15,29 +15,6 @@ bool Holds(std::string_view text, std::string_view part) {
   return text.find(part) != std::string_view::npos;
 }
 
-std::string NumberedLines(int first, int count) {
-  std::string text;
-  for (int i = first; i < first + count; ++i) {
-    text += "line " + std::to_string(i) + "\n";
-  }
-  return text;
-}
-
-// Bytes and holes, without the memory for the holes.
-class Stretches final : public Content {
- public:
-  explicit Stretches(std::vector<Stretch> stretches)
-      : stretches_(std::move(stretches)) {}
-
-  absl::StatusOr<Stretch> Next() override {
-    return next_ < stretches_.size() ? stretches_[next_++] : Stretch{};
-  }
-
- private:
-  std::vector<Stretch> stretches_;
-  size_t next_ = 0;
-};
-
 TEST(Search, NarrowsInsideACutMember) {
   const auto archive = Recipe().File("log", NumberedLines(1, 300)).Open();
   const Searched found = SearchArchive(*archive, MatcherFor("line 250"),

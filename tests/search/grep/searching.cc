@@ -4,7 +4,14 @@
 #include "tests/common/status.h"
 
 namespace tally::test {
-namespace {
+
+std::string NumberedLines(int first, int count) {
+  std::string text;
+  for (int i = first; i < first + count; ++i) {
+    text += "line " + std::to_string(i) + "\n";
+  }
+  return text;
+}
 
 OutputSink SinkInto(std::string& out) {
   return {[&out](std::string_view bytes) {
@@ -16,8 +23,6 @@ OutputSink SinkInto(std::string& out) {
             return absl::OkStatus();
           }};
 }
-
-}  // namespace
 
 Matcher MatcherFor(const std::string& pattern, bool ignore_case) {
   return Matcher::Compile({&pattern, 1}, {.syntax = Syntax::kExtended,

@@ -46,8 +46,8 @@ void ExtractToDisk(const Archive& archive) {
   };
   const auto before = state();
   fs::create_directory(scratch.Path("inside"));
-  Extract(archive, std::move(selection->members),
-          {.directory = scratch.Path("inside")}, {})
+  ExtractMembers(archive, std::move(selection->members),
+                 {.directory = scratch.Path("inside")}, {}, {})
       .IgnoreError();
   Require(entries("") == 2 && entries("outside") == 1 && state() == before,
           "extract reached outside its destination");

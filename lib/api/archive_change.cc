@@ -1,8 +1,5 @@
 #include "lib/api/archive_change.h"
 
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include "lib/store/merge/fold.h"
 
 namespace tally {
@@ -13,15 +10,6 @@ absl::StatusOr<format::Commit> FillAndFinish(
   RETURN_IF_ERROR(change.status());
   RETURN_IF_ERROR(fill(change->writer()));
   return change->Finish();
-}
-
-void SkipArchive(const std::string& path, PackOptions& options) {
-  struct stat status;
-  const int result =
-      path == "-" ? fstat(STDOUT_FILENO, &status) : stat(path.c_str(), &status);
-  if (result == 0 && S_ISREG(status.st_mode)) {
-    options.skipped.push_back(FileId::Of(status));
-  }
 }
 
 }  // namespace
@@ -43,14 +31,6 @@ absl::StatusOr<format::Commit> ArchiveChange::Finish() {
   ASSIGN_OR_RETURN(format::Commit commit, writer_->Commit());
   if (new_file_) RETURN_IF_ERROR(new_file_->Publish());
   return commit;
-}
-
-Filler FillWithFiles(PackOptions options, std::string path, Listener listener) {
-  return [options = std::move(options), path = std::move(path),
-          listener = std::move(listener)](Writer& writer) mutable {
-    SkipArchive(path, options);  // Only now is it locked, and so the same file.
-    return Pack(options, listener, writer);
-  };
 }
 
 absl::StatusOr<format::Commit> FillArchive(std::shared_ptr<NewFile> file,

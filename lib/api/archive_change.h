@@ -8,7 +8,6 @@
 #include <string>
 #include <utility>
 
-#include "lib/files/pack/pack.h"
 #include "lib/store/write/writer.h"
 #include "lib/support/base/listener.h"
 #include "lib/support/io/disk_file.h"
@@ -42,9 +41,6 @@ class ArchiveChange {
 
 // Puts members in a writer, and does not commit.
 using Filler = std::function<absl::Status(Writer&)>;
-
-// Packs files, but not the archive at `path` itself. "-" is standard output.
-Filler FillWithFiles(PackOptions options, std::string path, Listener listener);
 
 // Writes a new archive, which appears only if all goes well.
 absl::StatusOr<format::Commit> FillArchive(std::shared_ptr<NewFile> file,

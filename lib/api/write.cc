@@ -6,7 +6,6 @@
 #include "lib/api/archive_change.h"
 #include "lib/api/job.h"
 #include "lib/api/values.h"
-#include "lib/files/pack/pack.h"
 #include "lib/store/merge/merge.h"
 #include "lib/store/read/select.h"
 #include "lib/support/io/disk_file.h"
@@ -16,23 +15,6 @@ namespace {
 
 using Committed = absl::StatusOr<CommitInfo>;
 using format::Operation;
-
-absl::StatusOr<Filler> FillerOf(const FileSet& files,
-                                const std::string& archive, Job& job) {
-  if (files.paths.empty()) return absl::InvalidArgumentError("no paths given");
-  for (const std::string& path : files.paths) {
-    RETURN_IF_ERROR(FilePath(path).status());
-  }
-  PackOptions options = {.paths = files.paths,
-                         .dereference = files.dereference,
-                         .checksum = files.checksum};
-  ASSIGN_OR_RETURN(options.directory, FilePath(files.directory));
-  for (const std::string& glob : files.exclude) options.Exclude(glob);
-  return FillWithFiles(std::move(options), archive,
-                       {.notice = job.notices(),
-                        .warning = job.problems(),
-                        .error = job.problems()});
-}
 
 absl::StatusOr<std::shared_ptr<const Source>> SourceOf(
     const ArchiveSet::Input& input) {
@@ -48,25 +30,6 @@ Committed MergeAndPublish(std::span<const MergeInput> inputs,
                    MergeArchives(inputs, out, std::move(options)));
   RETURN_IF_ERROR(out->Publish());
   return InfoOf(commit);
-}
-
-Committed PackJob(const std::string& archive, const FileSet& files,
-                  const ChangeOptions& options, Job& job) {
-  ASSIGN_OR_RETURN(const WriteOptions write,
-                   WriteOptionsOf(options, Operation::kPack, job));
-  ASSIGN_OR_RETURN(const std::string path, FilePath(archive));
-  ASSIGN_OR_RETURN(const Filler fill, FillerOf(files, path, job));
-  ASSIGN_OR_RETURN(const auto file, CreateFile(path, options, job));
-  return InfoOf(FillArchive(file, write, fill));
-}
-
-Committed AddJob(const std::string& archive, const FileSet& files,
-                 const ChangeOptions& options, Job& job) {
-  ASSIGN_OR_RETURN(const WriteOptions write,
-                   WriteOptionsOf(options, Operation::kAdd, job));
-  ASSIGN_OR_RETURN(const std::string path, FilePath(archive));
-  ASSIGN_OR_RETURN(const Filler fill, FillerOf(files, path, job));
-  return InfoOf(GrowArchive(path, write, job.notices(), Fills::kAgain, fill));
 }
 
 Committed RemoveJob(const std::string& archive,
@@ -139,22 +102,6 @@ Committed CompactJob(const std::string& archive, const ChangeOptions& options,
 
 namespace tally {
 inline namespace v1 {
-
-absl::StatusOr<CommitInfo> PackFiles(const std::string& archive,
-                                     const FileSet& files,
-                                     const ChangeOptions& options) {
-  return api::RunJob(options.job, [&](api::Job& job) {
-    return api::PackJob(archive, files, options, job);
-  });
-}
-
-absl::StatusOr<CommitInfo> AddFiles(const std::string& archive,
-                                    const FileSet& files,
-                                    const ChangeOptions& options) {
-  return api::RunJob(options.job, [&](api::Job& job) {
-    return api::AddJob(archive, files, options, job);
-  });
-}
 
 absl::StatusOr<CommitInfo> RemoveMembers(const std::string& archive,
                                          const std::vector<std::string>& names,

@@ -73,9 +73,9 @@ class Watched : public testing::TestWithParam<int> {
                         decltype(&Writer::Create) open,
                         const Resources& resources) {
     ASSIGN_OR_RETURN(const auto writer, open(file, Options(resources)));
-    RETURN_IF_ERROR(
-        Pack({.paths = {"in"}, .directory = scratch_.Path(), .checksum = true},
-             heard_.listener(), *writer));
+    RETURN_IF_ERROR(Pack(
+        {{.paths = {"in"}, .directory = scratch_.Path(), .checksum = true}},
+        heard_.listener(), *writer));
     return writer->Commit().status();
   }
 
@@ -175,9 +175,9 @@ TEST_P(Watched, Export) {
 
 TEST_P(Watched, Extract) {
   Check([&](const Resources& resources) {
-    return Extract(*archive_, *archive_->catalog().All(),
-                   {.directory = scratch_.Path("out"), .resources = resources},
-                   heard_.listener());
+    return ExtractMembers(*archive_, *archive_->catalog().All(),
+                          {.directory = scratch_.Path("out")}, resources,
+                          heard_.listener());
   });
   EXPECT_EQ(scratch_.Run("diff -r in out/in").exit_code, 0);
 }

@@ -48,7 +48,7 @@ class Threads : public testing::TestWithParam<uint32_t> {
     const auto file = std::make_shared<MemoryFile>();
     const auto writer = Writer::Create(file, Options(threads));
     EXPECT_OK(
-        Pack({.paths = {"in"}, .directory = scratch_.Path()}, {}, **writer));
+        Pack({{.paths = {"in"}, .directory = scratch_.Path()}}, {}, **writer));
     EXPECT_OK((*writer)->Commit());
     return file->bytes();
   }
@@ -74,9 +74,9 @@ TEST_P(Threads, PackExtractAndVerify) {
   EXPECT_TRUE(bytes == Packed(1));
   ASSERT_OK_AND_ASSIGN(const auto archive,
                        OpenBytes(bytes, {.cache_bytes = 0}));
-  ASSERT_OK(Extract(
-      *archive, *archive->catalog().All(),
-      {.directory = scratch_.Path("out"), .resources = {kThreads}}, {}));
+  ASSERT_OK(ExtractMembers(*archive, *archive->catalog().All(),
+                           {.directory = scratch_.Path("out")}, {kThreads},
+                           {}));
   EXPECT_EQ(scratch_.Run("diff -r in out/in").exit_code, 0);
   EXPECT_TRUE(Verify(*archive, {kThreads})->sound());
 }

@@ -1,6 +1,8 @@
-#include "lib/api/archive_change.h"
+#include "lib/include/tally/write.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
+#include "tools/tally/feedback.h"
+#include "tools/tally/outputs.h"
 #include "tools/tally/pack_flags.h"
 
 namespace tally::cli {
@@ -17,20 +19,19 @@ class AddTool final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
-    const Resources resources = ResourcesOf(job);
-    ASSIGN_OR_RETURN(PackOptions options, files_.Options());
-    options.checksum = checksum_;
-    const Fills fills =
-        options.input_name.empty() ? Fills::kAgain : Fills::kOnce;
+    ASSIGN_OR_RETURN(FileSet files, files_.Files());
+    files.checksum = checksum_;
     const std::string& archive = files_.archive();
-    Feedback feedback(write_.verbosity(), "adding", resources, archive);
-    const Listener& listener = feedback.listener();
-    ASSIGN_OR_RETURN(
-        const format::Commit commit,
-        GrowArchive(archive, write_.Options(format::Operation::kAdd, feedback),
-                    listener.notice, fills,
-                    FillWithFiles(std::move(options), archive, listener)));
-    return feedback.SumUpChange(archive, "changed", commit.content_bytes());
+    if (archive == "-") {
+      return absl::InvalidArgumentError(
+          "an archive in a pipe cannot be changed");
+    }
+    Feedback feedback(write_.verbosity(), "adding", job);
+    ChangeOptions options = write_.Options(feedback);
+    options.job = WithFlagAdvice(options.job);
+    ASSIGN_OR_RETURN(const CommitInfo commit,
+                     AddFiles(archive, files, options));
+    return feedback.SumUpChange(archive, "changed", commit.content_bytes);
   }
 
   ArchiveOperand archive_operand() const override {
@@ -49,8 +50,9 @@ CommandInfo AddCommand() {
   return {
       "add", "Add or replace files, without repacking.",
       R"(Creates ARCHIVE if it is missing. A file with its member's size and time is
-not read. Members whose files are gone stay in the archive. A crash leaves the
-archive as it was, or with all the files added.
+not read, unless its inode has changed since the archive did. Members whose
+files are gone stay in the archive. A crash leaves the archive as it was, or
+with all the files added.
 
 Example:
   tally add logs.tly --decompress /var/log/nginx)",

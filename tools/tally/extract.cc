@@ -1,4 +1,4 @@
-#include "lib/files/extract/extract.h"
+#include "lib/include/tally/extract.h"
 
 #include <sys/stat.h>
 #include <unistd.h>
@@ -8,11 +8,12 @@
 #include <filesystem>
 #include <limits>
 
-#include "lib/store/read/select.h"
+#include "absl/strings/str_cat.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/feedback.h"
+#include "tools/tally/outputs.h"
 #include "tools/tally/wording.h"
 
 namespace tally::cli {
@@ -20,9 +21,9 @@ namespace {
 
 // Puts off the signals that end the process, so that every thread can remove
 // its unfinished file first. One that came is raised again on destruction.
-class DeferredSignals final : public Watcher {
+class DeferredSignals {
  public:
-  explicit DeferredSignals(Progress progress) : progress_(progress) {
+  DeferredSignals() {
     for (size_t i = 0; i < std::size(kSignals); ++i) {
       previous_[i] = std::signal(kSignals[i], Note);
       if (previous_[i] == SIG_IGN) std::signal(kSignals[i], SIG_IGN);
@@ -30,16 +31,19 @@ class DeferredSignals final : public Watcher {
   }
   DeferredSignals(const DeferredSignals&) = delete;
   DeferredSignals& operator=(const DeferredSignals&) = delete;
-  ~DeferredSignals() override {
+  ~DeferredSignals() {
     for (size_t i = 0; i < std::size(kSignals); ++i) {
       std::signal(kSignals[i], previous_[i]);
     }
     if (came_) std::raise(signal_);
   }
 
-  void Expect(uint64_t bytes) override { progress_.Expect(bytes); }
-  bool Advance(uint64_t bytes) override {
-    return progress_.Advance(bytes).ok() && !came_;
+  // `job`, made to stop when a signal comes.
+  static JobOptions Watch(JobOptions job) {
+    job.progress = [show = job.progress](const JobProgress& progress) {
+      return (!show || show(progress)) && !came_;
+    };
+    return job;
   }
 
  private:
@@ -52,16 +56,22 @@ class DeferredSignals final : public Watcher {
 
   static inline std::atomic<int> signal_;
   static inline std::atomic<bool> came_;
-  const Progress progress_;
   void (*previous_[std::size(kSignals)])(int);
 };
 
-class ExtractMembers final : public Command {
+class ExtractTool final : public Command {
  public:
   void Declare(Arguments& arguments) override {
     arguments.Operand("ARCHIVE", "The archive.", archive_);
     arguments.Operands("MEMBER", "Members, directories or globs. Default: all.",
-                       Arguments::Need::kOptional, names_);
+                       Arguments::Need::kOptional, options_.members);
+    arguments.Option("--exclude", "GLOB",
+                     "Skip what matches, at any depth; may be repeated.",
+                     [this](const std::string& glob) {
+                       options_.exclude.push_back(glob);
+                       return absl::OkStatus();
+                     });
+    arguments.Later("--exclude");
     arguments.Text("-C,--directory", "DIR",
                    "Extract into DIR, and create it if need be. Default: here.",
                    options_.directory);
@@ -69,9 +79,9 @@ class ExtractMembers final : public Command {
                      "Take N leading parts off each path.",
                      std::numeric_limits<uint32_t>::max(),
                      [this](uint64_t n) { options_.strip_components = n; });
-    arguments.Switch(
-        "-k,--keep-existing", "Leave alone whatever is already there.",
-        [this] { options_.existing = Destination::Existing::kKeep; });
+    arguments.Switch("-k,--keep-existing",
+                     "Leave alone whatever is already there.",
+                     options_.keep_existing);
     arguments.Size("--max-size", "Refuse if the files total more bytes.",
                    [this](uint64_t bytes) { options_.max_bytes = bytes; });
     DeclareMetadata(arguments);
@@ -80,28 +90,23 @@ class ExtractMembers final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
-    const Resources resources = ResourcesOf(job);
-    ASSIGN_OR_RETURN(const auto archive, read_.Open(archive_));
-    ASSIGN_OR_RETURN(Selection selection, Select(*archive, names_));
-    Feedback feedback(verbosity_, "extracting", resources);
-    for (const absl::Status& miss : selection.misses) {
-      feedback.listener().error(miss);
-    }
-    if (!names_.empty() && selection.members.empty()) {
-      std::error_code error;
-      if (names_.size() == 1 &&
-          std::filesystem::is_directory(names_[0], error)) {
-        Say("to extract into that directory, give -C " + ShellWord(names_[0]));
-      }
+    ASSIGN_OR_RETURN(const Reader archive, read_.OpenReader(archive_));
+    Feedback feedback(verbosity_, "extracting", job);
+    ChooseOwnersAndModes();
+    options_.extracted = feedback.member_done();
+    options_.job = DeferredSignals::Watch(WithFlagAdvice(feedback.job()));
+    const DeferredSignals signals;
+    const absl::Status status = Extract(archive, options_);
+    if (OptionOf(status) == "members") {  // Each name has been reported.
+      AdviseOnDirectory();
       return feedback.exit();
     }
-
-    options_.resources = resources;
-    options_.restore = RestoreAsAsked();
-    DeferredSignals signals(feedback.resources().progress);
-    options_.resources.progress = Progress(&signals);
-    RETURN_IF_ERROR(Extract(*archive, std::move(selection.members), options_,
-                            feedback.listener()));
+    if (OptionOf(status) == "max_bytes") {
+      return absl::OutOfRangeError(absl::StrCat(
+          archive.name(), ": the members hold more than --max-size allows (",
+          options_.max_bytes.value_or(0), " bytes)"));
+    }
+    RETURN_IF_ERROR(status);
     return feedback.SumUp(archive_, "extracted");
   }
 
@@ -121,27 +126,34 @@ class ExtractMembers final : public Command {
     arguments.Switch("--numeric-owner", "Go by owners' ids, not their names.",
                      numeric_owner_);
     arguments.Switch("--no-xattrs", "Restore no extended attributes or ACLs.",
-                     [this] { options_.restore.attributes = false; });
+                     [this] { options_.attributes = false; });
     arguments.Switch("--set-id",
                      "Restore set-user-id, set-group-id and capabilities.",
-                     options_.restore.privileges);
+                     options_.set_id);
     arguments.Switch("--devices", "Create character and block devices.",
                      options_.devices);
   }
 
-  RestoreOptions RestoreAsAsked() const {
-    using enum RestoreOptions::Ownership;
-    RestoreOptions restore = options_.restore;
-    if (same_owner_) restore.ownership = numeric_owner_ ? kByNumber : kByName;
+  void ChooseOwnersAndModes() {
+    using enum ExtractOptions::Owners;
+    if (same_owner_) options_.owners = numeric_owner_ ? kByNumber : kByName;
+    options_.umask.reset();
     if (!same_permissions_) {
-      restore.mask = umask(0);
-      umask(restore.mask);
+      const mode_t mask = umask(0);
+      umask(mask);
+      options_.umask = mask;
     }
-    return restore;
+  }
+
+  void AdviseOnDirectory() const {
+    const std::vector<std::string>& names = options_.members;
+    std::error_code error;
+    if (names.size() == 1 && std::filesystem::is_directory(names[0], error)) {
+      Say("to extract into that directory, give -C " + ShellWord(names[0]));
+    }
   }
 
   std::string archive_;
-  std::vector<std::string> names_;
   ExtractOptions options_;
   bool same_permissions_ = geteuid() == 0;
   bool same_owner_ = geteuid() == 0;
@@ -162,7 +174,7 @@ delivered, and the exit code is 2.
 Examples:
   tally extract linux.tly -C out
   tally extract linux.tly --strip-components 1 linux/net '*/Makefile')",
-      Make<ExtractMembers>};
+      Make<ExtractTool>};
 }
 
 }  // namespace tally::cli

@@ -1,9 +1,13 @@
+#include <unistd.h>
+
 #include <filesystem>
 
-#include "lib/api/archive_change.h"
+#include "lib/include/tally/write.h"
 #include "tools/tally/advice.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
+#include "tools/tally/console.h"
+#include "tools/tally/feedback.h"
 #include "tools/tally/outputs.h"
 #include "tools/tally/pack_flags.h"
 
@@ -19,34 +23,49 @@ bool IsMisplaced(const std::string& archive,
          std::filesystem::file_size(archive, error) > 0 && !error;
 }
 
+class PrintedArchive final : public Sink {
+ public:
+  const std::string& name() const override { return name_; }
+  absl::Status Append(std::string_view bytes) override { return Print(bytes); }
+  absl::Status Finish() override { return Flush(); }
+
+ private:
+  const std::string name_ = "standard output";
+};
+
 class PackTool final : public Command {
  public:
   void Declare(Arguments& arguments) override {
     files_.Declare(arguments);
     write_.Declare(arguments);
-    arguments.Switch("-f,--force", "Replace ARCHIVE if it exists.", force_);
+    arguments.Switch(
+        "-f,--force",
+        "Replace ARCHIVE; if it is not an archive, keep it as ARCHIVE.~1~.",
+        force_);
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
-    const Resources resources = ResourcesOf(job);
-    ASSIGN_OR_RETURN(PackOptions options, files_.Options());
+    ASSIGN_OR_RETURN(FileSet files, files_.Files());
     const std::string& archive = files_.archive();
-    if (force_ && IsMisplaced(archive, options.paths)) {
+    if (force_ && IsMisplaced(archive, files.paths)) {
       return absl::InvalidArgumentError(
           archive +
           ": will not overwrite it, as it is not an archive and a PATH is one");
     }
-    Feedback feedback(write_.verbosity(), "packing", resources, archive);
-    const Listener& listener = feedback.listener();
+    RETURN_IF_ERROR(RefuseTerminal(archive));
     Backup backup;
     if (force_) RETURN_IF_ERROR(backup.Make(archive));
-    ASSIGN_OR_RETURN(const auto file,
-                     CreateOutput(archive, force_, listener.notice));
-    ASSIGN_OR_RETURN(
-        const format::Commit commit,
-        FillArchive(file, write_.Options(format::Operation::kPack, feedback),
-                    FillWithFiles(std::move(options), archive, listener)));
-    return feedback.SumUpChange(archive, "packed", commit.content_bytes());
+    Feedback feedback(write_.verbosity(), "packing", job, archive);
+    ChangeOptions options = write_.Options(feedback);
+    options.replace = force_;
+    options.job = WithFlagAdvice(options.job);
+    PrintedArchive output;
+    files.sink_descriptor = STDOUT_FILENO;
+    const absl::StatusOr<CommitInfo> commit =
+        archive == "-" ? PackFiles(output, files, options)
+                       : PackFiles(archive, files, options);
+    RETURN_IF_ERROR(AdviseForce(commit.status()));
+    return feedback.SumUpChange(archive, "packed", commit->content_bytes);
   }
 
   ArchiveOperand archive_operand() const override {

@@ -1,40 +1,71 @@
 #include "tools/tally/pack_flags.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <cstdlib>
+#include <memory>
+#include <optional>
+#include <utility>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "lib/files/common/streams.h"
-#include "lib/files/convert/decompress.h"
+#include "tools/tally/input.h"
+#include "tools/tally/status.h"
 
 namespace tally::cli {
 namespace {
 
-absl::Status ReadNames(const std::string& list, char separator,
-                       std::vector<std::string>& names) {
-  ASSIGN_OR_RETURN(const NamedStream input, NamedStream::Open(list));
-  StreamContent content(input.fd.get(), input.name);
-  std::string text;
-  while (true) {
-    ASSIGN_OR_RETURN(const Stretch next, content.Next());
-    if (next.end()) break;
-    text += next.bytes;
-  }
-  if (separator != '\0' && text.find('\0') != std::string::npos) {
-    return absl::InvalidArgumentError(input.name + ": holds a NUL; use --null");
-  }
-  for (const auto name : absl::StrSplit(text, separator, absl::SkipEmpty())) {
-    names.emplace_back(name);
+constexpr uint64_t kMaxPathListBytes = uint64_t{16} << 30;
+
+// Leaves out empty lines.
+absl::StatusOr<std::vector<std::string>> ReadPathList(const std::string& list) {
+  ASSIGN_OR_RETURN(auto lines, ReadLines(list, kMaxPathListBytes));
+  std::erase(lines, "");
+  return lines;
+}
+
+absl::StatusOr<std::vector<std::string>> ReadNullList(const std::string& list) {
+  ASSIGN_OR_RETURN(const std::string bytes, ReadInput(list, kMaxPathListBytes));
+  return std::vector<std::string>(
+      absl::StrSplit(bytes, '\0', absl::SkipEmpty()));
+}
+
+absl::Status RefuseNul(const std::string& list, const std::string& line,
+                       const char* advice) {
+  if (line.find('\0') == std::string::npos) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrCat(
+      list == "-" ? "standard input" : list, ": holds a NUL", advice));
+}
+
+absl::Status AddListedPaths(const std::string& list, bool null,
+                            FileSet& files) {
+  ASSIGN_OR_RETURN(auto paths, null ? ReadNullList(list) : ReadPathList(list));
+  if (!files.listed) files.listed.emplace();
+  for (std::string& path : paths) {
+    RETURN_IF_ERROR(RefuseNul(list, path, "; use --null"));
+    files.listed->push_back(std::move(path));
   }
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::optional<Time>> SourceDateEpoch() {
+absl::Status AddListedExclusions(const std::string& list, FileSet& files) {
+  ASSIGN_OR_RETURN(auto globs, ReadPathList(list));
+  for (std::string& glob : globs) {
+    RETURN_IF_ERROR(RefuseNul(list, glob, ""));
+    absl::StripTrailingAsciiWhitespace(&glob);  // As GNU tar does.
+    files.exclude.push_back(std::move(glob));
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::optional<int64_t>> SourceDateEpoch() {
   const char* const text = std::getenv("SOURCE_DATE_EPOCH");
   if (text == nullptr || *text == '\0') return std::nullopt;
-  Time epoch;
-  if (absl::SimpleAtoi(text, &epoch.seconds)) return epoch;
+  int64_t epoch = 0;
+  if (absl::SimpleAtoi(text, &epoch)) return epoch;
   return absl::InvalidArgumentError(
       "SOURCE_DATE_EPOCH is not a whole number of seconds");
 }
@@ -44,21 +75,16 @@ absl::StatusOr<std::optional<Time>> SourceDateEpoch() {
 void PackFlags::Declare(Arguments& arguments) {
   arguments.Operand("ARCHIVE", "The archive.", archive_);
   arguments.Operands("PATH", "Files and directories; - is standard input.",
-                     Arguments::Need::kOptional, options_.paths);
+                     Arguments::Need::kOptional, files_.paths);
   arguments.Option("-C,--directory", "DIR", "Find every relative PATH in DIR.",
                    [this](const std::string& directory) {
-                     options_.directory = directory;
+                     files_.directory = directory;
                      // To tar, each one would apply to the paths after it.
                      return std::exchange(moved_, true)
                                 ? absl::InvalidArgumentError("is given twice")
                                 : absl::OkStatus();
                    });
-  arguments.Option("--exclude", "GLOB",
-                   "Skip what matches, at any depth; may be repeated.",
-                   [this](const std::string& glob) {
-                     options_.Exclude(glob);
-                     return absl::OkStatus();
-                   });
+  DeclareExclusions(arguments);
   arguments.Option("-T,--files-from", "FILE",
                    "Read paths from FILE, one a line; - is standard input.",
                    [this](const std::string& list) {
@@ -67,37 +93,66 @@ void PackFlags::Declare(Arguments& arguments) {
                    });
   arguments.Switch("--null", "The paths in --files-from end in NULs.", null_);
   arguments.Text("--name", "NAME", "The member that the path - becomes.",
-                 options_.input_name);
+                 files_.stream_name);
   arguments.Switch("--dereference", "Store what symbolic links point to.",
-                   options_.dereference);
-  arguments.Switch("--decompress",
-                   "Store x.gz, .bz2, .xz, .zst or .lz4 as a searchable x.",
-                   [this] { options_.decompress = Decompress; });
+                   files_.dereference);
+  arguments.Switch(
+      "--decompress",
+      "Store a compressed x.gz, x.xz or the like as a searchable x.",
+      files_.decompress);
   arguments.Switch("--reproducible",
                    "Store no owners, and no time after SOURCE_DATE_EPOCH.",
-                   options_.reproducible);
+                   files_.reproducible);
 }
 
-absl::StatusOr<PackOptions> PackFlags::Options() const {
-  PackOptions options = options_;
-  if (options.paths.empty() && lists_.empty()) {
+void PackFlags::DeclareExclusions(Arguments& arguments) {
+  arguments.Option("--exclude", "GLOB",
+                   "Skip what matches, at any depth; may be repeated.",
+                   [this](const std::string& glob) {
+                     files_.exclude.push_back(glob);
+                     return absl::OkStatus();
+                   });
+  arguments.Option("-X,--exclude-from", "FILE",
+                   "Read globs for --exclude from FILE, one a line.",
+                   [this](const std::string& list) {
+                     exclude_lists_.push_back(list);
+                     return absl::OkStatus();
+                   });
+  arguments.Switch("--exclude-vcs",
+                   "Skip .git, .svn and other files of version control.",
+                   files_.exclude_vcs);
+  arguments.Switch("--one-file-system",
+                   "Do not enter directories on other filesystems.",
+                   files_.one_file_system);
+  arguments.Later("--exclude-from,--exclude-vcs,--one-file-system");
+}
+
+absl::StatusOr<FileSet> PackFlags::Files() const {
+  FileSet files = files_;
+  if (files.paths.empty() && lists_.empty()) {
     return absl::InvalidArgumentError("name a PATH, or give --files-from");
   }
-  const bool reads_input = std::erase(options.paths, "-") > 0;
-  if (reads_input == options.input_name.empty()) {
+  const bool reads_input = std::erase(files.paths, "-") > 0;
+  if (reads_input == files.stream_name.empty()) {
     return absl::InvalidArgumentError(reads_input ? "the path - needs --name"
                                                   : "--name needs the path -");
   }
-  if (reads_input + std::ranges::count(lists_, "-") > 1) {
+  const auto lists_from_input =
+      std::ranges::count(lists_, "-") + std::ranges::count(exclude_lists_, "-");
+  if (reads_input + lists_from_input > 1) {
     return absl::InvalidArgumentError("standard input is named twice");
   }
+  if (reads_input) files.stream = std::make_shared<StandardInput>();
   for (const std::string& list : lists_) {
-    RETURN_IF_ERROR(ReadNames(list, null_ ? '\0' : '\n', options.listed));
+    RETURN_IF_ERROR(AddListedPaths(list, null_, files));
   }
-  if (options.reproducible) {
-    ASSIGN_OR_RETURN(options.epoch, SourceDateEpoch());
+  for (const std::string& list : exclude_lists_) {
+    RETURN_IF_ERROR(AddListedExclusions(list, files));
   }
-  return options;
+  if (files.reproducible) {
+    ASSIGN_OR_RETURN(files.source_date_epoch, SourceDateEpoch());
+  }
+  return files;
 }
 
 }  // namespace tally::cli

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "lib/files/pack/pack.h"
+#include "lib/include/tally/change.h"
 #include "tools/tally/command.h"
 
 namespace tally::cli {
@@ -15,13 +15,16 @@ class PackFlags {
 
   const std::string& archive() const { return archive_; }
   // Reads the lists that the flags name.
-  absl::StatusOr<PackOptions> Options() const;
+  absl::StatusOr<FileSet> Files() const;
 
  private:
+  void DeclareExclusions(Arguments& arguments);
+
   std::string archive_;
-  PackOptions options_;
+  FileSet files_;
   bool moved_ = false;
   std::vector<std::string> lists_;
+  std::vector<std::string> exclude_lists_;
   bool null_ = false;
 };
 

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 
+#include <algorithm>
 #include <mutex>
 #include <utility>
 
@@ -9,6 +10,7 @@
 #include "lib/files/common/inode.h"
 #include "lib/files/common/screen.h"
 #include "lib/store/read/contents.h"
+#include "lib/support/base/glob.h"
 
 namespace tally {
 namespace {
@@ -21,16 +23,23 @@ class NamedContent final : public Content {
 
   absl::StatusOr<Stretch> Next() override {
     absl::StatusOr<Stretch> next = content_.Next();
-    return next.ok() ? next : About(member_.path, next.status());
+    if (next.ok()) return next;
+    const absl::Status failure = About(member_.path, next.status());
+    if (!absl::IsDataLoss(failure)) archive_failure_ = failure;
+    return failure;
   }
+
+  // A failure other than damage, which is not this member's alone.
+  const absl::Status& archive_failure() const { return archive_failure_; }
 
  private:
   Content& content_;
   const Member& member_;
+  absl::Status archive_failure_;
 };
 
-// Lends cursors to threads that it knows nothing of. The last to be returned is
-// lent first, so a thread nearly always gets its own back.
+// One for each thread that is at work. The last to be returned is taken first,
+// so a thread nearly always gets back its own, with its directories open.
 class CursorPool {
  public:
   explicit CursorPool(const Destination& destination)
@@ -57,13 +66,12 @@ class CursorPool {
 
 class Extractor {
  public:
-  Extractor(const Archive& archive, int root, const ExtractOptions& options,
-            const Listener& listener)
+  Extractor(const Archive& archive, Destination& destination,
+            const Resources& resources, const Listener& listener)
       : archive_(archive),
-        options_(options),
+        resources_(resources),
         listener_(listener),
-        restorer_(options.restore, listener),
-        destination_(root, options.existing, options.drafts, restorer_),
+        destination_(destination),
         cursor_(destination_.NewCursor()) {}
 
   absl::Status Run(std::vector<Member> members) {
@@ -103,7 +111,7 @@ class Extractor {
 
   absl::Status MakeAll() {
     for (const Member& directory : directories_) {
-      RETURN_IF_ERROR(options_.resources.progress.Advance(0));
+      RETURN_IF_ERROR(resources_.progress.Advance(0));
       const absl::Status made = destination_.MakeDirectory(cursor_, directory);
       if (made.ok()) made_directories_.push_back(&directory);
       RETURN_IF_ERROR(Settle(directory, made));
@@ -114,7 +122,7 @@ class Extractor {
     std::vector<Member> copies;
     Cursor to_target = destination_.NewCursor();
     for (Link& link : links_) {
-      RETURN_IF_ERROR(options_.resources.progress.Advance(0));
+      RETURN_IF_ERROR(resources_.progress.Advance(0));
       if (made[link.target] && MakeLink(to_target, link).ok()) {
         listener_.delivered(link.member.path);
       } else {
@@ -136,27 +144,23 @@ class Extractor {
     std::vector<char> made(members.size());
     CursorPool cursors(destination_);
     RETURN_IF_ERROR(VisitContents(
-        archive_, members, Visits::kConcurrent, options_.resources,
+        archive_, members, Visits::kConcurrent, resources_,
         [&](size_t i, Content& content) {
           Cursor cursor = cursors.Take();
-          const absl::Status status = Make(cursor, members[i], content);
+          NamedContent named(content, members[i]);
+          const absl::Status status =
+              members[i].type == MemberType::kFile
+                  ? destination_.MakeFile(cursor, members[i], named)
+                  : destination_.MakeNode(cursor, members[i]);
           cursors.Return(std::move(cursor));
+          RETURN_IF_ERROR(named.archive_failure());
           made[i] = status.ok();
           return Settle(members[i], status);
         }));
     return made;
   }
 
-  absl::Status Make(Cursor& cursor, const Member& member, Content& content) {
-    if (member.type != MemberType::kFile) {
-      return destination_.MakeNode(cursor, member);
-    }
-    NamedContent named(content, member);
-    return destination_.MakeFile(cursor, member, named);
-  }
-
-  // Reports how one member fared, or returns a failure that the rest would
-  // share.
+  // Reports one member's outcome. Returns a failure that should end the job.
   absl::Status Settle(const Member& member, const absl::Status& status) const {
     if (status.ok()) listener_.delivered(member.path);
     if (absl::IsResourceExhausted(status) || absl::IsCancelled(status)) {
@@ -171,10 +175,9 @@ class Extractor {
   }
 
   const Archive& archive_;
-  const ExtractOptions& options_;
+  const Resources& resources_;
   const Listener& listener_;
-  Restorer restorer_;
-  Destination destination_;
+  Destination& destination_;
   Cursor cursor_;
 
   std::vector<Member> directories_;
@@ -189,9 +192,9 @@ void SkipDevices(std::vector<Member>& members, const Listener& listener) {
         member.type != MemberType::kBlockDevice) {
       return false;
     }
-    listener.warning(About(
-        member.path,
-        absl::PermissionDeniedError("device skipped; --devices creates it")));
+    listener.warning(WithOption(
+        "devices",
+        absl::PermissionDeniedError(member.path + ": device skipped")));
     return true;
   });
 }
@@ -206,12 +209,15 @@ void SkipExisting(int root, std::vector<Member>& members) {
   });
 }
 
-absl::Status CheckSize(const std::vector<Member>& members, uint64_t most) {
+absl::Status CheckSize(const std::string& archive,
+                       const std::vector<Member>& members, uint64_t most) {
   uint64_t room = most;
   for (const Member& member : members) {
     if (member.size > room) {
-      return absl::OutOfRangeError(absl::StrCat(
-          "the members hold more than --max-size allows (", most, " bytes)"));
+      return WithOption(
+          "max_bytes",
+          absl::OutOfRangeError(absl::StrCat(
+              archive, ": the members hold more than ", most, " bytes")));
     }
     room -= member.size;
   }
@@ -220,15 +226,22 @@ absl::Status CheckSize(const std::vector<Member>& members, uint64_t most) {
 
 }  // namespace
 
-absl::Status Extract(const Archive& archive, std::vector<Member> members,
-                     const ExtractOptions& options, const Listener& listener) {
+absl::Status ExtractMembers(const Archive& archive, std::vector<Member> members,
+                            const ExtractOptions& options,
+                            const Resources& resources,
+                            const Listener& listener,
+                            Destination::Drafts drafts) {
+  for (const std::string& glob : options.exclude) {
+    std::erase_if(members, [&](const Member& member) {
+      return GlobExcludes(glob, member.path);
+    });
+  }
   RefuseUnsafePaths(members, listener);
   StripComponents(members, options.strip_components, listener);
   RefuseMembersBelowFiles(members, listener);
   if (!options.devices) SkipDevices(members, listener);
   if (options.max_bytes) {
-    RETURN_IF_ERROR(
-        About(archive.name(), CheckSize(members, *options.max_bytes)));
+    RETURN_IF_ERROR(CheckSize(archive.name(), members, *options.max_bytes));
   }
 
   if (options.directory.empty()) return SystemError("''", ENOENT);
@@ -236,10 +249,13 @@ absl::Status Extract(const Archive& archive, std::vector<Member> members,
   Cursor to_root(AT_FDCWD, Cursor::Missing::kCreate);
   ASSIGN_OR_RETURN(const Place root,
                    to_root.Reach(directory, directory.size()));
-  if (options.existing == Destination::Existing::kKeep) {
-    SkipExisting(root.directory, members);
-  }
-  return Extractor(archive, root.directory, options, listener)
+  if (options.keep_existing) SkipExisting(root.directory, members);
+  Restorer restorer(options, listener);
+  using enum Destination::Existing;
+  Destination destination(root.directory,
+                          options.keep_existing ? kKeep : kReplace, drafts,
+                          restorer);
+  return Extractor(archive, destination, resources, listener)
       .Run(std::move(members));
 }
 

@@ -1,5 +1,8 @@
 #include "lib/files/extract/restore.h"
 
+#include <unistd.h>
+
+#include <cerrno>
 #include <string>
 
 #include "absl/strings/str_cat.h"
@@ -9,12 +12,19 @@ namespace {
 
 constexpr mode_t kSetIdBits = S_ISUID | S_ISGID;
 
+// Other systems' attributes, such as com.apple.provenance, are in none of
+// these.
+bool HasLinuxNamespace(const std::string& attribute) {
+  return attribute.starts_with("user.") || attribute.starts_with("trusted.") ||
+         attribute.starts_with("security.") || attribute.starts_with("system.");
+}
+
 }  // namespace
 
 mode_t Restorer::FirstMode(const Member& member) const {
   // Only one who may write to a file may set its attributes.
   if (!member.extras->attributes.empty()) return S_IRUSR | S_IWUSR;
-  return member.mode & ACCESSPERMS & ~options_.mask;
+  return member.mode & ACCESSPERMS & ~options_.umask.value_or(0);
 }
 
 // The order matters. A new owner clears set-id bits and capabilities, and an
@@ -27,9 +37,9 @@ void Restorer::Restore(const Member& member, const Inode& inode) {
       options_.attributes && !member.extras->attributes.empty();
   if (attributes) RestoreAttributes(member, inode);
   if (member.type != MemberType::kSymlink) {
-    const mode_t mode = FinalMode(member, owned);
+    const mode_t mode = FinalMode(member, owned, status.st_mode);
     if (attributes || mode != (status.st_mode & ALLPERMS)) {
-      Check(inode.SetMode(mode), member, "mode");
+      RestoreMode(member, inode, mode, status);
     }
   }
   Check(inode.SetTime(member.mtime), member, "time");
@@ -37,44 +47,74 @@ void Restorer::Restore(const Member& member, const Inode& inode) {
 
 bool Restorer::RestoreOwner(const Member& member, const Inode& inode,
                             const struct stat& status) {
-  using enum RestoreOptions::Ownership;
-  if (options_.ownership == kLeave) return true;
+  using enum ExtractOptions::Owners;
+  if (options_.owners == kLeave) return true;
   const Owner& owner = *member.owner;
-  const bool by_name = options_.ownership == kByName;
+  const bool by_name = options_.owners == kByName;
   const uint32_t uid = by_name ? owners_.LocalUid(owner) : owner.uid;
   const uint32_t gid = by_name ? owners_.LocalGid(owner) : owner.gid;
   return (uid == status.st_uid && gid == status.st_gid) ||
          Check(inode.SetOwner(uid, gid), member, "owner");
 }
 
-void Restorer::RestoreAttributes(const Member& member,
-                                 const Inode& inode) const {
+void Restorer::RestoreAttributes(const Member& member, const Inode& inode) {
   // Backwards, "user." comes before an ACL that may take away the right to
   // write.
   const auto& attributes = member.extras->attributes;
   for (auto it = attributes.rbegin(); it != attributes.rend(); ++it) {
-    if (it->name == "security.capability" && !options_.privileges) {
-      listener_.notice(
-          About(member.path, absl::PermissionDeniedError(
-                                 "capabilities dropped; --set-id keeps them")));
+    if (it->name == "security.capability" && !options_.set_id) {
+      listener_.notice(WithOption(
+          "set_id",
+          absl::PermissionDeniedError(member.path + ": capabilities dropped")));
       continue;
     }
     const int error = inode.SetAttribute(*it);
     // Under SELinux every file has a label, which few users may choose.
     if (it->name == "security.selinux") continue;
-    Check(error, member, "attribute " + it->name);
+    if (error == ENOTSUP && !HasLinuxNamespace(it->name)) {
+      NoticeOnce(member, absl::StrCat("Linux has no attribute ", it->name));
+    } else {
+      Check(error, member, "attribute " + it->name);
+    }
   }
 }
 
-mode_t Restorer::FinalMode(const Member& member, bool owned) const {
-  const mode_t mode = member.mode & ALLPERMS & ~options_.mask;
-  if ((mode & kSetIdBits) == 0 || (options_.privileges && owned)) return mode;
-  listener_.notice(About(
-      member.path,
-      absl::PermissionDeniedError(
-          options_.privileges ? "set-id bits dropped, as the owner is wrong"
-                              : "set-id bits dropped; --set-id keeps them")));
-  return mode & ~kSetIdBits;
+void Restorer::RestoreMode(const Member& member, const Inode& inode,
+                           mode_t mode, const struct stat& status) {
+  const int error = inode.SetMode(mode);
+  // FAT refuses even a file's owner.
+  if (error == ENOTSUP || error == ENOSYS ||
+      (error == EPERM && status.st_uid == geteuid() &&
+       options_.owners == ExtractOptions::Owners::kLeave)) {
+    NoticeOnce(member, "the filesystem cannot set modes");
+  } else {
+    Check(error, member, "mode");
+  }
+}
+
+mode_t Restorer::FinalMode(const Member& member, bool owned,
+                           mode_t present) const {
+  const mode_t mode = member.mode & ALLPERMS & ~options_.umask.value_or(0);
+  // A directory keeps the set-group-id bit that it has from its parent, as it
+  // does in GNU tar, unless an exact mode lacks it.
+  const mode_t inherited = S_ISDIR(present) ? present & S_ISGID : 0;
+  const mode_t kept = options_.umask ? inherited : inherited & mode;
+  if ((mode & kSetIdBits & ~kept) == 0 || (options_.set_id && owned)) {
+    return mode | kept;
+  }
+  const std::string dropped = member.path + ": set-id bits dropped";
+  listener_.notice(
+      options_.set_id
+          ? absl::PermissionDeniedError(dropped + ", as the owner is wrong")
+          : WithOption("set_id", absl::PermissionDeniedError(dropped)));
+  return (mode & ~kSetIdBits) | kept;
+}
+
+void Restorer::NoticeOnce(const Member& member, const std::string& message) {
+  const std::lock_guard lock(mutex_);
+  if (!noticed_.insert(message).second) return;
+  listener_.notice(absl::UnimplementedError(absl::StrCat(
+      member.path, ": ", message, "; not restored here or on later files")));
 }
 
 bool Restorer::Check(int error, const Member& member,

@@ -31,11 +31,23 @@ void Inherit(const Member& old, Input& input) {
   }
 }
 
-bool TimeVouches(const PackOptions& options, const Member& old,
-                 const Member& member) {
+// Whether a file of its member's size can be taken as unchanged without
+// reading.
+bool TimesShowNoChange(const PackOptions& options, const Member& old,
+                       const Input& input) {
+  const FileSet& files = options.files;
+  const Time mtime = input.member.mtime;
+  if (files.checksum || mtime != old.mtime) return false;
   // An mtime that was clamped to the epoch stays the same through any change.
-  const bool clamped = options.reproducible && member.mtime == options.epoch;
-  return !options.checksum && !clamped && old.mtime == member.mtime;
+  if (files.reproducible && files.source_date_epoch &&
+      mtime == Time{*files.source_date_epoch}) {
+    return false;
+  }
+  if (!options.archive) return true;
+  // A rename or a write that restores the mtime still sets the ctime. Members
+  // have none, so the time of the archive's last write stands in for it.
+  const Stamp archive = Stamp::Of(*options.archive);
+  return input.stamp.ctime < std::min(archive.mtime, archive.ctime);
 }
 
 // A failure on either side counts as a difference: the file is stored afresh.
@@ -75,7 +87,7 @@ absl::Status FindUnchanged(const Tree& tree, const Archive& archive,
     const Member& member = input->member;
     ASSIGN_OR_RETURN(auto old, archive.catalog().Find(member.path));
     if (!old || old->type != member.type || old->size != member.size) continue;
-    if (member.size == 0 || TimeVouches(tree.options(), *old, member)) {
+    if (member.size == 0 || TimesShowNoChange(tree.options(), *old, *input)) {
       Inherit(*old, *input);
     } else {
       doubtful.push_back(input);

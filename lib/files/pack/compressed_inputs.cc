@@ -1,5 +1,7 @@
 #include "lib/files/pack/compressed_inputs.h"
 
+#include <memory>
+#include <optional>
 #include <set>
 #include <string>
 #include <utility>
@@ -11,20 +13,19 @@
 namespace tally {
 namespace {
 
-constexpr size_t kMagicBytes = 16;
-
-// Null unless the file's first bytes bear out its name.
-const CompressedSuffix* SuffixIfCompressed(const Tree& tree, Cursor& cursor,
-                                           const Input& input) {
-  if (!input.needs_reading()) return nullptr;
-  const CompressedSuffix* suffix = FindCompressedSuffix(input.member.path);
-  if (suffix == nullptr) return nullptr;
-  const auto head = tree.ReadHead(cursor, input, kMagicBytes);
-  return head.ok() && CompressionOf(*head) == suffix->compression ? suffix
-                                                                  : nullptr;
+absl::StatusOr<std::vector<std::optional<Compression>>> DetectCompressions(
+    const Tree& tree, const Inputs& inputs) {
+  std::vector<std::optional<Compression>> compressions(inputs.size());
+  RETURN_IF_ERROR(tree.ForEach(inputs.size(), [&](Cursor& cursor, size_t i) {
+    if (!inputs[i]->needs_reading()) return;
+    // A file that cannot be read is reported when it is stored.
+    const auto head = tree.ReadHead(cursor, *inputs[i], kCompressionMagicBytes);
+    if (head.ok()) compressions[i] = CompressionOf(*head);
+  }));
+  return compressions;
 }
 
-absl::Status Measure(const Tree& tree, Cursor& cursor, Input& plain) {
+absl::Status MeasurePlainSize(const Tree& tree, Cursor& cursor, Input& plain) {
   ASSIGN_OR_RETURN(const auto content,
                    tree.Open(cursor, plain, OpenInput::IfChanged::kFail));
   ASSIGN_OR_RETURN(plain.member.size, Drain(*content));
@@ -39,52 +40,48 @@ absl::Status StoredCompressed(const absl::Status& why) {
 }  // namespace
 
 absl::Status DecompressInputs(const Tree& tree, Inputs& inputs) {
+  ASSIGN_OR_RETURN(const auto compressions, DetectCompressions(tree, inputs));
   struct Candidate {
     Input* compressed;
     Input plain;
   };
   std::vector<Candidate> candidates;
   std::set<std::string> claimed;
-  Cursor scout = tree.NewCursor();
-  for (Input* input : inputs) {
-    const CompressedSuffix* suffix = SuffixIfCompressed(tree, scout, *input);
-    if (suffix == nullptr) continue;
-    Input plain = *input;
-    plain.suffix = suffix;
-    std::string& path = plain.member.path;
-    path.resize(path.size() - suffix->compressed.size());
-    path += suffix->plain;
-    if (Holds(inputs, path) || HoldsBelow(inputs, path) ||
-        !claimed.insert(path).second) {
+  for (size_t i = 0; i < inputs.size(); ++i) {
+    if (!compressions[i]) continue;
+    Input plain = *inputs[i];
+    const std::string path = PlainName(plain.member.path);
+    if (path != plain.member.path &&
+        (Holds(inputs, path) || HoldsBelow(inputs, path) ||
+         !claimed.insert(path).second)) {
       tree.listener().notice(StoredCompressed(absl::AlreadyExistsError(
-          absl::StrCat(input->Source(), ": another input is named ", path))));
-    } else {
-      candidates.push_back({input, std::move(plain)});
+          absl::StrCat(plain.Source(), ": another input is named ", path))));
+      continue;
     }
+    plain.compressed = std::make_shared<CompressedFile>(
+        CompressedFile{plain.Source(), *compressions[i]});
+    plain.member.path = path;
+    candidates.push_back({inputs[i], std::move(plain)});
   }
-  RETURN_IF_ERROR(tree.ForEach(candidates.size(), [&](Cursor& cursor,
-                                                      size_t i) {
-    auto& [compressed, plain] = candidates[i];
-    if (const absl::Status status = Measure(tree, cursor, plain); status.ok()) {
-      *compressed = std::move(plain);
-    } else if (tree.CheckCancelled().ok()) {
-      tree.listener().warning(StoredCompressed(status));
-    }
-  }));
+  RETURN_IF_ERROR(
+      tree.ForEach(candidates.size(), [&](Cursor& cursor, size_t i) {
+        auto& [compressed, plain] = candidates[i];
+        const absl::Status status = MeasurePlainSize(tree, cursor, plain);
+        if (!status.ok()) {
+          if (tree.CheckCancelled().ok()) {
+            tree.listener().warning(StoredCompressed(status));
+          }
+          return;
+        }
+        if (plain.member.path == compressed->member.path) {
+          tree.listener().notice(About(
+              plain.Source(),
+              absl::AbortedError("stored decompressed, under the same name")));
+        }
+        *compressed = std::move(plain);
+      }));
   if (!candidates.empty()) SortByPath(inputs);
   return absl::OkStatus();
-}
-
-void NoticeCompressedInputs(const Tree& tree, const Inputs& inputs) {
-  Cursor cursor = tree.NewCursor();
-  size_t count = 0;
-  for (const Input* input : inputs) {
-    count += SuffixIfCompressed(tree, cursor, *input) != nullptr;
-  }
-  if (count == 0) return;
-  tree.listener().notice(absl::UnimplementedError(absl::StrCat(
-      count, count == 1 ? " compressed file goes" : " compressed files go",
-      " in unsearchable; --decompress stores the text inside")));
 }
 
 }  // namespace tally

@@ -7,12 +7,10 @@
 
 namespace tally {
 
-// Makes each compressed input stand for its plain bytes, under its name less
-// the suffix. Reads it through, to learn its size and that it is sound. One
-// that is damaged, or whose plain name is taken, stays as it is.
+// Makes each input whose first bytes show it to be compressed stand for its
+// plain bytes, under its PlainName. Reads it through, to learn its size and
+// that it is sound. One that is damaged, or whose plain name is taken, stays as
+// it is.
 absl::Status DecompressInputs(const Tree& tree, Inputs& inputs);
-
-// Gives one notice, if any of the inputs still to be read are compressed.
-void NoticeCompressedInputs(const Tree& tree, const Inputs& inputs);
 
 }  // namespace tally

@@ -73,7 +73,7 @@ class Sieve {
 
   absl::Status HashHead(Cursor& cursor, Suspect& suspect) const {
     const Input& input = *sets_[suspect.set][0];
-    if (input.suffix != nullptr) return absl::OkStatus();
+    if (input.compressed != nullptr) return absl::OkStatus();
     ASSIGN_OR_RETURN(const auto head,
                      tree_.ReadHead(cursor, input, kHeadBytes));
     suspect.key = XXH3_64bits_withSeed(head.data(), head.size(), suspect.key);
@@ -82,7 +82,7 @@ class Sieve {
 
   absl::Status HashAll(Cursor& cursor, Suspect& suspect) const {
     const Input& input = *sets_[suspect.set][0];
-    const bool hashed = input.member.size <= kHeadBytes && !input.suffix;
+    const bool hashed = input.member.size <= kHeadBytes && !input.compressed;
     // Two files are compared for less than it takes to hash them.
     if (hashed || suspect.alike == 2) return absl::OkStatus();
     ASSIGN_OR_RETURN(const auto content, Open(cursor, suspect.set));

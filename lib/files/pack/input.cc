@@ -19,13 +19,9 @@ Stamp Stamp::Of(const struct stat& status) {
 }
 
 std::string Input::Source() const {
-  std::string_view stored = member.path;
-  std::string renamed;
-  if (suffix != nullptr) {
-    renamed = stored.substr(0, stored.size() - suffix->plain.size());
-    stored = renamed.append(suffix->compressed);
-  }
-  std::string_view rest = stored.substr(operand->stored_bytes);
+  if (compressed) return compressed->path;
+  std::string_view rest = member.path;
+  rest.remove_prefix(operand->stored_bytes);
   if (rest.starts_with('/')) rest.remove_prefix(1);
 
   std::string source;
@@ -44,7 +40,7 @@ std::vector<InputSet> GroupByInode(const Inputs& inputs) {
   for (Input* input : inputs) {
     size_t set = sets.size();
     if (input->linked) {
-      const std::pair inode(input->id, input->suffix != nullptr);
+      const std::pair inode(input->id, input->compressed != nullptr);
       set = set_of_inode.try_emplace(inode, set).first->second;
     }
     if (set == sets.size()) sets.emplace_back();

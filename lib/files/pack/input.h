@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -21,7 +22,7 @@ struct Operand {
   size_t stored_bytes = 0;  // The length of its stored form.
 };
 
-// What tells that a file has been written to.
+// The fields of a file's status that change when it is written to.
 struct Stamp {
   uint64_t size = 0;
   uint64_t mtime = 0;  // In nanoseconds, which may wrap.
@@ -31,11 +32,18 @@ struct Stamp {
   friend bool operator==(const Stamp&, const Stamp&) = default;
 };
 
+// The file behind an input that is stored decompressed.
+struct CompressedFile {
+  std::string path;  // On disk.
+  Compression compression;
+};
+
 // A million of these are held at once, so the path on disk is not among them.
 struct Input {
   enum class State : uint8_t {
     kListed,     // Only its name is known.
     kNew,        // Its content, if it has one, is still to be read.
+    kUnsized,    // Its size is wrong, as in /proc, so it is read to its end.
     kRelabeled,  // The archive has its content, but other metadata.
     kUnchanged,  // The archive has the same member.
     kLeftOut,
@@ -43,8 +51,7 @@ struct Input {
 
   Member member;
   const Operand* operand = nullptr;
-  // Set if it is stored decompressed, and so under another name.
-  const CompressedSuffix* suffix = nullptr;
+  std::shared_ptr<const CompressedFile> compressed;  // Usually null.
   FileId id;
   Stamp stamp;
   uint64_t data_bytes = 0;  // In its content, less the holes.

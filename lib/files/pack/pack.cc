@@ -7,8 +7,11 @@
 #include <algorithm>
 #include <cerrno>
 #include <ctime>
+#include <memory>
+#include <optional>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
 #include "lib/files/pack/batches.h"
 #include "lib/files/pack/changes.h"
 #include "lib/files/pack/clearing.h"
@@ -43,7 +46,7 @@ class Packer {
  public:
   Packer(Tree& tree, Writer& writer)
       : tree_(tree),
-        options_(tree.options()),
+        files_(tree.files()),
         writer_(writer),
         cursor_(tree.NewCursor()),
         clearing_(writer, tree.listener()) {}
@@ -51,9 +54,10 @@ class Packer {
   absl::Status Run() {
     Found found;
     ASSIGN_OR_RETURN(Inputs inputs, Walk(tree_, found));
-    if (options_.decompress) RETURN_IF_ERROR(DecompressInputs(tree_, inputs));
-    // Its size is unknown, so it goes before the batches that are planned.
-    if (!options_.input_name.empty()) RETURN_IF_ERROR(PutStandardInput(inputs));
+    if (files_.decompress) RETURN_IF_ERROR(DecompressInputs(tree_, inputs));
+    // Contents of unknown size go before the batches that are planned.
+    if (files_.stream) RETURN_IF_ERROR(PutStream(inputs));
+    RETURN_IF_ERROR(PutUnsized(inputs));
     if (const Archive* const base = writer_.base()) {
       RETURN_IF_ERROR(
           FindUnchanged(tree_, *base, writer_.options().resources, inputs));
@@ -61,7 +65,6 @@ class Packer {
       RETURN_IF_ERROR(MakeWayForNew(inputs));
     }
     GroupLinks(inputs, writer_);
-    if (!options_.decompress) NoticeCompressedInputs(tree_, inputs);
 
     ASSIGN_OR_RETURN(auto sets, FindDuplicates(tree_, inputs));
     RETURN_IF_ERROR(PutThoseNotToRead(inputs));
@@ -71,6 +74,9 @@ class Packer {
     for (const Batch& batch : batches) {
       RETURN_IF_ERROR(writer_.BeginBatch(batch.bytes));
       for (const InputSet& set : batch.sets) RETURN_IF_ERROR(PutSet(set));
+    }
+    if (compressed_files_ > 0 && !files_.decompress) {
+      tree_.listener().notice(UnsearchableNotice(compressed_files_));
     }
     return absl::OkStatus();
   }
@@ -85,25 +91,65 @@ class Packer {
     return absl::OkStatus();
   }
 
-  absl::Status PutStandardInput(const Inputs& inputs) {
-    Member member{.path = StoredPath(options_.input_name)};
+  absl::StatusOr<Member> DescribeStream(const Inputs& inputs, bool renamed) {
+    Member member{.path = StoredPath(files_.stream_name)};
+    if (renamed) member.path = PlainName(member.path);
     if (!IsFree(inputs, member.path)) {
-      return About(options_.input_name,
-                   absl::InvalidArgumentError(
-                       "is not a name that standard input can have here"));
+      return absl::InvalidArgumentError(
+          absl::StrCat(files_.stream_name, ": is not a name that ",
+                       files_.stream->name(), " can have here"));
     }
     struct stat status = {};
     status.st_mode = 0644;
     status.st_uid = geteuid();
     status.st_gid = getegid();
-    if (!options_.reproducible) std::timespec_get(&status.st_mtim, TIME_UTC);
-    if (options_.reproducible && options_.epoch) {
-      status.st_mtim.tv_sec = options_.epoch->seconds;
+    if (files_.reproducible) {
+      status.st_mtim.tv_sec = files_.source_date_epoch.value_or(0);
+    } else {
+      std::timespec_get(&status.st_mtim, TIME_UTC);
     }
     tree_.Label(status, member);
+    return member;
+  }
+
+  absl::Status PutStream(const Inputs& inputs) {
+    // A bad name fails before the wait for the first bytes.
+    ASSIGN_OR_RETURN(Member member, DescribeStream(inputs, /*renamed=*/false));
+    StreamContent stream(*files_.stream);
+    PeekableContent content(stream);
+    ASSIGN_OR_RETURN(const std::string_view head, content.Head());
+    const std::optional<Compression> compression = CompressionOf(head);
+    compressed_files_ += compression.has_value();
+    std::unique_ptr<Content> plain;
+    if (compression && files_.decompress) {
+      ASSIGN_OR_RETURN(member, DescribeStream(inputs, /*renamed=*/true));
+      ASSIGN_OR_RETURN(plain,
+                       tree_.options().decompressor(*compression, content,
+                                                    files_.stream->name()));
+    }
     RETURN_IF_ERROR(clearing_.MakeWayFor(member));
-    StreamContent content(STDIN_FILENO, "standard input");
-    return writer_.Put(Alone(std::move(member)), content);
+    writer_.OnReplace([&](std::string_view path) {
+      tree_.listener().notice(About(
+          path, absl::AlreadyExistsError("replaces the member of that name")));
+    });
+    const absl::Status status =
+        writer_.Put(Alone(std::move(member)), plain ? *plain : content);
+    writer_.OnReplace(nullptr);
+    return status;
+  }
+
+  // Also takes them out of `inputs`.
+  absl::Status PutUnsized(Inputs& inputs) {
+    const auto unsized = [](const Input* input) {
+      return input->state == Input::State::kUnsized;
+    };
+    for (Input* input : inputs) {
+      if (!unsized(input)) continue;
+      RETURN_IF_ERROR(clearing_.MakeWayFor(input->member));
+      RETURN_IF_ERROR(Excuse(PutAlone(*input)));
+    }
+    std::erase_if(inputs, unsized);
+    return absl::OkStatus();
   }
 
   absl::Status MakeWayForNew(const Inputs& inputs) {
@@ -125,7 +171,7 @@ class Packer {
   }
 
   // The files of a set were the same when they were compared. If the one that
-  // is read has changed since, it no longer speaks for the others.
+  // is read has changed since, each is read on its own.
   absl::Status PutSet(const InputSet& set) {
     if (set.size() > 1) {
       if (PutTogether(set).ok()) return absl::OkStatus();
@@ -142,7 +188,9 @@ class Packer {
     std::vector<Member> members;
     members.reserve(set.size());
     for (const Input* input : set) members.push_back(input->member);
-    return writer_.Put(std::move(members), *content);
+    RETURN_IF_ERROR(writer_.Put(std::move(members), *content));
+    if (content->looks_compressed()) compressed_files_ += set.size();
+    return absl::OkStatus();
   }
 
   absl::Status PutAlone(Input& input) {
@@ -153,14 +201,16 @@ class Packer {
       tree_.Label(content->status(), input.member);
     }
     RETURN_IF_ERROR(writer_.Put(Alone(std::move(input.member)), *content));
+    compressed_files_ += content->looks_compressed();
     return content->change();
   }
 
   Tree& tree_;
-  const PackOptions& options_;
+  const FileSet& files_;
   Writer& writer_;
   Cursor cursor_;
   Clearing clearing_;
+  size_t compressed_files_ = 0;  // Those that were stored as they are.
 };
 
 }  // namespace
@@ -168,8 +218,8 @@ class Packer {
 absl::Status Pack(const PackOptions& options, const Listener& listener,
                   Writer& writer) {
   const Descriptor root(
-      open(options.directory.c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC));
-  if (!root.valid()) return SystemError(options.directory, errno);
+      open(options.files.directory.c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC));
+  if (!root.valid()) return SystemError(options.files.directory, errno);
   Tree tree(root.get(), options, listener, writer.options().resources);
   return Packer(tree, writer).Run();
 }

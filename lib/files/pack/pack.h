@@ -2,15 +2,15 @@
 
 #pragma once
 
-#include <cstdint>
+#include <sys/stat.h>
+
 #include <functional>
 #include <memory>
 #include <optional>
 #include <string>
-#include <vector>
 
 #include "lib/files/common/compression.h"
-#include "lib/files/common/inode.h"
+#include "lib/include/tally/change.h"
 #include "lib/store/write/writer.h"
 #include "lib/support/base/content.h"
 #include "lib/support/base/listener.h"
@@ -23,33 +23,11 @@ using Decompressor = std::function<absl::StatusOr<std::unique_ptr<Content>>(
     Compression, Content&, const std::string& name)>;
 
 struct PackOptions {
-  // Files and directories. One that does not exist fails the job.
-  std::vector<std::string> paths;
-  // More of them, from a list that may be stale. A missing one is a warning.
-  std::vector<std::string> listed;
-  // Where relative paths start.
-  std::string directory = ".";
-  // If not empty, standard input is stored under this name.
-  std::string input_name;
-
-  // Globs. Each is tried on every run of whole parts of a path, as in GNU tar.
-  std::vector<std::string> excludes;
-  // The archive itself.
-  std::vector<FileId> skipped;
-  bool dereference = false;
-  // Compares a file's bytes with its member's even if size and mtime agree.
-  bool checksum = false;
-  // Stores no owners, and no mtime after `epoch`.
-  bool reproducible = false;
-  std::optional<Time> epoch;
-  // If set, "app.log.gz" is stored as "app.log".
-  Decompressor decompress;
-
-  // Adds to `excludes`. As in GNU tar, slashes at its end do not count.
-  void Exclude(std::string glob) {
-    while (glob.ends_with('/')) glob.pop_back();
-    if (!glob.empty()) excludes.push_back(std::move(glob));
-  }
+  FileSet files;
+  // Needed if the files are to be decompressed.
+  Decompressor decompressor;
+  // The archive's own file, as it was before this change. It is not stored.
+  std::optional<struct stat> archive;
 };
 
 // Puts the files in `writer`, where they replace members of the same path, and

@@ -3,19 +3,46 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <sys/sysmacros.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
 #include <cerrno>
+#include <chrono>
+#include <thread>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
 #include "lib/files/common/inode.h"
 #include "lib/support/base/parallel.h"
 #include "lib/support/io/temporary_name.h"
 
 namespace tally {
 namespace {
+
+// Some files in /proc never end.
+constexpr uint64_t kMaxUnsizedBytes = 256 << 20;
+
+// The kernel breaks a lease after 45 s, unless it is set otherwise.
+constexpr std::chrono::milliseconds kLeasePoll{10};
+constexpr int kMaxLeasePolls = 12'000;
+
+// Files in /proc claim to be empty, and those in /sys to hold a page. Neither
+// has blocks, so only such files are tested, by reading across their end.
+bool HasWrongSize(const Place& place, const Descriptor& fd,
+                  const struct stat& status) {
+  if (status.st_blocks > 0) return false;
+  if (!fd.valid()) {
+    struct statfs filesystem;
+    return fstatfs(place.directory, &filesystem) == 0 &&
+           filesystem.f_blocks == 0;
+  }
+  const ssize_t last_bytes = status.st_size > 0 ? 1 : 0;
+  char bytes[2];
+  return TEMP_FAILURE_RETRY(pread(fd.get(), bytes, last_bytes + 1,
+                                  status.st_size - last_bytes)) != last_bytes;
+}
 
 // Files that fill their blocks are spared the system calls that look for holes.
 FileContent::Holes HolesIn(const struct stat& status) {
@@ -51,22 +78,34 @@ OpenInput::OpenInput(const Tree& tree, std::string path, Descriptor fd,
       status_(status),
       described_(input.stamp),
       if_changed_(if_changed),
-      file_(fd_.get(), path_, status.st_size, HolesIn(status)) {}
+      unsized_(input.state == Input::State::kUnsized),
+      file_(fd_.get(), path_, unsized_ ? kMaxUnsizedBytes : status.st_size,
+            unsized_ ? FileContent::Holes::kNone : HolesIn(status)) {}
 
 absl::StatusOr<Stretch> OpenInput::Next() {
   ASSIGN_OR_RETURN(const Stretch stretch,
                    decompressed_ ? decompressed_->Next() : file_.Next());
+  if (std::exchange(at_start_, false)) {
+    looks_compressed_ = CompressionOf(stretch.bytes).has_value();
+  }
   if (stretch.end()) {
     NoteChange();
     if (if_changed_ == IfChanged::kFail) RETURN_IF_ERROR(change_);
   } else if (file_.position() > stretch.bytes.size()) {
-    // Between files, the callers ask.
+    // Callers check between files, so the first stretch needs no check.
     RETURN_IF_ERROR(tree_.CheckCancelled());
   }
   return stretch;
 }
 
 void OpenInput::NoteChange() {
+  if (unsized_) {
+    if (file_.position() < kMaxUnsizedBytes) return;
+    change_ = absl::OutOfRangeError(
+        absl::StrCat(path_, ": file has no size; only its first ",
+                     kMaxUnsizedBytes >> 20, " MiB are stored"));
+    return;
+  }
   struct stat now;
   if (fstat(fd_.get(), &now) != 0) {
     change_ = SystemError(path_, errno);
@@ -106,22 +145,30 @@ absl::Status Tree::ForEach(
   });
 }
 
-// Below an operand, a directory that is swapped for a link leads nowhere.
+// Only links within the operand are followed, so a directory below it that has
+// been replaced by a link is an error.
 absl::StatusOr<Place> Tree::Reach(Cursor& cursor, const Input& input,
                                   const std::string& path) const {
   return cursor.Reach(
-      path, options_.dereference ? path.size() : input.operand->path.size());
+      path, files().dereference ? path.size() : input.operand->path.size());
 }
 
 absl::StatusOr<Descriptor> Tree::OpenAt(const Place& place, MemberType type,
                                         const std::string& path) const {
   // The file may have become a FIFO or a terminal since it was looked at.
   int flags = O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY;
-  if (!options_.dereference) flags |= O_NOFOLLOW;
+  if (!files().dereference) flags |= O_NOFOLLOW;
   if (type == MemberType::kDirectory) flags |= O_DIRECTORY;
-  Descriptor fd(openat(place.directory, place.name.c_str(), flags));
-  if (!fd.valid()) return SystemError(path, errno);
-  return fd;
+  for (int polls = 0;; ++polls) {
+    Descriptor fd(openat(place.directory, place.name.c_str(), flags));
+    if (fd.valid()) return fd;
+    // Another process has a lease on it, and has now been told to let go.
+    if (errno != EWOULDBLOCK || polls == kMaxLeasePolls) {
+      return SystemError(path, errno);
+    }
+    RETURN_IF_ERROR(CheckCancelled());
+    std::this_thread::sleep_for(kLeasePoll);
+  }
 }
 
 bool Tree::Skips(const Place& place, const struct stat& status,
@@ -129,7 +176,8 @@ bool Tree::Skips(const Place& place, const struct stat& status,
   const char* why = nullptr;
   if (!TypeOfMode(status.st_mode)) {
     why = "socket skipped";
-  } else if (std::ranges::count(options_.skipped, FileId::Of(status)) > 0) {
+  } else if (options_.archive &&
+             FileId::Of(*options_.archive) == FileId::Of(status)) {
     why = "skipped, as it is the archive";
   } else if (S_ISREG(status.st_mode) &&
              place.name.starts_with(kTemporaryPrefix)) {
@@ -143,10 +191,10 @@ void Tree::Label(const struct stat& status, Member& member) {
   member.mode = status.st_mode & ALLPERMS;
   member.mtime = {status.st_mtim.tv_sec,
                   static_cast<uint32_t>(status.st_mtim.tv_nsec)};
-  if (!options_.reproducible) {
+  if (!files().reproducible) {
     member.owner = owners_.Named(status.st_uid, status.st_gid);
-  } else if (options_.epoch) {
-    member.mtime = std::min(member.mtime, *options_.epoch);
+  } else if (files().source_date_epoch) {
+    member.mtime = std::min(member.mtime, Time{*files().source_date_epoch});
   }
 }
 
@@ -176,7 +224,7 @@ absl::StatusOr<Descriptor> Tree::Describe(Cursor& cursor, Input& input) {
   ASSIGN_OR_RETURN(const Place place, Reach(cursor, input, path));
   struct stat status;
   if (fstatat(place.directory, place.name.c_str(), &status,
-              options_.dereference ? 0 : AT_SYMLINK_NOFOLLOW) != 0) {
+              files().dereference ? 0 : AT_SYMLINK_NOFOLLOW) != 0) {
     return SystemError(path, errno);
   }
   if (Skips(place, status, path)) return Descriptor();
@@ -199,12 +247,16 @@ absl::StatusOr<Descriptor> Tree::Describe(Cursor& cursor, Input& input) {
       return opened.status();
     }
   }
-  if (S_ISREG(status.st_mode)) {
+  const bool unsized =
+      S_ISREG(status.st_mode) && HasWrongSize(place, fd, status);
+  if (unsized) {
+    input.linked = false;
+  } else if (S_ISREG(status.st_mode)) {
     member.size = status.st_size;
     input.data_bytes = DataBytes(fd, status);
   }
   RETURN_IF_ERROR(DescribeExtras(place, fd, status, path, member));
-  input.state = Input::State::kNew;
+  input.state = unsized ? Input::State::kUnsized : Input::State::kNew;
   return S_ISDIR(status.st_mode) ? std::move(fd) : Descriptor();
 }
 
@@ -220,10 +272,10 @@ absl::StatusOr<std::unique_ptr<OpenInput>> Tree::Open(
   }
   std::unique_ptr<OpenInput> open(new OpenInput(
       *this, std::move(path), std::move(fd), status, input, if_changed));
-  if (input.suffix != nullptr) {
+  if (input.compressed) {
     ASSIGN_OR_RETURN(open->decompressed_,
-                     options_.decompress(input.suffix->compression, open->file_,
-                                         open->path_));
+                     options_.decompressor(input.compressed->compression,
+                                           open->file_, open->path_));
   }
   return open;
 }

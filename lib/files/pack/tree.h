@@ -1,4 +1,4 @@
-// The filesystem, as one job of packing sees it.
+// Describes and opens the files that are being packed.
 
 #pragma once
 
@@ -38,6 +38,8 @@ class OpenInput final : public Content {
   const struct stat& status() const { return status_; }
   // Once the end is reached: not OK if the file is not as it was described.
   const absl::Status& change() const { return change_; }
+  // Once it has been read: whether its bytes begin as a compressed file's do.
+  bool looks_compressed() const { return looks_compressed_; }
 
  private:
   friend class Tree;
@@ -53,6 +55,9 @@ class OpenInput final : public Content {
   struct stat status_;
   Stamp described_;
   IfChanged if_changed_;
+  bool unsized_;
+  bool at_start_ = true;
+  bool looks_compressed_ = false;
   FileContent file_;
   std::unique_ptr<Content> decompressed_;
   absl::Status change_;
@@ -71,11 +76,12 @@ class Tree {
         progress_(resources.progress) {}
 
   const PackOptions& options() const { return options_; }
+  const FileSet& files() const { return options_.files; }
   const Listener& listener() const { return listener_; }
   Cursor NewCursor() const { return Cursor(root_); }
 
-  // Cancelled, for good, once the job is to stop. Those who carry on from a
-  // file's failure ask this first.
+  // Returns Cancelled from the moment that the job is to stop. Callers check it
+  // before they report a file's failure, which cancellation may have caused.
   absl::Status CheckCancelled() const;
 
   // Runs task(0) to task(count - 1) on all threads, neighbours on the same one.

@@ -7,16 +7,35 @@
 #include <memory>
 #include <set>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "format/limits.h"
 #include "lib/store/read/select.h"
 #include "lib/support/base/glob.h"
 
 namespace tally {
 namespace {
+
+// What version control systems keep in a working tree, as GNU tar lists it.
+constexpr std::string_view kVcsNames[] = {
+    "CVS",          ".cvsignore", "RCS",        "SCCS",
+    ".svn",         ".git",       ".gitignore", ".gitattributes",
+    ".gitmodules",  ".arch-ids",  "{arch}",     "=RELEASE-ID",
+    "=meta-update", "=update",    ".bzr",       ".bzrignore",
+    ".bzrtags",     ".hg",        ".hgignore",  ".hgtags",
+    "_darcs"};
+
+bool HasVcsPart(const std::string& path) {
+  for (const absl::string_view part : absl::StrSplit(path, '/')) {
+    const std::string_view name(part.data(), part.size());
+    if (std::ranges::count(kVcsNames, name) > 0) return true;
+  }
+  return false;
+}
 
 bool IsDirectory(const Input& input) {
   return input.member.type == MemberType::kDirectory;
@@ -73,10 +92,11 @@ class Lister {
   }
 
   bool Excluded(const Input& input) const {
-    const std::vector<std::string>& globs = tree_.options().excludes;
-    if (globs.empty()) return false;
+    const FileSet& files = tree_.files();
+    if (files.exclude.empty() && !files.exclude_vcs) return false;
     const std::string source = input.Source();
-    return std::ranges::any_of(globs, [&](const std::string& glob) {
+    if (files.exclude_vcs && HasVcsPart(source)) return true;
+    return std::ranges::any_of(files.exclude, [&](const std::string& glob) {
       return GlobExcludes(glob, source);
     });
   }
@@ -95,6 +115,13 @@ class Lister {
                    absl::AbortedError("leads back to a directory above it"));
     }
     ancestors_.push_back(input.id);
+    if (tree_.files().one_file_system &&
+        input.id.device != ancestors_[0].device) {
+      tree_.listener().notice(About(
+          input.Source(),
+          absl::CancelledError("is on another filesystem; stored empty")));
+      return absl::OkStatus();
+    }
     // A list made by find names every directory as well as its parent.
     if (listed_.emplace(input.id, input.member.path).second) {
       if (const int error = ListChildren(std::move(directory), visit)) {
@@ -127,7 +154,7 @@ class Lister {
 
   bool MayBeDirectory(const dirent& entry) const {
     return entry.d_type == DT_DIR || entry.d_type == DT_UNKNOWN ||
-           (entry.d_type == DT_LNK && tree_.options().dereference);
+           (entry.d_type == DT_LNK && tree_.files().dereference);
   }
 
   Tree& tree_;
@@ -140,7 +167,7 @@ class Lister {
 
 absl::Status ListAll(Tree& tree, Found& found) {
   Lister lister(tree, found);
-  for (const std::string& path : tree.options().paths) {
+  for (const std::string& path : tree.files().paths) {
     const absl::Status status = lister.List(path);
     if (absl::IsPermissionDenied(status)) {
       tree.listener().warning(status);
@@ -148,7 +175,9 @@ absl::Status ListAll(Tree& tree, Found& found) {
       RETURN_IF_ERROR(status);
     }
   }
-  for (const std::string& path : tree.options().listed) {
+  const auto& listed = tree.files().listed;
+  if (!listed) return absl::OkStatus();
+  for (const std::string& path : *listed) {
     const absl::Status status = lister.List(path);
     RETURN_IF_ERROR(tree.CheckCancelled());
     if (!status.ok()) tree.listener().warning(status);
@@ -162,6 +191,7 @@ absl::Status DescribeListed(Tree& tree, Found& found) {
     if (input.state != Input::State::kListed) return;
     const absl::StatusOr<Descriptor> described = tree.Describe(cursor, input);
     if (!described.ok()) {
+      if (!tree.CheckCancelled().ok()) return;
       tree.listener().warning(described.status());
     } else if (described->valid()) {
       tree.listener().warning(About(

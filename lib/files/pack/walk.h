@@ -3,6 +3,7 @@
 #pragma once
 
 #include <deque>
+#include <string_view>
 
 #include "lib/files/pack/input.h"
 #include "lib/files/pack/tree.h"
@@ -16,8 +17,8 @@ struct Found {
 };
 
 // Lists and describes all that the tree's options name and do not exclude.
-// The result is such as a filesystem could hold: each path once, and nothing
-// below a file. A file that has to give way for that is a warning.
+// The result has each path once, and nothing below a file. A file that is left
+// out to keep it so is a warning.
 absl::StatusOr<Inputs> Walk(Tree& tree, Found& found);
 
 // Keeps the order of equal paths.

@@ -49,6 +49,25 @@ struct FileSet {
   std::vector<std::string> exclude = {};  // --exclude
   bool dereference = false;               // --dereference
   bool checksum = false;                  // --checksum
+
+  // -T: more paths, from a list that may be out of date. One that does not
+  // exist is only a warning, and the list may be empty.
+  std::optional<std::vector<std::string>> listed = std::nullopt;
+  bool exclude_vcs = false;      // --exclude-vcs
+  bool one_file_system = false;  // --one-file-system
+  bool decompress = false;       // --decompress
+  bool reproducible = false;     // --reproducible
+  // With `reproducible`, the latest time to store, in seconds since 1970.
+  std::optional<int64_t> source_date_epoch = std::nullopt;
+
+  // If set, it is read to its end on the caller's thread, and stored as the
+  // file `stream_name`, with mode 0644 and the present time.
+  std::shared_ptr<Stream> stream = nullptr;
+  std::string stream_name = {};  // --name
+
+  // If the archive goes to a Sink that writes to a file, that file's
+  // descriptor, so that the archive is not stored in itself.
+  int sink_descriptor = -1;
 };
 
 // Which member keeps a path whose contents differ between a merge's inputs.

@@ -32,6 +32,10 @@ absl::StatusOr<CommitInfo> PackFiles(const std::string& archive,
                                      const FileSet& files,
                                      const ChangeOptions& options = {});
 
+// The same, written in order to `sink`, which is finished if all goes well.
+absl::StatusOr<CommitInfo> PackFiles(Sink& sink, const FileSet& files,
+                                     const ChangeOptions& options = {});
+
 // Adds or replaces files, as `tally add` does. Creates `archive` if it is
 // missing.
 absl::StatusOr<CommitInfo> AddFiles(const std::string& archive,

@@ -30,6 +30,7 @@ absl::Status SelectTree(const Catalog& catalog, const std::string& path,
   if (path.empty()) return SelectRange(catalog, "", nullptr, selection);
   const auto member = catalog.Find(path);
   if (!member.ok()) {
+    if (!absl::IsDataLoss(member.status())) return member.status();
     selection.misses.push_back(member.status());
   } else if (member->has_value()) {
     selection.members.push_back(**member);

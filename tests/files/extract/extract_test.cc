@@ -34,7 +34,6 @@ class ExtractTest : public ::testing::TestWithParam<Destination::Drafts> {
   ExtractTest() {
     scratch_.Write("outside/precious", "precious");
     options_.directory = scratch_.Path("out");
-    options_.drafts = GetParam();
   }
 
   void TearDown() override {
@@ -44,8 +43,8 @@ class ExtractTest : public ::testing::TestWithParam<Destination::Drafts> {
   }
 
   absl::Status ExtractAll(const Archive& archive) {
-    return Extract(archive, archive.catalog().All().value(), options_,
-                   heard_.listener());
+    return ExtractMembers(archive, archive.catalog().All().value(), options_,
+                          resources_, heard_.listener(), GetParam());
   }
   absl::Status ExtractAll() { return ExtractAll(*recipe_.Open()); }
 
@@ -60,6 +59,7 @@ class ExtractTest : public ::testing::TestWithParam<Destination::Drafts> {
   test::Recipe recipe_;
   test::Heard heard_;
   ExtractOptions options_;
+  Resources resources_;
 };
 
 INSTANTIATE_TEST_SUITE_P(Drafts, ExtractTest,
@@ -131,7 +131,7 @@ TEST_P(ExtractTest, KeepsExistingFilesAndLinksToNoneOfThem) {
   const uint64_t group = recipe_.writer().NewLinkGroup();
   for (const char* path : {"a", "b", "c"})
     recipe_.Put(Linked(path, group), "new");
-  options_.existing = Destination::Existing::kKeep;
+  options_.keep_existing = true;
   ASSERT_OK(ExtractAll());
   EXPECT_EQ(scratch_.Run("cd out; stat -c %h a b c | xargs; cat a b").out,
             "1 2 2\nminenew");
@@ -171,7 +171,7 @@ TEST_P(ExtractTest, AStopLeavesNoDraft) {
     void Expect(uint64_t) override {}
     bool Advance(uint64_t bytes) override { return bytes == 0; }
   } watcher;
-  options_.resources.progress = Progress(&watcher);
+  resources_.progress = Progress(&watcher);
   recipe_.File("a", std::string(1000, 'a'));
   EXPECT_TRUE(absl::IsCancelled(ExtractAll()));
   EXPECT_EQ(Listing(), "\n");
@@ -184,15 +184,15 @@ TEST_P(ExtractTest, WithholdsDevicesAndPrivileges) {
   recipe_.Put({.path = "tool", .mode = 06755, .extras = capable}, "code");
   ASSERT_OK(ExtractAll());
   EXPECT_EQ(scratch_.Run("stat -c '%n %a' out/*").out, "out/tool 755\n");
-  EXPECT_EQ(heard_.warnings, "device: device skipped; --devices creates it\n");
+  EXPECT_EQ(heard_.warnings, "device: device skipped\n");
   EXPECT_EQ(heard_.notices,
-            "tool: capabilities dropped; --set-id keeps them\n"
-            "tool: set-id bits dropped; --set-id keeps them\n");
+            "tool: capabilities dropped\n"
+            "tool: set-id bits dropped\n");
 }
 
 TEST_P(ExtractTest, RandomArchivesComeBack) {
   std::mt19937 random(7);
-  options_.resources.threads = 3;
+  resources_.threads = 3;
   for (int round = 0; round < 10; ++round) {
     std::filesystem::remove_all(options_.directory);
     test::Recipe recipe = test::RandomRecipe(random, {"ab\n\0", 4});

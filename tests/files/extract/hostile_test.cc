@@ -67,10 +67,9 @@ class HostileTest : public ::testing::Test {
   ExtractOptions RandomOptions() {
     ExtractOptions options{.directory = out_};
     options.strip_components = random_() % 4 == 0;
-    if (random_() % 4 == 0) options.existing = Destination::Existing::kKeep;
-    if (random_() % 2 == 0) options.drafts = Destination::Drafts::kNamed;
-    options.restore.ownership = RestoreOptions::Ownership::kByNumber;
-    options.resources.threads = 2;
+    options.keep_existing = random_() % 4 == 0;
+    options.owners = ExtractOptions::Owners::kByNumber;
+    options.umask.reset();
     return options;
   }
 
@@ -110,8 +109,10 @@ TEST_F(HostileTest, NothingOutsideTheDestinationChanges) {
     test::Recipe recipe;
     for (int pair = 0; pair < 3; ++pair) PutRandomPair(recipe);
     const auto archive = recipe.Open();
-    ASSERT_OK(Extract(*archive, archive->catalog().All().value(),
-                      RandomOptions(), {}));
+    using enum Destination::Drafts;
+    ASSERT_OK(ExtractMembers(*archive, archive->catalog().All().value(),
+                             RandomOptions(), {.threads = 2}, {},
+                             round % 2 == 0 ? kNamed : kUnnamed));
     ASSERT_EQ(Outside(), before) << "round " << round;
     if (round % 4 < 3) continue;
     for (const char* top : {"/a", "/b"}) {

@@ -40,8 +40,8 @@ class PackTest : public ::testing::Test {
 
   // Packs the scratch directory, or adds it if it has been packed.
   format::Commit PackAll() {
-    pack_.paths = {"."};
-    pack_.directory = scratch_.Path();
+    pack_.files.paths = {"."};
+    pack_.files.directory = scratch_.Path();
     const auto writer = (file_->bytes().empty() ? Writer::Create(file_, write_)
                                                 : Writer::Update(file_, write_))
                             .value();
@@ -73,8 +73,9 @@ TEST_F(PackTest, EveryLengthUpTo300ComesBack) {
   write_ = {};
   PackAll();
   const auto archive = Open();
-  ASSERT_OK(Extract(*archive, archive->catalog().All().value(),
-                    {.directory = scratch_.Path("out")}, heard_.listener()));
+  ASSERT_OK(ExtractMembers(*archive, archive->catalog().All().value(),
+                           {.directory = scratch_.Path("out")}, {},
+                           heard_.listener()));
   for (const auto& [path, bytes] : files) {
     ASSERT_EQ(scratch_.Read("out/" + path), bytes) << path;
   }
@@ -157,7 +158,7 @@ TEST_F(PackTest, WarnsOfFilesThatChangeAndHoldsTheRest) {
                 {"a", Filler()}, {"grows", "22 and more"}, {"shrinks", "3"}}));
 }
 
-TEST_F(PackTest, AFileThatChangesDoesNotSpeakForItsTwin) {
+TEST_F(PackTest, ADuplicateIsReadAloneIfTheFirstChanges) {
   Write({{"a", Filler()}, {"first", "same"}, {"twin", "same"}});
   file_->on_write = [&] { scratch_.Write("first", "another"); };
   PackAll();
@@ -169,7 +170,7 @@ TEST_F(PackTest, AFileThatChangesDoesNotSpeakForItsTwin) {
 
 TEST_F(PackTest, DoesNotFollowADirectoryThatBecomesALink) {
   Write({{"a", Filler()}, {"d/f", "mine"}, {"e/f", "else"}});
-  pack_.excludes = {"e"};
+  pack_.files.exclude = {"e"};
   file_->on_write = [&] { scratch_.Run("rm -r d; ln -s e d"); };
   PackAll();
   EXPECT_EQ(heard_.warnings, "./d/f: will not follow the symbolic link ./d\n");
@@ -182,7 +183,7 @@ TEST_F(PackTest, AddsNothingForUnchangedFiles) {
   PackAll();
   const std::string before = file_->bytes();
   for (const bool checksum : {false, true}) {
-    pack_.checksum = checksum;
+    pack_.files.checksum = checksum;
     PackAll();
     EXPECT_EQ(file_->bytes(), before);
   }
@@ -199,20 +200,26 @@ TEST_F(PackTest, NewMetadataKeepsTheExtents) {
   EXPECT_EQ(Find("time").mtime, Time{5});
 }
 
-TEST_F(PackTest, OnlyAChecksumSeesAChangeThatKeepsSizeAndTime) {
-  scratch_.Run("printf old > f; touch -d @9 f");
-  PackAll();
-  scratch_.Run("printf new > f; touch -d @9 f");
-  PackAll();
-  EXPECT_EQ(Packed()["f"], "old");
-  pack_.checksum = true;
-  PackAll();
-  EXPECT_EQ(Packed()["f"], "new");
+TEST_F(PackTest, AChangeThatKeepsSizeAndTimeNeedsALaterCtimeOrAChecksum) {
+  const auto change_to = [&](const std::string& text) {
+    scratch_.Run("printf " + text + " > f; touch -d @9 f");
+    PackAll();
+    return Packed()["f"];
+  };
+  struct stat& archive = pack_.archive.emplace();
+  archive.st_mtime = archive.st_ctime = time(nullptr) + 1000;
+  EXPECT_EQ(change_to("one"), "one");
+  EXPECT_EQ(change_to("two"), "one");
+  pack_.files.checksum = true;
+  EXPECT_EQ(change_to("two"), "two");
+  pack_.files.checksum = false;
+  archive.st_mtime = 1000;
+  EXPECT_EQ(change_to("six"), "six");
 }
 
-TEST_F(PackTest, AClampedTimeVouchesForNothing) {
-  pack_.reproducible = true;
-  pack_.epoch = Time{100};
+TEST_F(PackTest, AFileWithAClampedTimeIsCompared) {
+  pack_.files.reproducible = true;
+  pack_.files.source_date_epoch = 100;
   scratch_.Write("f", "old");
   PackAll();
   scratch_.Write("f", "new");

@@ -1,0 +1,100 @@
+#include "lib/files/pack/pack.h"
+
+#include <sys/stat.h>
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "lib/api/archive_change.h"
+#include "lib/api/guard.h"
+#include "lib/api/job.h"
+#include "lib/api/output.h"
+#include "lib/api/values.h"
+#include "lib/files/convert/decompress.h"
+#include "lib/include/tally/write.h"
+
+namespace tally::api {
+namespace {
+
+absl::Status CheckFilePaths(const std::vector<std::string>& paths) {
+  for (const std::string& path : paths) {
+    RETURN_IF_ERROR(FilePath(path).status());
+  }
+  return absl::OkStatus();
+}
+
+// Packs `files`, but not the archive itself. `archive` is empty for a sink.
+absl::StatusOr<Filler> FillWithFiles(FileSet files, const std::string& archive,
+                                     Job& job) {
+  if (files.paths.empty() && !files.listed && !files.stream) {
+    return absl::InvalidArgumentError("no paths given");
+  }
+  RETURN_IF_ERROR(CheckFilePaths(files.paths));
+  if (files.listed) RETURN_IF_ERROR(CheckFilePaths(*files.listed));
+  RETURN_IF_ERROR(CheckFilePaths({files.directory, files.stream_name}));
+  if (files.stream) {
+    ASSIGN_OR_RETURN(files.stream, GuardStream(files.stream));
+  }
+  return [options = PackOptions{std::move(files), Decompress}, archive,
+          &job](Writer& writer) mutable {
+    // Only now is the archive locked, and so sure to stay the same file.
+    struct stat status;
+    const int result = archive.empty()
+                           ? fstat(options.files.sink_descriptor, &status)
+                           : stat(archive.c_str(), &status);
+    if (result == 0 && S_ISREG(status.st_mode)) options.archive = status;
+    return Pack(options, job.listener(), writer);
+  };
+}
+
+absl::StatusOr<CommitInfo> PackTo(const Output& output, const FileSet& files,
+                                  const ChangeOptions& options) {
+  return RunJob(options.job, [&](Job& job) -> absl::StatusOr<CommitInfo> {
+    ASSIGN_OR_RETURN(const WriteOptions write,
+                     WriteOptionsOf(options, format::Operation::kPack, job));
+    ASSIGN_OR_RETURN(const Filler fill,
+                     FillWithFiles(files, output.path(), job));
+    ASSIGN_OR_RETURN(const auto file, output.Create(options, job));
+    return InfoOf(FillArchive(file, write, fill));
+  });
+}
+
+absl::StatusOr<CommitInfo> AddTo(const std::string& archive,
+                                 const FileSet& files,
+                                 const ChangeOptions& options, Job& job) {
+  ASSIGN_OR_RETURN(const WriteOptions write,
+                   WriteOptionsOf(options, format::Operation::kAdd, job));
+  ASSIGN_OR_RETURN(const std::string path, FilePath(archive));
+  ASSIGN_OR_RETURN(const Filler fill, FillWithFiles(files, path, job));
+  const Fills fills = files.stream ? Fills::kOnce : Fills::kAgain;
+  return InfoOf(GrowArchive(path, write, job.notices(), fills, fill));
+}
+
+}  // namespace
+}  // namespace tally::api
+
+namespace tally {
+inline namespace v1 {
+
+absl::StatusOr<CommitInfo> PackFiles(const std::string& archive,
+                                     const FileSet& files,
+                                     const ChangeOptions& options) {
+  return api::Guarded([&] { return api::PackTo(archive, files, options); });
+}
+
+absl::StatusOr<CommitInfo> PackFiles(Sink& sink, const FileSet& files,
+                                     const ChangeOptions& options) {
+  return api::PackTo(sink, files, options);
+}
+
+absl::StatusOr<CommitInfo> AddFiles(const std::string& archive,
+                                    const FileSet& files,
+                                    const ChangeOptions& options) {
+  return api::RunJob(options.job, [&](api::Job& job) {
+    return api::AddTo(archive, files, options, job);
+  });
+}
+
+}  // namespace v1
+}  // namespace tally

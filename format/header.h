@@ -28,6 +28,8 @@ struct Requirements {
   // Both fail with Newer. `offset` is where these fields were read.
   absl::Status CheckReadable(uint64_t offset) const;
   absl::Status CheckWritable(uint64_t offset) const;
+
+  friend bool operator==(const Requirements&, const Requirements&) = default;
 };
 
 struct Header {

@@ -4,35 +4,39 @@
 
 #include <algorithm>
 #include <iterator>
+#include <optional>
 #include <utility>
 
-#include "absl/container/flat_hash_map.h"
+#include "lib/store/write/duplicate_finder.h"
 
 namespace tally {
 namespace {
 
 constexpr size_t kHeadBytes = 4096;
+// The last key is a hash of 64 bits, so different files seldom share one.
+constexpr size_t kMostCandidates = 1;
 
-// Narrows the candidates by ever dearer keys: size, a hash of the head, a hash
-// of all. Files are always read in path order, which keeps the cursors still.
-class Sieve {
+// Narrows the candidates by ever costlier keys: size, a hash of the head, a
+// hash of all. Files are always read in path order, so few directories are
+// opened.
+class FileComparer {
  public:
-  Sieve(const Tree& tree, std::vector<InputSet> sets)
+  FileComparer(const Tree& tree, std::vector<InputSet> sets)
       : tree_(tree), sets_(std::move(sets)) {
-    suspects_.reserve(sets_.size());
+    candidates_.reserve(sets_.size());
     for (size_t i = 0; i < sets_.size(); ++i) {
-      suspects_.push_back({.set = i, .key = sets_[i][0]->member.size});
+      candidates_.push_back({.set = i, .key = sets_[i][0]->member.size});
     }
   }
 
   absl::StatusOr<std::vector<InputSet>> Run() && {
-    RETURN_IF_ERROR(Sift(&Sieve::HashHead));
-    RETURN_IF_ERROR(Sift(&Sieve::HashAll));
-    RETURN_IF_ERROR(Sift(&Sieve::Prove));
-    for (const Suspect& suspect : suspects_) {
-      if (!suspect.proved) continue;
-      InputSet& twin = sets_[suspect.set];
-      InputSet& first = sets_[suspect.first];
+    RETURN_IF_ERROR(Narrow(&FileComparer::HashHead));
+    RETURN_IF_ERROR(Narrow(&FileComparer::HashAll));
+    RETURN_IF_ERROR(Narrow(&FileComparer::FindTwin));
+    for (const Candidate& candidate : candidates_) {
+      if (!candidate.twin) continue;
+      InputSet& twin = sets_[candidate.set];
+      InputSet& first = sets_[*candidate.twin];
       first.insert(first.end(), twin.begin(), twin.end());
       twin.clear();
     }
@@ -41,28 +45,24 @@ class Sieve {
   }
 
  private:
-  struct Suspect {
+  struct Candidate {
     size_t set = 0;
     uint64_t key = 0;
-    size_t first = 0;    // The first set with the same key.
-    uint32_t alike = 0;  // How many have that key.
-    bool proved = false;
+    std::optional<size_t> twin;  // An earlier set with the same bytes.
   };
-  using Step = absl::Status (Sieve::*)(Cursor&, Suspect&) const;
+  using Step = absl::Status (FileComparer::*)(Cursor&, Candidate&) const;
 
-  // Clears the suspects whose keys are unique, and takes the rest through a
-  // step. One that fails is never proved, and is reported when it is stored.
-  absl::Status Sift(Step step) {
-    absl::flat_hash_map<uint64_t, std::pair<size_t, uint32_t>> tallies;
-    for (const Suspect& suspect : suspects_) {
-      ++tallies.try_emplace(suspect.key, suspect.set, 0).first->second.second;
-    }
-    for (Suspect& suspect : suspects_) {
-      std::tie(suspect.first, suspect.alike) = tallies[suspect.key];
-    }
-    std::erase_if(suspects_, [](const Suspect& s) { return s.alike == 1; });
-    return tree_.ForEach(suspects_.size(), [&](Cursor& cursor, size_t i) {
-      (this->*step)(cursor, suspects_[i]).IgnoreError();
+  // Drops the candidates whose keys are unique, and takes the rest through a
+  // step. One that fails gets no twin, and is reported when it is stored.
+  absl::Status Narrow(Step step) {
+    finder_ = DuplicateFinder<size_t>(kMostCandidates);
+    for (const Candidate& candidate : candidates_)
+      finder_.Add(candidate.key, candidate.set);
+    std::erase_if(candidates_, [&](const Candidate& s) {
+      return finder_.Count(s.key) == 1;
+    });
+    return tree_.ForEach(candidates_.size(), [&](Cursor& cursor, size_t i) {
+      (this->*step)(cursor, candidates_[i]).IgnoreError();
     });
   }
 
@@ -71,41 +71,46 @@ class Sieve {
     return tree_.Open(cursor, *sets_[set][0], OpenInput::IfChanged::kFail);
   }
 
-  absl::Status HashHead(Cursor& cursor, Suspect& suspect) const {
-    const Input& input = *sets_[suspect.set][0];
+  absl::Status HashHead(Cursor& cursor, Candidate& candidate) const {
+    const Input& input = *sets_[candidate.set][0];
     if (input.compressed != nullptr) return absl::OkStatus();
     ASSIGN_OR_RETURN(const auto head,
                      tree_.ReadHead(cursor, input, kHeadBytes));
-    suspect.key = XXH3_64bits_withSeed(head.data(), head.size(), suspect.key);
+    candidate.key =
+        XXH3_64bits_withSeed(head.data(), head.size(), candidate.key);
     return absl::OkStatus();
   }
 
-  absl::Status HashAll(Cursor& cursor, Suspect& suspect) const {
-    const Input& input = *sets_[suspect.set][0];
+  absl::Status HashAll(Cursor& cursor, Candidate& candidate) const {
+    const Input& input = *sets_[candidate.set][0];
     const bool hashed = input.member.size <= kHeadBytes && !input.compressed;
     // Two files are compared for less than it takes to hash them.
-    if (hashed || suspect.alike == 2) return absl::OkStatus();
-    ASSIGN_OR_RETURN(const auto content, Open(cursor, suspect.set));
+    if (hashed || finder_.Count(candidate.key) == 2) return absl::OkStatus();
+    ASSIGN_OR_RETURN(const auto content, Open(cursor, candidate.set));
     while (true) {
       ASSIGN_OR_RETURN(const Stretch next, content->Next());
       if (next.end()) return absl::OkStatus();
-      suspect.key = XXH3_64bits_withSeed(next.bytes.data(), next.bytes.size(),
-                                         suspect.key + next.hole);
+      candidate.key = XXH3_64bits_withSeed(next.bytes.data(), next.bytes.size(),
+                                           candidate.key + next.hole);
     }
   }
 
-  absl::Status Prove(Cursor& cursor, Suspect& suspect) const {
-    if (suspect.set == suspect.first) return absl::OkStatus();
-    ASSIGN_OR_RETURN(const auto first, Open(cursor, suspect.first));
-    ASSIGN_OR_RETURN(const auto twin, Open(cursor, suspect.set));
-    ASSIGN_OR_RETURN(const Sameness sameness, Compare(*first, *twin));
-    suspect.proved = sameness == Sameness::kIdentical;
+  absl::Status FindTwin(Cursor& cursor, Candidate& candidate) const {
+    const auto is_twin = [&](size_t set) -> absl::StatusOr<bool> {
+      if (set == candidate.set) return false;
+      ASSIGN_OR_RETURN(const auto first, Open(cursor, set));
+      ASSIGN_OR_RETURN(const auto second, Open(cursor, candidate.set));
+      ASSIGN_OR_RETURN(const Sameness sameness, Compare(*first, *second));
+      return sameness == Sameness::kIdentical;
+    };
+    ASSIGN_OR_RETURN(candidate.twin, finder_.Find(candidate.key, is_twin));
     return absl::OkStatus();
   }
 
   const Tree& tree_;
   std::vector<InputSet> sets_;
-  std::vector<Suspect> suspects_;
+  std::vector<Candidate> candidates_;
+  DuplicateFinder<size_t> finder_{kMostCandidates};
 };
 
 }  // namespace
@@ -115,7 +120,7 @@ absl::StatusOr<std::vector<InputSet>> FindDuplicates(const Tree& tree,
   Inputs unread;
   std::ranges::copy_if(inputs, std::back_inserter(unread),
                        &Input::needs_reading);
-  return Sieve(tree, GroupByInode(unread)).Run();
+  return FileComparer(tree, GroupByInode(unread)).Run();
 }
 
 }  // namespace tally

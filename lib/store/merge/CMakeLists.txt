@@ -1,21 +1,21 @@
 tally_library(tally_merge
   SOURCES
     assemble.cc
+    boundaries.cc
     conflicts.cc
-    cuts.cc
     fold.cc
-    footing.cc
-    fuse.cc
     gain.cc
-    inventory.cc
+    identical_pieces.cc
+    incompressible.cc
     merge.cc
+    merge_bwt.cc
+    piece_usage.cc
     plan.cc
     rank_table.cc
     rank_walk.cc
     rebuild.cc
-    share.cc
-    split.cc
-    stash.cc
-    stored.cc
-    workshop.cc
+    resource_pool.cc
+    spill_file.cc
+    split_bwt.cc
+    walk_start.cc
   DEPS tally_write)

@@ -6,13 +6,13 @@
 #include <utility>
 
 #include "lib/index/segment/encode.h"
-#include "lib/store/merge/fuse.h"
+#include "lib/store/merge/merge_bwt.h"
 
 namespace tally {
 namespace {
 
-// A step that waits for memory alone takes as long as sorting some tens of
-// bytes. A short walk is harmless whatever its share.
+// A step of a lone walk is a cache miss, which takes as long as sorting some
+// tens of bytes. A short walk is harmless even in a small segment.
 uint32_t LongestWalkWorthTaking(size_t text_bytes) {
   return std::max<size_t>(text_bytes / 32, 1 << 12);
 }
@@ -23,25 +23,25 @@ struct SortedRun {
   std::string_view text;
 };
 
-// Fuses the others into the largest, outwards, which keeps their order.
-std::optional<Rows> FuseRuns(std::vector<SortedRun> runs, FuseLimits limits) {
+// Merges the others into the largest, outwards, which keeps their order.
+std::optional<Rows> MergeRuns(std::vector<SortedRun> runs, MergeLimits limits) {
   const auto largest = std::ranges::max_element(
       runs, {}, [](const SortedRun& run) { return run.text.size(); });
-  std::optional<Rows> fused = std::move(largest->rows);
+  std::optional<Rows> merged = std::move(largest->rows);
   std::string_view text = largest->text;
-  const auto take_in = [&](SortedRun guest, Side side) {
-    text = {std::min(text.data(), guest.text.data()),
-            text.size() + guest.text.size()};
-    fused =
-        FuseRows(*std::move(fused), std::move(guest.rows), text, side, limits);
+  const auto take_in = [&](SortedRun added, Side side) {
+    text = {std::min(text.data(), added.text.data()),
+            text.size() + added.text.size()};
+    merged =
+        MergeBwt(*std::move(merged), std::move(added.rows), text, side, limits);
   };
-  for (auto run = largest; fused && run != runs.begin();) {
+  for (auto run = largest; merged && run != runs.begin();) {
     take_in(std::move(*--run), Side::kBefore);
   }
-  for (auto run = largest + 1; fused && run != runs.end(); ++run) {
+  for (auto run = largest + 1; merged && run != runs.end(); ++run) {
     take_in(std::move(*run), Side::kAfter);
   }
-  return fused;
+  return merged;
 }
 
 class Assembler {
@@ -55,45 +55,46 @@ class Assembler {
     text_ = Buffer<char>(offsets_.back());
   }
 
-  absl::Status Unpack(Parcel parcel) {
+  absl::Status Unpack(Contribution contribution) {
     ASSIGN_OR_RETURN(const Buffer<char> text,
-                     Parked<char>::Take(std::move(parcel.text)));
+                     SpillBuffer<char>::Take(std::move(contribution.text)));
     const char* from = text.data();
-    for (const uint32_t slot : parcel.slots) {
+    for (const uint32_t slot : contribution.slots) {
       std::copy_n(from, lengths_[slot], &text_[offsets_[slot]]);
       from += lengths_[slot];
     }
-    if (parcel.row_bytes == nullptr) return absl::OkStatus();
-    ASSIGN_OR_RETURN(parcel.rows.bytes,
-                     Parked<uint8_t>::Take(std::move(parcel.row_bytes)));
-    runs_.push_back(
-        {std::move(parcel.rows), {&text_[offsets_[run_pieces_]], text.size()}});
-    run_pieces_ += parcel.slots.size();
+    if (contribution.row_bytes == nullptr) return absl::OkStatus();
+    ASSIGN_OR_RETURN(
+        contribution.rows.bytes,
+        SpillBuffer<uint8_t>::Take(std::move(contribution.row_bytes)));
+    runs_.push_back({std::move(contribution.rows),
+                     {&text_[offsets_[run_pieces_]], text.size()}});
+    run_pieces_ += contribution.slots.size();
     return absl::OkStatus();
   }
 
   Buffer<char> TakeText() { return std::move(text_); }
 
-  // Fusing and sorting give the same rows, so the choice is free.
+  // Merging and sorting give the same rows, so the choice is free.
   Rows TakeRows(int threads) {
-    if (run_pieces_ < lengths_.size()) runs_.push_back(SortLoosePieces());
-    std::optional<Rows> fused = FuseRuns(
+    if (run_pieces_ < lengths_.size()) runs_.push_back(SortRemainingPieces());
+    std::optional<Rows> merged = MergeRuns(
         std::move(runs_), {threads, LongestWalkWorthTaking(text_.size())});
     Buffer<char> text = TakeText();
-    if (fused) return *std::move(fused);
+    if (merged) return *std::move(merged);
     return SortRows(std::move(text), lengths_, stride_shift_);
   }
 
  private:
-  SortedRun SortLoosePieces() const {
-    const auto loose = std::string_view(text_.data(), text_.size())
-                           .substr(offsets_[run_pieces_]);
-    Buffer<char> copy(loose.size());
-    std::ranges::copy(loose, copy.begin());
+  SortedRun SortRemainingPieces() const {
+    const auto unsorted = std::string_view(text_.data(), text_.size())
+                              .substr(offsets_[run_pieces_]);
+    Buffer<char> copy(unsorted.size());
+    std::ranges::copy(unsorted, copy.begin());
     return {SortRows(std::move(copy),
                      {lengths_.begin() + run_pieces_, lengths_.end()},
                      stride_shift_),
-            loose};
+            unsorted};
   }
 
   const uint32_t stride_shift_;
@@ -106,20 +107,19 @@ class Assembler {
 
 }  // namespace
 
-absl::StatusOr<std::string> AssembleSegment(const Group& group,
-                                            const std::vector<Piece>& pieces,
-                                            std::vector<Parcel> parcels,
-                                            std::string_view names,
-                                            const Layout& layout, int threads) {
+absl::StatusOr<std::string> AssembleSegment(
+    const Group& group, const std::vector<Piece>& pieces,
+    std::vector<Contribution> contributions, std::string_view names,
+    const Layout& layout, int threads) {
   Assembler assembler(pieces, layout.stride_shift);
-  for (Parcel& parcel : parcels) {
-    RETURN_IF_ERROR(assembler.Unpack(std::move(parcel)));
+  for (Contribution& contribution : contributions) {
+    RETURN_IF_ERROR(assembler.Unpack(std::move(contribution)));
   }
   if (group.stored) {
     const Buffer<char> text = assembler.TakeText();
     return EncodeStored({text.data(), text.size()}, pieces, names, layout);
   }
-  if (group.fused == 0) {
+  if (group.presorted == 0) {
     return EncodeText(assembler.TakeText(), pieces, names, layout);
   }
   return EncodeRows(assembler.TakeRows(threads), pieces, names, layout);
@@ -127,15 +127,15 @@ absl::StatusOr<std::string> AssembleSegment(const Group& group,
 
 uint64_t AssembleMemory(const Group& group, const std::vector<Piece>& pieces) {
   uint64_t bytes = 0;
-  uint64_t loose = 0;
+  uint64_t unsorted = 0;
   for (size_t i = 0; i < pieces.size(); ++i) {
     bytes += pieces[i].length;
-    if (i >= group.fused) loose += pieces[i].length;
+    if (i >= group.presorted) unsorted += pieces[i].length;
   }
   if (group.stored) return 3 * bytes;
-  if (group.fused == 0) return SortMemory(bytes);
-  return std::max({FuseMemory(bytes), SortMemory(bytes),
-                   2 * bytes - loose + SortMemory(loose)});
+  if (group.presorted == 0) return SortMemory(bytes);
+  return std::max({MergeBwtMemory(bytes), SortMemory(bytes),
+                   2 * bytes - unsorted + SortMemory(unsorted)});
 }
 
 }  // namespace tally

@@ -1,4 +1,4 @@
-// One new segment, from what its origins sent.
+// One new segment, from its origins' pieces.
 
 #pragma once
 
@@ -9,27 +9,26 @@
 
 #include "lib/index/segment/layout.h"
 #include "lib/index/sort/rows.h"
-#include "lib/store/merge/inventory.h"
+#include "lib/store/merge/piece_usage.h"
 #include "lib/store/merge/plan.h"
-#include "lib/store/merge/stash.h"
+#include "lib/store/merge/spill_file.h"
 
 namespace tally {
 
 // The pieces that one origin has for one group, checked against their hashes.
-struct Parcel {
+struct Contribution {
   std::vector<uint32_t> slots;  // Where they stand in the group.
-  std::unique_ptr<Parked<char>> text;
-  // Only for a fused run: its rows, whose bytes are parked apart.
+  std::unique_ptr<SpillBuffer<char>> text;
+  // Only for presorted pieces: their BWT, whose bytes are held apart.
   Rows rows;
-  std::unique_ptr<Parked<uint8_t>> row_bytes;
+  std::unique_ptr<SpillBuffer<uint8_t>> row_bytes;
 };
 
-// The segment's body. `parcels` are in the order of their origins.
-absl::StatusOr<std::string> AssembleSegment(const Group& group,
-                                            const std::vector<Piece>& pieces,
-                                            std::vector<Parcel> parcels,
-                                            std::string_view names,
-                                            const Layout& layout, int threads);
+// The segment's body. `contributions` are in the order of their origins.
+absl::StatusOr<std::string> AssembleSegment(
+    const Group& group, const std::vector<Piece>& pieces,
+    std::vector<Contribution> contributions, std::string_view names,
+    const Layout& layout, int threads);
 
 uint64_t AssembleMemory(const Group& group, const std::vector<Piece>& pieces);
 

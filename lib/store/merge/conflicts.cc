@@ -15,7 +15,7 @@ bool IsDirectory(const InputMember& user) {
   return user.member.type == MemberType::kDirectory;
 }
 
-// Leaving aside a file's bytes, and the metadata that is no conflict.
+// Compares all that can be a conflict, except a file's bytes.
 bool LookAlike(const Member& a, const Member& b) {
   const auto facts = [](const Member& m) {
     return std::tie(m.type, m.size, m.extras->link_target,
@@ -40,7 +40,7 @@ class Resolver {
       }
       for (size_t i = begin; i < end; ++i) {
         if (dropped_[i] || IsDirectory(members_[i])) continue;
-        SettleWithDirectories(i, begin, end);
+        ResolveAgainstDirectories(i, begin, end);
       }
       KeepBest(begin, end);
     }
@@ -77,7 +77,7 @@ class Resolver {
   }
 
   // `file` is among the members from `begin` to `end`, which have one path.
-  void SettleWithDirectories(size_t file, size_t begin, size_t end) {
+  void ResolveAgainstDirectories(size_t file, size_t begin, size_t end) {
     std::vector<size_t> rivals;
     const auto consider = [&](size_t i) {
       if (!dropped_[i] && members_[i].input != members_[file].input) {
@@ -116,7 +116,7 @@ class Resolver {
       if (!LookAlike(members_[i].member, members_[best].member)) {
         result_.conflicts.push_back(PathOf(members_[i]));
       } else if (members_[i].member.size > 0) {
-        result_.doubts.push_back({kept_, std::move(members_[i])});
+        result_.checks.push_back({kept_, std::move(members_[i])});
       }
     }
     if (kept_ != best) members_[kept_] = std::move(members_[best]);

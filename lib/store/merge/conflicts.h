@@ -8,14 +8,14 @@
 
 #include "format/status.h"
 #include "lib/include/tally/change.h"
-#include "lib/store/merge/inventory.h"
+#include "lib/store/merge/piece_usage.h"
 #include "lib/support/base/progress.h"
 
 namespace tally {
 
-// A file that gave way to one of the same size. It is a conflict unless their
-// bytes are equal.
-struct Doubt {
+// A file that was dropped for one of the same size. It is a conflict unless
+// their bytes are equal.
+struct ContentCheck {
   size_t kept = 0;
   InputMember dropped;
 };
@@ -23,7 +23,7 @@ struct Doubt {
 struct Resolution {
   std::vector<InputMember> kept;  // By path, each once.
   // These two are empty unless conflicts are failures.
-  std::vector<Doubt> doubts;
+  std::vector<ContentCheck> checks;
   std::vector<std::string> conflicts;
 };
 

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "lib/store/merge/inventory.h"
+#include "lib/store/merge/piece_usage.h"
 #include "lib/store/merge/plan.h"
 #include "lib/store/merge/rebuild.h"
 
@@ -23,16 +23,16 @@ constexpr int kLastTier = 4;
 constexpr int kFirstMixedTier = 2;
 
 // Segments that may be folded together.
-struct PileKey {
+struct TierKey {
   int tier = 0;
   bool stored = false;
   uint64_t weight = 0;  // Of all live pieces; 0 if they differ.
 
-  friend auto operator<=>(const PileKey&, const PileKey&) = default;
+  friend auto operator<=>(const TierKey&, const TierKey&) = default;
 };
 
-struct Pile {
-  PileKey key;
+struct FoldSet {
+  TierKey key;
   std::set<SegmentId> segments;
   uint64_t bytes = 0;
   uint64_t pieces = 0;
@@ -46,7 +46,7 @@ uint64_t LiveWeight(const format::SegmentEntry& segment) {
   return weights.size() == 1 ? *weights.begin() : 0;
 }
 
-PileKey PileKeyOf(const format::SegmentEntry& segment, const Layout& layout) {
+TierKey TierKeyOf(const format::SegmentEntry& segment, const Layout& layout) {
   int tier = 0;
   for (uint32_t bound = layout.segment_bytes / 2 / kFanIn;
        tier < kLastTier && segment.text_bytes < bound; bound /= kFanIn) {
@@ -58,41 +58,41 @@ PileKey PileKeyOf(const format::SegmentEntry& segment, const Layout& layout) {
   return {tier, stored, tier < kFirstMixedTier ? LiveWeight(segment) : 0};
 }
 
-// The pile of the smallest segments that is due; an empty one if none is.
-Pile ChoosePile(const format::Commit& commit, const Layout& layout) {
-  std::map<PileKey, Pile, std::greater<>> piles;
+// The set of the smallest segments that is due; an empty one if none is.
+FoldSet ChooseFoldSet(const format::Commit& commit, const Layout& layout) {
+  std::map<TierKey, FoldSet, std::greater<>> sets;
   for (const format::SegmentEntry& segment : commit.segments) {
     if (segment.text_bytes >= layout.segment_bytes / 2 ||
         segment.pieces() > layout.segment_pieces / 2) {
       continue;
     }
-    const PileKey key = PileKeyOf(segment, layout);
-    Pile& pile = piles[key];
-    if (pile.bytes >= layout.segment_bytes / 2 ||
-        pile.pieces > layout.segment_pieces / 2) {
+    const TierKey key = TierKeyOf(segment, layout);
+    FoldSet& set = sets[key];
+    if (set.bytes >= layout.segment_bytes / 2 ||
+        set.pieces > layout.segment_pieces / 2) {
       continue;
     }
-    pile.key = key;
-    pile.segments.insert(segment.id);
-    pile.bytes += segment.text_bytes;
-    pile.pieces += segment.pieces();
+    set.key = key;
+    set.segments.insert(segment.id);
+    set.bytes += segment.text_bytes;
+    set.pieces += segment.pieces();
   }
-  for (const auto& [key, pile] : piles) {
-    if (pile.segments.size() >= kFanIn ||
-        pile.bytes >= layout.segment_bytes / 2 ||
-        pile.pieces > layout.segment_pieces / 2) {
-      return pile;
+  for (const auto& [key, set] : sets) {
+    if (set.segments.size() >= kFanIn ||
+        set.bytes >= layout.segment_bytes / 2 ||
+        set.pieces > layout.segment_pieces / 2) {
+      return set;
     }
   }
   return {};
 }
 
-// The members, as the change leaves them, that have a piece in the pile.
-absl::StatusOr<std::vector<InputMember>> UsersOf(const Pile& pile,
+// The members, as the change leaves them, that have a piece in the set.
+absl::StatusOr<std::vector<InputMember>> UsersOf(const FoldSet& set,
                                                  const Writer& writer) {
   const Archive& base = *writer.base();
   std::set<std::string> paths;
-  for (const SegmentId id : pile.segments) {
+  for (const SegmentId id : set.segments) {
     std::vector<uint32_t> all(base.commit().FindSegment(id)->pieces());
     std::iota(all.begin(), all.end(), 0);
     ASSIGN_OR_RETURN(auto users, base.catalog().Users(id, all));
@@ -100,7 +100,7 @@ absl::StatusOr<std::vector<InputMember>> UsersOf(const Pile& pile,
   }
   const auto uses_pile = [&](const Member& member) {
     return std::ranges::any_of(member.extents, [&](const Extent& extent) {
-      return !extent.hole && pile.segments.contains(extent.piece.segment);
+      return !extent.hole && set.segments.contains(extent.piece.segment);
     });
   };
   const auto consider = [&](const Member& member) {
@@ -120,26 +120,26 @@ absl::StatusOr<std::vector<InputMember>> UsersOf(const Pile& pile,
   return members;
 }
 
-absl::Status FoldPile(const Pile& pile, Writer& writer) {
-  Inventory inventory;
-  for (const SegmentId id : pile.segments) {
-    RETURN_IF_ERROR(inventory.AddOrigin(*writer.base(), id));
+absl::Status Fold(const FoldSet& set, Writer& writer) {
+  PieceUsage usage;
+  for (const SegmentId id : set.segments) {
+    RETURN_IF_ERROR(usage.AddOrigin(*writer.base(), id));
   }
-  ASSIGN_OR_RETURN(std::vector<InputMember> users, UsersOf(pile, writer));
+  ASSIGN_OR_RETURN(std::vector<InputMember> users, UsersOf(set, writer));
   if (users.empty()) return absl::OkStatus();
-  RETURN_IF_ERROR(inventory.SetMembers(std::move(users), Inventory::kSome));
+  RETURN_IF_ERROR(usage.SetMembers(std::move(users), PieceUsage::kSome));
 
   const WriteOptions& options = writer.options();
-  const bool stored = pile.key.stored &&
-                      std::ranges::all_of(inventory.origins(), &Origin::stored);
-  const Group group = PlanOneGroup(inventory, stored, options.layout);
+  const bool stored =
+      set.key.stored && std::ranges::all_of(usage.origins(), &Origin::stored);
+  const Group group = PlanOneGroup(usage, stored, options.layout);
   if (group.copy_of) return absl::OkStatus();
-  writer.meter().Expect(pile.bytes);
+  writer.meter().Expect(set.bytes);
   RETURN_IF_ERROR(writer.Flush());
-  Workshop workshop(options.resources, inventory.Memory(), DefaultScratchFile);
+  ResourcePool pool(options.resources, usage.Memory(), DefaultScratchFile);
   ASSIGN_OR_RETURN(const std::vector<PieceId> places,
-                   WriteGroups(inventory, {&group, 1}, workshop, writer));
-  for (InputMember& user : inventory.TakeMembers(places)) {
+                   WriteGroups(usage, {&group, 1}, pool, writer));
+  for (InputMember& user : usage.TakeMembers(places)) {
     RETURN_IF_ERROR(writer.Move(std::move(user.member)));
   }
   return absl::OkStatus();
@@ -151,7 +151,7 @@ absl::Status FoldSmallSegments(Writer& writer) {
   if (writer.base() == nullptr || !writer.changed()) return absl::OkStatus();
   const WriteOptions& options = writer.options();
   absl::Status status =
-      FoldPile(ChoosePile(writer.base()->commit(), options.layout), writer);
+      Fold(ChooseFoldSet(writer.base()->commit(), options.layout), writer);
   if (!absl::IsDataLoss(status) || !writer.status().ok()) return status;
   if (options.mended) options.mended(status);
   return absl::OkStatus();

@@ -28,13 +28,13 @@ uint64_t SurplusSegments(const format::Commit& commit, const Layout& layout) {
   const auto weight_of = [](const format::SegmentEntry& segment) {
     return segment.uniform_weight().value_or(1);
   };
-  WeightClasses census(layout);
+  WeightClasses classes(layout);
   for (const format::SegmentEntry& segment : commit.segments) {
-    census.Add(weight_of(segment), segment.live_bytes);
+    classes.Add(weight_of(segment), segment.live_bytes);
   }
   std::map<uint64_t, Load> batches;
   for (const format::SegmentEntry& segment : commit.segments) {
-    Load& load = batches[census.BatchOf(weight_of(segment))];
+    Load& load = batches[classes.BatchOf(weight_of(segment))];
     load.bytes += segment.live_bytes;
     load.pieces += segment.pieces();
   }

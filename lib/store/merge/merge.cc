@@ -5,11 +5,11 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "lib/store/merge/inventory.h"
+#include "lib/store/merge/identical_pieces.h"
+#include "lib/store/merge/incompressible.h"
+#include "lib/store/merge/piece_usage.h"
 #include "lib/store/merge/plan.h"
 #include "lib/store/merge/rebuild.h"
-#include "lib/store/merge/share.h"
-#include "lib/store/merge/stored.h"
 
 namespace tally {
 namespace {
@@ -21,41 +21,40 @@ class Merger {
       : inputs_(inputs), options_(options), writer_(writer) {}
 
   absl::Status Run() {
-    RETURN_IF_ERROR(TakeStock());
-    Workshop workshop(options_.write.resources, inventory_.Memory(),
+    RETURN_IF_ERROR(ReadInputs());
+    ResourcePool pool(options_.write.resources, usage_.Memory(),
                       options_.make_scratch_file);
-    ASSIGN_OR_RETURN(const std::vector<PieceNumber> same,
-                     ComparePieces(workshop));
+    ASSIGN_OR_RETURN(const std::vector<PieceNumber> same, ComparePieces(pool));
     RETURN_IF_ERROR(RefuseConflicts(same));
-    if (!options_.fast) inventory_.Substitute(same);
+    if (!options_.fast) usage_.Substitute(same);
     ASSIGN_OR_RETURN(const std::vector<Group> groups, Plan());
     ASSIGN_OR_RETURN(const std::vector<PieceId> places,
-                     WriteGroups(inventory_, groups, workshop, writer_));
-    return PutMembers(inventory_.TakeMembers(places));
+                     WriteGroups(usage_, groups, pool, writer_));
+    return PutMembers(usage_.TakeMembers(places));
   }
 
  private:
-  absl::Status TakeStock() {
+  absl::Status ReadInputs() {
     std::vector<InputMember> members;
     for (uint32_t i = 0; i < inputs_.size(); ++i) {
       RETURN_IF_ERROR(ReadInput(i, members));
     }
     Resolution resolution =
         ResolveConflicts(std::move(members), options_.on_conflict);
-    doubts_ = std::move(resolution.doubts);
+    checks_ = std::move(resolution.checks);
     conflicts_ = std::move(resolution.conflicts);
     RenumberLinks(resolution.kept);
-    return inventory_.SetMembers(std::move(resolution.kept), Inventory::kAll);
+    return usage_.SetMembers(std::move(resolution.kept), PieceUsage::kAll);
   }
 
   absl::Status ReadInput(uint32_t input, std::vector<InputMember>& members) {
     const Archive& archive = *inputs_[input].archive;
     const format::Commit& commit = archive.commit();
-    // What this version cannot update, it could not carry over whole.
+    // An unknown write feature may mean data that the merge would drop.
     RETURN_IF_ERROR(About(archive.name(),
                           commit.requirements.CheckWritable(commit.offset)));
     for (const format::SegmentEntry& segment : commit.segments) {
-      RETURN_IF_ERROR(inventory_.AddOrigin(archive, segment.id));
+      RETURN_IF_ERROR(usage_.AddOrigin(archive, segment.id));
       writer_.meter().Expect(options_.fast ? segment.text_bytes
                                            : segment.live_bytes);
     }
@@ -83,21 +82,23 @@ class Merger {
                             std::vector<PieceNumber>& pieces) const {
     for (const Extent& extent : user.member.extents) {
       if (extent.hole) continue;
-      ASSIGN_OR_RETURN(pieces.emplace_back(), inventory_.Find(user, extent));
+      ASSIGN_OR_RETURN(pieces.emplace_back(), usage_.Find(user, extent));
     }
     return absl::OkStatus();
   }
 
-  absl::StatusOr<std::vector<PieceNumber>> ComparePieces(Workshop& workshop) {
-    std::vector<PieceNumber> wanted;
-    for (const auto& [kept, dropped] : doubts_) {
-      RETURN_IF_ERROR(AppendPieces(inventory_.members()[kept], wanted));
-      RETURN_IF_ERROR(AppendPieces(dropped, wanted));
+  absl::StatusOr<std::vector<PieceNumber>> ComparePieces(ResourcePool& pool) {
+    std::vector<PieceNumber> to_check;
+    for (const auto& [kept, dropped] : checks_) {
+      RETURN_IF_ERROR(AppendPieces(usage_.members()[kept], to_check));
+      RETURN_IF_ERROR(AppendPieces(dropped, to_check));
     }
+    std::vector<bool> wanted(usage_.pieces().size());
+    for (const PieceNumber piece : to_check) wanted[piece] = true;
     if (!options_.fast) {
-      for (const PieceUse& use : inventory_.uses()) wanted.push_back(use.piece);
+      for (const PieceUse& use : usage_.uses()) wanted[use.piece] = true;
     }
-    return FindIdenticalPieces(inventory_, std::move(wanted), workshop);
+    return FindIdenticalPieces(usage_, wanted, pool);
   }
 
   absl::StatusOr<bool> AreEqual(const InputMember& a, const InputMember& b,
@@ -115,7 +116,7 @@ class Merger {
     RETURN_IF_ERROR(AppendPieces(b, of_b));
     bool proved = true;
     for (size_t i = 0; i < of_a.size(); ++i) {
-      const std::vector<Piece>& pieces = inventory_.pieces();
+      const std::vector<Piece>& pieces = usage_.pieces();
       if (pieces[of_a[i]] != pieces[of_b[i]]) return false;
       proved &= same[of_a[i]] == same[of_b[i]];
     }
@@ -123,9 +124,9 @@ class Merger {
   }
 
   absl::Status RefuseConflicts(const std::vector<PieceNumber>& same) {
-    for (const auto& [kept, dropped] : std::exchange(doubts_, {})) {
+    for (const auto& [kept, dropped] : std::exchange(checks_, {})) {
       ASSIGN_OR_RETURN(const bool equal,
-                       AreEqual(inventory_.members()[kept], dropped, same));
+                       AreEqual(usage_.members()[kept], dropped, same));
       if (!equal) conflicts_.push_back(dropped.member.path);
     }
     if (conflicts_.empty()) return absl::OkStatus();
@@ -140,11 +141,11 @@ class Merger {
   }
 
   absl::StatusOr<std::vector<Group>> Plan() const {
-    if (options_.fast) return PlanCopies(inventory_);
+    if (options_.fast) return PlanCopies(usage_);
     const Layout& layout = writer_.options().layout;
     ASSIGN_OR_RETURN(const std::vector<bool> stored,
-                     FindPiecesToStore(inventory_, layout));
-    return PlanGroups(inventory_, stored, layout);
+                     FindPiecesToStore(usage_, layout));
+    return PlanGroups(usage_, stored, layout);
   }
 
   absl::Status PutMembers(std::vector<InputMember> members) {
@@ -169,8 +170,8 @@ class Merger {
   const std::span<const MergeInput> inputs_;
   const MergeOptions& options_;
   Writer& writer_;
-  Inventory inventory_;
-  std::vector<Doubt> doubts_;
+  PieceUsage usage_;
+  std::vector<ContentCheck> checks_;
   std::vector<std::string> conflicts_;
 };
 

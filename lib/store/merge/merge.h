@@ -8,7 +8,7 @@
 #include <string>
 
 #include "lib/store/merge/conflicts.h"
-#include "lib/store/merge/stash.h"
+#include "lib/store/merge/spill_file.h"
 #include "lib/store/read/archive.h"
 #include "lib/store/write/writer.h"
 
@@ -27,7 +27,7 @@ struct MergeOptions {
   PathVisitor conflict;
   // Copy the segments as they are: share nothing, and leave dead pieces in.
   bool fast = false;
-  // For what must wait its turn and does not fit in memory.
+  // For decoded bytes that are needed later and do not fit in memory.
   ScratchFileMaker make_scratch_file = DefaultScratchFile;
 };
 

@@ -6,21 +6,21 @@
 #include <span>
 #include <utility>
 
-#include "lib/store/merge/cuts.h"
+#include "lib/store/merge/boundaries.h"
 #include "lib/store/write/similarity.h"
 #include "lib/store/write/weights.h"
 
 namespace tally {
 namespace {
 
-using Line = std::vector<LinedPiece>;
+using PieceOrder = std::vector<OrderedPiece>;
 
-// The pieces that have a use, in the order of likeness.
-Line LineUp(const Inventory& inventory) {
+// The pieces that have a use, in the order of similarity.
+PieceOrder OrderBySimilarity(const PieceUsage& usage) {
   std::vector<SizedPath> files;
   std::vector<uint32_t> file_of_use;
-  for (uint32_t last = UINT32_MAX; const PieceUse& use : inventory.uses()) {
-    const Member& member = inventory.members()[use.member].member;
+  for (uint32_t last = UINT32_MAX; const PieceUse& use : usage.uses()) {
+    const Member& member = usage.members()[use.member].member;
     if (std::exchange(last, use.member) != use.member) {
       files.push_back({member.path, member.size});
     }
@@ -28,28 +28,28 @@ Line LineUp(const Inventory& inventory) {
   }
   const std::vector<SimilarityKey> places = SimilarityKeys(files);
 
-  Line line;
-  std::vector<bool> seen(inventory.pieces().size());
-  for (size_t i = 0; const PieceUse& use : inventory.uses()) {
-    const SimilarityKey likeness = places[file_of_use[i++]];
+  PieceOrder order;
+  std::vector<bool> seen(usage.pieces().size());
+  for (size_t i = 0; const PieceUse& use : usage.uses()) {
+    const SimilarityKey similarity = places[file_of_use[i++]];
     if (seen[use.piece]) continue;
     seen[use.piece] = true;
-    line.push_back({likeness, use.extent, use.piece,
-                    inventory.origin_of(use.piece),
-                    inventory.pieces()[use.piece].length});
+    order.push_back({similarity, use.extent, use.piece,
+                     usage.origin_of(use.piece),
+                     usage.pieces()[use.piece].length});
   }
-  std::ranges::sort(line);
-  return line;
+  std::ranges::sort(order);
+  return order;
 }
 
-uint64_t BytesIn(std::span<const LinedPiece> line) {
+uint64_t BytesIn(std::span<const OrderedPiece> order) {
   uint64_t bytes = 0;
-  for (const LinedPiece& piece : line) bytes += piece.length;
+  for (const OrderedPiece& piece : order) bytes += piece.length;
   return bytes;
 }
 
-Group CopyOf(const Inventory& inventory, uint32_t number) {
-  const Origin& origin = inventory.origins()[number];
+Group CopyOf(const PieceUsage& usage, uint32_t number) {
+  const Origin& origin = usage.origins()[number];
   Group group{.stored = origin.stored, .copy_of = number};
   group.pieces.resize(origin.end - origin.begin);
   std::iota(group.pieces.begin(), group.pieces.end(), origin.begin);
@@ -59,156 +59,174 @@ Group CopyOf(const Inventory& inventory, uint32_t number) {
 // Chooses how one group is made.
 class GroupMaker {
  public:
-  GroupMaker(const Inventory& inventory, const Layout& layout)
-      : inventory_(inventory),
+  GroupMaker(const PieceUsage& usage, const Layout& layout)
+      : usage_(usage),
         layout_(layout),
-        first_use_(inventory.pieces().size(), UINT32_MAX) {
-    for (uint32_t i = 0; const PieceUse& use : inventory.uses()) {
+        first_use_(usage.pieces().size(), UINT32_MAX) {
+    for (uint32_t i = 0; const PieceUse& use : usage.uses()) {
       first_use_[use.piece] = std::min(first_use_[use.piece], i++);
     }
   }
 
-  Group Make(std::span<const LinedPiece> line, bool stored) const {
-    std::map<uint32_t, Line> by_origin;
-    for (const LinedPiece& piece : line)
+  Group Make(std::span<const OrderedPiece> order, bool stored) const {
+    std::map<uint32_t, PieceOrder> by_origin;
+    for (const OrderedPiece& piece : order)
       by_origin[piece.origin].push_back(piece);
-    const Origin& first = inventory_.origins()[line.front().origin];
-    if (by_origin.size() == 1 && line.size() == first.end - first.begin &&
+    const Origin& first = usage_.origins()[order.front().origin];
+    if (by_origin.size() == 1 && order.size() == first.end - first.begin &&
         stored == first.stored) {
-      return CopyOf(inventory_, line.front().origin);
+      return CopyOf(usage_, order.front().origin);
     }
 
-    const uint64_t bytes = BytesIn(line);
+    const uint64_t bytes = BytesIn(order);
     Group group{.stored = stored};
-    std::vector<PieceNumber> loose;
+    std::vector<PieceNumber> unsorted;
     for (auto& [origin, run] : by_origin) {
-      const bool fused = PaysToFuse(BytesIn(run), bytes, origin);
-      if (fused) group.fused += run.size();
-      std::ranges::sort(run, {}, &LinedPiece::piece);
-      for (const LinedPiece& piece : run) {
-        (fused ? group.pieces : loose).push_back(piece.piece);
+      const bool merged = PaysToMergeBwt(BytesIn(run), bytes, origin);
+      if (merged) group.presorted += run.size();
+      std::ranges::sort(run, {}, &OrderedPiece::piece);
+      for (const OrderedPiece& piece : run) {
+        (merged ? group.pieces : unsorted).push_back(piece.piece);
       }
     }
     // In the order of paths, the catalog names them in the fewest bytes.
-    std::ranges::sort(loose, {}, [&](PieceNumber p) { return first_use_[p]; });
-    group.pieces.insert(group.pieces.end(), loose.begin(), loose.end());
+    std::ranges::sort(unsorted, {},
+                      [&](PieceNumber p) { return first_use_[p]; });
+    group.pieces.insert(group.pieces.end(), unsorted.begin(), unsorted.end());
     return group;
   }
 
  private:
-  // Dealing an origin's rows out to several groups takes most of a sort's time,
-  // and fusing passes over all of the group's rows. So it pays only for an
+  // Splitting an origin's BWT among several groups takes most of a sort's time,
+  // and merging passes over all of the group's rows. So it pays only for an
   // origin that comes nearly whole, and is no small part of the group.
-  bool PaysToFuse(uint64_t bytes, uint64_t group_bytes, uint32_t number) const {
-    const Origin& origin = inventory_.origins()[number];
+  bool PaysToMergeBwt(uint64_t bytes, uint64_t group_bytes,
+                      uint32_t number) const {
+    const Origin& origin = usage_.origins()[number];
     return !origin.stored && group_bytes >= layout_.segment_bytes / 64 &&
            bytes * 8 >= group_bytes &&
            bytes * 4 >= uint64_t{origin.text_bytes} * 3;
   }
 
-  const Inventory& inventory_;
+  const PieceUsage& usage_;
   const Layout& layout_;
   std::vector<uint32_t> first_use_;
 };
 
-// Where most of an origin's pieces stand in a line-up.
-struct Spread {
-  uint64_t bytes = 0;
+// Where an origin's pieces stand in an order, leaving out a 64th of its bytes
+// at each end.
+struct OriginSpan {
+  uint64_t bytes = 0;  // Of all its pieces in the order.
   size_t begin = 0;
   size_t end = 0;
 };
 
-// The origins that would gain nothing from being built again: they are large,
-// all their pieces are in `line`, and few others stand among them.
-std::vector<uint32_t> SettledOrigins(const Inventory& inventory,
-                                     const Line& line, const Layout& layout) {
-  std::map<uint32_t, Spread> spreads;
-  std::vector<uint64_t> before(1);
-  for (size_t i = 0; i < line.size(); ++i) {
-    const uint64_t whole = inventory.origins()[line[i].origin].text_bytes;
-    Spread& spread = spreads[line[i].origin];
-    if (spread.bytes <= whole / 64) spread.begin = i;
-    if (spread.bytes < whole - whole / 64) spread.end = i + 1;
-    spread.bytes += line[i].length;
-    before.push_back(before.back() + line[i].length);
+std::map<uint32_t, OriginSpan> SpansOfOrigins(const PieceUsage& usage,
+                                              const PieceOrder& order) {
+  std::map<uint32_t, OriginSpan> spans;
+  for (size_t i = 0; i < order.size(); ++i) {
+    const uint64_t whole = usage.origins()[order[i].origin].text_bytes;
+    OriginSpan& span = spans[order[i].origin];
+    if (span.bytes <= whole / 64) span.begin = i;
+    if (span.bytes < whole - whole / 64) span.end = i + 1;
+    span.bytes += order[i].length;
   }
-
-  std::vector<uint32_t> settled;
-  for (auto [number, spread] : spreads) {
-    const Origin& origin = inventory.origins()[number];
-    auto& [bytes, begin, end] = spread;
-    const bool large = bytes * 3 >= layout.segment_bytes * uint64_t{2} ||
-                       (origin.end - origin.begin) >= layout.segment_pieces;
-    if (bytes != origin.text_bytes || !large) continue;
-    while (begin > 0 && line[begin - 1].IsVersionOf(line[begin])) --begin;
-    while (end < line.size() && line[end].IsVersionOf(line[end - 1])) ++end;
-    if (before[end] - before[begin] <= bytes + bytes / 64) {
-      settled.push_back(number);
-    }
-  }
-  return settled;
+  return spans;
 }
 
-// Takes each settled origin's pieces out of `line`, as a line of their own.
-std::vector<Line> SetAsideSettled(const Inventory& inventory, Line& line,
-                                  const Layout& layout) {
-  std::map<uint32_t, Line> settled;
-  for (const uint32_t origin : SettledOrigins(inventory, line, layout)) {
-    settled[origin];
-  }
-  std::erase_if(line, [&](const LinedPiece& piece) {
-    const auto found = settled.find(piece.origin);
-    if (found != settled.end()) found->second.push_back(piece);
-    return found != settled.end();
-  });
-  std::vector<Line> lines;
-  for (auto& [origin, its_line] : settled) {
-    // What is left over need not be a segment of its own, if it fits here.
-    if (!line.empty() &&
-        its_line.size() + line.size() <= layout.segment_pieces &&
-        BytesIn(its_line) + BytesIn(line) <= layout.segment_bytes) {
-      its_line.insert(its_line.end(), line.begin(), line.end());
-      std::ranges::sort(its_line);
-      line.clear();
+// The pieces in a span, and the other versions of those at its ends.
+std::span<const OrderedPiece> WithVersions(const PieceOrder& order,
+                                           OriginSpan span) {
+  auto& [bytes, begin, end] = span;
+  while (begin > 0 && order[begin - 1].IsVersionOf(order[begin])) --begin;
+  while (end < order.size() && order[end].IsVersionOf(order[end - 1])) ++end;
+  return std::span(order).subspan(begin, end - begin);
+}
+
+bool IsNearlyFull(const Origin& origin, const Layout& layout) {
+  return origin.text_bytes * uint64_t{3} >=
+             layout.segment_bytes * uint64_t{2} ||
+         origin.end - origin.begin >= layout.segment_pieces;
+}
+
+// The origins that would gain nothing from being built again: they are large,
+// all their pieces are in `order`, and few others stand among them.
+std::vector<uint32_t> OriginsToKeep(const PieceUsage& usage,
+                                    const PieceOrder& order,
+                                    const Layout& layout) {
+  std::vector<uint32_t> kept;
+  for (const auto& [number, span] : SpansOfOrigins(usage, order)) {
+    const Origin& origin = usage.origins()[number];
+    if (span.bytes == origin.text_bytes && IsNearlyFull(origin, layout) &&
+        BytesIn(WithVersions(order, span)) <= span.bytes + span.bytes / 64) {
+      kept.push_back(number);
     }
-    lines.push_back(std::move(its_line));
   }
-  return lines;
+  return kept;
+}
+
+// Takes the pieces of each origin to keep out of `order`, as an order of their
+// own.
+std::vector<PieceOrder> TakeKeptOrigins(const PieceUsage& usage,
+                                        PieceOrder& order,
+                                        const Layout& layout) {
+  std::map<uint32_t, PieceOrder> kept;
+  for (const uint32_t origin : OriginsToKeep(usage, order, layout)) {
+    kept.try_emplace(origin);
+  }
+  std::erase_if(order, [&](const OrderedPiece& piece) {
+    const auto found = kept.find(piece.origin);
+    if (found != kept.end()) found->second.push_back(piece);
+    return found != kept.end();
+  });
+  std::vector<PieceOrder> orders;
+  for (auto& [origin, pieces] : kept) {
+    // What is left over need not be a segment of its own, if it fits here.
+    if (!order.empty() &&
+        pieces.size() + order.size() <= layout.segment_pieces &&
+        BytesIn(pieces) + BytesIn(order) <= layout.segment_bytes) {
+      pieces.insert(pieces.end(), order.begin(), order.end());
+      std::ranges::sort(pieces);
+      order.clear();
+    }
+    orders.push_back(std::move(pieces));
+  }
+  return orders;
 }
 
 // Pieces may share a segment if they are of one kind: stored, or of one weight
-// as a WeightClasses sees it.
+// class.
 using Kind = std::pair<bool, uint64_t>;
 
-std::map<Kind, Line> LineUpByKind(const Inventory& inventory,
-                                  const std::vector<bool>& stored,
-                                  const Layout& layout) {
-  const Line all = LineUp(inventory);
-  const std::vector<uint64_t> weights = inventory.Weights();
-  WeightClasses census(layout);
-  for (const LinedPiece& piece : all) {
-    census.Add(weights[piece.piece], piece.length);
+std::map<Kind, PieceOrder> OrderByKind(const PieceUsage& usage,
+                                       const std::vector<bool>& stored,
+                                       const Layout& layout) {
+  const PieceOrder all = OrderBySimilarity(usage);
+  const std::vector<uint64_t> weights = usage.Weights();
+  WeightClasses classes(layout);
+  for (const OrderedPiece& piece : all) {
+    classes.Add(weights[piece.piece], piece.length);
   }
-  std::map<Kind, Line> lines;
-  for (const LinedPiece& piece : all) {
-    lines[{stored[piece.piece], census.BatchOf(weights[piece.piece])}]
+  std::map<Kind, PieceOrder> orders;
+  for (const OrderedPiece& piece : all) {
+    orders[{stored[piece.piece], classes.BatchOf(weights[piece.piece])}]
         .push_back(piece);
   }
-  return lines;
+  return orders;
 }
 
 }  // namespace
 
-std::vector<Group> PlanGroups(const Inventory& inventory,
+std::vector<Group> PlanGroups(const PieceUsage& usage,
                               const std::vector<bool>& stored,
                               const Layout& layout) {
-  const GroupMaker maker(inventory, layout);
-  std::map<LinedPiece, Group> by_last_piece;
-  for (auto& [kind, line] : LineUpByKind(inventory, stored, layout)) {
-    for (const Line& aside : SetAsideSettled(inventory, line, layout)) {
-      by_last_piece[aside.back()] = maker.Make(aside, kind.first);
+  const GroupMaker maker(usage, layout);
+  std::map<OrderedPiece, Group> by_last_piece;
+  for (auto& [kind, order] : OrderByKind(usage, stored, layout)) {
+    for (const PieceOrder& kept : TakeKeptOrigins(usage, order, layout)) {
+      by_last_piece[kept.back()] = maker.Make(kept, kind.first);
     }
-    for (const auto stretch : CutIntoSegments(line, layout)) {
+    for (const auto stretch : CutIntoSegments(order, layout)) {
       by_last_piece[stretch.back()] = maker.Make(stretch, kind.first);
     }
   }
@@ -218,21 +236,20 @@ std::vector<Group> PlanGroups(const Inventory& inventory,
   return groups;
 }
 
-std::vector<Group> PlanCopies(const Inventory& inventory) {
-  std::vector<bool> used(inventory.origins().size());
-  for (const PieceUse& use : inventory.uses()) {
-    used[inventory.origin_of(use.piece)] = true;
+std::vector<Group> PlanCopies(const PieceUsage& usage) {
+  std::vector<bool> used(usage.origins().size());
+  for (const PieceUse& use : usage.uses()) {
+    used[usage.origin_of(use.piece)] = true;
   }
   std::vector<Group> groups;
   for (uint32_t origin = 0; origin < used.size(); ++origin) {
-    if (used[origin]) groups.push_back(CopyOf(inventory, origin));
+    if (used[origin]) groups.push_back(CopyOf(usage, origin));
   }
   return groups;
 }
 
-Group PlanOneGroup(const Inventory& inventory, bool stored,
-                   const Layout& layout) {
-  return GroupMaker(inventory, layout).Make(LineUp(inventory), stored);
+Group PlanOneGroup(const PieceUsage& usage, bool stored, const Layout& layout) {
+  return GroupMaker(usage, layout).Make(OrderBySimilarity(usage), stored);
 }
 
 }  // namespace tally

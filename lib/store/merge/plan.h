@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "lib/index/segment/layout.h"
-#include "lib/store/merge/inventory.h"
+#include "lib/store/merge/piece_usage.h"
 
 namespace tally {
 
@@ -18,24 +18,22 @@ struct Group {
   bool stored = false;
   // The origin that already is this segment.
   std::optional<uint32_t> copy_of;
-  // This many of the pieces, the first, keep their rows and are fused. They are
-  // in ascending order, and so in runs from one trie each. The rest are loose:
-  // they are sorted afresh.
-  uint32_t fused = 0;
+  // This many of the pieces, the first, keep their BWT rows, which are merged.
+  // They ascend, and so come in runs from one origin each. The rest are sorted.
+  uint32_t presorted = 0;
 };
 
 // Puts each piece that has a use in one group. Groups keep weights apart and
 // similar pieces together, and come in an order that finishes with each origin
 // soon after starting on it. `stored` tells which pieces stay out of tries.
-std::vector<Group> PlanGroups(const Inventory& inventory,
+std::vector<Group> PlanGroups(const PieceUsage& usage,
                               const std::vector<bool>& stored,
                               const Layout& layout);
 
 // A copy of each origin that has a piece in use.
-std::vector<Group> PlanCopies(const Inventory& inventory);
+std::vector<Group> PlanCopies(const PieceUsage& usage);
 
 // Puts all the pieces that have a use in one group, whatever their size.
-Group PlanOneGroup(const Inventory& inventory, bool stored,
-                   const Layout& layout);
+Group PlanOneGroup(const PieceUsage& usage, bool stored, const Layout& layout);
 
 }  // namespace tally

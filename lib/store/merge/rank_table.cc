@@ -37,11 +37,11 @@ class RunningCounts {
 
 }  // namespace
 
-RankTable::RankTable(const Rows& rows, uint32_t guest_rows, int threads)
+RankTable::RankTable(const Rows& rows, uint32_t added_rows, int threads)
     : rows_(rows.bytes.size()),
       leaves_(rows_ / kLeafRows + 1),
       end_bits_(leaves_.size() * kLeafRows / 64),
-      carries_(guest_rows / 256) {
+      carries_(added_rows / 256) {
   const auto mark_end = [&](uint32_t row) {
     end_bits_[row / 64] |= uint64_t{1} << row % 64;
   };

@@ -1,4 +1,5 @@
-// Where a string that is not in a trie would stand among its rows.
+// The occurrence table of an FM-index, laid out for merging another BWT into
+// it.
 
 #pragma once
 
@@ -19,8 +20,8 @@
 
 namespace tally {
 
-// The twins that find `byte` among 64 aligned bytes, as one bit each.
-// Claim prefetches a cache line that another core may hold, for writing.
+// Two kernels that find `byte` among 64 aligned bytes, as one bit each.
+// PrefetchToWrite fetches a cache line that another core may hold, for writing.
 struct PortableByteMask {
   static uint64_t Find(const uint8_t* bytes, uint8_t byte) {
     constexpr uint64_t kOnes = 0x0101010101010101;
@@ -34,7 +35,9 @@ struct PortableByteMask {
     }
     return mask;
   }
-  static void Claim(const uint8_t& byte) { __builtin_prefetch(&byte, 1); }
+  static void PrefetchToWrite(const uint8_t& byte) {
+    __builtin_prefetch(&byte, 1);
+  }
 };
 
 #if TALLY_X86
@@ -49,24 +52,25 @@ struct Avx2ByteMask {
     return uint64_t{high} << 32 | low;
   }
   // The builtin gives a plain prefetch, after which an atomic addition waits.
-  static void Claim(const uint8_t& byte) {
+  static void PrefetchToWrite(const uint8_t& byte) {
     asm volatile("prefetchw %0" : : "m"(byte));
   }
 };
 #endif
 
-// A trie's rows, laid out for rank walks, with the gap before each: how many
-// rows of another trie the walks have placed there.
+// A BWT with rank support, and the gap array of a merge: how many rows of the
+// added BWT fall before each of its own.
 //
-// A step's cost is mostly that of finding a page of memory, so all that it
-// needs lies in one 4 KiB leaf. Counts stand in the middle of every 256 rows,
-// and a step counts on or back from there.
+// An LF step's cost is mostly a TLB miss, so all that it needs lies in one 4
+// KiB leaf. A leaf has four blocks, each of four lines of 64 rows. The counts
+// are sampled at the middle of each block, and a step counts on or back from
+// there.
 class RankTable {
  public:
   static constexpr uint32_t kLeafRows = 1024;
 
-  // The gaps have room for `guest_rows` in all.
-  RankTable(const Rows& rows, uint32_t guest_rows, int threads);
+  // The gaps have room for `added_rows` in all.
+  RankTable(const Rows& rows, uint32_t added_rows, int threads);
 
   static uint64_t Memory(uint64_t rows) {
     return (rows / kLeafRows + 1) * (sizeof(Leaf) + kLeafRows / 8);
@@ -79,30 +83,16 @@ class RankTable {
     return leaves_.size() * part / parts * kLeafRows;
   }
 
-  // If `rank` rows come before some string, how many come before that string
-  // followed by `byte`.
+  // The LF mapping: if `rank` rows come before some string, how many come
+  // before that string followed by `byte`.
   template <typename ByteMask>
-  [[gnu::always_inline]] uint32_t Follow(uint32_t rank, uint8_t byte) const {
-    const Leaf& leaf = LeafOf(rank);
-    const uint32_t row = rank % kLeafRows;
-    uint64_t own = ByteMask::Find(&leaf.bytes[row & ~63], byte);
-    uint64_t inner = ByteMask::Find(&leaf.bytes[InnerLine(row)], byte);
-    if (byte == 0) {
-      own &= ~end_bits_[rank / 64];
-      inner &= ~end_bits_[(rank - row + InnerLine(row)) / 64];
-    }
-    const uint64_t back = uint64_t{row / 128 % 2} - 1;
-    const uint64_t outer = uint64_t{(row / 64 ^ row / 128) % 2} - 1;
-    const uint64_t below = (uint64_t{1} << row % 64) - 1;
-    const uint32_t between =
-        std::popcount(own & (below ^ back)) + std::popcount(inner & outer);
-    const uint32_t at_middle = leaf.counts[byte].At(row / 256);
-    return firsts_[byte] + at_middle + ((between ^ back) - back);
+  [[gnu::always_inline]] uint32_t Lf(uint32_t rank, uint8_t byte) const {
+    return firsts_[byte] + Occurrences<ByteMask>(rank, byte);
   }
 
   // Adds a row to the gap before row `rank`, which may be one past the last.
   // Thread-safe unless the caller says that it is `alone`, which is quicker.
-  [[gnu::always_inline]] void Widen(uint32_t rank, bool alone) {
+  [[gnu::always_inline]] void IncrementGap(uint32_t rank, bool alone) {
     uint8_t& gap = leaves_[rank / kLeafRows].gaps[rank % kLeafRows];
     const uint8_t was =
         alone ? gap++
@@ -112,7 +102,7 @@ class RankTable {
     }
   }
 
-  // For Follow and Widen.
+  // For Lf and IncrementGap.
   template <typename ByteMask>
   [[gnu::always_inline]] void Prefetch(uint32_t rank, uint8_t byte,
                                        bool alone) const {
@@ -120,7 +110,7 @@ class RankTable {
     __builtin_prefetch(&leaf.bytes[rank % kLeafRows]);
     __builtin_prefetch(&leaf.bytes[InnerLine(rank % kLeafRows)]);
     const uint8_t& gap = leaf.gaps[rank % kLeafRows];
-    alone ? __builtin_prefetch(&gap) : ByteMask::Claim(gap);
+    alone ? __builtin_prefetch(&gap) : ByteMask::PrefetchToWrite(gap);
     __builtin_prefetch(&leaf.counts[byte]);
   }
 
@@ -131,7 +121,7 @@ class RankTable {
   const uint8_t* gaps(uint32_t row) const {
     return &LeafOf(row).gaps[row % kLeafRows];
   }
-  // A row for each 256 more in its gap. Ascending.
+  // Lists a row once for each time that its gap overflowed. Ascending.
   std::vector<uint32_t> TakeCarries();
 
  private:
@@ -156,6 +146,38 @@ class RankTable {
 
   using Totals = std::array<uint32_t, 256>;
 
+  // How many rows before `row` hold `byte`. Which side of the middle a row is
+  // on cannot be predicted, so masks of all ones or all zeros stand in for
+  // branches.
+  template <typename ByteMask>
+  [[gnu::always_inline]] uint32_t Occurrences(uint32_t row,
+                                              uint8_t byte) const {
+    const uint32_t line = row / 64 % 4;
+    const uint64_t in_line_0_or_1 = uint64_t{line / 2} - 1;
+    const uint64_t in_line_0_or_3 = uint64_t{(line ^ line / 2) % 2} - 1;
+
+    // Between the row and the middle lie a part of its own line and, from the
+    // block's first or last line, the whole of an inner one.
+    const uint64_t before_row = (uint64_t{1} << row % 64) - 1;
+    const uint64_t towards_middle = before_row ^ in_line_0_or_1;
+    const uint32_t between =
+        std::popcount(Matches<ByteMask>(row, byte) & towards_middle) +
+        std::popcount(Matches<ByteMask>(InnerLine(row), byte) & in_line_0_or_3);
+
+    const uint32_t at_middle =
+        LeafOf(row).counts[byte].At(row % kLeafRows / 256);
+    const uint32_t negated_before_middle =
+        (between ^ in_line_0_or_1) - in_line_0_or_1;
+    return at_middle + negated_before_middle;
+  }
+
+  // A bit for each row that holds `byte`, in the line that has `row`.
+  template <typename ByteMask>
+  [[gnu::always_inline]] uint64_t Matches(uint32_t row, uint8_t byte) const {
+    const uint64_t found = ByteMask::Find(bytes(row & ~63), byte);
+    return byte == 0 ? found & ~end_bits_[row / 64] : found;
+  }
+
   // Adds the bytes of those rows to `totals`, which counts all before them.
   void FillLeaves(const Rows& rows, uint32_t begin, uint32_t end,
                   Totals& totals);
@@ -168,8 +190,8 @@ class RankTable {
 
   const uint32_t rows_;
   Buffer<Leaf> leaves_;
-  std::vector<uint64_t> end_bits_;      // An end row's 0 is no byte.
-  std::array<uint32_t, 256> firsts_{};  // The first row that ends in each byte.
+  std::vector<uint64_t> end_bits_;      // The rows whose 0 is an end marker.
+  std::array<uint32_t, 256> firsts_{};  // The C array: each byte's first row.
   std::vector<uint32_t> carries_;
   std::atomic<size_t> carry_count_ = 0;
 };

@@ -9,34 +9,35 @@
 
 #include "format/names.h"
 #include "lib/store/merge/assemble.h"
-#include "lib/store/merge/split.h"
+#include "lib/store/merge/split_bwt.h"
 
 namespace tally {
 namespace {
 
-// What an origin owes one group.
-struct Order {
+// The pieces that one group needs from one origin.
+struct Request {
   std::vector<uint32_t> pieces;  // Counted within the origin. Ascending.
-  bool fused = false;
-  Parcel parcel;
+  bool presorted = false;
+  Contribution contribution;
 };
 
-struct Supplier {
-  std::map<uint32_t, Order> orders;  // By group.
-  std::shared_future<absl::Status> delivered;
+struct DecodeTask {
+  std::map<uint32_t, Request> requests;  // By group.
+  std::shared_future<absl::Status> done;
 };
 
-struct Job {
-  std::vector<uint32_t> suppliers;
+struct BuildTask {
+  std::vector<uint32_t> origins;
   std::vector<const PieceUse*> uses;
   std::vector<Piece> pieces;
+  uint64_t text_bytes = 0;  // 0 for a copy.
   std::string body;
 };
 
-// Keeps a promise however its task ends.
-class Delivery {
+// Fulfils a promise even if its task throws or never runs.
+class Completion {
  public:
-  ~Delivery() { promise_.set_value(outcome_); }
+  ~Completion() { promise_.set_value(outcome_); }
 
   std::shared_future<absl::Status> Await() { return promise_.get_future(); }
   absl::Status Report(const absl::Status& status) { return outcome_ = status; }
@@ -69,16 +70,16 @@ format::PieceName NameOf(const Member& member, const PieceUse& use,
 
 class Rebuilder {
  public:
-  Rebuilder(const Inventory& inventory, std::span<const Group> groups,
-            Workshop& workshop, Writer& writer)
-      : inventory_(inventory),
+  Rebuilder(const PieceUsage& usage, std::span<const Group> groups,
+            ResourcePool& pool, Writer& writer)
+      : usage_(usage),
         groups_(groups),
-        workshop_(workshop),
+        pool_(pool),
         writer_(writer),
         layout_(writer.options().layout),
-        suppliers_(inventory.origins().size()),
-        jobs_(groups.size()),
-        places_(inventory.pieces().size()) {
+        decodes_(usage.origins().size()),
+        builds_(groups.size()),
+        places_(usage.pieces().size()) {
     std::vector<uint32_t> group_of(places_.size());
     for (uint32_t g = 0; g < groups.size(); ++g) {
       for (uint32_t slot = 0; const PieceNumber piece : groups[g].pieces) {
@@ -86,33 +87,23 @@ class Rebuilder {
         places_[piece].index = slot++;
       }
       if (groups[g].copy_of) continue;
-      PlaceOrders(g);
+      AddRequests(g);
       ++unbuilt_;
     }
-    for (const PieceUse& use : inventory.uses()) {
-      jobs_[group_of[use.piece]].uses.push_back(&use);
+    for (const PieceUse& use : usage.uses()) {
+      builds_[group_of[use.piece]].uses.push_back(&use);
     }
   }
 
   absl::StatusOr<std::vector<PieceId>> Run() && {
-    // What bounds the backlog is its bytes. If it were its tasks, a few small
+    // The backlog is bounded by its bytes. If it were by its tasks, a few small
     // ones behind a long one would leave the other cores idle.
-    const size_t most_segments = workshop_.least_backlog();
-    Pipeline pipeline = workshop_.NewPipeline(kTasksPerSegment * most_segments);
+    Pipeline pipeline =
+        pool_.NewPipeline(kTasksPerSegment * pool_.least_backlog());
     for (uint32_t g = 0; g < groups_.size(); ++g) {
-      while (held_bytes_ > 0 && held_bytes_ + BytesToBuild(g) >
-                                    most_segments * layout_.segment_bytes) {
-        RETURN_IF_ERROR(pipeline.Advance());
-      }
-      held_bytes_ += BytesToBuild(g);
-      for (const uint32_t origin : jobs_[g].suppliers) {
-        if (suppliers_[origin].delivered.valid()) continue;
-        auto delivery = std::make_shared<Delivery>();
-        suppliers_[origin].delivered = delivery->Await();
-        Pipeline::Step supply = [this, origin, to = std::move(delivery)] {
-          return to->Report(Supply(origin));
-        };
-        RETURN_IF_ERROR(pipeline.Submit(std::move(supply), absl::OkStatus));
+      RETURN_IF_ERROR(ReserveBacklog(builds_[g].text_bytes, pipeline));
+      for (const uint32_t origin : builds_[g].origins) {
+        RETURN_IF_ERROR(DecodeOnce(origin, pipeline));
       }
       RETURN_IF_ERROR(pipeline.Submit([this, g] { return Build(g); },
                                       [this, g] { return Append(g); }));
@@ -124,53 +115,66 @@ class Rebuilder {
  private:
   static constexpr size_t kTasksPerSegment = 16;
 
-  uint64_t BytesToBuild(uint32_t g) const {
-    if (groups_[g].copy_of) return 0;
-    uint64_t bytes = 0;
-    for (const PieceNumber piece : groups_[g].pieces) {
-      bytes += inventory_.pieces()[piece].length;
+  // Appends finished segments until there is room for `bytes` more.
+  absl::Status ReserveBacklog(uint64_t bytes, Pipeline& pipeline) {
+    const uint64_t most = pool_.least_backlog() * layout_.segment_bytes;
+    while (held_bytes_ > 0 && held_bytes_ + bytes > most) {
+      RETURN_IF_ERROR(pipeline.Advance());
     }
-    return bytes;
+    held_bytes_ += bytes;
+    return absl::OkStatus();
   }
 
-  void PlaceOrders(uint32_t g) {
+  // The first group that needs an origin starts the task that serves them all.
+  absl::Status DecodeOnce(uint32_t origin, Pipeline& pipeline) {
+    if (decodes_[origin].done.valid()) return absl::OkStatus();
+    auto completion = std::make_shared<Completion>();
+    decodes_[origin].done = completion->Await();
+    Pipeline::Step decode = [this, origin, to = std::move(completion)] {
+      return to->Report(Decode(origin));
+    };
+    return pipeline.Submit(std::move(decode), absl::OkStatus);
+  }
+
+  void AddRequests(uint32_t g) {
     const Group& group = groups_[g];
     std::vector<PieceNumber> ascending = group.pieces;
     std::ranges::sort(ascending);
     for (const PieceNumber piece : ascending) {
-      const uint32_t origin = inventory_.origin_of(piece);
-      Order& order = suppliers_[origin].orders[g];
-      if (order.pieces.empty()) jobs_[g].suppliers.push_back(origin);
-      order.pieces.push_back(piece - inventory_.origins()[origin].begin);
-      order.fused = places_[piece].index < group.fused;
-      order.parcel.slots.push_back(places_[piece].index);
+      const uint32_t origin = usage_.origin_of(piece);
+      Request& request = decodes_[origin].requests[g];
+      if (request.pieces.empty()) builds_[g].origins.push_back(origin);
+      request.pieces.push_back(piece - usage_.origins()[origin].begin);
+      request.presorted = places_[piece].index < group.presorted;
+      request.contribution.slots.push_back(places_[piece].index);
+      builds_[g].text_bytes += usage_.pieces()[piece].length;
     }
   }
 
-  absl::Status Supply(uint32_t number) {
-    RETURN_IF_ERROR(workshop_.progress().Advance(0));
-    const Origin& origin = inventory_.origins()[number];
-    auto& orders = suppliers_[number].orders;
+  absl::Status Decode(uint32_t number) {
+    RETURN_IF_ERROR(pool_.progress().Advance(0));
+    const Origin& origin = usage_.origins()[number];
+    auto& requests = decodes_[number].requests;
     const bool rows_wanted = std::ranges::any_of(
-        orders, [](const auto& entry) { return entry.second.fused; });
+        requests, [](const auto& entry) { return entry.second.presorted; });
     ASSIGN_OR_RETURN(const auto segment, origin.Open());
-    const Workshop::Bench bench(
-        workshop_, rows_wanted ? SplitMemory(origin.text_bytes)
-                               : segment->PeakMemory(DecodeStrategy::kDecoded));
-    return rows_wanted ? SupplyRows(origin, *segment, orders)
-                       : SupplyTexts(*segment, orders);
+    const ResourcePool::Lease lease(
+        pool_, rows_wanted ? SplitMemory(origin.text_bytes)
+                           : segment->PeakMemory(DecodeStrategy::kDecoded));
+    return rows_wanted ? DecodeRows(origin, *segment, requests)
+                       : DecodeTexts(*segment, requests);
   }
 
-  absl::Status SupplyTexts(const Segment& segment,
-                           std::map<uint32_t, Order>& orders) {
+  absl::Status DecodeTexts(const Segment& segment,
+                           std::map<uint32_t, Request>& requests) {
     std::vector<uint32_t> pieces;
-    for (const auto& [g, order] : orders) {
-      pieces.insert(pieces.end(), order.pieces.begin(), order.pieces.end());
+    for (const auto& [g, request] : requests) {
+      pieces.insert(pieces.end(), request.pieces.begin(), request.pieces.end());
     }
     ASSIGN_OR_RETURN(const Texts texts, segment.ReadPieces(pieces));
     std::span<const std::string_view> rest = texts.views;
-    for (auto& [g, order] : orders) {
-      const auto views = rest.first(order.pieces.size());
+    for (auto& [g, request] : requests) {
+      const auto views = rest.first(request.pieces.size());
       rest = rest.subspan(views.size());
       size_t size = 0;
       for (const std::string_view view : views) size += view.size();
@@ -179,26 +183,27 @@ class Rebuilder {
       for (const std::string_view view : views) {
         out += view.copy(out, view.size());
       }
-      ASSIGN_OR_RETURN(order.parcel.text,
-                       Parked<char>::In(workshop_.stash(), std::move(text)));
+      ASSIGN_OR_RETURN(
+          request.contribution.text,
+          SpillBuffer<char>::Create(pool_.spill(), std::move(text)));
     }
     return absl::OkStatus();
   }
 
-  absl::Status SupplyRows(const Origin& origin, const Segment& segment,
-                          std::map<uint32_t, Order>& orders) {
-    std::vector<uint32_t> shares(origin.end - origin.begin, kDropPiece);
-    for (uint32_t share = 0; const auto& [g, order] : orders) {
-      for (const uint32_t piece : order.pieces) shares[piece] = share;
-      ++share;
+  absl::Status DecodeRows(const Origin& origin, const Segment& segment,
+                          std::map<uint32_t, Request>& requests) {
+    std::vector<uint32_t> targets(origin.end - origin.begin, kDropPiece);
+    for (uint32_t target = 0; const auto& [g, request] : requests) {
+      for (const uint32_t piece : request.pieces) targets[piece] = target;
+      ++target;
     }
     ASSIGN_OR_RETURN(Rows rows, segment.DecodeRows());
-    auto results = SplitRows(std::move(rows), shares, layout_.stride_shift);
+    auto results = SplitBwt(std::move(rows), targets, layout_.stride_shift);
     if (!results.ok()) return origin.Blame(MessageOf(results.status()));
     auto result = results->begin();
-    for (auto& [g, order] : orders) {
-      RETURN_IF_ERROR(CheckHashes(origin, order.pieces, result->text));
-      RETURN_IF_ERROR(Park(std::move(*result++), order));
+    for (auto& [g, request] : requests) {
+      RETURN_IF_ERROR(CheckHashes(origin, request.pieces, result->text));
+      RETURN_IF_ERROR(Hold(std::move(*result++), request));
     }
     return absl::OkStatus();
   }
@@ -208,7 +213,7 @@ class Rebuilder {
                            const Buffer<char>& text) const {
     const char* bytes = text.data();
     for (const uint32_t index : pieces) {
-      const Piece& piece = inventory_.pieces()[origin.begin + index];
+      const Piece& piece = usage_.pieces()[origin.begin + index];
       if (Piece::Of({bytes, piece.length}) != piece) {
         return origin.Blame("a piece does not match its hash");
       }
@@ -217,23 +222,24 @@ class Rebuilder {
     return absl::OkStatus();
   }
 
-  absl::Status Park(SpelledRows spelled, Order& order) {
-    Stash& stash = workshop_.stash();
-    Parcel& parcel = order.parcel;
-    ASSIGN_OR_RETURN(parcel.text,
-                     Parked<char>::In(stash, std::move(spelled.text)));
-    if (!order.fused) return absl::OkStatus();
-    ASSIGN_OR_RETURN(parcel.row_bytes,
-                     Parked<uint8_t>::In(stash, std::move(spelled.rows.bytes)));
-    parcel.rows = std::move(spelled.rows);
+  absl::Status Hold(BwtAndText decoded, Request& request) {
+    SpillFile& spill = pool_.spill();
+    Contribution& contribution = request.contribution;
+    ASSIGN_OR_RETURN(contribution.text,
+                     SpillBuffer<char>::Create(spill, std::move(decoded.text)));
+    if (!request.presorted) return absl::OkStatus();
+    ASSIGN_OR_RETURN(
+        contribution.row_bytes,
+        SpillBuffer<uint8_t>::Create(spill, std::move(decoded.rows.bytes)));
+    contribution.rows = std::move(decoded.rows);
     return absl::OkStatus();
   }
 
-  std::string NamesOf(const Job& job) const {
+  std::string NamesOf(const BuildTask& build) const {
     std::vector<format::PieceName> names;
-    names.reserve(job.uses.size());
-    for (const PieceUse* use : job.uses) {
-      names.push_back(NameOf(inventory_.members()[use->member].member, *use,
+    names.reserve(build.uses.size());
+    for (const PieceUse* use : build.uses) {
+      names.push_back(NameOf(usage_.members()[use->member].member, *use,
                              places_[use->piece].index));
     }
     return format::EncodeNames(names);
@@ -242,48 +248,50 @@ class Rebuilder {
   absl::Status Build(uint32_t g) {
     const Group& group = groups_[g];
     if (group.copy_of) return absl::OkStatus();
-    Job& job = jobs_[g];
-    std::vector<Parcel> parcels;
-    for (const uint32_t origin : job.suppliers) {
-      const auto delivered = suppliers_[origin].delivered;
-      RETURN_IF_ERROR(delivered.get());
-      parcels.push_back(std::move(suppliers_[origin].orders.at(g).parcel));
+    BuildTask& build = builds_[g];
+    std::vector<Contribution> contributions;
+    for (const uint32_t origin : build.origins) {
+      const auto done = decodes_[origin].done;
+      RETURN_IF_ERROR(done.get());
+      contributions.push_back(
+          std::move(decodes_[origin].requests.at(g).contribution));
     }
     for (const PieceNumber piece : group.pieces) {
-      job.pieces.push_back(inventory_.pieces()[piece]);
+      build.pieces.push_back(usage_.pieces()[piece]);
     }
-    const Workshop::Bench bench(workshop_, AssembleMemory(group, job.pieces));
-    RETURN_IF_ERROR(workshop_.progress().Advance(0));
+    const ResourcePool::Lease lease(pool_, AssembleMemory(group, build.pieces));
+    RETURN_IF_ERROR(pool_.progress().Advance(0));
     // The last few segments share the cores that no other will need.
-    const int threads = std::max(workshop_.threads() / unbuilt_, 1);
-    ASSIGN_OR_RETURN(job.body,
-                     AssembleSegment(group, job.pieces, std::move(parcels),
-                                     NamesOf(job), layout_, threads));
+    const int threads = std::max(pool_.threads() / unbuilt_, 1);
+    ASSIGN_OR_RETURN(
+        build.body,
+        AssembleSegment(group, build.pieces, std::move(contributions),
+                        NamesOf(build), layout_, threads));
     --unbuilt_;
     return absl::OkStatus();
   }
 
   absl::Status Append(uint32_t g) {
-    const Job job = std::move(jobs_[g]);
-    held_bytes_ -= BytesToBuild(g);
+    const BuildTask build = std::move(builds_[g]);
+    held_bytes_ -= build.text_bytes;
     const std::optional<uint32_t> copy_of = groups_[g].copy_of;
     const Origin* const origin =
-        copy_of ? &inventory_.origins()[*copy_of] : nullptr;
+        copy_of ? &usage_.origins()[*copy_of] : nullptr;
     ASSIGN_OR_RETURN(const SegmentId id,
                      origin ? writer_.CopySegment(*origin->archive, origin->id)
-                            : writer_.PutSegment(job.body, job.pieces));
+                            : writer_.PutSegment(build.body, build.pieces));
     for (const PieceNumber piece : groups_[g].pieces)
       places_[piece].segment = id;
     return absl::OkStatus();
   }
 
-  const Inventory& inventory_;
+  const PieceUsage& usage_;
   const std::span<const Group> groups_;
-  Workshop& workshop_;
+  ResourcePool& pool_;
   Writer& writer_;
   const Layout layout_;
-  std::vector<Supplier> suppliers_;  // By origin.
-  std::vector<Job> jobs_;            // By group.
+  std::vector<DecodeTask> decodes_;  // By origin.
+  std::vector<BuildTask> builds_;    // By group.
   std::vector<PieceId> places_;      // By piece.
   std::atomic<int> unbuilt_ = 0;
   uint64_t held_bytes_ = 0;  // Of the groups that are begun and not appended.
@@ -291,11 +299,11 @@ class Rebuilder {
 
 }  // namespace
 
-absl::StatusOr<std::vector<PieceId>> WriteGroups(const Inventory& inventory,
+absl::StatusOr<std::vector<PieceId>> WriteGroups(const PieceUsage& usage,
                                                  std::span<const Group> groups,
-                                                 Workshop& workshop,
+                                                 ResourcePool& pool,
                                                  Writer& writer) {
-  return Rebuilder(inventory, groups, workshop, writer).Run();
+  return Rebuilder(usage, groups, pool, writer).Run();
 }
 
 }  // namespace tally

@@ -3,7 +3,7 @@ tally_library(tally_write
     appender.cc
     changes.cc
     cutter.cc
-    ledger.cc
+    ref_counts.cc
     piece_index.cc
     piece_store.cc
     similarity.cc

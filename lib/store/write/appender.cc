@@ -1,17 +1,20 @@
 #include "lib/store/write/appender.h"
 
+#include <string>
+#include <utility>
+
 #include "format/header.h"
 #include "format/parity.h"
 #include "format/record.h"
 
 namespace tally {
 
-Appender::Appender(std::shared_ptr<File> file, uint64_t old_end,
-                   uint32_t parity_ppm)
+Appender::Appender(std::shared_ptr<File> file, const format::Commit& next)
     : file_(std::move(file)),
-      old_end_(old_end),
-      parity_ppm_(parity_ppm),
-      end_(old_end) {}
+      old_end_(next.previous_end),
+      parity_ppm_(next.parity_ppm),
+      requirements_(next.requirements),
+      end_(old_end_) {}
 
 Appender::~Appender() {
   // If this fails, the next writer cuts it off.
@@ -31,21 +34,21 @@ absl::Status Appender::Write(std::string_view bytes) {
   return absl::OkStatus();
 }
 
-absl::Status Appender::NameCommit() {
+absl::Status Appender::WriteHeader(uint64_t commit_end) {
   RETURN_IF_ERROR(
-      Fail(file_->Write(0, format::EncodeHeader({.commit_end = end_}))));
+      Fail(file_->Write(0, format::EncodeHeader({requirements_, commit_end}))));
   return Fail(file_->Sync());
 }
 
 absl::Status Appender::Start() {
   RETURN_IF_ERROR(status_);
   if (std::exchange(started_, true)) return absl::OkStatus();
-  if (old_end_ == 0) return Write(format::EncodeHeader({}));
+  if (old_end_ == 0) return Write(format::EncodeHeader({requirements_}));
   // Done even if the header reads right: a writer that died may have left it
   // unsynced, or left frames behind the commit.
   RETURN_IF_ERROR(Fail(file_->Truncate(old_end_)));
   RETURN_IF_ERROR(Fail(file_->Sync()));
-  return NameCommit();
+  return WriteHeader(end_);
 }
 
 absl::StatusOr<format::FramePlace> Appender::Append(format::FrameKind kind,
@@ -67,10 +70,14 @@ absl::Status Appender::Commit(format::Commit& commit) {
   format::AppendRecord(format::EncodeCommit(commit), body);
   RETURN_IF_ERROR(Append(format::FrameKind::kCommit, body).status());
   RETURN_IF_ERROR(Fail(file_->Sync()));
-  if (old_end_ == 0) return absl::OkStatus();
+  const bool as_stated =
+      std::exchange(requirements_, commit.requirements) == commit.requirements;
+  if (old_end_ == 0) {
+    return as_stated || file_->is_pipe() ? absl::OkStatus() : WriteHeader(0);
+  }
   // Even a write that fails may have reached the disk.
   past_commit_point_ = true;
-  return NameCommit();
+  return WriteHeader(end_);
 }
 
 }  // namespace tally

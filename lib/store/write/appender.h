@@ -8,8 +8,7 @@
 //    it names. So a torn header leads a reader to the same commit.
 // 4. The commit point is the write of the header that names the new commit.
 //
-// A new archive's header names no commit and is written once, so a pipe will
-// do.
+// A new archive's header names no commit, so a pipe will do.
 
 #pragma once
 
@@ -19,6 +18,7 @@
 
 #include "format/commit.h"
 #include "format/frame.h"
+#include "format/header.h"
 #include "lib/support/io/file.h"
 
 namespace tally {
@@ -26,14 +26,16 @@ namespace tally {
 // After a failure every call returns that failure.
 class Appender {
  public:
-  // `old_end` is where the latest commit ends, or 0 in an empty file.
-  Appender(std::shared_ptr<File> file, uint64_t old_end, uint32_t parity_ppm);
+  // `next` is the commit to come, before any change: the latest one ends at its
+  // previous_end, which is 0 in an empty file, and has its requirements.
+  Appender(std::shared_ptr<File> file, const format::Commit& next);
   // Cuts off what it appended to an old archive and did not commit.
   ~Appender();
 
   absl::StatusOr<format::FramePlace> Append(format::FrameKind kind,
                                             std::string_view body);
-  // Sets the commit's offset.
+  // Sets the commit's offset. The header takes on the commit's requirements,
+  // except in a pipe, where only the commit can state those added on the way.
   absl::Status Commit(format::Commit& commit);
 
   // Makes `failure`, unless it is OK, the first and lasting one. Returns
@@ -44,11 +46,12 @@ class Appender {
  private:
   absl::Status Start();
   absl::Status Write(std::string_view bytes);
-  absl::Status NameCommit();
+  absl::Status WriteHeader(uint64_t commit_end);
 
   const std::shared_ptr<File> file_;
   const uint64_t old_end_;
   const uint32_t parity_ppm_;
+  format::Requirements requirements_;  // What the header states.
   uint64_t end_;
   bool started_ = false;
   bool past_commit_point_ = false;

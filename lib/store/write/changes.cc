@@ -48,29 +48,33 @@ absl::StatusOr<std::optional<Member>> Changes::Find(
   return UnlessRemoval(it->second->member);
 }
 
-absl::StatusOr<std::optional<Member>> Changes::Put(Member entry, Kind kind) {
-  ASSIGN_OR_RETURN(std::optional<Member> displaced, FindInBase(entry.path));
-  const bool in_base = displaced.has_value();
-  const bool differs = in_base ? *displaced != entry : !IsRemoval(entry);
-  bool counted = differs && kind == Kind::kChange;
+absl::StatusOr<std::optional<Member>> Changes::Put(Member member, Kind kind) {
+  ASSIGN_OR_RETURN(std::optional<Member> in_base, FindInBase(member.path));
+  const bool differs = in_base ? *in_base != member : !IsRemoval(member);
+  Entry entry = {.member = std::move(member),
+                 .in_base = in_base.has_value(),
+                 .differs = differs,
+                 .counted = differs && kind == Kind::kChange};
 
-  Entry* slot = nullptr;
-  if (const auto it = by_path_.find(entry.path); it != by_path_.end()) {
-    slot = it->second;
-    by_path_.erase(it);
-    differing_ -= slot->differs;
-    counted |= differs && slot->counted;
-    displaced = UnlessRemoval(std::move(slot->member));
-  } else if (differs) {
-    slot = &entries_.emplace_back();
-  } else {
-    return displaced;
+  const auto earlier = by_path_.find(entry.member.path);
+  if (earlier == by_path_.end()) {
+    if (differs) Store(std::move(entry), entries_.emplace_back());
+    return in_base;
   }
-  if (changed_ && counted && !slot->counted) changed_(entry.path);
-  *slot = {std::move(entry), in_base, differs, counted};
-  by_path_.emplace(slot->member.path, slot);
-  differing_ += differs;
+  Entry& slot = *earlier->second;
+  by_path_.erase(earlier);  // Its key is about to be overwritten.
+  std::optional<Member> displaced = UnlessRemoval(std::move(slot.member));
+  Store(std::move(entry), slot);
   return displaced;
+}
+
+void Changes::Store(Entry entry, Entry& slot) {
+  // A member that is changed and then moved is still a change.
+  entry.counted |= entry.differs && slot.counted;
+  if (changed_ && entry.counted && !slot.counted) changed_(entry.member.path);
+  differing_ += entry.differs - slot.differs;
+  slot = std::move(entry);
+  by_path_.emplace(slot.member.path, &slot);
 }
 
 void Changes::ForEachPut(
@@ -81,7 +85,7 @@ void Changes::ForEachPut(
 }
 
 // Counts the changes into `commit`, and returns their entries.
-std::vector<const Member*> Changes::Tally(format::Commit& commit) const {
+std::vector<const Member*> Changes::CountInto(format::Commit& commit) const {
   std::vector<const Member*> changed;
   std::optional<Time> newest;
   for (const Entry& entry : entries_) {
@@ -101,7 +105,7 @@ std::vector<const Member*> Changes::Tally(format::Commit& commit) const {
 
 absl::Status Changes::Write(uint32_t page_members, Appender& appender,
                             format::Commit& commit) const {
-  std::vector<const Member*> entries = Tally(commit);
+  std::vector<const Member*> entries = CountInto(commit);
   std::deque<Member> folded;
   if (const size_t count = CatalogsToFold(commit.catalogs, entries.size())) {
     commit.catalogs.resize(commit.catalogs.size() - count);

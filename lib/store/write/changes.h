@@ -26,7 +26,7 @@ class Changes {
   absl::StatusOr<std::optional<Member>> Find(std::string_view path) const;
 
   // Records a member, or a removal. Returns the member that it displaces.
-  absl::StatusOr<std::optional<Member>> Put(Member entry, Kind kind);
+  absl::StatusOr<std::optional<Member>> Put(Member member, Kind kind);
 
   // Whether any member now differs from the base.
   bool any() const { return differing_ > 0; }
@@ -41,13 +41,15 @@ class Changes {
  private:
   struct Entry {
     Member member;
-    bool in_base = false;
-    bool differs = false;
-    bool counted = false;
+    bool in_base = false;  // Whether the base has a member at its path.
+    bool differs = false;  // From the base, so that the catalog must have it.
+    bool counted = false;  // As added, replaced or removed.
   };
 
   absl::StatusOr<std::optional<Member>> FindInBase(std::string_view path) const;
-  std::vector<const Member*> Tally(format::Commit& commit) const;
+  // `slot` is new, or holds this change's earlier entry for the same path.
+  void Store(Entry entry, Entry& slot);
+  std::vector<const Member*> CountInto(format::Commit& commit) const;
 
   const Archive* const base_;
   const PathVisitor changed_;

@@ -1,4 +1,4 @@
-// The progress of one change, whose size its maker can only foresee.
+// The progress of one change, whose size can only be estimated.
 
 #pragma once
 
@@ -47,7 +47,7 @@ class Meter {
   // Unlike the rest, for any thread.
   absl::Status Advance(uint64_t work) const { return progress_.Advance(work); }
 
-  // Writes off what was expected and never came.
+  // Counts as done what was expected and never came.
   absl::Status Close() {
     Expect(0);
     return Advance(expected_ - std::exchange(taken_, expected_));

@@ -6,16 +6,13 @@
 namespace tally {
 namespace {
 
-// Hashes can be made to collide; more candidates than this are not compared.
-constexpr size_t kMostCandidates = 4;
 constexpr size_t kMostDecodedSegments = 2;
 
 }  // namespace
 
 void PieceIndex::Add(SegmentId id, std::span<const Piece> pieces) {
   for (uint32_t i = 0; i < pieces.size(); ++i) {
-    auto& candidates = candidates_[KeyOf(pieces[i])];
-    if (candidates.size() < kMostCandidates) candidates.push_back({id, i});
+    finder_.Add(KeyOf(pieces[i]), {id, i});
   }
 }
 
@@ -27,22 +24,19 @@ void PieceIndex::AddNew(SegmentId id, std::span<const Piece> pieces) {
 absl::StatusOr<std::optional<PieceId>> PieceIndex::Find(
     const Piece& piece, std::string_view bytes) {
   for (const SegmentId id : std::exchange(unread_, {})) {
-    const auto segment = ledger_.OpenSegment(id);
+    const auto segment = ref_counts_.OpenSegment(id);
     if (!segment.ok()) continue;
     if (const auto pieces = (*segment)->Pieces(); pieces.ok()) Add(id, *pieces);
   }
-  const auto found = candidates_.find(KeyOf(piece));
-  if (found == candidates_.end()) return std::nullopt;
-  for (const PieceId id : found->second) {
+  return finder_.Find(KeyOf(piece), [&](PieceId id) -> absl::StatusOr<bool> {
     if (std::ranges::count(unwritten_, id.segment) > 0) {
       RETURN_IF_ERROR(make_room_());
       unwritten_.clear();
     }
-    const absl::StatusOr<bool> equal = Equals(id, bytes);
-    if (!equal.ok() && !absl::IsDataLoss(equal.status())) return equal.status();
-    if (equal.value_or(false)) return id;
-  }
-  return std::nullopt;
+    absl::StatusOr<bool> equal = Equals(id, bytes);
+    if (absl::IsDataLoss(equal.status())) return false;
+    return equal;
+  });
 }
 
 // Reads piece by piece until that has cost as much as decoding the segment, and
@@ -54,7 +48,7 @@ absl::StatusOr<bool> PieceIndex::Equals(PieceId id, std::string_view bytes) {
     return decoded_.front().texts.views[id.index] == bytes;
   }
 
-  ASSIGN_OR_RETURN(const auto segment, ledger_.OpenSegment(id.segment));
+  ASSIGN_OR_RETURN(const auto segment, ref_counts_.OpenSegment(id.segment));
   double& spent = spent_[id.segment];
   spent += segment->ReadCost(bytes.size(), DecodeStrategy::kCoded);
   if (spent <=

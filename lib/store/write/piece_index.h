@@ -10,25 +10,21 @@
 #include <span>
 #include <string_view>
 
-#include "absl/container/flat_hash_map.h"
-#include "absl/container/inlined_vector.h"
 #include "lib/index/segment/segment.h"
-#include "lib/store/write/ledger.h"
+#include "lib/store/write/duplicate_finder.h"
+#include "lib/store/write/ref_counts.h"
 
 namespace tally {
-
-// A piece's length and hash in one number. Equal keys only suggest equal bytes.
-inline uint64_t KeyOf(const Piece& piece) {
-  return uint64_t{piece.length} << 32 | piece.hash;
-}
 
 class PieceIndex {
  public:
   // `make_room` is called before a read that needs a segment to be written, or
   // the memory that sorting takes.
-  PieceIndex(Ledger& ledger, int threads,
+  PieceIndex(PieceRefCounts& ref_counts, int threads,
              std::function<absl::Status()> make_room)
-      : ledger_(ledger), threads_(threads), make_room_(std::move(make_room)) {}
+      : ref_counts_(ref_counts),
+        threads_(threads),
+        make_room_(std::move(make_room)) {}
 
   // Its pieces are read at the next Find.
   void AddOld(SegmentId id) { unread_.push_back(id); }
@@ -49,12 +45,12 @@ class PieceIndex {
   void Add(SegmentId id, std::span<const Piece> pieces);
   absl::StatusOr<bool> Equals(PieceId id, std::string_view bytes);
 
-  Ledger& ledger_;
+  PieceRefCounts& ref_counts_;
   const int threads_;
   const std::function<absl::Status()> make_room_;
   std::vector<SegmentId> unread_;
   std::vector<SegmentId> unwritten_;
-  absl::flat_hash_map<uint64_t, absl::InlinedVector<PieceId, 1>> candidates_;
+  DuplicateFinder<PieceId> finder_{/*most_candidates=*/4};
   // What reading each segment piece by piece has cost so far.
   std::map<SegmentId, double> spent_;
   std::deque<Decoded> decoded_;

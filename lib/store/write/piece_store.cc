@@ -5,6 +5,7 @@
 #include "format/limits.h"
 #include "format/names.h"
 #include "lib/index/segment/encode.h"
+#include "lib/store/write/duplicate_finder.h"
 
 namespace tally {
 namespace {
@@ -48,20 +49,17 @@ class PieceStore::OpenSegment {
   const std::vector<Piece>& pieces() const { return pieces_; }
   const std::string& body() const { return body_; }
 
-  std::optional<uint32_t> Find(const Piece& piece,
-                               std::string_view bytes) const {
-    const auto found = places_.find(KeyOf(piece));
-    if (found == places_.end() ||
-        bytes != std::string_view(&text_[found->second.offset], bytes.size())) {
-      return std::nullopt;
-    }
-    return found->second.piece;
+  absl::StatusOr<std::optional<Position>> Find(const Piece& piece,
+                                               std::string_view bytes) const {
+    return finder_.Find(KeyOf(piece), [&](Position at) -> absl::StatusOr<bool> {
+      return bytes == std::string_view(&text_[at.offset], bytes.size());
+    });
   }
 
   uint32_t Add(const Piece& piece, std::string_view bytes, uint64_t work) {
     work_ += work;
     const auto index = static_cast<uint32_t>(pieces_.size());
-    places_.emplace(KeyOf(piece), Position{index, size_});
+    finder_.Add(KeyOf(piece), Position{index, size_});
     pieces_.push_back(piece);
     size_ += bytes.copy(&text_[size_], bytes.size());
     return index;
@@ -99,23 +97,26 @@ class PieceStore::OpenSegment {
   const bool stored_;
   Buffer<char> text_;
   uint32_t size_ = 0;
-  uint64_t work_ = 0;  // What the meter hears as it is built.
+  uint64_t work_ = 0;  // The progress to report as it is built.
   std::vector<Piece> pieces_;
   std::vector<format::PieceName> names_;
-  absl::flat_hash_map<uint64_t, Position> places_;  // Offsets are in text_.
+  DuplicateFinder<Position> finder_{
+      /*most_candidates=*/1};  // Offsets are in text_.
   std::string body_;
 };
 
-PieceStore::PieceStore(Appender& appender, Ledger& ledger, Meter& meter,
-                       const format::Commit& base, const Layout& layout,
-                       const Resources& resources, bool read_back)
+PieceStore::PieceStore(Appender& appender, PieceRefCounts& ref_counts,
+                       Meter& meter, const format::Commit& base,
+                       const Layout& layout, const Resources& resources,
+                       bool read_back)
     : appender_(appender),
-      ledger_(ledger),
+      ref_counts_(ref_counts),
       meter_(meter),
       layout_(layout),
       read_back_(read_back),
       target_bytes_(layout.segment_bytes),
-      index_(ledger, resources.threads, [this] { return pipeline_.Drain(); }),
+      index_(ref_counts, resources.threads,
+             [this] { return pipeline_.Drain(); }),
       pipeline_(SortingPipeline(layout, resources)) {
   for (const auto& segment : base.segments) index_.AddOld(segment.id);
 }
@@ -137,10 +138,11 @@ absl::StatusOr<PieceId> PieceStore::Put(const Cut& cut,
   const Piece piece = Piece::Of(cut.bytes);
   const uint64_t work = meter_.Take(piece.length);
   for (OpenSegment* open : {text_.get(), incompressible_.get()}) {
-    const auto index = open ? open->Find(piece, cut.bytes) : std::nullopt;
-    if (!index) continue;
+    if (open == nullptr) continue;
+    ASSIGN_OR_RETURN(const auto twin, open->Find(piece, cut.bytes));
+    if (!twin) continue;
     RETURN_IF_ERROR(meter_.Advance(work));
-    return open->Name(*index, cut, members);
+    return open->Name(twin->piece, cut, members);
   }
   ASSIGN_OR_RETURN(const auto shared, index_.Find(piece, cut.bytes));
   RETURN_IF_ERROR(meter_.Advance(shared ? work : 0));
@@ -150,7 +152,7 @@ absl::StatusOr<PieceId> PieceStore::Put(const Cut& cut,
   std::shared_ptr<OpenSegment>& open = stored ? incompressible_ : text_;
   if (open && open->room() < piece.length) RETURN_IF_ERROR(Close(open));
   if (!open) {
-    open = std::make_shared<OpenSegment>(ledger_.NewSegment(), stored,
+    open = std::make_shared<OpenSegment>(ref_counts_.NewSegment(), stored,
                                          SegmentCapacity(layout_));
   }
   const PieceId id =
@@ -172,8 +174,8 @@ absl::Status PieceStore::Close(std::shared_ptr<OpenSegment>& open) {
         ASSIGN_OR_RETURN(
             const format::FramePlace frame,
             appender_.Append(format::FrameKind::kSegment, segment->body()));
-        ledger_.SegmentWritten(segment->id(), frame, segment->pieces().size(),
-                               segment->size());
+        ref_counts_.SegmentWritten(segment->id(), frame,
+                                   segment->pieces().size(), segment->size());
         return absl::OkStatus();
       });
 }

@@ -10,9 +10,9 @@
 #include "lib/index/segment/layout.h"
 #include "lib/store/write/appender.h"
 #include "lib/store/write/cutter.h"
-#include "lib/store/write/ledger.h"
 #include "lib/store/write/meter.h"
 #include "lib/store/write/piece_index.h"
+#include "lib/store/write/ref_counts.h"
 #include "lib/support/base/parallel.h"
 
 namespace tally {
@@ -27,7 +27,7 @@ Layout FitToMemory(Layout layout, uint64_t memory);
 class PieceStore {
  public:
   // With `read_back`, it also shares pieces with the segments that it closed.
-  PieceStore(Appender& appender, Ledger& ledger, Meter& meter,
+  PieceStore(Appender& appender, PieceRefCounts& ref_counts, Meter& meter,
              const format::Commit& base, const Layout& layout,
              const Resources& resources, bool read_back);
   ~PieceStore();
@@ -49,7 +49,7 @@ class PieceStore {
   absl::Status CloseBoth();
 
   Appender& appender_;
-  Ledger& ledger_;
+  PieceRefCounts& ref_counts_;
   Meter& meter_;
   const Layout layout_;
   const bool read_back_;

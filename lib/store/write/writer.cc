@@ -12,7 +12,7 @@
 namespace tally {
 namespace {
 
-using Counts = Ledger::Counts;
+using Counts = PieceRefCounts::Counts;
 
 // The commit that follows `base`, before any change.
 format::Commit NextCommit(const Archive* base, const WriteOptions& options) {
@@ -62,12 +62,12 @@ Writer::Writer(std::shared_ptr<File> file, std::unique_ptr<Archive> base,
         return std::move(options);
       }()),
       commit_(NextCommit(base_.get(), options_)),
-      appender_(file_, commit_.previous_end, commit_.parity_ppm),
-      ledger_(commit_, file_, options_.mended),
+      appender_(file_, commit_),
+      ref_counts_(commit_, file_, options_.mended),
       changes_(base_.get(), options_.changed),
       cutter_(options_.layout.segment_bytes, SegmentCapacity(options_.layout)),
       meter_(options_.resources.progress),
-      store_(appender_, ledger_, meter_, commit_, options_.layout,
+      store_(appender_, ref_counts_, meter_, commit_, options_.layout,
              options_.resources, options_.read_back && !file_->is_pipe()),
       content_bytes_(commit_.content_bytes()) {}
 
@@ -83,7 +83,7 @@ absl::Status Writer::Record(Member entry, Counts counts, Changes::Kind kind) {
                      format::kMaxArchiveBytes, " bytes")));
   }
   content_bytes_ += entry.size;
-  ledger_.Refer(entry, counts);
+  ref_counts_.AddRefs(entry, counts);
   commit_.next_link_group =
       std::max(commit_.next_link_group, entry.link_group + 1);
   if (on_replace_ && kind == Changes::Kind::kChange &&
@@ -96,11 +96,12 @@ absl::Status Writer::Record(Member entry, Counts counts, Changes::Kind kind) {
   RETURN_IF_ERROR(appender_.Fail(displaced.status()));
   if (!displaced->has_value()) return absl::OkStatus();
   const Member& old = **displaced;
-  if (!ledger_.Knows(old)) {
+  if (!ref_counts_.Knows(old)) {
     return appender_.Fail(base_->Inconsistent("a member's piece is missing"));
   }
   content_bytes_ -= std::min(content_bytes_, old.size);
-  ledger_.Release(old, kind == Changes::Kind::kMove ? counts : Counts::kToRead);
+  ref_counts_.Release(old,
+                      kind == Changes::Kind::kMove ? counts : Counts::kToRead);
   return absl::OkStatus();
 }
 
@@ -129,7 +130,7 @@ absl::Status Writer::StoreCut(const Cut& cut, std::span<const Member> members,
     const ByteCounts counts = CountBytes(cut.bytes);
     const auto piece = store_.Put(cut, counts, members);
     RETURN_IF_ERROR(appender_.Fail(piece.status()));
-    if (file_->is_pipe()) ledger_.KeepCounts(*piece, counts);
+    if (file_->is_pipe()) ref_counts_.KeepCounts(*piece, counts);
     content.extents.push_back({cut.bytes.size(), *piece});
     content.traits.push_back(TextTraits::OfPiece(cut.bytes));
     AddByteCounts(counts, 1, content.counts);
@@ -153,7 +154,7 @@ absl::Status Writer::Put(std::vector<Member> members, Content& content) {
     return StoreCut(cut, members, stored);
   }));
 
-  ledger_.AddCounts(stored.counts, members.size());
+  ref_counts_.AddCounts(stored.counts, members.size());
   for (Member& member : members) {
     member.extents = stored.extents;
     DescribeText(stored.traits, member);
@@ -166,7 +167,7 @@ absl::Status Writer::Put(std::vector<Member> members, Content& content) {
 absl::Status Writer::Put(Member member) {
   RETURN_IF_ERROR(status());
   RETURN_IF_ERROR(About(member.path, format::CheckMember(member)));
-  if (member.type == MemberType::kRemoved || !ledger_.Knows(member)) {
+  if (member.type == MemberType::kRemoved || !ref_counts_.Knows(member)) {
     return absl::InvalidArgumentError(
         absl::StrCat(member.path, ": its content is not in ", file_->name()));
   }
@@ -176,7 +177,7 @@ absl::Status Writer::Put(Member member) {
 absl::Status Writer::Move(Member member) {
   RETURN_IF_ERROR(status());
   ASSIGN_OR_RETURN(const std::optional<Member> old, Find(member.path));
-  if (!old || old->size != member.size || !ledger_.Knows(member)) {
+  if (!old || old->size != member.size || !ref_counts_.Knows(member)) {
     return absl::InvalidArgumentError(
         absl::StrCat(member.path, ": cannot be moved in ", file_->name()));
   }
@@ -198,12 +199,12 @@ absl::StatusOr<SegmentId> Writer::AppendSegment(std::string_view body,
                                                 uint32_t pieces,
                                                 uint32_t text_bytes) {
   RETURN_IF_ERROR(status());
-  // What came before goes before, however long it takes to build.
+  // Segments are appended in the order in which they were begun.
   RETURN_IF_ERROR(appender_.Fail(store_.Flush()));
   ASSIGN_OR_RETURN(const format::FramePlace frame,
                    appender_.Append(format::FrameKind::kSegment, body));
-  const SegmentId id = ledger_.NewSegment();
-  ledger_.SegmentWritten(id, frame, pieces, text_bytes);
+  const SegmentId id = ref_counts_.NewSegment();
+  ref_counts_.SegmentWritten(id, frame, pieces, text_bytes);
   RETURN_IF_ERROR(appender_.Fail(meter_.Advance(meter_.Take(text_bytes))));
   return id;
 }
@@ -232,7 +233,7 @@ absl::Status Writer::WriteCommit() {
   meter_.Expect(0);
   RETURN_IF_ERROR(store_.Flush());
   RETURN_IF_ERROR(
-      ledger_.Settle(content_bytes_, options_.resources.threads, commit_));
+      ref_counts_.Finish(content_bytes_, options_.resources.threads, commit_));
   RETURN_IF_ERROR(
       changes_.Write(options_.layout.catalog_page_members, appender_, commit_));
   // An old archive that contradicts itself must not be made unreadable.

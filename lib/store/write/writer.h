@@ -19,9 +19,9 @@
 #include "lib/store/write/appender.h"
 #include "lib/store/write/changes.h"
 #include "lib/store/write/cutter.h"
-#include "lib/store/write/ledger.h"
 #include "lib/store/write/meter.h"
 #include "lib/store/write/piece_store.h"
+#include "lib/store/write/ref_counts.h"
 #include "lib/support/base/content.h"
 #include "lib/support/base/parallel.h"
 #include "lib/support/io/file.h"
@@ -115,7 +115,9 @@ class Writer {
   // For a caller that knows the new state's byte counts, last. Otherwise Commit
   // reads what it needs of the pieces that gained or lost members by extents
   // alone.
-  void SetByteCounts(const ByteCounts& counts) { ledger_.SetCounts(counts); }
+  void SetByteCounts(const ByteCounts& counts) {
+    ref_counts_.SetCounts(counts);
+  }
 
   // Writes the catalog and the commit, durably. Writes nothing if an old
   // archive is unchanged. The writer takes no work afterwards.
@@ -129,7 +131,8 @@ class Writer {
 
   absl::Status StoreCut(const Cut& cut, std::span<const Member> members,
                         Stored& content);
-  absl::Status Record(Member entry, Ledger::Counts counts, Changes::Kind kind);
+  absl::Status Record(Member entry, PieceRefCounts::Counts counts,
+                      Changes::Kind kind);
   absl::StatusOr<SegmentId> AppendSegment(std::string_view body,
                                           uint32_t pieces, uint32_t text_bytes);
   absl::Status WriteCommit();
@@ -139,7 +142,7 @@ class Writer {
   const WriteOptions options_;
   format::Commit commit_;
   Appender appender_;
-  Ledger ledger_;
+  PieceRefCounts ref_counts_;
   Changes changes_;
   Cutter cutter_;
   Meter meter_;

@@ -2,7 +2,7 @@ tally_test(merge_test
   SOURCES
     archives.cc
     fold_test.cc
-    fuse_test.cc
+    merge_bwt_test.cc
     similarity_test.cc
     merge_test.cc
     model_test.cc

@@ -32,7 +32,7 @@ Tree NextRelease(Tree tree, int period) {
   return tree;
 }
 
-TEST(Merge, FusesToTheSegmentThatPackWrites) {
+TEST(Merge, MergesToTheSegmentThatPackWrites) {
   for (unsigned seed = 0; seed < 20; ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 rng(seed);

@@ -1,4 +1,4 @@
-#include "lib/store/merge/stored.h"
+#include "lib/store/merge/incompressible.h"
 
 #include <algorithm>
 #include <numeric>
@@ -8,10 +8,10 @@
 
 namespace tally {
 
-absl::StatusOr<std::vector<bool>> FindPiecesToStore(const Inventory& inventory,
+absl::StatusOr<std::vector<bool>> FindPiecesToStore(const PieceUsage& usage,
                                                     const Layout& layout) {
-  std::vector<bool> stored(inventory.pieces().size());
-  for (const Origin& origin : inventory.origins()) {
+  std::vector<bool> stored(usage.pieces().size());
+  for (const Origin& origin : usage.origins()) {
     if (!origin.stored) continue;
     if (origin.text_bytes >= layout.segment_bytes / 64) {
       std::fill(stored.begin() + origin.begin, stored.begin() + origin.end,

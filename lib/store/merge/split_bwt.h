@@ -1,5 +1,5 @@
-// One trie to several, each with some of its pieces. Rows keep their order when
-// others are taken out, so nothing is sorted.
+// Splits a BWT into several, each with some of its pieces. Rows keep their
+// order when others are taken out, so nothing is sorted.
 
 #pragma once
 
@@ -13,19 +13,19 @@
 
 namespace tally {
 
-// A trie, and the text that it spells: its pieces end to end.
-struct SpelledRows {
+// The text is the pieces end to end.
+struct BwtAndText {
   Rows rows;
   Buffer<char> text;
 };
 
 inline constexpr uint32_t kDropPiece = UINT32_MAX;
 
-// Deals piece i to the trie numbered `shares[i]`, or drops it. Each result is
+// Sends piece i to the BWT numbered `targets[i]`, or drops it. Each result is
 // what SortRows gives for its text and `stride_shift`, whatever the stride of
 // `rows`. DataLoss if a kept piece's cycle misses its samples.
-absl::StatusOr<std::vector<SpelledRows>> SplitRows(
-    Rows rows, std::span<const uint32_t> shares, uint32_t stride_shift);
+absl::StatusOr<std::vector<BwtAndText>> SplitBwt(
+    Rows rows, std::span<const uint32_t> targets, uint32_t stride_shift);
 
 // The peak for `text_bytes`, with the argument and the results.
 uint64_t SplitMemory(uint64_t text_bytes);

@@ -5,15 +5,15 @@
 #include <vector>
 
 #include "format/status.h"
-#include "lib/store/merge/inventory.h"
-#include "lib/store/merge/workshop.h"
+#include "lib/store/merge/piece_usage.h"
+#include "lib/store/merge/resource_pool.h"
 
 namespace tally {
 
-// For each piece, the first of `wanted` that has the same bytes; itself if it
+// For each piece, the first wanted piece that has the same bytes; itself if it
 // is not wanted. Reads each origin at most once, and only its candidates.
 absl::StatusOr<std::vector<PieceNumber>> FindIdenticalPieces(
-    const Inventory& inventory, std::vector<PieceNumber> wanted,
-    Workshop& workshop);
+    const PieceUsage& usage, const std::vector<bool>& wanted,
+    ResourcePool& pool);
 
 }  // namespace tally

@@ -1,4 +1,4 @@
-#include "lib/store/merge/cuts.h"
+#include "lib/store/merge/boundaries.h"
 
 #include <algorithm>
 #include <cstdlib>
@@ -16,18 +16,18 @@ namespace {
 constexpr int64_t kOversizeCost = 3;
 constexpr int64_t kPartingCost = 8;
 
-class LineCutter {
+class BoundaryChooser {
  public:
-  LineCutter(std::span<const LinedPiece> line, const Layout& layout)
-      : line_(line),
+  BoundaryChooser(std::span<const OrderedPiece> order, const Layout& layout)
+      : order_(order),
         usual_bytes_(SegmentCapacity(layout)),
         most_bytes_(std::min<int64_t>(int64_t{2} * layout.segment_bytes,
                                       format::kMaxSegmentBytes)),
         most_pieces_(layout.segment_pieces),
         before_(1),
         divided_(1),
-        parted_(line.size() + 1) {
-    for (const LinedPiece& piece : line) {
+        parted_(order.size() + 1) {
+    for (const OrderedPiece& piece : order) {
       before_.push_back(before_.back() + piece.length);
     }
     MeasureDivisions();
@@ -36,11 +36,11 @@ class LineCutter {
 
   size_t CutAfter(size_t begin) const {
     const int64_t bytes = before_.back() - before_[begin];
-    const size_t pieces = line_.size() - begin;
+    const size_t pieces = order_.size() - begin;
     const int64_t segments = std::max<int64_t>((bytes - 1) / usual_bytes_,
                                                (pieces - 1) / most_pieces_) +
                              1;
-    if (segments == 1) return line_.size();
+    if (segments == 1) return order_.size();
     const int64_t even = bytes / segments;
 
     size_t best = begin + 1;
@@ -59,10 +59,10 @@ class LineCutter {
       int64_t after = 0;
     };
     std::map<uint32_t, Sides> origins;
-    for (const LinedPiece& piece : line_) {
+    for (const OrderedPiece& piece : order_) {
       origins[piece.origin].after += piece.length;
     }
-    for (const LinedPiece& piece : line_) {
+    for (const OrderedPiece& piece : order_) {
       auto& [before, after] = origins[piece.origin];
       const int64_t was = std::min(before, after);
       before += piece.length;
@@ -72,9 +72,10 @@ class LineCutter {
   }
 
   void MeasurePartings() {
-    for (size_t begin = 0, end = 0; begin < line_.size(); begin = end) {
+    for (size_t begin = 0, end = 0; begin < order_.size(); begin = end) {
       end = begin + 1;
-      while (end < line_.size() && line_[end].IsVersionOf(line_[begin])) ++end;
+      while (end < order_.size() && order_[end].IsVersionOf(order_[begin]))
+        ++end;
       if (before_[end] - before_[begin] <= most_bytes_) {
         for (size_t cut = begin + 1; cut < end; ++cut) {
           parted_[cut] = std::min(before_[cut] - before_[begin],
@@ -82,7 +83,7 @@ class LineCutter {
         }
       } else {
         // They must part somewhere, but none need stand alone.
-        parted_[begin + 1] = line_[begin].length;
+        parted_[begin + 1] = order_[begin].length;
       }
     }
   }
@@ -94,7 +95,7 @@ class LineCutter {
            kPartingCost * parted_[end];
   }
 
-  const std::span<const LinedPiece> line_;
+  const std::span<const OrderedPiece> order_;
   const int64_t usual_bytes_;
   const int64_t most_bytes_;
   const size_t most_pieces_;
@@ -106,13 +107,13 @@ class LineCutter {
 
 }  // namespace
 
-std::vector<std::span<const LinedPiece>> CutIntoSegments(
-    std::span<const LinedPiece> line, const Layout& layout) {
-  const LineCutter cutter(line, layout);
-  std::vector<std::span<const LinedPiece>> stretches;
-  for (size_t begin = 0; begin < line.size();) {
+std::vector<std::span<const OrderedPiece>> CutIntoSegments(
+    std::span<const OrderedPiece> order, const Layout& layout) {
+  const BoundaryChooser cutter(order, layout);
+  std::vector<std::span<const OrderedPiece>> stretches;
+  for (size_t begin = 0; begin < order.size();) {
     const size_t end = cutter.CutAfter(begin);
-    stretches.push_back(line.subspan(begin, end - begin));
+    stretches.push_back(order.subspan(begin, end - begin));
     begin = end;
   }
   return stretches;

@@ -1,4 +1,4 @@
-#include "lib/store/merge/stash.h"
+#include "lib/store/merge/spill_file.h"
 
 #include <algorithm>
 
@@ -7,7 +7,7 @@
 namespace tally {
 namespace {
 
-constexpr uint64_t kStashBlockBytes = 256 << 10;
+constexpr uint64_t kSpillBlockBytes = 256 << 10;
 
 }  // namespace
 
@@ -15,7 +15,7 @@ absl::StatusOr<std::shared_ptr<File>> DefaultScratchFile() {
   return CreateScratchFile("temporary file");
 }
 
-absl::StatusOr<Stash::Blocks> Stash::Admit(std::string_view bytes) {
+absl::StatusOr<SpillFile::Blocks> SpillFile::Admit(std::string_view bytes) {
   const std::lock_guard lock(mutex_);
   Blocks blocks;
   if (held_ + bytes.size() <= memory_) {
@@ -25,37 +25,37 @@ absl::StatusOr<Stash::Blocks> Stash::Admit(std::string_view bytes) {
   if (file_ == nullptr) {
     ASSIGN_OR_RETURN(file_, make_file_());
   }
-  for (size_t done = 0; done < bytes.size(); done += kStashBlockBytes) {
+  for (size_t done = 0; done < bytes.size(); done += kSpillBlockBytes) {
     if (free_blocks_.empty()) free_blocks_.push_back(file_blocks_++);
     blocks.push_back(free_blocks_.back());
     free_blocks_.pop_back();
-    RETURN_IF_ERROR(file_->Write(blocks.back() * kStashBlockBytes,
-                                 bytes.substr(done, kStashBlockBytes)));
+    RETURN_IF_ERROR(file_->Write(blocks.back() * kSpillBlockBytes,
+                                 bytes.substr(done, kSpillBlockBytes)));
   }
   return blocks;
 }
 
-absl::Status Stash::Read(const Blocks& blocks, uint64_t offset,
-                         std::span<char> out) const {
+absl::Status SpillFile::Read(const Blocks& blocks, uint64_t offset,
+                             std::span<char> out) const {
   while (!out.empty()) {
-    const uint64_t within = offset % kStashBlockBytes;
-    const size_t size = std::min(out.size(), kStashBlockBytes - within);
-    const uint64_t block = blocks[offset / kStashBlockBytes];
+    const uint64_t within = offset % kSpillBlockBytes;
+    const size_t size = std::min(out.size(), kSpillBlockBytes - within);
+    const uint64_t block = blocks[offset / kSpillBlockBytes];
     RETURN_IF_ERROR(
-        file_->Read(block * kStashBlockBytes + within, out.first(size)));
+        file_->Read(block * kSpillBlockBytes + within, out.first(size)));
     offset += size;
     out = out.subspan(size);
   }
   return absl::OkStatus();
 }
 
-void Stash::Release(const Blocks& blocks, uint64_t bytes) {
+void SpillFile::Release(const Blocks& blocks, uint64_t bytes) {
   const std::lock_guard lock(mutex_);
   if (blocks.empty()) held_ -= bytes;
   free_blocks_.insert(free_blocks_.end(), blocks.rbegin(), blocks.rend());
 }
 
-absl::Status Stash::Changed() const {
+absl::Status SpillFile::Changed() const {
   return About(file_->name(),
                absl::DataLossError("a temporary file gave back other bytes"));
 }

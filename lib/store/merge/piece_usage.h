@@ -34,7 +34,7 @@ struct Origin {
   PieceNumber begin = 0;
   PieceNumber end = 0;
 
-  // Past the archive's cache, where the pages would outstay their use.
+  // Bypasses the archive's cache, as the pages are used only once.
   absl::StatusOr<std::unique_ptr<Segment>> Open() const {
     return Segment::Open(archive->OpenFrame(frame));
   }
@@ -52,7 +52,7 @@ struct PieceUse {
 };
 
 // The archives must outlive it.
-class Inventory {
+class PieceUsage {
  public:
   absl::Status AddOrigin(const Archive& archive, SegmentId id);
 

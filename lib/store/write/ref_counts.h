@@ -17,14 +17,14 @@
 
 namespace tally {
 
-class Ledger {
+class PieceRefCounts {
  public:
   // Whether the caller has a content's bytes at hand and gives their counts to
-  // AddCounts, or Settle is to read them.
+  // AddCounts, or Finish is to read them.
   enum class Counts { kGiven, kToRead };
 
-  Ledger(const format::Commit& base, std::shared_ptr<const Source> source,
-         Reporter mended);
+  PieceRefCounts(const format::Commit& base,
+                 std::shared_ptr<const Source> source, Reporter mended);
 
   // Members may refer to a segment from now on, before it is written.
   SegmentId NewSegment();
@@ -34,23 +34,23 @@ class Ledger {
 
   // Whether each piece of `member` is in a segment that has been written.
   bool Knows(const Member& member) const;
-  void Refer(const Member& member, Counts counts);
+  void AddRefs(const Member& member, Counts counts);
   void Release(const Member& member, Counts counts);
 
   void AddCounts(const ByteCounts& counts, uint64_t times);
   // Replaces all that was counted, or was to be read.
   void SetCounts(const ByteCounts& counts);
-  // Spares Settle reading a new piece back. For all of a segment's, or none.
+  // Spares Finish reading a new piece back. For all of a segment's, or none.
   void KeepCounts(PieceId piece, const ByteCounts& counts);
 
   // Fills in the segments and counts, which come to `content_bytes`. All the
   // segments must have been written. Pieces that are lost to damage can be
   // released, but only all at once: DataLoss if one stays live.
-  absl::Status Settle(uint64_t content_bytes, int threads,
+  absl::Status Finish(uint64_t content_bytes, int threads,
                       format::Commit& commit);
 
  private:
-  struct Account {
+  struct SegmentRefs {
     format::SegmentEntry entry;
     // By piece. Both are empty until a weight changes.
     std::vector<uint64_t> weights;
@@ -61,15 +61,15 @@ class Ledger {
 
   void Adjust(const Member& member, int change, Counts counts);
   // Adds the counts of a segment's pieces, each so many `times`.
-  absl::Status Count(const Account& account, std::span<const uint64_t> times,
+  absl::Status Count(const SegmentRefs& refs, std::span<const uint64_t> times,
                      int threads);
   absl::Status CountChanges(int threads);
-  absl::Status CountAfresh(uint64_t content_bytes, int threads);
+  absl::Status Recount(uint64_t content_bytes, int threads);
 
   const std::shared_ptr<const Source> source_;
   const Reporter mended_;
   SegmentCache segments_;
-  std::map<SegmentId, Account> accounts_;
+  std::map<SegmentId, SegmentRefs> refs_;
   SegmentId next_segment_;
   ByteCounts counts_;
 };

@@ -1,17 +1,17 @@
-#include "lib/store/merge/split.h"
+#include "lib/store/merge/split_bwt.h"
 
 #include <algorithm>
 #include <array>
 #include <utility>
 
-#include "lib/store/merge/abreast.h"
-#include "lib/store/merge/sample_marks.h"
+#include "lib/store/merge/interleaved_walks.h"
+#include "lib/store/merge/sample_refs.h"
 
 namespace tally {
 namespace {
 
 // Each row has a slot, with its byte on top. Below is the rank of that byte
-// within the row's zone, until a walk passes and leaves the row's share there:
+// within the row's zone, until a walk passes and leaves the row's target there:
 // a step thus touches one cache line.
 constexpr uint32_t kZoneShift = 23;
 constexpr uint32_t kWalked = 1 << kZoneShift;
@@ -28,22 +28,22 @@ uint32_t WindowsIn(uint32_t length, uint32_t stride_shift) {
 
 class Splitter {
  public:
-  Splitter(Rows rows, std::span<const uint32_t> shares, uint32_t stride_shift)
+  Splitter(Rows rows, std::span<const uint32_t> targets, uint32_t stride_shift)
       : rows_(std::move(rows)),
-        shares_(shares),
+        targets_(targets),
         stride_shift_(std::min(stride_shift, rows_.samples.stride_shift)),
         slots_(rows_.bytes.size()) {}
 
-  absl::StatusOr<std::vector<SpelledRows>> Run() && {
+  absl::StatusOr<std::vector<BwtAndText>> Run() && {
     LayOutResults();
     RETURN_IF_ERROR(LinkRows());
     const bool whole =
-        std::ranges::all_of(shares_, [](uint32_t s) { return s == 0; });
+        std::ranges::all_of(targets_, [](uint32_t s) { return s == 0; });
     if (whole) results_[0].rows.bytes = std::move(rows_.bytes);
     rows_.bytes = {};
     RETURN_IF_ERROR(whole ? WalkWindows<false>() : WalkWindows<true>());
-    if (!whole) DealRows();
-    for (SpelledRows& result : results_) CountNewlines(result);
+    if (!whole) DistributeRows();
+    for (BwtAndText& result : results_) CountNewlines(result);
     return std::move(results_);
   }
 
@@ -65,13 +65,13 @@ class Splitter {
   };
 
   void LayOutResults() {
-    for (size_t piece = 0; piece < shares_.size(); ++piece) {
-      const uint32_t share = shares_[piece];
-      if (share == kDropPiece) continue;
-      if (share >= results_.size()) results_.resize(share + 1);
-      results_[share].rows.lengths.push_back(rows_.lengths[piece]);
+    for (size_t piece = 0; piece < targets_.size(); ++piece) {
+      const uint32_t target = targets_[piece];
+      if (target == kDropPiece) continue;
+      if (target >= results_.size()) results_.resize(target + 1);
+      results_[target].rows.lengths.push_back(rows_.lengths[piece]);
     }
-    for (SpelledRows& result : results_) {
+    for (BwtAndText& result : results_) {
       size_t bytes = 0;
       size_t windows = 0;
       for (const uint32_t length : result.rows.lengths) {
@@ -86,7 +86,9 @@ class Splitter {
   }
 
   // Stands for the dropped pieces in a slot.
-  uint32_t nowhere() const { return static_cast<uint32_t>(results_.size()); }
+  uint32_t dropped_target() const {
+    return static_cast<uint32_t>(results_.size());
+  }
 
   absl::Status LinkRows() {
     const auto size = static_cast<uint32_t>(slots_.size());
@@ -104,12 +106,12 @@ class Splitter {
     RankRows(row, size);
 
     size_t windows = 0;
-    for (size_t piece = 0; piece < shares_.size(); ++piece) {
+    for (size_t piece = 0; piece < targets_.size(); ++piece) {
       windows += WindowsIn(rows_.lengths[piece], rows_.samples.stride_shift);
       slots_[rows_.samples.rows[windows - 1]] =
-          kWalked | std::min(shares_[piece], nowhere());
+          kWalked | std::min(targets_[piece], dropped_target());
     }
-    auto first = static_cast<uint32_t>(shares_.size());
+    auto first = static_cast<uint32_t>(targets_.size());
     for (int byte = 0; byte < 256; ++byte) {
       for (auto& zone : zones_) first += std::exchange(zone[byte], first);
     }
@@ -129,15 +131,15 @@ class Splitter {
     }
   }
 
-  // Only DealRows needs the marks: no two rows lead to one, so a walk that
-  // strays meets an end row or misses its goal.
+  // Only DistributeRows needs the marks: no two rows lead to one, so a walk
+  // that strays meets an end row or misses its goal.
   template <bool kMark>
   absl::Status WalkWindows() {
     uint32_t* const slots = slots_.data();
     const auto* const zones = zones_.data();
     const auto last_row = static_cast<uint32_t>(slots_.size() - 1);
     uint32_t seen = 0;
-    WalkAbreast<Walk, /*kBurst=*/1>(
+    InterleaveWalks<Walk, /*kBurst=*/1>(
         [this](Walk& walk) { return Renew(walk); },
         [=, &seen](Walk& walk) {
           const uint32_t slot = slots[walk.row];
@@ -150,13 +152,14 @@ class Splitter {
           *walk.place.text++ = static_cast<char>(byte);
         },
         [slots](const Walk& walk) { __builtin_prefetch(slots + walk.row); });
-    return strayed_ || (seen & kWalked) != 0 ? BrokenCycle() : absl::OkStatus();
+    return missed_goal_ || (seen & kWalked) != 0 ? BrokenCycle()
+                                                 : absl::OkStatus();
   }
 
   bool Renew(Walk& walk) {
     if (walk.place.sample != nullptr) *walk.place.sample++ = walk.row;
     if (walk.left == 0) {
-      strayed_ |= walk.row != walk.goal;
+      missed_goal_ |= walk.row != walk.goal;
       if (!StartWindow(walk)) return false;
     }
     walk.steps = std::min(walk.left, 1u << stride_shift_);
@@ -166,14 +169,15 @@ class Splitter {
 
   bool StartWindow(Walk& walk) {
     const Samples& samples = rows_.samples;
-    for (; piece_ < shares_.size() && shares_[piece_] == kDropPiece; ++piece_) {
+    for (; piece_ < targets_.size() && targets_[piece_] == kDropPiece;
+         ++piece_) {
       window_ += WindowsIn(rows_.lengths[piece_], samples.stride_shift);
     }
-    if (piece_ == shares_.size()) return false;
+    if (piece_ == targets_.size()) return false;
     const uint32_t length = rows_.lengths[piece_];
-    Place& place = places_[shares_[piece_]];
+    Place& place = places_[targets_[piece_]];
     walk = {.row = offset_ == 0 ? piece_ : samples.rows[window_ - 1],
-            .mark = kWalked | shares_[piece_],
+            .mark = kWalked | targets_[piece_],
             .left = std::min(length - offset_, 1u << samples.stride_shift),
             .goal = samples.rows[window_],
             .place = place};
@@ -190,40 +194,40 @@ class Splitter {
     return true;
   }
 
-  void DealRows() {
-    std::vector<SampleMark> marks;
+  void DistributeRows() {
+    std::vector<SampleRef> marks;
     std::vector<uint8_t*> next;
-    for (SpelledRows& result : results_) {
+    for (BwtAndText& result : results_) {
       Rows& rows = result.rows;
       rows.bytes = Buffer<uint8_t>(result.text.size() + rows.lengths.size());
       next.push_back(rows.bytes.data());
-      MarkSamples(rows.samples, marks);
+      AddSampleRefs(rows.samples, marks);
     }
     uint8_t discarded = 0;
     next.push_back(&discarded);
 
     const uint32_t* slot = slots_.data();
-    const auto deal_until = [&](const uint32_t* end) {
-      const uint32_t dropped = nowhere();
+    const auto distribute_until = [&](const uint32_t* end) {
+      const uint32_t dropped = dropped_target();
       uint8_t** const cursors = next.data();
       for (const uint32_t* at = std::exchange(slot, end); at < end; ++at) {
         // A slot that no walk passed wraps round to a large number.
-        const uint32_t share =
+        const uint32_t target =
             std::min((*at & (kWalked | kSlotValue)) - kWalked, dropped);
-        uint8_t* const cursor = cursors[share];
-        cursors[share] = cursor + (share != dropped);
+        uint8_t* const cursor = cursors[target];
+        cursors[target] = cursor + (target != dropped);
         *cursor = *at >> kSlotByteShift;
       }
     };
-    for (const SampleMark& mark : marks) {
-      deal_until(slots_.data() + mark.row);
-      const uint32_t share = *slot & kSlotValue;
-      *mark.sample = next[share] - results_[share].rows.bytes.data();
+    for (const SampleRef& mark : marks) {
+      distribute_until(slots_.data() + mark.row);
+      const uint32_t target = *slot & kSlotValue;
+      *mark.sample = next[target] - results_[target].rows.bytes.data();
     }
-    deal_until(slots_.end());
+    distribute_until(slots_.end());
   }
 
-  void CountNewlines(SpelledRows& result) const {
+  void CountNewlines(BwtAndText& result) const {
     const char* text = result.text.data();
     for (uint32_t left : result.rows.lengths) {
       while (left > 0) {
@@ -238,28 +242,28 @@ class Splitter {
   }
 
   Rows rows_;
-  const std::span<const uint32_t> shares_;
+  const std::span<const uint32_t> targets_;
   const uint32_t stride_shift_;
   Buffer<uint32_t> slots_;
   // For each byte, where the first of the zone's rows that hold it leads.
   std::vector<std::array<uint32_t, 256>> zones_;
-  std::vector<SpelledRows> results_;
+  std::vector<BwtAndText> results_;
   std::vector<Place> places_;
 
   // The next window to walk.
   uint32_t piece_ = 0;
   uint32_t offset_ = 0;
   size_t window_ = 0;
-  bool strayed_ = false;
+  bool missed_goal_ = false;
 };
 
 }  // namespace
 
-absl::StatusOr<std::vector<SpelledRows>> SplitRows(
-    Rows rows, std::span<const uint32_t> shares, uint32_t stride_shift) {
-  ASSIGN_OR_RETURN(std::vector<SpelledRows> results,
-                   Splitter(std::move(rows), shares, stride_shift).Run());
-  for (SpelledRows& result : results) result.rows.WidenStride(stride_shift);
+absl::StatusOr<std::vector<BwtAndText>> SplitBwt(
+    Rows rows, std::span<const uint32_t> targets, uint32_t stride_shift) {
+  ASSIGN_OR_RETURN(std::vector<BwtAndText> results,
+                   Splitter(std::move(rows), targets, stride_shift).Run());
+  for (BwtAndText& result : results) result.rows.WidenStride(stride_shift);
   return results;
 }
 

@@ -9,7 +9,7 @@
 
 namespace tally {
 
-inline constexpr size_t kWalksAbreast = 128;
+inline constexpr size_t kInterleavedWalks = 128;
 
 // Calls `step(walk)` `walk.steps` times for each walk, and `prefetch(walk)`
 // after each step. `renew(walk)` gets a walk that is new or has no steps left,
@@ -22,9 +22,9 @@ inline constexpr size_t kWalksAbreast = 128;
 // Inlined, so that it is compiled for its caller's instruction set.
 template <typename Walk, size_t kBurst, typename Renew, typename Step,
           typename Prefetch>
-[[gnu::always_inline]] inline void WalkAbreast(Renew renew, Step step,
-                                               Prefetch prefetch) {
-  std::array<Walk, kWalksAbreast> walks{};
+[[gnu::always_inline]] inline void InterleaveWalks(Renew renew, Step step,
+                                                   Prefetch prefetch) {
+  std::array<Walk, kInterleavedWalks> walks{};
   size_t active = walks.size();
   while (active > 0) {
     uint32_t steps = UINT32_MAX;

@@ -1,5 +1,6 @@
-// Bytes that were decoded before their turn. They wait in memory while there is
-// room, and otherwise in a temporary file, so that no segment is decoded again.
+// Bytes that were decoded before they are needed. They wait in memory while
+// there is room, and otherwise in a temporary file, so that no segment is
+// decoded again.
 
 #pragma once
 
@@ -25,15 +26,15 @@ using ScratchFileMaker = std::function<absl::StatusOr<std::shared_ptr<File>>()>;
 // In $TMPDIR.
 absl::StatusOr<std::shared_ptr<File>> DefaultScratchFile();
 
-// Thread-safe. Must outlive what is parked in it.
-class Stash {
+// Thread-safe. Must outlive its buffers.
+class SpillFile {
  public:
-  Stash(uint64_t memory, ScratchFileMaker make_file)
+  SpillFile(uint64_t memory, ScratchFileMaker make_file)
       : memory_(memory), make_file_(std::move(make_file)) {}
 
  private:
   template <typename Byte>
-  friend class Parked;
+  friend class SpillBuffer;
 
   // The file is handed out in blocks, which are used again.
   using Blocks = std::vector<uint64_t>;
@@ -55,17 +56,17 @@ class Stash {
   Blocks free_blocks_;
 };
 
-// One buffer in a stash.
+// Bytes in memory, or in a SpillFile if its memory is used up.
 template <typename Byte>
-class Parked {
+class SpillBuffer {
  public:
-  static absl::StatusOr<std::unique_ptr<Parked>> In(Stash& stash,
-                                                    Buffer<Byte> bytes) {
-    ASSIGN_OR_RETURN(Stash::Blocks blocks, stash.Admit(View(bytes)));
-    return std::unique_ptr<Parked>(
-        new Parked(stash, std::move(blocks), std::move(bytes)));
+  static absl::StatusOr<std::unique_ptr<SpillBuffer>> Create(
+      SpillFile& spill, Buffer<Byte> bytes) {
+    ASSIGN_OR_RETURN(SpillFile::Blocks blocks, spill.Admit(View(bytes)));
+    return std::unique_ptr<SpillBuffer>(
+        new SpillBuffer(spill, std::move(blocks), std::move(bytes)));
   }
-  ~Parked() { stash_.Release(blocks_, size_); }
+  ~SpillBuffer() { spill_.Release(blocks_, size_); }
 
   // Whether it has `bytes` at `offset`.
   absl::StatusOr<bool> Has(uint64_t offset, std::string_view bytes) const {
@@ -73,25 +74,26 @@ class Parked {
       return View(bytes_).substr(offset, bytes.size()) == bytes;
     }
     Buffer<char> copy(bytes.size());
-    RETURN_IF_ERROR(stash_.Read(blocks_, offset, copy));
+    RETURN_IF_ERROR(spill_.Read(blocks_, offset, copy));
     return View(copy) == bytes;
   }
 
-  static absl::StatusOr<Buffer<Byte>> Take(std::unique_ptr<Parked> parked) {
+  static absl::StatusOr<Buffer<Byte>> Take(
+      std::unique_ptr<SpillBuffer> parked) {
     if (parked->blocks_.empty()) return std::move(parked->bytes_);
     Buffer<Byte> bytes(parked->size_);
-    RETURN_IF_ERROR(parked->stash_.Read(
+    RETURN_IF_ERROR(parked->spill_.Read(
         parked->blocks_, 0,
         {reinterpret_cast<char*>(bytes.data()), bytes.size()}));
     if (format::Checksum(View(bytes)) != parked->checksum_) {
-      return parked->stash_.Changed();
+      return parked->spill_.Changed();
     }
     return bytes;
   }
 
  private:
-  Parked(Stash& stash, Stash::Blocks blocks, Buffer<Byte> bytes)
-      : stash_(stash), blocks_(std::move(blocks)), size_(bytes.size()) {
+  SpillBuffer(SpillFile& spill, SpillFile::Blocks blocks, Buffer<Byte> bytes)
+      : spill_(spill), blocks_(std::move(blocks)), size_(bytes.size()) {
     if (blocks_.empty()) {
       bytes_ = std::move(bytes);
     } else {
@@ -105,8 +107,8 @@ class Parked {
     return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
   }
 
-  Stash& stash_;
-  const Stash::Blocks blocks_;
+  SpillFile& spill_;
+  const SpillFile::Blocks blocks_;
   const uint64_t size_;
   uint64_t checksum_ = 0;
   Buffer<Byte> bytes_;

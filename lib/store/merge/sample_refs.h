@@ -10,14 +10,14 @@
 
 namespace tally {
 
-struct SampleMark {
+struct SampleRef {
   uint32_t row = 0;
   uint32_t* sample = nullptr;  // Where its new row goes.
 };
 
 // Adds `samples` to `marks`, which stay in ascending order of row.
-inline void MarkSamples(Samples& samples, std::vector<SampleMark>& marks) {
-  const auto by_row = [](const SampleMark& a, const SampleMark& b) {
+inline void AddSampleRefs(Samples& samples, std::vector<SampleRef>& marks) {
+  const auto by_row = [](const SampleRef& a, const SampleRef& b) {
     return a.row < b.row;
   };
   const auto old = static_cast<ptrdiff_t>(marks.size());

@@ -1,8 +1,8 @@
-#include "lib/store/merge/inventory.h"
+#include "lib/store/merge/piece_usage.h"
 
 namespace tally {
 
-absl::Status Inventory::AddOrigin(const Archive& archive, SegmentId id) {
+absl::Status PieceUsage::AddOrigin(const Archive& archive, SegmentId id) {
   ASSIGN_OR_RETURN(const auto segment, archive.OpenSegment(id));
   ASSIGN_OR_RETURN(const std::span<const Piece> pieces, segment->Pieces());
   if (pieces_.size() + pieces.size() >= UINT32_MAX) {
@@ -23,8 +23,8 @@ absl::Status Inventory::AddOrigin(const Archive& archive, SegmentId id) {
   return absl::OkStatus();
 }
 
-absl::Status Inventory::SetMembers(std::vector<InputMember> members,
-                                   Coverage coverage) {
+absl::Status PieceUsage::SetMembers(std::vector<InputMember> members,
+                                    Coverage coverage) {
   members_ = std::move(members);
   for (uint32_t m = 0; m < members_.size(); ++m) {
     const InputMember& user = members_[m];
@@ -43,8 +43,8 @@ absl::Status Inventory::SetMembers(std::vector<InputMember> members,
   return absl::OkStatus();
 }
 
-absl::StatusOr<PieceNumber> Inventory::Find(const InputMember& user,
-                                            const Extent& extent) const {
+absl::StatusOr<PieceNumber> PieceUsage::Find(const InputMember& user,
+                                             const Extent& extent) const {
   const auto found = origin_by_id_.find({user.archive, extent.piece.segment});
   if (found != origin_by_id_.end()) {
     const Origin& origin = origins_[found->second];
@@ -56,11 +56,11 @@ absl::StatusOr<PieceNumber> Inventory::Find(const InputMember& user,
   return user.archive->Inconsistent("a member's piece is missing");
 }
 
-void Inventory::Substitute(const std::vector<PieceNumber>& substitutes) {
+void PieceUsage::Substitute(const std::vector<PieceNumber>& substitutes) {
   for (PieceUse& use : uses_) use.piece = substitutes[use.piece];
 }
 
-std::vector<InputMember> Inventory::TakeMembers(
+std::vector<InputMember> PieceUsage::TakeMembers(
     const std::vector<PieceId>& places) {
   for (const PieceUse& use : std::exchange(uses_, {})) {
     members_[use.member].member.extents[use.extent].piece = places[use.piece];
@@ -68,13 +68,13 @@ std::vector<InputMember> Inventory::TakeMembers(
   return std::move(members_);
 }
 
-std::vector<uint64_t> Inventory::Weights() const {
+std::vector<uint64_t> PieceUsage::Weights() const {
   std::vector<uint64_t> weights(pieces_.size());
   for (const PieceUse& use : uses_) ++weights[use.piece];
   return weights;
 }
 
-uint64_t Inventory::Memory() const {
+uint64_t PieceUsage::Memory() const {
   constexpr uint64_t kPerPiece = 40;
   uint64_t bytes = pieces_.size() * kPerPiece +
                    uses_.size() * (sizeof(PieceUse) + sizeof(void*));

@@ -1,4 +1,4 @@
-#include "lib/store/merge/fuse.h"
+#include "lib/store/merge/merge_bwt.h"
 
 #include <gtest/gtest.h>
 
@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "format/cpu.h"
-#include "lib/store/merge/split.h"
+#include "lib/store/merge/split_bwt.h"
 #include "tests/common/naive_rows.h"
 #include "tests/common/status.h"
 
@@ -36,20 +36,20 @@ Pieces RandomPieces(std::mt19937& rng, size_t count, size_t longest) {
   return pieces;
 }
 
-void ExpectFusesAsSorted(const Pieces& pieces, ptrdiff_t cut, uint32_t shift,
-                         FuseLimits limits = {}) {
+void ExpectMergesAsSorted(const Pieces& pieces, ptrdiff_t cut, uint32_t shift,
+                          MergeLimits limits = {}) {
   const Pieces front(pieces.begin(), pieces.begin() + cut);
   const Pieces back(pieces.begin() + cut, pieces.end());
   const std::string text = Joined(pieces);
   const Rows sorted = SortPieces(pieces, shift);
   for (const Isa isa : AvailableIsas()) {
     UseIsa(isa);
-    for (const std::optional<Rows>& fused :
-         {FuseRows(SortPieces(front, shift), SortPieces(back, shift), text,
+    for (const std::optional<Rows>& merged :
+         {MergeBwt(SortPieces(front, shift), SortPieces(back, shift), text,
                    Side::kAfter, limits),
-          FuseRows(SortPieces(back, shift), SortPieces(front, shift), text,
+          MergeBwt(SortPieces(back, shift), SortPieces(front, shift), text,
                    Side::kBefore, limits)}) {
-      ASSERT_TRUE(fused && SameRows(*fused, sorted));
+      ASSERT_TRUE(merged && SameRows(*merged, sorted));
     }
   }
 }
@@ -72,7 +72,7 @@ std::string VersionOf(std::string text, std::mt19937& rng,
   return text;
 }
 
-TEST(Fuse, GivesTheRowsThatSortingGives) {
+TEST(MergeBwt, GivesTheRowsThatSortingGives) {
   for (unsigned seed = 0; seed < 400; ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 rng(seed);
@@ -80,23 +80,23 @@ TEST(Fuse, GivesTheRowsThatSortingGives) {
     const size_t longest = seed % 16 == 1 ? 9000 : 1 + rng() % 200;
     const Pieces pieces = RandomPieces(rng, count, longest);
     const auto cut = static_cast<ptrdiff_t>(1 + rng() % (count - 1));
-    ExpectFusesAsSorted(pieces, cut, rng() % 11,
-                        {.threads = 1 + static_cast<int>(seed % 3)});
+    ExpectMergesAsSorted(pieces, cut, rng() % 11,
+                         {.threads = 1 + static_cast<int>(seed % 3)});
   }
 }
 
-TEST(Fuse, TakesEveryLengthOfHost) {
+TEST(MergeBwt, TakesEveryLengthOfHost) {
   std::mt19937 rng(1);
   std::string text(1100, 0);
   for (char& byte : text) byte = static_cast<char>(rng() % 3);
   for (size_t length = 1; length < 1100; ++length) {
     SCOPED_TRACE(length);
-    ExpectFusesAsSorted({text.substr(0, length), text.substr(1000)}, 1, 3,
-                        {.threads = length > 1000 ? 2 : 1});
+    ExpectMergesAsSorted({text.substr(0, length), text.substr(1000)}, 1, 3,
+                         {.threads = length > 1000 ? 2 : 1});
   }
 }
 
-TEST(Fuse, GivesTheRowsThatSortingGivesForVersionsOfOneText) {
+TEST(MergeBwt, GivesTheRowsThatSortingGivesForVersionsOfOneText) {
   for (unsigned seed = 0; seed < 400; ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 rng(seed);
@@ -108,29 +108,29 @@ TEST(Fuse, GivesTheRowsThatSortingGivesForVersionsOfOneText) {
     Pieces pieces(2 + rng() % 4);
     for (std::string& piece : pieces) piece = VersionOf(text, rng, 3);
     const auto cut = static_cast<ptrdiff_t>(1 + rng() % (pieces.size() - 1));
-    ExpectFusesAsSorted(pieces, cut, rng() % 7,
-                        {.threads = 1 + static_cast<int>(seed % 5 / 2)});
+    ExpectMergesAsSorted(pieces, cut, rng() % 7,
+                         {.threads = 1 + static_cast<int>(seed % 5 / 2)});
   }
 }
 
-TEST(Fuse, StartsWalksInsideAPieceWhetherOrNotTheHostHasItToo) {
+TEST(MergeBwt, StartsWalksInsideAPieceWhetherOrNotTheHostHasItToo) {
   std::mt19937 rng(2);
   const std::string text = TextOfAlphabet(rng, 20000, 256);
   for (const std::string& other :
        {TextOfAlphabet(rng, 20000, 256), text, "x" + text,
         text.substr(0, 9000) + text.substr(9001)}) {
-    ExpectFusesAsSorted({text, other}, 1, 4, {.longest_walk = 400});
-    ExpectFusesAsSorted({text, text, other}, 2, 4, {.longest_walk = 400});
+    ExpectMergesAsSorted({text, other}, 1, 4, {.longest_walk = 400});
+    ExpectMergesAsSorted({text, text, other}, 2, 4, {.longest_walk = 400});
   }
 }
 
-TEST(Fuse, GivesUpIfAWalkWouldBeTooLong) {
+TEST(MergeBwt, GivesUpIfAWalkWouldBeTooLong) {
   const std::string text(20000, 'a');
-  EXPECT_FALSE(FuseRows(SortPieces({text}, 4), SortPieces({text}, 4),
+  EXPECT_FALSE(MergeBwt(SortPieces({text}, 4), SortPieces({text}, 4),
                         text + text, Side::kAfter, {.longest_walk = 200}));
 }
 
-TEST(Split, GivesTheRowsThatSortingGivesAtAnyStride) {
+TEST(SplitBwt, GivesTheRowsThatSortingGivesAtAnyStride) {
   for (unsigned seed = 0; seed < 500; ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 rng(seed);
@@ -150,8 +150,8 @@ TEST(Split, GivesTheRowsThatSortingGivesAtAnyStride) {
     }
     const uint32_t shift = rng() % 7;
     ASSERT_OK_AND_ASSIGN(
-        const std::vector<SpelledRows> results,
-        SplitRows(SortPieces(pieces, rng() % 7), shares, shift));
+        const std::vector<BwtAndText> results,
+        SplitBwt(SortPieces(pieces, rng() % 7), shares, shift));
     ASSERT_EQ(results.size(), expected.size());
     for (size_t i = 0; i < results.size(); ++i) {
       ASSERT_TRUE(SameRows(results[i].rows, SortPieces(expected[i], shift)));
@@ -161,7 +161,7 @@ TEST(Split, GivesTheRowsThatSortingGivesAtAnyStride) {
   }
 }
 
-TEST(Split, RefusesForgedRowsOrGivesATrueTrie) {
+TEST(SplitBwt, RefusesForgedRowsOrGivesATrueTrie) {
   int refusals = 0;
   for (unsigned seed = 0; seed < 2000; ++seed) {
     SCOPED_TRACE(seed);
@@ -176,19 +176,19 @@ TEST(Split, RefusesForgedRowsOrGivesATrueTrie) {
       rows.samples.rows[sample] = rng() % (size + 2);
     }
     const std::vector<uint32_t> shares = {0, seed % 2 ? kDropPiece : 0, 0};
-    const auto results = SplitRows(std::move(rows), shares, 1);
+    const auto results = SplitBwt(std::move(rows), shares, 1);
     if (!results.ok()) {
       ASSERT_TRUE(absl::IsDataLoss(results.status()));
       ++refusals;
       continue;
     }
-    const SpelledRows& result = results->front();
-    Pieces spelled;
+    const BwtAndText& result = results->front();
+    Pieces decoded;
     const char* text = result.text.data();
     for (const uint32_t length : result.rows.lengths) {
-      spelled.emplace_back(std::exchange(text, text + length), length);
+      decoded.emplace_back(std::exchange(text, text + length), length);
     }
-    ASSERT_TRUE(SameRows(result.rows, SortPieces(spelled, 1)));
+    ASSERT_TRUE(SameRows(result.rows, SortPieces(decoded, 1)));
   }
   EXPECT_GT(refusals, 500);
 }

@@ -1,4 +1,4 @@
-#include "lib/store/write/ledger.h"
+#include "lib/store/write/ref_counts.h"
 
 #include <algorithm>
 #include <numeric>
@@ -12,7 +12,7 @@
 namespace tally {
 namespace {
 
-constexpr uint64_t kLedgerCacheBytes = 32 << 20;
+constexpr uint64_t kOpenSegmentCacheBytes = 32 << 20;
 
 std::vector<format::WeightRun> RunsOf(const std::vector<uint64_t>& weights) {
   std::vector<format::WeightRun> runs;
@@ -48,110 +48,113 @@ ByteCounts UnpackCounts(std::string_view packed) {
 
 }  // namespace
 
-Ledger::Ledger(const format::Commit& base, std::shared_ptr<const Source> source,
-               Reporter mended)
+PieceRefCounts::PieceRefCounts(const format::Commit& base,
+                               std::shared_ptr<const Source> source,
+                               Reporter mended)
     : source_(std::move(source)),
       mended_(std::move(mended)),
-      segments_(kLedgerCacheBytes),
+      segments_(kOpenSegmentCacheBytes),
       next_segment_(base.next_segment),
       counts_(base.byte_counts) {
-  for (const auto& entry : base.segments) accounts_[entry.id].entry = entry;
+  for (const auto& entry : base.segments) refs_[entry.id].entry = entry;
 }
 
-SegmentId Ledger::NewSegment() {
+SegmentId PieceRefCounts::NewSegment() {
   const SegmentId id = next_segment_;
   next_segment_ = static_cast<SegmentId>(static_cast<uint32_t>(id) + 1);
-  accounts_[id].entry.id = id;
+  refs_[id].entry.id = id;
   return id;
 }
 
-void Ledger::SegmentWritten(SegmentId id, const format::FramePlace& frame,
-                            uint32_t pieces, uint32_t text_bytes) {
-  Account& account = accounts_.at(id);
-  account.entry.frame = frame;
-  account.entry.text_bytes = text_bytes;
-  account.weights.resize(pieces);
-  account.uncounted.resize(pieces);
+void PieceRefCounts::SegmentWritten(SegmentId id,
+                                    const format::FramePlace& frame,
+                                    uint32_t pieces, uint32_t text_bytes) {
+  SegmentRefs& refs = refs_.at(id);
+  refs.entry.frame = frame;
+  refs.entry.text_bytes = text_bytes;
+  refs.weights.resize(pieces);
+  refs.uncounted.resize(pieces);
 }
 
-absl::StatusOr<std::shared_ptr<const Segment>> Ledger::OpenSegment(
+absl::StatusOr<std::shared_ptr<const Segment>> PieceRefCounts::OpenSegment(
     SegmentId id) {
   if (auto cached = segments_.Find(id)) return cached;
   ASSIGN_OR_RETURN(std::unique_ptr<Segment> segment,
                    Segment::Open(std::make_shared<FrameReader>(
-                       source_, accounts_.at(id).entry.frame, mended_)));
+                       source_, refs_.at(id).entry.frame, mended_)));
   return segments_.Put(id, std::move(segment));
 }
 
-bool Ledger::Knows(const Member& member) const {
+bool PieceRefCounts::Knows(const Member& member) const {
   return std::ranges::all_of(member.extents, [&](const Extent& extent) {
     if (extent.hole) return true;
-    const auto it = accounts_.find(extent.piece.segment);
-    if (it == accounts_.end()) return false;
-    const Account& account = it->second;
-    return extent.piece.index < account.weights.size() ||
-           extent.piece.index < account.entry.pieces();
+    const auto it = refs_.find(extent.piece.segment);
+    if (it == refs_.end()) return false;
+    const SegmentRefs& refs = it->second;
+    return extent.piece.index < refs.weights.size() ||
+           extent.piece.index < refs.entry.pieces();
   });
 }
 
-void Ledger::Adjust(const Member& member, int change, Counts counts) {
+void PieceRefCounts::Adjust(const Member& member, int change, Counts counts) {
   const int uncounted = counts == Counts::kToRead ? change : 0;
   for (const Extent& extent : member.extents) {
     if (extent.hole) {
       counts_[0] += extent.length * change;
       continue;
     }
-    Account& account = accounts_.at(extent.piece.segment);
+    SegmentRefs& refs = refs_.at(extent.piece.segment);
     const size_t index = extent.piece.index;
-    if (account.weights.empty()) account.weights = account.entry.Weights();
-    account.weights.resize(std::max(account.weights.size(), index + 1));
-    account.uncounted.resize(account.weights.size());
+    if (refs.weights.empty()) refs.weights = refs.entry.Weights();
+    refs.weights.resize(std::max(refs.weights.size(), index + 1));
+    refs.uncounted.resize(refs.weights.size());
 
-    uint64_t& weight = account.weights[index];
-    if (weight == 0) account.entry.live_bytes += extent.length;
+    uint64_t& weight = refs.weights[index];
+    if (weight == 0) refs.entry.live_bytes += extent.length;
     weight += change;
-    if (weight == 0) account.entry.live_bytes -= extent.length;
-    account.uncounted[index] += uncounted;
+    if (weight == 0) refs.entry.live_bytes -= extent.length;
+    refs.uncounted[index] += uncounted;
   }
 }
 
-void Ledger::Refer(const Member& member, Counts counts) {
+void PieceRefCounts::AddRefs(const Member& member, Counts counts) {
   Adjust(member, 1, counts);
 }
 
-void Ledger::Release(const Member& member, Counts counts) {
+void PieceRefCounts::Release(const Member& member, Counts counts) {
   Adjust(member, -1, counts);
 }
 
-void Ledger::AddCounts(const ByteCounts& counts, uint64_t times) {
+void PieceRefCounts::AddCounts(const ByteCounts& counts, uint64_t times) {
   AddByteCounts(counts, times, counts_);
 }
 
-void Ledger::SetCounts(const ByteCounts& counts) {
+void PieceRefCounts::SetCounts(const ByteCounts& counts) {
   counts_ = counts;
-  for (auto& [id, account] : accounts_) std::ranges::fill(account.uncounted, 0);
+  for (auto& [id, refs] : refs_) std::ranges::fill(refs.uncounted, 0);
 }
 
-void Ledger::KeepCounts(PieceId piece, const ByteCounts& counts) {
-  std::vector<std::string>& kept = accounts_.at(piece.segment).kept_counts;
+void PieceRefCounts::KeepCounts(PieceId piece, const ByteCounts& counts) {
+  std::vector<std::string>& kept = refs_.at(piece.segment).kept_counts;
   if (piece.index == kept.size()) kept.push_back(PackCounts(counts));
 }
 
-absl::Status Ledger::Count(const Account& account,
-                           std::span<const uint64_t> times, int threads) {
+absl::Status PieceRefCounts::Count(const SegmentRefs& refs,
+                                   std::span<const uint64_t> times,
+                                   int threads) {
   if (std::ranges::all_of(times, [](uint64_t n) { return n == 0; })) {
     return absl::OkStatus();
   }
-  if (account.kept_counts.size() == times.size()) {
+  if (refs.kept_counts.size() == times.size()) {
     for (size_t i = 0; i < times.size(); ++i) {
-      AddCounts(UnpackCounts(account.kept_counts[i]), times[i]);
+      AddCounts(UnpackCounts(refs.kept_counts[i]), times[i]);
     }
     return absl::OkStatus();
   }
-  ASSIGN_OR_RETURN(const auto segment, OpenSegment(account.entry.id));
+  ASSIGN_OR_RETURN(const auto segment, OpenSegment(refs.entry.id));
   if (segment->piece_count() != times.size()) {
     return About(source_->name(),
-                 Damaged(account.entry.frame.offset,
+                 Damaged(refs.entry.frame.offset,
                          "the segment disagrees with the commit"));
   }
   ASSIGN_OR_RETURN(const ByteCounts counts,
@@ -160,20 +163,19 @@ absl::Status Ledger::Count(const Account& account,
   return absl::OkStatus();
 }
 
-absl::Status Ledger::CountChanges(int threads) {
-  for (const auto& [id, account] : accounts_) {
-    RETURN_IF_ERROR(Count(account, account.uncounted, threads));
+absl::Status PieceRefCounts::CountChanges(int threads) {
+  for (const auto& [id, refs] : refs_) {
+    RETURN_IF_ERROR(Count(refs, refs.uncounted, threads));
   }
   return absl::OkStatus();
 }
 
 // What a lost piece held cannot be taken off the counts, but what stays can be
 // added up.
-absl::Status Ledger::CountAfresh(uint64_t content_bytes, int threads) {
+absl::Status PieceRefCounts::Recount(uint64_t content_bytes, int threads) {
   counts_ = {};
-  for (const auto& [id, account] : accounts_) {
-    const absl::Status status =
-        Count(account, account.entry.Weights(), threads);
+  for (const auto& [id, refs] : refs_) {
+    const absl::Status status = Count(refs, refs.entry.Weights(), threads);
     if (absl::IsDataLoss(status)) {
       return absl::DataLossError(absl::StrCat(
           status.message(),
@@ -187,21 +189,20 @@ absl::Status Ledger::CountAfresh(uint64_t content_bytes, int threads) {
   return absl::OkStatus();
 }
 
-absl::Status Ledger::Settle(uint64_t content_bytes, int threads,
-                            format::Commit& commit) {
+absl::Status PieceRefCounts::Finish(uint64_t content_bytes, int threads,
+                                    format::Commit& commit) {
   commit.segments.clear();
-  for (auto& [id, account] : accounts_) {
-    if (!account.weights.empty()) {
-      account.entry.weight_runs = RunsOf(account.weights);
+  for (auto& [id, refs] : refs_) {
+    if (!refs.weights.empty()) {
+      refs.entry.weight_runs = RunsOf(refs.weights);
     }
-    if (account.entry.uniform_weight() != 0) {
-      commit.segments.push_back(account.entry);
+    if (refs.entry.uniform_weight() != 0) {
+      commit.segments.push_back(refs.entry);
     }
   }
   const absl::Status counted = CountChanges(threads);
-  RETURN_IF_ERROR(absl::IsDataLoss(counted)
-                      ? CountAfresh(content_bytes, threads)
-                      : counted);
+  RETURN_IF_ERROR(absl::IsDataLoss(counted) ? Recount(content_bytes, threads)
+                                            : counted);
   commit.next_segment = next_segment_;
   commit.byte_counts = counts_;
   return absl::OkStatus();

@@ -2,15 +2,14 @@
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 #include <set>
-#include <tuple>
 #include <utility>
 #include <vector>
 
 #include "lib/store/merge/piece_usage.h"
 #include "lib/store/merge/plan.h"
 #include "lib/store/merge/rebuild.h"
+#include "lib/store/write/relocate.h"
 
 namespace tally {
 namespace {
@@ -87,45 +86,15 @@ FoldSet ChooseFoldSet(const format::Commit& commit, const Layout& layout) {
   return {};
 }
 
-// The members, as the change leaves them, that have a piece in the set.
-absl::StatusOr<std::vector<InputMember>> UsersOf(const FoldSet& set,
-                                                 const Writer& writer) {
-  const Archive& base = *writer.base();
-  std::set<std::string> paths;
-  for (const SegmentId id : set.segments) {
-    std::vector<uint32_t> all(base.commit().FindSegment(id)->pieces());
-    std::iota(all.begin(), all.end(), 0);
-    ASSIGN_OR_RETURN(auto users, base.catalog().Users(id, all));
-    for (PieceUser& user : users) paths.insert(std::move(user.member.path));
-  }
-  const auto uses_pile = [&](const Member& member) {
-    return std::ranges::any_of(member.extents, [&](const Extent& extent) {
-      return !extent.hole && set.segments.contains(extent.piece.segment);
-    });
-  };
-  const auto consider = [&](const Member& member) {
-    if (uses_pile(member)) paths.insert(member.path);
-  };
-  ASSIGN_OR_RETURN(const auto irregular, base.catalog().Irregular());
-  std::ranges::for_each(irregular, consider);
-  writer.ForEachPut(consider);
-
-  std::vector<InputMember> members;
-  for (const std::string& path : paths) {
-    ASSIGN_OR_RETURN(std::optional<Member> member, writer.Find(path));
-    if (member && uses_pile(*member)) {
-      members.push_back({&base, 0, *std::move(member)});
-    }
-  }
-  return members;
-}
-
 absl::Status Fold(const FoldSet& set, Writer& writer) {
   PieceUsage usage;
   for (const SegmentId id : set.segments) {
     RETURN_IF_ERROR(usage.AddOrigin(*writer.base(), id));
   }
-  ASSIGN_OR_RETURN(std::vector<InputMember> users, UsersOf(set, writer));
+  ASSIGN_OR_RETURN(std::vector<Member> members, MembersIn(set.segments, writer));
+  std::vector<InputMember> users;
+  users.reserve(members.size());
+  for (Member& member : members) users.push_back({writer.base(), 0, std::move(member)});
   if (users.empty()) return absl::OkStatus();
   RETURN_IF_ERROR(usage.SetMembers(std::move(users), PieceUsage::kSome));
 

@@ -165,7 +165,7 @@ absl::Status RestoreFrames(
   uint64_t offset = format::kHeaderBytes;
   for (const FoundFrame& frame : frames) {
     for (bool first = true; offset < frame.place.offset; first = false) {
-      restored = {.offset = offset, .whole = false};
+      restored = {.offset = offset, .whole = false, .unused = true};
       if (first) restored.damage = offset;
       ASSIGN_OR_RETURN(
           restored.bytes,
@@ -176,6 +176,9 @@ absl::Status RestoreFrames(
       RETURN_IF_ERROR(progress.Advance(restored.bytes.size()));
     }
     ASSIGN_OR_RETURN(restored, RestoreFrame(source, frame));
+    restored.unused =
+        frame.kind == FrameKind::kSegment &&
+        std::ranges::count(archive.commit().segments, frame.place, &format::SegmentEntry::frame) == 0;
     RETURN_IF_ERROR(take(restored));
     offset = frame.place.end();
     RETURN_IF_ERROR(progress.Advance(offset - frame.place.offset));

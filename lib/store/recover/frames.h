@@ -36,6 +36,8 @@ struct Restored {
   // The first byte that differed, or the first record that is still bad.
   std::optional<uint64_t> damage;
   bool whole = true;  // Whether `bytes` are right.
+  // A segment that the commit does not name, or a gap between frames.
+  bool unused = false;
 
   // Damaged, naming the archive; or OK.
   absl::Status Describe(const Archive& archive) const;

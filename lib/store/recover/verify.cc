@@ -60,6 +60,10 @@ class Verifier {
     return RestoreFrames(
         archive_, resources_.progress.Uncounted(),
         [&](const Restored& restored) {
+          if (restored.unused && !restored.whole) {
+            if (restored.damage) findings_.old_damage.push_back(restored.Describe(archive_));
+            return absl::OkStatus();
+          }
           if (restored.damage) {
             findings_.damage.push_back(restored.Describe(archive_));
           }

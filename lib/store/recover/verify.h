@@ -13,6 +13,9 @@ struct Findings {
   std::vector<absl::Status> damage;  // Each names the archive and an offset.
   bool mendable = true;              // Whether repair would undo all of it.
   std::vector<std::string> lost;  // The members that cannot be read, by path.
+  // Beyond parity, in contents that only earlier commits have. It leaves the
+  // archive sound, so that storing the lost members again is a cure.
+  std::vector<absl::Status> old_damage;
 
   bool sound() const { return damage.empty(); }
 };

@@ -3,9 +3,11 @@ tally_library(tally_write
     appender.cc
     changes.cc
     cutter.cc
+    damaged_segments.cc
     ref_counts.cc
     piece_index.cc
     piece_store.cc
+    relocate.cc
     similarity.cc
     weighted_counts.cc
     writer.cc

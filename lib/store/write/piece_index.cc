@@ -16,6 +16,13 @@ void PieceIndex::Add(SegmentId id, std::span<const Piece> pieces) {
   }
 }
 
+absl::Status PieceIndex::AddFromFile(SegmentId id) {
+  ASSIGN_OR_RETURN(const auto segment, ref_counts_.OpenSegment(id));
+  ASSIGN_OR_RETURN(const auto pieces, segment->Pieces());
+  Add(id, pieces);
+  return absl::OkStatus();
+}
+
 void PieceIndex::AddNew(SegmentId id, std::span<const Piece> pieces) {
   unwritten_.push_back(id);
   Add(id, pieces);
@@ -24,15 +31,16 @@ void PieceIndex::AddNew(SegmentId id, std::span<const Piece> pieces) {
 absl::StatusOr<std::optional<PieceId>> PieceIndex::Find(
     const Piece& piece, std::string_view bytes) {
   for (const SegmentId id : std::exchange(unread_, {})) {
-    const auto segment = ref_counts_.OpenSegment(id);
-    if (!segment.ok()) continue;
-    if (const auto pieces = (*segment)->Pieces(); pieces.ok()) Add(id, *pieces);
+    const absl::Status added = AddFromFile(id);
+    if (!absl::IsDataLoss(added)) RETURN_IF_ERROR(added);
   }
   return finder_.Find(KeyOf(piece), [&](PieceId id) -> absl::StatusOr<bool> {
     if (std::ranges::count(unwritten_, id.segment) > 0) {
       RETURN_IF_ERROR(make_room_());
       unwritten_.clear();
     }
+    ASSIGN_OR_RETURN(const bool damaged, damaged_.Contains(id.segment));
+    if (damaged) return false;
     absl::StatusOr<bool> equal = Equals(id, bytes);
     if (absl::IsDataLoss(equal.status())) return false;
     return equal;

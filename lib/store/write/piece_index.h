@@ -11,6 +11,7 @@
 #include <string_view>
 
 #include "lib/index/segment/segment.h"
+#include "lib/store/write/damaged_segments.h"
 #include "lib/store/write/duplicate_finder.h"
 #include "lib/store/write/ref_counts.h"
 
@@ -20,9 +21,9 @@ class PieceIndex {
  public:
   // `make_room` is called before a read that needs a segment to be written, or
   // the memory that sorting takes.
-  PieceIndex(PieceRefCounts& ref_counts, int threads,
+  PieceIndex(PieceRefCounts& ref_counts, DamagedSegments& damaged, int threads,
              std::function<absl::Status()> make_room)
-      : ref_counts_(ref_counts),
+      : ref_counts_(ref_counts), damaged_(damaged),
         threads_(threads),
         make_room_(std::move(make_room)) {}
 
@@ -31,7 +32,7 @@ class PieceIndex {
   // A segment that may not be in the file yet.
   void AddNew(SegmentId id, std::span<const Piece> pieces);
 
-  // A piece whose bytes were read and found equal. A damaged one is passed
+  // A piece whose bytes were read and found equal. One in a damaged segment is passed
   // over, so that the caller stores a sound copy.
   absl::StatusOr<std::optional<PieceId>> Find(const Piece& piece,
                                               std::string_view bytes);
@@ -42,10 +43,12 @@ class PieceIndex {
     Texts texts;
   };
 
+  absl::Status AddFromFile(SegmentId id);
   void Add(SegmentId id, std::span<const Piece> pieces);
   absl::StatusOr<bool> Equals(PieceId id, std::string_view bytes);
 
   PieceRefCounts& ref_counts_;
+  DamagedSegments& damaged_;
   const int threads_;
   const std::function<absl::Status()> make_room_;
   std::vector<SegmentId> unread_;

@@ -105,7 +105,7 @@ class PieceStore::OpenSegment {
   std::string body_;
 };
 
-PieceStore::PieceStore(Appender& appender, PieceRefCounts& ref_counts,
+PieceStore::PieceStore(Appender& appender, PieceRefCounts& ref_counts, DamagedSegments& damaged,
                        Meter& meter, const format::Commit& base,
                        const Layout& layout, const Resources& resources,
                        bool read_back)
@@ -115,7 +115,7 @@ PieceStore::PieceStore(Appender& appender, PieceRefCounts& ref_counts,
       layout_(layout),
       read_back_(read_back),
       target_bytes_(layout.segment_bytes),
-      index_(ref_counts, resources.threads,
+      index_(ref_counts, damaged, resources.threads,
              [this] { return pipeline_.Drain(); }),
       pipeline_(SortingPipeline(layout, resources)) {
   for (const auto& segment : base.segments) index_.AddOld(segment.id);

@@ -10,6 +10,7 @@
 #include "lib/index/segment/layout.h"
 #include "lib/store/write/appender.h"
 #include "lib/store/write/cutter.h"
+#include "lib/store/write/damaged_segments.h"
 #include "lib/store/write/meter.h"
 #include "lib/store/write/piece_index.h"
 #include "lib/store/write/ref_counts.h"
@@ -27,7 +28,7 @@ Layout FitToMemory(Layout layout, uint64_t memory);
 class PieceStore {
  public:
   // With `read_back`, it also shares pieces with the segments that it closed.
-  PieceStore(Appender& appender, PieceRefCounts& ref_counts, Meter& meter,
+  PieceStore(Appender& appender, PieceRefCounts& ref_counts, DamagedSegments& damaged, Meter& meter,
              const format::Commit& base, const Layout& layout,
              const Resources& resources, bool read_back);
   ~PieceStore();

@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
-#include "absl/strings/str_cat.h"
+#include "absl/numeric/int128.h"
 #include "format/bytes.h"
 #include "lib/store/write/weighted_counts.h"
 #include "lib/support/base/count_bytes.h"
@@ -46,16 +47,39 @@ ByteCounts UnpackCounts(std::string_view packed) {
   return counts;
 }
 
+// Counts that sum to `bytes`, for what `known` lacks. They are exact if `old`
+// counted the same contents, and otherwise in proportion to what it has over.
+ByteCounts EstimateRest(const ByteCounts& old, const ByteCounts& known,
+                        uint64_t bytes) {
+  ByteCounts rest{};
+  for (size_t b = 0; b < rest.size(); ++b) {
+    rest[b] = old[b] - std::min(old[b], known[b]);
+  }
+  // The zeros include the holes, which a later change may subtract in full.
+  const uint64_t zeros = std::min(std::exchange(rest[0], 0), bytes);
+  uint64_t from = std::reduce(rest.begin(), rest.end());
+  uint64_t to = bytes - zeros;
+  for (uint64_t& count : rest) {
+    if (count == 0) continue;
+    const auto scaled = static_cast<uint64_t>(absl::uint128(count) * to / from);
+    from -= std::exchange(count, scaled);
+    to -= scaled;
+  }
+  rest[0] = zeros + to;
+  return rest;
+}
+
 }  // namespace
 
 PieceRefCounts::PieceRefCounts(const format::Commit& base,
                                std::shared_ptr<const Source> source,
-                               Reporter mended)
+                               DamagedSegments& damaged, Reporter mended)
     : source_(std::move(source)),
+      damaged_(damaged),
       mended_(std::move(mended)),
       segments_(kOpenSegmentCacheBytes),
       next_segment_(base.next_segment),
-      counts_(base.byte_counts) {
+      counts_(base.byte_counts), old_counts_(base.byte_counts) {
   for (const auto& entry : base.segments) refs_[entry.id].entry = entry;
 }
 
@@ -101,6 +125,7 @@ void PieceRefCounts::Adjust(const Member& member, int change, Counts counts) {
   for (const Extent& extent : member.extents) {
     if (extent.hole) {
       counts_[0] += extent.length * change;
+      old_counts_[0] += extent.length * change;
       continue;
     }
     SegmentRefs& refs = refs_.at(extent.piece.segment);
@@ -123,6 +148,14 @@ void PieceRefCounts::AddRefs(const Member& member, Counts counts) {
 
 void PieceRefCounts::Release(const Member& member, Counts counts) {
   Adjust(member, -1, counts);
+}
+
+std::vector<SegmentId> PieceRefCounts::ChangedSegments() const {
+  std::vector<SegmentId> changed;
+  for (const auto& [id, refs] : refs_) {
+    if (!refs.weights.empty()) changed.push_back(id);
+  }
+  return changed;
 }
 
 void PieceRefCounts::AddCounts(const ByteCounts& counts, uint64_t times) {
@@ -174,18 +207,20 @@ absl::Status PieceRefCounts::CountChanges(int threads) {
 // added up.
 absl::Status PieceRefCounts::Recount(uint64_t content_bytes, int threads) {
   counts_ = {};
+  bool complete = true;
   for (const auto& [id, refs] : refs_) {
     const absl::Status status = Count(refs, refs.entry.Weights(), threads);
-    if (absl::IsDataLoss(status)) {
-      return absl::DataLossError(absl::StrCat(
-          status.message(),
-          "; remove or replace all the members that 'tally verify' calls lost "
-          "in one change"));
-    }
-    RETURN_IF_ERROR(status);
+    if (status.ok()) continue;
+    ASSIGN_OR_RETURN(const bool damaged, damaged_.Contains(id));
+    if (!damaged || !absl::IsDataLoss(status)) return status;
+    complete = false;
   }
-  // The rest is holes.
-  counts_[0] += content_bytes - std::reduce(counts_.begin(), counts_.end());
+  const uint64_t rest = content_bytes - std::reduce(counts_.begin(), counts_.end());
+  if (complete) {
+    counts_[0] += rest;  // The holes.
+  } else {
+    AddCounts(EstimateRest(old_counts_, counts_, rest), 1);
+  }
   return absl::OkStatus();
 }
 
@@ -200,9 +235,10 @@ absl::Status PieceRefCounts::Finish(uint64_t content_bytes, int threads,
       commit.segments.push_back(refs.entry);
     }
   }
-  const absl::Status counted = CountChanges(threads);
-  RETURN_IF_ERROR(absl::IsDataLoss(counted) ? Recount(content_bytes, threads)
-                                            : counted);
+  // Where there is damage, the old counts may be an estimate.
+  const bool sound = damaged_.found().empty();
+  const absl::Status counted = sound ? CountChanges(threads) : absl::OkStatus();
+  RETURN_IF_ERROR(sound && !absl::IsDataLoss(counted) ? counted : Recount(content_bytes, threads));
   commit.next_segment = next_segment_;
   commit.byte_counts = counts_;
   return absl::OkStatus();

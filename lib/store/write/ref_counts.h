@@ -1,4 +1,4 @@
-// The weight of every piece, and the byte counts of the live members, as a
+// The reference count (weight) of every piece, and the byte counts of the live members, as a
 // change alters them.
 
 #pragma once
@@ -12,6 +12,7 @@
 
 #include "format/commit.h"
 #include "lib/store/read/segment_cache.h"
+#include "lib/store/write/damaged_segments.h"
 #include "lib/support/base/content.h"
 #include "lib/support/io/file.h"
 
@@ -24,7 +25,7 @@ class PieceRefCounts {
   enum class Counts { kGiven, kToRead };
 
   PieceRefCounts(const format::Commit& base,
-                 std::shared_ptr<const Source> source, Reporter mended);
+                 std::shared_ptr<const Source> source, DamagedSegments& damaged, Reporter mended);
 
   // Members may refer to a segment from now on, before it is written.
   SegmentId NewSegment();
@@ -37,6 +38,9 @@ class PieceRefCounts {
   void AddRefs(const Member& member, Counts counts);
   void Release(const Member& member, Counts counts);
 
+  // Those in which a piece has gained or lost a reference.
+  std::vector<SegmentId> ChangedSegments() const;
+
   void AddCounts(const ByteCounts& counts, uint64_t times);
   // Replaces all that was counted, or was to be read.
   void SetCounts(const ByteCounts& counts);
@@ -44,8 +48,8 @@ class PieceRefCounts {
   void KeepCounts(PieceId piece, const ByteCounts& counts);
 
   // Fills in the segments and counts, which come to `content_bytes`. All the
-  // segments must have been written. Pieces that are lost to damage can be
-  // released, but only all at once: DataLoss if one stays live.
+  // segments must have been written. While pieces that are lost to damage stay
+  // live, their part of the counts may be an estimate.
   absl::Status Finish(uint64_t content_bytes, int threads,
                       format::Commit& commit);
 
@@ -67,11 +71,13 @@ class PieceRefCounts {
   absl::Status Recount(uint64_t content_bytes, int threads);
 
   const std::shared_ptr<const Source> source_;
+  DamagedSegments& damaged_;
   const Reporter mended_;
   SegmentCache segments_;
   std::map<SegmentId, SegmentRefs> refs_;
   SegmentId next_segment_;
   ByteCounts counts_;
+  ByteCounts old_counts_;  // The base's, but with the holes as they are now.
 };
 
 }  // namespace tally

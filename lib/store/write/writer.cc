@@ -7,6 +7,7 @@
 #include "format/member_list.h"
 #include "format/parity.h"
 #include "lib/store/read/traits.h"
+#include "lib/store/write/relocate.h"
 #include "lib/support/base/count_bytes.h"
 
 namespace tally {
@@ -62,12 +63,13 @@ Writer::Writer(std::shared_ptr<File> file, std::unique_ptr<Archive> base,
         return std::move(options);
       }()),
       commit_(NextCommit(base_.get(), options_)),
+      damaged_(base_.get()),
       appender_(file_, commit_),
-      ref_counts_(commit_, file_, options_.mended),
+      ref_counts_(commit_, file_, damaged_, options_.mended),
       changes_(base_.get(), options_.changed),
       cutter_(options_.layout.segment_bytes, SegmentCapacity(options_.layout)),
       meter_(options_.resources.progress),
-      store_(appender_, ref_counts_, meter_, commit_, options_.layout,
+      store_(appender_, ref_counts_, damaged_, meter_, commit_, options_.layout,
              options_.resources, options_.read_back && !file_->is_pipe()),
       content_bytes_(commit_.content_bytes()) {}
 
@@ -140,6 +142,14 @@ absl::Status Writer::StoreCut(const Cut& cut, std::span<const Member> members,
 }
 
 absl::Status Writer::Put(std::vector<Member> members, Content& content) {
+  return Store(std::move(members), content, Changes::Kind::kChange);
+}
+
+absl::Status Writer::Move(std::vector<Member> members, Content& content) {
+  return Store(std::move(members), content, Changes::Kind::kMove);
+}
+
+absl::Status Writer::Store(std::vector<Member> members, Content& content, Changes::Kind kind) {
   RETURN_IF_ERROR(status());
   if (members.empty()) return absl::OkStatus();
   for (Member& member : members) {
@@ -154,12 +164,14 @@ absl::Status Writer::Put(std::vector<Member> members, Content& content) {
     return StoreCut(cut, members, stored);
   }));
 
-  ref_counts_.AddCounts(stored.counts, members.size());
+  if (kind == Changes::Kind::kChange) {
+ ref_counts_.AddCounts(stored.counts, members.size());
+}
   for (Member& member : members) {
     member.extents = stored.extents;
     DescribeText(stored.traits, member);
     RETURN_IF_ERROR(
-        Record(std::move(member), Counts::kGiven, Changes::Kind::kChange));
+        Record(std::move(member), Counts::kGiven, kind));
   }
   return absl::OkStatus();
 }
@@ -170,6 +182,11 @@ absl::Status Writer::Put(Member member) {
   if (member.type == MemberType::kRemoved || !ref_counts_.Knows(member)) {
     return absl::InvalidArgumentError(
         absl::StrCat(member.path, ": its content is not in ", file_->name()));
+  }
+  ASSIGN_OR_RETURN(const bool damaged, damaged_.HoldPartOf(member));
+  if (damaged) {
+    return absl::DataLossError(absl::StrCat(
+        member.path, ": its content is in a damaged segment of ", file_->name()));
   }
   return Record(std::move(member), Counts::kToRead, Changes::Kind::kChange);
 }
@@ -229,7 +246,23 @@ absl::StatusOr<SegmentId> Writer::CopySegment(const Archive& from,
                        segment->text_bytes());
 }
 
+absl::Status Writer::LeaveDamagedSegments() {
+  for (const SegmentId id : ref_counts_.ChangedSegments()) {
+    RETURN_IF_ERROR(damaged_.Contains(id).status());
+  }
+  if (damaged_.found().empty()) return absl::OkStatus();
+  RETURN_IF_ERROR(store_.Flush());  // Frees memory for decoding.
+  ASSIGN_OR_RETURN(const uint64_t lost, RescueMembers(*this));
+  if (lost > 0 && options_.mended) {
+    options_.mended(absl::FailedPreconditionError(absl::StrCat(
+        file_->name(), ": at least ", lost,
+        lost == 1 ? " member is" : " members are", " still lost to damage")));
+  }
+  return absl::OkStatus();
+}
+
 absl::Status Writer::WriteCommit() {
+  RETURN_IF_ERROR(LeaveDamagedSegments());
   meter_.Expect(0);
   RETURN_IF_ERROR(store_.Flush());
   RETURN_IF_ERROR(

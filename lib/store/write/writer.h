@@ -19,6 +19,7 @@
 #include "lib/store/write/appender.h"
 #include "lib/store/write/changes.h"
 #include "lib/store/write/cutter.h"
+#include "lib/store/write/damaged_segments.h"
 #include "lib/store/write/meter.h"
 #include "lib/store/write/piece_store.h"
 #include "lib/store/write/ref_counts.h"
@@ -37,6 +38,7 @@ struct WriteOptions {
   // Also share pieces with the segments that this change has already written,
   // by reading them back. For inputs whose duplicates cannot be found ahead.
   bool read_back = false;
+  // Hears of damage: what parity mended, and what the change leaves.
   Reporter mended;
   // Hears once of each path that is added, replaced or removed.
   PathVisitor changed;
@@ -64,6 +66,10 @@ class Writer {
   // Whether Commit would write anything.
   bool changed() const { return base_ == nullptr || changes_.any(); }
 
+  // Those of the old archive. No new member refers to one. A caller that would
+  // skip a member as unchanged must store it again if it lies in one.
+  DamagedSegments& damaged() { return damaged_; }
+
   // For a caller that knows how much content is to come, less its holes.
   Meter& meter() { return meter_; }
 
@@ -81,12 +87,15 @@ class Writer {
   absl::Status Put(std::vector<Member> members, Content& content);
 
   // Adds or replaces a member with no content, or whose extents are in place.
-  // InvalidArgument, with nothing changed, if it breaks a limit of the format.
+  // InvalidArgument, with nothing changed, if it breaks a limit of the format;
+  // DataLoss if it lies in a damaged segment.
   absl::Status Put(Member member);
 
   // Gives a member other extents that hold the same bytes. The commit does not
   // count that as a change.
   absl::Status Move(Member member);
+  // The same, by storing anew the content that they all have.
+  absl::Status Move(std::vector<Member> members, Content& content);
 
   // The member as this change leaves it so far.
   absl::StatusOr<std::optional<Member>> Find(std::string_view path) const {
@@ -120,7 +129,8 @@ class Writer {
   }
 
   // Writes the catalog and the commit, durably. Writes nothing if an old
-  // archive is unchanged. The writer takes no work afterwards.
+  // archive is unchanged. First moves what can be read out of the damaged
+  // segments that it has met. The writer takes no work afterwards.
   absl::StatusOr<format::Commit> Commit();
 
  private:
@@ -129,18 +139,21 @@ class Writer {
   Writer(std::shared_ptr<File> file, std::unique_ptr<Archive> base,
          WriteOptions options);
 
+  absl::Status Store(std::vector<Member> members, Content& content, Changes::Kind kind);
   absl::Status StoreCut(const Cut& cut, std::span<const Member> members,
                         Stored& content);
   absl::Status Record(Member entry, PieceRefCounts::Counts counts,
                       Changes::Kind kind);
   absl::StatusOr<SegmentId> AppendSegment(std::string_view body,
                                           uint32_t pieces, uint32_t text_bytes);
+  absl::Status LeaveDamagedSegments();
   absl::Status WriteCommit();
 
   const std::shared_ptr<File> file_;
   const std::unique_ptr<Archive> base_;
   const WriteOptions options_;
   format::Commit commit_;
+  DamagedSegments damaged_;
   Appender appender_;
   PieceRefCounts ref_counts_;
   Changes changes_;

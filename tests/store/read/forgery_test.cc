@@ -39,7 +39,8 @@ class Forgery : public testing::Test {
     format::Commit commit = commit_;
     commit.previous_end = *file->Size();
     ++commit.number;
-    Appender appender(file, commit.previous_end, 0);
+    commit.parity_ppm = 0;
+    Appender appender(file, commit);
     commit.catalogs.back().frame =
         *appender.Append(format::FrameKind::kCatalog, body);
     EXPECT_OK(appender.Commit(commit));

@@ -1,10 +1,13 @@
 #include "lib/include/tally/write.h"
 
+#include <algorithm>
 #include <cerrno>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
 #include "lib/api/archive_change.h"
 #include "lib/api/job.h"
+#include "lib/api/output.h"
 #include "lib/api/values.h"
 #include "lib/store/merge/merge.h"
 #include "lib/store/read/select.h"
@@ -23,12 +26,37 @@ absl::StatusOr<std::shared_ptr<const Source>> SourceOf(
   return OpenForReading(path, Reopening::kAllowed);
 }
 
+// What is lost by putting a merge of `inputs` in the place of `old`. Empty if
+// nothing is, or if `old` cannot be opened as an archive.
+std::string LossOfReplacing(std::shared_ptr<const Source> old,
+                            std::span<const MergeInput> inputs) {
+  if (old == nullptr) return "";
+  const auto archive = Archive::Open(std::move(old));
+  if (!archive.ok()) return "";
+  const format::Commit& commit = (*archive)->commit();
+  const std::string encoded = format::EncodeCommit(commit);
+  if (std::ranges::none_of(inputs, [&](const MergeInput& input) {
+        return format::EncodeCommit(input.archive->commit()) == encoded;
+      })) {
+    return absl::StrCat("replaced an archive of ", commit.members,
+                        commit.members == 1 ? " member" : " members",
+                        " that was not an input");
+  }
+  if (commit.number == 1) return "";
+  return absl::StrCat(
+      "dropped ", commit.number - 1,
+      commit.number == 2 ? " earlier commit" : " earlier commits");
+}
+
 Committed MergeAndPublish(std::span<const MergeInput> inputs,
                           const std::shared_ptr<NewFile>& out,
-                          MergeOptions options) {
+                          MergeOptions options, Job& job) {
   ASSIGN_OR_RETURN(const format::Commit commit,
                    MergeArchives(inputs, out, std::move(options)));
+  const std::string loss = LossOfReplacing(out->replaced(), inputs);
   RETURN_IF_ERROR(out->Publish());
+  if (!loss.empty())
+    job.notices()(About(out->name(), absl::AbortedError(loss)));
   return InfoOf(commit);
 }
 
@@ -57,7 +85,7 @@ Committed RemoveJob(const std::string& archive,
   return InfoOf(writer->Commit());
 }
 
-Committed MergeJob(const std::string& archive, const ArchiveSet& archives,
+Committed MergeJob(const Output& archive, const ArchiveSet& archives,
                    const ChangeOptions& options, Job& job) {
   if (archives.inputs.empty()) {
     return absl::InvalidArgumentError("no inputs given");
@@ -69,7 +97,7 @@ Committed MergeJob(const std::string& archive, const ArchiveSet& archives,
   merge.conflict = job.Relay(archives.conflict);
 
   // First, as it takes the lock: if that is an input, no add to it can be lost.
-  ASSIGN_OR_RETURN(const auto out, CreateFile(archive, options, job));
+  ASSIGN_OR_RETURN(const auto out, archive.Create(options, job));
   std::vector<std::unique_ptr<Archive>> opened;
   std::vector<MergeInput> inputs;
   for (const ArchiveSet::Input& input : archives.inputs) {
@@ -82,19 +110,21 @@ Committed MergeJob(const std::string& archive, const ArchiveSet& archives,
         Archive::Open(std::move(source), {.mended = job.notices()}));
     inputs.push_back({opened.back().get(), input.directory});
   }
-  return MergeAndPublish(inputs, out, std::move(merge));
+  return MergeAndPublish(inputs, out, std::move(merge), job);
 }
 
 Committed CompactJob(const std::string& archive, const ChangeOptions& options,
                      Job& job) {
   ASSIGN_OR_RETURN(const WriteOptions write,
                    WriteOptionsOf(options, Operation::kCompact, job));
-  ASSIGN_OR_RETURN(const auto out, CreateFile(archive, {.replace = true}, job));
+  ASSIGN_OR_RETURN(
+      const auto out,
+      CreateFile(archive, {.replace = true, .lock = options.lock}, job));
   if (out->replaced() == nullptr) return SystemError(archive, ENOENT);
   ASSIGN_OR_RETURN(const auto old,
                    Archive::Open(out->replaced(), {.mended = job.notices()}));
   const MergeInput input = {old.get()};
-  return MergeAndPublish({&input, 1}, out, {.write = write});
+  return MergeAndPublish({&input, 1}, out, {.write = write}, job);
 }
 
 }  // namespace
@@ -116,6 +146,13 @@ absl::StatusOr<CommitInfo> Merge(const std::string& archive,
                                  const ChangeOptions& options) {
   return api::RunJob(options.job, [&](api::Job& job) {
     return api::MergeJob(archive, archives, options, job);
+  });
+}
+
+absl::StatusOr<CommitInfo> Merge(Sink& sink, const ArchiveSet& archives,
+                                 const ChangeOptions& options) {
+  return api::RunJob(options.job, [&](api::Job& job) {
+    return api::MergeJob(sink, archives, options, job);
   });
 }
 

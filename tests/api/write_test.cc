@@ -108,6 +108,18 @@ TEST_F(Api, EveryKindOfMemberComesBackFromASink) {
   EXPECT_EQ(reader.Read("link2").value(), "abc");
 }
 
+TEST_F(Api, MergesIntoASinkAsIntoAFile) {
+  const ArchiveSet archives = {
+      .inputs = {{.path = Make("a", {{"f", "dropped"}, {"g", "same"}})},
+                 {.path = Make("b", {{"f", "kept"}, {"h", "same"}})}},
+      .on_conflict = OnConflict::kLast};
+  CollectingSink sink;
+  ASSERT_OK(Merge(sink, archives));
+  ASSERT_OK(Merge(scratch_.Path("out"), archives));
+  EXPECT_EQ(sink.bytes, scratch_.Read("out"));
+  EXPECT_EQ(sink.finished, 1);
+}
+
 TEST_F(Api, ASinkThatFailsIsNotFinished) {
   CollectingSink sink;
   sink.fault = absl::UnavailableError("sink: gone");

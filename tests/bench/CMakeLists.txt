@@ -11,3 +11,7 @@ target_link_libraries(page_benchmark PRIVATE tally_test_rows tally_test_common
                       benchmark::benchmark)
 add_executable(segment_benchmark EXCLUDE_FROM_ALL segment_benchmark.cc)
 target_link_libraries(segment_benchmark PRIVATE tally_read benchmark::benchmark)
+
+add_executable(merge_benchmark EXCLUDE_FROM_ALL merge_benchmark.cc)
+target_link_libraries(merge_benchmark PRIVATE tally_merge tally_test_rows
+                      tally_test_common benchmark::benchmark)

@@ -3,7 +3,9 @@
 #include "lib/include/tally/write.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
+#include "tools/tally/feedback.h"
 #include "tools/tally/outputs.h"
+#include "tools/tally/status.h"
 
 namespace tally::cli {
 namespace {
@@ -16,9 +18,8 @@ class CompactTool final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
-    const Resources resources = ResourcesOf(job);
     RETURN_IF_ERROR(RequireFile("compact", path_));
-    Feedback feedback(write_flags_.verbosity(), "compacting", resources);
+    Feedback feedback(write_flags_.verbosity(), "compacting", job);
     ASSIGN_OR_RETURN(const CommitInfo commit,
                      Compact(path_, write_flags_.Options(feedback)));
     return feedback.SumUpChange(path_, "kept", commit.content_bytes);
@@ -34,7 +35,7 @@ class CompactTool final : public Command {
 CommandInfo CompactCommand() {
   return {
       "compact", "Drop removed contents and old commits.",
-      "Writes the live members to a new file, fusing small segments, and\n"
+      "Writes the live members to a new file, merging small segments, and\n"
       "then puts it in the old one's place with its mode and owner. Readers\n"
       "are not disturbed. Earlier commits can no longer be read with --at.\n"
       "\n"

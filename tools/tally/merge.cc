@@ -1,14 +1,20 @@
+#include <algorithm>
 #include <filesystem>
 #include <string>
+#include <system_error>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
+#include "lib/include/tally/reader.h"
 #include "lib/include/tally/write.h"
-#include "lib/support/io/disk_file.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/choice.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
+#include "tools/tally/feedback.h"
 #include "tools/tally/outputs.h"
+#include "tools/tally/status.h"
+#include "tools/tally/wording.h"
 
 namespace tally::cli {
 namespace {
@@ -43,7 +49,6 @@ class MergeTool final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
-    const Resources resources = ResourcesOf(job);
     if (out_ == "-") {
       return absl::InvalidArgumentError("a merge cannot be written to a pipe");
     }
@@ -55,15 +60,17 @@ class MergeTool final : public Command {
       conflicts = true;
       Say("conflict: " + std::string(path));
     };
-    Feedback feedback(write_flags_.verbosity(), "merging", resources);
+    Feedback feedback(write_flags_.verbosity(), "merging", job);
     ChangeOptions options = write_flags_.Options(feedback);
     options.replace = force_;
+    Backup backup;
+    if (force_) RETURN_IF_ERROR(backup.Make(out_));
     const absl::StatusOr<CommitInfo> commit = Merge(out_, archives_, options);
     if (conflicts) {
       return absl::AlreadyExistsError(std::string(MessageOf(commit.status())) +
                                       "; use --on-conflict or --prefix");
     }
-    RETURN_IF_ERROR(AdviseForce(commit.status()));
+    if (!commit.ok()) return AdviseOnOut(commit.status());
     return feedback.SumUpChange(out_, "merged", commit->content_bytes);
   }
 
@@ -72,13 +79,41 @@ class MergeTool final : public Command {
   }
 
  private:
+  // Suggests --force only where it would lose nothing.
+  absl::Status AdviseOnOut(const absl::Status& failure) const {
+    if (!absl::IsAlreadyExists(failure)) return failure;
+    std::error_code ignored;
+    if (!std::filesystem::is_regular_file(out_, ignored)) return failure;
+    const absl::StatusOr<Reader> old = Reader::Open(out_);
+    if (!old.ok()) return failure;
+    return absl::AlreadyExistsError(
+        absl::StrCat(failure.message(), AdviceOnArchive(old->commit())));
+  }
+
+  std::string AdviceOnArchive(const CommitInfo& old) const {
+    const bool is_input =
+        std::ranges::any_of(paths_, [&](const std::string& path) {
+          std::error_code ignored;
+          return std::filesystem::equivalent(path, out_, ignored);
+        });
+    if (!is_input) {
+      return absl::StrCat(
+          ", and is not an input; to keep its members, name a new file first: "
+          "tally merge NEW ",
+          out_, " ", paths_[0], paths_.size() > 1 ? " ..." : "");
+    }
+    if (old.number == 1) return "; --force replaces it with the result";
+    return absl::StrCat("; name a new file, as --force would drop ",
+                        Counted(old.number - 1, "earlier commit"));
+  }
+
   absl::StatusOr<ArchiveSet::Input> InputAt(const std::string& path) const {
     ArchiveSet::Input input = {.path = path};
     if (prefix_) {
       ASSIGN_OR_RETURN(input.directory, DirectoryNamedAfter(path));
     }
     if (path == "-") {
-      ASSIGN_OR_RETURN(input.source, OpenForReading(path));
+      ASSIGN_OR_RETURN(input.source, OpenOperand(path));
     }
     return input;
   }
@@ -99,6 +134,9 @@ CommandInfo MergeCommand() {
       "Identical contents are stored once, and versions of a file are\n"
       "compressed together. A path whose contents differ between inputs is\n"
       "an error, unless --on-conflict or --prefix settles it.\n"
+      "\n"
+      "OUT gets the members of the inputs alone, and none of their earlier\n"
+      "commits. To keep the members that it has, name it as an input too.\n"
       "\n"
       "Example:\n"
       "  tally merge --prefix releases.tly v1.tly v2.tly\n",

@@ -1,7 +1,12 @@
+#include <string>
+#include <vector>
+
 #include "lib/include/tally/write.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
+#include "tools/tally/feedback.h"
 #include "tools/tally/outputs.h"
+#include "tools/tally/status.h"
 
 namespace tally::cli {
 namespace {
@@ -16,9 +21,8 @@ class Remove final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
-    const Resources resources = ResourcesOf(job);
     RETURN_IF_ERROR(RequireFile("remove", path_));
-    Feedback feedback(writing_.verbosity(), "removing", resources);
+    Feedback feedback(writing_.verbosity(), "removing", job);
     ASSIGN_OR_RETURN(const CommitInfo commit,
                      RemoveMembers(path_, names_, writing_.Options(feedback)));
     return feedback.SumUpChange(path_, "removed", commit.content_bytes);

@@ -99,6 +99,10 @@ class VerifyArchives final : public Command {
     ASSIGN_OR_RETURN(const Findings findings,
                      Verify(*archive, feedback.resources()));
     feedback.Stop();
+    for (const absl::Status& damage : findings.old_damage) {
+      Say(absl::StrCat("warning: ", damage.message(),
+                       "; only earlier commits have those contents"));
+    }
     if (json_) {
       RETURN_IF_ERROR(Print(
           FindingsJson(archive->name(), archive->commit().members, findings)));

@@ -79,14 +79,18 @@ void ShareContent(const InputSet& names) {
 
 }  // namespace
 
-absl::Status FindUnchanged(const Tree& tree, const Archive& archive,
-                           const Resources& resources, const Inputs& inputs) {
+absl::Status FindUnchanged(const Tree& tree, Writer& writer,
+                           const Inputs& inputs) {
+  const Archive& archive = *writer.base();
+  const Resources& resources = writer.options().resources;
   Inputs doubtful;
   std::vector<Member> doubtful_olds;
   for (Input* input : inputs) {
     const Member& member = input->member;
     ASSIGN_OR_RETURN(auto old, archive.catalog().Find(member.path));
     if (!old || old->type != member.type || old->size != member.size) continue;
+    ASSIGN_OR_RETURN(const bool damaged, writer.damaged().HoldPartOf(*old));
+    if (damaged) continue;
     if (member.size == 0 || TimesShowNoChange(tree.options(), *old, *input)) {
       Inherit(*old, *input);
     } else {

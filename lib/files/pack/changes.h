@@ -9,9 +9,10 @@
 namespace tally {
 
 // Gives each input whose content the archive has, under its path, that
-// member's extents, and marks it kRelabeled or kUnchanged.
-absl::Status FindUnchanged(const Tree& tree, const Archive& archive,
-                           const Resources& resources, const Inputs& inputs);
+// member's extents, and marks it kRelabeled or kUnchanged. A member in a
+// damaged segment is passed over, and so stored again.
+absl::Status FindUnchanged(const Tree& tree, Writer& writer,
+                           const Inputs& inputs);
 
 // Gives the names of each inode one link group: the one that they had, if
 // possible. A new name of an unchanged file takes its extents.

@@ -58,9 +58,8 @@ class Packer {
     // Contents of unknown size go before the batches that are planned.
     if (files_.stream) RETURN_IF_ERROR(PutStream(inputs));
     RETURN_IF_ERROR(PutUnsized(inputs));
-    if (const Archive* const base = writer_.base()) {
-      RETURN_IF_ERROR(
-          FindUnchanged(tree_, *base, writer_.options().resources, inputs));
+    if (writer_.base() != nullptr) {
+      RETURN_IF_ERROR(FindUnchanged(tree_, writer_, inputs));
       RETURN_IF_ERROR(tree_.CheckCancelled());
       RETURN_IF_ERROR(MakeWayForNew(inputs));
     }

@@ -6,6 +6,10 @@
 // last write or sync fails may the change have been made all the same. An
 // update that changes nothing writes nothing, and returns the latest commit.
 //
+// No change skips a file for, or shares it with, a segment that is damaged
+// beyond its parity. It moves what can still be read out of each such segment
+// that it meets, and tells JobOptions::notice if members remain lost.
+//
 // The functions are thread-safe. The writers of one archive take turns, each
 // waiting for a lock that even another thread of this process may hold, and
 // that wait cannot be cancelled. Readers neither wait nor are disturbed.
@@ -52,13 +56,19 @@ absl::StatusOr<CommitInfo> RemoveMembers(const std::string& archive,
 
 // Makes a new archive of the members of others, as `tally merge` does. With
 // `replace`, it may be one of them. A conflict that is not settled is
-// AlreadyExists.
+// AlreadyExists. JobOptions::notice hears if it has replaced an archive that
+// was not an input, or dropped earlier commits.
 absl::StatusOr<CommitInfo> Merge(const std::string& archive,
                                  const ArchiveSet& archives,
                                  const ChangeOptions& options = {});
 
+// The same, written in order to `sink`.
+absl::StatusOr<CommitInfo> Merge(Sink& sink, const ArchiveSet& archives,
+                                 const ChangeOptions& options = {});
+
 // Writes an archive anew, without its removed contents and earlier commits. Its
-// commits are then numbered from 1 again.
+// commits are then numbered from 1 again. JobOptions::notice hears how many
+// were dropped.
 absl::StatusOr<CommitInfo> Compact(const std::string& archive,
                                    const ChangeOptions& options = {});
 

@@ -91,10 +91,12 @@ absl::Status Fold(const FoldSet& set, Writer& writer) {
   for (const SegmentId id : set.segments) {
     RETURN_IF_ERROR(usage.AddOrigin(*writer.base(), id));
   }
-  ASSIGN_OR_RETURN(std::vector<Member> members, MembersIn(set.segments, writer));
+  ASSIGN_OR_RETURN(std::vector<Member> members,
+                   MembersIn(set.segments, writer));
   std::vector<InputMember> users;
   users.reserve(members.size());
-  for (Member& member : members) users.push_back({writer.base(), 0, std::move(member)});
+  for (Member& member : members)
+    users.push_back({writer.base(), 0, std::move(member)});
   if (users.empty()) return absl::OkStatus();
   RETURN_IF_ERROR(usage.SetMembers(std::move(users), PieceUsage::kSome));
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
+#include <optional>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -10,6 +12,8 @@
 #include "lib/store/merge/piece_usage.h"
 #include "lib/store/merge/plan.h"
 #include "lib/store/merge/rebuild.h"
+#include "lib/store/write/weighted_counts.h"
+#include "lib/support/base/count_bytes.h"
 
 namespace tally {
 namespace {
@@ -20,7 +24,8 @@ class Merger {
          Writer& writer)
       : inputs_(inputs), options_(options), writer_(writer) {}
 
-  absl::Status Run() {
+  // Whether the writer can read back what it has written.
+  absl::Status Run(bool readable) {
     RETURN_IF_ERROR(ReadInputs());
     ResourcePool pool(options_.write.resources, usage_.Memory(),
                       options_.make_scratch_file);
@@ -30,7 +35,13 @@ class Merger {
     ASSIGN_OR_RETURN(const std::vector<Group> groups, Plan());
     ASSIGN_OR_RETURN(const std::vector<PieceId> places,
                      WriteGroups(usage_, groups, pool, writer_));
-    return PutMembers(usage_.TakeMembers(places));
+    ASSIGN_OR_RETURN(const std::optional<ByteCounts> counts,
+                     CountBytesOfMembers(readable));
+    for (InputMember& user : usage_.TakeMembers(places)) {
+      RETURN_IF_ERROR(writer_.Put(std::move(user.member)));
+    }
+    if (counts) writer_.SetByteCounts(*counts);
+    return absl::OkStatus();
   }
 
  private:
@@ -148,23 +159,33 @@ class Merger {
     return PlanGroups(usage_, stored, layout);
   }
 
-  absl::Status PutMembers(std::vector<InputMember> members) {
+  // Gives nothing if the writer had better count: its segments have one weight
+  // each, and so are counted without being decoded.
+  absl::StatusOr<std::optional<ByteCounts>> CountBytesOfMembers(
+      bool readable) const {
     uint64_t bytes = 0;
-    for (InputMember& user : members) {
-      bytes += user.member.size;
-      RETURN_IF_ERROR(writer_.Put(std::move(user.member)));
-    }
-    // If no content was left out, the counts add up without reading any.
+    for (const InputMember& user : usage_.members()) bytes += user.member.size;
     ByteCounts counts{};
     for (const MergeInput& input : inputs_) {
-      const format::Commit& commit = input.archive->commit();
-      bytes -= commit.content_bytes();
-      for (size_t i = 0; i < counts.size(); ++i) {
-        counts[i] += commit.byte_counts[i];
-      }
+      AddByteCounts(input.archive->commit().byte_counts, 1, counts);
     }
-    if (bytes == 0) writer_.SetByteCounts(counts);
-    return absl::OkStatus();
+    // If no content was left out, the inputs' counts add up.
+    if (std::reduce(counts.begin(), counts.end()) == bytes) return counts;
+    if (readable) return std::nullopt;
+
+    counts = {};
+    const std::vector<uint64_t> weights = usage_.Weights();
+    for (const Origin& origin : usage_.origins()) {
+      ASSIGN_OR_RETURN(const auto segment, origin.Open());
+      const auto own =
+          std::span(weights).subspan(origin.begin, origin.end - origin.begin);
+      ASSIGN_OR_RETURN(
+          const ByteCounts more,
+          WeightedByteCounts(*segment, own, options_.write.resources.threads));
+      AddByteCounts(more, 1, counts);
+    }
+    counts[0] += bytes - std::reduce(counts.begin(), counts.end());  // Holes.
+    return counts;
   }
 
   const std::span<const MergeInput> inputs_;
@@ -180,9 +201,7 @@ class Merger {
 absl::StatusOr<format::Commit> MergeArchives(std::span<const MergeInput> inputs,
                                              std::shared_ptr<File> out,
                                              MergeOptions options) {
-  if (out->is_pipe()) {
-    return absl::InvalidArgumentError("a merge cannot be written to a pipe");
-  }
+  const bool readable = !out->is_pipe();
   if (!options.write.parity_ppm) {
     uint32_t most = 0;
     for (const MergeInput& input : inputs) {
@@ -192,7 +211,7 @@ absl::StatusOr<format::Commit> MergeArchives(std::span<const MergeInput> inputs,
   }
   ASSIGN_OR_RETURN(const std::unique_ptr<Writer> writer,
                    Writer::Create(std::move(out), options.write));
-  RETURN_IF_ERROR(Merger(inputs, options, *writer).Run());
+  RETURN_IF_ERROR(Merger(inputs, options, *writer).Run(readable));
   return writer->Commit();
 }
 

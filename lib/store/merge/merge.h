@@ -31,7 +31,7 @@ struct MergeOptions {
   ScratchFileMaker make_scratch_file = DefaultScratchFile;
 };
 
-// Writes the result to `out`, which is empty and no pipe. The bytes do not
+// Writes the result to `out`, which is empty. The bytes do not
 // depend on the number of threads. Decodes each input segment at most twice:
 // to compare its pieces with others, and to regroup them.
 //

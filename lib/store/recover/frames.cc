@@ -176,9 +176,9 @@ absl::Status RestoreFrames(
       RETURN_IF_ERROR(progress.Advance(restored.bytes.size()));
     }
     ASSIGN_OR_RETURN(restored, RestoreFrame(source, frame));
-    restored.unused =
-        frame.kind == FrameKind::kSegment &&
-        std::ranges::count(archive.commit().segments, frame.place, &format::SegmentEntry::frame) == 0;
+    restored.unused = frame.kind == FrameKind::kSegment &&
+                      std::ranges::count(archive.commit().segments, frame.place,
+                                         &format::SegmentEntry::frame) == 0;
     RETURN_IF_ERROR(take(restored));
     offset = frame.place.end();
     RETURN_IF_ERROR(progress.Advance(offset - frame.place.offset));

@@ -61,7 +61,8 @@ class Verifier {
         archive_, resources_.progress.Uncounted(),
         [&](const Restored& restored) {
           if (restored.unused && !restored.whole) {
-            if (restored.damage) findings_.old_damage.push_back(restored.Describe(archive_));
+            if (restored.damage)
+              findings_.old_damage.push_back(restored.Describe(archive_));
             return absl::OkStatus();
           }
           if (restored.damage) {

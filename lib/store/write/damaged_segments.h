@@ -11,7 +11,8 @@
 namespace tally {
 
 // The first question about a segment reads its frame and checks the checksums,
-// but decodes nothing. Fails only if a read does, for a cause other than damage.
+// but decodes nothing. Fails only if a read does, for a cause other than
+// damage.
 class DamagedSegments {
  public:
   // `archive` may be null. A segment that it does not have is not damaged.

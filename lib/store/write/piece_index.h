@@ -23,7 +23,8 @@ class PieceIndex {
   // the memory that sorting takes.
   PieceIndex(PieceRefCounts& ref_counts, DamagedSegments& damaged, int threads,
              std::function<absl::Status()> make_room)
-      : ref_counts_(ref_counts), damaged_(damaged),
+      : ref_counts_(ref_counts),
+        damaged_(damaged),
         threads_(threads),
         make_room_(std::move(make_room)) {}
 
@@ -32,8 +33,8 @@ class PieceIndex {
   // A segment that may not be in the file yet.
   void AddNew(SegmentId id, std::span<const Piece> pieces);
 
-  // A piece whose bytes were read and found equal. One in a damaged segment is passed
-  // over, so that the caller stores a sound copy.
+  // A piece whose bytes were read and found equal. One in a damaged segment is
+  // passed over, so that the caller stores a sound copy.
   absl::StatusOr<std::optional<PieceId>> Find(const Piece& piece,
                                               std::string_view bytes);
 

@@ -105,10 +105,10 @@ class PieceStore::OpenSegment {
   std::string body_;
 };
 
-PieceStore::PieceStore(Appender& appender, PieceRefCounts& ref_counts, DamagedSegments& damaged,
-                       Meter& meter, const format::Commit& base,
-                       const Layout& layout, const Resources& resources,
-                       bool read_back)
+PieceStore::PieceStore(Appender& appender, PieceRefCounts& ref_counts,
+                       DamagedSegments& damaged, Meter& meter,
+                       const format::Commit& base, const Layout& layout,
+                       const Resources& resources, bool read_back)
     : appender_(appender),
       ref_counts_(ref_counts),
       meter_(meter),

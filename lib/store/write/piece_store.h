@@ -28,9 +28,9 @@ Layout FitToMemory(Layout layout, uint64_t memory);
 class PieceStore {
  public:
   // With `read_back`, it also shares pieces with the segments that it closed.
-  PieceStore(Appender& appender, PieceRefCounts& ref_counts, DamagedSegments& damaged, Meter& meter,
-             const format::Commit& base, const Layout& layout,
-             const Resources& resources, bool read_back);
+  PieceStore(Appender& appender, PieceRefCounts& ref_counts,
+             DamagedSegments& damaged, Meter& meter, const format::Commit& base,
+             const Layout& layout, const Resources& resources, bool read_back);
   ~PieceStore();
 
   absl::Status BeginBatch(uint64_t bytes);

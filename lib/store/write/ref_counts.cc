@@ -79,7 +79,8 @@ PieceRefCounts::PieceRefCounts(const format::Commit& base,
       mended_(std::move(mended)),
       segments_(kOpenSegmentCacheBytes),
       next_segment_(base.next_segment),
-      counts_(base.byte_counts), old_counts_(base.byte_counts) {
+      counts_(base.byte_counts),
+      old_counts_(base.byte_counts) {
   for (const auto& entry : base.segments) refs_[entry.id].entry = entry;
 }
 
@@ -215,7 +216,8 @@ absl::Status PieceRefCounts::Recount(uint64_t content_bytes, int threads) {
     if (!damaged || !absl::IsDataLoss(status)) return status;
     complete = false;
   }
-  const uint64_t rest = content_bytes - std::reduce(counts_.begin(), counts_.end());
+  const uint64_t rest =
+      content_bytes - std::reduce(counts_.begin(), counts_.end());
   if (complete) {
     counts_[0] += rest;  // The holes.
   } else {
@@ -238,7 +240,9 @@ absl::Status PieceRefCounts::Finish(uint64_t content_bytes, int threads,
   // Where there is damage, the old counts may be an estimate.
   const bool sound = damaged_.found().empty();
   const absl::Status counted = sound ? CountChanges(threads) : absl::OkStatus();
-  RETURN_IF_ERROR(sound && !absl::IsDataLoss(counted) ? counted : Recount(content_bytes, threads));
+  RETURN_IF_ERROR(sound && !absl::IsDataLoss(counted)
+                      ? counted
+                      : Recount(content_bytes, threads));
   commit.next_segment = next_segment_;
   commit.byte_counts = counts_;
   return absl::OkStatus();

@@ -1,5 +1,5 @@
-// The reference count (weight) of every piece, and the byte counts of the live members, as a
-// change alters them.
+// The reference count (weight) of every piece, and the byte counts of the live
+// members, as a change alters them.
 
 #pragma once
 
@@ -25,7 +25,8 @@ class PieceRefCounts {
   enum class Counts { kGiven, kToRead };
 
   PieceRefCounts(const format::Commit& base,
-                 std::shared_ptr<const Source> source, DamagedSegments& damaged, Reporter mended);
+                 std::shared_ptr<const Source> source, DamagedSegments& damaged,
+                 Reporter mended);
 
   // Members may refer to a segment from now on, before it is written.
   SegmentId NewSegment();

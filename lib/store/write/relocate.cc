@@ -51,7 +51,8 @@ absl::StatusOr<std::vector<Member>> MembersIn(
   std::vector<Member> members;
   for (const std::string& path : paths) {
     ASSIGN_OR_RETURN(std::optional<Member> member, writer.Find(path));
-    if (member && is_in_segments(*member)) members.push_back(*std::move(member));
+    if (member && is_in_segments(*member))
+      members.push_back(*std::move(member));
   }
   return members;
 }
@@ -80,14 +81,14 @@ absl::StatusOr<uint64_t> RescueMembers(Writer& writer) {
   Resources resources = writer.options().resources;
   resources.progress = resources.progress.Uncounted();
   uint64_t lost = 0;
-  RETURN_IF_ERROR(VisitContents(
-      base, contents, Visits::kSerial, resources,
-      [&](size_t i, Content& content) {
-        absl::Status status = writer.Move(users[i], content);
-        if (!absl::IsDataLoss(status)) return status;
-        lost += users[i].size();
-        return writer.status();
-      }));
+  RETURN_IF_ERROR(VisitContents(base, contents, Visits::kSerial, resources,
+                                [&](size_t i, Content& content) {
+                                  absl::Status status =
+                                      writer.Move(users[i], content);
+                                  if (!absl::IsDataLoss(status)) return status;
+                                  lost += users[i].size();
+                                  return writer.status();
+                                }));
   return lost;
 }
 

@@ -149,7 +149,8 @@ absl::Status Writer::Move(std::vector<Member> members, Content& content) {
   return Store(std::move(members), content, Changes::Kind::kMove);
 }
 
-absl::Status Writer::Store(std::vector<Member> members, Content& content, Changes::Kind kind) {
+absl::Status Writer::Store(std::vector<Member> members, Content& content,
+                           Changes::Kind kind) {
   RETURN_IF_ERROR(status());
   if (members.empty()) return absl::OkStatus();
   for (Member& member : members) {
@@ -165,13 +166,12 @@ absl::Status Writer::Store(std::vector<Member> members, Content& content, Change
   }));
 
   if (kind == Changes::Kind::kChange) {
- ref_counts_.AddCounts(stored.counts, members.size());
-}
+    ref_counts_.AddCounts(stored.counts, members.size());
+  }
   for (Member& member : members) {
     member.extents = stored.extents;
     DescribeText(stored.traits, member);
-    RETURN_IF_ERROR(
-        Record(std::move(member), Counts::kGiven, kind));
+    RETURN_IF_ERROR(Record(std::move(member), Counts::kGiven, kind));
   }
   return absl::OkStatus();
 }
@@ -185,8 +185,9 @@ absl::Status Writer::Put(Member member) {
   }
   ASSIGN_OR_RETURN(const bool damaged, damaged_.HoldPartOf(member));
   if (damaged) {
-    return absl::DataLossError(absl::StrCat(
-        member.path, ": its content is in a damaged segment of ", file_->name()));
+    return absl::DataLossError(
+        absl::StrCat(member.path, ": its content is in a damaged segment of ",
+                     file_->name()));
   }
   return Record(std::move(member), Counts::kToRead, Changes::Kind::kChange);
 }

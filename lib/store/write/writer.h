@@ -139,7 +139,8 @@ class Writer {
   Writer(std::shared_ptr<File> file, std::unique_ptr<Archive> base,
          WriteOptions options);
 
-  absl::Status Store(std::vector<Member> members, Content& content, Changes::Kind kind);
+  absl::Status Store(std::vector<Member> members, Content& content,
+                     Changes::Kind kind);
   absl::Status StoreCut(const Cut& cut, std::span<const Member> members,
                         Stored& content);
   absl::Status Record(Member entry, PieceRefCounts::Counts counts,

@@ -219,20 +219,33 @@ TEST(Damage, TheLostMembersCanBeRemovedOrReplacedTogether) {
       }
     }
     ASSERT_EQ(FilesIn(recipe.Bytes()).value_or(Files()), recipe.files());
-    partly_lost += recipe.Open()->commit().FindSegment(hit.id) != nullptr;
-    // With the damage undone, verify goes on to check the weights and counts.
-    ASSERT_OK(recipe.file()->Write(at, good.substr(at, 1)));
+    if (findings.lost.empty()) continue;
+    partly_lost += findings.lost.size() < hit.pieces();
+    ASSERT_EQ(recipe.Open()->commit().FindSegment(hit.id), nullptr);
     ASSERT_TRUE(IsSound(recipe.Bytes()));
   }
   EXPECT_GT(partly_lost, 10);
 }
 
-TEST(Damage, RemovingOnlySomeLostMembersIsRefusedWithAdvice) {
+TEST(Damage, TheCountsAreExactOnceTheLastLostMemberHasGone) {
   Recipe recipe = TwoCommits(0);
   const auto frame = recipe.Open()->commit().segments[0].frame;
   ASSERT_OK(recipe.file()->Write(frame.body_offset(), "rot"));
-  EXPECT_THAT(recipe.Remove("a").writer().Commit().status().ToString(),
-              testing::HasSubstr("calls lost in one change"));
+  recipe.Remove("a").Commit();
+  EXPECT_EQ(recipe.Open()->commit().content_bytes(), 20);
+  EXPECT_THAT(Verify(*recipe.Open(), {})->lost, testing::ElementsAre("b"));
+  recipe.Remove("s").Commit().File("b", "other").Commit();
+  EXPECT_TRUE(IsSound(recipe.Bytes()));
+}
+
+TEST(Damage, StoringSomeLostMembersAgainKeepsTheCountsExact) {
+  Recipe recipe = TwoCommits(0);
+  const format::Commit before = recipe.Open()->commit();
+  ASSERT_OK(
+      recipe.file()->Write(before.segments[0].frame.body_offset(), "rot"));
+  recipe.File("a", "banana\n").Commit();
+  EXPECT_EQ(recipe.Open()->commit().byte_counts, before.byte_counts);
+  EXPECT_THAT(Verify(*recipe.Open(), {})->lost, testing::ElementsAre("b"));
 }
 
 TEST(Damage, ALostCatalogIsNotBlamedOnTheWeights) {

@@ -148,5 +148,19 @@ TEST_F(Forgery, OfAName) {
   EXPECT_FALSE(Verify(*recipe_.Open(), {})->sound());
 }
 
+TEST(Appender, StatesTheFeaturesOfItsCommitInTheHeader) {
+  const auto file = std::make_shared<MemoryFile>();
+  format::Commit commit;
+  for (const uint64_t features : {1, 3, 0}) {
+    Appender appender(file, commit);
+    commit.requirements.write_features = features;
+    ASSERT_OK(appender.Commit(commit));
+    EXPECT_EQ(format::DecodeHeader(file->bytes()).value().requirements,
+              commit.requirements);
+    commit.previous_end = *file->Size();
+    ++commit.number;
+  }
+}
+
 }  // namespace
 }  // namespace tally::test

@@ -76,6 +76,41 @@ TEST_F(MergeCli, ReplacesAnInputOnlyWithForce) {
             "new\nfirst\n");
 }
 
+TEST_F(MergeCli, SuggestsForceOnlyWhereItLosesNothing) {
+  EXPECT_EQ(Refuse("tally merge v1.tly v2.tly"),
+            "tally: v1.tly: already exists, and is not an input; to keep its "
+            "members, name a new file first: tally merge NEW v1.tly v2.tly\n");
+  EXPECT_EQ(Refuse("tally remove v1.tly first; tally merge v1.tly ./v1.tly"),
+            "tally: v1.tly: already exists; name a new file, as --force would "
+            "drop 1 earlier commit\n");
+}
+
+TEST_F(MergeCli, SaysWhatItReplacesOrDrops) {
+  EXPECT_EQ(Succeed(R"(exec 2>&1
+    tally remove v1.tly first; tally remove v1.tly changed; cp v1.tly c.tly
+    tally merge -f v1.tly v1.tly v2.tly
+    tally compact c.tly; tally compact c.tly
+    tally merge -f v1.tly c.tly)"),
+            "tally: v1.tly: dropped 2 earlier commits\n"
+            "tally: c.tly: dropped 2 earlier commits\n"
+            "tally: v1.tly: replaced an archive of 3 members that was not an "
+            "input\n");
+}
+
+TEST_F(MergeCli, KeepsAFileThatIsNotAnArchive) {
+  EXPECT_EQ(Succeed("tally merge -f one/first v1.tly; cat one/first.~1~"),
+            "first\n");
+}
+
+TEST_F(MergeCli, TakesMoreInputsThanItCanHoldOpen) {
+  EXPECT_EQ(Succeed(R"(
+    tally pack a.tly -C one first
+    mkdir many; tee $(seq -f many/%g.tly 100) < a.tly > /dev/null
+    ulimit -n 64; tally merge --prefix out.tly many/*
+    tally count first out.tly)"),
+            "100\n");
+}
+
 TEST_F(MergeCli, NamesAnInputThatItCannotRead) {
   EXPECT_THAT(Refuse("tally merge x.tly v1.tly gone.tly"),
               HasSubstr("gone.tly"));

@@ -11,6 +11,7 @@ tally_library(tally_format
     member_check.cc
     member_list.cc
     names.cc
+    page_batch.cc
     page_blocks.cc
     page_codes.cc
     page_decode.cc

@@ -82,6 +82,19 @@ struct SymbolRanks {
   friend bool operator==(const SymbolRanks&, const SymbolRanks&) = default;
 };
 
+// A row or a rank, with something of the caller's that stays with it.
+struct TaggedRow {
+  uint32_t row = 0;
+  uint32_t tag = 0;
+};
+
+// The part of an array of them that belongs to one symbol.
+struct SymbolSpan {
+  Symbol symbol = 0;
+  uint32_t begin = 0;
+  uint32_t size = 0;
+};
+
 // A place in the tree: a node or a leaf. Nodes are numbered from 0, each before
 // its children.
 class Branch {
@@ -143,6 +156,18 @@ class Page {
   // The row at which `symbol` has `rank`, or rows() if there is none.
   uint32_t Select(Symbol symbol, uint32_t rank) const;
 
+  // At and Select for many rows, decoding no block twice. `scratch` has room
+  // for them all. Both return false if the payload is found to be forged.
+  //
+  // Groups the ascending `rows` by symbol, turns each into its rank, and
+  // appends the groups to `spans`.
+  bool RankAll(std::span<TaggedRow> rows, TaggedRow* scratch,
+               std::vector<SymbolSpan>& spans) const;
+  // Each of `spans` is a different symbol's ascending ranks in `ranks`. Writes
+  // the rows of them all to `out`, ascending. Reorders `spans`.
+  bool SelectAll(const TaggedRow* ranks, std::span<SymbolSpan> spans,
+                 TaggedRow* out, TaggedRow* scratch) const;
+
   // Writes the byte of each row, 0 for the end marker, to `bytes`, whose size
   // is rows(). Appends the end marker's rows, plus `first_row`, to `end_rows`.
   // Returns the counts. `scratch` grows to about two bytes a row.
@@ -171,6 +196,7 @@ class Page {
   class Cursor;
   class Descent;
   class Decoder;
+  class Batch;
 
   struct Node {
     uint32_t rows;

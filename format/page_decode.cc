@@ -80,7 +80,7 @@ class ChangeMarks {
 
 // Replaces each of the ascending `ranks` by the row that holds `bit` and has so
 // many such rows before it.
-void SelectAll(const uint64_t* words, bool bit, std::span<uint32_t> ranks) {
+void SelectInWords(const uint64_t* words, bool bit, std::span<uint32_t> ranks) {
   const uint64_t flip = bit ? 0 : ~uint64_t{0};
   uint32_t index = 0;
   uint32_t passed = 0;
@@ -148,8 +148,8 @@ class Page::Decoder {
     RETURN_IF_ERROR(page_.NodeBits(branch.node(), {bits_, rows / 64 + 1}));
     kernels_.merge(bits_, rows, below, below + zeros, out);
     WithActiveIsa([&] {
-      SelectAll(bits_, page_.BitOf(kEndMarker, node),
-                std::span(end_rows_).subspan(earlier_ends));
+      SelectInWords(bits_, page_.BitOf(kEndMarker, node),
+                    std::span(end_rows_).subspan(earlier_ends));
     });
     return absl::OkStatus();
   }

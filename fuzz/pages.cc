@@ -8,7 +8,7 @@ namespace tally::fuzz {
 namespace {
 
 void WalkTrie(const Segment& segment, const Texts* verified) {
-  const Trie& trie = *segment.trie();
+  const Trie& trie = *segment.index();
   std::vector<Edge> edges;
   trie.Children(trie.Root(), edges).IgnoreError();
   const auto node = trie.Descend(trie.Root(), "ab");
@@ -22,7 +22,7 @@ void WalkTrie(const Segment& segment, const Texts* verified) {
   if (!node.ok()) return;
   for (const DecodeStrategy way : kAllStrategies) {
     const auto positions = segment.Locate({&*node, 1}, {way});
-    const auto excerpts = segment.Excerpts({&*node, 1}, {1, 1, true}, {way});
+    const auto excerpts = segment.FindLines({&*node, 1}, {1, 1, true}, {way});
     if (verified == nullptr) continue;
     RequireOk(positions.status());
     RequireOk(excerpts.status());
@@ -42,18 +42,22 @@ void ReadSegment(std::string_view bytes) {
   if (!opened.ok()) return;
   const Segment& segment = **opened;
   if (segment.text_bytes() > kMostTextBytes) {
-    if (segment.trie())
-      segment.trie()->Descend(segment.trie()->Root(), "ab").IgnoreError();
+    if (segment.index())
+      segment.index()->Descend(segment.index()->Root(), "ab").IgnoreError();
     return;
   }
 
-  const bool sound = segment.Verify(1).ok();
+  const bool sound =
+      segment
+          .Verify({}, [](size_t, const Slice&,
+                         std::string_view) { return absl::OkStatus(); })
+          .ok();
   absl::StatusOr<Texts> texts;
   for (const DecodeStrategy way : kAllStrategies) {
     texts = segment.ReadAll({way});
     if (sound) RequireOk(texts.status());
   }
-  if (segment.trie() == nullptr) return;
+  if (segment.index() == nullptr) return;
   segment.DecodeRows(1).IgnoreError();
   WalkTrie(segment, sound ? &*texts : nullptr);
 }

@@ -180,14 +180,8 @@ absl::StatusOr<std::string> Reader::Read(std::string_view path, uint64_t offset,
                                          uint64_t length) const {
   return Guarded([&]() -> absl::StatusOr<std::string> {
     const Archive& archive = *state_->archive;
-    ASSIGN_OR_RETURN(const auto member, archive.catalog().Find(path));
-    if (member && member->type == MemberType::kFile) {
-      return ReadRange(archive, *member, offset, length);
-    }
-    const absl::Status why =
-        member ? absl::InvalidArgumentError("not a regular file")
-               : absl::NotFoundError("not found in the archive");
-    return About(archive.name(), About(path, why));
+    ASSIGN_OR_RETURN(const Member file, FindFile(archive, path));
+    return ReadRange(archive, file, offset, length);
   });
 }
 

@@ -139,7 +139,7 @@ absl::StatusOr<std::string> FilePath(const std::string& path) {
 }
 
 absl::Status CheckMemberPath(std::string_view path) {
-  if (!path.empty() && StoredPath(path) == path) return absl::OkStatus();
+  if (!path.empty() && MemberPath(path) == path) return absl::OkStatus();
   return absl::InvalidArgumentError(absl::StrCat(
       "'", ToAbsl(path), R"(': a part of the path is empty, "." or "..")"));
 }

@@ -26,7 +26,7 @@ std::vector<Node> RandomRows(const Segment& segment, size_t count) {
   std::mt19937 random(1);
   std::vector<Node> rows(count);
   for (Node& row : rows) {
-    row.begin = random() % segment.trie()->Root().end;
+    row.begin = random() % segment.index()->Root().end;
     row.end = row.begin + 1;
   }
   return rows;
@@ -72,7 +72,7 @@ void RegisterWay(const SegmentOpener& open, DecodeStrategy way,
                return segment.Locate(rows, {way}).status();
              });
     Register(name("excerpts", hits), 0, open, [=](const Segment& segment) {
-      return segment.Excerpts(rows, {}, {way}).status();
+      return segment.FindLines(rows, {}, {way}).status();
     });
   }
   for (const uint32_t bytes : byte_counts) {
@@ -86,7 +86,7 @@ void RegisterWay(const SegmentOpener& open, DecodeStrategy way,
 
 void RegisterAll(const SegmentOpener& open, const std::string& pattern) {
   Register("count", 0, open, [=](const Segment& segment) {
-    return segment.trie()->Descend(segment.trie()->Root(), pattern).status();
+    return segment.index()->Descend(segment.index()->Root(), pattern).status();
   });
   RegisterWay(open, DecodeStrategy::kCoded, {1, 10, 100}, {10, 20'000});
   RegisterWay(open, DecodeStrategy::kExpanded, {10, 100, 1000, 10'000},
@@ -102,7 +102,7 @@ absl::Status RunSegmentBenchmarks(const char* path, size_t number) {
   if (number >= segments.size()) return absl::NotFoundError("no such segment");
   const auto records = archive->OpenFrame(segments[number].frame);
   ASSIGN_OR_RETURN(const auto segment, Segment::Open(records));
-  if (segment->trie() == nullptr) return absl::NotFoundError("not a trie");
+  if (segment->index() == nullptr) return absl::NotFoundError("not a trie");
   RETURN_IF_ERROR(segment->Pieces().status());
   ASSIGN_OR_RETURN(const Texts start,
                    segment->Read(LeadingSlices(*segment, 12)));

@@ -1,6 +1,13 @@
+#include <atomic>
+#include <csignal>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
 #include "absl/strings/str_cat.h"
-#include "lib/store/read/contents.h"
-#include "lib/store/read/select.h"
+#include "lib/include/tally/content.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
@@ -8,22 +15,14 @@
 namespace tally::cli {
 namespace {
 
-absl::Status PrintZeros(uint64_t count) {
-  const std::string zeros(std::min<uint64_t>(count, 1 << 20), '\0');
-  for (; count > zeros.size(); count -= zeros.size()) {
-    RETURN_IF_ERROR(Print(zeros));
-  }
-  return Print(std::string_view(zeros).substr(0, count));
-}
-
-absl::Status NotAFile(const Archive& archive, const Member& member) {
+absl::Status NotAFile(const Reader& reader, const MemberInfo& member) {
   std::string what = "not a regular file";
-  if (member.type == MemberType::kDirectory) what = "is a directory";
-  if (member.type == MemberType::kSymlink) {
-    what = "is a symbolic link to " + member.extras->link_target;
+  if (member.type == MemberInfo::Type::kDirectory) what = "is a directory";
+  if (member.type == MemberInfo::Type::kSymlink) {
+    what = "is a symbolic link to " + member.link_target;
   }
   return absl::InvalidArgumentError(
-      absl::StrCat(archive.name(), ": ", member.path, ": ", what));
+      absl::StrCat(reader.name(), ": ", member.path, ": ", what));
 }
 
 class Cat final : public Command {
@@ -36,17 +35,18 @@ class Cat final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
-    const Resources resources = ResourcesOf(job);
-    ASSIGN_OR_RETURN(const auto archive, reading_.Open(path_));
-    std::vector<Member> files;
-    for (const std::string& name : names_) {
-      RETURN_IF_ERROR(Choose(*archive, name, files));
+    ASSIGN_OR_RETURN(const Reader reader, reading_.OpenReader(path_));
+    for (const std::string& name : names_)
+      RETURN_IF_ERROR(Choose(reader, name));
+    ASSIGN_OR_RETURN(
+        ContentReader contents,
+        ContentReader::Open(reader, files_,
+                            {.quick_start = OutputIsPipe(), .job = job}));
+    while (true) {
+      ASSIGN_OR_RETURN(const std::optional<size_t> file, contents.NextFile());
+      if (!file) return exit_;
+      RETURN_IF_ERROR(PrintFile(files_[*file], contents));
     }
-    RETURN_IF_ERROR(VisitContents(*archive, files, Visits::kInOrder, resources,
-                                  [&](size_t index, Content& content) {
-                                    return PrintContent(files[index], content);
-                                  }));
-    return exit_;
   }
 
  private:
@@ -55,44 +55,75 @@ class Cat final : public Command {
     exit_ = Exit::kError;
   }
 
-  absl::Status Choose(const Archive& archive, const std::string& name,
-                      std::vector<Member>& files) {
-    const std::string path = StoredPath(name);
-    ASSIGN_OR_RETURN(auto exact, archive.catalog().Find(path));
-    Selection selection;
-    if (exact) {
-      selection.members.push_back(*std::move(exact));
+  // Adds the files that `name` stands for.
+  absl::Status Choose(const Reader& reader, const std::string& name) {
+    const std::string path = MemberPath(name);
+    ASSIGN_OR_RETURN(std::optional<MemberInfo> first, reader.Find(path));
+    const size_t before = files_.size();
+    const auto take = [&](const MemberInfo& member) {
+      if (member.type != MemberInfo::Type::kFile) return;
+      files_.push_back(member.path);
+      unprinted_ += member.size;
+    };
+    if (first) {
+      take(*first);
     } else {
-      ASSIGN_OR_RETURN(selection, Select(archive, {&name, 1}));
+      RETURN_IF_ERROR(reader.Select(
+          {name},
+          [&](const MemberInfo& member) {
+            if (!first &&
+                (path.empty() || member.path.starts_with(path + "/"))) {
+              // A directory that is not itself a member.
+              first = {.path = name, .type = MemberInfo::Type::kDirectory};
+              return false;
+            }
+            if (!first) first = member;
+            take(member);
+            return true;
+          },
+          [this](const absl::Status& miss) { Fail(miss); }));
     }
-    for (const absl::Status& miss : selection.misses) Fail(miss);
-    std::vector<Member>& members = selection.members;
-    if (members.empty()) return absl::OkStatus();
-    if (path.empty() || members[0].path.starts_with(path + "/")) {
-      members = {{.path = name, .type = MemberType::kDirectory}};  // Implied.
-    }
-    const size_t before = files.size();
-    for (Member& member : members) {
-      if (member.type == MemberType::kFile) files.push_back(std::move(member));
-    }
-    if (files.size() == before) Fail(NotAFile(archive, members[0]));
+    if (first && files_.size() == before) Fail(NotAFile(reader, *first));
     return absl::OkStatus();
   }
 
-  absl::Status PrintContent(const Member& member, Content& content) {
+  absl::Status PrintFile(const std::string& path, ContentReader& contents) {
     while (true) {
-      const absl::StatusOr<Stretch> stretch = content.Next();
-      if (!stretch.ok()) Fail(About(member.path, stretch.status()));
-      if (!stretch.ok() || stretch->end()) return absl::OkStatus();
-      RETURN_IF_ERROR(stretch->hole > 0 ? PrintZeros(stretch->hole)
-                                        : Print(stretch->bytes));
+      const absl::StatusOr<std::string_view> bytes = contents.Read();
+      if (!bytes.ok()) {
+        if (absl::IsDataLoss(bytes.status()) ||
+            absl::IsUnimplemented(bytes.status())) {
+          Fail(About(path, bytes.status()));
+          return absl::OkStatus();
+        }
+        return bytes.status();
+      }
+      if (bytes->empty()) return absl::OkStatus();
+      RETURN_IF_ERROR(PrintBytes(*bytes));
     }
+  }
+
+  // `| head` has all that it wants long before the next write would notice.
+  absl::Status PrintBytes(std::string_view bytes) {
+    constexpr uint64_t kMoreThanAPipeHolds = 1 << 20;
+    unprinted_ -= bytes.size();
+    const bool much_follows = unprinted_ > kMoreThanAPipeHolds;
+    if (unread_ && !much_follows) *unread_ = static_cast<int>(exit_);
+    RETURN_IF_ERROR(Print(bytes));
+    if (unread_ || !much_follows) return absl::OkStatus();
+    unread_ = std::make_shared<std::atomic<int>>(128 + SIGPIPE);
+    ExitWhenUnread(unread_);
+    return Flush();
   }
 
   std::string path_;
   std::vector<std::string> names_;
   ReadFlags reading_;
+  std::vector<std::string> files_;
+  uint64_t unprinted_ = 0;  // Bytes of those files.
   Exit exit_ = Exit::kSuccess;
+  // The exit code if the pipe's reader goes. Null until that is watched for.
+  std::shared_ptr<std::atomic<int>> unread_;
 };
 
 }  // namespace

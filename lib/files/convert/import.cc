@@ -129,12 +129,12 @@ class Importer {
     if (given == nullptr) {
       return About(name_, absl::DataLossError("an entry has no readable name"));
     }
-    std::string path = StoredPath(given);
+    std::string path = MemberPath(given);
     if (absl::StrCat("/", given, "/").find("/../") != std::string::npos) {
       listener_.notice(Remark(given, "stored without all up to its \"..\""));
     }
     if (const char* const target = lib.archive_entry_hardlink(entry)) {
-      return PutLink(std::move(path), StoredPath(target));
+      return PutLink(std::move(path), MemberPath(target));
     }
 
     std::optional<Member> member = translator.Translate(entry, std::move(path));

@@ -4,8 +4,6 @@
 #include <new>
 #include <utility>
 
-#include "lib/index/segment/read.h"
-
 namespace tally {
 namespace {
 
@@ -43,7 +41,7 @@ absl::Status TextCache::Read(const Portion& portion, std::string& out) {
   const Slice slice{extent.piece.index, portion.offset, portion.length};
   ASSIGN_OR_RETURN(const auto segment, archive_.OpenSegmentOf(extent));
   // Stored bytes are as quick to read again as to copy.
-  if (segment->trie() == nullptr)
+  if (segment->index() == nullptr)
     return Walk(*segment, slice, DecodeStrategy::kCoded, out);
   const DecodeStrategy way = CheapestWalk(*segment, slice.length);
   const double walk_cost = segment->ReadCost(slice.length, way);

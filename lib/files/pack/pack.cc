@@ -91,7 +91,7 @@ class Packer {
   }
 
   absl::StatusOr<Member> DescribeStream(const Inputs& inputs, bool renamed) {
-    Member member{.path = StoredPath(files_.stream_name)};
+    Member member{.path = MemberPath(files_.stream_name)};
     if (renamed) member.path = PlainName(member.path);
     if (!IsFree(inputs, member.path)) {
       return absl::InvalidArgumentError(

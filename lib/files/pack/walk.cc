@@ -52,7 +52,7 @@ class Lister {
 
   // Fails only if `path` itself cannot be described, or the job is cancelled.
   absl::Status List(const std::string& path) {
-    std::string stored = StoredPath(path);
+    std::string stored = MemberPath(path);
     if (path.empty()) return SystemError("''", ENOENT);
     found_.operands.push_back({path, stored.size()});
     Input* const top = Admit(found_.operands.back(), std::move(stored));

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace tally {
@@ -50,6 +51,11 @@ struct MemberInfo {
 
   friend bool operator==(const MemberInfo&, const MemberInfo&) = default;
 };
+
+// The path under which a name that a user typed is stored: without a leading
+// "/", without all up to its last "..", and without "." parts or doubled and
+// trailing slashes. Empty for "." and "/".
+std::string MemberPath(std::string_view typed);
 
 // One state of an archive. Each change makes another.
 struct CommitInfo {

@@ -27,6 +27,7 @@
 #pragma once
 
 #include "change.h"
+#include "content.h"
 #include "extract.h"
 #include "job.h"
 #include "member.h"

@@ -1,23 +1,2 @@
-tally_library(tally_segment
-  SOURCES
-    body.cc
-    costs.cc
-    cutter.cc
-    encode.cc
-    excerpts.cc
-    expansion.cc
-    expansion_steps.cc
-    incompressible.cc
-    links_build.cc
-    links_spell.cc
-    locate.cc
-    pages.cc
-    read.cc
-    read_stored.cc
-    row_bytes.cc
-    row_index.cc
-    segment.cc
-    trie.cc
-    walker.cc
-    windows.cc
-  DEPS tally_io tally_sort)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+tally_library(tally_segment SOURCES ${sources} DEPS tally_io tally_sort)

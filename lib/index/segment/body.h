@@ -1,4 +1,4 @@
-// The records of one segment, and the tables in them.
+// What every codec has: the head, the pieces and the checked records.
 
 #pragma once
 
@@ -12,14 +12,12 @@
 #include "format/segment_tables.h"
 #include "format/status.h"
 #include "lib/index/segment/lazy.h"
-#include "lib/index/segment/row_index.h"
-#include "lib/index/segment/windows.h"
 #include "lib/support/base/buffer.h"
 #include "lib/support/io/records.h"
 
 namespace tally {
 
-// Each table is read when first needed, then kept. Thread-safe.
+// Thread-safe.
 class SegmentBody {
  public:
   SegmentBody(std::shared_ptr<const Records> records,
@@ -34,12 +32,17 @@ class SegmentBody {
   }
 
   absl::StatusOr<const std::vector<Piece>*> GetPieces() const;
-  // These three need a trie.
-  absl::StatusOr<const Windows*> GetWindows() const;
-  // Finds the window that ends at a row.
-  absl::StatusOr<const RowSet*> GetSampleSet() const;
-  // The newlines before each window, then all of them.
-  absl::StatusOr<const std::vector<uint32_t>*> GetNewlines() const;
+
+  // Reads one table. `decode` makes a vector of T from its payload.
+  template <typename T, typename Decode>
+  absl::StatusOr<std::vector<T>> ReadTable(format::RecordPlace place,
+                                           const Decode& decode) const {
+    ASSIGN_OR_RETURN(const Payloads read, records_->Read({&place, 1}));
+    ASSIGN_OR_RETURN(std::vector<T> table,
+                     Located(place, decode(read.views[0])));
+    NoteCached(table.size() * sizeof(T));
+    return table;
+  }
 
   // Passes on a decoder's result, blaming a failure on the record at `place`.
   template <typename T>
@@ -53,26 +56,18 @@ class SegmentBody {
     return records_->Blame(0, Malformed(what));
   }
 
-  absl::Status MissedSample() const {
-    return Inconsistent("a walk does not end at its sample");
-  }
-
   void NoteCached(uint64_t bytes) const { cached_bytes_ += bytes; }
   void NotePagesRead(uint64_t pages) const { pages_read_ += pages; }
+  void LimitCache(uint64_t bytes) const { cache_limit_ = bytes; }
+  uint64_t cache_limit() const { return cache_limit_; }
   uint64_t cached_bytes() const { return cached_bytes_; }
   uint64_t pages_read() const { return pages_read_; }
 
  private:
-  template <typename T, typename Decode>
-  absl::StatusOr<std::vector<T>> ReadTable(format::RecordPlace place,
-                                           const Decode& decode) const;
-
   const std::shared_ptr<const Records> records_;
   const format::SegmentHead head_;
   Lazy<std::vector<Piece>> pieces_;
-  Lazy<Windows> windows_;
-  Lazy<RowSet> sample_set_;
-  Lazy<std::vector<uint32_t>> newlines_;
+  mutable std::atomic<uint64_t> cache_limit_ = UINT64_MAX;
   mutable std::atomic<uint64_t> cached_bytes_ = 0;
   mutable std::atomic<uint64_t> pages_read_ = 0;
 };

@@ -18,7 +18,6 @@ constexpr double kDecodedStep = 2.7;
 constexpr double kMarkPerRow = 0.8;
 constexpr double kMarkedHit = 15;
 constexpr double kWalkedHit = 250;  // Beside its steps.
-constexpr double kStoredPerByte = 0.3;
 constexpr double kStartThread = 100'000;
 
 double ExpansionCost(double rows, double bytes) {
@@ -48,10 +47,9 @@ uint64_t Costs::StepsAround(uint64_t hits, Surroundings surroundings) const {
   return std::min(hits * lines * rows_ / ends, rows_);
 }
 
-double Costs::Walk(uint64_t steps, DecodeStrategy way) const {
-  if (head_.codec == format::Codec::kStored) return steps * kStoredPerByte;
+double Costs::Walk(uint64_t steps, DecodeStrategy strategy) const {
   const double read = page_bytes_ * kReadPerByte;
-  switch (way) {
+  switch (strategy) {
     case DecodeStrategy::kCoded:
       return read * steps / (steps + head_.page_count) + steps * kCodedStep;
     case DecodeStrategy::kExpanded:
@@ -63,36 +61,38 @@ double Costs::Walk(uint64_t steps, DecodeStrategy way) const {
          std::min<double>(steps, rows_) * kDecodedStep;
 }
 
-DecodeStrategy Costs::Cheapest(uint64_t steps) const {
-  return std::ranges::min(kAllStrategies, {},
-                          [&](DecodeStrategy way) { return Walk(steps, way); });
+DecodeStrategy Costs::Cheapest(uint64_t steps, uint64_t memory) const {
+  return CheapestStrategy(
+      WorkingMemory(DecodeStrategy::kDecoded) <= memory,
+      [&](DecodeStrategy strategy) { return Walk(steps, strategy); });
 }
 
-double Costs::Locate(uint64_t hits, DecodeStrategy way, uint64_t more) const {
-  if (way == DecodeStrategy::kDecoded) {
-    return Walk(head_.text_bytes, way) + rows_ * kMarkPerRow +
+double Costs::Locate(uint64_t hits, DecodeStrategy strategy,
+                     uint64_t more) const {
+  if (strategy == DecodeStrategy::kDecoded) {
+    return Walk(head_.text_bytes, strategy) + rows_ * kMarkPerRow +
            hits * kMarkedHit;
   }
-  return Walk(StepsToLocate(hits) + more, way) + hits * kWalkedHit;
+  return Walk(StepsToLocate(hits) + more, strategy) + hits * kWalkedHit;
 }
 
-DecodeStrategy Costs::CheapestToLocate(uint64_t hits, uint64_t more) const {
-  return std::ranges::min(kAllStrategies, {}, [&](DecodeStrategy way) {
-    return Locate(hits, way, more);
-  });
+DecodeStrategy Costs::CheapestToLocate(uint64_t hits, uint64_t more,
+                                       uint64_t memory) const {
+  return CheapestStrategy(
+      WorkingMemory(DecodeStrategy::kDecoded) <= memory,
+      [&](DecodeStrategy strategy) { return Locate(hits, strategy, more); });
 }
 
-uint64_t Costs::PeakMemory(DecodeStrategy way) const {
+uint64_t Costs::WorkingMemory(DecodeStrategy strategy) const {
   const uint64_t rows = head_.row_count();
-  if (head_.codec == format::Codec::kStored) return rows + (4 << 20);
   const uint64_t windows = (rows >> head_.stride_shift) + head_.piece_count;
   const uint64_t tables = 64 * windows + (4 << 20);
   const auto pages = static_cast<uint64_t>(page_bytes_ * 1.25);
-  switch (way) {
+  switch (strategy) {
     case DecodeStrategy::kCoded:
       return tables + pages;
     case DecodeStrategy::kExpanded:
-      return tables + pages + 2 * rows;
+      return tables + pages + rows;
     case DecodeStrategy::kDecoded:
       break;
   }

@@ -1,8 +1,10 @@
-// What each way takes in one segment: nanoseconds of one core, and memory.
+// What each strategy takes in one trie: nanoseconds of one core, and memory.
 
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <span>
 
 #include "lib/index/segment/body.h"
 #include "lib/index/segment/segment.h"
@@ -20,14 +22,16 @@ class Costs {
   uint64_t StepsAround(uint64_t hits, Surroundings surroundings) const;
 
   // The cost of so many steps, set-up included.
-  double Walk(uint64_t steps, DecodeStrategy way) const;
-  DecodeStrategy Cheapest(uint64_t steps) const;
+  double Walk(uint64_t steps, DecodeStrategy strategy) const;
+  DecodeStrategy Cheapest(uint64_t steps, uint64_t memory) const;
 
   // The same for hits, with `more` steps beyond locating them.
-  double Locate(uint64_t hits, DecodeStrategy way, uint64_t more = 0) const;
-  DecodeStrategy CheapestToLocate(uint64_t hits, uint64_t more = 0) const;
+  double Locate(uint64_t hits, DecodeStrategy strategy,
+                uint64_t more = 0) const;
+  DecodeStrategy CheapestToLocate(uint64_t hits, uint64_t more,
+                                  uint64_t memory) const;
 
-  uint64_t PeakMemory(DecodeStrategy way) const;
+  uint64_t WorkingMemory(DecodeStrategy strategy) const;
 
   // Whether so many steps read a megabyte of pages, or a good part of them.
   bool ReadsManyPages(uint64_t steps) const;
@@ -39,6 +43,13 @@ class Costs {
   double rows_;
   double page_bytes_;
 };
+
+// kCoded and kExpanded keep to any budget, and kDecoded does not.
+template <typename CostOf>
+DecodeStrategy CheapestStrategy(bool may_decode, const CostOf& cost_of) {
+  return std::ranges::min(std::span(kAllStrategies).first(may_decode ? 3 : 2),
+                          {}, cost_of);
+}
 
 // How many of `threads` are worth starting for work of this cost.
 int ThreadsFor(double nanoseconds, int threads);

@@ -4,7 +4,6 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 
 #include "lib/index/segment/segment.h"
 
@@ -12,12 +11,6 @@ namespace tally {
 
 // From a node of a coded trie to one child.
 inline constexpr double kStepCost = 1500;
-
-inline uint64_t RowCount(std::span<const Node> nodes) {
-  uint64_t rows = 0;
-  for (const Node node : nodes) rows += node.count();
-  return rows;
-}
 
 inline double LeastLocateCost(const Segment& segment, uint64_t hits) {
   return segment.LocateCost(hits, segment.CheapestToLocate(hits));

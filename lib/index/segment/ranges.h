@@ -33,9 +33,9 @@ std::vector<Range> UnionOf(std::vector<Range> ranges) {
 }
 
 // A set of the numbers below a size, empty at first.
-class Marks {
+class BitSet {
  public:
-  explicit Marks(uint32_t size) : words_(size / 64 + 2) {
+  explicit BitSet(uint32_t size) : words_(size / 64 + 2) {
     std::ranges::fill(words_, 0);
   }
 

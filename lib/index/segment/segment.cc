@@ -3,27 +3,19 @@
 #include <algorithm>
 #include <utility>
 
+#include "format/limits.h"
 #include "lib/index/segment/body.h"
 #include "lib/index/segment/costs.h"
-#include "lib/index/segment/excerpts.h"
-#include "lib/index/segment/locate.h"
-#include "lib/index/segment/pages.h"
-#include "lib/index/segment/read.h"
-#include "lib/index/segment/row_bytes.h"
-#include "lib/support/base/count_bytes.h"
+#include "lib/index/segment/piece_check.h"
+#include "lib/index/segment/piece_trie/codec.h"
+#include "lib/index/segment/ranges.h"
+#include "lib/index/segment/stored.h"
 
 namespace tally {
 namespace {
 
-absl::StatusOr<const Pages*> PagesOf(const Trie* trie) {
-  if (trie != nullptr) return trie->GetPages();
-  return absl::FailedPreconditionError("a stored segment has no rows");
-}
-
-absl::Status CheckAreRows(const HitRows& hits, const SegmentBody& body) {
-  if (hits.ranges.back().end <= body.head().row_count())
-    return absl::OkStatus();
-  return absl::OutOfRangeError("a node of another trie");
+absl::Status NoIndex() {
+  return absl::FailedPreconditionError("the segment has no such index");
 }
 
 // The catalog names the slices, so one that does not exist is damage.
@@ -31,28 +23,19 @@ absl::Status MissingSlice(const SegmentBody& body) {
   return body.Inconsistent("the segment lacks bytes that are said to be in it");
 }
 
-absl::Status VerifyStoredCounts(const SegmentBody& body,
-                                std::string_view text) {
-  if (CountBytes(text) == body.head().byte_counts) {
-    return absl::OkStatus();
-  }
-  return body.Inconsistent("the counts are not those of the text");
-}
-
-absl::Status VerifyNewlines(const SegmentBody& body, std::string_view text) {
-  ASSIGN_OR_RETURN(const Windows* windows, body.GetWindows());
-  ASSIGN_OR_RETURN(const std::vector<uint32_t>* totals, body.GetNewlines());
-  for (const auto& [window, start] :
-       PlaceWindows(*windows, WholePieces(windows->pieces()))) {
-    if (std::ranges::count(text.substr(start, window.length), '\n') !=
-        (*totals)[window.index + 1] - (*totals)[window.index]) {
-      return body.Inconsistent("the newline counts are not those of the text");
-    }
-  }
-  return absl::OkStatus();
+absl::Status WrongHash(const SegmentBody& body) {
+  return body.Inconsistent("a piece does not match its hash");
 }
 
 }  // namespace
+
+std::vector<Slice> WholePieces(std::span<const Piece> pieces) {
+  std::vector<Slice> slices(pieces.size());
+  for (uint32_t i = 0; i < slices.size(); ++i) {
+    slices[i] = {i, 0, pieces[i].length};
+  }
+  return slices;
+}
 
 absl::StatusOr<std::unique_ptr<Segment>> Segment::Open(
     std::shared_ptr<const Records> records) {
@@ -61,14 +44,22 @@ absl::StatusOr<std::unique_ptr<Segment>> Segment::Open(
   const absl::StatusOr<format::SegmentHead> head =
       format::DecodeSegmentHead(payload, records->body_bytes());
   if (!head.ok()) return records->Blame(0, head.status());
-  return std::unique_ptr<Segment>(
-      new Segment(std::make_unique<SegmentBody>(std::move(records), *head)));
+  auto body = std::make_unique<const SegmentBody>(std::move(records), *head);
+  switch (head->codec) {
+    case format::Codec::kStored:
+      return OpenStored(std::move(body));
+    case format::Codec::kTrie:
+      break;
+  }
+  return OpenPieceTrie(std::move(body));
 }
 
 Segment::Segment(std::unique_ptr<const SegmentBody> body)
-    : body_(std::move(body)), trie_(*body_) {}
+    : body_(std::move(body)) {}
 
 Segment::~Segment() = default;
+
+format::Codec Segment::codec() const { return body_->head().codec; }
 
 uint32_t Segment::piece_count() const { return body_->head().piece_count; }
 
@@ -98,8 +89,7 @@ absl::StatusOr<std::string> Segment::Names() const {
   return std::string(read.views[0]);
 }
 
-absl::StatusOr<Texts> Segment::Read(std::span<const Slice> slices,
-                                    ReadOptions effort) const {
+absl::Status Segment::CheckSlices(std::span<const Slice> slices) const {
   ASSIGN_OR_RETURN(const std::span<const Piece> pieces, Pieces());
   for (const auto [piece, offset, length] : slices) {
     if (piece >= pieces.size() ||
@@ -107,111 +97,170 @@ absl::StatusOr<Texts> Segment::Read(std::span<const Slice> slices,
       return MissingSlice(*body_);
     }
   }
-  Texts texts;
-  if (trie() == nullptr) {
-    ASSIGN_OR_RETURN(texts, ReadFromStored(*body_, slices));
-  } else {
-    ASSIGN_OR_RETURN(const Pages* pages, trie_.GetPages());
-    ASSIGN_OR_RETURN(texts, ReadFromTrie(*pages, slices, effort));
-  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Texts> Segment::Read(std::span<const Slice> slices,
+                                    ReadOptions options) const {
+  RETURN_IF_ERROR(CheckSlices(slices));
+  ASSIGN_OR_RETURN(const std::span<const Piece> pieces, Pieces());
+  ASSIGN_OR_RETURN(Texts texts, ReadSlices(slices, options));
   for (size_t i = 0; i < slices.size(); ++i) {
     const Piece piece = pieces[slices[i].piece];
     if (slices[i].length == piece.length &&
         Piece::Of(texts.views[i]) != piece) {
-      return body_->Inconsistent("a piece does not match its hash");
+      return WrongHash(*body_);
     }
   }
   return texts;
 }
 
 absl::StatusOr<Texts> Segment::ReadPieces(std::span<const uint32_t> pieces,
-                                          ReadOptions effort) const {
+                                          ReadOptions options) const {
   ASSIGN_OR_RETURN(const std::span<const Piece> all, Pieces());
   std::vector<Slice> slices;
   for (const uint32_t piece : pieces) {
     if (piece >= all.size()) return MissingSlice(*body_);
     slices.push_back({piece, 0, all[piece].length});
   }
-  return Read(slices, effort);
+  return Read(slices, options);
 }
 
-absl::StatusOr<Texts> Segment::ReadAll(ReadOptions effort) const {
+absl::StatusOr<Texts> Segment::ReadAll(ReadOptions options) const {
   ASSIGN_OR_RETURN(const std::span<const Piece> pieces, Pieces());
-  return Read(WholePieces(pieces), effort);
+  return Read(WholePieces(pieces), options);
 }
 
-// Decoding checks every page against the directory, and that every window leads
-// from one sample to the next. So the walks pass each row once, and the trie is
-// that of the text.
-absl::StatusOr<Texts> Segment::Verify(int threads) const {
+absl::Status Segment::Stream(std::span<const Slice> slices, ReadOptions options,
+                             const PartVisitor& visit) const {
+  RETURN_IF_ERROR(CheckSlices(slices));
+  ASSIGN_OR_RETURN(const std::span<const Piece> pieces, Pieces());
+  uint64_t batch_bytes = kAnyMemory;
+  if (PeakMemory(DecodeStrategy::kDecoded) > options.memory) {
+    batch_bytes = BatchBytesWithin(options.memory);
+    options.memory -= std::min(options.memory, batch_bytes);
+  }
+  PieceCheck check;
+  uint32_t done = 0;  // Of slices[next].
+  for (size_t next = 0; next < slices.size();) {
+    const size_t first = next;
+    std::vector<Slice> parts;
+    for (uint64_t room = batch_bytes; room > 0 && next < slices.size();) {
+      const auto [piece, offset, length] = slices[next];
+      const uint32_t taken = std::min<uint64_t>(length - done, room);
+      parts.push_back({piece, offset + done, taken});
+      room -= taken;
+      done += taken;
+      if (done == length) ++next, done = 0;
+    }
+    ASSIGN_OR_RETURN(const Texts texts, ReadSlices(parts, options));
+    for (size_t i = 0; i < parts.size(); ++i) {
+      const Piece piece = pieces[parts[i].piece];
+      if (slices[first + i].length == piece.length &&
+          !check.Add(piece, parts[i].offset, texts.views[i])) {
+        return WrongHash(*body_);
+      }
+      RETURN_IF_ERROR(visit(first + i, parts[i], texts.views[i]));
+    }
+  }
+  return absl::OkStatus();
+}
+
+// Reading checks that each window of a trie leads to the next. So the walks
+// pass each row once, and the trie is that of the text.
+absl::Status Segment::Verify(ReadOptions options,
+                             const PartVisitor& visit) const {
   RETURN_IF_ERROR(Names().status());
-  ASSIGN_OR_RETURN(Texts texts, ReadAll({DecodeStrategy::kDecoded, threads}));
-  const std::string_view text(texts.storage.data(), texts.storage.size());
-  RETURN_IF_ERROR(trie() == nullptr ? VerifyStoredCounts(*body_, text)
-                                    : VerifyNewlines(*body_, text));
-  return texts;
+  ASSIGN_OR_RETURN(const std::span<const Piece> pieces, Pieces());
+  if (PeakMemory(DecodeStrategy::kDecoded) <= options.memory) {
+    options.strategy = options.strategy.value_or(DecodeStrategy::kDecoded);
+  }
+  ASSIGN_OR_RETURN(const TextCheck check, StartVerifying(options));
+  return Stream(WholePieces(pieces), options,
+                [&](size_t index, const Slice& part, std::string_view text) {
+                  RETURN_IF_ERROR(check(part, text));
+                  return visit(index, part, text);
+                });
 }
 
-const Trie* Segment::trie() const {
-  return body_->head().codec == format::Codec::kTrie ? &trie_ : nullptr;
+absl::StatusOr<std::vector<Node>> Segment::CheckedUnion(
+    std::span<const Node> nodes) const {
+  std::vector<Node> ranges = UnionOf(std::vector(nodes.begin(), nodes.end()));
+  if (!ranges.empty() && ranges.back().end > body_->head().row_count()) {
+    return absl::OutOfRangeError("a node of another trie");
+  }
+  return ranges;
 }
 
 absl::StatusOr<std::vector<Position>> Segment::Locate(
-    std::span<const Node> nodes, ReadOptions effort) const {
-  const HitRows hits(nodes);
-  if (hits.count == 0) return std::vector<Position>();
-  RETURN_IF_ERROR(CheckAreRows(hits, *body_));
-  ASSIGN_OR_RETURN(const Pages* pages, PagesOf(trie()));
-  return LocateHits(*pages, hits, effort);
+    std::span<const Node> nodes, ReadOptions options) const {
+  ASSIGN_OR_RETURN(const std::vector<Node> ranges, CheckedUnion(nodes));
+  if (ranges.empty()) return std::vector<Position>();
+  return LocateRows(ranges, options);
 }
 
-absl::StatusOr<std::vector<Excerpt>> Segment::Excerpts(
+absl::StatusOr<std::vector<Excerpt>> Segment::FindLines(
     std::span<const Node> nodes, Surroundings surroundings,
-    ReadOptions effort) const {
-  const HitRows hits(nodes);
-  if (hits.count == 0) return std::vector<Excerpt>();
-  RETURN_IF_ERROR(CheckAreRows(hits, *body_));
-  ASSIGN_OR_RETURN(const Pages* pages, PagesOf(trie()));
-  return ExcerptHits(*pages, hits, surroundings, effort);
-}
-
-absl::StatusOr<Rows> Segment::DecodeRows(int threads) const {
-  ASSIGN_OR_RETURN(const Pages* pages, PagesOf(trie()));
-  ASSIGN_OR_RETURN(const Windows* windows, body_->GetWindows());
-  ASSIGN_OR_RETURN(const std::vector<uint32_t>* totals, body_->GetNewlines());
-  ASSIGN_OR_RETURN(RowBytes decoded, DecodeRowBytes(*pages, threads));
-  Rows rows{.bytes = std::move(decoded.bytes)};
-  for (const Piece piece : windows->pieces()) {
-    rows.lengths.push_back(piece.length);
+    ReadOptions options) const {
+  ASSIGN_OR_RETURN(const std::vector<Node> ranges, CheckedUnion(nodes));
+  if (ranges.empty()) return std::vector<Excerpt>();
+  for (uint64_t* lines :
+       {&surroundings.lines_before, &surroundings.lines_after}) {
+    *lines = std::min<uint64_t>(*lines, format::kMaxSegmentBytes);
   }
-  rows.samples.stride_shift = body_->head().stride_shift;
-  rows.samples.rows.assign(windows->sample_rows().begin(),
-                           windows->sample_rows().end());
-  for (uint32_t i = 0; i < windows->count(); ++i) {
-    rows.samples.newlines.push_back((*totals)[i + 1] - (*totals)[i]);
-  }
-  if (rows.EndRows() != decoded.end_rows) return body_->MissedSample();
-  return rows;
+  return FindLinesOfRows(ranges, surroundings, options);
 }
 
-double Segment::LocateCost(uint64_t hits, DecodeStrategy way) const {
-  return Costs(*body_).Locate(hits, way);
+absl::StatusOr<std::vector<Position>> Segment::LocateRows(std::span<const Node>,
+                                                          ReadOptions) const {
+  return NoIndex();
 }
 
-double Segment::ReadCost(uint64_t bytes, DecodeStrategy way) const {
-  return Costs(*body_).Walk(bytes, way);
+absl::StatusOr<std::vector<Excerpt>> Segment::FindLinesOfRows(
+    std::span<const Node>, Surroundings, ReadOptions) const {
+  return NoIndex();
 }
 
-DecodeStrategy Segment::CheapestToLocate(uint64_t hits) const {
-  return Costs(*body_).CheapestToLocate(hits);
+absl::StatusOr<Rows> Segment::DecodeRows(int) const { return NoIndex(); }
+
+double Segment::LocateCost(uint64_t, DecodeStrategy) const {
+  return std::numeric_limits<double>::infinity();
 }
 
-DecodeStrategy Segment::CheapestToRead(uint64_t bytes) const {
-  return Costs(*body_).Cheapest(bytes);
+double Segment::FindLinesCost(uint64_t, Surroundings, DecodeStrategy) const {
+  return std::numeric_limits<double>::infinity();
 }
 
-uint64_t Segment::PeakMemory(DecodeStrategy way) const {
-  return Costs(*body_).PeakMemory(way);
+uint64_t Segment::PeakMemory(DecodeStrategy strategy) const {
+  // Inverting a BWT frees it before the text is written.
+  const bool reuses = strategy == DecodeStrategy::kDecoded && index();
+  return WorkingMemory(strategy) + (reuses ? 0 : text_bytes());
+}
+
+uint64_t Segment::ExcerptBytes(uint64_t hits, Surroundings surroundings) const {
+  const double lines = byte_counts()['\n'] + piece_count() +
+                       (surroundings.nul_ends_line ? byte_counts()[0] : 0);
+  const double wanted =
+      hits * (1.0 + surroundings.lines_before + surroundings.lines_after);
+  return text_bytes() * std::min(wanted / lines, 1.0);
+}
+
+uint64_t Segment::ExcerptMemory(uint64_t hits,
+                                Surroundings surroundings) const {
+  constexpr uint64_t kBytesPerHit = 200;
+  return hits * kBytesPerHit + 2 * ExcerptBytes(hits, surroundings);
+}
+
+DecodeStrategy Segment::CheapestToRead(uint64_t bytes, uint64_t memory) const {
+  return CheapestStrategy(
+      WorkingMemory(DecodeStrategy::kDecoded) <= memory,
+      [&](DecodeStrategy strategy) { return ReadCost(bytes, strategy); });
+}
+
+DecodeStrategy Segment::CheapestToLocate(uint64_t hits, uint64_t memory) const {
+  return CheapestStrategy(
+      WorkingMemory(DecodeStrategy::kDecoded) <= memory,
+      [&](DecodeStrategy strategy) { return LocateCost(hits, strategy); });
 }
 
 uint64_t Segment::cached_bytes() const {
@@ -219,5 +268,7 @@ uint64_t Segment::cached_bytes() const {
 }
 
 uint64_t Segment::pages_read() const { return body_->pages_read(); }
+
+void Segment::LimitPageCache(uint64_t bytes) const { body_->LimitCache(bytes); }
 
 }  // namespace tally

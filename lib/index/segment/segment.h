@@ -1,8 +1,10 @@
-// A segment: an immutable set of pieces, as a trie or stored as they are.
+// A segment: an immutable set of pieces, behind one of the codecs.
 
 #pragma once
 
 #include <cstdint>
+#include <functional>
+#include <limits>
 #include <memory>
 #include <optional>
 #include <span>
@@ -11,6 +13,7 @@
 #include <vector>
 
 #include "format/commit.h"
+#include "format/segment_head.h"
 #include "format/segment_tables.h"
 #include "format/status.h"
 #include "lib/index/segment/trie.h"
@@ -47,28 +50,39 @@ struct Excerpt {
   friend bool operator==(const Excerpt&, const Excerpt&) = default;
 };
 
-// How much to take around each hit.
+// What to take around each hit.
 struct Surroundings {
   uint64_t lines_before = 0;
   uint64_t lines_after = 0;
-  bool nul_ends_line = false;  // As well as '\n'.
+  // Lets an excerpt begin and end at a NUL as well as at '\n'.
+  bool nul_ends_line = false;
+  // If false, a codec that pays extra for byte offsets may give smaller ones.
+  // They are still exact for an excerpt that touches an end of its piece, and
+  // still leave a gap between one excerpt and the next.
+  bool exact_offsets = true;
 };
 
 // The ways to get from rows to text, from the least set-up to the cheapest
 // step.
 enum class DecodeStrategy {
-  kCoded,     // Walk the coded blocks.
-  kExpanded,  // Expand the pages to plain bits, then walk in batches.
-  kDecoded,   // Decode every row, then walk links.
+  kCoded,     // Take each LF step through the compressed wavelet trees.
+  kExpanded,  // Expand those to plain bit vectors first.
+  kDecoded,   // Invert the whole BWT.
 };
 
 inline constexpr DecodeStrategy kAllStrategies[] = {DecodeStrategy::kCoded,
                                                     DecodeStrategy::kExpanded,
                                                     DecodeStrategy::kDecoded};
 
+inline constexpr uint64_t kAnyMemory = std::numeric_limits<uint64_t>::max();
+
 struct ReadOptions {
-  std::optional<DecodeStrategy> way;  // The cheapest, if unset.
+  // If unset, the cheapest that `memory` allows.
+  std::optional<DecodeStrategy> strategy;
   int threads = 1;
+  // What the call may hold beside its result, down to a few megabytes. Only a
+  // call that is told to use kDecoded goes past it.
+  uint64_t memory = kAnyMemory;
 };
 
 // Texts that were read together.
@@ -79,7 +93,7 @@ struct Texts {
 
 // The bytes that each part of a segment's body takes.
 struct SegmentParts {
-  uint64_t pages = 0;  // Coded rows, or stored bytes.
+  uint64_t pages = 0;  // The coded BWT, or stored bytes.
   uint64_t counts = 0;
   uint64_t samples = 0;
   uint64_t pieces = 0;
@@ -93,8 +107,11 @@ class Segment {
  public:
   static absl::StatusOr<std::unique_ptr<Segment>> Open(
       std::shared_ptr<const Records> records);
-  ~Segment();
+  virtual ~Segment();
 
+  // ---- What it holds.
+
+  format::Codec codec() const;
   uint32_t piece_count() const;
   uint32_t text_bytes() const;
   // Over all pieces, each once.
@@ -104,54 +121,114 @@ class Segment {
   // The payload for format::DecodeNames.
   absl::StatusOr<std::string> Names() const;
 
+  // ---- Reading.
+
   // A slice that is a whole piece is checked against its hash.
   absl::StatusOr<Texts> Read(std::span<const Slice> slices,
-                             ReadOptions effort = {}) const;
+                             ReadOptions options = {}) const;
   absl::StatusOr<Texts> ReadPieces(std::span<const uint32_t> pieces,
-                                   ReadOptions effort = {}) const;
+                                   ReadOptions options = {}) const;
   // Every piece. The storage holds them end to end.
-  absl::StatusOr<Texts> ReadAll(ReadOptions effort = {}) const;
+  absl::StatusOr<Texts> ReadAll(ReadOptions options = {}) const;
 
-  // Like ReadAll, and also checks that counts, samples and hashes agree with
+  // Gets a part of slices[index] and its text, which lasts for the call.
+  using PartVisitor = std::function<absl::Status(
+      size_t index, const Slice& part, std::string_view text)>;
+  // Visits the slices in order, each in one or more parts that are cut at any
+  // byte, with the text too within options.memory. A whole piece is checked
+  // against its hash before its last part is visited.
+  absl::Status Stream(std::span<const Slice> slices, ReadOptions options,
+                      const PartVisitor& visit) const;
+
+  // Streams every piece, and also checks that the counts and tables agree with
   // the text.
-  absl::StatusOr<Texts> Verify(int threads = 1) const;
+  absl::Status Verify(ReadOptions options, const PartVisitor& visit) const;
 
-  // Null for a stored segment. The three calls after it need a trie, and fail
-  // with FailedPrecondition without one.
-  const Trie* trie() const;
+  // ---- Counting and finding.
+
+  // The FM-index, which counts strings and gives their rows. Null if the codec
+  // has none: its text must then be scanned, and it has no rows to ask about.
+  virtual const Trie* index() const { return nullptr; }
 
   // The positions of all the rows of `nodes`, which may overlap; sorted, each
   // once.
   absl::StatusOr<std::vector<Position>> Locate(std::span<const Node> nodes,
-                                               ReadOptions effort = {}) const;
+                                               ReadOptions options = {}) const;
 
   // The lines that hold the last byte of each row of `nodes`, with their
   // surroundings. Sorted; excerpts that would touch or overlap are joined.
-  // Lines too long to walk are read in the cheapest way, whichever `effort`
+  // Lines too long to walk are read in the cheapest way, whichever `options`
   // names.
-  absl::StatusOr<std::vector<Excerpt>> Excerpts(std::span<const Node> nodes,
-                                                Surroundings surroundings,
-                                                ReadOptions effort = {}) const;
+  absl::StatusOr<std::vector<Excerpt>> FindLines(
+      std::span<const Node> nodes, Surroundings surroundings,
+      ReadOptions options = {}) const;
 
-  absl::StatusOr<Rows> DecodeRows(int threads = 1) const;
+  // The BWT in plain form. FailedPrecondition unless the codec is kTrie.
+  virtual absl::StatusOr<Rows> DecodeRows(int threads = 1) const;
 
-  // Estimates for planners, in nanoseconds of one core.
-  double LocateCost(uint64_t hits, DecodeStrategy way) const;
-  double ReadCost(uint64_t bytes, DecodeStrategy way) const;
-  DecodeStrategy CheapestToLocate(uint64_t hits) const;
-  DecodeStrategy CheapestToRead(uint64_t bytes) const;
-  // The most memory that a call in this way takes, its result included.
-  uint64_t PeakMemory(DecodeStrategy way) const;
+  // ---- Estimates for planners. Costs are in nanoseconds of one core.
+
+  virtual double ReadCost(uint64_t bytes, DecodeStrategy strategy) const = 0;
+  // These two are infinite without an index.
+  virtual double LocateCost(uint64_t hits, DecodeStrategy strategy) const;
+  virtual double FindLinesCost(uint64_t hits, Surroundings surroundings,
+                               DecodeStrategy strategy) const;
+
+  // What a strategy holds beside the result, if it is given all that it wants.
+  virtual uint64_t WorkingMemory(DecodeStrategy strategy) const = 0;
+  // The same with the result, for reading every piece.
+  uint64_t PeakMemory(DecodeStrategy strategy) const;
+  // About how much text FindLines gives, and its memory with that text.
+  uint64_t ExcerptBytes(uint64_t hits, Surroundings surroundings) const;
+  uint64_t ExcerptMemory(uint64_t hits, Surroundings surroundings) const;
+
+  // The strategy that a call takes if it is told none.
+  DecodeStrategy CheapestToRead(uint64_t bytes,
+                                uint64_t memory = kAnyMemory) const;
+  DecodeStrategy CheapestToLocate(uint64_t hits,
+                                  uint64_t memory = kAnyMemory) const;
+
+  // ---- Its cache.
 
   // What it holds now, and how many pages it has read so far.
   uint64_t cached_bytes() const;
   uint64_t pages_read() const;
+  // Stops counts in the index from caching pages once it holds this much.
+  void LimitPageCache(uint64_t bytes) const;
+
+ protected:
+  // Checks a codec's own tables against the parts that Verify streams.
+  using TextCheck = std::function<absl::Status(const Slice&, std::string_view)>;
+
+  explicit Segment(std::unique_ptr<const SegmentBody> body);
+  const SegmentBody& body() const { return *body_; }
+
+  // What a codec implements. Slices lie within their pieces, and nodes are
+  // ascending, apart and not empty. The storage is in the order of the text,
+  // and holds no byte twice.
+  virtual absl::StatusOr<Texts> ReadSlices(std::span<const Slice> slices,
+                                           ReadOptions options) const = 0;
+  virtual absl::StatusOr<std::vector<Position>> LocateRows(
+      std::span<const Node> nodes, ReadOptions options) const;
+  virtual absl::StatusOr<std::vector<Excerpt>> FindLinesOfRows(
+      std::span<const Node> nodes, Surroundings surroundings,
+      ReadOptions options) const;
+  virtual absl::StatusOr<TextCheck> StartVerifying(
+      ReadOptions options) const = 0;
 
  private:
-  explicit Segment(std::unique_ptr<const SegmentBody> body);
+  absl::Status CheckSlices(std::span<const Slice> slices) const;
+  absl::StatusOr<std::vector<Node>> CheckedUnion(
+      std::span<const Node> nodes) const;
 
   const std::unique_ptr<const SegmentBody> body_;
-  const Trie trie_;
 };
+
+// How much text to read at once if the whole of a segment does not fit in
+// `memory`. Each batch pays a strategy's set-up again, which is small beside
+// its steps.
+inline uint64_t BatchBytesWithin(uint64_t memory) { return memory / 8 + 1; }
+
+std::vector<Slice> WholePieces(std::span<const Piece> pieces);
 
 }  // namespace tally

@@ -1,8 +1,11 @@
-// Hunt's counting trie, answered from coded pages.
+// Hunt's counting trie as an FM-index (Ferragina and Manzini, "Opportunistic
+// data structures with applications"). The BWT is that of the reversed text, so
+// backward search reads a pattern from its first byte to its last.
 
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -24,6 +27,12 @@ struct Node {
 
   friend bool operator==(const Node&, const Node&) = default;
 };
+
+inline uint64_t RowCount(std::span<const Node> nodes) {
+  uint64_t rows = 0;
+  for (const Node node : nodes) rows += node.count();
+  return rows;
+}
 
 struct Edge {
   uint8_t byte = 0;

@@ -32,7 +32,7 @@ struct PartialMatch {
 class CandidateFinder {
  public:
   CandidateFinder(const Segment& segment, FactorChoice choice)
-      : segment_(segment), trie_(*segment.trie()), choice_(choice) {}
+      : segment_(segment), trie_(*segment.index()), choice_(choice) {}
 
   // Takes about `steps` steps at most.
   absl::StatusOr<std::optional<Candidates>> Find(const Requirement& requirement,

@@ -112,8 +112,8 @@ uint64_t PieceTexts::PrefixBytes() const {
 
 absl::Status PieceTexts::FindLines(std::span<const uint32_t> pieces,
                                    const MethodCost& method) {
-  auto excerpts = segment_->Excerpts(candidates()->nodes, job_.surroundings(),
-                                     {method.strategy, threads_});
+  auto excerpts = segment_->FindLines(candidates()->nodes, job_.surroundings(),
+                                      {method.strategy, threads_});
   NoteRead(method.method);
   ASSIGN_OR_RETURN(excerpts_, std::move(excerpts));
   for (const Excerpt& excerpt : excerpts_) {

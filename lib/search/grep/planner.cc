@@ -31,7 +31,7 @@ absl::Status SearchPlanner::Plan(size_t index) {
   if (IsLocalFault(opened.status())) return absl::OkStatus();
   RETURN_IF_ERROR(opened.status());
   const Segment& segment = **opened;
-  if (job_.narrows() && segment.trie() != nullptr) {
+  if (job_.narrows() && segment.index() != nullptr) {
     const uint64_t pages = segment.pages_read();
     const FactorChoice choice = irregular_.at(plan.entry->id).cuts_line
                                     ? FactorChoice::kFirst

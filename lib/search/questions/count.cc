@@ -60,7 +60,7 @@ class StringCounting final : public Counting {
     RETURN_IF_ERROR(ParallelFor(
         (nodes.size() + kStringsPerTask - 1) / kStringsPerTask, term.threads,
         [&](size_t task) {
-          return Walk(*segment.trie(), task * kStringsPerTask, nodes);
+          return Walk(*segment.index(), task * kStringsPerTask, nodes);
         }));
     std::vector<uint64_t> counts(nodes.size());
     std::ranges::transform(nodes, counts.begin(), &Node::count);

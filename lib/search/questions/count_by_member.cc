@@ -19,7 +19,7 @@ absl::StatusOr<PieceCounts> CountInPieces(const Segment& segment,
                                           const Mask& mask,
                                           ReadOptions effort) {
   std::optional<Mask::Found> found;
-  if (segment.trie() != nullptr) {
+  if (segment.index() != nullptr) {
     ASSIGN_OR_RETURN(found, mask.FindIn(segment));
   }
   PieceCounts counts;

@@ -90,7 +90,7 @@ uint64_t Mask::CountIn(std::string_view text) const {
 absl::StatusOr<std::optional<Mask::Found>> Mask::FindIn(
     const Segment& segment) const {
   const size_t front = std::ranges::find(wild_, false) - wild_.begin();
-  MaskWalk walk(*segment.trie(), size() + ScanCost(segment) / kStepCost);
+  MaskWalk walk(*segment.index(), size() + ScanCost(segment) / kStepCost);
   const auto descend = [&](std::vector<Node>& nodes) -> absl::Status {
     for (size_t i = front; i < size() && !nodes.empty(); ++i) {
       RETURN_IF_ERROR(walk.Step(
@@ -99,7 +99,7 @@ absl::StatusOr<std::optional<Mask::Found>> Mask::FindIn(
     return absl::OkStatus();
   };
 
-  Found found{.ends = {segment.trie()->Root()}};
+  Found found{.ends = {segment.index()->Root()}};
   RETURN_IF_ERROR(descend(found.ends));
   found.count = RowCount(found.ends);
   std::vector<Node> starts = {{0, segment.piece_count()}};

@@ -25,7 +25,7 @@ void MergedTrie::AddToRoot(uint32_t term, Node node) {
 
 absl::StatusOr<std::optional<Question::Anchors>> MergedTrie::AddTrie(
     const WeightedTrie& term) {
-  const Trie& trie = *term.segment->trie();
+  const Trie& trie = *term.segment->index();
   Anchors anchors(1);
   ASSIGN_OR_RETURN(anchors[0], trie.Descend(trie.Root(), prefix_));
   if (scope_.leading_newline) {
@@ -69,7 +69,7 @@ absl::Status MergedTrie::Children(const MergedNode& node, size_t depth,
   for (const auto& [index, part] : node.parts) {
     Term& term = terms_[index];
     if (term.trie.segment) {
-      RETURN_IF_ERROR(term.trie.segment->trie()->Children(part, own));
+      RETURN_IF_ERROR(term.trie.segment->index()->Children(part, own));
     } else {
       term.texts.Children(part, depth, own);
     }
@@ -99,7 +99,7 @@ absl::Status MergedTrie::Trim() {
     if (!trie.segment) continue;
     trie.segment.reset();
     ASSIGN_OR_RETURN(trie.segment, trie.archive->OpenSegment(trie.id));
-    if (trie.segment->trie() == nullptr) {
+    if (trie.segment->index() == nullptr) {
       return trie.archive->Inconsistent("a segment changed while it was read");
     }
   }

@@ -69,7 +69,7 @@ class SegmentTerms {
   absl::Status Add(const format::SegmentEntry& entry) {
     const std::optional<Weight> uniform = entry.uniform_weight();
     std::optional<Question::Anchors> anchors;
-    if (segment_.trie() != nullptr) {
+    if (segment_.index() != nullptr) {
       if (uniform) {
         term_.weight = *uniform;
       } else {

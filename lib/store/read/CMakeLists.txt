@@ -1,8 +1,10 @@
 tally_library(tally_read
   SOURCES
     archive.cc
+    batch_planner.cc
     catalog.cc
     catalog_layer.cc
+    content_cursor.cc
     contents.cc
     find_commit.cc
     member_index.cc

@@ -3,62 +3,79 @@
 #include <algorithm>
 
 namespace tally {
+namespace {
 
-PieceBatch PieceBatch::Read(const Archive& archive, std::vector<PieceId> pieces,
-                            int threads) {
-  std::ranges::sort(pieces);
-  pieces.erase(std::unique(pieces.begin(), pieces.end()), pieces.end());
+// Whether a failure belongs to the bytes, so that other bytes may be readable.
+bool IsFaultOfData(const absl::Status& failure) {
+  return absl::IsDataLoss(failure) || absl::IsUnimplemented(failure);
+}
+
+}  // namespace
+
+absl::StatusOr<PieceBatch> PieceBatch::Read(const Archive& archive,
+                                            std::vector<PiecePart> parts,
+                                            ReadOptions options) {
+  std::ranges::sort(parts);
+  parts.erase(std::unique(parts.begin(), parts.end()), parts.end());
   PieceBatch batch(archive);
-  for (auto it = pieces.begin(); it != pieces.end();) {
-    const SegmentId id = it->segment;
-    std::vector<uint32_t> indexes;
-    for (; it != pieces.end() && it->segment == id; ++it) {
-      indexes.push_back(it->index);
-    }
-    batch.ReadSegment(id, indexes, threads);
+  for (auto first = parts.begin(); first != parts.end();) {
+    const auto last = std::find_if(first, parts.end(), [&](const auto& part) {
+      return part.piece.segment != first->piece.segment;
+    });
+    RETURN_IF_ERROR(batch.ReadSegment({first, last}, options));
+    first = last;
   }
   return batch;
 }
 
-void PieceBatch::ReadSegment(SegmentId id, std::span<const uint32_t> pieces,
-                             int threads) {
-  const auto segment = archive_->OpenSegment(id);
-  absl::Status failure = segment.status();
-  if (failure.ok() && pieces.back() >= (*segment)->piece_count()) {
-    failure = archive_->Inconsistent("a member's piece is missing");
-  }
-  if (failure.ok()) failure = ReadTogether(**segment, id, pieces, threads);
-  if (failure.ok()) return;
+absl::Status PieceBatch::ReadSegment(std::span<const PiecePart> parts,
+                                     ReadOptions options) {
+  const auto segment = archive_->OpenSegment(parts[0].piece.segment);
+  absl::Status failure =
+      segment.ok() ? ReadTogether(**segment, parts, options) : segment.status();
+  if (!IsFaultOfData(failure)) return failure;
 
   // Stored pieces and short ones may lie clear of the damage.
-  const bool singly = segment.ok() && pieces.size() > 1;
-  for (const uint32_t& piece : pieces) {
-    if (singly && piece < (*segment)->piece_count() &&
-        ReadTogether(**segment, id, {&piece, 1}, 1).ok()) {
-      continue;
+  options.threads = 1;
+  for (const PiecePart& part : parts) {
+    if (segment.ok() && parts.size() > 1) {
+      absl::Status alone = ReadTogether(**segment, {&part, 1}, options);
+      if (alone.ok()) continue;
+      if (!IsFaultOfData(alone)) return alone;
     }
-    texts_.emplace(PieceId{id, piece}, failure);
+    texts_.try_emplace({part.piece, part.offset}, failure);
   }
+  return absl::OkStatus();
 }
 
-absl::Status PieceBatch::ReadTogether(const Segment& segment, SegmentId id,
-                                      std::span<const uint32_t> pieces,
-                                      int threads) {
-  ASSIGN_OR_RETURN(Texts texts,
-                   segment.ReadPieces(pieces, {.threads = threads}));
-  for (size_t i = 0; i < pieces.size(); ++i) {
-    texts_.emplace(PieceId{id, pieces[i]}, texts.views[i]);
+absl::Status PieceBatch::ReadTogether(const Segment& segment,
+                                      std::span<const PiecePart> parts,
+                                      ReadOptions options) {
+  if (parts.back().piece.index >= segment.piece_count()) {
+    return archive_->Inconsistent("a member's piece is missing");
+  }
+  ASSIGN_OR_RETURN(const std::span<const Piece> pieces, segment.Pieces());
+  std::vector<Slice> slices;
+  for (const auto [piece, offset, length] : parts) {
+    slices.push_back({piece.index, offset, length});
+  }
+  ASSIGN_OR_RETURN(Texts texts, segment.Read(slices, options));
+  for (size_t i = 0; i < parts.size(); ++i) {
+    texts_.insert_or_assign({parts[i].piece, parts[i].offset},
+                            Text{texts.views[i], pieces[slices[i].piece]});
   }
   storage_.push_back(std::move(texts));
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::string_view> PieceBatch::Text(const Extent& extent) const {
-  const absl::StatusOr<std::string_view>& text = texts_.at(extent.piece);
-  if (text.ok() && text->size() != extent.length) {
+absl::StatusOr<PieceBatch::Text> PieceBatch::Find(const Extent& extent,
+                                                  uint32_t offset) const {
+  const auto found = texts_.find({extent.piece, offset});
+  if (found == texts_.end() ||
+      (found->second.ok() && found->second->piece.length != extent.length)) {
     return archive_->Inconsistent("a member's size disagrees with its piece");
   }
-  return text;
+  return found->second;
 }
 
 }  // namespace tally

@@ -1,9 +1,11 @@
-// Pieces that are decoded together and then given out.
+// Parts of pieces that are decoded together and then given out.
 
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -11,25 +13,44 @@
 
 namespace tally {
 
+struct PiecePart {
+  PieceId piece;
+  uint32_t offset = 0;
+  uint32_t length = 0;
+
+  friend auto operator<=>(const PiecePart&, const PiecePart&) = default;
+};
+
 class PieceBatch {
  public:
-  // Damage is kept for Text to tell, and costs only the pieces that it touches.
-  static PieceBatch Read(const Archive& archive, std::vector<PieceId> pieces,
-                         int threads);
+  struct Text {
+    std::string_view bytes;
+    Piece piece;  // The whole of it.
+  };
 
-  // The bytes of an extent whose piece is in the batch.
-  absl::StatusOr<std::string_view> Text(const Extent& extent) const;
+  // Damage is kept for Find to tell, and costs only the parts that it touches.
+  // Any other failure fails the batch.
+  static absl::StatusOr<PieceBatch> Read(const Archive& archive,
+                                         std::vector<PiecePart> parts,
+                                         ReadOptions options);
+
+  // The part of an extent's piece that begins at `offset`.
+  absl::StatusOr<Text> Find(const Extent& extent, uint32_t offset) const;
 
  private:
   explicit PieceBatch(const Archive& archive) : archive_(&archive) {}
 
-  void ReadSegment(SegmentId id, std::span<const uint32_t> pieces, int threads);
-  absl::Status ReadTogether(const Segment& segment, SegmentId id,
-                            std::span<const uint32_t> pieces, int threads);
+  // The parts are of one segment.
+  absl::Status ReadSegment(std::span<const PiecePart> parts,
+                           ReadOptions options);
+  absl::Status ReadTogether(const Segment& segment,
+                            std::span<const PiecePart> parts,
+                            ReadOptions options);
 
   const Archive* archive_;
   std::vector<Texts> storage_;
-  absl::flat_hash_map<PieceId, absl::StatusOr<std::string_view>> texts_;
+  absl::flat_hash_map<std::pair<PieceId, uint32_t>, absl::StatusOr<Text>>
+      texts_;
 };
 
 }  // namespace tally

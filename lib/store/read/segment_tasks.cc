@@ -18,9 +18,12 @@ uint32_t LargestSegmentBytes(const Archive& archive) {
   return largest;
 }
 
+uint64_t DecodingMemory(const Archive& archive) {
+  return LargestSegmentBytes(archive) * kDecodingBytesPerByte;
+}
+
 int SegmentWorkers(const Archive& archive, const Resources& resources) {
-  return resources.Workers(LargestSegmentBytes(archive) *
-                           kDecodingBytesPerByte);
+  return resources.Workers(DecodingMemory(archive));
 }
 
 absl::Status ForEachSegment(

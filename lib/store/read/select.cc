@@ -47,7 +47,9 @@ absl::Status SelectGlob(const Catalog& catalog, const std::string& glob,
 
 }  // namespace
 
-std::string StoredPath(std::string_view typed) {
+inline namespace v1 {
+
+std::string MemberPath(std::string_view typed) {
   std::vector<absl::string_view> parts;
   for (const absl::string_view part :
        absl::StrSplit(ToAbsl(typed), '/', absl::SkipEmpty())) {
@@ -59,6 +61,8 @@ std::string StoredPath(std::string_view typed) {
   }
   return absl::StrJoin(parts, "/");
 }
+
+}  // namespace v1
 
 absl::StatusOr<Selection> Select(const Archive& archive,
                                  std::span<const std::string> names) {
@@ -74,7 +78,7 @@ absl::StatusOr<Selection> Select(const Archive& archive,
     const auto missed = [&] {
       return members.size() + selection.misses.size() == before;
     };
-    const std::string path = StoredPath(name);
+    const std::string path = MemberPath(name);
     // An empty name is a script's unset variable, and ".." is outside: neither
     // stands for the whole archive, as "." does.
     if (!path.empty() || name == "." || name == "./") {

@@ -7,14 +7,10 @@
 #include <string_view>
 #include <vector>
 
+#include "lib/include/tally/member.h"
 #include "lib/store/read/archive.h"
 
 namespace tally {
-
-// The path under which a typed name is stored: without a leading "/", without
-// all up to its last "..", and without "." parts or doubled and trailing
-// slashes. Empty for "." and "/".
-std::string StoredPath(std::string_view typed);
 
 struct Selection {
   std::vector<Member> members;  // By path, each once.

@@ -25,8 +25,9 @@ absl::StatusOr<Summary> Summarise(const Archive& archive) {
   for (const format::SegmentEntry& entry : archive.commit().segments) {
     ASSIGN_OR_RETURN(const auto segment, archive.OpenSegment(entry.id));
     const SegmentParts parts = segment->parts();
-    summary.stored_segments += segment->trie() == nullptr;
-    (segment->trie() ? summary.tries : summary.stored) += parts.pages;
+    const bool stored = segment->codec() == format::Codec::kStored;
+    summary.stored_segments += stored;
+    (stored ? summary.stored : summary.tries) += parts.pages;
     summary.counts += parts.counts;
     summary.samples += parts.samples;
     summary.pieces += parts.pieces;

@@ -30,17 +30,27 @@ Encoding EncodingOf(std::span<const TextTraits> traits, const Member& member) {
 }  // namespace
 
 TextTraits TextTraits::OfPiece(std::string_view bytes) {
-  TextTraits traits{.newlines = CountNewlines(bytes),
-                    .last = static_cast<uint8_t>(bytes.back())};
-  std::ranges::copy(bytes.substr(0, 2), traits.first.begin());
-  for (size_t at = bytes.find('\0');
-       at != std::string_view::npos &&
-       !(traits.zero_pair[0] && traits.zero_pair[1]);
-       at = bytes.find('\0', at + 1)) {
-    traits.zero = true;
-    traits.zero_pair[at % 2] |= at + 1 < bytes.size() && bytes[at + 1] == '\0';
-  }
+  TextTraits traits;
+  traits.Append(0, bytes);
   return traits;
+}
+
+void TextTraits::Append(uint32_t offset, std::string_view bytes) {
+  newlines += CountNewlines(bytes);
+  if (offset < first.size()) {
+    std::ranges::copy(bytes.substr(0, first.size() - offset), &first[offset]);
+  }
+  if (offset > 0 && last == 0 && bytes[0] == '\0') {
+    zero_pair[(offset - 1) % 2] = true;
+  }
+  last = bytes.back();
+  for (size_t at = bytes.find('\0');
+       at != std::string_view::npos && !(zero_pair[0] && zero_pair[1]);
+       at = bytes.find('\0', at + 1)) {
+    zero = true;
+    zero_pair[(offset + at) % 2] |=
+        at + 1 < bytes.size() && bytes[at + 1] == '\0';
+  }
 }
 
 TextTraits TextTraits::OfHole(uint64_t length) {

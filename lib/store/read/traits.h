@@ -17,6 +17,9 @@ struct TextTraits {
   static TextTraits OfPiece(std::string_view bytes);
   static TextTraits OfHole(uint64_t length);
 
+  // Takes in more of a piece, of which it has seen `offset` bytes.
+  void Append(uint32_t offset, std::string_view bytes);
+
   uint32_t newlines = 0;
   std::array<uint8_t, 2> first{};  // The second is 0 if there is none.
   uint8_t last = 0;

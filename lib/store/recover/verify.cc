@@ -99,10 +99,16 @@ class Verifier {
   absl::Status CheckSegment(const format::SegmentEntry& entry) {
     Claims& claims = claims_.at(entry.id);
     ASSIGN_OR_RETURN(const auto segment, archive_.OpenSegment(entry.id));
-    ASSIGN_OR_RETURN(const Texts texts, segment->Verify(threads_each_));
-    for (const std::string_view text : texts.views) {
-      claims.traits.push_back(TextTraits::OfPiece(text));
-    }
+    const std::vector<uint64_t> stated = entry.Weights();
+    ByteCounts counts{};
+    RETURN_IF_ERROR(segment->Verify(
+        {.threads = threads_each_, .memory = resources_.memory},
+        [&](size_t piece, const Slice& part, std::string_view text) {
+          if (part.offset == 0) claims.traits.emplace_back();
+          claims.traits.back().Append(part.offset, text);
+          AddByteCounts(CountBytes(text), stated[piece], counts);
+          return absl::OkStatus();
+        }));
     ASSIGN_OR_RETURN(const std::span<const Piece> pieces, segment->Pieces());
     std::vector<uint64_t> weights(pieces.size());
     uint64_t live_bytes = 0;
@@ -117,12 +123,8 @@ class Verifier {
 
     RETURN_IF_ERROR(CheckNames(entry, *segment));
     if (!catalog_whole_) return absl::OkStatus();
-    if (weights != entry.Weights() || live_bytes != entry.live_bytes) {
+    if (weights != stated || live_bytes != entry.live_bytes) {
       return archive_.Inconsistent("the weights disagree with the catalog");
-    }
-    ByteCounts counts{};
-    for (size_t i = 0; i < weights.size(); ++i) {
-      AddByteCounts(CountBytes(texts.views[i]), weights[i], counts);
     }
     const std::lock_guard lock(mutex_);
     AddByteCounts(counts, 1, counts_);

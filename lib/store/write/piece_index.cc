@@ -61,9 +61,9 @@ absl::StatusOr<bool> PieceIndex::Equals(PieceId id, std::string_view bytes) {
   spent += segment->ReadCost(bytes.size(), DecodeStrategy::kCoded);
   if (spent <=
       segment->ReadCost(segment->text_bytes(), DecodeStrategy::kDecoded)) {
-    ASSIGN_OR_RETURN(
-        const Texts texts,
-        segment->ReadPieces({&id.index, 1}, {.way = DecodeStrategy::kCoded}));
+    ASSIGN_OR_RETURN(const Texts texts,
+                     segment->ReadPieces({&id.index, 1},
+                                         {.strategy = DecodeStrategy::kCoded}));
     return texts.views[0] == bytes;
   }
 

@@ -74,10 +74,10 @@ TEST(SegmentEncoding, WritesTheSpecsExample) {
 
 TEST(SegmentEncoding, StoresOnlyWhatATrieClearlyEnlarges) {
   std::mt19937 random(5);
-  EXPECT_NE(SegmentOfText(RandomBytes(random, 300))->trie(), nullptr);
+  EXPECT_NE(SegmentOfText(RandomBytes(random, 300))->index(), nullptr);
   const std::string noise = RandomBytes(random, 400'000);
   const auto stored = SegmentOfText(noise);
-  EXPECT_EQ(stored->trie(), nullptr);
+  EXPECT_EQ(stored->index(), nullptr);
   ASSERT_OK_AND_ASSIGN(const Texts texts, stored->ReadAll());
   EXPECT_TRUE(texts.views[0] == noise);
 }
@@ -87,7 +87,7 @@ TEST(SegmentEncoding, WidensTheStrideWhereSamplesWouldWeigh) {
   const auto segment = SegmentOfText(std::string(5 << 20, '\n'));
   ASSERT_OK_AND_ASSIGN(const Rows rows, segment->DecodeRows());
   EXPECT_EQ(rows.samples.stride_shift, 13);
-  EXPECT_OK(segment->Verify());
+  EXPECT_OK(Verified(*segment));
 }
 
 TEST(SegmentEncoding, KeepsItsTablesAndAccountsForEveryByte) {

@@ -30,7 +30,7 @@ void ExpectOkOrDamaged(const T& result) {
 }
 
 void ExerciseForgedTrie(const Segment& segment, std::string_view pattern) {
-  const Trie& trie = *segment.trie();
+  const Trie& trie = *segment.index();
   const absl::StatusOr<Node> found = trie.Descend(trie.Root(), pattern);
   ExpectOkOrDamaged(found);
   ExpectOkOrDamaged(segment.DecodeRows());
@@ -39,7 +39,7 @@ void ExerciseForgedTrie(const Segment& segment, std::string_view pattern) {
   ExpectOkOrDamaged(trie.Children(node, edges));
   for (const DecodeStrategy way : kAllStrategies) {
     ExpectOkOrDamaged(segment.Locate({&node, 1}, {way}));
-    ExpectOkOrDamaged(segment.Excerpts({&node, 1}, {1, 0}, {way}));
+    ExpectOkOrDamaged(segment.FindLines({&node, 1}, {1, 0}, {way}));
   }
 }
 
@@ -51,16 +51,17 @@ void ExerciseForgery(const Segment& segment, const Strings& pieces,
     ExpectOkOrDamaged(texts);
     EXPECT_TRUE(!texts.ok() || std::ranges::equal(texts->views, pieces));
   }
-  const absl::Status verified = segment.Verify().status();
+  const absl::Status verified = Verified(segment);
+  EXPECT_EQ(Verified(segment, /*memory=*/100).ok(), verified.ok());
   ExpectOkOrDamaged(verified);
-  const Trie* const trie = segment.trie();
+  const Trie* const trie = segment.index();
   if (trie == nullptr) return;
   ExerciseForgedTrie(segment, pattern);
   if (!verified.ok()) return;
   ASSERT_OK_AND_ASSIGN(const Node node, trie->Descend(trie->Root(), pattern));
   ASSERT_OK_AND_ASSIGN(
       const auto excerpts,
-      segment.Excerpts({&node, 1}, {}, {DecodeStrategy::kCoded}));
+      segment.FindLines({&node, 1}, {}, {DecodeStrategy::kCoded}));
   EXPECT_EQ(excerpts, ScanForExcerpts(pieces, ScanFor(pieces, {pattern}), {}));
 }
 
@@ -140,7 +141,7 @@ TEST(SegmentForgery, VerifyNoticesAnyFlippedByte) {
       std::string bad = good;
       bad[offset] ^= 1;
       const auto segment = Segment::Open(MemoryRecords(bad));
-      EXPECT_TRUE(absl::IsDataLoss(segment.ok() ? (*segment)->Verify().status()
+      EXPECT_TRUE(absl::IsDataLoss(segment.ok() ? Verified(**segment)
                                                 : segment.status()))
           << offset;
     }

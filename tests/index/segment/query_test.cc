@@ -38,14 +38,15 @@ void ForRandomTries(int rounds, const std::function<void(QueryCase&)>& check) {
 }
 
 Node NodeOfPattern(const Segment& segment, std::string_view pattern) {
-  return segment.trie()->Descend(segment.trie()->Root(), pattern).value();
+  return segment.index()->Descend(segment.index()->Root(), pattern).value();
 }
 
-std::vector<ReadOptions> EveryEffort(int threads) {
-  std::vector<ReadOptions> efforts = {{.threads = threads}};
-  for (const DecodeStrategy way : kAllStrategies)
-    efforts.push_back({way, threads});
-  return efforts;
+std::vector<ReadOptions> EveryStrategy(int threads) {
+  std::vector<ReadOptions> all = {{.threads = threads},
+                                  {.threads = threads, .memory = 0}};
+  for (const DecodeStrategy strategy : kAllStrategies)
+    all.push_back({strategy, threads});
+  return all;
 }
 
 void CheckHits(const Strings& pieces, const std::string& body,
@@ -54,17 +55,17 @@ void CheckHits(const Strings& pieces, const std::string& body,
   const std::vector<Position> hits = ScanFor(pieces, patterns);
   const std::vector<Excerpt> excerpts =
       ScanForExcerpts(pieces, hits, surroundings);
-  for (const ReadOptions effort : EveryEffort(threads)) {
-    SCOPED_TRACE(effort.way ? static_cast<int>(*effort.way) : -1);
+  for (const ReadOptions options : EveryStrategy(threads)) {
+    SCOPED_TRACE(options.strategy ? static_cast<int>(*options.strategy) : -1);
     const auto segment = OpenBody(body);
     std::vector<Node> nodes;
     for (const std::string& pattern : patterns) {
       nodes.push_back(NodeOfPattern(*segment, pattern));
     }
-    ASSERT_OK_AND_ASSIGN(const auto located, segment->Locate(nodes, effort));
+    ASSERT_OK_AND_ASSIGN(const auto located, segment->Locate(nodes, options));
     EXPECT_EQ(located, hits);
     ASSERT_OK_AND_ASSIGN(const auto cut,
-                         segment->Excerpts(nodes, surroundings, effort));
+                         segment->FindLines(nodes, surroundings, options));
     EXPECT_EQ(cut, excerpts);
   }
 }
@@ -81,11 +82,22 @@ void CheckSlices(QueryCase& c, const std::string& body) {
     slice.length = whole ? rest : c.random() % (rest + 1);
     expected.push_back(piece.substr(slice.offset, slice.length));
   }
-  for (const ReadOptions effort : EveryEffort(1)) {
+  for (const ReadOptions options : EveryStrategy(1)) {
     ASSERT_OK_AND_ASSIGN(const Texts texts,
-                         OpenBody(body)->Read(slices, effort));
+                         OpenBody(body)->Read(slices, options));
     EXPECT_EQ(texts.views, expected);
   }
+  const uint64_t memory = c.random() % 300;
+  Strings streamed(slices.size());
+  ASSERT_OK(OpenBody(body)->Stream(
+      slices, {.memory = memory},
+      [&](size_t i, const Slice& part, std::string_view text) {
+        EXPECT_LE(text.size(), BatchBytesWithin(memory));
+        EXPECT_EQ(part.offset, slices[i].offset + streamed[i].size());
+        streamed[i] += text;
+        return absl::OkStatus();
+      }));
+  EXPECT_TRUE(std::ranges::equal(streamed, expected));
 }
 
 TEST(SegmentQuery, CountsAsAScanDoes) {
@@ -102,7 +114,7 @@ TEST(SegmentQuery, CountsAsAScanDoes) {
 TEST(SegmentQuery, ChildrenAreTheChildrenThatAreNotEmpty) {
   ForRandomTries(200, [](QueryCase& c) {
     const auto segment = OpenBody(c.body);
-    const Trie& trie = *segment->trie();
+    const Trie& trie = *segment->index();
     const uint32_t begin = c.random() % trie.Root().end;
     const uint32_t rest = trie.Root().end - begin;
     for (const Node node :
@@ -148,8 +160,10 @@ TEST(SegmentQuery, GivesBackItsRowsAndVerifies) {
     ASSERT_OK_AND_ASSIGN(const Rows rows, segment->DecodeRows());
     EXPECT_TRUE(
         SameRows(rows, SortPieces(c.pieces, rows.samples.stride_shift)));
-    EXPECT_OK(segment->Verify());
-    EXPECT_OK(OpenBody(StoredBody(c.pieces, c.layout))->Verify());
+    for (const uint64_t memory : {kAnyMemory, uint64_t{100}}) {
+      EXPECT_OK(Verified(*segment, memory));
+      EXPECT_OK(Verified(*OpenBody(StoredBody(c.pieces, c.layout)), memory));
+    }
   });
 }
 
@@ -161,8 +175,8 @@ TEST(SegmentQuery, ThreadsGiveTheSameAnswers) {
   const std::string body =
       TrieBody(pieces, {.page_runs = 2000, .stride_shift = 8});
   CheckHits(pieces, body, {"ddd"}, {1, 1}, 3);
-  for (const ReadOptions effort : EveryEffort(3)) {
-    ASSERT_OK_AND_ASSIGN(const Texts texts, OpenBody(body)->ReadAll(effort));
+  for (const ReadOptions options : EveryStrategy(3)) {
+    ASSERT_OK_AND_ASSIGN(const Texts texts, OpenBody(body)->ReadAll(options));
     EXPECT_TRUE(std::ranges::equal(texts.views, pieces));
   }
 }
@@ -199,7 +213,7 @@ TEST(SegmentQuery, RefusesWhatIsNotThere) {
   const Node beyond{0, 8};
   EXPECT_TRUE(absl::IsOutOfRange(segment->Locate({&beyond, 1}).status()));
   const auto stored = OpenBody(StoredBody({"banana"}, Layout::Tiny()));
-  EXPECT_EQ(stored->trie(), nullptr);
+  EXPECT_EQ(stored->index(), nullptr);
   EXPECT_TRUE(absl::IsFailedPrecondition(stored->DecodeRows().status()));
 }
 

@@ -80,6 +80,12 @@ std::unique_ptr<Segment> OpenBody(std::string body) {
   return Segment::Open(MemoryRecords(std::move(body))).value();
 }
 
+absl::Status Verified(const Segment& segment, uint64_t memory) {
+  return segment.Verify(
+      {.memory = memory},
+      [](size_t, const Slice&, std::string_view) { return absl::OkStatus(); });
+}
+
 Strings PayloadsOf(std::string_view body) {
   Strings payloads;
   while (!body.empty()) {

@@ -30,6 +30,8 @@ std::vector<Piece> PiecesOf(const Strings& pieces);
 std::string TrieBody(const Strings& pieces, const Layout& layout);
 std::string StoredBody(const Strings& pieces, const Layout& layout);
 std::unique_ptr<Segment> OpenBody(std::string body);
+// What Segment::Verify says, within `memory`.
+absl::Status Verified(const Segment& segment, uint64_t memory = kAnyMemory);
 // Of each of its records.
 Strings PayloadsOf(std::string_view body);
 

@@ -43,7 +43,7 @@ TEST(Merge, MergesToTheSegmentThatPackWrites) {
       layout.stride_shift = 3 + rng() % 8;
       Tree tree = RandomTree(rng, std::to_string(i), 4, 600 + 200 * i);
       inputs.push_back(PackTree(tree, layout));
-      ASSERT_NE(OpenFile(inputs.back())->OpenSegment({}).value()->trie(),
+      ASSERT_NE(OpenFile(inputs.back())->OpenSegment({}).value()->index(),
                 nullptr);
       const std::string removed = std::next(tree.begin(), rng() % 4)->first;
       RemovePaths(inputs.back(), {removed}, layout);
@@ -156,7 +156,7 @@ TEST(Merge, KeepsNoiseStoredAndTakesShortTextsIntoATrie) {
   EXPECT_EQ(archive->commit().segments.size(), 2);
   for (const auto& [path, text] : ReadTree(file)) {
     const SegmentId id = MemberAt(compacted, path).extents[0].piece.segment;
-    EXPECT_EQ(archive->OpenSegment(id).value()->trie() == nullptr,
+    EXPECT_EQ(archive->OpenSegment(id).value()->index() == nullptr,
               path.ends_with("noise"));
   }
 }

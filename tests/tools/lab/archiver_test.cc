@@ -33,7 +33,7 @@ void ExpectSameCounts(const std::string& text, const Layout& layout) {
   ASSERT_OK_AND_ASSIGN(const std::unique_ptr<Segment> segment,
                        Segment::Open(MemoryRecords(EncodeText(
                            std::move(bytes), {Piece::Of(text)}, "", layout))));
-  const Trie* archived = segment->trie();
+  const Trie* archived = segment->index();
   ASSERT_NE(archived, nullptr);
 
   const CountingTrie trie = CountingTrie::Of(text);

@@ -1,0 +1,65 @@
+// Members' bytes as streams. tally.h has the failures that any call may return.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "job.h"
+#include "reader.h"
+
+namespace tally {
+inline namespace v1 {
+
+struct ContentOptions {
+  // Lets the members come in the order that decodes least, not the one given.
+  bool any_order = false;
+  // Gives the first few kilobytes without waiting for their segment to be
+  // decoded, for a caller that may want no more.
+  bool quick_start = false;
+
+  JobOptions job = {};
+};
+
+// Reads one file of any size, or many, at the speed of extracting them: what
+// lies together is decoded together, and ahead of the caller.
+//
+// It is one job, which keeps the reader and a copy of the options until it is
+// destroyed; its threads work between the calls too. For use from one thread at
+// a time. One that has been moved from may only be assigned to or destroyed.
+class ContentReader {
+ public:
+  // A path may repeat. NotFound if one is no member, and InvalidArgument if one
+  // is not a regular file.
+  static absl::StatusOr<ContentReader> Open(
+      const Reader& reader, const std::vector<std::string>& paths,
+      const ContentOptions& options = {});
+
+  ContentReader(ContentReader&& other) noexcept;
+  ContentReader& operator=(ContentReader&& other) noexcept;
+  ~ContentReader();
+
+  // Moves to the first file, then to each next one, passing over what is
+  // unread. Gives its index in `paths`, or nothing after the last.
+  absl::StatusOr<std::optional<size_t>> NextFile();
+
+  // The file's next bytes, which last until the next call; none at its end.
+  // Holes read as zeros. DataLoss is that file's alone, and the others may
+  // still be read. After any other failure, NextFile fails too.
+  absl::StatusOr<std::string_view> Read();
+
+ private:
+  class State;
+
+  explicit ContentReader(std::unique_ptr<State> state);
+
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace v1
+}  // namespace tally

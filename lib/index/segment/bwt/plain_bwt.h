@@ -1,0 +1,28 @@
+// The whole BWT, decoded from its pages.
+
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "format/status.h"
+#include "lib/index/segment/bwt/pages.h"
+#include "lib/support/base/buffer.h"
+
+namespace tally {
+
+struct PlainBwt {
+  // This many zeros follow `bytes`.
+  static constexpr uint32_t kSlack = 8;
+
+  Buffer<uint8_t> bytes;  // The byte that follows each row; 0 at an end row.
+  std::vector<uint32_t> end_rows;  // Ascending.
+};
+
+// Checks each page against the directory, so the bytes have the head's counts.
+absl::StatusOr<PlainBwt> DecodeBwt(const Pages& pages, int threads);
+
+// Makes the same checks, and keeps nothing.
+absl::Status CheckPages(const Pages& pages);
+
+}  // namespace tally

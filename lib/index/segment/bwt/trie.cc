@@ -1,0 +1,168 @@
+#include "lib/index/segment/trie.h"
+
+#include <algorithm>
+#include <array>
+#include <optional>
+
+#include "lib/index/segment/body.h"
+#include "lib/index/segment/bwt/pages.h"
+
+namespace tally {
+namespace {
+
+// The rows of a node that lie in one page, counted from the page's first.
+struct PagePart {
+  uint32_t page = 0;
+  uint32_t begin = 0;
+  uint32_t end = 0;
+  bool whole = false;
+};
+
+PagePart PartIn(const Pages& pages, uint32_t page, Node node) {
+  const uint32_t first = pages.directory().first_rows[page];
+  const uint32_t rows = pages.directory().rows(page);
+  const uint32_t begin = std::max(node.begin, first) - first;
+  const uint32_t end = std::min(node.end - first, rows);
+  return {page, begin, end, end - begin == rows};
+}
+
+// The rows that a symbol's ranks in a page lead to.
+absl::StatusOr<Node> RowsOfRanks(const Pages& pages, uint32_t page,
+                                 const uint32_t* bases,
+                                 format::RankRange ranks) {
+  if (ranks.begin > ranks.end || ranks.end > bases[page + 1] - bases[page]) {
+    return pages.Miscounted(page);
+  }
+  return Node{bases[page] + ranks.begin, bases[page] + ranks.end};
+}
+
+// Reads the page only if the directory cannot tell.
+absl::StatusOr<Node> ChildOfPart(const Pages& pages, PagePart part,
+                                 uint8_t byte) {
+  ASSIGN_OR_RETURN(const uint32_t* bases, pages.LfBases(byte));
+  const Node all{bases[part.page], bases[part.page + 1]};
+  if (part.whole || all.empty()) return all;
+  std::optional<Pages::Loaded> holder;
+  ASSIGN_OR_RETURN(const format::Page* page, pages.GetOnce(part.page, holder));
+  return RowsOfRanks(pages, part.page, bases,
+                     page->Rank(byte, part.begin, part.end));
+}
+
+absl::StatusOr<Node> ChildIn(const Pages& pages, Node node, uint8_t byte) {
+  const Node all{pages.FirstEndingWith(byte), pages.FirstEndingWith(byte + 1)};
+  if (all.empty() || node.count() == pages.FirstEndingWith(256)) return all;
+  const uint32_t first = pages.Holding(node.begin);
+  const uint32_t last = pages.Holding(node.end - 1);
+  ASSIGN_OR_RETURN(const Node low,
+                   ChildOfPart(pages, PartIn(pages, first, node), byte));
+  if (first == last) return low;
+  ASSIGN_OR_RETURN(const Node high,
+                   ChildOfPart(pages, PartIn(pages, last, node), byte));
+  return Node{low.begin, high.end};
+}
+
+// Appends in no set order.
+absl::Status AppendChildrenOfPart(const Pages& pages, PagePart part,
+                                  std::vector<Edge>& edges) {
+  std::optional<Pages::Loaded> holder;
+  ASSIGN_OR_RETURN(const format::Page* page, pages.GetOnce(part.page, holder));
+  // Kept, as a walk of the trie makes millions of these calls.
+  thread_local std::vector<format::SymbolRanks> found;
+  found.clear();
+  if (part.end - part.begin == 1) {
+    const auto [symbol, rank] = page->At(part.begin);
+    found.push_back({symbol, {rank, rank + 1}});
+  } else {
+    page->Ranks(part.begin, part.end, found);
+  }
+  for (const auto& [symbol, ranks] : found) {
+    if (symbol == format::kEndMarker) continue;
+    ASSIGN_OR_RETURN(const uint32_t* bases, pages.LfBases(symbol));
+    ASSIGN_OR_RETURN(const Node child,
+                     RowsOfRanks(pages, part.page, bases, ranks));
+    if (!child.empty()) edges.push_back({static_cast<uint8_t>(symbol), child});
+  }
+  return absl::OkStatus();
+}
+
+// The directory gives the children of the pages that the node covers, and the
+// pages at its two ends widen them.
+absl::Status AppendChildrenAcross(const Pages& pages, PagePart low,
+                                  PagePart high, std::vector<Edge>& edges) {
+  if (!low.whole) RETURN_IF_ERROR(AppendChildrenOfPart(pages, low, edges));
+  if (!high.whole) RETURN_IF_ERROR(AppendChildrenOfPart(pages, high, edges));
+  std::array<Node, 256> children;
+  for (uint32_t byte = 0; byte < children.size(); ++byte) {
+    if (pages.body().head().byte_counts[byte] == 0) continue;
+    ASSIGN_OR_RETURN(const uint32_t* bases, pages.LfBases(byte));
+    children[byte] = {bases[low.whole ? low.page : low.page + 1],
+                      bases[high.whole ? high.page + 1 : high.page]};
+  }
+  for (const auto& [byte, part] : edges) {
+    children[byte] = {std::min(children[byte].begin, part.begin),
+                      std::max(children[byte].end, part.end)};
+  }
+  edges.clear();
+  for (uint32_t byte = 0; byte < children.size(); ++byte) {
+    if (children[byte].empty()) continue;
+    edges.push_back({static_cast<uint8_t>(byte), children[byte]});
+  }
+  return absl::OkStatus();
+}
+
+// Keeps a forged trie from growing as it is walked.
+absl::Status CheckShare(const Pages& pages, uint64_t children, Node parent) {
+  if (children <= parent.count()) return absl::OkStatus();
+  return pages.body().Inconsistent("a count exceeds its parent's");
+}
+
+}  // namespace
+
+Trie::Trie(const SegmentBody& body) : body_(body) {}
+
+Trie::~Trie() = default;
+
+absl::StatusOr<const Pages*> Trie::GetPages() const {
+  return pages_.Get([&] { return Pages::Open(body_); });
+}
+
+Node Trie::Root() const { return {0, body_.head().row_count()}; }
+
+absl::StatusOr<Node> Trie::Child(Node node, uint8_t byte) const {
+  const auto text = static_cast<char>(byte);
+  return Descend(node, {&text, 1});
+}
+
+absl::StatusOr<Node> Trie::Descend(Node node, std::string_view text) const {
+  const auto is_absent = [&](uint8_t byte) {
+    return body_.head().byte_counts[byte] == 0;
+  };
+  if (node.empty() || std::ranges::any_of(text, is_absent)) return Node{};
+  ASSIGN_OR_RETURN(const Pages* pages, GetPages());
+  for (const uint8_t byte : text) {
+    ASSIGN_OR_RETURN(const Node child, ChildIn(*pages, node, byte));
+    RETURN_IF_ERROR(CheckShare(*pages, child.count(), node));
+    node = child;
+    if (node.empty()) break;
+  }
+  return node;
+}
+
+absl::Status Trie::Children(Node node, std::vector<Edge>& edges) const {
+  edges.clear();
+  if (node.empty()) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const Pages* pages, GetPages());
+  const PagePart low = PartIn(*pages, pages->Holding(node.begin), node);
+  if (low.end - low.begin == node.count()) {
+    RETURN_IF_ERROR(AppendChildrenOfPart(*pages, low, edges));
+    std::ranges::sort(edges, {}, &Edge::byte);
+  } else {
+    const PagePart high = PartIn(*pages, pages->Holding(node.end - 1), node);
+    RETURN_IF_ERROR(AppendChildrenAcross(*pages, low, high, edges));
+  }
+  uint64_t rows = 0;
+  for (const Edge& edge : edges) rows += edge.child.count();
+  return CheckShare(*pages, rows, node);
+}
+
+}  // namespace tally

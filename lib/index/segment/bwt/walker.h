@@ -1,0 +1,122 @@
+// Walks from row to row, through coded or expanded pages.
+
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "format/status.h"
+#include "lib/index/segment/bwt/expansion.h"
+#include "lib/index/segment/bwt/lanes.h"
+#include "lib/index/segment/bwt/pages.h"
+#include "lib/index/segment/bwt/sweep.h"
+#include "lib/index/segment/segment.h"
+#include "lib/support/base/parallel.h"
+
+namespace tally {
+
+enum class Direction { kForward, kBack };
+
+class Walker {
+ public:
+  // Gets ready for about `steps` steps. With DecodeStrategy::kExpanded, it
+  // expands those pages that so many steps will visit often enough to repay it.
+  static absl::StatusOr<Walker> For(const Pages& pages, DecodeStrategy strategy,
+                                    uint64_t steps, const ReadOptions& options);
+
+  // Takes walk i from rows[i], and calls pass(i, step) after each of its steps
+  // until that returns false. Several threads may call it, for different walks.
+  template <typename Pass>
+  absl::Status Run(Direction direction, std::span<const uint32_t> rows,
+                   const Pass& pass) const {
+    const uint32_t threads = std::min<size_t>(threads_, rows.size());
+    if (sweeps_) {
+      return ParallelFor(threads, threads, [&](size_t part) {
+        return RunSweeps(direction, rows, rows.size() * part / threads,
+                         rows.size() * (part + 1) / threads, pass);
+      });
+    }
+    std::atomic<uint32_t> taken = 0;
+    return ParallelFor(threads, threads, [&](size_t) {
+      const uint32_t lanes =
+          std::min<size_t>((rows.size() - 1) / threads + 1, kMostLanes);
+      absl::Status status = RunLanes(direction, rows, lanes, taken, pass);
+      if (!status.ok()) taken = rows.size();
+      return status;
+    });
+  }
+
+ private:
+  Walker(const Pages& pages, int threads) : pages_(&pages), threads_(threads) {}
+
+  template <typename Pass>
+  absl::Status RunLanes(Direction direction, std::span<const uint32_t> rows,
+                        uint32_t lanes, std::atomic<uint32_t>& taken,
+                        const Pass& pass) const {
+    LaneBatch batch;
+    while (true) {
+      const uint32_t idle = lanes - batch.busy();
+      if (idle > 0 && taken.load(std::memory_order_relaxed) < rows.size()) {
+        const uint32_t first = taken.fetch_add(idle);
+        const uint32_t end = std::min<size_t>(first + idle, rows.size());
+        for (uint32_t i = first; i < end; ++i) batch.starting.Add({i, rows[i]});
+      }
+      if (batch.busy() == 0) break;
+      RETURN_IF_ERROR(direction == Direction::kForward ? AdvanceForward(batch)
+                                                       : AdvanceBack(batch));
+      for (const Lane lane : batch.arrived) {
+        if (lane.branch == format::kEndMarker) return pages_->EndsEarly();
+        const Step step{lane.place, static_cast<uint8_t>(lane.branch)};
+        if (pass(lane.walk, step)) batch.starting.Add(lane);
+      }
+      batch.arrived.Clear();
+    }
+    return absl::OkStatus();
+  }
+
+  template <typename Pass>
+  absl::Status RunSweeps(Direction direction, std::span<const uint32_t> rows,
+                         uint32_t begin, uint32_t end, const Pass& pass) const {
+    constexpr uint32_t kWalksAtOnce = 1 << 17;
+    static_assert(kWalksAtOnce <= Sweep::kMostWalks);
+    Sweep sweep(*pages_, cache_bytes_);
+    std::vector<format::TaggedRow> walks;
+    for (; begin < end; begin += kWalksAtOnce) {
+      for (uint32_t i = 0; i < std::min(end - begin, kWalksAtOnce); ++i) {
+        walks.push_back({rows[begin + i], i});
+      }
+      std::ranges::sort(walks, {}, &format::TaggedRow::row);
+      while (!walks.empty()) {
+        RETURN_IF_ERROR(direction == Direction::kForward ? sweep.Forward(walks)
+                                                         : sweep.Back(walks));
+        size_t kept = 0;
+        for (const format::TaggedRow walk : walks) {
+          const format::Symbol symbol = Sweep::SymbolOf(walk.tag);
+          if (symbol == format::kEndMarker) return pages_->EndsEarly();
+          walks[kept] = walk;
+          kept += pass(begin + Sweep::WalkOf(walk.tag),
+                       Step{walk.row, static_cast<uint8_t>(symbol)});
+        }
+        walks.resize(kept);
+      }
+    }
+    return absl::OkStatus();
+  }
+
+  // Both advance every lane by all or part of a step, and leave none starting.
+  absl::Status AdvanceForward(LaneBatch& batch) const;
+  absl::Status AdvanceBack(LaneBatch& batch) const;
+
+  const Pages* pages_;
+  int threads_;
+  // Lanes need every page that they meet to stay cached, and sweeps do not.
+  bool sweeps_ = false;
+  uint64_t cache_bytes_ = kAnyMemory;
+  std::optional<Expansion> expansion_;
+};
+
+}  // namespace tally

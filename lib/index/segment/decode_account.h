@@ -1,0 +1,47 @@
+// When to stop reading a segment a little at a time, and decode all of it.
+
+#pragma once
+
+#include <cstdint>
+
+#include "lib/index/segment/segment.h"
+
+namespace tally {
+
+// For a reader whose next read cannot be known: the ski rental problem. It
+// walks until that has taken half as long as decoding would, as one who has
+// come so far is seldom about to stop. Whatever the reads turn out to be, they
+// then take at most about three times the least that they could.
+//
+// Keep one for each segment. Not thread-safe.
+class DecodeAccount {
+ public:
+  // The cheaper of the strategies that need no decoding.
+  static DecodeStrategy WalkFor(const Segment& segment, uint64_t bytes) {
+    return segment.CheapestToRead(bytes, /*memory=*/0);
+  }
+
+  // Whether to decode `decoded_bytes` of the segment on `threads` threads,
+  // rather than walk to `bytes` more on one. Never for stored bytes, which are
+  // as quick to read again as to copy.
+  bool ShouldDecode(const Segment& segment, uint64_t bytes,
+                    uint64_t decoded_bytes, int threads) const {
+    return segment.codec() != format::Codec::kStored &&
+           2 * (walked_ + WalkCost(segment, bytes)) * threads >=
+               segment.ReadCost(decoded_bytes, DecodeStrategy::kDecoded);
+  }
+
+  void NoteWalk(const Segment& segment, uint64_t bytes) {
+    walked_ += WalkCost(segment, bytes);
+  }
+  void NoteDecode() { walked_ = 0; }
+
+ private:
+  static double WalkCost(const Segment& segment, uint64_t bytes) {
+    return segment.ReadCost(bytes, WalkFor(segment, bytes));
+  }
+
+  double walked_ = 0;  // Since the last decode.
+};
+
+}  // namespace tally

@@ -1,0 +1,122 @@
+#include "lib/index/segment/piece_trie/codec.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "lib/index/segment/bwt/plain_bwt.h"
+#include "lib/index/segment/costs.h"
+#include "lib/index/segment/piece_trie/excerpts.h"
+#include "lib/index/segment/piece_trie/locate.h"
+#include "lib/index/segment/piece_trie/read.h"
+#include "lib/index/segment/piece_trie/tables.h"
+
+namespace tally {
+namespace {
+
+class PieceTrieSegment final : public Segment {
+ public:
+  explicit PieceTrieSegment(std::unique_ptr<const SegmentBody> opened)
+      : Segment(std::move(opened)),
+        trie_(body()),
+        tables_(body()),
+        costs_(body()) {}
+
+  const Trie* index() const override { return &trie_; }
+
+  absl::StatusOr<Rows> DecodeRows(int threads) const override {
+    ASSIGN_OR_RETURN(const Pages* pages, trie_.GetPages());
+    ASSIGN_OR_RETURN(const Windows* windows, tables_.GetWindows());
+    ASSIGN_OR_RETURN(const auto* newlines, tables_.GetNewlines());
+    ASSIGN_OR_RETURN(PlainBwt decoded, DecodeBwt(*pages, threads));
+    Rows rows{.bytes = std::move(decoded.bytes)};
+    for (const Piece piece : windows->pieces()) {
+      rows.lengths.push_back(piece.length);
+    }
+    rows.samples.stride_shift = body().head().stride_shift;
+    rows.samples.rows.assign(windows->sample_rows().begin(),
+                             windows->sample_rows().end());
+    for (uint32_t i = 0; i < windows->count(); ++i) {
+      rows.samples.newlines.push_back((*newlines)[i + 1] - (*newlines)[i]);
+    }
+    if (rows.EndRows() != decoded.end_rows) return MissedSample(body());
+    return rows;
+  }
+
+  double ReadCost(uint64_t bytes, DecodeStrategy strategy) const override {
+    return costs_.Walk(bytes, strategy);
+  }
+
+  double LocateCost(uint64_t hits, DecodeStrategy strategy) const override {
+    return costs_.Locate(hits, strategy);
+  }
+
+  double FindLinesCost(uint64_t hits, Surroundings surroundings,
+                       DecodeStrategy strategy) const override {
+    return LocateCost(hits, strategy) +
+           ReadCost(ExcerptBytes(hits, surroundings), strategy) -
+           ReadCost(0, strategy);
+  }
+
+  uint64_t WorkingMemory(DecodeStrategy strategy) const override {
+    return costs_.WorkingMemory(strategy);
+  }
+
+ private:
+  absl::StatusOr<Texts> ReadSlices(std::span<const Slice> slices,
+                                   ReadOptions options) const override {
+    ASSIGN_OR_RETURN(const Pages* pages, trie_.GetPages());
+    return ReadFromTrie(*pages, tables_, slices, options);
+  }
+
+  absl::StatusOr<std::vector<Position>> LocateRows(
+      std::span<const Node> nodes, ReadOptions options) const override {
+    ASSIGN_OR_RETURN(const Pages* pages, trie_.GetPages());
+    return LocateHits(*pages, tables_, nodes, options);
+  }
+
+  absl::StatusOr<std::vector<Excerpt>> FindLinesOfRows(
+      std::span<const Node> nodes, Surroundings surroundings,
+      ReadOptions options) const override {
+    ASSIGN_OR_RETURN(const Pages* pages, trie_.GetPages());
+    return ExcerptHits(*pages, tables_, nodes, surroundings, options);
+  }
+
+  absl::StatusOr<TextCheck> StartVerifying(ReadOptions options) const override {
+    ASSIGN_OR_RETURN(const Pages* pages, trie_.GetPages());
+    if (options.strategy != DecodeStrategy::kDecoded) {
+      RETURN_IF_ERROR(CheckPages(*pages));
+    }
+    ASSIGN_OR_RETURN(const Windows* windows, tables_.GetWindows());
+    ASSIGN_OR_RETURN(const auto* totals, tables_.GetNewlines());
+    return [this, windows, totals, seen = uint32_t{0}](
+               const Slice& part, std::string_view text) mutable {
+      for (uint32_t at = part.offset; !text.empty();) {
+        const Window window =
+            windows->Get(windows->Holding(part.piece, at), part.piece);
+        const uint32_t end = window.offset + window.length;
+        const std::string_view within = text.substr(0, end - at);
+        seen += std::ranges::count(within, '\n');
+        at += within.size();
+        text.remove_prefix(within.size());
+        if (at == end && seen != (*totals)[window.index + 1]) {
+          return body().Inconsistent(
+              "the newline counts are not those of the text");
+        }
+      }
+      return absl::OkStatus();
+    };
+  }
+
+  const Trie trie_;
+  const PieceTrieTables tables_;
+  const Costs costs_;
+};
+
+}  // namespace
+
+std::unique_ptr<Segment> OpenPieceTrie(
+    std::unique_ptr<const SegmentBody> body) {
+  return std::make_unique<PieceTrieSegment>(std::move(body));
+}
+
+}  // namespace tally

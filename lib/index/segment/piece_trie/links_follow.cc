@@ -1,0 +1,133 @@
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <cstring>
+
+#include "lib/index/segment/piece_trie/links.h"
+#include "lib/index/segment/piece_trie/tables.h"
+#include "lib/support/base/parallel.h"
+
+namespace tally {
+
+// One thread's walks. They advance in rounds: first every lane follows the same
+// number of links, with nothing to test; then each hands over what it passed.
+class Links::Follower {
+ public:
+  Follower(const Links& links, char* text, BitSet* found)
+      : links_(links), text_(text), found_(found) {}
+
+  // Returns false if a walk does not end at its sample.
+  bool Run(std::span<const PlacedWindow> windows, std::atomic<size_t>& taken) {
+    while (true) {
+      const size_t first = taken.fetch_add(kLanes - busy_);
+      for (size_t i = first; i < windows.size() && busy_ < kLanes; ++i) {
+        Start(windows[i]);
+      }
+      if (busy_ == 0) return true;
+      Follow();
+      if (!HandOver()) return false;
+    }
+  }
+
+ private:
+  static constexpr uint32_t kLanes = 128;
+  static constexpr uint32_t kRoundLinks = 32;
+
+  struct Walk {
+    const Window* window;
+    uint32_t destination;
+    uint32_t bytes_left;
+  };
+
+  void Start(const PlacedWindow& placed) {
+    const Window& window = placed.window;
+    __builtin_prefetch(&links_.links_[window.start_row]);
+    rows_[busy_] = window.start_row;
+    walks_[busy_++] = {&window, placed.destination, window.length};
+    if (found_ != nullptr && links_.hits_->Has(window.end_row)) {
+      found_->Add(placed.destination + window.length + window.piece);
+    }
+  }
+
+  // A lane that passes the end of its window does no harm.
+  void Follow() {
+    const uint32_t most_bytes =
+        std::ranges::max(std::span(walks_).first(busy_), {}, &Walk::bytes_left)
+            .bytes_left;
+    const uint32_t steps = std::min((most_bytes + 1) / 2, kRoundLinks);
+    const uint32_t* const links = links_.links_.data();
+    const uint16_t* const endings = links_.endings_.data();
+    const uint32_t busy = busy_;
+    for (uint32_t step = 0; step < steps; ++step) {
+      for (uint32_t lane = 0; lane < busy; ++lane) {
+        const uint32_t link = links[rows_[lane]];
+        const uint32_t row = link & kRowMask;
+        __builtin_prefetch(links + row);
+        rows_[lane] = row;
+        trails_[step][lane] = link;
+        pairs_[lane][step] = endings[links_.ranges_.Find(row)];
+      }
+    }
+  }
+
+  bool HandOver() {
+    uint32_t kept = 0;
+    for (uint32_t lane = 0; lane < busy_; ++lane) {
+      Walk walk = walks_[lane];
+      const uint32_t bytes = std::min(walk.bytes_left, 2 * kRoundLinks);
+      if (found_ != nullptr) ReportHits(lane, (bytes + 1) / 2);
+      if (bytes == walk.bytes_left) {
+        if (!Finish(lane)) return false;
+        continue;
+      }
+      std::memcpy(text_ + walk.destination, &pairs_[lane], sizeof pairs_[lane]);
+      walk.destination += bytes;
+      walk.bytes_left -= bytes;
+      rows_[kept] = rows_[lane];
+      walks_[kept++] = walk;
+    }
+    busy_ = kept;
+    return true;
+  }
+
+  bool Finish(uint32_t lane) {
+    const auto [window, destination, bytes] = walks_[lane];
+    const uint32_t last = (bytes - 1) / 2;
+    const bool odd = bytes % 2 == 1;
+    if (odd) pairs_[lane][last] >>= 8;
+    std::memcpy(text_ + destination, &pairs_[lane], bytes);
+    return (trails_[last][lane] & (kRowMask | kOneStep)) ==
+           (window->end_row | (odd ? kOneStep : 0));
+  }
+
+  void ReportHits(uint32_t lane, uint32_t steps) {
+    const uint32_t first =
+        walks_[lane].destination + walks_[lane].window->piece;
+    for (uint32_t step = 0; step < steps; ++step) {
+      const uint32_t hits = trails_[step][lane] >> kHitShift;
+      if ((hits & 1) != 0) found_->Add(first + 2 * step);
+      if ((hits & 2) != 0) found_->Add(first + 2 * step + 1);
+    }
+  }
+
+  const Links& links_;
+  char* const text_;
+  BitSet* const found_;
+  uint32_t busy_ = 0;
+  std::array<uint32_t, kLanes> rows_;
+  std::array<Walk, kLanes> walks_;
+  std::array<std::array<uint32_t, kLanes>, kRoundLinks> trails_;
+  std::array<std::array<uint16_t, kRoundLinks>, kLanes> pairs_;
+};
+
+absl::Status Links::Extract(std::span<const PlacedWindow> windows, char* text,
+                            BitSet* found, int threads) const {
+  std::atomic<size_t> taken = 0;
+  return ParallelFor(threads, threads, [&](size_t) {
+    return Follower(*this, text, found).Run(windows, taken)
+               ? absl::OkStatus()
+               : MissedSample(*body_);
+  });
+}
+
+}  // namespace tally

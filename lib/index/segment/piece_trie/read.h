@@ -1,0 +1,27 @@
+// Extracts text by LF steps from the samples.
+
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "format/status.h"
+#include "lib/index/segment/body.h"
+#include "lib/index/segment/bwt/pages.h"
+#include "lib/index/segment/piece_trie/tables.h"
+#include "lib/index/segment/piece_trie/windows.h"
+#include "lib/index/segment/segment.h"
+
+namespace tally {
+
+// What Segment::ReadSlices gives.
+absl::StatusOr<Texts> ReadFromTrie(const Pages& pages,
+                                   const PieceTrieTables& tables,
+                                   std::span<const Slice> slices,
+                                   ReadOptions options);
+
+// The windows that `slices` touch, in order and end to end.
+std::vector<PlacedWindow> PlaceWindows(const Windows& windows,
+                                       std::span<const Slice> slices);
+
+}  // namespace tally

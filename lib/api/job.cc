@@ -7,9 +7,9 @@
 namespace tally::api {
 
 absl::Status Job::Start() {
-  if (options_.threads < 0 || options_.threads > Resources::kMostThreads) {
+  if (options_.threads < 0 || options_.threads > JobOptions::kMostThreads) {
     return absl::InvalidArgumentError(absl::StrCat(
-        "the threads must be from 0 to ", Resources::kMostThreads));
+        "the threads must be from 0 to ", JobOptions::kMostThreads));
   }
   return Explain(Progress(this).Advance(0));
 }
@@ -85,3 +85,17 @@ bool Job::Advance(uint64_t bytes) {
 }
 
 }  // namespace tally::api
+
+namespace tally {
+
+JobOptions v1::ResolveDefaults(JobOptions job) {
+  const Resources resources =
+      api::Guarded([&]() -> absl::StatusOr<Resources> {
+        return Resources::AsAsked(job.threads, job.memory);
+      }).value_or(Resources());
+  job.threads = resources.threads;
+  job.memory = resources.memory;
+  return job;
+}
+
+}  // namespace tally

@@ -6,6 +6,7 @@
 
 #include "lib/files/extract/extract.h"
 #include "lib/files/pack/pack.h"
+#include "lib/include/tally/job.h"
 #include "lib/search/grep/search.h"
 #include "lib/search/questions/continuations.h"
 #include "lib/search/questions/count.h"

@@ -1,6 +1,9 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 list(FILTER sources EXCLUDE REGEX "/main[.]cc$")
-tally_library(tally_cli SOURCES ${sources} DEPS tally_api)
+find_package(CLI11 REQUIRED)
+tally_library(tally_cli SOURCES ${sources} DEPS tally_api CLI11::CLI11)
+# CLI11 is slow to compile, so a change to a command should not compile it again.
+set_source_files_properties(parser.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # No time is spent here, and optimising it fully would be a fifth of the build.
 target_compile_options(tally_cli PRIVATE $<$<CONFIG:Release>:-O1>)
 if(TALLY_SANITIZE)

@@ -45,7 +45,7 @@ class Arguments {
   virtual void OptionalValue(const char* names, const char* value_name,
                              const char* implied, const char* help,
                              Handler handle) = 0;
-  // Marks long names, declared already, as added since 1.0.0: such as
+  // Marks long names as added since 1.0.0: such as
   // "--exclude-from,--exclude-vcs". An abbreviation stands for one of them only
   // if it begins no name of 1.0.0's, so old command lines keep their meaning.
   virtual void Later(const char* names) = 0;
@@ -84,7 +84,8 @@ class Command {
 
   // Every command also gets --help, --threads and --memory.
   virtual void Declare(Arguments& arguments) = 0;
-  // A failure is printed, and exits with kError.
+  // `job` has its threads and memory filled in. A failure is printed, and exits
+  // with kError.
   virtual absl::StatusOr<Exit> Run(const JobOptions& job) = 0;
 
   virtual ArchiveOperand archive_operand() const { return {}; }

@@ -4,14 +4,15 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <cerrno>
 #include <csignal>
 #include <cstdint>
 #include <system_error>
 #include <thread>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "lib/include/tally/text.h"
-#include "lib/support/io/descriptor_file.h"
 #include "tools/tally/status_line.h"
 
 namespace tally::cli {
@@ -24,13 +25,36 @@ std::string& PendingOutput() {
   return pending;
 }
 
+// Returns an errno value. The descriptor may be non-blocking.
+int WriteWaiting(int fd, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = write(fd, bytes.data(), bytes.size());
+    if (written >= 0) {
+      bytes.remove_prefix(written);
+    } else if (errno == EAGAIN) {
+      pollfd wanted{fd, POLLOUT, 0};
+      poll(&wanted, 1, -1);
+    } else if (errno != EINTR) {
+      return errno;
+    }
+  }
+  return 0;
+}
+
 absl::Status WriteOutput(std::string_view bytes) {
-  absl::Status status = WriteFully(STDOUT_FILENO, bytes, "standard output");
-  if (!status.ok() && errno == EPIPE) {  // The parent had SIGPIPE ignored.
+  const int error = WriteWaiting(STDOUT_FILENO, bytes);
+  if (error == EPIPE) {  // The parent had SIGPIPE ignored.
     std::signal(SIGPIPE, SIG_DFL);
     std::raise(SIGPIPE);
   }
-  return status;
+  return error == 0 ? absl::OkStatus() : SystemError("standard output", error);
+}
+
+bool IsOutOfMemory(const absl::Status& status) {
+  return absl::IsResourceExhausted(status) &&
+         (absl::EndsWith(status.message(), "out of memory") ||
+          absl::EndsWith(status.message(),
+                         std::generic_category().message(ENOMEM)));
 }
 
 }  // namespace
@@ -49,6 +73,11 @@ absl::Status Flush() {
   absl::Status status = WriteOutput(PendingOutput());
   PendingOutput().clear();
   return status;
+}
+
+absl::Status PrintOnStandardError(std::string_view bytes) {
+  const int error = WriteWaiting(STDERR_FILENO, bytes);
+  return error == 0 ? absl::OkStatus() : SystemError("standard error", error);
 }
 
 bool OutputIsTerminal() { return isatty(STDOUT_FILENO) != 0; }
@@ -74,10 +103,14 @@ void Say(std::string_view message) {
   std::string line = "tally: ";
   line += EscapeForTerminal(message, "\\\n");
   const StatusPause pause;
-  WriteFully(STDERR_FILENO, line + '\n', "standard error").IgnoreError();
+  WriteWaiting(STDERR_FILENO, line + '\n');
 }
 
-void Complain(const absl::Status& problem) { Say(MessageOf(problem)); }
+void Complain(const absl::Status& problem) {
+  Say(absl::StrCat(
+      problem.message(),
+      IsOutOfMemory(problem) ? "; a lower --memory makes tally use less" : ""));
+}
 
 void WarnOfMending(const absl::Status& damage) {
   Say(absl::StrCat("warning: ", damage.message(),

@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 
+#include "lib/include/tally/source.h"
 #include "tools/tally/status.h"
 
 namespace tally::cli {
@@ -18,6 +19,20 @@ absl::Status Flush();
 bool OutputIsTerminal();
 bool OutputIsPipe();
 
+// Print and Flush, for the library to write to.
+class StandardOutput final : public Sink {
+ public:
+  const std::string& name() const override { return name_; }
+  absl::Status Append(std::string_view bytes) override { return Print(bytes); }
+  absl::Status Finish() override { return Flush(); }
+
+ private:
+  const std::string name_ = "standard output";
+};
+
+// Writes `bytes` as they are, at once.
+absl::Status PrintOnStandardError(std::string_view bytes);
+
 // If standard output is a pipe, ends the process quietly as soon as nobody
 // reads it, with the code that `exit_code` then holds. A job whose next write
 // may be far off need not work until then.
@@ -26,6 +41,7 @@ void ExitWhenUnread(std::shared_ptr<const std::atomic<int>> exit_code);
 // Writes "tally: message" to standard error, with controls but newlines
 // escaped. Thread-safe.
 void Say(std::string_view message);
+// Says a failure. If memory ran out, it names the flag that helps.
 void Complain(const absl::Status& problem);
 void WarnOfMending(const absl::Status& damage);
 

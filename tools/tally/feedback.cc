@@ -5,7 +5,6 @@
 #include <filesystem>
 
 #include "absl/strings/str_cat.h"
-#include "lib/support/io/descriptor_file.h"
 #include "tools/tally/console.h"
 #include "tools/tally/status_line.h"
 #include "tools/tally/terminal.h"
@@ -65,7 +64,7 @@ void Feedback::Name(std::string_view path) {
   const std::string line = Escaped(path) + '\n';
   const StatusPause pause;
   if (output_is_taken_) {
-    naming_.Update(WriteFully(STDERR_FILENO, line, "standard error"));
+    naming_.Update(PrintOnStandardError(line));
     return;
   }
   naming_.Update(Print(line));

@@ -1,17 +1,19 @@
 #include <fcntl.h>
+#include <malloc.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <csignal>
 #include <string>
 #include <vector>
 
-#include "lib/support/io/temporary_name.h"
+#include "lib/include/tally/job.h"
 #include "tools/tally/program.h"
 #include "tools/tally/status_line.h"
 
 namespace {
 
-void DieTidily(int signal) {
+void CleanUpAndDie(int signal) {
   tally::RemoveTemporaryFiles();
   tally::cli::EraseStatus();
   std::signal(signal, SIG_DFL);
@@ -20,7 +22,8 @@ void DieTidily(int signal) {
 
 void HandleSignals() {
   for (const int signal : {SIGHUP, SIGINT, SIGTERM}) {
-    if (std::signal(signal, DieTidily) == SIG_IGN) std::signal(signal, SIG_IGN);
+    if (std::signal(signal, CleanUpAndDie) == SIG_IGN)
+      std::signal(signal, SIG_IGN);
   }
   // A file size limit is then a failed write, like a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
@@ -35,11 +38,23 @@ void FillClosedStreams() {
   }
 }
 
+// glibc reserves 64 MiB of address space for each thread's own heap, which
+// `ulimit -v` counts as used.
+void ShareOneHeapIfLimited() {
+#ifdef M_ARENA_MAX
+  rlimit limit{};
+  if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
+    mallopt(M_ARENA_MAX, 1);
+  }
+#endif
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
   FillClosedStreams();
   HandleSignals();
+  ShareOneHeapIfLimited();
   const std::vector<std::string> words(argv + 1, argv + argc);
   return static_cast<int>(tally::cli::RunProgram(words));
 }

@@ -5,8 +5,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "format/header.h"
-#include "lib/support/base/buffer.h"
+#include "lib/include/tally/job.h"
+#include "lib/include/tally/reader.h"
 #include "tools/tally/advice.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
@@ -20,15 +20,20 @@ class ResourceFlags {
  public:
   void Declare(Arguments& arguments) {
     arguments.Number(
-        "--threads", "Use N threads. The default, 0, is one a core.",
-        Resources::kMostThreads, [this](uint64_t n) { threads_ = n; });
+        "--threads",
+        "Use N threads. The default, 0, is one a core, within a container's "
+        "limit.",
+        JobOptions::kMostThreads, [this](uint64_t n) { threads_ = n; });
     arguments.Size("--memory",
                    "Stay within about SIZE bytes, such as 300M. The default is "
-                   "640M a thread, and 1280M at least.",
+                   "640M a thread and 1280M at least, or less to fit a "
+                   "container or ulimit -v.",
                    [this](uint64_t bytes) { memory_ = bytes; });
   }
 
-  Resources Chosen() const { return Resources::AsAsked(threads_, memory_); }
+  JobOptions Chosen() const {
+    return ResolveDefaults({.threads = threads_, .memory = memory_});
+  }
 
  private:
   int threads_ = 0;
@@ -73,10 +78,9 @@ absl::StatusOr<Exit> RunCommand(std::span<const std::string> line) {
                      "\nTry 'tally ", name, " --help' for more."));
   }
   if (!*run) return Show(parser->Help());
-  const Resources chosen = resources.Chosen();
-  ReuseBuffersUpTo(chosen.memory / 4 * 3);  // The rest is for the heap.
-  const Exit exit = Conclude(
-      command->Run({.threads = chosen.threads, .memory = chosen.memory}));
+  const JobOptions job = resources.Chosen();
+  ReuseBuffersUpTo(job.memory / 4 * 3);  // The rest is for the heap.
+  const Exit exit = Conclude(command->Run(job));
   if (exit == Exit::kError) {
     const auto advice = AdviseOnOperands(name, words, parser->operand_words(),
                                          command->archive_operand());
@@ -94,7 +98,7 @@ absl::StatusOr<Exit> Dispatch(std::span<const std::string> words) {
   const std::string& first = words[0];
   if (first == "--version" || first == "-V") {
     return Show(absl::StrCat("tally " TALLY_VERSION "\nreads format ",
-                             format::kVersion, "\n"));
+                             FormatVersion(), "\n"));
   }
   if (first == "--help" || first == "-h" || first == "help") {
     if (words.size() == 1) return Show(Overview());

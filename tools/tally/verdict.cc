@@ -4,16 +4,17 @@
 
 namespace tally::cli {
 
-Verdict::Verdict() {
-  listener_.notice = Complain;
-  listener_.warning = [this](const absl::Status& problem) {
+JobOptions Verdict::Watch(JobOptions job) {
+  job.notice = Complain;
+  job.warning = [this](const absl::Status& problem) {
     warned_ = true;
     Complain(About("warning", problem));
   };
-  listener_.error = [this](const absl::Status& problem) {
+  job.problem = [this](const absl::Status& problem) {
     failed_ = true;
     Complain(problem);
   };
+  return job;
 }
 
 Exit Verdict::exit() const {

@@ -112,11 +112,11 @@ std::string RoundedTime(double seconds) {
   return absl::StrFormat("%.1f h", seconds / 3600);
 }
 
-std::string LocalTime(Time time) {
-  const std::time_t seconds = time.seconds;
+std::string LocalTime(int64_t seconds) {
+  const std::time_t time = seconds;
   std::tm parts{};
-  if (localtime_r(&seconds, &parts) == nullptr) {
-    return absl::StrCat("@", time.seconds);
+  if (localtime_r(&time, &parts) == nullptr) {
+    return absl::StrCat("@", seconds);
   }
   return absl::StrFormat("%04d-%02d-%02d %02d:%02d:%02d",
                          int64_t{parts.tm_year} + 1900, parts.tm_mon + 1,

@@ -30,6 +30,8 @@ std::string RoundedSize(uint64_t bytes);
 // "0.3 s", "42 s", "5 min", "2.5 h"
 std::string RoundedTime(double seconds);
 // "2024-05-17 09:30:00", in the local zone.
-std::string LocalTime(Time time);
+std::string LocalTime(int64_t seconds);
+// TRANSITION
+inline std::string LocalTime(Time time) { return LocalTime(time.seconds); }
 
 }  // namespace tally::cli

@@ -23,10 +23,14 @@ struct JobProgress {
 // A job calls its callbacks, these and any others, one at a time but from any
 // of its threads. If one throws, the job stops and fails with Aborted.
 struct JobOptions {
-  // 0 is one a core.
+  static constexpr int kMostThreads = 4096;
+
+  // 0 is one a core, within the CPU quota of the process's cgroup and its limit
+  // on address space.
   int threads = 0;
 
-  // About how many bytes to stay within. 0 is what the commands take.
+  // About how many bytes to stay within. 0 is 640 MiB a thread and at least
+  // 1280 MiB, or less where the machine, the cgroup or ulimit -v allows less.
   uint64_t memory = 0;
 
   // Is called at the start, and between steps: a step may be as long as sorting
@@ -48,6 +52,18 @@ struct JobOptions {
   // leave out a file on disk or some metadata, but no member's bytes.
   std::function<void(const absl::Status&)> warning = nullptr;
 };
+
+// `job` with the threads and memory that a 0 in either stands for.
+JobOptions ResolveDefaults(JobOptions job);
+
+// Lets the whole process keep up to `bytes` of large buffers, in use or freed,
+// since fresh pages can cost more than the work done in them. The default is 0.
+// For a program that does little but call tally. Thread-safe.
+void ReuseBuffersUpTo(uint64_t bytes);
+
+// Removes the unfinished files of all running jobs. It is safe in a signal
+// handler, which must then end the process.
+void RemoveTemporaryFiles();
 
 }  // namespace v1
 }  // namespace tally

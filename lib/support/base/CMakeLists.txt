@@ -5,6 +5,7 @@ tally_library(tally_base
     count_bytes.cc
     glob.cc
     magic.cc
+    limits.cc
     parallel.cc
     text.cc
     utf16.cc

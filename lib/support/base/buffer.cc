@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "absl/base/config.h"
+#include "lib/include/tally/job.h"
 
 namespace tally {
 namespace {
@@ -18,7 +19,7 @@ constexpr std::align_val_t kCacheLine{64};
 
 bool IsMapped([[maybe_unused]] size_t bytes) {
 #if defined(ABSL_HAVE_ADDRESS_SANITIZER) || defined(ABSL_HAVE_THREAD_SANITIZER)
-  return false;  // They follow only the heap.
+  return false;  // Sanitizers check only the heap.
 #else
   return bytes >= kHugePage / 2;
 #endif
@@ -28,10 +29,11 @@ size_t WholeHugePages(size_t bytes) {
   return (bytes + kHugePage - 1) / kHugePage * kHugePage;
 }
 
+// Empty on failure.
 std::span<char> MapHugePages(size_t bytes) {
   void* const mapped = mmap(nullptr, bytes + kHugePage, PROT_READ | PROT_WRITE,
                             MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (mapped == MAP_FAILED) throw std::bad_alloc();
+  if (mapped == MAP_FAILED) return {};
   const auto address = reinterpret_cast<uintptr_t>(mapped);
   const size_t lead = WholeHugePages(address) - address;
   char* const aligned = static_cast<char*>(mapped) + lead;
@@ -44,23 +46,29 @@ std::span<char> MapHugePages(size_t bytes) {
 // Huge pages that buffers have used and given up. The kernel must clear a fresh
 // page, and in a virtual machine often ask the host for it, which together can
 // take longer than the work done in it. Moving a used one is nearly free.
-class SparePages {
+class HugePagePool {
  public:
-  static SparePages& Get() {
-    static auto* const pages = new SparePages;
+  static HugePagePool& Get() {
+    static auto* const pages = new HugePagePool;
     return *pages;
   }
 
   void SetLimit(uint64_t bytes) {
     const std::lock_guard lock(mutex_);
-    most_ = bytes / kHugePage;
+    limit_ = bytes / kHugePage;
     Trim();
   }
 
-  // Puts spare pages at the start of `fresh`.
-  void Lend(std::span<char> fresh) {
+  void Clear() {
     const std::lock_guard lock(mutex_);
-    lent_ += fresh.size() / kHugePage;
+    for (char* const page : pages_) munmap(page, kHugePage);
+    pages_.clear();
+  }
+
+  // Puts spare pages at the start of `fresh`.
+  void Reuse(std::span<char> fresh) {
+    const std::lock_guard lock(mutex_);
+    live_ += fresh.size() / kHugePage;
     for (; !fresh.empty() && !pages_.empty();
          fresh = fresh.subspan(kHugePage)) {
       if (mremap(pages_.back(), kHugePage, kHugePage,
@@ -73,9 +81,9 @@ class SparePages {
   }
 
   // Keeps the pages of `used` up to the first that was never touched.
-  void Take(std::span<char> used) {
+  void Recycle(std::span<char> used) {
     const std::lock_guard lock(mutex_);
-    lent_ -= used.size() / kHugePage;
+    live_ -= used.size() / kHugePage;
     for (; !used.empty() && HasRoom() && IsResident(used.data());
          used = used.subspan(kHugePage)) {
       pages_.push_back(used.data());
@@ -89,10 +97,10 @@ class SparePages {
     return mincore(page, 1, &resident) == 0 && (resident & 1) != 0;
   }
 
-  bool HasRoom() const { return lent_ + pages_.size() < most_; }
+  bool HasRoom() const { return live_ + pages_.size() < limit_; }
 
   void Trim() {
-    for (; !pages_.empty() && lent_ + pages_.size() > most_;
+    for (; !pages_.empty() && live_ + pages_.size() > limit_;
          pages_.pop_back()) {
       munmap(pages_.back(), kHugePage);
     }
@@ -100,26 +108,35 @@ class SparePages {
 
   std::mutex mutex_;
   std::vector<char*> pages_;
-  size_t lent_ = 0;  // The pages of all live buffers.
-  size_t most_ = 0;
+  size_t live_ = 0;  // The pages of all live buffers.
+  size_t limit_ = 0;
 };
 
 }  // namespace
 
-void ReuseBuffersUpTo(uint64_t bytes) { SparePages::Get().SetLimit(bytes); }
+void v1::ReuseBuffersUpTo(uint64_t bytes) {
+  HugePagePool::Get().SetLimit(bytes);
+}
 
 namespace buffer_internal {
 
 void* Allocate(size_t bytes) {
   if (!IsMapped(bytes)) return operator new(bytes, kCacheLine);
-  const std::span<char> pages = MapHugePages(WholeHugePages(bytes));
-  SparePages::Get().Lend(pages);
+  std::span<char> pages = MapHugePages(WholeHugePages(bytes));
+  if (pages.empty()) {  // The spare pages may hold the last of the address
+                        // space.
+    HugePagePool::Get().Clear();
+    pages = MapHugePages(WholeHugePages(bytes));
+  }
+  if (pages.empty()) throw std::bad_alloc();
+  HugePagePool::Get().Reuse(pages);
   return pages.data();
 }
 
 void Release::operator()(void* memory) const {
   if (IsMapped(bytes)) {
-    SparePages::Get().Take({static_cast<char*>(memory), WholeHugePages(bytes)});
+    HugePagePool::Get().Recycle(
+        {static_cast<char*>(memory), WholeHugePages(bytes)});
   } else {
     operator delete(memory, kCacheLine);
   }

@@ -1,4 +1,5 @@
-// Large arrays that start uninitialised and sit on huge pages.
+// Large arrays that start uninitialised and sit on huge pages. The public
+// ReuseBuffersUpTo sets how many freed pages are kept.
 
 #pragma once
 
@@ -22,13 +23,9 @@ struct Release {
 
 }  // namespace buffer_internal
 
-// Lets the process keep the memory of freed buffers for later ones, while that
-// and the live ones come to no more than `bytes`. At first it keeps none.
-void ReuseBuffersUpTo(uint64_t bytes);
-
-// Walks and sorts jump about in arrays of hundreds of megabytes, where small
-// pages cost a TLB miss a jump. A large buffer takes memory only as it is
-// touched.
+// LF-mapping and suffix sorting access arrays of hundreds of megabytes at
+// random, where small pages cost a TLB miss each time. A large buffer takes
+// memory only as it is touched.
 template <typename T>
 class Buffer {
   static_assert(std::is_trivially_copyable_v<T>);

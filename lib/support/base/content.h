@@ -40,10 +40,10 @@ class MemoryContent final : public Content {
   std::string_view rest_;
 };
 
-// Hears of a problem that does not stop the job. Called from any thread.
+// Receives a problem that does not stop the job. Called from any thread.
 using Reporter = std::function<void(const absl::Status&)>;
 
-// Hears of a member's path.
+// Receives a member's path.
 using PathVisitor = std::function<void(std::string_view)>;
 
 }  // namespace tally

@@ -5,7 +5,7 @@
 namespace tally {
 
 ByteCounts CountBytes(std::string_view bytes) {
-  // Separate tables keep a run of one byte from waiting on one counter.
+  // With one table, each increment in a run of equal bytes waits for the last.
   constexpr size_t kTables = 8;
   constexpr size_t kFewestWorthTables = 1024;
   constexpr size_t kMostAtOnce = size_t{1} << 30;

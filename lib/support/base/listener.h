@@ -6,7 +6,7 @@
 
 namespace tally {
 
-// Hears of what a job meets and carries on from, by rising gravity. Each is
+// Callbacks for problems that do not stop a job, least serious first. Each is
 // called from any thread.
 struct Listener {
   // Nothing was lost that the user asked for.

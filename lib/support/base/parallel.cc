@@ -1,8 +1,5 @@
 #include "lib/support/base/parallel.h"
 
-#include <sched.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <atomic>
 #include <condition_variable>
@@ -13,6 +10,8 @@
 #include <system_error>
 #include <thread>
 #include <vector>
+
+#include "lib/support/base/limits.h"
 
 namespace tally {
 namespace {
@@ -37,21 +36,14 @@ void TryStart(const std::function<void()>& work,
 
 }  // namespace
 
-int Resources::Cores() {
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) != 0) return 1;
-  return CPU_COUNT(&allowed);
+Resources Resources::AsAsked(int threads, uint64_t memory) {
+  if (threads > 0 && memory > 0) return {threads, memory};
+  const ProcessLimits limits = ProcessLimits::Current();
+  if (threads == 0) threads = limits.DefaultThreads();
+  return {threads, memory > 0 ? memory : limits.DefaultMemory(threads)};
 }
 
-Resources Resources::AsAsked(int threads, uint64_t memory) {
-  if (threads == 0) threads = Cores();
-  if (memory > 0) return {threads, memory};
-  const uint64_t least = Resources().memory;
-  const uint64_t installed = static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) *
-                             static_cast<uint64_t>(sysconf(_SC_PAGESIZE));
-  return {threads,
-          std::max(least, std::min(least / 2 * threads, installed / 2))};
-}
+int Resources::Cores() { return ProcessLimits::Current().DefaultThreads(); }
 
 int Resources::Workers(uint64_t bytes) const {
   return static_cast<int>(
@@ -99,18 +91,18 @@ class Pipeline::State {
     workers_.clear();
   }
 
-  absl::Status Submit(Step task, Step sequel) {
-    RETURN_IF_ERROR(RunSequels(backlog_ - 1));
+  absl::Status Submit(Step task, Step completion) {
+    RETURN_IF_ERROR(RunCompletions(backlog_ - 1));
     if (workers_.size() < most_workers_) TryStart([this] { Work(); }, workers_);
     if (workers_.empty()) {
       failure_ = RunGuarded(task);
       task = nullptr;
-      if (failure_.ok()) failure_ = sequel();
+      if (failure_.ok()) failure_ = completion();
       return failure_;
     }
     {
       const std::lock_guard lock(mutex_);
-      jobs_.push_back({std::move(task), std::move(sequel)});
+      jobs_.push_back({std::move(task), std::move(completion)});
     }
     submitted_.notify_one();
     return absl::OkStatus();
@@ -118,11 +110,12 @@ class Pipeline::State {
 
   // Only the caller's thread changes the number of jobs.
   absl::Status Advance() {
-    return RunSequels(std::max<size_t>(jobs_.size(), 1) - 1);
+    return RunCompletions(std::max<size_t>(jobs_.size(), 1) - 1);
   }
 
-  // Runs the sequels that are due, and more until at most `held` jobs remain.
-  absl::Status RunSequels(size_t held) {
+  // Runs the completions that are due, and more until at most `held` jobs
+  // remain.
+  absl::Status RunCompletions(size_t held) {
     while (failure_.ok()) {
       std::unique_lock lock(mutex_);
       if (jobs_.empty() || (jobs_.size() <= held && !jobs_.front().result)) {
@@ -133,7 +126,7 @@ class Pipeline::State {
       jobs_.pop_front();
       --started_;
       lock.unlock();
-      failure_ = job.result->ok() ? job.sequel() : *job.result;
+      failure_ = job.result->ok() ? job.completion() : *job.result;
     }
     return failure_;
   }
@@ -141,7 +134,7 @@ class Pipeline::State {
  private:
   struct Job {
     Step task;
-    Step sequel;
+    Step completion;
     std::optional<absl::Status> result;
   };
 
@@ -179,12 +172,12 @@ Pipeline::Pipeline(int workers, size_t backlog)
 
 Pipeline::~Pipeline() = default;
 
-absl::Status Pipeline::Submit(Step task, Step sequel) {
-  return state_->Submit(std::move(task), std::move(sequel));
+absl::Status Pipeline::Submit(Step task, Step completion) {
+  return state_->Submit(std::move(task), std::move(completion));
 }
 
 absl::Status Pipeline::Advance() { return state_->Advance(); }
 
-absl::Status Pipeline::Drain() { return state_->RunSequels(0); }
+absl::Status Pipeline::Drain() { return state_->RunCompletions(0); }
 
 }  // namespace tally

@@ -15,14 +15,13 @@ namespace tally {
 
 // What a job may use, and who watches it.
 struct Resources {
-  static constexpr int kMostThreads = 4096;
+  static constexpr uint64_t kUsualMemory = uint64_t{1280} << 20;
 
   int threads = 1;
-  uint64_t memory = uint64_t{1280} << 20;
+  uint64_t memory = kUsualMemory;
   Progress progress;
 
-  // In both, 0 asks for the default: every core that this process may run on,
-  // and memory for each thread.
+  // In both, 0 asks for the default, which fits the limits of the process.
   static Resources AsAsked(int threads, uint64_t memory);
   static int Cores();
 
@@ -35,23 +34,23 @@ struct Resources {
 absl::Status ParallelFor(size_t count, int threads,
                          const std::function<absl::Status(size_t)>& task);
 
-// Runs tasks on worker threads and their sequels on the caller's, in the order
-// of submission. For use from one thread.
+// Runs each task on a worker thread, and then its completion on the caller's,
+// in the order of submission. For use from one thread.
 class Pipeline {
  public:
   using Step = std::function<absl::Status()>;
 
-  // At most `backlog` tasks are held, from submission to the end of the sequel.
-  // With no workers, Submit runs both steps itself.
+  // At most `backlog` tasks are held, from submission to the end of the
+  // completion. With no workers, Submit runs both steps itself.
   Pipeline(int workers, size_t backlog);
-  // Waits for the running tasks, and drops the rest with all the sequels.
+  // Waits for the running tasks, and drops the rest with all the completions.
   ~Pipeline();
 
-  // First runs the sequels that are due, waiting if the backlog is full. After
-  // a step has failed, does nothing and returns that failure.
-  absl::Status Submit(Step task, Step sequel);
+  // First runs the completions that are due, waiting if the backlog is full.
+  // After a step has failed, does nothing and returns that failure.
+  absl::Status Submit(Step task, Step completion);
 
-  // Waits for the oldest task, if there is one, and runs its sequel.
+  // Waits for the oldest task, if there is one, and runs its completion.
   absl::Status Advance();
 
   // Runs all the remaining steps.

@@ -8,7 +8,8 @@
 
 namespace tally {
 
-// Hears of a job's work, in bytes of content, from any of the job's threads.
+// Receives a job's progress, in bytes of content, from any of the job's
+// threads.
 class Watcher {
  public:
   virtual ~Watcher() = default;
@@ -19,7 +20,8 @@ class Watcher {
   virtual bool Advance(uint64_t bytes) = 0;
 };
 
-// A job's end of a watcher, which outlives the job. There may be none.
+// How a job reports to its watcher, if it has one. The watcher outlives the
+// job.
 class Progress {
  public:
   Progress() = default;

@@ -12,6 +12,7 @@
 #include <random>
 
 #include "absl/strings/str_cat.h"
+#include "lib/include/tally/job.h"
 
 namespace tally {
 namespace {
@@ -36,7 +37,7 @@ std::string ProcPathOf(int fd) { return absl::StrCat("/proc/self/fd/", fd); }
 
 }  // namespace
 
-void RemoveTemporaryFiles() {
+void v1::RemoveTemporaryFiles() {
   for (const std::atomic<const char*>& slot : temporary_paths) {
     if (const char* const path = slot.load()) unlink(path);
   }

@@ -15,11 +15,8 @@ namespace tally {
 
 inline constexpr std::string_view kTemporaryPrefix = ".tally-partial-";
 
-// Removes every file that has a TemporaryName. Safe in a signal handler, which
-// must then end the process.
-void RemoveTemporaryFiles();
-
-// A fresh path in a directory. Whatever is at the path goes when this does.
+// A fresh path in a directory. Whatever is at the path goes when this does,
+// or at the public RemoveTemporaryFiles.
 class TemporaryName {
  public:
   enum class Overwrite { kNo, kYes };

@@ -46,7 +46,7 @@ std::string GrepByScanning(const Archive& archive, const test::Files& files,
                            const SearchOptions& options) {
   std::string out;
   OutputSink sink = SinkInto(out);
-  LineSearcher searcher(matcher, options.lines, sink);
+  LineSearcher searcher(matcher, options.lines, options.print, sink);
   for (const auto& [path, bytes] : files) {
     if (!options.filter.Admits(path)) continue;
     const auto found = archive.catalog().Find(path);
@@ -64,7 +64,7 @@ void Grep(const Archive& archive, const test::Files* files,
           const Matcher& matcher, Route route) {
   SearchOptions options;
   options.route = route;
-  options.lines.line_numbers = options.lines.byte_offsets = true;
+  options.print->line_numbers = options.print->byte_offsets = true;
   options.lines.before = options.lines.after = route == Route::kCoded;
   if (route != Route::kDecoded) options.lines.binary_files = BinaryFiles::kText;
   // With a filter, the plan starts from the catalog and not from the index.

@@ -9,7 +9,6 @@
 #include "lib/api/guard.h"
 #include "lib/api/internals.h"
 #include "lib/api/job.h"
-#include "lib/api/search.h"
 #include "lib/api/values.h"
 #include "lib/search/questions/continuations.h"
 #include "lib/search/questions/count.h"
@@ -208,15 +207,6 @@ absl::StatusOr<std::vector<Continuation>> Reader::Next(
     const Archive* const archive = state_->archive.get();
     return FindContinuations({&archive, 1}, ContinuationOptions::For(query),
                              running.resources());
-  });
-}
-
-absl::Status Reader::Search(const SearchQuery& query,
-                            const std::function<bool(const FoundLine&)>& found,
-                            const JobOptions& job) const {
-  return RunJob(job, [&](Job& running) {
-    return found ? api::FindLines(*state_->archive, query, found, running)
-                 : NoCallback();
   });
 }
 

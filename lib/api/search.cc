@@ -1,64 +1,244 @@
 #include "lib/api/search.h"
 
+#include <chrono>
+#include <optional>
 #include <string>
+#include <utility>
+#include <vector>
 
+#include "absl/strings/str_cat.h"
+#include "lib/api/internals.h"
+#include "lib/include/tally/text.h"
+#include "lib/search/grep/compressed.h"
 #include "lib/search/grep/search.h"
 #include "lib/search/output/records.h"
-#include "lib/search/pattern/matcher.h"
+#include "lib/search/output/totals.h"
+#include "lib/support/base/listener.h"
 
 namespace tally::api {
 namespace {
 
-// A search can go on without a member that is damaged or passes a limit. A
-// source that fails is the caller's to hear of as a failure.
-Reporter ProblemsOrFailures(Job& job) {
-  return [&job, tell = job.problems()](const absl::Status& problem) {
-    if (absl::IsDataLoss(problem) || absl::IsResourceExhausted(problem)) {
-      return tell(problem);
-    }
-    job.Call([&] { return problem; }).IgnoreError();
-  };
+SearchOptions SearchOptionsOf(const SearchRequest& request,
+                              const PrintOptions* print, Job& job) {
+  SearchOptions options;
+  options.lines = request.lines;
+  options.print = print != nullptr ? std::optional(*print) : std::nullopt;
+  options.filter = request.filter;
+  options.sort_by_path = request.sort_by_path;
+  if (request.method) options.route = static_cast<Route>(*request.method);
+  options.resources = job.resources();
+  options.problem = job.problems();
+  if (request.explain) {
+    options.explain = [&request, &job](size_t archive, std::string_view line) {
+      job.Call([&] {
+           request.explain(archive, line);
+           return absl::OkStatus();
+         })
+          .IgnoreError();
+    };
+  }
+  if (print != nullptr && print->pause) {
+    options.pause = [print, &job] { return job.Call(print->pause); };
+  }
+  return options;
 }
 
-SearchOptions SearchOptionsOf(const SearchQuery& query, Job& job) {
-  SearchOptions options = {
+absl::Status CompressedNotice(const CompressedMembers& members) {
+  const std::string path = EscapeForTerminal(members.first_path);
+  const std::string subject =
+      members.count == 1
+          ? absl::StrCat("1 compressed member, ", path)
+          : absl::StrCat(members.count, " compressed members, such as ", path);
+  return WithOption(
+      "decompress",
+      absl::UnimplementedError(subject + ", could not be searched as text"));
+}
+
+// Counts the compressed members, and gives notice of any.
+absl::StatusOr<uint64_t> ReportCompressed(const ReaderSet& archives,
+                                          const MemberFilter& filter,
+                                          Job& job) {
+  const int threads = job.resources().threads;
+  CompressedMembers all;
+  for (size_t i = 0; i < archives.size(); ++i) {
+    RETURN_IF_ERROR(job.resources().progress.Advance(0));
+    const absl::StatusOr<Reader> reader = archives.Get(i);
+    if (!reader.ok()) continue;  // The search has reported it.
+    const absl::StatusOr<CompressedMembers> own =
+        FindCompressedMembers(*Internals::ArchiveOf(*reader), filter, threads);
+    if (!own.ok()) {
+      job.problems()(own.status());
+      continue;
+    }
+    if (all.count == 0) {
+      all.first_path =
+          (archives.size() > 1 ? archives.name(i) + ":" : "") + own->first_path;
+    }
+    all.count += own->count;
+  }
+  if (all.count > 0) job.notices()(CompressedNotice(all));
+  return all.count;
+}
+
+absl::Status NoticeBinaryMatch(std::string_view name, Job& job) {
+  job.notices()(absl::FailedPreconditionError(
+      absl::StrCat(ToAbsl(name), ": binary file matches")));
+  return job.Call(absl::OkStatus);
+}
+
+absl::Status CheckVisitor(const SearchVisitor& visitor, Report report) {
+  const bool served = report == Report::kLines
+                          ? visitor.line != nullptr
+                          : visitor.member || report == Report::kNothing;
+  return served ? absl::OkStatus()
+                : absl::InvalidArgumentError("the callback is empty");
+}
+
+absl::StatusOr<SearchTotals> VisitResults(const ReaderSet& archives,
+                                          const SearchRequest& request,
+                                          const SearchVisitor& visitor,
+                                          Job& job) {
+  RETURN_IF_ERROR(CheckVisitor(visitor, request.lines.report));
+  ASSIGN_OR_RETURN(const Matcher matcher, CompilePatterns(request));
+  std::vector<FoundLine::Match> matches;
+  SearchBatch one;
+  RecordSink sink([&](std::string_view record) {
+    ParseRecords(record, matches, one);
+    if (one.lines.empty() && !visitor.member) {
+      return NoticeBinaryMatch(one.members[0].path, job);
+    }
+    return job.Call([&] {
+      const bool more = one.lines.empty() ? visitor.member(one.members[0])
+                                          : visitor.line(one.lines[0]);
+      return more ? absl::OkStatus() : absl::CancelledError("cancelled");
+    });
+  });
+  return RunSearch(archives, request, matcher, nullptr, sink, job);
+}
+
+absl::StatusOr<SearchTotals> PrintResults(const ReaderSet& archives,
+                                          const SearchRequest& request,
+                                          const PrintOptions& print, Sink& out,
+                                          Job& job) {
+  const auto start = std::chrono::steady_clock::now();
+  const Report report = request.lines.report;
+  if (print.json && report != Report::kLines && report != Report::kNothing) {
+    return absl::InvalidArgumentError("JSON can report only lines");
+  }
+  ASSIGN_OR_RETURN(const Matcher matcher, CompilePatterns(request));
+  OutputSink sink(
+      [&](std::string_view bytes) {
+        return job.Call([&] { return NotCancelled(out.Append(bytes)); });
+      },
+      [&](std::string_view name) { return NoticeBinaryMatch(name, job); });
+  ASSIGN_OR_RETURN(const SearchTotals totals,
+                   RunSearch(archives, request, matcher, &print, sink, job));
+  if (print.json && report == Report::kLines) {
+    RETURN_IF_ERROR(sink.Write(
+        JsonSummary(totals, std::chrono::steady_clock::now() - start)));
+  }
+  RETURN_IF_ERROR(job.Call([&] { return NotCancelled(out.Finish()); }));
+  return totals;
+}
+
+// Gives notice of each glob that cannot match.
+SearchRequest RequestOf(const SearchQuery& query, Job& job) {
+  SearchRequest request = {
+      .patterns = {query.pattern},
+      .pattern_options = {.syntax = query.syntax,
+                          .ignore_case = query.ignore_case,
+                          .whole_words = query.whole_words,
+                          .whole_lines = query.whole_lines},
       .lines = {.binary_files = query.skip_binary ? BinaryFiles::kWithoutMatch
                                                   : BinaryFiles::kText,
                 .invert = query.invert,
-                .max_count = query.most_per_member,
-                .records = true,
-                .line_numbers = true},
+                .max_count = query.most_per_member},
       .sort_by_path = query.sort_by_path,
-      .resources = job.resources(),
-      .problem = ProblemsOrFailures(job)};
-  for (const std::string& glob : query.include) options.filter.Include(glob);
-  for (const std::string& glob : query.exclude) options.filter.Exclude(glob);
-  return options;
+      .count_compressed = CountCompressed::kNever};
+  const auto warn = [&](const std::string& glob) {
+    job.notices()(absl::InvalidArgumentError(absl::StrCat(
+        "'", glob, "' matches nothing, as a file's name has no slash")));
+  };
+  for (const std::string& glob : query.include) {
+    if (!request.filter.Include(glob)) warn(glob);
+  }
+  for (const std::string& glob : query.exclude) {
+    if (!request.filter.Exclude(glob)) warn(glob);
+  }
+  return request;
 }
 
 }  // namespace
 
-absl::Status FindLines(const Archive& archive, const SearchQuery& query,
-                       const std::function<bool(const FoundLine&)>& found,
-                       Job& job) {
-  ASSIGN_OR_RETURN(const Matcher matcher,
-                   Matcher::Compile({&query.pattern, 1},
-                                    {.syntax = query.syntax,
-                                     .ignore_case = query.ignore_case,
-                                     .whole_words = query.whole_words,
-                                     .whole_lines = query.whole_lines}));
-  bool enough = false;
-  LineSink sink([&](const FoundLine& line) {
-    return job.Call([&] {
-      enough = !found(line);
-      return enough ? absl::CancelledError("enough") : absl::OkStatus();
-    });
-  });
-  const absl::Status searched =
-      Search(archive, matcher, SearchOptionsOf(query, job), sink).status();
-  if (enough) return absl::OkStatus();
-  // A search that is cancelled between two of its steps may end quietly.
-  return searched.ok() ? job.Call(absl::OkStatus) : searched;
+absl::StatusOr<Matcher> CompilePatterns(const SearchRequest& request) {
+  return Matcher::Compile(request.patterns, request.pattern_options);
+}
+
+absl::StatusOr<SearchTotals> RunSearch(const ReaderSet& archives,
+                                       const SearchRequest& request,
+                                       const Matcher& matcher,
+                                       const PrintOptions* print,
+                                       ResultSink& sink, Job& job) {
+  for (const std::string& warning : matcher.warnings()) {
+    job.notices()(absl::InvalidArgumentError(warning));
+  }
+  SearchOptions options = SearchOptionsOf(request, print, job);
+  options.name_archive = archives.size() > 1;
+  ASSIGN_OR_RETURN(SearchTotals totals,
+                   Search(Internals::ListOf(archives), matcher, options, sink));
+  if (request.count_compressed == CountCompressed::kAlways ||
+      (request.count_compressed == CountCompressed::kIfNothingFound &&
+       totals.members_found == 0)) {
+    ASSIGN_OR_RETURN(totals.compressed_members,
+                     ReportCompressed(archives, request.filter, job));
+  }
+  // A search that is stopped between two of its steps may end with success.
+  RETURN_IF_ERROR(job.Call(absl::OkStatus));
+  return totals;
 }
 
 }  // namespace tally::api
+
+namespace tally {
+inline namespace v1 {
+
+absl::StatusOr<SearchTotals> Search(const ReaderSet& archives,
+                                    const SearchRequest& request,
+                                    const SearchVisitor& visitor,
+                                    const JobOptions& job) {
+  return api::RunJob(job, [&](api::Job& running) {
+    return api::VisitResults(archives, request, visitor, running);
+  });
+}
+
+absl::StatusOr<SearchTotals> PrintSearch(const ReaderSet& archives,
+                                         const SearchRequest& request,
+                                         const PrintOptions& print, Sink& out,
+                                         const JobOptions& job) {
+  return api::RunJob(job, [&](api::Job& running) {
+    return api::PrintResults(archives, request, print, out, running);
+  });
+}
+
+absl::Status Reader::Search(const SearchQuery& query,
+                            const std::function<bool(const FoundLine&)>& found,
+                            const JobOptions& job) const {
+  return api::RunJob(job, [&](api::Job& running) {
+    bool enough = false;
+    SearchVisitor visitor;
+    if (found) {
+      visitor.line = [&](const FoundLine& line) {
+        enough = !found(line);
+        return !enough;
+      };
+    }
+    const absl::Status status =
+        api::VisitResults(*this, api::RequestOf(query, running), visitor,
+                          running)
+            .status();
+    return enough ? absl::OkStatus() : status;
+  });
+}
+
+}  // namespace v1
+}  // namespace tally

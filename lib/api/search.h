@@ -1,18 +1,25 @@
-// A search whose lines go to a callback.
+// What the public forms of a search share.
 
 #pragma once
 
 #include <functional>
 
+#include "format/status.h"
 #include "lib/api/job.h"
-#include "lib/include/tally/query.h"
-#include "lib/store/read/archive.h"
+#include "lib/include/tally/print.h"
+#include "lib/include/tally/search.h"
+#include "lib/search/output/sink.h"
+#include "lib/search/pattern/matcher.h"
 
 namespace tally::api {
 
-// As Reader::Search.
-absl::Status FindLines(const Archive& archive, const SearchQuery& query,
-                       const std::function<bool(const FoundLine&)>& found,
-                       Job& job);
+absl::StatusOr<Matcher> CompilePatterns(const SearchRequest& request);
+
+// Gives `sink` what `print` describes, or records if that is null.
+absl::StatusOr<SearchTotals> RunSearch(const ReaderSet& archives,
+                                       const SearchRequest& request,
+                                       const Matcher& matcher,
+                                       const PrintOptions* print,
+                                       ResultSink& sink, Job& job);
 
 }  // namespace tally::api

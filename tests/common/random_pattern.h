@@ -6,7 +6,7 @@
 #include <random>
 #include <string>
 
-#include "lib/search/pattern/options.h"
+#include "lib/include/tally/search.h"
 
 namespace tally::test {
 

@@ -12,7 +12,8 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
-#include "lib/search/grep/search.h"
+#include "lib/api/internals.h"
+#include "lib/include/tally/print.h"
 #include "tests/common/status.h"
 #include "tests/differential/cases.h"
 #include "tests/differential/gnu_grep.h"
@@ -30,8 +31,23 @@ uint64_t FromEnvironment(const char* name, uint64_t otherwise) {
   return value == nullptr ? otherwise : std::stoull(value);
 }
 
+class AppendingSink final : public Sink {
+ public:
+  explicit AppendingSink(std::string& out) : out_(out) {}
+
+  const std::string& name() const override { return name_; }
+  absl::Status Append(std::string_view bytes) override {
+    out_ += bytes;
+    return absl::OkStatus();
+  }
+
+ private:
+  const std::string name_ = "output";
+  std::string& out_;
+};
+
 // What the command does, but in this process.
-absl::Status RunTally(const Archive& archive,
+absl::Status RunTally(const Reader& archive,
                       const std::vector<std::string>& arguments, int threads,
                       Outcome& outcome) {
   cli::GrepFlags flags;
@@ -41,20 +57,13 @@ absl::Status RunTally(const Archive& archive,
   ASSIGN_OR_RETURN(cli::GrepRequest request, flags.Finish());
   outcome.exit_code = 1;
   if (request.futile) return absl::OkStatus();
-  ASSIGN_OR_RETURN(const Matcher matcher,
-                   Matcher::Compile(request.patterns, request.pattern_options));
-  OutputSink sink(
-      [&](std::string_view bytes) {
-        outcome.out += bytes;
-        return absl::OkStatus();
-      },
-      [&](std::string_view name) {
-        outcome.err += "grep: " + std::string(name) + ": binary file matches\n";
-        return absl::OkStatus();
-      });
-  request.search.resources.threads = threads;
+  AppendingSink sink(outcome.out);
+  const auto say = [&](const absl::Status& notice) {
+    outcome.err += "grep: " + std::string(notice.message()) + "\n";
+  };
   ASSIGN_OR_RETURN(const SearchTotals totals,
-                   Search(archive, matcher, request.search, sink));
+                   PrintSearch(archive, request.search, request.print, sink,
+                               {.threads = threads, .notice = say}));
   outcome.exit_code = totals.members_found > 0 ? 0 : 1;
   return absl::OkStatus();
 }
@@ -114,7 +123,8 @@ class Differential : public testing::Test {
     setenv("GREP_COLORS", drawn.grep_colors.c_str(), 1);
     Outcome outcome;
     const absl::Status status =
-        RunTally(*archive_, arguments, number % 7 == 0 ? 3 : 1, outcome);
+        RunTally(Internals::ReaderOf(archive_), arguments,
+                 number % 7 == 0 ? 3 : 1, outcome);
     if (status.ok()) return outcome;
     return {2, outcome.out, status.ToString()};
   }
@@ -149,7 +159,7 @@ class Differential : public testing::Test {
   const GnuGrep grep_;
   Tree tree_;
   std::optional<Scratch> directory_;
-  std::unique_ptr<Archive> archive_;
+  std::shared_ptr<const Archive> archive_;
   std::array<uint64_t, 3> by_exit_code_{};
 };
 

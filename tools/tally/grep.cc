@@ -1,15 +1,22 @@
-#include <chrono>
+#include <atomic>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <utility>
 
-#include "lib/search/grep/search.h"
+#include "lib/include/tally/print.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
+#include "tools/tally/grep_advice.h"
 #include "tools/tally/grep_flags.h"
+#include "tools/tally/status.h"
 
 namespace tally::cli {
 namespace {
 
-class Grep final : public Command {
+// The command is also the sink of its own search: standard output.
+class Grep final : public Command, private Sink {
  public:
   void Declare(Arguments& arguments) override {
     flags_.Declare(arguments);
@@ -17,34 +24,22 @@ class Grep final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
-    const Resources resources = ResourcesOf(job);
-    const auto start = std::chrono::steady_clock::now();
     ASSIGN_OR_RETURN(request_, flags_.Finish());
-    if (request_.futile) return Exit::kIncomplete;
-    ASSIGN_OR_RETURN(
-        const Matcher matcher,
-        Matcher::Compile(request_.patterns, request_.pattern_options));
-    for (const std::string& warning : matcher.warnings()) {
+    for (const std::string& warning : request_.warnings) {
       Say("warning: " + warning);
     }
-    request_.search.resources = resources;
-    request_.search.pause = std::bind_front(&Grep::Pause, this);
-    request_.search.problem = std::bind_front(&Grep::Note, this);
-
-    OutputSink sink = ConsoleSink();
-    const LineOptions& lines = request_.search.lines;
-    for (const std::string& path : request_.archives) {
-      RETURN_IF_ERROR(SearchOne(path, matcher, sink));
-      if (lines.report == Report::kNothing && totals_.members_found > 0) {
-        return Exit::kSuccess;
-      }
-    }
-    if (lines.json) {
-      RETURN_IF_ERROR(Print(
-          JsonSummary(totals_, std::chrono::steady_clock::now() - start)));
-    }
-    if (*trouble_ != 0) return Exit::kError;
-    return totals_.members_found > 0 ? Exit::kSuccess : Exit::kIncomplete;
+    if (request_.futile) return Exit::kIncomplete;
+    ConnectToConsole();
+    const ReaderSet archives = read_.OpenSet(request_.archives);
+    ASSIGN_OR_RETURN(const SearchTotals totals,
+                     PrintSearch(archives, request_.search, request_.print,
+                                 *this, Watched(job)));
+    const bool found = totals.members_found > 0;
+    if (found && report() == Report::kNothing) return Exit::kSuccess;
+    if (*exit_code_ == 0) return found ? Exit::kSuccess : Exit::kIncomplete;
+    const auto advice = AdviseOnMemberOperand(archives);
+    if (advice && !request_.no_messages) Say(*advice);
+    return Exit::kError;
   }
 
   ArchiveOperand archive_operand() const override {
@@ -53,63 +48,76 @@ class Grep final : public Command {
   }
 
  private:
-  OutputSink ConsoleSink() {
-    const bool line_buffered = request_.line_buffered || OutputIsTerminal();
-    return {[this, line_buffered](std::string_view bytes) {
-              printed_ = true;
-              RETURN_IF_ERROR(Print(bytes));
-              return line_buffered ? Flush() : absl::OkStatus();
-            },
-            [](std::string_view name) {
-              RETURN_IF_ERROR(Flush());
-              Say(std::string(name) + ": binary file matches");
-              return absl::OkStatus();
-            }};
+  Report report() const { return request_.search.lines.report; }
+
+  void ConnectToConsole() {
+    const bool terminal = OutputIsTerminal();
+    request_.line_buffered |= terminal;
+    request_.print.escape_names = terminal;
+    request_.print.pause = [this] { return Pause(); };
+    if (request_.no_messages) {
+      request_.search.count_compressed = CountCompressed::kNever;
+    } else if (terminal && report() != Report::kNothing) {
+      request_.search.count_compressed = CountCompressed::kAlways;
+    }
+    if (!request_.explain) return;
+    request_.search.explain = [this](size_t archive, std::string_view line) {
+      Say(request_.archives[archive] + ": " + std::string(line));
+    };
   }
+
+  JobOptions Watched(JobOptions job) {
+    job.problem = [this](const absl::Status& problem) {
+      *exit_code_ = static_cast<int>(Exit::kError);
+      if (!request_.no_messages || absl::IsResourceExhausted(problem)) {
+        Complain(problem);
+      }
+    };
+    job.notice = [this](const absl::Status& notice) {
+      flushed_.Update(Flush());  // Keeps the two streams in order.
+      Say(Describe(notice));
+    };
+    return job;
+  }
+
+  static std::string Describe(const absl::Status& notice) {
+    const std::string message(MessageOf(notice));
+    if (absl::IsInvalidArgument(notice)) return "warning: " + message;
+    if (!absl::IsUnimplemented(notice)) return message;
+    return message + "; pack with --decompress to store the text inside";
+  }
+
+  const std::string& name() const override { return name_; }
+
+  absl::Status Append(std::string_view bytes) override {
+    RETURN_IF_ERROR(flushed_);
+    printed_ = true;
+    RETURN_IF_ERROR(Print(bytes));
+    return request_.line_buffered ? Flush() : absl::OkStatus();
+  }
+
+  absl::Status Finish() override { return flushed_; }
 
   // Once a selected line is out, the exit code is known, and `| head` may have
   // all that it wants.
   absl::Status Pause() {
+    RETURN_IF_ERROR(flushed_);
     RETURN_IF_ERROR(Flush());
-    if (printed_ && request_.search.lines.report == Report::kLines &&
+    if (printed_ && report() == Report::kLines &&
         !std::exchange(watching_, true)) {
-      ExitWhenUnread(trouble_);
+      ExitWhenUnread(exit_code_);
     }
     return absl::OkStatus();
   }
 
-  // An archive that does not open is a problem, and the others are searched.
-  absl::Status SearchOne(const std::string& path, const Matcher& matcher,
-                         ResultSink& sink) {
-    const absl::StatusOr<std::unique_ptr<Archive>> archive = read_.Open(path);
-    if (!archive.ok()) {
-      Note(archive.status());
-      return absl::OkStatus();
-    }
-    if (request_.explain) {
-      request_.search.explain = [path](size_t, std::string_view line) {
-        Say(path + ": " + std::string(line));
-      };
-    }
-    ASSIGN_OR_RETURN(const SearchTotals found,
-                     Search(**archive, matcher, request_.search, sink));
-    totals_ += found;
-    return Pause();
-  }
-
-  void Note(const absl::Status& problem) {
-    *trouble_ = static_cast<int>(Exit::kError);
-    if (!request_.no_messages || absl::IsResourceExhausted(problem)) {
-      Complain(problem);
-    }
-  }
-
+  const std::string name_ = "standard output";
   GrepFlags flags_;
   ReadFlags read_;
   GrepRequest request_;
-  SearchTotals totals_;
-  const std::shared_ptr<std::atomic<int>> trouble_ =
+  // Not 0 once there has been a problem. ExitWhenUnread's thread shares it.
+  const std::shared_ptr<std::atomic<int>> exit_code_ =
       std::make_shared<std::atomic<int>>(0);
+  absl::Status flushed_;  // A failure that a notice could not return.
   bool printed_ = false;
   bool watching_ = false;
 };
@@ -120,7 +128,10 @@ CommandInfo GrepCommand() {
   return {
       "grep", "Search the members, as grep -r would once they are extracted.",
       "Exits 0 if a line is selected, 1 if none is, and 2 on an error. With\n"
-      "several archives, each line starts with its archive's name.\n"
+      "several archives, each line starts with its archive's name. If nothing\n"
+      "is found, or on a terminal, it says how many members are compressed "
+      "files,\n"
+      "whose text it cannot search.\n"
       "\n"
       "Example:\n"
       "  tally grep -n --include '*.c' 'tcp_v[46]_do_rcv' linux.tly",

@@ -5,11 +5,15 @@
 #include <algorithm>
 #include <cinttypes>
 #include <cstdlib>
+#include <functional>
+#include <iterator>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "tools/tally/choice.h"
+#include "tools/tally/grep_advice.h"
 #include "tools/tally/input.h"
+#include "tools/tally/status.h"
 #include "tools/tally/terminal.h"
 
 namespace tally::cli {
@@ -83,12 +87,12 @@ void GrepFlags::DeclarePatterns(Arguments& arguments) {
   arguments.Option("-e,--regexp", "PATTERN", "Add a pattern",
                    Takes([this](const std::string& pattern) {
                      has_patterns_ = true;
-                     request_.patterns.push_back(pattern);
+                     request_.search.patterns.push_back(pattern);
                    }));
   arguments.Option("-f,--file", "FILE", "Add each line of FILE as a pattern",
                    std::bind_front(&GrepFlags::AddPatternFile, this));
 
-  PatternOptions& options = request_.pattern_options;
+  PatternOptions& options = request_.search.pattern_options;
   arguments.Switch("-i,-y,--ignore-case", "Ignore case", options.ignore_case);
   arguments.Switch("--no-ignore-case", "Undo -i",
                    Sets(options.ignore_case, false));
@@ -130,7 +134,7 @@ void GrepFlags::DeclareSelection(Arguments& arguments) {
 }
 
 void GrepFlags::DeclareOutput(Arguments& arguments) {
-  LineOptions& lines = request_.search.lines;
+  PrintOptions& print = request_.print;
   arguments.Switch("-c,--count", "Print each member's count of lines", count_);
   arguments.Switch("-l,--files-with-matches",
                    "Print only the members that have a selected line",
@@ -141,20 +145,22 @@ void GrepFlags::DeclareOutput(Arguments& arguments) {
   arguments.Switch("-q,--quiet,--silent",
                    "Print nothing, and stop at the first selected line",
                    quiet_);
-  arguments.Switch("-s,--no-messages", "Say nothing of what cannot be read",
-                   request_.no_messages);
+  arguments.Switch(
+      "-s,--no-messages",
+      "Say nothing of what cannot be read, or of compressed members",
+      request_.no_messages);
   arguments.Switch("-o,--only-matching", "Print only the parts that match",
-                   lines.only_matching);
+                   print.only_matching);
   arguments.Switch("-n,--line-number", "Print line numbers",
-                   lines.line_numbers);
+                   print.line_numbers);
   arguments.Switch("-b,--byte-offset", "Print byte offsets",
-                   lines.byte_offsets);
+                   print.byte_offsets);
   arguments.Switch("-H,--with-filename", "Print members' names (the default)",
-                   lines.with_name);
+                   print.with_name);
   arguments.Switch("-h,--no-filename", "Leave members' names out",
-                   Sets(lines.with_name, false));
+                   Sets(print.with_name, false));
   arguments.Switch("-Z,--null", "Put a NUL after each name",
-                   lines.nul_after_name);
+                   print.nul_after_name);
   const bool terminal = TakesColor(STDOUT_FILENO);
   color_ = terminal;
   arguments.OptionalValue("--color,--colour", "WHEN", "auto",
@@ -170,7 +176,7 @@ void GrepFlags::DeclareOutput(Arguments& arguments) {
                                          {"none", false},
                                          {"if-tty", terminal}}));
   arguments.Switch("--json", "Print one JSON object a line, as ripgrep does",
-                   lines.json);
+                   print.json);
   arguments.Option(
       "--sort", "ORDER",
       "Order members by path, or none (the default): as stored",
@@ -197,25 +203,18 @@ void GrepFlags::DeclareContext(Arguments& arguments) {
 }
 
 void GrepFlags::DeclareMembers(Arguments& arguments) {
-  MemberFilter& filter = request_.search.filter;
-  arguments.Option("--include", "GLOB", "Search only the members named so",
-                   Takes(std::bind_front(&MemberFilter::Include, &filter)));
-  arguments.Option("--exclude", "GLOB", "Skip the members named so",
-                   Takes(std::bind_front(&MemberFilter::Exclude, &filter)));
+  const auto glob = [this](const char* flag, AddGlob add) {
+    return Takes(std::bind_front(&GrepFlags::AddToFilter, this, flag, add));
+  };
+  arguments.Option("--include", "GLOB",
+                   "Search only the files named so, in any directory",
+                   glob("--include", &MemberFilter::Include));
+  arguments.Option("--exclude", "GLOB", "Skip the files named so",
+                   glob("--exclude", &MemberFilter::Exclude));
   arguments.Option("--exclude-from", "FILE", "As --exclude, for each line",
-                   [&filter](const std::string& path) -> absl::Status {
-                     ASSIGN_OR_RETURN(const std::vector<std::string> globs,
-                                      ReadLines(path, kMaxPatternBytes));
-                     for (const std::string& line : globs) {
-                       const auto glob =
-                           absl::StripTrailingAsciiWhitespace(line);
-                       if (!glob.empty()) filter.Exclude(std::string(glob));
-                     }
-                     return absl::OkStatus();
-                   });
-  arguments.Option(
-      "--exclude-dir", "GLOB", "Skip the directories named so",
-      Takes(std::bind_front(&MemberFilter::ExcludeDirectory, &filter)));
+                   std::bind_front(&GrepFlags::AddExclusionFile, this));
+  arguments.Option("--exclude-dir", "GLOB", "Skip the directories named so",
+                   glob("--exclude-dir", &MemberFilter::ExcludeDirectory));
   arguments.Switch("-r,-R,--recursive,--dereference-recursive",
                    "Changes nothing: every regular file is searched", [] {});
   arguments.Option("-d,-D,--directories,--devices", "ACTION", "Changes nothing",
@@ -229,18 +228,34 @@ void GrepFlags::DeclarePlanning(Arguments& arguments) {
   arguments.Option(
       "--way", "WAY",
       "Reach lines by coded, expanded, decoded or scan (default: the cheapest)",
-      OneOf(request_.search.route, {{"coded", Route::kCoded},
-                                    {"expanded", Route::kExpanded},
-                                    {"decoded", Route::kDecoded},
-                                    {"scan", Route::kScan}}));
+      OneOf(request_.search.method, {{"coded", SearchMethod::kCoded},
+                                     {"expanded", SearchMethod::kExpanded},
+                                     {"decoded", SearchMethod::kDecoded},
+                                     {"scan", SearchMethod::kScan}}));
 }
 
 absl::Status GrepFlags::AddPatternFile(const std::string& path) {
   has_patterns_ = true;
   ASSIGN_OR_RETURN(std::vector<std::string> lines,
                    ReadLines(path, kMaxPatternBytes));
-  std::ranges::move(lines, std::back_inserter(request_.patterns));
+  std::ranges::move(lines, std::back_inserter(request_.search.patterns));
   return absl::OkStatus();
+}
+
+absl::Status GrepFlags::AddExclusionFile(const std::string& path) {
+  ASSIGN_OR_RETURN(const std::vector<std::string> lines,
+                   ReadLines(path, kMaxPatternBytes));
+  for (const std::string& line : lines) {
+    const std::string glob(absl::StripTrailingAsciiWhitespace(line));
+    if (!glob.empty()) AddToFilter("--exclude", &MemberFilter::Exclude, glob);
+  }
+  return absl::OkStatus();
+}
+
+void GrepFlags::AddToFilter(const char* flag, AddGlob add,
+                            const std::string& glob) {
+  if ((request_.search.filter.*add)(glob)) return;
+  request_.warnings.push_back(GlobWarning(flag, glob));
 }
 
 absl::StatusOr<GrepRequest> GrepFlags::Finish() {
@@ -250,12 +265,11 @@ absl::StatusOr<GrepRequest> GrepFlags::Finish() {
   RETURN_IF_ERROR(SettleOperands());
   RETURN_IF_ERROR(SettleReport());
   SettleContext();
-  LineOptions& lines = request_.search.lines;
-  request_.pattern_options.syntax = syntax_.value_or(Syntax::kBasic);
-  request_.pattern_options.crlf = !lines.raw;
-  if (color_ && !lines.json) {
+  request_.search.pattern_options.syntax = syntax_.value_or(Syntax::kBasic);
+  request_.search.pattern_options.crlf = !request_.search.lines.raw;
+  if (color_ && !request_.print.json) {
     const char* colors = std::getenv("GREP_COLORS");
-    lines.colors = Colors::Parse(colors != nullptr ? colors : "");
+    request_.print.colors = Colors::Parse(colors != nullptr ? colors : "");
   }
   request_.futile = IsFutile();
   return std::move(request_);
@@ -263,12 +277,11 @@ absl::StatusOr<GrepRequest> GrepFlags::Finish() {
 
 absl::Status GrepFlags::SettleOperands() {
   if (!has_patterns_ && !operands_.empty()) {
-    request_.patterns.push_back(std::move(operands_.front()));
+    request_.search.patterns.push_back(std::move(operands_.front()));
     operands_.erase(operands_.begin());
   }
   if (operands_.empty()) return absl::InvalidArgumentError("no ARCHIVE given");
   request_.archives = std::move(operands_);
-  request_.search.name_archive = request_.archives.size() > 1;
   return absl::OkStatus();
 }
 
@@ -276,9 +289,9 @@ absl::Status GrepFlags::SettleReport() {
   LineOptions& lines = request_.search.lines;
   if (quiet_) {
     lines.report = Report::kNothing;
-    lines.json = false;
+    request_.print.json = false;
   } else if (listing_ || count_) {
-    if (lines.json) {
+    if (request_.print.json) {
       return absl::InvalidArgumentError("--json does not go with -c, -l or -L");
     }
     lines.report = listing_.value_or(Report::kCount);
@@ -290,14 +303,16 @@ void GrepFlags::SettleContext() {
   LineOptions& lines = request_.search.lines;
   lines.before = before_.value_or(context_.value_or(0));
   lines.after = after_.value_or(context_.value_or(0));
-  if (before_ || after_ || context_) lines.group_separator = group_separator_;
+  if (before_ || after_ || context_)
+    request_.print.group_separator = group_separator_;
 }
 
 bool GrepFlags::IsFutile() const {
   const LineOptions& lines = request_.search.lines;
-  const PatternOptions& options = request_.pattern_options;
-  const std::vector<std::string>& patterns = request_.patterns;
-  if (lines.report == Report::kNameIfAbsent || lines.json) return false;
+  const PatternOptions& options = request_.search.pattern_options;
+  const std::vector<std::string>& patterns = request_.search.patterns;
+  if (lines.report == Report::kNameIfAbsent || request_.print.json)
+    return false;
   if (lines.max_count == 0) return true;
   if (patterns.empty()) return !lines.invert;
   return lines.invert && !options.whole_lines && !options.whole_words &&

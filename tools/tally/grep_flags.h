@@ -7,17 +7,17 @@
 #include <string>
 #include <vector>
 
-#include "lib/search/grep/options.h"
-#include "lib/search/pattern/options.h"
+#include "lib/include/tally/print.h"
+#include "lib/include/tally/search.h"
 #include "tools/tally/command.h"
 
 namespace tally::cli {
 
 struct GrepRequest {
-  std::vector<std::string> patterns;
-  PatternOptions pattern_options;
-  SearchOptions search;  // Without its resources and callbacks.
+  SearchRequest search;  // Neither has its callbacks yet.
+  PrintOptions print;
   std::vector<std::string> archives;
+  std::vector<std::string> warnings;  // Of flags that do not do what was meant.
 
   bool explain = false;
   bool line_buffered = false;
@@ -44,6 +44,9 @@ class GrepFlags {
   void DeclarePlanning(Arguments& arguments);
 
   absl::Status AddPatternFile(const std::string& path);
+  absl::Status AddExclusionFile(const std::string& path);
+  using AddGlob = bool (MemberFilter::*)(std::string);
+  void AddToFilter(const char* flag, AddGlob add, const std::string& glob);
   absl::Status SettleOperands();
   absl::Status SettleReport();
   void SettleContext();

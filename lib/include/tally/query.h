@@ -38,8 +38,8 @@ struct SearchQuery {
   bool sort_by_path = false;
 };
 
-// Its views last until the callback that is given it returns. A member in
-// UTF-16 with a byte order mark is given, and measured, as UTF-8.
+// Its views last as long as the callback or SearchBatch that gives it. A member
+// in UTF-16 with a byte order mark is given, and measured, as UTF-8.
 struct FoundLine {
   // The bytes of `text` from `begin` up to `end`.
   struct Match {
@@ -53,6 +53,9 @@ struct FoundLine {
   std::string_view text = {};  // Without its newline.
   // Those that grep -o prints: in order, apart, and not empty.
   std::span<const Match> matches = {};
+
+  size_t archive = 0;    // Its index, in a search of a ReaderSet.
+  bool context = false;  // It is near a selected line, and is not one itself.
 };
 
 struct NextQuery {

@@ -2,6 +2,7 @@ tally_library(tally_grep
   SOURCES
     archive_search.cc
     candidates.cc
+    compressed.cc
     cut_factors.cc
     filter.cc
     irregular.cc

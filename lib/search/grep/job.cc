@@ -100,7 +100,7 @@ bool SearchJob::SatisfiedBy(std::string_view lines) const {
   // Without a NUL, they are the same lines whether or not the member is binary.
   if (lines.find('\0') != std::string_view::npos) return false;
   RecordingSink ignored;
-  LineSearcher searcher(matcher(), options().lines, ignored);
+  LineSearcher searcher(matcher(), options().lines, options().print, ignored);
   searcher.Begin({});
   return searcher.Feed(lines).ok() && searcher.satisfied();
 }

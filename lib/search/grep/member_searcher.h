@@ -26,7 +26,9 @@ class MemberSearcher final : private ResultSink {
   using ContentId = size_t;
 
   explicit MemberSearcher(SearchJob& job)
-      : job_(job), searcher_(job.matcher(), job.options().lines, *this) {}
+      : job_(job),
+        searcher_(job.matcher(), job.options().lines, job.options().print,
+                  *this) {}
 
   // Names the task that it works for from now on. If the job has a sorter,
   // output goes there, and there need be no task.

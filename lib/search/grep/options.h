@@ -8,8 +8,8 @@
 #include <string_view>
 
 #include "format/status.h"
-#include "lib/search/grep/filter.h"
-#include "lib/search/output/options.h"
+#include "lib/include/tally/print.h"
+#include "lib/include/tally/search.h"
 #include "lib/support/base/content.h"
 #include "lib/support/base/parallel.h"
 
@@ -21,6 +21,7 @@ enum class Route { kCoded, kExpanded, kDecoded, kScan };
 
 struct SearchOptions {
   LineOptions lines;
+  std::optional<PrintOptions> print = PrintOptions();  // If unset, records.
   MemberFilter filter;
   // Otherwise members come in the order in which they are stored, except with
   // -c and -L.

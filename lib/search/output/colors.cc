@@ -1,7 +1,7 @@
-#include "lib/search/output/colors.h"
-
 #include <algorithm>
 #include <utility>
+
+#include "lib/include/tally/print.h"
 
 namespace tally {
 namespace {

@@ -10,7 +10,8 @@
 #include <string_view>
 
 #include "format/status.h"
-#include "lib/search/output/options.h"
+#include "lib/include/tally/print.h"
+#include "lib/include/tally/search.h"
 #include "lib/search/output/searcher.h"
 #include "lib/search/output/sink.h"
 #include "lib/search/output/totals.h"
@@ -74,10 +75,17 @@ class Printer {
   virtual absl::Status End(bool lines_hidden, SearchTotals& totals) = 0;
 };
 
-// These keep references to their arguments.
-std::unique_ptr<Printer> MakeTextPrinter(const LineOptions& options,
+// These keep a reference to `out`.
+std::unique_ptr<Printer> MakeTextPrinter(const LineOptions& lines,
+                                         const PrintOptions& options,
                                          PrintBuffer& out);
 std::unique_ptr<Printer> MakeJsonPrinter(PrintBuffer& out);
+
+// Whether `report` lists the name of a member, given whether it has a selected
+// line.
+inline bool ListsName(Report report, bool found) {
+  return report == (found ? Report::kNameIfFound : Report::kNameIfAbsent);
+}
 
 // "archive:member", or the member's name alone.
 std::string FullName(const Subject& subject);

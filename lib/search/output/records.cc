@@ -1,9 +1,11 @@
-// A record is its length in 8 bytes, and then a line's path, number, offset,
-// text and matches. It never leaves the process.
+// A record is its length in 8 bytes, its kind, and the member's archive and
+// path. Then comes a line's number, offset, text and matches, or a member's
+// count of selected lines. It never leaves the process.
 
 #include "lib/search/output/records.h"
 
 #include <cstdint>
+#include <span>
 
 #include "format/bytes.h"
 
@@ -12,19 +14,21 @@ namespace {
 
 constexpr size_t kLengthBytes = sizeof(uint64_t);
 
+enum class ResultKind : uint8_t { kSelectedLine, kContextLine, kMember };
+
 class RecordPrinter final : public Printer {
  public:
-  explicit RecordPrinter(PrintBuffer& out) : out_(out) {}
+  RecordPrinter(Report report, PrintBuffer& out) : report_(report), out_(out) {}
 
   bool wants_matches() const override { return true; }
-  void Begin(const Subject& subject) override { path_ = subject.name; }
+  void Begin(const Subject& subject) override { subject_ = subject; }
   absl::Status OpenGroup(bool) override { return out_.status(); }
 
   absl::Status Print(const PrintedLine& line) override {
     std::string_view text = line.text;
     if (text.ends_with('\n')) text.remove_suffix(1);
-    record_.assign(kLengthBytes, '\0');
-    format::PutString(path_, record_);
+    StartRecord(line.selected ? ResultKind::kSelectedLine
+                              : ResultKind::kContextLine);
     format::PutVarint(line.number, record_);
     format::PutVarint(line.offset, record_);
     format::PutString(text, record_);
@@ -32,48 +36,96 @@ class RecordPrinter final : public Printer {
       format::PutVarint(match.begin, record_);
       format::PutVarint(match.end, record_);
     }
-    format::Store<uint64_t>(record_.size() - kLengthBytes, record_.data());
-    out_.Put(record_);
+    PutRecord();
     return out_.status();
   }
 
-  absl::Status End(bool, SearchTotals&) override { return out_.Flush(); }
+  absl::Status End(bool lines_hidden, SearchTotals& totals) override {
+    const bool found = totals.selected_lines > 0;
+    if (report_ == Report::kCount || ListsName(report_, found) ||
+        (found && lines_hidden)) {
+      StartRecord(ResultKind::kMember);
+      format::PutVarint(totals.selected_lines, record_);
+      PutRecord();
+    }
+    return out_.Flush();
+  }
 
  private:
+  void StartRecord(ResultKind kind) {
+    record_.assign(kLengthBytes, '\0');
+    format::PutVarint(static_cast<uint64_t>(kind), record_);
+    format::PutVarint(subject_.archive_index, record_);
+    format::PutString(subject_.name, record_);
+  }
+
+  void PutRecord() {
+    format::Store<uint64_t>(record_.size(), record_.data());
+    out_.Put(record_);
+  }
+
+  const Report report_;
   PrintBuffer& out_;
-  std::string_view path_;
+  Subject subject_;
   std::string record_;
 };
 
-}  // namespace
-
-std::unique_ptr<Printer> MakeRecordPrinter(PrintBuffer& out) {
-  return std::make_unique<RecordPrinter>(out);
+// Removes the first of `records` and returns it. Empty if it is not whole.
+std::string_view TakeRecord(std::string_view& records) {
+  if (records.size() < kLengthBytes) return {};
+  const auto length = format::Load<uint64_t>(records.data());
+  if (length > records.size()) return {};
+  const std::string_view record = records.substr(0, length);
+  records.remove_prefix(length);
+  return record;
 }
 
-absl::Status LineSink::Write(std::string_view bytes) {
+}  // namespace
+
+std::unique_ptr<Printer> MakeRecordPrinter(Report report, PrintBuffer& out) {
+  return std::make_unique<RecordPrinter>(report, out);
+}
+
+absl::Status RecordSink::Write(std::string_view bytes) {
   partial_ += bytes;
   std::string_view rest = partial_;
-  while (rest.size() >= kLengthBytes) {
-    const auto length = format::Load<uint64_t>(rest.data());
-    if (length > rest.size() - kLengthBytes) break;
-    RETURN_IF_ERROR(Deliver(rest.substr(kLengthBytes, length)));
-    rest.remove_prefix(kLengthBytes + length);
+  for (std::string_view record; !(record = TakeRecord(rest)).empty();) {
+    RETURN_IF_ERROR(consume_(record));
   }
   partial_.erase(0, partial_.size() - rest.size());
   return absl::OkStatus();
 }
 
-absl::Status LineSink::Deliver(std::string_view record) {
-  format::ByteReader in(record);
-  FoundLine line = {.path = in.String(),
-                    .number = in.Varint(),
-                    .offset = in.Varint(),
-                    .text = in.String()};
-  matches_.clear();
-  while (in.remaining() > 0) matches_.push_back({in.Varint(), in.Varint()});
-  line.matches = matches_;
-  return found_(line);
+void ParseRecords(std::string_view records,
+                  std::vector<FoundLine::Match>& matches, SearchBatch& batch) {
+  matches.clear();
+  batch.lines.clear();
+  batch.members.clear();
+  while (!records.empty()) {
+    format::ByteReader in(TakeRecord(records).substr(kLengthBytes));
+    const auto kind = static_cast<ResultKind>(in.Varint());
+    const size_t archive = in.Varint();
+    const std::string_view path = in.String();
+    if (kind == ResultKind::kMember) {
+      batch.members.push_back({archive, path, in.Varint()});
+      continue;
+    }
+    batch.lines.push_back({.path = path,
+                           .number = in.Varint(),
+                           .offset = in.Varint(),
+                           .text = in.String(),
+                           .archive = archive,
+                           .context = kind == ResultKind::kContextLine});
+    const size_t first = matches.size();
+    while (in.remaining() > 0) matches.push_back({in.Varint(), in.Varint()});
+    // `matches` may yet move, so only the length is right for now.
+    batch.lines.back().matches = std::span(matches).subspan(first);
+  }
+  std::span<const FoundLine::Match> rest = matches;
+  for (FoundLine& line : batch.lines) {
+    line.matches = rest.first(line.matches.size());
+    rest = rest.subspan(line.matches.size());
+  }
 }
 
 }  // namespace tally

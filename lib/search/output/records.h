@@ -1,5 +1,5 @@
-// Lines as values, for a program. On their way they are bytes like any other
-// output, so they are held, ordered and sorted in the same way.
+// Results as values, for a program. They are serialised as records, so that
+// they can be buffered, ordered and sorted like any other output.
 
 #pragma once
 
@@ -10,21 +10,23 @@
 #include <utility>
 #include <vector>
 
-#include "lib/include/tally/query.h"
+#include "format/status.h"
+#include "lib/include/tally/search.h"
 #include "lib/search/output/printer.h"
 #include "lib/search/output/sink.h"
 
 namespace tally {
 
 // Keeps a reference to `out`.
-std::unique_ptr<Printer> MakeRecordPrinter(PrintBuffer& out);
+std::unique_ptr<Printer> MakeRecordPrinter(Report report, PrintBuffer& out);
 
-// Gives `found` the lines of a search that has LineOptions::records.
-class LineSink final : public ResultSink {
+// Takes a record printer's output, however it was cut, and gives `consume` one
+// whole record at a time.
+class RecordSink final : public ResultSink {
  public:
-  using Consumer = std::function<absl::Status(const FoundLine&)>;
+  using Consumer = std::function<absl::Status(std::string_view record)>;
 
-  explicit LineSink(Consumer found) : found_(std::move(found)) {}
+  explicit RecordSink(Consumer consume) : consume_(std::move(consume)) {}
 
   absl::Status Write(std::string_view bytes) override;
 
@@ -35,11 +37,13 @@ class LineSink final : public ResultSink {
   }
 
  private:
-  absl::Status Deliver(std::string_view record);
-
-  const Consumer found_;
+  const Consumer consume_;
   std::string partial_;  // A record whose end is still to come.
-  std::vector<FoundLine::Match> matches_;
 };
+
+// Replaces the lines and members of `batch` with those of whole `records`. They
+// point into `records` and `matches`.
+void ParseRecords(std::string_view records,
+                  std::vector<FoundLine::Match>& matches, SearchBatch& batch);
 
 }  // namespace tally

@@ -23,12 +23,13 @@ absl::Status LineTooLong() {
 }
 
 std::unique_ptr<Printer> MakePrinter(const LineOptions& options,
+                                     const std::optional<PrintOptions>& print,
                                      PrintBuffer& out) {
-  if (options.report == Report::kLines) {
-    if (options.json) return MakeJsonPrinter(out);
-    if (options.records) return MakeRecordPrinter(out);
+  if (!print) return MakeRecordPrinter(options.report, out);
+  if (print->json && options.report == Report::kLines) {
+    return MakeJsonPrinter(out);
   }
-  return MakeTextPrinter(options, out);
+  return MakeTextPrinter(options, *print, out);
 }
 
 }  // namespace
@@ -37,11 +38,12 @@ std::unique_ptr<Printer> MakePrinter(const LineOptions& options,
 // newlines, and lines that were split are put together.
 class LineSearcher::State {
  public:
-  State(const Matcher& matcher, const LineOptions& options, ResultSink& sink)
+  State(const Matcher& matcher, const LineOptions& options,
+        const std::optional<PrintOptions>& print, ResultSink& sink)
       : options_(options),
         out_(sink),
-        printer_(MakePrinter(options, out_)),
-        selector_(matcher, options, printer_) {}
+        printer_(MakePrinter(options, print, out_)),
+        selector_(matcher, options, print, printer_) {}
 
   void Begin(const Subject& subject) {
     out_.Reset();
@@ -211,8 +213,9 @@ class LineSearcher::State {
 };
 
 LineSearcher::LineSearcher(const Matcher& matcher, const LineOptions& options,
+                           const std::optional<PrintOptions>& print,
                            ResultSink& sink)
-    : state_(std::make_unique<State>(matcher, options, sink)) {}
+    : state_(std::make_unique<State>(matcher, options, print, sink)) {}
 
 LineSearcher::~LineSearcher() = default;
 

@@ -4,11 +4,13 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string_view>
 
 #include "format/member.h"
 #include "format/status.h"
-#include "lib/search/output/options.h"
+#include "lib/include/tally/print.h"
+#include "lib/include/tally/search.h"
 #include "lib/search/output/sink.h"
 #include "lib/search/output/totals.h"
 #include "lib/search/pattern/matcher.h"
@@ -33,13 +35,14 @@ struct Recording;
 // FeedHole and SkipTo in the order of its bytes, then End. A member in which no
 // line is selected needs no more than Begin and End.
 //
-// For use from one thread at a time. It keeps references to the constructor's
-// arguments, and its buffers from one member to the next. After a failure,
-// Begin may start on another member.
+// For use from one thread at a time. It keeps references to `matcher`,
+// `options` and `sink`, and its buffers from one member to the next. After a
+// failure, Begin may start on another member.
 class LineSearcher {
  public:
+  // Without `print`, it writes records for a RecordSink.
   LineSearcher(const Matcher& matcher, const LineOptions& options,
-               ResultSink& sink);
+               const std::optional<PrintOptions>& print, ResultSink& sink);
   ~LineSearcher();
 
   void Begin(const Subject& subject);

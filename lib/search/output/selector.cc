@@ -93,13 +93,17 @@ absl::StatusOr<std::optional<Span>> LineSelector::FindLine(
 }
 
 absl::Status LineSelector::FindMatches(std::string_view line, uint64_t offset) {
-  RETURN_IF_ERROR(matcher_.FindMatches(line, matches_));
+  RETURN_IF_ERROR(matcher_.FindMatches(line, matches_, empty_matches_));
   const size_t mark = MarkLength(line, offset);
-  if (mark == 0 || (!matches_.empty() && matches_[0].begin < mark)) {
+  const auto takes_mark = [mark](Span match) {
+    return match.begin < mark && !match.empty();
+  };
+  if (mark == 0 || std::ranges::any_of(matches_, takes_mark)) {
     return absl::OkStatus();
   }
   std::vector<Span> unmarked;
-  RETURN_IF_ERROR(matcher_.FindMatches(line.substr(mark), unmarked));
+  RETURN_IF_ERROR(
+      matcher_.FindMatches(line.substr(mark), unmarked, empty_matches_));
   if (unmarked.empty()) return absl::OkStatus();
   for (Span& match : unmarked) match = {match.begin + mark, match.end + mark};
   matches_ = std::move(unmarked);
@@ -127,7 +131,7 @@ absl::Status LineSelector::Reject(std::string_view lines) {
   }
   offset_ += lines.size();
   if (!print_ || lines.empty() || selected_ == limit_) return absl::OkStatus();
-  if (options_.line_numbers || options_.json) newlines_ += CountLines(lines);
+  if (numbers_lines_) newlines_ += CountLines(lines);
   if (options_.before > 0) Remember(lines);
   return absl::OkStatus();
 }

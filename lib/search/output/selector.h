@@ -4,12 +4,14 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "format/status.h"
-#include "lib/search/output/options.h"
+#include "lib/include/tally/print.h"
+#include "lib/include/tally/search.h"
 #include "lib/search/output/printer.h"
 #include "lib/search/pattern/matcher.h"
 
@@ -19,8 +21,13 @@ namespace tally {
 class LineSelector {
  public:
   LineSelector(const Matcher& matcher, const LineOptions& options,
-               Printer& printer)
-      : matcher_(matcher), options_(options), printer_(printer) {}
+               const std::optional<PrintOptions>& print, Printer& printer)
+      : matcher_(matcher),
+        options_(options),
+        printer_(printer),
+        numbers_lines_(!print || print->json || print->line_numbers),
+        empty_matches_(print && print->json ? EmptyMatches::kKeep
+                                            : EmptyMatches::kOmit) {}
 
   // Starts a member. It selects at most `limit` lines, and only counts them
   // unless `print`.
@@ -54,6 +61,8 @@ class LineSelector {
   const Matcher& matcher_;
   const LineOptions& options_;
   Printer& printer_;
+  const bool numbers_lines_;
+  const EmptyMatches empty_matches_;
 
   uint64_t limit_ = 0;
   bool print_ = false;

@@ -1,5 +1,6 @@
 // GNU grep's output.
 
+#include "lib/include/tally/text.h"
 #include "lib/search/output/printer.h"
 
 namespace tally {
@@ -7,8 +8,10 @@ namespace {
 
 class TextPrinter final : public Printer {
  public:
-  TextPrinter(const LineOptions& options, PrintBuffer& out)
-      : options_(options),
+  TextPrinter(const LineOptions& lines, const PrintOptions& options,
+              PrintBuffer& out)
+      : lines_(lines),
+        options_(options),
         colors_(options.colors.value_or(
             Colors{"", "", "", "", "", "", "", "", false, false})),
         out_(out) {
@@ -22,7 +25,12 @@ class TextPrinter final : public Printer {
     return options_.only_matching || options_.colors;
   }
 
-  void Begin(const Subject& subject) override { subject_ = subject; }
+  void Begin(const Subject& subject) override {
+    subject_ = subject;
+    if (!options_.escape_names) return;
+    subject_.name = escaped_name_ = EscapeForTerminal(subject.name);
+    subject_.archive = escaped_archive_ = EscapeForTerminal(subject.archive);
+  }
 
   absl::Status OpenGroup(bool first_in_member) override {
     if (separator_.empty()) return absl::OkStatus();
@@ -49,12 +57,11 @@ class TextPrinter final : public Printer {
 
   absl::Status End(bool lines_hidden, SearchTotals& totals) override {
     const bool found = totals.selected_lines > 0;
-    if (options_.report == Report::kCount) {
+    if (lines_.report == Report::kCount) {
       if (options_.with_name) PutName(':');
       out_.PutNumber(totals.selected_lines);
       out_.Put('\n');
-    } else if (options_.report ==
-               (found ? Report::kNameIfFound : Report::kNameIfAbsent)) {
+    } else if (ListsName(lines_.report, found)) {
       PutName('\n');
     } else if (found && lines_hidden) {
       // As in grep, the next group is then not the first.
@@ -113,7 +120,7 @@ class TextPrinter final : public Printer {
   }
 
   void PutBody(const PrintedLine& line, const std::string& match_color) {
-    const bool swapped = options_.invert && colors_.reverse;
+    const bool swapped = lines_.invert && colors_.reverse;
     const std::string& line_color =
         line.selected != swapped ? colors_.selected_line : colors_.context_line;
     std::string_view text = line.text;
@@ -134,18 +141,22 @@ class TextPrinter final : public Printer {
     out_.Put(cr ? "\r\n" : "\n");
   }
 
-  const LineOptions& options_;
+  const LineOptions lines_;
+  const PrintOptions options_;
   const Colors colors_;
   PrintBuffer& out_;
   std::string separator_;  // A whole line, or empty for none.
   Subject subject_;
+  std::string escaped_name_;
+  std::string escaped_archive_;
 };
 
 }  // namespace
 
-std::unique_ptr<Printer> MakeTextPrinter(const LineOptions& options,
+std::unique_ptr<Printer> MakeTextPrinter(const LineOptions& lines,
+                                         const PrintOptions& options,
                                          PrintBuffer& out) {
-  return std::make_unique<TextPrinter>(options, out);
+  return std::make_unique<TextPrinter>(lines, options, out);
 }
 
 }  // namespace tally

@@ -6,6 +6,7 @@ SearchTotals& SearchTotals::operator+=(const SearchTotals& other) {
   members += other.members;
   members_found += other.members_found;
   selected_lines += other.selected_lines;
+  compressed_members += other.compressed_members;
   matches += other.matches;
   bytes_searched += other.bytes_searched;
   bytes_printed += other.bytes_printed;

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "format/status.h"
+#include "lib/include/tally/search.h"
 #include "lib/search/pattern/engine.h"
-#include "lib/search/pattern/options.h"
 
 namespace tally {
 

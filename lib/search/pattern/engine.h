@@ -27,7 +27,7 @@ class Engine {
   // Whether a line that passed Screen matches.
   virtual absl::StatusOr<bool> Confirm(const Line& line) = 0;
   // Appends what Matcher::FindMatches promises, for any line.
-  virtual absl::Status FindMatches(const Line& line,
+  virtual absl::Status FindMatches(const Line& line, EmptyMatches empty,
                                    std::vector<Span>& matches) = 0;
 };
 
@@ -46,11 +46,11 @@ using FindNext = std::function<absl::StatusOr<std::optional<Span>>(
 // Appends the matches that grep -o prints: each time the leftmost of any
 // pattern, and of those the longest.
 absl::Status CollectMatches(std::string_view line, size_t pattern_count,
-                            const FindNext& find_next,
+                            const FindNext& find_next, EmptyMatches empty,
                             std::vector<Span>& matches);
 
 // Turns sorted, disjoint spans of Capitalize(text) into spans of `text`.
 void Uncapitalize(std::string_view text, std::string_view capitals,
-                  std::vector<Span>& spans);
+                  EmptyMatches empty, std::vector<Span>& spans);
 
 }  // namespace tally

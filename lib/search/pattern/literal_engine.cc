@@ -36,14 +36,16 @@ class LiteralEngine final : public Engine {
     return found;
   }
 
-  absl::Status FindMatches(const Line& line,
+  absl::Status FindMatches(const Line& line, EmptyMatches empty,
                            std::vector<Span>& matches) override {
     const Line folded = Fold(line);
     set_.ForEach(folded.text, [&](size_t begin, size_t end) {
       if (Fits(folded, begin, end)) Offer({begin, end}, matches);
       return true;
     });
-    if (options_.ignore_case) Uncapitalize(line.text, folded.text, matches);
+    if (options_.ignore_case)
+      Uncapitalize(line.text, folded.text, empty, matches);
+    if (has_empty_ && empty == EmptyMatches::kKeep) AddEmpty(line, matches);
     return absl::OkStatus();
   }
 
@@ -58,6 +60,22 @@ class LiteralEngine final : public Engine {
     }
     matches.erase(displaced, matches.end());
     matches.push_back(next);
+  }
+
+  // Adds the matches of the empty literal that touch no other.
+  void AddEmpty(const Line& line, std::vector<Span>& matches) const {
+    size_t at = 0;
+    const auto fill_up_to = [&](size_t end) {
+      for (; at < end; ++at) {
+        if (Fits(line, at, at)) matches.push_back({at, at});
+      }
+    };
+    for (const Span match : std::exchange(matches, {})) {
+      fill_up_to(match.begin);
+      matches.push_back(match);
+      at = match.end + 1;
+    }
+    fill_up_to(line.text.size() + 1);
   }
 
   Line Fold(const Line& line) {

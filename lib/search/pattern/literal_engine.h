@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "lib/include/tally/search.h"
 #include "lib/search/pattern/engine.h"
-#include "lib/search/pattern/options.h"
 
 namespace tally {
 

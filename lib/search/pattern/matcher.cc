@@ -55,9 +55,15 @@ class Matcher::State {
     return std::nullopt;
   }
 
-  absl::Status FindMatches(std::string_view line, std::vector<Span>& matches) {
+  absl::Status FindMatches(std::string_view line, std::vector<Span>& matches,
+                           EmptyMatches empty) {
     matches.clear();
-    return Lease(*this).engine().FindMatches(LineOf(line), matches);
+    RETURN_IF_ERROR(
+        Lease(*this).engine().FindMatches(LineOf(line), empty, matches));
+    if (!matches.empty() && matches.back().begin == line.size()) {
+      matches.pop_back();
+    }
+    return absl::OkStatus();
   }
 
   double CostPerByte() const {
@@ -135,8 +141,9 @@ absl::StatusOr<std::optional<Span>> Matcher::FindLine(
 }
 
 absl::Status Matcher::FindMatches(std::string_view line,
-                                  std::vector<Span>& matches) const {
-  return state_->FindMatches(line, matches);
+                                  std::vector<Span>& matches,
+                                  EmptyMatches empty) const {
+  return state_->FindMatches(line, matches, empty);
 }
 
 const Requirement& Matcher::requirement() const {

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "format/status.h"
-#include "lib/search/pattern/options.h"
+#include "lib/include/tally/search.h"
 #include "lib/search/pattern/requirement.h"
 
 namespace tally {
@@ -26,6 +26,9 @@ struct Span {
 
   friend bool operator==(const Span&, const Span&) = default;
 };
+
+// grep -o omits the matches that are empty, and ripgrep's JSON keeps them.
+enum class EmptyMatches { kOmit, kKeep };
 
 // Matches as GNU grep does in the C.UTF-8 locale, whatever the process's own.
 // Thread-safe, and threads do not wait for each other. A search fails with
@@ -47,8 +50,11 @@ class Matcher {
 
   // Replaces `matches` with those that grep -o prints for `line`: in order,
   // apart, and not empty. `line` is one line, with its newline if it has one.
-  absl::Status FindMatches(std::string_view line,
-                           std::vector<Span>& matches) const;
+  //
+  // kKeep adds the empty ones as ripgrep finds them: at any byte, but not at
+  // the end of another match, or of a line that lacks its newline.
+  absl::Status FindMatches(std::string_view line, std::vector<Span>& matches,
+                           EmptyMatches empty = EmptyMatches::kOmit) const;
 
   // What every matching line holds.
   const Requirement& requirement() const;

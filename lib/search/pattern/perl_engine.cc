@@ -125,7 +125,7 @@ class PerlEngine final : public Engine {
     return false;
   }
 
-  absl::Status FindMatches(const Line& line,
+  absl::Status FindMatches(const Line& line, EmptyMatches empty,
                            std::vector<Span>& matches) override {
     const bool ascii = IsAscii(line.text);
     return CollectMatches(
@@ -133,7 +133,7 @@ class PerlEngine final : public Engine {
         [&](size_t pattern, size_t from) {
           return Find(patterns_[pattern], line, ascii, from);
         },
-        matches);
+        empty, matches);
   }
 
  private:

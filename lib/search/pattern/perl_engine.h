@@ -6,8 +6,8 @@
 #include <string_view>
 
 #include "format/status.h"
+#include "lib/include/tally/search.h"
 #include "lib/search/pattern/engine.h"
-#include "lib/search/pattern/options.h"
 
 namespace tally {
 

@@ -74,14 +74,14 @@ class PosixEngine final : public Engine {
     return false;
   }
 
-  absl::Status FindMatches(const Line& line,
+  absl::Status FindMatches(const Line& line, EmptyMatches empty,
                            std::vector<Span>& matches) override {
     if (!has_keys() && Trusts(program_.spelling.locates, line) &&
         !MayTakeCr(line)) {
       return CollectMatches(
           line.text, 1,
           [&](size_t, size_t from) { return FindWithRe2(line.text, from); },
-          matches);
+          empty, matches);
     }
     const Line folded = Fold(line);
     ListCandidates(folded, /*with_choice=*/true);
@@ -91,8 +91,8 @@ class PosixEngine final : public Engine {
           return FindExactly(candidates_[candidate], folded, from,
                              Nfa::Want::kLeftmostLongest);
         },
-        matches));
-    if (folds()) Uncapitalize(line.text, folded.text, matches);
+        empty, matches));
+    if (folds()) Uncapitalize(line.text, folded.text, empty, matches);
     return absl::OkStatus();
   }
 

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "format/status.h"
+#include "lib/include/tally/search.h"
 #include "lib/search/pattern/engine.h"
 #include "lib/search/pattern/expr.h"
-#include "lib/search/pattern/options.h"
 
 namespace tally {
 

@@ -58,11 +58,11 @@ SearchOptions SomeOptions(std::mt19937& random) {
   if (sometimes(2)) {
     lines.before = random() % (sometimes(4) ? 40 : 3);
     lines.after = random() % (sometimes(4) ? 40 : 3);
-    lines.group_separator = "--";
+    options.print->group_separator = "--";
   }
   lines.invert = sometimes(10);
-  lines.line_numbers = lines.byte_offsets = true;
-  lines.only_matching = sometimes(8);
+  options.print->line_numbers = options.print->byte_offsets = true;
+  options.print->only_matching = sometimes(8);
   if (sometimes(8)) options.filter.Include("[a-c]");
   if (sometimes(8)) options.filter.ExcludeDirectory("d");
   options.resources.threads = sometimes(4) ? 3 : 1;

@@ -17,8 +17,9 @@ bool Holds(std::string_view text, std::string_view part) {
 
 TEST(Search, NarrowsInsideACutMember) {
   const auto archive = Recipe().File("log", NumberedLines(1, 300)).Open();
-  const Searched found = SearchArchive(*archive, MatcherFor("line 250"),
-                                       {.lines = {.line_numbers = true}});
+  const Searched found =
+      SearchArchive(*archive, MatcherFor("line 250"),
+                    {.print = PrintOptions{.line_numbers = true}});
   EXPECT_EQ(found.out, "log:250:line 250\n");
   EXPECT_TRUE(Holds(found.explanation, "searched 1 of")) << found.explanation;
 }

@@ -50,7 +50,7 @@ Searched SearchFiles(const Files& files, const Archive& archive,
                      const Matcher& matcher, const SearchOptions& options) {
   Searched searched;
   OutputSink sink = SinkInto(searched.out);
-  LineSearcher searcher(matcher, options.lines, sink);
+  LineSearcher searcher(matcher, options.lines, options.print, sink);
   for (const auto& [path, bytes] : files) {
     if (!options.filter.Admits(path)) continue;
     const Member member =

@@ -26,13 +26,18 @@ OutputSink SinkInto(std::string& out) {
           }};
 }
 
+struct Flags {
+  LineOptions lines;
+  PrintOptions print;
+};
+
 // The output for one member, then the message of any failure.
-std::string Searched(const std::string& pattern, const LineOptions& options,
+std::string Searched(const std::string& pattern, const Flags& options,
                      const Subject& subject, const Feeder& feed) {
-  const Matcher matcher = *Compiled(options.raw ? "EU" : "E", pattern);
+  const Matcher matcher = *Compiled(options.lines.raw ? "EU" : "E", pattern);
   std::string out;
   OutputSink sink = SinkInto(out);
-  LineSearcher searcher(matcher, options, sink);
+  LineSearcher searcher(matcher, options.lines, options.print, sink);
   searcher.Begin(subject);
   absl::Status status = feed(searcher);
   if (status.ok()) status = searcher.End().status();
@@ -43,21 +48,20 @@ Feeder Whole(const std::string& bytes) {
   return [bytes](LineSearcher& searcher) { return searcher.Feed(bytes); };
 }
 
-std::string Searched(const std::string& pattern, const LineOptions& options,
+std::string Searched(const std::string& pattern, const Flags& options,
                      const std::string& text) {
   return Searched(pattern, options, {"f"}, Whole(text));
 }
 
 TEST(LineSearcher, PrintsContextAndSeparators) {
   EXPECT_EQ(Searched("x",
-                     {.before = 1,
-                      .after = 1,
-                      .line_numbers = true,
-                      .byte_offsets = true,
-                      .group_separator = "--"},
+                     {.lines = {.before = 1, .after = 1},
+                      .print = {.line_numbers = true,
+                                .byte_offsets = true,
+                                .group_separator = "--"}},
                      "x\na\nb\nc\nx\nd\nx"),
             "f:1:0:x\nf-2-2-a\n--\nf-4-6-c\nf:5:8:x\nf-6-10-d\nf:7:12:x\n");
-  EXPECT_EQ(Searched("x", {.max_count = 1, .after = 1}, "x\nx\nx\n"),
+  EXPECT_EQ(Searched("x", {.lines = {.max_count = 1, .after = 1}}, "x\nx\nx\n"),
             "f:x\nf-x\n");
 }
 
@@ -71,19 +75,23 @@ TEST(LineSearcher, LooksPastAByteOrderMark) {
   const std::string text = "\uFEFFab\n\uFEFFab\n";
   EXPECT_EQ(Searched("^a", {}, text), "f:\uFEFFab\n");
   EXPECT_EQ(
-      Searched("^a|b", {.byte_offsets = true, .only_matching = true}, text),
+      Searched("^a|b", {.print = {.byte_offsets = true, .only_matching = true}},
+               text),
       "f:3:a\nf:4:b\nf:10:b\n");
-  EXPECT_EQ(Searched("^\uFEFF", {.report = Report::kCount}, text), "f:2\n");
-  EXPECT_EQ(Searched("^a", {.raw = true}, text), "");
+  EXPECT_EQ(Searched("^\uFEFF", {.lines = {.report = Report::kCount}}, text),
+            "f:2\n");
+  EXPECT_EQ(Searched("^a", {.lines = {.raw = true}}, text), "");
 }
 
 TEST(LineSearcher, ReadsUtf16AsTextUnlessRaw) {
   const Subject subject = {.name = "f", .encoding = Encoding::kUtf16Big};
   const Feeder text = Whole(ToUtf16("é😀\r\nb\r\n", true));
   EXPECT_EQ(Searched("^é.$", {}, subject, text), "f:é😀\r\n");
-  EXPECT_EQ(Searched("é", {.raw = true}, subject, text), "");
-  EXPECT_EQ(Searched("b", {.raw = true}, subject, text), "<f matches>");
-  EXPECT_EQ(Searched("N", {.raw = true}, subject, Whole(ToUtf16("中", true))),
+  EXPECT_EQ(Searched("é", {.lines = {.raw = true}}, subject, text), "");
+  EXPECT_EQ(Searched("b", {.lines = {.raw = true}}, subject, text),
+            "<f matches>");
+  EXPECT_EQ(Searched("N", {.lines = {.raw = true}}, subject,
+                     Whole(ToUtf16("中", true))),
             "f:\xFE\xFFN-\n");
 }
 
@@ -94,13 +102,15 @@ TEST(LineSearcher, CountsAHugeHoleAtOnce) {
     return searcher.Feed("b");
   };
   const Subject subject = {.name = "f", .binary = true};
-  EXPECT_EQ(Searched("b", {.report = Report::kCount}, subject, sparse),
-            "f:2\n");
-  EXPECT_EQ(Searched("^$", {.report = Report::kCount}, subject, sparse),
-            "f:1125899906842623\n");
   EXPECT_EQ(
-      Searched("b", {.binary_files = BinaryFiles::kText}, subject, sparse),
-      "a line is longer than 1 GiB");
+      Searched("b", {.lines = {.report = Report::kCount}}, subject, sparse),
+      "f:2\n");
+  EXPECT_EQ(
+      Searched("^$", {.lines = {.report = Report::kCount}}, subject, sparse),
+      "f:1125899906842623\n");
+  EXPECT_EQ(Searched("b", {.lines = {.binary_files = BinaryFiles::kText}},
+                     subject, sparse),
+            "a line is longer than 1 GiB");
 }
 
 TEST(LineSearcher, JoinsALongLineFromManyStretches) {
@@ -109,7 +119,8 @@ TEST(LineSearcher, JoinsALongLineFromManyStretches) {
     for (int i = 0; i < 1 << 18; ++i) RETURN_IF_ERROR(searcher.Feed(stretch));
     return searcher.Feed("needle\n");
   };
-  EXPECT_EQ(Searched("ne+dle", {.byte_offsets = true, .only_matching = true},
+  EXPECT_EQ(Searched("ne+dle",
+                     {.print = {.byte_offsets = true, .only_matching = true}},
                      {"f"}, long_line),
             "f:67108864:needle\n");
 }
@@ -117,7 +128,7 @@ TEST(LineSearcher, JoinsALongLineFromManyStretches) {
 TEST(LineSearcher, SaysWhenItNeedsNoMore) {
   const auto lines_needed = [](const LineOptions& options, bool binary) {
     int lines = 0;
-    Searched("x", options, {"f", "", binary}, [&](LineSearcher& searcher) {
+    Searched("x", {options}, {"f", "", binary}, [&](LineSearcher& searcher) {
       for (; lines < 9 && !searcher.satisfied(); ++lines) {
         RETURN_IF_ERROR(searcher.Feed("x\n"));
       }
@@ -140,19 +151,20 @@ TEST(LineSearcher, PassesOnTheSinksFailure) {
   };
   OutputSink sink(refuse, refuse);
   const LineOptions options;
-  LineSearcher searcher(matcher, options, sink);
+  LineSearcher searcher(matcher, options, PrintOptions(), sink);
   searcher.Begin({"f"});
   EXPECT_EQ(searcher.Feed("x\n"), absl::UnavailableError("disk full"));
 }
 
 TEST(RecordingSink, SeparatesMembersThatWereSearchedApart) {
   const Matcher matcher = *Compiled("", "x");
-  const LineOptions options = {.with_name = false, .group_separator = "--"};
+  const Flags options = {
+      .print = {.with_name = false, .group_separator = "--"}};
   std::string out;
   OutputSink sink = SinkInto(out);
   for (const char* text : {"no\n", "x1\n", "no\n", "x2\n"}) {
     RecordingSink recording;
-    LineSearcher searcher(matcher, options, recording);
+    LineSearcher searcher(matcher, options.lines, options.print, recording);
     searcher.Begin({"f"});
     ASSERT_OK(searcher.Feed(text));
     ASSERT_OK(searcher.End());
@@ -162,15 +174,15 @@ TEST(RecordingSink, SeparatesMembersThatWereSearchedApart) {
   EXPECT_EQ(out, "x1\n--\nx2\n");
 }
 
-LineOptions DrawLineOptions(Dice& dice) {
-  return {.report = dice.OneIn(3) ? Report::kCount : Report::kLines,
-          .binary_files = static_cast<BinaryFiles>(dice.Below(2)),
-          .max_count = dice.OneIn(4) ? 2 : LineOptions::kUnlimited,
-          .before = static_cast<uint64_t>(dice.Below(4)),
-          .after = static_cast<uint64_t>(dice.Below(3)),
-          .line_numbers = true,
-          .byte_offsets = true,
-          .group_separator = "--"};
+Flags DrawFlags(Dice& dice) {
+  return {
+      .lines = {.report = dice.OneIn(3) ? Report::kCount : Report::kLines,
+                .binary_files = static_cast<BinaryFiles>(dice.Below(2)),
+                .max_count = dice.OneIn(4) ? 2 : LineOptions::kUnlimited,
+                .before = static_cast<uint64_t>(dice.Below(4)),
+                .after = static_cast<uint64_t>(dice.Below(3))},
+      .print = {
+          .line_numbers = true, .byte_offsets = true, .group_separator = "--"}};
 }
 
 // Feeds a few bytes at a time, and zeros as holes.
@@ -190,8 +202,8 @@ Feeder InStretches(Dice& dice, const std::string& bytes) {
 TEST(LineSearcher, PrintsTheSameHoweverTheTextIsCut) {
   for (int seed = 0; seed < 1500; ++seed) {
     Dice dice(seed);
-    LineOptions options = DrawLineOptions(dice);
-    options.invert = dice.OneIn(3);
+    Flags options = DrawFlags(dice);
+    options.lines.invert = dice.OneIn(3);
     const std::string pattern = dice.Pick({"ab", "^$", "é|c$", "^a"});
     Subject subject = {.name = "f", .binary = dice.OneIn(3)};
     std::string text;
@@ -214,15 +226,15 @@ TEST(LineSearcher, PrintsTheSameHoweverTheTextIsCut) {
 TEST(LineSearcher, PrintsTheSameFromExcerpts) {
   for (int seed = 0; seed < 1000; ++seed) {
     Dice dice(seed);
-    const LineOptions options = DrawLineOptions(dice);
+    const Flags options = DrawFlags(dice);
     std::vector<std::string> lines(dice.Below(40));
-    std::vector<bool> wanted(lines.size() + options.after);
+    std::vector<bool> wanted(lines.size() + options.lines.after);
     std::string text;
     for (size_t i = 0; i < lines.size(); ++i) {
       text += lines[i] = RandomLine(dice, Alphabet::kAscii) + "\n";
       if (lines[i].find("ba") == std::string::npos && !dice.OneIn(9)) continue;
-      std::fill(wanted.begin() + (i - std::min(i, options.before)),
-                wanted.begin() + i + options.after + 1, true);
+      std::fill(wanted.begin() + (i - std::min(i, options.lines.before)),
+                wanted.begin() + i + options.lines.after + 1, true);
     }
     const Feeder excerpts = [&](LineSearcher& searcher) {
       for (size_t i = 0, at = 0; i < lines.size(); at += lines[i++].size()) {
@@ -253,10 +265,25 @@ TEST(LineSearcher, WritesJsonAsRipgrepDoes) {
     const Outcome ripgrep = scratch.Run(std::string("rg --json -A2 -B1 ab f") +
                                         (invert ? " -v" : "") + " | sed '$d'");
     EXPECT_EQ(
-        Timeless(Searched(
-            "ab", {.invert = invert, .before = 1, .after = 2, .json = true},
-            text)),
+        Timeless(Searched("ab",
+                          {.lines = {.invert = invert, .before = 1, .after = 2},
+                           .print = {.json = true}},
+                          text)),
         Timeless(ripgrep.out));
+  }
+}
+
+TEST(LineSearcher, GivesEmptyMatchesInJsonAsRipgrepDoes) {
+  const Scratch scratch;
+  if (scratch.Run("rg --version").exit_code != 0) GTEST_SKIP() << "needs rg";
+  const std::string text = "abc b\n\nbb\néb€ x\nlast";
+  scratch.Write("f", text);
+  for (const std::string pattern : {"", "b*", "^", "$", "\\b", "c|", "^a?"}) {
+    const Outcome ripgrep =
+        scratch.Run("rg --json '" + pattern + "' f | sed '$d'");
+    EXPECT_EQ(Timeless(Searched(pattern, {.print = {.json = true}}, text)),
+              Timeless(ripgrep.out))
+        << pattern;
   }
 }
 

@@ -53,7 +53,7 @@ std::string GrepInArchive(const Archive& archive, const std::string& pattern) {
   };
   OutputSink sink(keep, keep);
   SearchOptions options{.sort_by_path = true};
-  options.lines.line_numbers = true;
+  options.print->line_numbers = true;
   EXPECT_OK(Search(archive, Matcher::Compile({&pattern, 1}, {}).value(),
                    options, sink));
   return out;

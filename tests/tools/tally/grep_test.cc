@@ -74,6 +74,65 @@ TEST_F(GrepCommand, FiltersMembers) {
   EXPECT_EQ(Grep("-c --exclude-from globs two a.tly"), "src/main.c:1\n0");
 }
 
+TEST_F(GrepCommand, WarnsOfGlobsThatCanNeverMatch) {
+  const std::string never =
+      " can never match: it is compared with one part of a path, which has no "
+      "slash; ";
+  EXPECT_EQ(Grep("--include 'src/*' two a.tly"),
+            "tally: warning: --include 'src/*'" + never +
+                "to keep to a directory, pipe the output through: grep "
+                "'^[^:]*src/'\n1");
+  EXPECT_EQ(Grep("-h --exclude-dir x/src/ four a.tly"),
+            "four\ntally: warning: --exclude-dir x/src/" + never +
+                "try --exclude-dir src\n0");
+  EXPECT_EQ(
+      Grep("-q --exclude 'src/*.c' four a.tly"),
+      "tally: warning: --exclude 'src/*.c'" + never + "try --exclude '*.c'\n0");
+  EXPECT_EQ(Grep("-q --exclude-dir doc/ --include '[^/]*' four a.tly"), "0");
+}
+
+TEST_F(GrepCommand, AdvisesOnAMemberInPlaceOfAnArchive) {
+  EXPECT_EQ(Grep("five a.tly src/main.c"),
+            "tally: src/main.c: No such file or directory\n"
+            "tally: src/main.c is in a.tly, but grep takes only archives; to "
+            "search the files so named, use --include main.c\n2");
+  EXPECT_TRUE(Grep("five a.tly ./doc/").ends_with(": grep '^doc/'\n2"));
+  EXPECT_EQ(Grep("five a.tly lib"), "tally: lib: No such file or directory\n2");
+}
+
+TEST_F(GrepCommand, SaysHowManyCompressedMembersItCouldNotSearch) {
+  ASSERT_EQ(scratch_
+                .Run("mkdir d; echo plain > d/a.gz; seq 999 | gzip > d/B.GZ;"
+                     "seq 9 | xz > d/c; tally pack c.tly d")
+                .exit_code,
+            0);
+  const std::string rest =
+      ", could not be searched as text; pack with --decompress to store the "
+      "text inside\n";
+  EXPECT_EQ(Grep("998 c.tly"),
+            "tally: 2 compressed members, such as d/B.GZ" + rest + "1");
+  EXPECT_EQ(Grep("--exclude '*.GZ' 998 a.tly c.tly"),
+            "tally: 1 compressed member, c.tly:d/c" + rest + "1");
+  EXPECT_EQ(Grep("-s 998 c.tly"), "1");
+  EXPECT_EQ(Grep("--include '*.gz' 998 c.tly"), "1");
+  EXPECT_EQ(Grep("plain c.tly"), "d/a.gz:plain\n0");
+}
+
+TEST_F(GrepCommand, EscapesNamesAndCountsCompressedMembersOnATerminal) {
+  scratch_.Write(
+      "c.tly",
+      Recipe().File("a\33[2J\n", "x\n").File("z", "\x1f\x8b\x08").Bytes());
+  EXPECT_EQ(Grep("x c.tly"), "a\33[2J\n:x\n0");
+  const std::string shown = scratch_
+                                .Run(
+                                    "script -qec 'tally grep --color=never x "
+                                    "c.tly' /dev/null </dev/null")
+                                .out;
+  EXPECT_TRUE(shown.starts_with(
+      "a\\033[2J\\n:x\r\ntally: 1 compressed member, z, could not"))
+      << shown;
+}
+
 TEST_F(GrepCommand, NamesEachOfSeveralArchives) {
   EXPECT_EQ(Grep("two a.tly b.tly"),
             "a.tly:src/main.c:two -x\n"

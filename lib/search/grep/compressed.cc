@@ -84,7 +84,7 @@ absl::Status FindCompressedPieces(const Archive& archive,
                                   const format::SegmentEntry& entry,
                                   std::vector<uint32_t>& pieces) {
   ASSIGN_OR_RETURN(const auto segment, archive.OpenSegment(entry.id));
-  const Trie* trie = segment->trie();
+  const Trie* trie = segment->index();
   for (const MagicNumber& magic : MagicNumbers()) {
     if (!MayHoldMagic(segment->byte_counts(), magic)) continue;
     if (trie == nullptr) {

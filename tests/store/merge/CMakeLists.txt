@@ -6,4 +6,4 @@ tally_test(merge_test
     similarity_test.cc
     merge_test.cc
     model_test.cc
-  DEPS tally_merge tally_questions tally_recover tally_test_recipe tally_test_rows)
+  DEPS tally_grep tally_merge tally_questions tally_recover tally_test_recipe tally_test_rows)

@@ -12,9 +12,9 @@ namespace {
 
 // Cuts are compared by a cost in bytes: the distance from the even size, plus
 // these multiples of the bytes that make a segment too large for readers, and
-// of those that are parted from their other versions.
+// of those that are separated from their other versions.
 constexpr int64_t kOversizeCost = 3;
-constexpr int64_t kPartingCost = 8;
+constexpr int64_t kSeparationCost = 8;
 
 class BoundaryChooser {
  public:
@@ -26,12 +26,12 @@ class BoundaryChooser {
         most_pieces_(layout.segment_pieces),
         before_(1),
         divided_(1),
-        parted_(order.size() + 1) {
+        separated_(order.size() + 1) {
     for (const OrderedPiece& piece : order) {
       before_.push_back(before_.back() + piece.length);
     }
     MeasureDivisions();
-    MeasurePartings();
+    MeasureSeparations();
   }
 
   size_t CutAfter(size_t begin) const {
@@ -71,19 +71,19 @@ class BoundaryChooser {
     }
   }
 
-  void MeasurePartings() {
+  void MeasureSeparations() {
     for (size_t begin = 0, end = 0; begin < order_.size(); begin = end) {
       end = begin + 1;
       while (end < order_.size() && order_[end].IsVersionOf(order_[begin]))
         ++end;
       if (before_[end] - before_[begin] <= most_bytes_) {
         for (size_t cut = begin + 1; cut < end; ++cut) {
-          parted_[cut] = std::min(before_[cut] - before_[begin],
-                                  before_[end] - before_[cut]);
+          separated_[cut] = std::min(before_[cut] - before_[begin],
+                                     before_[end] - before_[cut]);
         }
       } else {
-        // They must part somewhere, but none need stand alone.
-        parted_[begin + 1] = order_[begin].length;
+        // They must be cut somewhere, but not so as to leave one alone.
+        separated_[begin + 1] = order_[begin].length;
       }
     }
   }
@@ -92,7 +92,7 @@ class BoundaryChooser {
     const int64_t bytes = before_[end] - before_[begin];
     return std::abs(bytes - even) + (divided_[end] > even / 32 ? even / 4 : 0) +
            kOversizeCost * std::max<int64_t>(bytes - usual_bytes_, 0) +
-           kPartingCost * parted_[end];
+           kSeparationCost * separated_[end];
   }
 
   const std::span<const OrderedPiece> order_;
@@ -100,9 +100,9 @@ class BoundaryChooser {
   const int64_t most_bytes_;
   const size_t most_pieces_;
   // For a cut before each piece, and at the end:
-  std::vector<int64_t> before_;   // The bytes before it.
-  std::vector<int64_t> divided_;  // Those cut off from most of their origin.
-  std::vector<int64_t> parted_;   // Those cut off from their other versions.
+  std::vector<int64_t> before_;     // The bytes before it.
+  std::vector<int64_t> divided_;    // Those cut off from most of their origin.
+  std::vector<int64_t> separated_;  // Those cut off from their other versions.
 };
 
 }  // namespace

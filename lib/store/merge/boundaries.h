@@ -29,7 +29,7 @@ struct OrderedPiece {
 
 // Cuts sorted pieces into about even stretches that each fit a segment. It
 // prefers cuts that divide no origin, and lets a segment grow up to twice the
-// layout's size rather than part the versions of one piece.
+// layout's size rather than separate the versions of one piece.
 std::vector<std::span<const OrderedPiece>> CutIntoSegments(
     std::span<const OrderedPiece> order, const Layout& layout);
 

@@ -45,27 +45,35 @@ uint64_t LiveWeight(const format::SegmentEntry& segment) {
   return weights.size() == 1 ? *weights.begin() : 0;
 }
 
-TierKey TierKeyOf(const format::SegmentEntry& segment, const Layout& layout) {
+absl::StatusOr<TierKey> TierKeyOf(const Archive& archive,
+                                  const format::SegmentEntry& segment,
+                                  const Layout& layout) {
   int tier = 0;
   for (uint32_t bound = layout.segment_bytes / 2 / kFanIn;
        tier < kLastTier && segment.text_bytes < bound; bound /= kFanIn) {
     ++tier;
   }
-  // The size tells a stored segment without opening it.
-  const bool stored =
-      tier < kLastTier && segment.frame.shape.body_bytes >= segment.text_bytes;
-  return {tier, stored, tier < kFirstMixedTier ? LiveWeight(segment) : 0};
+  TierKey key = {.tier = tier};
+  if (tier < kFirstMixedTier) key.weight = LiveWeight(segment);
+  if (tier == kLastTier) return key;
+  const auto opened = archive.OpenSegment(segment.id);
+  // Damage matters only if the segment is chosen, and is reported then.
+  if (absl::IsDataLoss(opened.status())) return key;
+  RETURN_IF_ERROR(opened.status());
+  key.stored = (*opened)->codec() == format::Codec::kStored;
+  return key;
 }
 
 // The set of the smallest segments that is due; an empty one if none is.
-FoldSet ChooseFoldSet(const format::Commit& commit, const Layout& layout) {
+absl::StatusOr<FoldSet> ChooseFoldSet(const Archive& archive,
+                                      const Layout& layout) {
   std::map<TierKey, FoldSet, std::greater<>> sets;
-  for (const format::SegmentEntry& segment : commit.segments) {
+  for (const format::SegmentEntry& segment : archive.commit().segments) {
     if (segment.text_bytes >= layout.segment_bytes / 2 ||
         segment.pieces() > layout.segment_pieces / 2) {
       continue;
     }
-    const TierKey key = TierKeyOf(segment, layout);
+    ASSIGN_OR_RETURN(const TierKey key, TierKeyOf(archive, segment, layout));
     FoldSet& set = sets[key];
     if (set.bytes >= layout.segment_bytes / 2 ||
         set.pieces > layout.segment_pieces / 2) {
@@ -83,7 +91,7 @@ FoldSet ChooseFoldSet(const format::Commit& commit, const Layout& layout) {
       return set;
     }
   }
-  return {};
+  return FoldSet{};
 }
 
 absl::Status Fold(const FoldSet& set, Writer& writer) {
@@ -101,9 +109,7 @@ absl::Status Fold(const FoldSet& set, Writer& writer) {
   RETURN_IF_ERROR(usage.SetMembers(std::move(users), PieceUsage::kSome));
 
   const WriteOptions& options = writer.options();
-  const bool stored =
-      set.key.stored && std::ranges::all_of(usage.origins(), &Origin::stored);
-  const Group group = PlanOneGroup(usage, stored, options.layout);
+  const Group group = PlanOneGroup(usage, set.key.stored, options.layout);
   if (group.copy_of) return absl::OkStatus();
   writer.meter().Expect(set.bytes);
   RETURN_IF_ERROR(writer.Flush());
@@ -121,8 +127,9 @@ absl::Status Fold(const FoldSet& set, Writer& writer) {
 absl::Status FoldSmallSegments(Writer& writer) {
   if (writer.base() == nullptr || !writer.changed()) return absl::OkStatus();
   const WriteOptions& options = writer.options();
-  absl::Status status =
-      Fold(ChooseFoldSet(writer.base()->commit(), options.layout), writer);
+  ASSIGN_OR_RETURN(const FoldSet set,
+                   ChooseFoldSet(*writer.base(), options.layout));
+  absl::Status status = Fold(set, writer);
   if (!absl::IsDataLoss(status) || !writer.status().ok()) return status;
   if (options.mended) options.mended(status);
   return absl::OkStatus();

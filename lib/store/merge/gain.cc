@@ -53,8 +53,9 @@ CompactionGain EstimateCompaction(const format::Commit& commit, uint64_t end,
   CompactionGain gain{.bytes = DeadBytes(commit, end),
                       .segments = SurplusSegments(commit, layout)};
   for (const format::SegmentEntry& segment : commit.segments) {
-    const bool stored = segment.frame.shape.body_bytes >= segment.text_bytes;
-    if (!stored && !segment.uniform_weight()) {
+    // Text that does not compress is scanned, whatever its weights.
+    const bool compressed = segment.frame.shape.body_bytes < segment.text_bytes;
+    if (compressed && !segment.uniform_weight()) {
       gain.mixed_bytes += segment.live_bytes;
     }
   }

@@ -1,7 +1,6 @@
 #include "lib/store/merge/incompressible.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "lib/index/segment/encode.h"
 #include "lib/support/base/count_bytes.h"
@@ -12,16 +11,14 @@ absl::StatusOr<std::vector<bool>> FindPiecesToStore(const PieceUsage& usage,
                                                     const Layout& layout) {
   std::vector<bool> stored(usage.pieces().size());
   for (const Origin& origin : usage.origins()) {
-    if (!origin.stored) continue;
+    if (!origin.stored()) continue;
     if (origin.text_bytes >= layout.segment_bytes / 64) {
       std::fill(stored.begin() + origin.begin, stored.begin() + origin.end,
                 true);
       continue;
     }
-    std::vector<uint32_t> all(origin.end - origin.begin);
-    std::iota(all.begin(), all.end(), 0);
     ASSIGN_OR_RETURN(const auto segment, origin.Open());
-    ASSIGN_OR_RETURN(const Texts texts, segment->ReadPieces(all));
+    ASSIGN_OR_RETURN(const Texts texts, segment->ReadAll());
     for (PieceNumber piece = origin.begin;
          const std::string_view text : texts.views) {
       stored[piece++] = IsIncompressible(text, CountBytes(text));

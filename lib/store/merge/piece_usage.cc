@@ -16,7 +16,7 @@ absl::Status PieceUsage::AddOrigin(const Archive& archive, SegmentId id) {
   origins_.push_back({.archive = &archive,
                       .id = id,
                       .frame = archive.commit().FindSegment(id)->frame,
-                      .stored = segment->index() == nullptr,
+                      .codec = segment->codec(),
                       .text_bytes = segment->text_bytes(),
                       .begin = begin,
                       .end = static_cast<PieceNumber>(pieces_.size())});

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "format/member.h"
+#include "format/segment_head.h"
 #include "lib/index/segment/segment.h"
 #include "lib/store/read/archive.h"
 
@@ -29,10 +30,12 @@ struct Origin {
   const Archive* archive = nullptr;
   SegmentId id{};
   format::FramePlace frame;
-  bool stored = false;
+  format::Codec codec{};
   uint32_t text_bytes = 0;
   PieceNumber begin = 0;
   PieceNumber end = 0;
+
+  bool stored() const { return codec == format::Codec::kStored; }
 
   // Bypasses the archive's cache, as the pages are used only once.
   absl::StatusOr<std::unique_ptr<Segment>> Open() const {

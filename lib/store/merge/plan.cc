@@ -50,7 +50,7 @@ uint64_t BytesIn(std::span<const OrderedPiece> order) {
 
 Group CopyOf(const PieceUsage& usage, uint32_t number) {
   const Origin& origin = usage.origins()[number];
-  Group group{.stored = origin.stored, .copy_of = number};
+  Group group{.stored = origin.stored(), .copy_of = number};
   group.pieces.resize(origin.end - origin.begin);
   std::iota(group.pieces.begin(), group.pieces.end(), origin.begin);
   return group;
@@ -74,7 +74,7 @@ class GroupMaker {
       by_origin[piece.origin].push_back(piece);
     const Origin& first = usage_.origins()[order.front().origin];
     if (by_origin.size() == 1 && order.size() == first.end - first.begin &&
-        stored == first.stored) {
+        stored == first.stored()) {
       return CopyOf(usage_, order.front().origin);
     }
 
@@ -103,7 +103,8 @@ class GroupMaker {
   bool PaysToMergeBwt(uint64_t bytes, uint64_t group_bytes,
                       uint32_t number) const {
     const Origin& origin = usage_.origins()[number];
-    return !origin.stored && group_bytes >= layout_.segment_bytes / 64 &&
+    return origin.codec == format::Codec::kTrie &&
+           group_bytes >= layout_.segment_bytes / 64 &&
            bytes * 8 >= group_bytes &&
            bytes * 4 >= uint64_t{origin.text_bytes} * 3;
   }

@@ -10,11 +10,11 @@
 namespace tally {
 namespace {
 
-// Each row has a slot, with its byte on top. Below is the rank of that byte
-// within the row's zone, until a walk passes and leaves the row's target there:
-// a step thus touches one cache line.
-constexpr uint32_t kZoneShift = 23;
-constexpr uint32_t kWalked = 1 << kZoneShift;
+// Each row has a 32-bit slot, with its byte on top. Below is the rank of that
+// byte within the row's superblock, until a walk passes and leaves the row's
+// target there: an LF step thus touches one cache line.
+constexpr uint32_t kSuperblockShift = 23;
+constexpr uint32_t kWalked = 1 << kSuperblockShift;
 constexpr uint32_t kSlotValue = kWalked - 1;
 constexpr uint32_t kSlotByteShift = 24;
 
@@ -96,7 +96,7 @@ class Splitter {
                             [&](uint32_t row) { return row >= size; })) {
       return BrokenCycle();
     }
-    zones_.resize((size >> kZoneShift) + 1);
+    superblocks_.resize((size >> kSuperblockShift) + 1);
     uint32_t row = 0;
     for (const uint32_t end : rows_.EndRows()) {
       if (end < row || rows_.bytes[end] != 0) return BrokenCycle();
@@ -113,7 +113,8 @@ class Splitter {
     }
     auto first = static_cast<uint32_t>(targets_.size());
     for (int byte = 0; byte < 256; ++byte) {
-      for (auto& zone : zones_) first += std::exchange(zone[byte], first);
+      for (auto& superblock : superblocks_)
+        first += std::exchange(superblock[byte], first);
     }
     return absl::OkStatus();
   }
@@ -122,7 +123,7 @@ class Splitter {
     const uint8_t* const bytes = rows_.bytes.data();
     uint32_t* const slots = slots_.data();
     while (row < end) {
-      auto& counts = zones_[row >> kZoneShift];
+      auto& counts = superblocks_[row >> kSuperblockShift];
       for (const uint32_t stop = std::min(end, (row | kSlotValue) + 1);
            row < stop; ++row) {
         const uint32_t byte = bytes[row];
@@ -136,7 +137,7 @@ class Splitter {
   template <bool kMark>
   absl::Status WalkWindows() {
     uint32_t* const slots = slots_.data();
-    const auto* const zones = zones_.data();
+    const auto* const superblocks = superblocks_.data();
     const auto last_row = static_cast<uint32_t>(slots_.size() - 1);
     uint32_t seen = 0;
     InterleaveWalks<Walk, /*kBurst=*/1>(
@@ -146,7 +147,8 @@ class Splitter {
           const uint32_t byte = slot >> kSlotByteShift;
           if (kMark) slots[walk.row] = byte << kSlotByteShift | walk.mark;
           seen |= slot;
-          const uint32_t first = zones[walk.row >> kZoneShift][byte];
+          const uint32_t first =
+              superblocks[walk.row >> kSuperblockShift][byte];
           walk.row = std::min(first + (slot & kSlotValue), last_row);
           __builtin_prefetch(walk.place.text + 8);
           *walk.place.text++ = static_cast<char>(byte);
@@ -245,8 +247,8 @@ class Splitter {
   const std::span<const uint32_t> targets_;
   const uint32_t stride_shift_;
   Buffer<uint32_t> slots_;
-  // For each byte, where the first of the zone's rows that hold it leads.
-  std::vector<std::array<uint32_t, 256>> zones_;
+  // For each byte, the LF of the superblock's first row that holds it.
+  std::vector<std::array<uint32_t, 256>> superblocks_;
   std::vector<BwtAndText> results_;
   std::vector<Place> places_;
 

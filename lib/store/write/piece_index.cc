@@ -1,7 +1,7 @@
 #include "lib/store/write/piece_index.h"
 
 #include <algorithm>
-#include <numeric>
+#include <utility>
 
 namespace tally {
 namespace {
@@ -47,8 +47,6 @@ absl::StatusOr<std::optional<PieceId>> PieceIndex::Find(
   });
 }
 
-// Reads piece by piece until that has cost as much as decoding the segment, and
-// then decodes it: never more than twice the best choice.
 absl::StatusOr<bool> PieceIndex::Equals(PieceId id, std::string_view bytes) {
   const auto decoded = std::ranges::find(decoded_, id.segment, &Decoded::id);
   if (decoded != decoded_.end()) {
@@ -57,23 +55,21 @@ absl::StatusOr<bool> PieceIndex::Equals(PieceId id, std::string_view bytes) {
   }
 
   ASSIGN_OR_RETURN(const auto segment, ref_counts_.OpenSegment(id.segment));
-  double& spent = spent_[id.segment];
-  spent += segment->ReadCost(bytes.size(), DecodeStrategy::kCoded);
-  if (spent <=
-      segment->ReadCost(segment->text_bytes(), DecodeStrategy::kDecoded)) {
+  DecodeAccount& account = accounts_[id.segment];
+  if (!account.ShouldDecode(*segment, bytes.size(), segment->text_bytes(),
+                            threads_)) {
+    account.NoteWalk(*segment, bytes.size());
+    const ReadOptions walk = {
+        .strategy = DecodeAccount::WalkFor(*segment, bytes.size())};
     ASSIGN_OR_RETURN(const Texts texts,
-                     segment->ReadPieces({&id.index, 1},
-                                         {.strategy = DecodeStrategy::kCoded}));
+                     segment->ReadPieces({&id.index, 1}, walk));
     return texts.views[0] == bytes;
   }
 
-  spent = 0;
+  account.NoteDecode();
   RETURN_IF_ERROR(make_room_());
   if (decoded_.size() == kMostDecodedSegments) decoded_.pop_back();
-  std::vector<uint32_t> all(segment->piece_count());
-  std::iota(all.begin(), all.end(), 0);
-  ASSIGN_OR_RETURN(Texts texts,
-                   segment->ReadPieces(all, {.threads = threads_}));
+  ASSIGN_OR_RETURN(Texts texts, segment->ReadAll({.threads = threads_}));
   decoded_.push_front({id.segment, std::move(texts)});
   return decoded_.front().texts.views[id.index] == bytes;
 }

@@ -9,7 +9,10 @@
 #include <optional>
 #include <span>
 #include <string_view>
+#include <utility>
+#include <vector>
 
+#include "lib/index/segment/decode_account.h"
 #include "lib/index/segment/segment.h"
 #include "lib/store/write/damaged_segments.h"
 #include "lib/store/write/duplicate_finder.h"
@@ -55,8 +58,7 @@ class PieceIndex {
   std::vector<SegmentId> unread_;
   std::vector<SegmentId> unwritten_;
   DuplicateFinder<PieceId> finder_{/*most_candidates=*/4};
-  // What reading each segment piece by piece has cost so far.
-  std::map<SegmentId, double> spent_;
+  std::map<SegmentId, DecodeAccount> accounts_;
   std::deque<Decoded> decoded_;
 };
 

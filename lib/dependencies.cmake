@@ -28,14 +28,26 @@ list(TRANSFORM tally_abseil_modules REPLACE ^absl_ absl:: OUTPUT_VARIABLE tally_
 if(NOT TARGET absl::statusor)
   find_package(absl REQUIRED CONFIG)
 endif()
-if(PROJECT_IS_TOP_LEVEL)
+# A newer RE2 uses Abseil, whose modules take pkg-config minutes to resolve.
+if(NOT TARGET re2::re2)
+  find_package(re2 QUIET CONFIG)
+endif()
+set(tally_modules libisal libpcre2-8 libxxhash)
+if(TARGET re2::re2)
+  add_library(tally_re2 INTERFACE)
+  target_link_libraries(tally_re2 INTERFACE re2::re2)
+else()
+  list(APPEND tally_modules re2)
+  tally_dependency(tally_re2 re2)
+endif()
+
+if(PROJECT_IS_TOP_LEVEL AND NOT TARGET re2::re2)
   tally_dependency(tally_abseil ${tally_abseil_modules})
-else()  # One Abseil must serve the whole program, so it is the project's.
+else()  # One Abseil must serve the whole program: RE2's, or the outer project's.
   add_library(tally_abseil INTERFACE)
   target_link_libraries(tally_abseil INTERFACE ${tally_abseil_targets} Threads::Threads)
 endif()
 
 tally_dependency(tally_isal libisal)
 tally_dependency(tally_pcre2 libpcre2-8)
-tally_dependency(tally_re2 re2)
 tally_dependency(tally_xxhash libxxhash)

@@ -1,5 +1,12 @@
 find_package(GTest REQUIRED)
 
+# CTest reads its time limit for every test, in seconds, from this file.
+file(WRITE ${PROJECT_BINARY_DIR}/DartConfiguration.tcl "TimeOut: 900\n")
+
+if(TALLY_FUZZ)  # A fuzzer has no use for the tests' coverage.
+  add_compile_options(-fno-sanitize=fuzzer-no-link)
+endif()
+
 # Reading GoogleTest and Abseil would be much of each test program's build.
 file(CONFIGURE OUTPUT no_tests.cc CONTENT "")
 add_executable(tally_test_headers ${CMAKE_CURRENT_BINARY_DIR}/no_tests.cc)

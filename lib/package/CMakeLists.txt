@@ -24,7 +24,7 @@ set(folders "")
 tally_find_folders(tally_api folders)
 list(TRANSFORM folders REPLACE ".+" "$<TARGET_OBJECTS:\\0>" OUTPUT_VARIABLE objects)
 
-set(modules libisal libpcre2-8 libxxhash re2)
+set(modules ${tally_modules})
 pkg_check_modules(tally_dependencies REQUIRED QUIET IMPORTED_TARGET ${modules})
 
 add_library(libtally STATIC ${objects})
@@ -40,6 +40,11 @@ target_include_directories(libtally INTERFACE
 target_link_libraries(libtally
   PUBLIC ${tally_abseil_targets}
   PRIVATE PkgConfig::tally_dependencies Threads::Threads)
+set(re2_by_cmake OFF)
+if(TARGET re2::re2)
+  set(re2_by_cmake ON)
+  target_link_libraries(libtally PRIVATE re2::re2)
+endif()
 
 if(NOT TALLY_INSTALL_LIBRARY)
   return()
@@ -62,7 +67,8 @@ install(FILES
 
 # Paths are relative to tally.pc, so that the prefix can be moved.
 file(RELATIVE_PATH headers ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
-set(requires ${tally_abseil_modules} ${modules})
+set(requires ${tally_abseil_modules} ${modules} re2)
+list(REMOVE_DUPLICATES requires)
 list(JOIN requires ", " requires)
 configure_file(tally.pc.in tally.pc @ONLY)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/tally.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)

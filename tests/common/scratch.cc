@@ -84,9 +84,14 @@ std::string ReadFile(const std::string& path) {
   return std::move(bytes).str();
 }
 
+std::string SourcePath(std::string_view name) {
+  return TALLY_SOURCE_DIR "/" + std::string(name);
+}
+
 std::optional<std::string> SharedPath(std::string_view name) {
   const char* const chosen = std::getenv("TALLY_SHARED");
-  const fs::path path = fs::path(chosen ? chosen : TALLY_SHARED_DIR) / name;
+  const fs::path path =
+      fs::path(chosen ? chosen : SourcePath("../shared")) / name;
   if (!fs::exists(path)) return std::nullopt;
   return path.string();
 }

@@ -37,6 +37,9 @@ class Scratch {
 
 std::string ReadFile(const std::string& path);
 
+// The path of one of the project's files, such as "spec/format.md".
+std::string SourcePath(std::string_view name);
+
 // The path of public test data, such as "corpora/calgary", in the folder
 // `shared` beside the project or in $TALLY_SHARED. Nothing if it is absent.
 std::optional<std::string> SharedPath(std::string_view name);

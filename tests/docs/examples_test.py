@@ -65,6 +65,7 @@ def main(scratch):
     fixtures.make(scratch / "files", scratch / "bin")
     if not can_mount(scratch / "files"):
         NOT_RUN[r"^tally mount\b|mnt"] = "this machine allows no mount"
+        print("mounting: skipped: this machine allows no mount")
     unused, failures, run = set(NOT_RUN), [], 0
     for number, example in enumerate(find_examples()):
         commands = []

@@ -4,8 +4,6 @@ target_compile_options(golden_recipes PRIVATE -O0)
 add_dependencies(golden_recipes tally)
 
 tally_test(golden_test SOURCES golden_test.cc DEPS tally_test_spec)
-target_compile_definitions(golden_test PRIVATE
-  TALLY_GOLDEN_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
 add_dependencies(golden_test golden_recipes)
 
 add_test(NAME golden_features_test

@@ -23,7 +23,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-const std::string kFolder = TALLY_GOLDEN_DIR "/v1/";
+const std::string kFolder = SourcePath("tests/golden/v1/");
 
 // The archives that need no mending.
 std::set<std::string> SoundArchives() {

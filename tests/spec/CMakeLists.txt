@@ -1,8 +1,6 @@
 tally_library(tally_test_spec SOURCES listing.cc parts.cc
   DEPS tally_test_recipe tally_test_common)
 target_compile_options(tally_test_spec PRIVATE -O0)
-target_compile_definitions(tally_test_spec PUBLIC
-  TALLY_SPEC_DIR="${PROJECT_SOURCE_DIR}/spec")
 
 tally_test(spec_test
   SOURCES

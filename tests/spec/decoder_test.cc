@@ -150,7 +150,7 @@ TEST(DecoderTest, DecodesWhatTheProgramPacks) {
   Files files = {{"in/prose", Prose(random, 200'000)},
                  {"in/noise", RandomBytes(random, 150'000)},
                  {"in/lines", std::string(70'000, '\n')},
-                 {"in/spec", ReadFile(TALLY_SPEC_DIR "/pages.md")}};
+                 {"in/spec", ReadFile(SourcePath("spec/pages.md"))}};
   const Scratch scratch;
   for (const auto& [path, bytes] : files) scratch.Write(path, bytes);
   const Outcome made = scratch.Run(

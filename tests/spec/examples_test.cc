@@ -16,7 +16,7 @@ namespace {
 
 void ExpectInSpec(const std::string& bytes) {
   const std::string text = absl::StrReplaceAll(
-      ReadFile(TALLY_SPEC_DIR "/format.md"), {{" ", ""}, {"\n", ""}});
+      ReadFile(SourcePath("spec/format.md")), {{" ", ""}, {"\n", ""}});
   const std::string hex = absl::BytesToHexString(bytes);
   EXPECT_NE(text.find(hex), std::string::npos) << hex;
 }

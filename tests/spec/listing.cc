@@ -96,8 +96,8 @@ std::vector<std::string> SplitListings(const std::string& text) {
 }
 
 Outcome RunDecoder(const Scratch& scratch, const std::string& arguments) {
-  return scratch.Run("python3 -B '" TALLY_SPEC_DIR "/decoder/decode.py' " +
-                     arguments);
+  return scratch.Run("python3 -B '" + SourcePath("spec/decoder/decode.py") +
+                     "' " + arguments);
 }
 
 }  // namespace tally::test

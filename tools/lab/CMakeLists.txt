@@ -11,6 +11,7 @@ tally_library(tally_lab_cli
     tries.cc
   DEPS tally_papers CLI11::CLI11)
 target_compile_definitions(tally_lab_cli PRIVATE TALLY_VERSION="${PROJECT_VERSION}")
+tally_optimise_lightly(tally_lab_cli)
 # CLI11 is slow to compile, so it stays in one file that is not optimised.
 set_source_files_properties(command_line.cc PROPERTIES
   COMPILE_OPTIONS -O0

@@ -6,5 +6,3 @@ tally_test(page_test
     page_spec_test.cc
     page_test.cc
   DEPS tally_format)
-target_compile_definitions(page_test PRIVATE
-  TALLY_PAGES_SPEC="${PROJECT_SOURCE_DIR}/spec/pages.md")

@@ -17,7 +17,8 @@ namespace tally::format {
 namespace {
 
 bool SpecHas(const std::string& text) {
-  return test::ReadFile(TALLY_PAGES_SPEC).find(text) != std::string::npos;
+  return test::ReadFile(test::SourcePath("spec/pages.md")).find(text) !=
+         std::string::npos;
 }
 
 TEST(PageSpecTest, TheExampleDecodes) {

@@ -61,15 +61,16 @@ std::string GrepByScanning(const Archive& archive, const test::Files& files,
 }
 
 void Grep(const Archive& archive, const test::Files* files,
-          const Matcher& matcher, Route route) {
+          const Matcher& matcher, SearchMethod method) {
   SearchOptions options;
-  options.route = route;
+  options.method = method;
   options.print->line_numbers = options.print->byte_offsets = true;
-  options.lines.before = options.lines.after = route == Route::kCoded;
-  if (route != Route::kDecoded) options.lines.binary_files = BinaryFiles::kText;
+  options.lines.before = options.lines.after = method == SearchMethod::kCoded;
+  if (method != SearchMethod::kDecoded)
+    options.lines.binary_files = BinaryFiles::kText;
   // With a filter, the plan starts from the catalog and not from the index.
-  if (route == Route::kScan) options.filter.Exclude("b");
-  options.sort_by_path = files != nullptr || route == Route::kExpanded;
+  if (method == SearchMethod::kScan) options.filter.Exclude("b");
+  options.sort_by_path = files != nullptr || method == SearchMethod::kExpanded;
   std::string out;
   OutputSink sink = SinkInto(out);
   const absl::Status searched =
@@ -160,9 +161,10 @@ void AskQuestions(const Archive& archive, const test::Files* files) {
 
   static const Matcher matcher =
       *Matcher::Compile(std::vector<std::string>{"ab[ab]"}, {});
-  for (const Route route :
-       {Route::kCoded, Route::kExpanded, Route::kDecoded, Route::kScan}) {
-    Grep(archive, files, matcher, route);
+  for (const SearchMethod method :
+       {SearchMethod::kCoded, SearchMethod::kExpanded, SearchMethod::kDecoded,
+        SearchMethod::kScan}) {
+    Grep(archive, files, matcher, method);
   }
 }
 

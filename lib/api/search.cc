@@ -25,7 +25,7 @@ SearchOptions SearchOptionsOf(const SearchRequest& request,
   options.print = print != nullptr ? std::optional(*print) : std::nullopt;
   options.filter = request.filter;
   options.sort_by_path = request.sort_by_path;
-  if (request.method) options.route = static_cast<Route>(*request.method);
+  options.method = request.method;
   options.resources = job.resources();
   options.problem = job.problems();
   if (request.explain) {

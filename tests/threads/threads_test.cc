@@ -58,7 +58,7 @@ class Threads : public testing::TestWithParam<uint32_t> {
 };
 
 std::string Grepped(const Archive& archive, const std::string& pattern,
-                    Route route, int threads) {
+                    SearchMethod method, int threads) {
   std::string out;
   const auto keep = [&](std::string_view bytes) {
     out += bytes;
@@ -66,7 +66,7 @@ std::string Grepped(const Archive& archive, const std::string& pattern,
   };
   OutputSink sink(keep, keep);
   EXPECT_OK(Search(archive, *Matcher::Compile({&pattern, 1}, {}),
-                   {.route = route, .resources = {threads}}, sink));
+                   {.method = method, .resources = {threads}}, sink));
   return out;
 }
 
@@ -89,12 +89,13 @@ TEST_P(Threads, SearchAndCountWhileParityMends) {
     bytes[segment.frame.body_offset() + segment.frame.shape.body_bytes - 20] ^=
         1;
   }
-  for (const Route route :
-       {Route::kCoded, Route::kExpanded, Route::kDecoded, Route::kScan}) {
+  for (const SearchMethod method :
+       {SearchMethod::kCoded, SearchMethod::kExpanded, SearchMethod::kDecoded,
+        SearchMethod::kScan}) {
     const std::string found =
-        Grepped(**OpenBytes(bytes), "abc[ab]d", route, kThreads);
+        Grepped(**OpenBytes(bytes), "abc[ab]d", method, kThreads);
     EXPECT_FALSE(found.empty());
-    EXPECT_TRUE(found == Grepped(*alone, "abc[ab]d", route, 1));
+    EXPECT_TRUE(found == Grepped(*alone, "abc[ab]d", method, 1));
   }
 
   ASSERT_OK_AND_ASSIGN(const auto shared, OpenBytes(bytes));

@@ -1,10 +1,11 @@
 #include "lib/search/grep/irregular.h"
 
 #include <algorithm>
-#include <set>
+#include <map>
 #include <tuple>
 #include <utility>
 
+#include "lib/store/read/batch_planner.h"
 #include "lib/store/read/segment_tasks.h"
 
 namespace tally {
@@ -74,37 +75,35 @@ std::optional<Need> IrregularSearch::NeedOf(const Step& step) const {
 
 std::vector<IrregularSearch::Batch> IrregularSearch::MakeBatches(
     std::span<const Target> targets) const {
-  const uint64_t full = std::min<uint64_t>(LargestSegmentBytes(job_.archive()),
-                                           job_.budget().text);
+  using Placement = BatchPlanner::Placement;
+  BatchPlanner planner(job_.archive(),
+                       std::min<uint64_t>(LargestSegmentBytes(job_.archive()),
+                                          job_.budget().text));
   std::vector<Batch> batches(targets.empty() ? 0 : 1);
-  std::set<PieceId> pieces;  // In the last batch.
-  uint64_t bytes = 0;
-  SegmentId segment{};
+  bool has_read = false;
   for (const Target& target : targets) {
     const size_t steps = target.repeats ? 1 : target.member->extents.size();
     for (Step step = {target}; step.extent < steps; ++step.extent) {
       const Extent& extent = target.member->extents[step.extent];
-      if (NeedOf(step) && !pieces.contains(extent.piece)) {
-        // Ending batches where segments end reads each segment once.
-        if ((bytes > 0 && bytes + extent.length > full) ||
-            (extent.piece.segment != segment && bytes > full / 4)) {
-          batches.emplace_back();
-          pieces.clear();
-          bytes = 0;
-        }
-        pieces.insert(extent.piece);
-        bytes += extent.length;
-        segment = extent.piece.segment;
-        const SegmentPlan& plan = plan_.Of(segment);
-        batches.back().cost +=
-            static_cast<double>(extent.length) *
-            (plan.skipped() ? kUnplannedReadCost
-                            : plan.cost / plan.entry->text_bytes);
+      const auto placement = NeedOf(step)
+                                 ? planner.Place(extent.piece, 0, extent.length)
+                                 : Placement::kRepeated;
+      if (placement == Placement::kOpens && std::exchange(has_read, true)) {
+        batches.emplace_back();
       }
+      if (placement != Placement::kRepeated)
+        batches.back().cost += CostOf(extent);
       batches.back().steps.push_back(step);
     }
   }
   return batches;
+}
+
+double IrregularSearch::CostOf(const Extent& extent) const {
+  const SegmentPlan& plan = plan_.Of(extent.piece.segment);
+  return static_cast<double>(extent.length) *
+         (plan.skipped() ? kUnplannedReadCost + job_.matcher().CostPerByte()
+                         : plan.cost / plan.entry->text_bytes);
 }
 
 absl::Status IrregularSearch::Run(size_t task, int threads, TaskSink& sink) {
@@ -117,19 +116,18 @@ absl::Status IrregularSearch::Run(size_t task, int threads, TaskSink& sink) {
     }
     threads = job_.options().resources.threads;
   }
-  ASSIGN_OR_RETURN(BatchTexts texts, Fetch(steps, threads));
+  ASSIGN_OR_RETURN(SegmentTexts texts, Fetch(steps, threads));
   // The task before has finished with the searcher when this one has the turn.
   if (task > 0) RETURN_IF_ERROR(sink.AwaitTurn());
   searcher_.set_task(sink);
-  reader_.set_threads(threads);
   RETURN_IF_ERROR(Search(steps, texts, threads));
   reader_.Clear();
   if (task + 1 == batches_.size()) searcher_.ForgetResults();
   return absl::OkStatus();
 }
 
-absl::StatusOr<IrregularSearch::BatchTexts> IrregularSearch::Fetch(
-    std::span<const Step> steps, int threads) {
+absl::StatusOr<SegmentTexts> IrregularSearch::Fetch(std::span<const Step> steps,
+                                                    int threads) {
   std::map<SegmentId, std::map<uint32_t, Need>> needs;
   for (const Step& step : steps) {
     const std::optional<Need> need = NeedOf(step);
@@ -139,7 +137,7 @@ absl::StatusOr<IrregularSearch::BatchTexts> IrregularSearch::Fetch(
     Need& most = needs[segment].try_emplace(piece, *need).first->second;
     most = std::max(most, *need);
   }
-  BatchTexts texts;
+  SegmentTexts texts;
   for (const auto& [segment, pieces] : needs) {
     std::vector<WantedPiece> wanted;
     for (const auto& [piece, need] : pieces) wanted.push_back({piece, need});
@@ -152,8 +150,9 @@ absl::StatusOr<IrregularSearch::BatchTexts> IrregularSearch::Fetch(
 }
 
 absl::Status IrregularSearch::Search(std::span<const Step> steps,
-                                     BatchTexts& texts, int threads) {
+                                     SegmentTexts& texts, int threads) {
   for (const Step& step : steps) {
+    reader_.Use(texts, threads);
     RETURN_IF_ERROR(step.target.repeats ? SearchAgain(step.target, threads)
                                         : SearchExtent(step, texts));
   }
@@ -168,14 +167,14 @@ absl::Status IrregularSearch::SearchAgain(const Target& target, int threads) {
   const Target alone = {target.member};
   for (const Batch& batch : MakeBatches({&alone, 1})) {
     if (batch.steps[0].extent > 0 && !assembler_) break;
-    ASSIGN_OR_RETURN(BatchTexts texts, Fetch(batch.steps, threads));
+    ASSIGN_OR_RETURN(SegmentTexts texts, Fetch(batch.steps, threads));
     RETURN_IF_ERROR(Search(batch.steps, texts, threads));
   }
   return absl::OkStatus();
 }
 
 absl::Status IrregularSearch::SearchExtent(const Step& step,
-                                           BatchTexts& texts) {
+                                           SegmentTexts& texts) {
   const Member& member = *step.target.member;
   if (step.extent == 0) {
     // Members that share a content are among those with one first piece.
@@ -193,7 +192,7 @@ absl::Status IrregularSearch::SearchExtent(const Step& step,
   return searcher_.End(fed);
 }
 
-absl::Status IrregularSearch::Feed(const Step& step, BatchTexts& texts) {
+absl::Status IrregularSearch::Feed(const Step& step, SegmentTexts& texts) {
   if (searcher_.satisfied()) return absl::OkStatus();
   const Member& member = *step.target.member;
   const Extent& extent = member.extents[step.extent];

@@ -4,7 +4,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <map>
 #include <optional>
 #include <span>
 #include <vector>
@@ -50,19 +49,19 @@ class IrregularSearch {
     std::vector<Step> steps;
     double cost = 0;
   };
-  using BatchTexts = std::map<SegmentId, PieceTexts>;
 
   std::vector<Target> ListTargets();
   std::vector<Batch> MakeBatches(std::span<const Target> targets) const;
+  double CostOf(const Extent& extent) const;
   // Nothing if no part of the step's piece is needed.
   std::optional<Need> NeedOf(const Step& step) const;
 
-  absl::StatusOr<BatchTexts> Fetch(std::span<const Step> steps, int threads);
-  absl::Status Search(std::span<const Step> steps, BatchTexts& texts,
+  absl::StatusOr<SegmentTexts> Fetch(std::span<const Step> steps, int threads);
+  absl::Status Search(std::span<const Step> steps, SegmentTexts& texts,
                       int threads);
   absl::Status SearchAgain(const Target& target, int threads);
-  absl::Status SearchExtent(const Step& step, BatchTexts& texts);
-  absl::Status Feed(const Step& step, BatchTexts& texts);
+  absl::Status SearchExtent(const Step& step, SegmentTexts& texts);
+  absl::Status Feed(const Step& step, SegmentTexts& texts);
 
   SearchJob& job_;
   const SearchPlan& plan_;

@@ -20,10 +20,17 @@ Surroundings SurroundingsFor(const LineOptions& lines) {
 TaskBudget BudgetFor(const Archive& archive, const Resources& resources) {
   constexpr uint64_t kLeastText = 16;
   const uint64_t task = resources.memory / SegmentWorkers(archive, resources);
-  // A task that has the memory to decode a segment reads all of it at once.
-  return {.read = task,
-          .text = std::max(task / 7, kLeastText),
-          .results = task / 32};
+  TaskBudget budget = {.tight = task < DecodingMemory(archive),
+                       .read = task,
+                       .text = std::max(BatchBytesWithin(task), kLeastText),
+                       .results = task / 32};
+  if (budget.tight) {
+    // The rest is for the text, a RangeReader's, and output that waits.
+    budget.read = task / 2;
+  } else {
+    budget.text = std::max<uint64_t>(budget.text, LargestSegmentBytes(archive));
+  }
+  return budget;
 }
 
 std::map<SegmentId, uint32_t> PieceCounts(const Archive& archive) {
@@ -78,6 +85,12 @@ bool SearchJob::stops_early() const {
 bool SearchJob::lists_all() const {
   return options().lines.report == Report::kCount ||
          options().lines.report == Report::kNameIfAbsent;
+}
+
+bool SearchJob::shows_offsets() const {
+  const std::optional<PrintOptions>& print = options().print;
+  return options().lines.report == Report::kLines &&
+         (!print || print->json || print->byte_offsets);
 }
 
 bool SearchJob::Reads(const Member& member) const {

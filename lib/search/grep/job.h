@@ -8,6 +8,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <set>
 #include <string>
 #include <string_view>
@@ -33,7 +34,8 @@ struct SearchSpec {
 
 // The bytes that one task may hold.
 struct TaskBudget {
-  uint64_t read = 0;     // For one call of a segment, with its result.
+  bool tight = false;    // Too few to decode the largest segment whole.
+  uint64_t read = 0;     // For one call of a segment, beside its result.
   uint64_t text = 0;     // Of pieces that are read together.
   uint64_t results = 0;  // Kept for members that share a content.
 };
@@ -57,6 +59,10 @@ class SearchJob {
   const MemberIndex& members() const { return members_; }
   const CutFactors& cut_factors() const { return cut_factors_; }
   const TaskBudget& budget() const { return budget_; }
+  ReadOptions ReadOptionsFor(
+      int threads, std::optional<DecodeStrategy> strategy = {}) const {
+    return {strategy, threads, budget_.read};
+  }
   // What LineSearcher needs round each candidate.
   const Surroundings& surroundings() const { return surroundings_; }
   // Null unless the output is in the order of paths.
@@ -70,6 +76,7 @@ class SearchJob {
   bool stops_early() const;
   // Whether members print something even if no line is selected.
   bool lists_all() const;
+  bool shows_offsets() const;
 
   // Whether the member's bytes bear on the output.
   bool Reads(const Member& member) const;

@@ -15,10 +15,6 @@
 
 namespace tally {
 
-// How a segment's lines are reached. The first three start from the candidates,
-// in the segment's DecodeStrategy of the same name.
-enum class Route { kCoded, kExpanded, kDecoded, kScan };
-
 struct SearchOptions {
   LineOptions lines;
   std::optional<PrintOptions> print = PrintOptions();  // If unset, records.
@@ -30,7 +26,7 @@ struct SearchOptions {
 
   // Overrides the planner wherever there are candidates. It changes the time
   // and never the output.
-  std::optional<Route> route;
+  std::optional<SearchMethod> method;
   Resources resources;
 
   // Hears of damage, of each archive that does not open and each member that

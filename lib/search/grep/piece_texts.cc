@@ -43,12 +43,10 @@ absl::Status PieceTexts::Fetch(std::vector<WantedPiece> wanted) {
   Need least_scanned = Need::kPrefix;
   const std::vector<uint32_t> narrow =
       PiecesNeeding(wanted, Need::kPrefix, Need::kCandidates);
-  const MethodCost method = MethodFor(narrow, candidates());
-  if (!narrow.empty() && method.method != Route::kScan) {
-    const absl::Status found = FindLines(narrow, method);
-    // If the index is damaged, the text may yet be whole.
-    RETURN_IF_ERROR(job_.Tolerate(found));
-    if (found.ok()) least_scanned = Need::kWhole;
+  const MethodCost method = MethodFor(narrow);
+  if (!narrow.empty() && method.method != SearchMethod::kScan) {
+    ASSIGN_OR_RETURN(const bool found, FindLines(narrow, method));
+    if (found) least_scanned = Need::kWhole;
   }
   to_scan_ = PiecesNeeding(wanted, least_scanned, Need::kWhole);
   return to_scan_.empty() ? absl::OkStatus() : ReadWindow(0);
@@ -74,13 +72,14 @@ absl::Status PieceTexts::ReadPrefixes(std::vector<WantedPiece>& wanted) {
     slices.push_back({piece, 0, length});
     bytes += length;
   }
-  if (slices.empty() || job_.options().route || bytes > job_.budget().text ||
+  if (slices.empty() || job_.options().method || bytes > job_.budget().text ||
       ScanCost(job_, *segment_, bytes) >
-          MethodFor(pieces, candidates()).cost * kPrefixShare) {
+          MethodFor(pieces).cost * kPrefixShare) {
     return absl::OkStatus();
   }
-  ASSIGN_OR_RETURN(prefixes_, segment_->Read(slices, {.threads = threads_}));
-  NoteRead(Route::kScan);
+  ASSIGN_OR_RETURN(prefixes_,
+                   segment_->Read(slices, job_.ReadOptionsFor(threads_)));
+  NoteRead(SearchMethod::kScan);
   for (size_t i = 0; i < pieces.size(); ++i) {
     std::string_view text = prefixes_.views[i];
     if (text.size() < pieces_[pieces[i]].length) {
@@ -100,9 +99,8 @@ uint64_t PieceTexts::PrefixBytes() const {
   const bool limited =
       lines.report == Report::kLines || lines.report == Report::kCount;
   const double selected = limited ? static_cast<double>(lines.max_count) : 1;
-  const uint64_t hits = candidates() != nullptr
-                            ? candidates()->rows
-                            : segment_->byte_counts()['\n'] + 1;
+  const uint64_t hits = plan_.candidates ? plan_.candidates->rows
+                                         : segment_->byte_counts()['\n'] + 1;
   const double text = segment_->text_bytes();
   const double expected =
       selected * text / static_cast<double>(std::max<uint64_t>(hits, 1));
@@ -110,19 +108,27 @@ uint64_t PieceTexts::PrefixBytes() const {
       std::max(kLeastPrefixBytes, std::min(kPrefixSlack * expected, text)));
 }
 
-absl::Status PieceTexts::FindLines(std::span<const uint32_t> pieces,
-                                   const MethodCost& method) {
-  auto excerpts = segment_->FindLines(candidates()->nodes, job_.surroundings(),
-                                      {method.strategy, threads_});
+absl::StatusOr<bool> PieceTexts::FindLines(std::span<const uint32_t> pieces,
+                                           const MethodCost& method) {
+  auto excerpts =
+      segment_->FindLines(plan_.candidates->nodes, plan_.surroundings,
+                          job_.ReadOptionsFor(threads_, method.strategy));
   NoteRead(method.method);
-  ASSIGN_OR_RETURN(excerpts_, std::move(excerpts));
+  // The lines may be longer than their estimate, and a scan needs less memory.
+  if (job_.budget().tight && absl::IsResourceExhausted(excerpts.status())) {
+    return false;
+  }
+  // If the index is damaged, the text may yet be whole.
+  RETURN_IF_ERROR(job_.Tolerate(excerpts.status()));
+  if (!excerpts.ok()) return false;
+  excerpts_ = *std::move(excerpts);
   for (const Excerpt& excerpt : excerpts_) {
     if (!std::ranges::binary_search(pieces, excerpt.piece)) continue;
     lines_.push_back(
         {excerpt.piece, excerpt.offset, excerpt.newlines_before, excerpt.text});
   }
   std::ranges::stable_sort(lines_, {}, &PieceText::piece);
-  return absl::OkStatus();
+  return true;
 }
 
 std::vector<uint32_t> PieceTexts::Pieces() const {
@@ -142,9 +148,8 @@ absl::Status PieceTexts::Visit(uint32_t piece, const MemberSearcher& searcher,
                                Visitor visit) {
   if (searcher.satisfied()) return absl::OkStatus();
   if (lost_.contains(piece)) return lost_[piece];
-  const auto scanned = std::ranges::lower_bound(to_scan_, piece);
-  if (scanned != to_scan_.end() && *scanned == piece) {
-    return VisitScanned(scanned - to_scan_.begin(), searcher, visit);
+  if (std::ranges::binary_search(to_scan_, piece)) {
+    return VisitScanned(piece, searcher, visit);
   }
   for (auto text =
            std::ranges::lower_bound(lines_, piece, {}, &PieceText::piece);
@@ -155,18 +160,26 @@ absl::Status PieceTexts::Visit(uint32_t piece, const MemberSearcher& searcher,
   return absl::OkStatus();
 }
 
-absl::Status PieceTexts::VisitScanned(size_t index,
+std::optional<std::string_view> PieceTexts::FindWhole(uint32_t piece) const {
+  const auto held =
+      std::span(to_scan_).subspan(window_start_, window_.views.size());
+  const auto found = std::ranges::lower_bound(held, piece);
+  if (found == held.end() || *found != piece) return std::nullopt;
+  return window_.views[found - held.begin()];
+}
+
+absl::Status PieceTexts::VisitScanned(uint32_t piece,
                                       const MemberSearcher& searcher,
                                       Visitor visit) {
-  const uint32_t piece = to_scan_[index];
-  const auto in_window = [&] {
-    return index >= window_start_ &&
-           index - window_start_ < window_.views.size();
-  };
-  if (!in_window()) RETURN_IF_ERROR(ReadWindow(index));
-  if (lost_.contains(piece)) return lost_[piece];
-  if (!in_window()) return StreamPiece(piece, searcher, visit);
-  return visit({.piece = piece, .bytes = window_.views[index - window_start_]});
+  if (!FindWhole(piece)) {
+    RETURN_IF_ERROR(ReadWindow(std::ranges::lower_bound(to_scan_, piece) -
+                               to_scan_.begin()));
+  }
+  if (const auto whole = FindWhole(piece)) {
+    return visit({.piece = piece, .bytes = *whole});
+  }
+  return lost_.contains(piece) ? lost_[piece]
+                               : StreamPiece(piece, searcher, visit);
 }
 
 // The window is left empty if its first piece is lost, or too long for it.
@@ -177,9 +190,8 @@ absl::Status PieceTexts::ReadWindow(size_t first) {
   if (damaged_) pieces = pieces.first(1);
   pieces = pieces.first(CountFitting(pieces_, pieces, job_.budget().text));
   if (pieces.empty()) return absl::OkStatus();
-  auto texts = segment_->ReadPieces(
-      pieces, {MethodFor(pieces, nullptr).strategy, threads_});
-  NoteRead(Route::kScan);
+  auto texts = segment_->ReadPieces(pieces, job_.ReadOptionsFor(threads_));
+  NoteRead(SearchMethod::kScan);
   if (texts.ok()) {
     window_ = *std::move(texts);
   } else if (pieces.size() == 1 && IsLocalFault(texts.status())) {
@@ -196,36 +208,28 @@ absl::Status PieceTexts::ReadWindow(size_t first) {
 absl::Status PieceTexts::StreamPiece(uint32_t piece,
                                      const MemberSearcher& searcher,
                                      Visitor visit) {
-  PieceText text = {.piece = piece};
-  while (text.offset < pieces_[piece].length && !searcher.satisfied()) {
-    const Slice slice = {
-        piece, text.offset,
-        static_cast<uint32_t>(std::min<uint64_t>(
-            job_.budget().text, pieces_[piece].length - text.offset))};
-    ASSIGN_OR_RETURN(const Texts texts,
-                     segment_->Read({&slice, 1}, {.threads = threads_}));
-    NoteRead(Route::kScan);
-    text.bytes = texts.views[0];
-    RETURN_IF_ERROR(visit(text));
-    text.offset += text.bytes.size();
-    text.newlines_before += std::ranges::count(text.bytes, '\n');
-  }
-  return absl::OkStatus();
+  const Slice whole = {piece, 0, pieces_[piece].length};
+  uint32_t newlines = 0;
+  bool enough = false;
+  const absl::Status streamed = segment_->Stream(
+      {&whole, 1}, job_.ReadOptionsFor(threads_),
+      [&](size_t, const Slice& part, std::string_view bytes) {
+        RETURN_IF_ERROR(visit({piece, part.offset, newlines, bytes}));
+        newlines += std::ranges::count(bytes, '\n');
+        enough = searcher.satisfied();
+        return enough ? SearchStopped() : absl::OkStatus();
+      });
+  NoteRead(SearchMethod::kScan);
+  return enough ? absl::OkStatus() : streamed;
 }
 
-const Candidates* PieceTexts::candidates() const {
-  // A skipped plan has an empty set, but its UTF-16 pieces are still read.
-  return plan_.candidates && !plan_.skipped() ? &*plan_.candidates : nullptr;
-}
-
-MethodCost PieceTexts::MethodFor(std::span<const uint32_t> pieces,
-                                 const Candidates* candidates) const {
+MethodCost PieceTexts::MethodFor(std::span<const uint32_t> pieces) const {
   uint64_t bytes = 0;
   for (const uint32_t piece : pieces) bytes += pieces_[piece].length;
-  return ChooseMethod(job_, *segment_, candidates, bytes);
+  return ChooseMethod(job_, *segment_, plan_, bytes);
 }
 
-void PieceTexts::NoteRead(Route method) {
+void PieceTexts::NoteRead(SearchMethod method) {
   plan_.methods_used |= 1U << static_cast<unsigned>(method);
   const uint64_t pages = segment_->pages_read();
   plan_.pages_read += pages - std::exchange(pages_noted_, pages);

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -66,25 +67,27 @@ class PieceTexts {
   absl::Status Visit(uint32_t piece, const MemberSearcher& searcher,
                      Visitor visit);
 
+  // The whole of a piece, if that is in memory now.
+  std::optional<std::string_view> FindWhole(uint32_t piece) const;
+
  private:
   absl::Status Open();
   absl::Status ReadPrefixes(std::vector<WantedPiece>& wanted);
   uint64_t PrefixBytes() const;
-  absl::Status FindLines(std::span<const uint32_t> pieces,
-                         const MethodCost& method);
+  // False if the pieces must be scanned after all.
+  absl::StatusOr<bool> FindLines(std::span<const uint32_t> pieces,
+                                 const MethodCost& method);
 
   // Replaces the window with one that starts at `to_scan_[first]`.
   absl::Status ReadWindow(size_t first);
-  absl::Status VisitScanned(size_t index, const MemberSearcher& searcher,
+  absl::Status VisitScanned(uint32_t piece, const MemberSearcher& searcher,
                             Visitor visit);
   absl::Status StreamPiece(uint32_t piece, const MemberSearcher& searcher,
                            Visitor visit);
 
-  const Candidates* candidates() const;
-  MethodCost MethodFor(std::span<const uint32_t> pieces,
-                       const Candidates* candidates) const;
+  MethodCost MethodFor(std::span<const uint32_t> pieces) const;
   // Tells the plan of a read by `method`, and of the pages read since the last.
-  void NoteRead(Route method);
+  void NoteRead(SearchMethod method);
 
   SearchJob& job_;
   const SegmentPlan& plan_;
@@ -105,5 +108,7 @@ class PieceTexts {
 
   std::map<uint32_t, absl::Status> lost_;
 };
+
+using SegmentTexts = std::map<SegmentId, PieceTexts>;
 
 }  // namespace tally

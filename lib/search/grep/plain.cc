@@ -47,7 +47,7 @@ absl::Status PlainSearch::Run(size_t task, int threads, TaskSink& sink) {
 
 bool PlainSearch::StartsLongOutput(const SegmentPlan& plan) const {
   const SearchOptions& options = job_.options();
-  if (!options.pause || options.route || job_.sorter() != nullptr ||
+  if (!options.pause || options.method || job_.sorter() != nullptr ||
       options.lines.report == Report::kNothing) {
     return false;
   }

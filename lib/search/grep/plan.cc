@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "lib/index/segment/least_costs.h"
 
 namespace tally {
 namespace {
@@ -15,23 +14,21 @@ constexpr uint64_t kSampledRows = 3;
 constexpr uint64_t kRowsWorthSampling = 4 * kSampledRows;
 constexpr size_t kExplainedFactors = 4;
 
-constexpr std::array<std::pair<DecodeStrategy, Route>, 3> kIndexMethods = {
-    {{DecodeStrategy::kCoded, Route::kCoded},
-     {DecodeStrategy::kExpanded, Route::kExpanded},
-     {DecodeStrategy::kDecoded, Route::kDecoded}}};
+constexpr std::array<std::pair<DecodeStrategy, SearchMethod>, 3> kIndexMethods =
+    {{{DecodeStrategy::kCoded, SearchMethod::kCoded},
+      {DecodeStrategy::kExpanded, SearchMethod::kExpanded},
+      {DecodeStrategy::kDecoded, SearchMethod::kDecoded}}};
 
-// The bytes of the lines round `rows` candidates.
-uint64_t ExcerptBytes(const Segment& segment, uint64_t rows,
-                      const Surroundings& surroundings) {
-  const ByteCounts& counts = segment.byte_counts();
-  const double lines = static_cast<double>(
-      counts['\n'] + (surroundings.nul_ends_line ? counts[0] : 0) +
-      segment.piece_count());
-  const double wanted = static_cast<double>(rows) *
-                        static_cast<double>(surroundings.lines_before + 1 +
-                                            surroundings.lines_after);
-  return static_cast<uint64_t>(segment.text_bytes() *
-                               std::min(wanted / lines, 1.0));
+bool FitsBudget(const TaskBudget& budget, const Segment& segment,
+                const SegmentPlan& plan, DecodeStrategy strategy) {
+  // The other strategies make do with the memory that they are given.
+  if (strategy == DecodeStrategy::kDecoded &&
+      segment.WorkingMemory(strategy) > budget.read) {
+    return false;
+  }
+  return !budget.tight ||
+         segment.ExcerptMemory(plan.candidates->rows, plan.surroundings) <=
+             2 * budget.text;
 }
 
 // Rows that lie far apart, and so come from lines that differ.
@@ -104,6 +101,7 @@ std::optional<SearchPlan> SearchPlan::Sample() const {
     if (&whole != chosen) continue;
     part.candidates = SampleOf(*whole.candidates);
     part.plain_pieces = whole.plain_pieces;
+    part.surroundings = whole.surroundings;
   }
   return sample;
 }
@@ -132,39 +130,29 @@ void SearchPlan::Explain(
 }
 
 MethodCost ChooseMethod(const SearchJob& job, const Segment& segment,
-                        const Candidates* candidates, uint64_t bytes) {
-  const std::optional<Route> forced = job.options().route;
-  std::optional<MethodCost> best;
-  const auto consider = [&](const MethodCost& method) {
-    if (!best || method.cost < best->cost) best = method;
-  };
+                        const SegmentPlan& plan, uint64_t bytes) {
+  MethodCost best = {.cost = ScanCost(job, segment, bytes)};
+  if (!plan.candidates || plan.skipped()) return best;
+  const uint64_t hits = plan.candidates->rows;
+  const double matching =
+      job.matcher().CostPerCandidateByte() *
+      static_cast<double>(segment.ExcerptBytes(hits, plan.surroundings));
+  const std::optional<SearchMethod> forced = job.options().method;
   for (const auto& [strategy, method] : kIndexMethods) {
-    if (strategy == DecodeStrategy::kDecoded && forced != method &&
-        segment.PeakMemory(strategy) > job.budget().read) {
-      continue;
-    }
-    if (candidates != nullptr && forced.value_or(method) == method) {
-      const uint64_t lines =
-          ExcerptBytes(segment, candidates->rows, job.surroundings());
-      consider({method, strategy,
-                segment.LocateCost(candidates->rows, strategy) +
-                    segment.ReadCost(lines, strategy) -
-                    segment.ReadCost(0, strategy) +
-                    job.matcher().CostPerCandidateByte() *
-                        static_cast<double>(lines)});
-    }
-    if (candidates == nullptr ||
-        forced.value_or(Route::kScan) == Route::kScan) {
-      consider({Route::kScan, strategy,
-                segment.ReadCost(bytes, strategy) +
-                    job.matcher().CostPerByte() * static_cast<double>(bytes)});
+    const double cost =
+        segment.FindLinesCost(hits, plan.surroundings, strategy) + matching;
+    if (forced ? forced == method
+               : cost < best.cost &&
+                     FitsBudget(job.budget(), segment, plan, strategy)) {
+      best = {method, strategy, cost};
     }
   }
-  return *best;
+  return best;
 }
 
 double ScanCost(const SearchJob& job, const Segment& segment, uint64_t bytes) {
-  return LeastReadCost(segment, bytes) +
+  return segment.ReadCost(bytes,
+                          segment.CheapestToRead(bytes, job.budget().read)) +
          job.matcher().CostPerByte() * static_cast<double>(bytes);
 }
 

@@ -22,7 +22,8 @@ struct SegmentPlan {
   std::optional<Candidates> candidates;
   // The pieces of the plain members that may have to be searched, ascending.
   std::vector<uint32_t> plain_pieces;
-  double cost = 0;  // Of searching it, in nanoseconds of one core.
+  Surroundings surroundings;  // To take with each candidate.
+  double cost = 0;            // Of searching it, in nanoseconds of one core.
 
   // What the search went on to do, for Explain.
   mutable std::atomic<uint32_t> methods_used = 0;  // A bit for each.
@@ -57,15 +58,15 @@ class SearchPlan {
 };
 
 struct MethodCost {
-  Route method = Route::kScan;
-  DecodeStrategy strategy = DecodeStrategy::kCoded;  // A scan needs one too.
+  SearchMethod method = SearchMethod::kScan;
+  std::optional<DecodeStrategy> strategy;  // Unless it is a scan.
   double cost = 0;
 };
 
-// The cheapest method to get and match the candidates' lines, in pieces of
-// `bytes` in all. `candidates` may be null.
+// The cheapest method, within the job's budget, to get and match the lines of
+// the plan's candidates in pieces of `bytes` in all.
 MethodCost ChooseMethod(const SearchJob& job, const Segment& segment,
-                        const Candidates* candidates, uint64_t bytes);
+                        const SegmentPlan& plan, uint64_t bytes);
 
 // The cost of reading and matching `bytes` of the segment.
 double ScanCost(const SearchJob& job, const Segment& segment, uint64_t bytes);

@@ -21,6 +21,10 @@ SearchPlanner::SearchPlanner(SearchJob& job, SearchPlan& plan)
 absl::Status SearchPlanner::Plan(size_t index) {
   SegmentPlan& plan = plan_.segments()[index];
   const Requirement& requirement = job_.matcher().requirement();
+  const IrregularPart& irregular = irregular_.at(plan.entry->id);
+  plan.surroundings = job_.surroundings();
+  // LineAssembler reads on from an excerpt by its offset.
+  plan.surroundings.exact_offsets = job_.shows_offsets() || irregular.bytes > 0;
   const uint64_t bytes = BytesToSearch(*plan.entry);
   if (bytes == 0 || (job_.narrows() && requirement.never())) {
     plan.candidates.emplace();
@@ -32,10 +36,10 @@ absl::Status SearchPlanner::Plan(size_t index) {
   RETURN_IF_ERROR(opened.status());
   const Segment& segment = **opened;
   if (job_.narrows() && segment.index() != nullptr) {
+    if (job_.budget().tight) segment.LimitPageCache(job_.budget().text);
     const uint64_t pages = segment.pages_read();
-    const FactorChoice choice = irregular_.at(plan.entry->id).cuts_line
-                                    ? FactorChoice::kFirst
-                                    : FactorChoice::kRarest;
+    const FactorChoice choice =
+        irregular.cuts_line ? FactorChoice::kFirst : FactorChoice::kRarest;
     auto found = FindCandidates(requirement, segment, choice,
                                 ScanCost(job_, segment, bytes));
     plan.pages_read += segment.pages_read() - pages;
@@ -43,8 +47,7 @@ absl::Status SearchPlanner::Plan(size_t index) {
     if (found.ok()) plan.candidates = *std::move(found);
   }
   if (plan.skipped()) return absl::OkStatus();
-  const Candidates* candidates = plan.candidates ? &*plan.candidates : nullptr;
-  plan.cost = ChooseMethod(job_, segment, candidates, bytes).cost;
+  plan.cost = ChooseMethod(job_, segment, plan, bytes).cost;
   return absl::OkStatus();
 }
 

@@ -1,27 +1,36 @@
 #include "lib/search/grep/range_reader.h"
 
 #include <algorithm>
-#include <limits>
 #include <numeric>
 #include <span>
 #include <utility>
 #include <vector>
-
-#include "lib/index/segment/least_costs.h"
 
 namespace tally {
 
 absl::StatusOr<std::string_view> RangeReader::Read(const Extent& extent,
                                                    uint32_t offset,
                                                    uint32_t length) {
-  if (const auto kept = FindKept(extent)) return kept->substr(offset, length);
+  std::optional<std::string_view> whole = FindFetched(extent.piece);
+  if (!whole) whole = FindKept(extent.piece);
+  if (whole && whole->size() == extent.length) {
+    return whole->substr(offset, length);
+  }
   ASSIGN_OR_RETURN(const auto segment, job_.archive().OpenSegmentOf(extent));
   const Slice slice = {extent.piece.index, offset, length};
   last_ = {};
-  ASSIGN_OR_RETURN(last_, segment->Read({&slice, 1}));
+  ASSIGN_OR_RETURN(last_, segment->Read({&slice, 1}, job_.ReadOptionsFor(1)));
+
   // The storage holds all that was decoded to reach the slice.
-  spent_[extent.piece.segment] += LeastReadCost(*segment, last_.storage.size());
-  RETURN_IF_ERROR(ConsiderBulkRead(*segment, extent.piece));
+  DecodeAccount& account = accounts_[extent.piece.segment];
+  account.NoteWalk(*segment, last_.storage.size());
+  const uint64_t bulk =
+      std::min<uint64_t>(job_.budget().text, segment->text_bytes());
+  if (account.ShouldDecode(*segment, 0, bulk, 1) &&
+      !damaged_.contains(extent.piece.segment)) {
+    account.NoteDecode();
+    RETURN_IF_ERROR(ReadAround(*segment, extent.piece));
+  }
   return last_.views[0];
 }
 
@@ -31,28 +40,24 @@ void RangeReader::Clear() {
   last_ = {};
 }
 
-std::optional<std::string_view> RangeReader::FindKept(
-    const Extent& extent) const {
-  const auto kept = kept_.find(extent.piece.segment);
-  if (kept == kept_.end()) return std::nullopt;
-  const auto& [first, texts] = kept->second;
-  const uint32_t index = extent.piece.index;
-  if (index < first || index - first >= texts.views.size() ||
-      texts.views[index - first].size() != extent.length) {
-    return std::nullopt;
-  }
-  return texts.views[index - first];
+std::optional<std::string_view> RangeReader::FindFetched(PieceId piece) const {
+  const auto texts = fetched_->find(piece.segment);
+  if (texts == fetched_->end()) return std::nullopt;
+  return texts->second.FindWhole(piece.index);
 }
 
-absl::Status RangeReader::ConsiderBulkRead(const Segment& segment,
-                                           PieceId piece) {
-  const uint64_t room = job_.budget().text;
-  double& spent = spent_[piece.segment];
-  if (2 * spent <
-      LeastReadCost(segment, std::min<uint64_t>(room, segment.text_bytes()))) {
-    return absl::OkStatus();
+std::optional<std::string_view> RangeReader::FindKept(PieceId piece) const {
+  const auto kept = kept_.find(piece.segment);
+  if (kept == kept_.end()) return std::nullopt;
+  const auto& [first, texts] = kept->second;
+  if (piece.index < first || piece.index - first >= texts.views.size()) {
+    return std::nullopt;
   }
-  spent = 0;
+  return texts.views[piece.index - first];
+}
+
+absl::Status RangeReader::ReadAround(const Segment& segment, PieceId piece) {
+  const uint64_t room = job_.budget().text;
   // Reads mostly move forward, so the pieces before this one come last.
   ASSIGN_OR_RETURN(const std::span<const Piece> pieces, segment.Pieces());
   uint32_t first = piece.index;
@@ -73,11 +78,11 @@ absl::Status RangeReader::ConsiderBulkRead(const Segment& segment,
     kept_.clear();
     kept_bytes_ = bytes;
   }
-  auto texts = segment.ReadPieces(run, {.threads = threads_});
+  auto texts = segment.ReadPieces(run, job_.ReadOptionsFor(threads_));
   if (texts.ok()) kept_[piece.segment] = {first, *std::move(texts)};
   if (!IsLocalFault(texts.status())) return texts.status();
   // Short reads may pass clear of the damage, and report it if they do not.
-  spent = -std::numeric_limits<double>::infinity();
+  damaged_.insert(piece.segment);
   return absl::OkStatus();
 }
 

@@ -1,4 +1,4 @@
-// The index only chooses where to look: whatever the route, a search prints
+// The index only chooses where to look: whatever the method, a search prints
 // what it would if it were fed every member whole.
 
 #include <gtest/gtest.h>
@@ -11,9 +11,9 @@
 namespace tally::test {
 namespace {
 
-constexpr std::array<std::optional<Route>, 5> kRoutes = {
-    std::nullopt, Route::kCoded, Route::kExpanded, Route::kDecoded,
-    Route::kScan};
+constexpr std::array<std::optional<SearchMethod>, 5> kMethods = {
+    std::nullopt, SearchMethod::kCoded, SearchMethod::kExpanded,
+    SearchMethod::kDecoded, SearchMethod::kScan};
 
 int Rounds(int usual) {
   const char* factor = std::getenv("TALLY_ROUNDS");
@@ -98,7 +98,7 @@ Recipe SomeRecipe(std::mt19937& random, int seed) {
   return recipe;
 }
 
-TEST(SearchProperty, EveryRoutePrintsWhatAScanDoes) {
+TEST(SearchProperty, EveryMethodPrintsWhatAScanDoes) {
   for (int seed = 0; seed < Rounds(60); ++seed) {
     std::mt19937 random(seed);
     Recipe recipe = SomeRecipe(random, seed);
@@ -109,8 +109,8 @@ TEST(SearchProperty, EveryRoutePrintsWhatAScanDoes) {
       SearchOptions options = SomeOptions(random);
       const Searched expected =
           SearchFiles(recipe.files(), *archive, matcher, options);
-      for (const std::optional<Route> route : kRoutes) {
-        options.route = route;
+      for (const std::optional<SearchMethod> method : kMethods) {
+        options.method = method;
         const Searched found = SearchArchive(*archive, matcher, options);
         SCOPED_TRACE(testing::Message()
                      << "seed " << seed << " round " << round << " pattern "
@@ -133,8 +133,8 @@ TEST(SearchProperty, OrderDependsOnTheArchiveAlone) {
     options.sort_by_path = false;
     options.resources = {};
     const std::string expected = SearchArchive(*archive, matcher, options).out;
-    for (const std::optional<Route> route : kRoutes) {
-      options.route = route;
+    for (const std::optional<SearchMethod> method : kMethods) {
+      options.method = method;
       // With so little memory, tasks must wait for their turn to print.
       options.resources = {.threads = 4, .memory = 8000};
       ASSERT_EQ(SearchArchive(*archive, matcher, options).out, expected)

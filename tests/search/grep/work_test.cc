@@ -56,7 +56,7 @@ TEST(SearchWork, TakesFewerReadsThanASparseMemberHasIslands) {
   EXPECT_LT(ReadsToSearch(recipe, "absent", options), 20);
   // This factor could cross into a hole.
   EXPECT_LT(ReadsToSearch(recipe, "il[^ -\U0010FFFF]x", options), kIslands);
-  options.route = Route::kCoded;
+  options.method = SearchMethod::kCoded;
   EXPECT_LT(ReadsToSearch(recipe, "head", options), kIslands);
   options.lines.before = options.lines.after = 3;
   EXPECT_LT(ReadsToSearch(recipe, "line [0-9]*[05]$", options), kIslands);
@@ -68,7 +68,7 @@ TEST(SearchWork, ScansASparseMemberAsTextWithoutItsHoles) {
   Stretches content(
       {{"a"}, hole, {"b\nc\nword\nd\ne"}, hole, {"f"}, hole, {"g\nh"}});
   ASSERT_OK(recipe.writer().Put({Member{.path = "disk"}}, content));
-  SearchOptions options = {.lines = kAsText, .route = Route::kScan};
+  SearchOptions options = {.lines = kAsText, .method = SearchMethod::kScan};
   options.lines.before = options.lines.after = 1;
   const Searched found =
       SearchArchive(*recipe.Open(), MatcherFor("word"), options);

@@ -68,7 +68,7 @@ TEST_F(Forgery, OfAPieceIndexFailsAFilteredSearch) {
   members_[0].extents[0].piece.index = 1 << 30;
   const auto discard = [](std::string_view) { return absl::OkStatus(); };
   OutputSink sink(discard, discard);
-  SearchOptions options = {.route = Route::kScan};
+  SearchOptions options = {.method = SearchMethod::kScan};
   options.filter.Exclude("c");
   const Matcher matcher = *Matcher::Compile(std::vector<std::string>{"an"}, {});
   EXPECT_THAT(Search(*Forged(), matcher, options, sink).status().ToString(),

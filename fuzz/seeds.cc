@@ -5,7 +5,9 @@
 #include <fstream>
 
 #include "format/parity.h"
+#include "lib/files/convert/export.h"
 #include "lib/store/recover/frames.h"
+#include "tests/common/foreign_archives.h"
 #include "tests/common/recipe.h"
 
 namespace tally::fuzz {
@@ -30,7 +32,35 @@ void WriteArchiveSeeds(const std::string& bytes) {
   }
 }
 
+void WriteImportSeeds() {
+  using namespace test;
+  Recipe recipe;
+  recipe.File("d/a", "banana")
+      .Sparse("holes", std::string(600, '\0') + "x")
+      .Put({.path = "link",
+            .type = MemberType::kSymlink,
+            .mtime = {-5, 7},
+            .extras = Shared(Extras{"a", 0, 0, {{"user.x", "y"}}})});
+  const auto archive = recipe.Open();
+  using enum ExportFormat;
+  for (const ExportFormat format :
+       {kTar, kTarGzip, kTarBzip2, kTarXz, kTarZstd, kTarLz4, kZip}) {
+    MemoryFile out;
+    ExportMembers(*archive, *archive->catalog().All(), format, {}, {}, out)
+        .IgnoreError();
+    WriteSeed("import", out.bytes());
+    WriteSeed("import", TarEntry("a.gz", out.bytes()) + TarEnd());
+  }
+  WriteSeed("import", TarEntry("g", PaxRecord("mtime=86400"), 'g') +
+                          TarEntry("L", "../long", 'L') + TarEntry("a", "1") +
+                          TarEnd() + "junk");
+  WriteSeed("import",
+            "#!\n" + Zip({{"d\\\x94"}, {"e/", "", 3, 040755U << 16}}));
+  WriteSeed("import", SevenZip(u"a\U0001f600", 0x81a4'8020));
+}
+
 void WriteSeeds() {
+  WriteImportSeeds();
   std::mt19937 random(1);
   for (int i = 0; i < 12; ++i) {
     WriteArchiveSeeds(test::RandomRecipe(random, "ab\n").Bytes());

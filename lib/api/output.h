@@ -23,6 +23,7 @@ class Output {
   Output(Sink& sink) : sink_(&sink) {}
   // NOLINTEND(google-explicit-constructor)
 
+  bool is_sink() const { return sink_ != nullptr; }
   // Empty for a sink.
   const std::string& path() const { return path_; }
 

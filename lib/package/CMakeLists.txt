@@ -24,7 +24,7 @@ set(folders "")
 tally_find_folders(tally_api folders)
 list(TRANSFORM folders REPLACE ".+" "$<TARGET_OBJECTS:\\0>" OUTPUT_VARIABLE objects)
 
-set(modules ${tally_modules})
+set(modules ${tally_modules} zlib)
 pkg_check_modules(tally_dependencies REQUIRED QUIET IMPORTED_TARGET ${modules})
 
 add_library(libtally STATIC ${objects})
@@ -39,7 +39,7 @@ target_include_directories(libtally INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/lib/include>)
 target_link_libraries(libtally
   PUBLIC ${tally_abseil_targets}
-  PRIVATE PkgConfig::tally_dependencies Threads::Threads)
+  PRIVATE PkgConfig::tally_dependencies Threads::Threads ${CMAKE_DL_LIBS})
 set(re2_by_cmake OFF)
 if(TARGET re2::re2)
   set(re2_by_cmake ON)

@@ -36,7 +36,7 @@ USES = {
     "lib/files/extract": READING | {"lib/files/common"},
     "lib/files/convert": WRITING | {"lib/files/common", "lib/files/pack"},
     "lib/files/mount": READING | {"lib/files/common"},
-    "lib/files/fuse": BASE | {"lib/files/mount"},
+    "lib/files/fuse": BASE | {"lib/files/common", "lib/files/mount"},
     "tools/papers": BASE,
     "tools/lab": IO | {"tools/papers"},
     "tools/manual": BASE | {"tools/lab", "tools/tally"},

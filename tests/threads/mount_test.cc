@@ -43,7 +43,7 @@ TEST(MountReaders, ShareOneDecodeOfEachSegment) {
   Recipe recipe = RecipeForReaders();
   const Mounted mounted(recipe.Bytes(), {.threads = 2});
   ReadAllAtOnce(mounted, recipe.files());
-  EXPECT_EQ(mounted->activity().decodes,
+  EXPECT_EQ(mounted->stats().decodes,
             mounted.archive().commit().segments.size());
 }
 
@@ -51,7 +51,7 @@ TEST(MountReaders, GetTheirBytesWhileTheCacheTurnsOver) {
   Recipe recipe = RecipeForReaders();
   const Mounted mounted(recipe.Bytes(), {.threads = 2, .memory = 160'000});
   ReadAllAtOnce(mounted, recipe.files());
-  EXPECT_GT(mounted->activity().decodes,
+  EXPECT_GT(mounted->stats().decodes,
             mounted.archive().commit().segments.size());
 }
 

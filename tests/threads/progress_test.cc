@@ -154,21 +154,21 @@ TEST_P(Watched, PiecesAreNotDoneUntilTheirSegmentIsBuilt) {
 TEST_P(Watched, ImportCountsItsInput) {
   scratch_.Run("tar cf in.tar in");
   const std::string tar = scratch_.Path("in.tar");
-  EXPECT_EQ(CheckNew([&](const auto& file, const Resources& resources) {
-              const auto writer = *Writer::Create(file, Options(resources));
-              RETURN_IF_ERROR(Import({&tar, 1}, heard_.listener(), *writer));
-              return writer->Commit().status();
-            }),
-            ReadFile(tar).size());
+  EXPECT_EQ(
+      CheckNew([&](const auto& file, const Resources& resources) {
+        const auto writer = *Writer::Create(file, Options(resources));
+        RETURN_IF_ERROR(ImportEntries({{{tar}}}, heard_.listener(), *writer));
+        return writer->Commit().status();
+      }),
+      ReadFile(tar).size());
 }
 
 TEST_P(Watched, Export) {
-  for (const char* name : {"out.tar", "out.zip"}) {
+  for (const ExportFormat format : {ExportFormat::kTar, ExportFormat::kZip}) {
     Check([&](const Resources& resources) {
       MemoryFile out;
-      return Export(*archive_, *archive_->catalog().All(),
-                    *ExportFormat::ForPath(name), resources, heard_.listener(),
-                    out);
+      return ExportMembers(*archive_, *archive_->catalog().All(), format,
+                           resources, heard_.listener(), out);
     });
   }
 }

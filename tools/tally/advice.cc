@@ -8,7 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "format/header.h"
-#include "lib/files/convert/import.h"
+#include "lib/include/tally/convert.h"
 #include "lib/support/io/disk_file.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/wording.h"

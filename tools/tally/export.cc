@@ -1,8 +1,9 @@
-#include "lib/files/convert/export.h"
+#include <string>
 
-#include "lib/store/read/select.h"
+#include "lib/include/tally/convert.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
+#include "tools/tally/console.h"
 #include "tools/tally/feedback.h"
 #include "tools/tally/outputs.h"
 
@@ -16,35 +17,39 @@ class ExportMembers final : public Command {
     arguments.Operand(
         "OUT", "The file to write; - is a tar on standard output.", out_);
     arguments.Operands("MEMBER", "Members, directories or globs. Default: all.",
-                       Arguments::Need::kOptional, names_);
-    arguments.Switch("-f,--force", "Replace OUT if it exists.", force_);
+                       Arguments::Need::kOptional, options_.names);
+    arguments.Switch("-f,--force", "Replace OUT if it exists.",
+                     options_.replace);
     read_.Declare(arguments);
     DeclareVerbosity(arguments, verbosity_);
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
-    const Resources resources = ResourcesOf(job);
-    ASSIGN_OR_RETURN(const ExportFormat format, ExportFormat::ForPath(out_));
-    ASSIGN_OR_RETURN(const auto archive, read_.Open(archive_));
-    ASSIGN_OR_RETURN(Selection selection, Select(*archive, names_));
-    Feedback feedback(verbosity_, "exporting", resources, out_);
-    for (const absl::Status& miss : selection.misses) {
-      feedback.listener().error(miss);
-    }
-    if (!selection.misses.empty()) return feedback.exit();
-    ASSIGN_OR_RETURN(const auto out,
-                     CreateOutput(out_, force_, feedback.listener().notice));
-    RETURN_IF_ERROR(Export(*archive, std::move(selection.members), format,
-                           feedback.resources(), feedback.listener(), *out));
-    RETURN_IF_ERROR(out->Publish());
+    if (out_ != "-") RETURN_IF_ERROR(ExportFormatOf(out_).status());
+    ASSIGN_OR_RETURN(const Reader archive, read_.OpenReader(archive_));
+    RETURN_IF_ERROR(RefuseTerminal(out_));
+    Feedback feedback(verbosity_, "exporting", job, out_);
+    options_.exported = feedback.member_done();
+    options_.job = feedback.job();
+    absl::Status first_problem;
+    options_.job.problem = [&,
+                            say = options_.job.problem](const auto& problem) {
+      first_problem.Update(problem);
+      say(problem);
+    };
+    StandardOutput out;
+    const absl::Status exported = out_ == "-" ? Export(archive, out, options_)
+                                              : Export(archive, out_, options_);
+    // A name that matches nothing has been reported already.
+    if (!exported.ok() && exported == first_problem) return feedback.exit();
+    RETURN_IF_ERROR(AdviseForce(exported));
     return feedback.SumUp(archive_, "exported");
   }
 
  private:
   std::string archive_;
   std::string out_;
-  std::vector<std::string> names_;
-  bool force_ = false;
+  ExportOptions options_;
   ReadFlags read_;
   Verbosity verbosity_ = Verbosity::kNormal;
 };

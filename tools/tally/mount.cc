@@ -1,3 +1,5 @@
+#include "lib/include/tally/mount.h"
+
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -6,9 +8,6 @@
 #include <csignal>
 #include <string>
 
-#include "lib/files/fuse/session.h"
-#include "lib/files/mount/filesystem.h"
-#include "lib/support/base/descriptor.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/verdict.h"
@@ -16,15 +15,15 @@
 namespace tally::cli {
 namespace {
 
-// The session takes over only the signals that have their default actions.
-void LeaveSignalsToTheSession() {
+// A mount takes over only the signals that have their default actions.
+void RestoreDefaultSignals() {
   for (const int signal : {SIGHUP, SIGINT, SIGTERM}) {
     if (std::signal(signal, SIG_DFL) == SIG_IGN) std::signal(signal, SIG_IGN);
   }
 }
 
 // Whoever reads a pipe or a socket waits until every writer has closed it.
-bool IsAwaited(int fd) {
+bool IsPipeOrSocket(int fd) {
   struct stat status {};
   return fstat(fd, &status) == 0 &&
          (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode));
@@ -32,16 +31,17 @@ bool IsAwaited(int fd) {
 
 // Returns in a new process. This one exits, and leaves the mount to that.
 absl::Status GoToBackground(Exit exit) {
-  const Descriptor nowhere(open("/dev/null", O_RDWR | O_CLOEXEC));
-  if (!nowhere.valid()) return SystemError("/dev/null", errno);
+  const int nowhere = open("/dev/null", O_RDWR | O_CLOEXEC);
+  if (nowhere < 0) return SystemError("/dev/null", errno);
   if (chdir("/") != 0) return SystemError("/", errno);
   const pid_t child = fork();
   if (child < 0) return SystemError("cannot go to the background", errno);
   if (child > 0) _exit(static_cast<int>(exit));
   setsid();
-  dup2(nowhere.get(), STDIN_FILENO);
-  dup2(nowhere.get(), STDOUT_FILENO);
-  if (IsAwaited(STDERR_FILENO)) dup2(nowhere.get(), STDERR_FILENO);
+  dup2(nowhere, STDIN_FILENO);
+  dup2(nowhere, STDOUT_FILENO);
+  if (IsPipeOrSocket(STDERR_FILENO)) dup2(nowhere, STDERR_FILENO);
+  if (nowhere > STDERR_FILENO) close(nowhere);
   return absl::OkStatus();
 }
 
@@ -56,17 +56,21 @@ class MountArchive final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
-    const Resources resources = ResourcesOf(job);
-    reading_.set_cache_bytes(Filesystem::PageCacheBytes(resources));
-    ASSIGN_OR_RETURN(const auto archive, reading_.Open(path_));
+    reading_.set_cache_bytes(job.memory / 16);
+    ASSIGN_OR_RETURN(const Reader archive, reading_.OpenReader(path_));
     Verdict verdict;
-    ASSIGN_OR_RETURN(const auto filesystem,
-                     Filesystem::Open(*archive, resources, verdict.listener()));
-    LeaveSignalsToTheSession();
-    ASSIGN_OR_RETURN(const auto session,
-                     FuseSession::Mount(*filesystem, directory_));
+    RestoreDefaultSignals();
+    absl::StatusOr<Mount> mount =
+        Mount::Open(archive, directory_,
+                    {.handle_signals = true, .job = verdict.Watch(job)});
+    if (absl::IsUnavailable(mount.status())) {
+      return Reworded(mount.status(), absl::StrCat(mount.status().message(),
+                                                   "; 'fusermount3 -u ",
+                                                   directory_, "' clears it"));
+    }
+    RETURN_IF_ERROR(mount.status());
     if (!foreground_) RETURN_IF_ERROR(GoToBackground(verdict.exit()));
-    RETURN_IF_ERROR(session->Serve());
+    RETURN_IF_ERROR(mount->Serve());
     return verdict.exit();
   }
 

@@ -50,17 +50,25 @@ void ShowMaskInMode(const std::vector<Attribute>& attributes, uint16_t& mode) {
 
 }  // namespace
 
+mode_t WindowsMode(bool directory, uint32_t attributes) {
+  // On a directory, the attribute does not mean that it is read-only.
+  if (directory) return S_IFDIR | 0755;
+  return S_IFREG | ((attributes & kWindowsReadOnly) != 0 ? 0444 : 0644);
+}
+
 std::optional<Member> EntryTranslator::Translate(archive_entry* entry,
-                                                 std::string path) {
-  const mode_t mode = lib_.archive_entry_mode(entry);
+                                                 mode_t mode,
+                                                 const std::string& name) {
   const std::optional<MemberType> type = TypeOfMode(mode);
   if (!type) return std::nullopt;
-  Member member{.path = std::move(path),
-                .type = *type,
+  const long nanoseconds =
+      std::clamp(lib_.archive_entry_mtime_nsec(entry), 0L, kSecond - 1);
+  Member member{.type = *type,
                 .mode = static_cast<uint16_t>(mode & ALLPERMS),
-                .mtime = TimeOf(entry),
+                .mtime = {lib_.archive_entry_mtime(entry),
+                          static_cast<uint32_t>(nanoseconds)},
                 .owner = OwnerOf(entry)};
-  Extras extras{.attributes = AttributesOf(entry, member.path)};
+  Extras extras{.attributes = AttributesOf(entry, name)};
   ShowMaskInMode(extras.attributes, member.mode);
   if (S_ISLNK(mode)) {
     extras.link_target = TextOf(lib_.archive_entry_symlink(entry));
@@ -70,17 +78,6 @@ std::optional<Member> EntryTranslator::Translate(archive_entry* entry,
   }
   if (extras != Extras()) member.extras = Shared<Extras>(std::move(extras));
   return member;
-}
-
-Time EntryTranslator::TimeOf(archive_entry* entry) const {
-  const int64_t seconds = lib_.archive_entry_mtime(entry);
-  const long fraction =
-      std::clamp(lib_.archive_entry_mtime_nsec(entry), 0L, kSecond - 1);
-  // libarchive reads the pax time -1.25 as a quarter of a second after -1.
-  if (is_tar_ && seconds < 0 && seconds > INT64_MIN && fraction > 0) {
-    return {seconds - 1, static_cast<uint32_t>(kSecond - fraction)};
-  }
-  return {seconds, static_cast<uint32_t>(fraction)};
 }
 
 Shared<Owner> EntryTranslator::OwnerOf(archive_entry* entry) {
@@ -111,7 +108,7 @@ std::vector<Attribute> EntryTranslator::AttributesOf(archive_entry* entry,
         std::pair(kDefaultAcl, ARCHIVE_ENTRY_ACL_TYPE_DEFAULT)}) {
     if (values.contains(std::string(acl_name))) continue;
     const absl::StatusOr<std::string> acl = AclOf(entry, type);
-    if (!acl.ok()) listener_.warning(About(path, acl.status()));
+    if (!acl.ok()) warning_(About(path, acl.status()));
     if (acl.ok() && !acl->empty()) values.emplace(acl_name, *acl);
   }
 

@@ -7,6 +7,7 @@
 
 #include "lib/files/common/screen.h"
 #include "lib/files/common/streams.h"
+#include "lib/files/convert/compressor.h"
 #include "lib/files/convert/foreign_writer.h"
 #include "lib/files/convert/pax.h"
 #include "lib/store/read/contents.h"
@@ -105,38 +106,15 @@ absl::Status WriteZip(const Archive& archive, std::vector<Member> members,
 
 }  // namespace
 
-absl::StatusOr<ExportFormat> ExportFormat::ForPath(std::string_view path) {
-  if (path == "-" || path.ends_with(".tar")) return ExportFormat{};
-  if (path.ends_with(".zip")) return ExportFormat{Container::kZip};
-  if (const CompressedSuffix* suffix = FindCompressedSuffix(path)) {
-    std::string plain(path.substr(0, path.size() - suffix->compressed.size()));
-    if (plain.append(suffix->plain).ends_with(".tar")) {
-      return ExportFormat{Container::kTar, suffix->compression};
-    }
-  }
-  return About(path, absl::InvalidArgumentError(
-                         "the name must end in .tar, .tar.gz, .tar.bz2, "
-                         ".tar.xz, .tar.zst, .tar.lz4 or .zip"));
-}
-
-absl::Status Export(const Archive& archive, std::vector<Member> members,
-                    ExportFormat format, const Resources& resources,
-                    const Listener& listener, File& out) {
+absl::Status ExportMembers(const Archive& archive, std::vector<Member> members,
+                           ExportFormat format, const Resources& resources,
+                           const Listener& listener, File& out) {
   RefuseUnsafePaths(members, listener);
   RefuseMembersBelowFiles(members, listener);
-  if (format.container == ExportFormat::Container::kZip) {
+  if (format == ExportFormat::kZip) {
     return WriteZip(archive, std::move(members), resources, listener, out);
   }
-  if (!format.compression) {
-    uint64_t end = 0;
-    return WriteTar(archive, std::move(members), resources, listener,
-                    PaxWriter([&](std::string_view bytes) {
-                      end += bytes.size();
-                      return out.Write(end - bytes.size(), bytes);
-                    }));
-  }
-  ASSIGN_OR_RETURN(const auto stream,
-                   ForeignWriter::OpenCompressed(*format.compression, out));
+  ASSIGN_OR_RETURN(const auto stream, Compressor::Open(format, out));
   RETURN_IF_ERROR(WriteTar(
       archive, std::move(members), resources, listener,
       PaxWriter([&](std::string_view bytes) { return stream->Write(bytes); })));

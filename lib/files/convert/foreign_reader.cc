@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cstdio>
 #include <utility>
 
-#include "lib/files/convert/pax_header.h"
+#include "absl/strings/match.h"
+#include "lib/files/convert/hint.h"
 
 namespace tally {
 namespace {
@@ -15,69 +17,71 @@ auto FilterFor(const Libarchive& lib, Compression compression) {
       return lib.archive_read_support_filter_bzip2;
     case Compression::kLz4:
       return lib.archive_read_support_filter_lz4;
-    case Compression::kZstd:
-      return lib.archive_read_support_filter_zstd;
+    case Compression::kCompress:
+      return lib.archive_read_support_filter_compress;
     default:
       return lib.archive_read_support_filter_xz;
   }
 }
 
+// Only libarchive's message tells a method that it lacks from damage.
+bool IsUnsupportedMethod(const absl::Status& failure) {
+  return std::ranges::any_of(
+      std::initializer_list<const char*>{"nsupported", "not supported",
+                                         "ncrypted", "assphrase", "codec ID"},
+      [&](const char* word) {
+        return absl::StrContains(failure.message(), word);
+      });
+}
+
 }  // namespace
 
-ForeignReader::ForeignReader(const Libarchive& lib, std::string name)
+ForeignReader::ForeignReader(const Libarchive& lib, Kind kind, std::string name)
     : lib_(lib),
-      handle_(lib.archive_read_new(), lib.archive_free),
-      name_(std::move(name)) {}
+      kind_(kind),
+      name_(std::move(name)),
+      handle_(lib.archive_read_new(), lib.archive_free) {}
 
-ForeignReader::Opened ForeignReader::New(const std::string& name) {
+ForeignReader::Opened ForeignReader::New(Kind kind, const std::string& name) {
   ASSIGN_OR_RETURN(const Libarchive* lib, Libarchive::Load());
-  std::unique_ptr<ForeignReader> reader(new ForeignReader(*lib, name));
+  std::unique_ptr<ForeignReader> reader(new ForeignReader(*lib, kind, name));
   if (reader->handle_ == nullptr) return SystemError(name, ENOMEM);
   return reader;
 }
 
 ForeignReader::Opened ForeignReader::OpenTar(Content& source,
                                              const std::string& name) {
-  ASSIGN_OR_RETURN(auto reader, New(name));
-  archive* const handle = reader->handle_.get();
-  reader->kind_ = Kind::kTar;
-  reader->lib_.archive_read_support_format_tar(handle);
-  // Otherwise a header that damage has zeroed would pass for the end.
-  RETURN_IF_ERROR(reader->Check(reader->lib_.archive_read_set_options(
-      handle, "tar:read_concatenated_archives")));
-  if (!reader->OpenSource(source).ok()) {
-    RETURN_IF_ERROR(reader->source_status_);
-    return About(name,
-                 absl::InvalidArgumentError("not a tar, zip or 7z archive"));
-  }
+  ASSIGN_OR_RETURN(auto reader, New(Kind::kTar, name));
+  reader->lib_.archive_read_support_format_tar(reader->handle_.get());
+  RETURN_IF_ERROR(reader->OpenStream(source));
   return reader;
 }
 
-ForeignReader::Opened ForeignReader::OpenZipOr7z(int fd,
-                                                 const std::string& name) {
-  ASSIGN_OR_RETURN(auto reader, New(name));
-  const Libarchive& lib = reader->lib_;
-  archive* const handle = reader->handle_.get();
+ForeignReader::Opened ForeignReader::OpenZip(const Source& source) {
+  ASSIGN_OR_RETURN(auto reader, New(Kind::kZipOr7z, source.name()));
   // Only a zip's central directory has its modes and links.
-  lib.archive_read_support_format_zip_seekable(handle);
-  lib.archive_read_support_format_7zip(handle);
-  if (lib.archive_read_open_fd(handle, fd, 64 << 10) != ARCHIVE_OK) {
-    return About(name, absl::DataLossError("truncated or damaged archive"));
-  }
+  reader->lib_.archive_read_support_format_zip_seekable(reader->handle_.get());
+  RETURN_IF_ERROR(reader->OpenSeekable(source));
+  return reader;
+}
+
+ForeignReader::Opened ForeignReader::Open7z(const Source& source) {
+  ASSIGN_OR_RETURN(auto reader, New(Kind::kZipOr7z, source.name()));
+  reader->lib_.archive_read_support_format_7zip(reader->handle_.get());
+  RETURN_IF_ERROR(reader->OpenSeekable(source));
   return reader;
 }
 
 ForeignReader::Opened ForeignReader::OpenCompressed(Compression compression,
                                                     Content& source,
                                                     const std::string& name) {
-  ASSIGN_OR_RETURN(auto reader, New(name));
+  ASSIGN_OR_RETURN(auto reader, New(Kind::kCompressed, name));
   const Libarchive& lib = reader->lib_;
   archive* const handle = reader->handle_.get();
   RETURN_IF_ERROR(reader->Check(FilterFor(lib, compression)(handle)));
   lib.archive_read_support_format_raw(handle);
   lib.archive_read_support_format_empty(handle);
-  reader->kind_ = Kind::kCompressed;
-  RETURN_IF_ERROR(reader->OpenSource(source));
+  RETURN_IF_ERROR(reader->OpenStream(source));
   // libarchive would pass on as plain what it does not recognise.
   if (lib.archive_filter_count(handle) != 2) {
     return About(name, absl::DataLossError("bad compressed header"));
@@ -86,64 +90,99 @@ ForeignReader::Opened ForeignReader::OpenCompressed(Compression compression,
   return reader;
 }
 
-absl::Status ForeignReader::OpenSource(Content& source) {
-  source_ = &source;
-  return Check(
-      lib_.archive_read_open(handle_.get(), this, nullptr, Feed, nullptr));
+absl::Status ForeignReader::OpenStream(Content& source) {
+  stream_ = &source;
+  return Check(lib_.archive_read_open(handle_.get(), this, nullptr, ReadStream,
+                                      nullptr));
 }
 
-la_ssize_t ForeignReader::Feed(archive*, void* reader, const void** bytes) {
+absl::Status ForeignReader::OpenSeekable(const Source& source) {
+  seekable_ = &source;
+  ASSIGN_OR_RETURN(seekable_size_, source.Size());
+  buffer_.resize(std::min<uint64_t>(seekable_size_, 64 << 10));
+  lib_.archive_read_set_seek_callback(handle_.get(), Seek);
+  const int result = lib_.archive_read_open(handle_.get(), this, nullptr,
+                                            ReadSeekable, nullptr);
+  if (result == ARCHIVE_OK || !input_status_.ok()) return input_status_;
+  return About(name_, absl::DataLossError("truncated or damaged archive"));
+}
+
+la_ssize_t ForeignReader::ReadStream(archive*, void* reader,
+                                     const void** bytes) {
   ForeignReader& self = *static_cast<ForeignReader*>(reader);
-  const absl::StatusOr<Stretch> next = self.source_->Next();
-  if (!next.ok()) {
-    self.source_status_ = next.status();
-    return ARCHIVE_FATAL;
-  }
+  const absl::StatusOr<Stretch> next = self.stream_->Next();
+  self.input_status_.Update(next.status());
+  if (!next.ok()) return ARCHIVE_FATAL;
   const size_t last = next->bytes.find_last_not_of('\0');
   if (last != std::string_view::npos) {
-    self.fed_before_zeros_ = self.fed_ + last + 1;
+    self.nonzero_end_ = self.input_offset_ + last + 1;
   }
-  self.fed_ += next->bytes.size();
+  self.input_offset_ += next->bytes.size();
   *bytes = next->bytes.data();
   return static_cast<la_ssize_t>(next->bytes.size());
 }
 
-absl::Status ForeignReader::Check(int result) const {
-  RETURN_IF_ERROR(source_status_);
-  if (result == ARCHIVE_OK) return absl::OkStatus();
-  // The decoders' own words, such as "No progress is possible", say too little.
-  return lib_.Failure(handle_.get(), kind_ == Kind::kCompressed
-                                         ? name_ + ": truncated or damaged"
-                                         : name_);
+la_ssize_t ForeignReader::ReadSeekable(archive*, void* reader,
+                                       const void** bytes) {
+  ForeignReader& self = *static_cast<ForeignReader*>(reader);
+  if (self.input_offset_ >= self.seekable_size_) return 0;
+  const size_t size = std::min<uint64_t>(
+      self.buffer_.size(), self.seekable_size_ - self.input_offset_);
+  self.input_status_.Update(
+      self.seekable_->Read(self.input_offset_, {self.buffer_.data(), size}));
+  if (!self.input_status_.ok()) return ARCHIVE_FATAL;
+  self.input_offset_ += size;
+  *bytes = self.buffer_.data();
+  return static_cast<la_ssize_t>(size);
 }
 
-// libarchive does not mind a tar that is cut between two entries.
-absl::Status ForeignReader::CheckEndOfTar() const {
-  const uint64_t entries_end = std::max<uint64_t>(
-      lib_.archive_read_header_position(handle_.get()), fed_before_zeros_);
-  if (fed_ >= entries_end + kTarBlockBytes) return absl::OkStatus();
-  return About(name_, Truncated(fed_, "the tar has no end mark"));
+la_int64_t ForeignReader::Seek(archive*, void* reader, la_int64_t offset,
+                               int whence) {
+  ForeignReader& self = *static_cast<ForeignReader*>(reader);
+  uint64_t target = offset;
+  if (whence == SEEK_CUR) target += self.input_offset_;
+  if (whence == SEEK_END) target += self.seekable_size_;
+  if (target > INT64_MAX) return ARCHIVE_FATAL;
+  self.input_offset_ = target;
+  return static_cast<la_int64_t>(target);
+}
+
+absl::Status ForeignReader::Check(int result) const {
+  RETURN_IF_ERROR(input_status_);
+  if (result == ARCHIVE_OK) return absl::OkStatus();
+  const absl::Status failure = lib_.Failure(handle_.get());
+  if (kind_ == Kind::kZipOr7z && IsUnsupportedMethod(failure)) {
+    return WithHint(ImportHint::Cause::kMethod, name_,
+                    absl::InvalidArgumentError(failure.message()));
+  }
+  // The decoders' own words, such as "No progress is possible", say too little.
+  const bool vague = kind_ == Kind::kCompressed && absl::IsDataLoss(failure);
+  return About(vague ? name_ + ": truncated or damaged" : name_, failure);
 }
 
 absl::StatusOr<archive_entry*> ForeignReader::NextEntry(
-    const Reporter& doubts) {
+    const Reporter& warning) {
   archive_entry* entry = nullptr;
+  const ScopedLocale locale(ScopedLocale::Charset::kBytes);
   const int result = lib_.archive_read_next_header(handle_.get(), &entry);
-  RETURN_IF_ERROR(source_status_);
-  if (result == ARCHIVE_EOF) {
-    if (is_tar()) RETURN_IF_ERROR(CheckEndOfTar());
-    return nullptr;
-  }
+  RETURN_IF_ERROR(input_status_);
+  if (result == ARCHIVE_EOF) return nullptr;
   if (result != ARCHIVE_WARN) {
     RETURN_IF_ERROR(Check(result));
-  } else if (!is_tar() || lib_.archive_errno(handle_.get()) != EILSEQ) {
-    doubts(Check(result));  // EILSEQ says that a name was left as its bytes.
+  } else if (kind_ != Kind::kTar ||
+             lib_.archive_errno(handle_.get()) != EILSEQ) {
+    warning(Check(result));  // EILSEQ says that a name was left as its bytes.
   }
   size_ = std::max<la_int64_t>(lib_.archive_entry_size(entry), 0);
   position_ = block_offset_ = 0;
   block_ = {};
   ended_ = false;
   return entry;
+}
+
+absl::StatusOr<uint64_t> ForeignReader::SkipEntry() {
+  RETURN_IF_ERROR(Check(lib_.archive_read_data_skip(handle_.get())));
+  return static_cast<uint64_t>(lib_.archive_filter_bytes(handle_.get(), 0));
 }
 
 absl::Status ForeignReader::EndEntry() {
@@ -153,15 +192,15 @@ absl::Status ForeignReader::EndEntry() {
     // libarchive stops quietly at a second stream whose header is damaged.
     const uint64_t used = lib_.archive_filter_bytes(handle_.get(), -1);
     const void* unused = nullptr;
-    while (fed_before_zeros_ <= used && Feed(nullptr, this, &unused) > 0) {
+    while (nonzero_end_ <= used && ReadStream(nullptr, this, &unused) > 0) {
     }
-    if (fed_before_zeros_ > used) {
+    if (nonzero_end_ > used) {
       return About(name_, Damaged(used, "the compressed data ends early"));
     }
   } else if (position_ < size_) {
     return About(name_, absl::DataLossError("an entry is cut short"));
   }
-  return source_status_;
+  return input_status_;
 }
 
 absl::Status ForeignReader::ReadBlock() {

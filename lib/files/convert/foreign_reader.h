@@ -9,6 +9,7 @@
 
 #include "lib/files/common/compression.h"
 #include "lib/files/convert/libarchive.h"
+#include "lib/include/tally/source.h"
 #include "lib/support/base/content.h"
 
 namespace tally {
@@ -20,42 +21,53 @@ class ForeignReader final : public Content {
 
   // Each source outlives its reader.
   static Opened OpenTar(Content& source, const std::string& name);
-  static Opened OpenZipOr7z(int fd, const std::string& name);
-  // Starts in its one entry. Not for gzip, whose CRC libarchive ignores.
+  static Opened OpenZip(const Source& source);
+  static Opened Open7z(const Source& source);
+  // Starts in its one entry. Not for gzip or zstd: see decompress.cc.
   static Opened OpenCompressed(Compression compression, Content& source,
                                const std::string& name);
 
   const Libarchive& library() const { return lib_; }
-  bool is_tar() const { return kind_ == Kind::kTar; }
 
-  // Null after the last entry, once the input is known to be whole. Valid until
-  // the next call. `doubts` hears if some of the entry's metadata was unusable.
-  absl::StatusOr<archive_entry*> NextEntry(const Reporter& doubts);
+  // Null after the last entry. Valid until the next call. `warning` hears if
+  // some of the entry's metadata was unusable.
+  absl::StatusOr<archive_entry*> NextEntry(const Reporter& warning);
+
+  // Skips what is left of a tar's entry, and tells where the next one starts.
+  absl::StatusOr<uint64_t> SkipEntry();
 
   absl::StatusOr<Stretch> Next() override;
 
  private:
   enum class Kind { kTar, kZipOr7z, kCompressed };
 
-  ForeignReader(const Libarchive& lib, std::string name);
+  ForeignReader(const Libarchive& lib, Kind kind, std::string name);
 
-  static Opened New(const std::string& name);
-  static la_ssize_t Feed(archive*, void* reader, const void** bytes);
-  absl::Status OpenSource(Content& source);
+  static Opened New(Kind kind, const std::string& name);
+  absl::Status OpenStream(Content& source);
+  absl::Status OpenSeekable(const Source& source);
+
+  // libarchive's callbacks.
+  static la_ssize_t ReadStream(archive*, void* reader, const void** bytes);
+  static la_ssize_t ReadSeekable(archive*, void* reader, const void** bytes);
+  static la_int64_t Seek(archive*, void* reader, la_int64_t offset, int whence);
+
   absl::Status Check(int result) const;
-  absl::Status CheckEndOfTar() const;
   absl::Status EndEntry();
   absl::Status ReadBlock();
 
   const Libarchive& lib_;
-  Libarchive::Handle handle_;
-  std::string name_;
-  Kind kind_ = Kind::kZipOr7z;
+  const Kind kind_;
+  const std::string name_;
 
-  Content* source_ = nullptr;
-  absl::Status source_status_;
-  uint64_t fed_ = 0;
-  uint64_t fed_before_zeros_ = 0;  // Up to the last byte that is not zero.
+  // The input is one of these two.
+  Content* stream_ = nullptr;
+  const Source* seekable_ = nullptr;
+  absl::Status input_status_;
+  uint64_t input_offset_ = 0;
+  uint64_t nonzero_end_ = 0;  // Past the stream's last byte that is not zero.
+  uint64_t seekable_size_ = 0;
+  std::string buffer_;
 
   // The current entry.
   uint64_t size_ = 0;
@@ -63,6 +75,8 @@ class ForeignReader final : public Content {
   uint64_t block_offset_ = 0;
   std::string_view block_;
   bool ended_ = true;
+
+  Libarchive::Handle handle_;
 };
 
 }  // namespace tally

@@ -1,31 +1,11 @@
 #include "lib/files/convert/foreign_writer.h"
 
 #include <cerrno>
-#include <optional>
 
 #include "lib/files/common/inode.h"
 #include "lib/support/base/utf8.h"
 
 namespace tally {
-namespace {
-
-int FilterCode(Compression compression) {
-  switch (compression) {
-    case Compression::kGzip:
-      return ARCHIVE_FILTER_GZIP;
-    case Compression::kBzip2:
-      return ARCHIVE_FILTER_BZIP2;
-    case Compression::kXz:
-      return ARCHIVE_FILTER_XZ;
-    case Compression::kZstd:
-      return ARCHIVE_FILTER_ZSTD;
-    case Compression::kLz4:
-      return ARCHIVE_FILTER_LZ4;
-  }
-  return ARCHIVE_FILTER_NONE;
-}
-
-}  // namespace
 
 ForeignWriter::ForeignWriter(const Libarchive& lib, File& file)
     : lib_(lib),
@@ -50,14 +30,12 @@ ForeignWriter::Opened ForeignWriter::OpenZip(File& file) {
   return writer;
 }
 
-ForeignWriter::Opened ForeignWriter::OpenCompressed(Compression compression,
-                                                    File& file) {
+ForeignWriter::Opened ForeignWriter::OpenCompressed(int filter, File& file) {
   ASSIGN_OR_RETURN(auto writer, New(file));
   const Libarchive& lib = writer->lib_;
   archive* const handle = writer->handle_.get();
   RETURN_IF_ERROR(writer->Check(lib.archive_write_set_format_raw(handle)));
-  RETURN_IF_ERROR(writer->Check(
-      lib.archive_write_add_filter(handle, FilterCode(compression))));
+  RETURN_IF_ERROR(writer->Check(lib.archive_write_add_filter(handle, filter)));
   RETURN_IF_ERROR(writer->OpenFile());
   RETURN_IF_ERROR(writer->BeginEntry({.path = "data"}));
   return writer;
@@ -65,12 +43,12 @@ ForeignWriter::Opened ForeignWriter::OpenCompressed(Compression compression,
 
 absl::Status ForeignWriter::OpenFile() {
   lib_.archive_write_set_bytes_in_last_block(handle_.get(), 1);
-  return Check(
-      lib_.archive_write_open(handle_.get(), this, nullptr, Emit, nullptr));
+  return Check(lib_.archive_write_open(handle_.get(), this, nullptr, WriteFile,
+                                       nullptr));
 }
 
-la_ssize_t ForeignWriter::Emit(archive*, void* writer, const void* bytes,
-                               size_t size) {
+la_ssize_t ForeignWriter::WriteFile(archive*, void* writer, const void* bytes,
+                                    size_t size) {
   ForeignWriter& self = *static_cast<ForeignWriter*>(writer);
   if (self.file_status_.ok()) {
     self.file_status_ =
@@ -83,14 +61,15 @@ la_ssize_t ForeignWriter::Emit(archive*, void* writer, const void* bytes,
 
 absl::Status ForeignWriter::Check(int result) const {
   RETURN_IF_ERROR(file_status_);
-  return result == ARCHIVE_OK ? absl::OkStatus()
-                              : lib_.Failure(handle_.get(), file_.name());
+  return result == ARCHIVE_OK
+             ? absl::OkStatus()
+             : About(file_.name(), lib_.Failure(handle_.get()));
 }
 
 absl::Status ForeignWriter::BeginEntry(const Member& member) {
   // The locale decides whether a zip's name is flagged as UTF-8.
-  std::optional<Utf8Locale> utf8;
-  if (IsUtf8(member.path)) utf8.emplace();
+  using enum ScopedLocale::Charset;
+  const ScopedLocale locale(IsUtf8(member.path) ? kUtf8 : kBytes);
 
   const std::unique_ptr<archive_entry, void (*)(archive_entry*)> owned(
       lib_.archive_entry_new(), lib_.archive_entry_free);

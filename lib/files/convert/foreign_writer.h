@@ -7,34 +7,34 @@
 #include <string_view>
 
 #include "format/member.h"
-#include "lib/files/common/compression.h"
+#include "lib/files/convert/compressor.h"
 #include "lib/files/convert/libarchive.h"
 #include "lib/support/io/file.h"
 
 namespace tally {
 
 // Writes its file in order, from the start. Failures name the file.
-class ForeignWriter {
+class ForeignWriter final : public Compressor {
  public:
   using Opened = absl::StatusOr<std::unique_ptr<ForeignWriter>>;
 
   // `file` outlives the writer.
   static Opened OpenZip(File& file);
-  // Starts in its one entry.
-  static Opened OpenCompressed(Compression compression, File& file);
+  // Starts in its one entry. `filter` is such as ARCHIVE_FILTER_XZ.
+  static Opened OpenCompressed(int filter, File& file);
   // Writes no ending unless Close was called.
-  ~ForeignWriter();
+  ~ForeignWriter() override;
 
   absl::Status BeginEntry(const Member& member);
-  absl::Status Write(std::string_view bytes);
-  absl::Status Close();
+  absl::Status Write(std::string_view bytes) override;
+  absl::Status Close() override;
 
  private:
   ForeignWriter(const Libarchive& lib, File& file);
 
   static Opened New(File& file);
-  static la_ssize_t Emit(archive*, void* writer, const void* bytes,
-                         size_t size);
+  static la_ssize_t WriteFile(archive*, void* writer, const void* bytes,
+                              size_t size);
   absl::Status OpenFile();
   absl::Status Check(int result) const;
 

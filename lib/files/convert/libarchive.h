@@ -8,7 +8,6 @@
 #include <locale.h>
 
 #include <memory>
-#include <string_view>
 
 #include "format/status.h"
 
@@ -45,16 +44,15 @@
   X(archive_filter_count)                     \
   X(archive_free)                             \
   X(archive_read_data_block)                  \
-  X(archive_read_header_position)             \
+  X(archive_read_data_skip)                   \
   X(archive_read_new)                         \
   X(archive_read_next_header)                 \
   X(archive_read_open)                        \
-  X(archive_read_open_fd)                     \
-  X(archive_read_set_options)                 \
+  X(archive_read_set_seek_callback)           \
   X(archive_read_support_filter_bzip2)        \
+  X(archive_read_support_filter_compress)     \
   X(archive_read_support_filter_lz4)          \
   X(archive_read_support_filter_xz)           \
-  X(archive_read_support_filter_zstd)         \
   X(archive_read_support_format_7zip)         \
   X(archive_read_support_format_empty)        \
   X(archive_read_support_format_raw)          \
@@ -83,19 +81,21 @@ struct Libarchive {
   // FailedPrecondition if the library is not installed. Thread-safe.
   static absl::StatusOr<const Libarchive*> Load();
 
-  // A handle's last failure, as one of the file `name`.
-  absl::Status Failure(archive* handle, std::string_view name) const;
+  // A handle's last failure: DataLoss, unless memory ran out.
+  absl::Status Failure(archive* handle) const;
 };
 
 // libarchive recodes names to and from the locale's character set. In the "C"
-// locale it leaves a tar's bytes alone, but cannot give a zip's or 7z's
-// Unicode. While this lives, its thread's character set is UTF-8.
-class Utf8Locale {
+// locale it leaves a tar's bytes alone, and in a UTF-8 one it marks a zip's
+// names as Unicode. This sets its thread's locale for as long as it lives.
+class ScopedLocale {
  public:
-  Utf8Locale();
-  Utf8Locale(const Utf8Locale&) = delete;
-  Utf8Locale& operator=(const Utf8Locale&) = delete;
-  ~Utf8Locale();
+  enum class Charset { kBytes, kUtf8 };
+
+  explicit ScopedLocale(Charset charset);
+  ScopedLocale(const ScopedLocale&) = delete;
+  ScopedLocale& operator=(const ScopedLocale&) = delete;
+  ~ScopedLocale();
 
  private:
   locale_t previous_;

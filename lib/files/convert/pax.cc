@@ -102,7 +102,7 @@ absl::Status PaxWriter::Append(std::string_view bytes) {
     return absl::OkStatus();
   }
   written_ += bytes.size();
-  return sink_(bytes);
+  return output_(bytes);
 }
 
 // Never more than a record's worth.
@@ -112,7 +112,7 @@ absl::Status PaxWriter::AppendZeros(uint64_t count) {
 
 absl::Status PaxWriter::Flush() {
   if (buffer_.empty()) return absl::OkStatus();
-  RETURN_IF_ERROR(sink_(buffer_));
+  RETURN_IF_ERROR(output_(buffer_));
   written_ += buffer_.size();
   buffer_.clear();
   return absl::OkStatus();

@@ -19,9 +19,9 @@ namespace tally {
 
 class PaxWriter {
  public:
-  using Sink = std::function<absl::Status(std::string_view)>;
+  using Output = std::function<absl::Status(std::string_view)>;
 
-  explicit PaxWriter(Sink sink) : sink_(std::move(sink)) {}
+  explicit PaxWriter(Output output) : output_(std::move(output)) {}
 
   // `content` has the holes that the member's extents tell of.
   absl::Status PutFile(const Member& member, Content& content);
@@ -36,7 +36,7 @@ class PaxWriter {
   absl::Status AppendZeros(uint64_t count);
   absl::Status Flush();
 
-  Sink sink_;
+  Output output_;
   std::string buffer_;
   uint64_t written_ = 0;
 };

@@ -142,8 +142,8 @@ void DescribeName(const Member& member, bool sparse, UstarBlock& block) {
     return;
   }
   // A tar that knows no sparse files must not pass the map off as the file.
-  const std::string disguise = "GNUSparseFile.0/" + member.path;
-  block.Text(kNameField, disguise.substr(0, kNameField.width));
+  const std::string sparse_name = "GNUSparseFile.0/" + member.path;
+  block.Text(kNameField, sparse_name.substr(0, kNameField.width));
   block.Record("GNU.sparse.major", "1");
   block.Record("GNU.sparse.minor", "0");
   block.Record("GNU.sparse.name", member.path);

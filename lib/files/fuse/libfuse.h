@@ -25,6 +25,7 @@
   X(fuse_reply_xattr, "3.0")            \
   X(fuse_req_userdata, "3.0")           \
   X(fuse_session_destroy, "3.0")        \
+  X(fuse_session_exit, "3.0")           \
   X(fuse_session_mount, "3.0")          \
   X(fuse_session_unmount, "3.0")        \
   X(fuse_set_log_func, "3.7")           \

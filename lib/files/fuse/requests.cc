@@ -24,13 +24,14 @@ class Request {
       : request_(request),
         inode_(InodeNumber{inode}),
         fuse_(**Libfuse::Load()),
-        served_(*static_cast<Served*>(fuse_.fuse_req_userdata(request))),
-        filesystem_(served_.filesystem) {}
+        data_(*static_cast<SessionData*>(fuse_.fuse_req_userdata(request))),
+        filesystem_(data_.filesystem) {}
 
-  void End(int error) { fuse_.fuse_reply_err(request_, error); }
+  void ReplyErrno(int error) { fuse_.fuse_reply_err(request_, error); }
 
   void Lookup(const char* name) {
-    if (std::string_view(name).size() > NAME_MAX) return End(ENAMETOOLONG);
+    if (std::string_view(name).size() > NAME_MAX)
+      return ReplyErrno(ENAMETOOLONG);
     // The kernel remembers inode 0 as a name that is absent.
     const auto found = filesystem_.Lookup(inode_, name);
     const fuse_entry_param entry =
@@ -44,7 +45,7 @@ class Request {
     fuse_.fuse_reply_attr(request_, &status, kForeverSeconds);
   }
 
-  void Access(int mode) { End(filesystem_.Access(inode_, mode)); }
+  void Access(int mode) { ReplyErrno(filesystem_.Access(inode_, mode)); }
 
   void ReadLink() {
     fuse_.fuse_reply_readlink(request_, filesystem_.LinkTarget(inode_).c_str());
@@ -54,22 +55,22 @@ class Request {
   // what it has read from one open to the next.
   template <unsigned kCapability>
   void Open(fuse_file_info* file) {
-    if ((served_.capable & kCapability) != 0) return End(ENOSYS);
+    if ((data_.capable & kCapability) != 0) return ReplyErrno(ENOSYS);
     fuse_.fuse_reply_open(request_, file);
   }
 
   void Read(size_t size, off_t offset, fuse_file_info*) {
     const auto bytes = filesystem_.Read(inode_, offset, size);
-    if (bytes.ok()) return Send(*bytes);
-    End(absl::IsResourceExhausted(bytes.status()) ? ENOMEM : EIO);
+    if (bytes.ok()) return ReplyBytes(*bytes);
+    ReplyErrno(absl::IsResourceExhausted(bytes.status()) ? ENOMEM : EIO);
   }
 
   // The kernel does the other kinds of seek itself.
   void Seek(off_t offset, int whence, fuse_file_info*) {
-    using enum Filesystem::Sought;
+    using enum Filesystem::Whence;
     const auto found =
         filesystem_.Seek(inode_, offset, whence == SEEK_HOLE ? kHole : kData);
-    if (!found) return End(ENXIO);
+    if (!found) return ReplyErrno(ENXIO);
     fuse_.fuse_reply_lseek(request_, *found);
   }
 
@@ -91,17 +92,17 @@ class Request {
       if (needed > room) break;
       used += needed;
     }
-    Send({out.data(), used});
+    ReplyBytes({out.data(), used});
   }
 
   void GetAttribute(const char* name, size_t room) {
     const auto value = filesystem_.AttributeValue(inode_, name);
-    if (!value) return End(ENODATA);
-    SendOrMeasure(*value, room);
+    if (!value) return ReplyErrno(ENODATA);
+    ReplyBytesOrSize(*value, room);
   }
 
   void ListAttributes(size_t room) {
-    SendOrMeasure(filesystem_.AttributeNames(inode_), room);
+    ReplyBytesOrSize(filesystem_.AttributeNames(inode_), room);
   }
 
   void Usage() {
@@ -117,41 +118,41 @@ class Request {
             .entry_timeout = kForeverSeconds};
   }
 
-  void Send(std::string_view bytes) {
+  void ReplyBytes(std::string_view bytes) {
     fuse_.fuse_reply_buf(request_, bytes.data(), bytes.size());
   }
 
   // A caller that gives no room asks how much it needs.
-  void SendOrMeasure(std::string_view bytes, size_t room) {
+  void ReplyBytesOrSize(std::string_view bytes, size_t room) {
     if (room == 0) {
       fuse_.fuse_reply_xattr(request_, bytes.size());
     } else if (bytes.size() > room) {
-      End(ERANGE);
+      ReplyErrno(ERANGE);
     } else {
-      Send(bytes);
+      ReplyBytes(bytes);
     }
   }
 
   fuse_req* const request_;
   const InodeNumber inode_;
   const Libfuse& fuse_;
-  const Served& served_;
+  const SessionData& data_;
   Filesystem& filesystem_;
 };
 
 // No exception may pass through libfuse.
-template <auto kAnswer, typename... Arguments>
+template <auto kMethod, typename... Arguments>
 void Handle(fuse_req_t handle, fuse_ino_t inode, Arguments... arguments) {
   Request request(handle, inode);
   try {
-    (request.*kAnswer)(arguments...);
+    (request.*kMethod)(arguments...);
   } catch (const std::bad_alloc&) {
-    request.End(ENOMEM);
+    request.ReplyErrno(ENOMEM);
   }
 }
 
-void Negotiate(void* served, fuse_conn_info* connection) {
-  static_cast<Served*>(served)->capable = connection->capable;
+void Init(void* data, fuse_conn_info* connection) {
+  static_cast<SessionData*>(data)->capable = connection->capable;
   connection->want =
       connection->capable & (FUSE_CAP_ASYNC_READ | FUSE_CAP_CACHE_SYMLINKS |
                              FUSE_CAP_PARALLEL_DIROPS | FUSE_CAP_READDIRPLUS);
@@ -161,7 +162,7 @@ void Negotiate(void* served, fuse_conn_info* connection) {
 
 fuse_lowlevel_ops RequestHandlers() {
   fuse_lowlevel_ops handlers{};
-  handlers.init = Negotiate;
+  handlers.init = Init;
   handlers.lookup = Handle<&Request::Lookup>;
   handlers.getattr = Handle<&Request::Stat>;
   handlers.access = Handle<&Request::Access>;

@@ -8,7 +8,7 @@
 namespace tally {
 
 // The user data of a session.
-struct Served {
+struct SessionData {
   Filesystem& filesystem;
   // What the kernel can do, as FUSE_CAP_ flags. Set before any other request.
   unsigned capable = 0;

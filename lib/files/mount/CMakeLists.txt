@@ -2,6 +2,6 @@ tally_library(tally_mount
   SOURCES
     filesystem.cc
     inode_table.cc
-    neighbourhood.cc
+    readahead.cc
     text_cache.cc
   DEPS tally_files_common tally_read)

@@ -20,14 +20,21 @@ uint64_t StatBlocks(uint64_t bytes) {
   return (bytes + kStatBlockBytes - 1) / kStatBlockBytes;
 }
 
-// What the rest leaves. A decode needs its memory however little is allowed,
-// and would be wasted with nowhere to keep the text.
+// The memory that decoding, the inodes and the page cache leave, but at least a
+// quarter: a decode is wasted if its text cannot be kept.
 uint64_t TextCacheBytes(const Archive& archive, const InodeTable& inodes,
                         const Resources& resources) {
   const uint64_t rest = DecodingMemory(archive) + inodes.memory() +
                         Filesystem::PageCacheBytes(resources);
   return std::max(resources.memory - std::min(resources.memory, rest),
                   resources.memory / 4);
+}
+
+// Enough for the quickest decode if that fits, and otherwise a quarter, as the
+// cache and the text on its way there take a quarter each.
+uint64_t WorkingBytes(const Archive& archive, const Resources& resources) {
+  const uint64_t quickest = DecodingMemory(archive);
+  return quickest <= resources.memory / 8 * 5 ? quickest : resources.memory / 4;
 }
 
 }  // namespace
@@ -50,7 +57,7 @@ Filesystem::Filesystem(const Archive& archive, std::vector<Member> members,
       failed_(listener.error),
       inodes_(std::move(members), listener.warning),
       cache_(archive, inodes_, TextCacheBytes(archive, inodes_, resources),
-             resources.threads) {}
+             WorkingBytes(archive, resources), resources.threads) {}
 
 struct statvfs Filesystem::Usage() const {
   struct statvfs usage {};
@@ -143,25 +150,25 @@ absl::StatusOr<std::string> Filesystem::Read(InodeNumber inode, uint64_t offset,
       out.append(taken, '\0');
       continue;
     }
-    const Portion portion{inode, i, static_cast<uint32_t>(skipped),
-                          static_cast<uint32_t>(taken)};
-    const absl::Status read = cache_.Read(portion, out);
+    const ExtentRange range{inode, i, static_cast<uint32_t>(skipped),
+                            static_cast<uint32_t>(taken)};
+    const absl::Status read = cache_.Read(range, out);
     if (!read.ok()) return ReportOnce(inode, About(member.path, read));
   }
   return out;
 }
 
 std::optional<uint64_t> Filesystem::Seek(InodeNumber inode, uint64_t offset,
-                                         Sought sought) const {
+                                         Whence whence) const {
   const InodeRecord& record = inodes_[inode];
   const Member& member = *record.member;
   if (offset >= member.size) return std::nullopt;
   for (size_t i = record.ExtentAt(offset); i < member.extents.size(); ++i) {
-    if (member.extents[i].hole == (sought == Sought::kHole)) {
+    if (member.extents[i].hole == (whence == Whence::kHole)) {
       return std::max(offset, record.StartOf(i));
     }
   }
-  if (sought == Sought::kData) return std::nullopt;
+  if (whence == Whence::kData) return std::nullopt;
   return member.size;
 }
 

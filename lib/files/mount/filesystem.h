@@ -38,7 +38,7 @@ class Filesystem {
 
   const std::string& name() const { return archive_.name(); }
   struct statvfs Usage() const;
-  TextCache::Activity activity() const { return cache_.activity(); }
+  TextCache::Stats stats() const { return cache_.stats(); }
 
   std::optional<InodeNumber> Lookup(InodeNumber directory,
                                     std::string_view name) const;
@@ -47,8 +47,8 @@ class Filesystem {
                                         uint64_t position) const;
 
   struct stat Stat(InodeNumber inode) const;
-  // As access(2), but gives 0 or an errno value. One who can read the archive
-  // may read all that is in it.
+  // As access(2), but gives 0 or an errno value. Whoever can read the archive
+  // may read every member.
   int Access(InodeNumber inode, int mode) const;
   const std::string& LinkTarget(InodeNumber inode) const;
   // Each is ended by a NUL, as listxattr(2) gives them.
@@ -60,9 +60,9 @@ class Filesystem {
   absl::StatusOr<std::string> Read(InodeNumber inode, uint64_t offset,
                                    uint64_t length);
   // As lseek(2) with SEEK_DATA or SEEK_HOLE. Nothing stands for ENXIO.
-  enum class Sought { kData, kHole };
+  enum class Whence { kData, kHole };
   std::optional<uint64_t> Seek(InodeNumber inode, uint64_t offset,
-                               Sought sought) const;
+                               Whence whence) const;
 
  private:
   Filesystem(const Archive& archive, std::vector<Member> members,

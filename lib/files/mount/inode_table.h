@@ -22,7 +22,7 @@ struct DirectoryEntry {
 
 struct InodeRecord {
   // The first of its hard links. For a directory that paths only imply, a
-  // stand-in with no path.
+  // placeholder with no path.
   const Member* member = nullptr;
   InodeNumber parent = InodeNumber::kRoot;
   uint32_t links = 0;

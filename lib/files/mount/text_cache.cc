@@ -7,19 +7,8 @@
 namespace tally {
 namespace {
 
-// Whoever has walked for half as long as a decode takes is seldom about to
-// stop.
-constexpr double kEagerness = 2;
-
-DecodeStrategy CheapestWalk(const Segment& segment, uint64_t bytes) {
-  return segment.ReadCost(bytes, DecodeStrategy::kExpanded) <
-                 segment.ReadCost(bytes, DecodeStrategy::kCoded)
-             ? DecodeStrategy::kExpanded
-             : DecodeStrategy::kCoded;
-}
-
-const Extent& ExtentOf(const InodeTable& inodes, const Portion& portion) {
-  return inodes[portion.inode].member->extents[portion.extent];
+const Extent& ExtentOf(const InodeTable& inodes, const ExtentRange& range) {
+  return inodes[range.inode].member->extents[range.extent];
 }
 
 }  // namespace
@@ -36,22 +25,17 @@ std::optional<std::string_view> TextCache::Decoded::Find(Slice slice) const {
                                                    slice.length);
 }
 
-absl::Status TextCache::Read(const Portion& portion, std::string& out) {
-  const Extent& extent = ExtentOf(inodes_, portion);
-  const Slice slice{extent.piece.index, portion.offset, portion.length};
+absl::Status TextCache::Read(const ExtentRange& range, std::string& out) {
+  const Extent& extent = ExtentOf(inodes_, range);
+  const Slice slice{extent.piece.index, range.offset, range.length};
   ASSIGN_OR_RETURN(const auto segment, archive_.OpenSegmentOf(extent));
-  // Stored bytes are as quick to read again as to copy.
-  if (segment->index() == nullptr)
-    return Walk(*segment, slice, DecodeStrategy::kCoded, out);
-  const DecodeStrategy way = CheapestWalk(*segment, slice.length);
-  const double walk_cost = segment->ReadCost(slice.length, way);
 
   std::unique_lock lock(mutex_);
-  Account& account = accounts_[extent.piece.segment];
+  SegmentState& state = states_[extent.piece.segment];
   for (bool filled = false;;) {
-    const auto decoded = account.decoded ? **account.decoded : nullptr;
+    const auto decoded = state.decoded ? **state.decoded : nullptr;
     if (const auto text = decoded ? decoded->Find(slice) : std::nullopt) {
-      recency_.splice(recency_.begin(), recency_, *account.decoded);
+      lru_.splice(lru_.begin(), lru_, *state.decoded);
       hit_bytes_ += slice.length;
       lock.unlock();
       out += *text;
@@ -59,100 +43,96 @@ absl::Status TextCache::Read(const Portion& portion, std::string& out) {
     }
     const bool wanted =
         !filled &&
-        (decoding_ == &account || WorthDecoding(*segment, account, walk_cost));
+        (decoding_ == &state || ShouldDecode(*segment, state, slice.length));
     if (!wanted) break;
     if (decoding_ != nullptr) {
       decode_ended_.wait(lock);
     } else {
-      Fill(*segment, portion, account, lock);
+      Fill(*segment, range, state, lock);
       filled = true;
     }
   }
-  account.walked += walk_cost;
-  ++activity_.walks;
+  state.account.NoteWalk(*segment, slice.length);
+  ++stats_.walks;
   lock.unlock();
-  return Walk(*segment, slice, way, out);
+  return Walk(*segment, slice, out);
 }
 
-TextCache::Activity TextCache::activity() const {
+TextCache::Stats TextCache::stats() const {
   const std::lock_guard lock(mutex_);
-  return activity_;
+  return stats_;
 }
 
 absl::Status TextCache::Walk(const Segment& segment, Slice slice,
-                             DecodeStrategy way, std::string& out) {
+                             std::string& out) {
+  const DecodeStrategy strategy = DecodeAccount::WalkFor(segment, slice.length);
   std::unique_lock lock(expanding_, std::defer_lock);
-  if (way == DecodeStrategy::kExpanded) lock.lock();
-  ASSIGN_OR_RETURN(const Texts texts,
-                   segment.Read({&slice, 1}, {way, threads_}));
+  if (strategy == DecodeStrategy::kExpanded) lock.lock();
+  ASSIGN_OR_RETURN(
+      const Texts texts,
+      segment.Read({&slice, 1}, {strategy, threads_, working_memory_}));
   out += texts.views[0];
   return absl::OkStatus();
 }
 
-bool TextCache::WorthDecoding(const Segment& segment, const Account& account,
-                              double walk_cost) const {
-  if (account.damaged) return false;
-  // One who has read much of the last decode is likely to read much of this.
-  const uint64_t kept = std::min<uint64_t>(segment.text_bytes(), most_bytes_);
-  if (hit_bytes_ > kept / 8 &&
-      segment.CheapestToRead(kept) == DecodeStrategy::kDecoded) {
-    return true;
-  }
-  // A decode has all the threads, and a short walk one.
-  return (account.walked + walk_cost) * threads_ * kEagerness >=
-         segment.ReadCost(kept, DecodeStrategy::kDecoded);
+bool TextCache::ShouldDecode(const Segment& segment, const SegmentState& state,
+                             uint64_t bytes) const {
+  const uint64_t kept = std::min<uint64_t>(segment.text_bytes(), capacity_);
+  // A reader that used much of the last decode will probably read all of this.
+  const uint64_t foreseen = hit_bytes_ > kept / 8 ? kept : bytes;
+  return !state.damaged &&
+         state.account.ShouldDecode(segment, foreseen, kept, threads_);
 }
 
-void TextCache::Fill(const Segment& segment, const Portion& portion,
-                     Account& account, std::unique_lock<std::mutex>& lock) {
-  Drop(account);
-  // A small segment is not worth the search for a neighbourhood.
-  const bool whole =
-      activity_.cached_bytes + segment.text_bytes() <= most_bytes_ ||
-      segment.text_bytes() <= most_bytes_ / 64;
-  decoding_ = &account;
+void TextCache::Fill(const Segment& segment, const ExtentRange& range,
+                     SegmentState& state, std::unique_lock<std::mutex>& lock) {
+  Drop(state);
+  // A small segment is not worth the search for a window.
+  const bool whole = stats_.cached_bytes + segment.text_bytes() <= capacity_ ||
+                     segment.text_bytes() <= capacity_ / 64;
+  decoding_ = &state;
   lock.unlock();
-  const auto decoded = Decode(segment, portion, whole);
+  const auto decoded = Decode(segment, range, whole);
   lock.lock();
   decoding_ = nullptr;
   decode_ended_.notify_all();
-  ++activity_.decodes;
-  account.walked = 0;
+  ++stats_.decodes;
+  state.account.NoteDecode();
   hit_bytes_ = 0;
   if (!decoded.ok()) {
     // Walks may yet pass clear of the damage, and each reports its own failure.
-    account.damaged = absl::IsDataLoss(decoded.status());
+    state.damaged = absl::IsDataLoss(decoded.status());
     return;
   }
   const uint64_t bytes = (*decoded)->texts.storage.size();
-  while (!recency_.empty() && activity_.cached_bytes + bytes > most_bytes_) {
-    Drop(accounts_[recency_.back()->segment]);
+  while (!lru_.empty() && stats_.cached_bytes + bytes > capacity_) {
+    Drop(states_[lru_.back()->segment]);
   }
-  account.decoded = recency_.insert(recency_.begin(), *decoded);
-  activity_.cached_bytes += bytes;
+  state.decoded = lru_.insert(lru_.begin(), *decoded);
+  stats_.cached_bytes += bytes;
 }
 
 absl::StatusOr<std::shared_ptr<const TextCache::Decoded>> TextCache::Decode(
-    const Segment& segment, const Portion& portion, bool whole) const try {
+    const Segment& segment, const ExtentRange& range, bool whole) const try {
   const auto decoded = std::make_shared<Decoded>();
-  decoded->segment = ExtentOf(inodes_, portion).piece.segment;
+  decoded->segment = ExtentOf(inodes_, range).piece.segment;
   ASSIGN_OR_RETURN(const std::span<const Piece> pieces, segment.Pieces());
-  // The last quarter is slack, as segments' neighbourhoods are a little apart.
-  decoded->slices = whole
-                        ? WholePieces(pieces)
-                        : Neighbourhood(inodes_, portion, most_bytes_ / 4 * 3);
+  // The last quarter is slack, as the segments' windows differ a little.
+  decoded->slices = whole ? WholePieces(pieces)
+                          : ReadaheadSlices(inodes_, range, capacity_ / 4 * 3);
   ASSIGN_OR_RETURN(decoded->texts,
-                   segment.Read(decoded->slices, {.threads = threads_}));
+                   segment.Read(decoded->slices, {.threads = threads_,
+                                                  .memory = working_memory_}));
   return decoded;
 } catch (const std::bad_alloc&) {
   return absl::ResourceExhaustedError("out of memory");
 }
 
-void TextCache::Drop(Account& account) {
-  if (!account.decoded) return;
-  activity_.cached_bytes -= (**account.decoded)->texts.storage.size();
-  recency_.erase(*account.decoded);
-  account.decoded.reset();
+void TextCache::Drop(SegmentState& state) {
+  if (!state.decoded) return;
+  stats_.cached_bytes -= (**state.decoded)->texts.storage.size();
+  lru_.erase(*state.decoded);
+  state.decoded.reset();
 }
 
 }  // namespace tally

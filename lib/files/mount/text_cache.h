@@ -1,10 +1,8 @@
 // Text for readers whose next read cannot be known.
 //
-// Walking to a few bytes takes milliseconds. Decoding their segment takes a
-// hundred times as long, and then all its text is free. So a segment is walked
-// until that has taken half as long as decoding it would, and whatever the
-// reads turn out to be, they take at most about three times the least that they
-// could.
+// Walking the FM-index to a few bytes takes milliseconds. Decoding their
+// segment takes a hundred times as long, and then its text can be cached.
+// DecodeAccount chooses between them.
 
 #pragma once
 
@@ -20,7 +18,8 @@
 #include <vector>
 
 #include "lib/files/mount/inode_table.h"
-#include "lib/files/mount/neighbourhood.h"
+#include "lib/files/mount/readahead.h"
+#include "lib/index/segment/decode_account.h"
 #include "lib/store/read/archive.h"
 
 namespace tally {
@@ -29,25 +28,27 @@ namespace tally {
 // for it. Short walks and cached text wait for nothing. Thread-safe.
 class TextCache {
  public:
-  struct Activity {
+  struct Stats {
     uint64_t walks = 0;
     uint64_t decodes = 0;
     uint64_t cached_bytes = 0;
   };
 
-  // The archive and the table must outlive it.
-  TextCache(const Archive& archive, const InodeTable& inodes,
-            uint64_t most_bytes, int threads)
+  // The archive and the table must outlive it. It caches `capacity` bytes. A
+  // decode needs `working_memory` beside the text that it gives.
+  TextCache(const Archive& archive, const InodeTable& inodes, uint64_t capacity,
+            uint64_t working_memory, int threads)
       : archive_(archive),
         inodes_(inodes),
-        most_bytes_(most_bytes),
+        capacity_(capacity),
+        working_memory_(working_memory),
         threads_(threads) {}
 
-  // Appends the portion to `out`. Fails only if damage touches the records that
+  // Appends the range to `out`. Fails only if damage touches the records that
   // a walk to it reads.
-  absl::Status Read(const Portion& portion, std::string& out);
+  absl::Status Read(const ExtentRange& range, std::string& out);
 
-  Activity activity() const;
+  Stats stats() const;
 
  private:
   struct Decoded {
@@ -57,42 +58,41 @@ class TextCache {
 
     std::optional<std::string_view> Find(Slice slice) const;
   };
-  using Recency = std::list<std::shared_ptr<const Decoded>>;
+  using LruList = std::list<std::shared_ptr<const Decoded>>;
 
-  struct Account {
-    double walked = 0;  // The cost of the walks since it was last decoded.
+  struct SegmentState {
+    DecodeAccount account;
     bool damaged = false;
-    std::optional<Recency::iterator> decoded;
+    std::optional<LruList::iterator> decoded;
   };
 
-  absl::Status Walk(const Segment& segment, Slice slice, DecodeStrategy way,
-                    std::string& out);
-  absl::StatusOr<std::shared_ptr<const Decoded>> Decode(const Segment& segment,
-                                                        const Portion& portion,
-                                                        bool whole) const;
+  absl::Status Walk(const Segment& segment, Slice slice, std::string& out);
+  absl::StatusOr<std::shared_ptr<const Decoded>> Decode(
+      const Segment& segment, const ExtentRange& range, bool whole) const;
 
   // These need the lock. The first releases it while it decodes.
-  void Fill(const Segment& segment, const Portion& portion, Account& account,
-            std::unique_lock<std::mutex>& lock);
-  bool WorthDecoding(const Segment& segment, const Account& account,
-                     double walk_cost) const;
-  void Drop(Account& account);
+  void Fill(const Segment& segment, const ExtentRange& range,
+            SegmentState& state, std::unique_lock<std::mutex>& lock);
+  bool ShouldDecode(const Segment& segment, const SegmentState& state,
+                    uint64_t bytes) const;
+  void Drop(SegmentState& state);
 
   const Archive& archive_;
   const InodeTable& inodes_;
-  const uint64_t most_bytes_;
+  const uint64_t capacity_;
+  const uint64_t working_memory_;
   const int threads_;
 
-  // An expansion takes twice its segment's size, so they too go one at a time.
+  // Expanding a segment needs much memory, so one walk at a time may do it.
   std::mutex expanding_;
 
   mutable std::mutex mutex_;  // Guards all below.
-  std::map<SegmentId, Account> accounts_;
-  Recency recency_;  // Latest first.
-  const Account* decoding_ = nullptr;
+  std::map<SegmentId, SegmentState> states_;
+  LruList lru_;  // Latest first.
+  const SegmentState* decoding_ = nullptr;
   std::condition_variable decode_ended_;
   uint64_t hit_bytes_ = 0;  // Since the last decode.
-  Activity activity_;
+  Stats stats_;
 };
 
 }  // namespace tally

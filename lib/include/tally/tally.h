@@ -28,9 +28,11 @@
 
 #include "change.h"
 #include "content.h"
+#include "convert.h"
 #include "extract.h"
 #include "job.h"
 #include "member.h"
+#include "mount.h"
 #include "print.h"
 #include "query.h"
 #include "reader.h"

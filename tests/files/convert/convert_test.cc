@@ -21,8 +21,8 @@ class ConvertTest : public ::testing::Test {
  protected:
   std::string Exported(const Archive& archive, ExportFormat format = {}) {
     MemoryFile out;
-    EXPECT_OK(Export(archive, archive.catalog().All().value(), format, {},
-                     heard_.listener(), out));
+    EXPECT_OK(ExportMembers(archive, archive.catalog().All().value(), format,
+                            {}, heard_.listener(), out));
     return out.bytes();
   }
 
@@ -30,7 +30,8 @@ class ConvertTest : public ::testing::Test {
     scratch_.Write("input", bytes);
     const std::string path = scratch_.Path("input");
     test::Recipe recipe;
-    RETURN_IF_ERROR(Import({&path, 1}, heard_.listener(), recipe.writer()));
+    RETURN_IF_ERROR(
+        ImportEntries({{{path}}}, heard_.listener(), recipe.writer()));
     return recipe.Open();
   }
 
@@ -139,7 +140,7 @@ TEST_F(ConvertTest, LinksAndReplacedEntriesCanBeImportedIntoAPipe) {
   const auto pipe = std::make_shared<Pipe>();
   ASSERT_OK_AND_ASSIGN(const auto writer,
                        Writer::Create(pipe, test::TinyOptions()));
-  ASSERT_OK(Import({&tar, 1}, heard_.listener(), *writer));
+  ASSERT_OK(ImportEntries({{{tar}}}, heard_.listener(), *writer));
   ASSERT_OK_AND_ASSIGN(const format::Commit commit, writer->Commit());
 
   const std::string text = scratch_.Read("f");
@@ -152,8 +153,7 @@ TEST_F(ConvertTest, ATimeThatAZipCannotHoldIsTheNearestWithAWarning) {
   test::Recipe recipe;
   recipe.Put({.path = "early", .mtime = {-5'000'000'000}});
   recipe.Put({.path = "late", .mtime = {99'999'999'999}});
-  const std::string zip =
-      Exported(*recipe.Open(), {ExportFormat::Container::kZip});
+  const std::string zip = Exported(*recipe.Open(), ExportFormat::kZip);
   ASSERT_OK_AND_ASSIGN(const auto copy, Imported(zip));
   const std::vector<Member> copied = copy->catalog().All().value();
   EXPECT_EQ(copied.at(0).mtime, Time{0});

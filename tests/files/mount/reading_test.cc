@@ -35,9 +35,9 @@ std::string MapOfHoles(const Member& member) {
 
 // What lseek(2) gives, from a file's bytes, if its zeros are all holes.
 std::optional<uint64_t> SeekInBytes(const std::string& bytes, uint64_t offset,
-                                    Filesystem::Sought sought) {
+                                    Filesystem::Whence whence) {
   if (offset >= bytes.size()) return std::nullopt;
-  if (sought == Filesystem::Sought::kHole) {
+  if (whence == Filesystem::Whence::kHole) {
     return std::min(bytes.find('\0', offset), bytes.size());
   }
   const size_t data = bytes.find_first_not_of('\0', offset);
@@ -45,7 +45,7 @@ std::optional<uint64_t> SeekInBytes(const std::string& bytes, uint64_t offset,
 }
 
 TEST(Reading, AgreesWithTheRecipeWhateverTheCacheHolds) {
-  using enum Filesystem::Sought;
+  using enum Filesystem::Whence;
   for (uint32_t seed = 0; seed < 150; ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
@@ -63,9 +63,9 @@ TEST(Reading, AgreesWithTheRecipeWhateverTheCacheHolds) {
         const uint64_t length = random() % 250;
         ASSERT_EQ(mounted.Read(path, offset, length).value(),
                   bytes.substr(std::min(offset, bytes.size()), length));
-        for (const auto sought : {kData, kHole}) {
-          ASSERT_EQ(mounted->Seek(mounted.At(path), offset, sought),
-                    SeekInBytes(holes, offset, sought));
+        for (const auto whence : {kData, kHole}) {
+          ASSERT_EQ(mounted->Seek(mounted.At(path), offset, whence),
+                    SeekInBytes(holes, offset, whence));
         }
       }
     }
@@ -87,11 +87,11 @@ TEST(Reading, WalksForAFewReadsAndDecodesOnceForMany) {
     const uint64_t offset = random() % text.size();
     ASSERT_EQ(mounted.Read("f", offset, 50).value(), text.substr(offset, 50));
     if (reads == 3) {
-      EXPECT_EQ(mounted->activity().decodes, 0U);
+      EXPECT_EQ(mounted->stats().decodes, 0U);
     }
   }
-  EXPECT_EQ(mounted->activity().decodes, 1U);
-  EXPECT_LT(mounted->activity().walks, 100U);
+  EXPECT_EQ(mounted->stats().decodes, 1U);
+  EXPECT_LT(mounted->stats().walks, 100U);
 }
 
 TEST(Reading, AFileLargerThanTheCacheDecodesEachSegmentAFewTimes) {
@@ -102,10 +102,10 @@ TEST(Reading, AFileLargerThanTheCacheDecodesEachSegmentAFewTimes) {
                         WithCacheOf(kCache));
   for (uint64_t offset = 0; offset < text.size(); offset += 500) {
     ASSERT_EQ(mounted.Read("f", offset, 500).value(), text.substr(offset, 500));
-    ASSERT_LE(mounted->activity().cached_bytes, kCache);
+    ASSERT_LE(mounted->stats().cached_bytes, kCache);
   }
-  EXPECT_LE(mounted->activity().decodes, 14U);
-  EXPECT_LE(mounted->activity().walks, 10U);
+  EXPECT_LE(mounted->stats().decodes, 14U);
+  EXPECT_LE(mounted->stats().walks, 10U);
 }
 
 // Each of three segments holds every third file, and just one fits the cache.
@@ -127,11 +127,11 @@ TEST(Reading, DoesNotThrashBetweenSegmentsInEitherDirection) {
     for (int i = 0; i < kFiles; ++i) {
       const std::string path = name(backwards ? kFiles - 1 - i : i);
       ASSERT_EQ(mounted.Read(path).value(), recipe.files().at(path));
-      ASSERT_LE(mounted->activity().cached_bytes, kCache);
+      ASSERT_LE(mounted->stats().cached_bytes, kCache);
     }
-    const TextCache::Activity activity = mounted->activity();
-    EXPECT_LE(activity.decodes, 30U);
-    EXPECT_LE(activity.walks, 60U);
+    const TextCache::Stats stats = mounted->stats();
+    EXPECT_LE(stats.decodes, 30U);
+    EXPECT_LE(stats.walks, 60U);
   }
 }
 

@@ -63,6 +63,80 @@ escape/passwd root up
 )");
 }
 
+TEST(ImportCommand, SaysWhatItReplaces) {
+  EXPECT_EQ(Transcript(R"sh(
+    echo same >s; for v in 1 2; do echo $v | tee a b c >d; tar cf v$v.tar a b c d s; done
+    tally import a.tly v1.tar v2.tar; tally import a.tly v2.tar
+    echo 3 >a; tar cf v3.tar a; tally import a.tly v3.tar)sh"),
+            "tally: v2.tar: replaces 4 earlier entries (a, b, c, ...), which "
+            "no commit will hold; to keep each FILE in a commit, import them "
+            "one at a time\n"
+            "tally: v3.tar: replaces 1 member (a), which commit 1 still holds; "
+            "--at reads that commit\n");
+}
+
+TEST(ImportCommand, DecompressesEntriesOrSaysThatItCould) {
+  EXPECT_EQ(Transcript(R"sh(
+    echo needle | gzip >log.1.gz; ln log.1.gz hard.gz; tar cf x.tar log.1.gz hard.gz
+    tally import a.tly x.tar
+    tally import b.tly --decompress - <x.tar; tally grep needle b.tly | sort
+    tally extract b.tly -C out; test out/hard -ef out/log.1)sh"),
+            "tally: 1 compressed file goes in unsearchable; --decompress "
+            "stores the text inside\nhard:needle\nlog.1:needle\n");
+}
+
+TEST(ImportCommand, ReadsZip64AndAOnePartSplitZip) {
+  EXPECT_EQ(Transcript(R"sh(
+    echo text >f; zip -q -s 1m split.zip f; zip -q -fz wide.zip f
+    (echo '#!/bin/sh'; cat wide.zip) >program
+    for x in split.zip wide.zip program; do cat $x | tally import - - | tally cat - f; done)sh"),
+            "text\ntext\ntext\n");
+}
+
+TEST(ImportCommand, TheCommandInARefusalConvertsTheFile) {
+  EXPECT_EQ(Transcript(R"sh(
+    export TMPDIR=$PWD; seq 60000 >f; gzip -k f
+    7z a -tzip -mm=Deflate64 'a b.zip' f >/dev/null; zip -q0 -s 200k parts.zip f
+    tar cM -L 200 -f FIRST-VOLUME -f second.tar f
+    for x in 'a b.zip' parts.zip second.tar f.gz; do
+      status tally import a.tly "$x" 2>said
+      eval "$(sed 's/.*run: //' said)" >/dev/null; tally cat a.tly f | cmp - f; rm a.tly
+    done)sh"),
+            "exit 2\nexit 2\nexit 2\nexit 2\n");
+}
+
+TEST(ImportCommand, TakesMoreInputsThanItCanHoldOpen) {
+  EXPECT_EQ(Transcript(R"sh(
+    echo text >f; tar cf x.tar f; zip -q x.zip f; ulimit -n 32
+    tally import a.tly $(for _ in {1..50}; do echo x.tar x.zip; done); tally list a.tly)sh"),
+            "f\n");
+}
+
+TEST(ImportCommand, WaitsForANonBlockingInput) {
+  EXPECT_EQ(Transcript(R"sh(
+    seq 40000 >f
+    tar c f | dd bs=100 status=none | { dd iflag=nonblock count=0 status=none; tally import a.tly -; }
+    tally cat a.tly f | cmp - f)sh"),
+            "");
+}
+
+TEST(ExportCommand, EveryCompressedFormatHasAChecksum) {
+  EXPECT_EQ(Transcript(R"sh(
+    seq 20000 | gzip >f; tally pack -q a.tly f
+    for x in x.tar.{gz,bz2,xz,zst,lz4} x.zip; do
+      tally export a.tly $x; printf '!?' | dd of=$x bs=1 seek=9000 conv=notrunc status=none
+      if tally import b.tly $x 2>/dev/null; then echo "$x has none"; fi
+    done)sh"),
+            "");
+}
+
+TEST(ExportCommand, NamesEachMissOnceAndWritesNothing) {
+  EXPECT_EQ(Transcript(R"sh(
+    touch f; tally pack a.tly f
+    status tally export a.tly x.tar f g h 2>said; wc -l <said; test ! -e x.tar)sh"),
+            "exit 2\n2\n");
+}
+
 TEST(ExportCommand, TarAgreesAndRestoresEverything) {
   EXPECT_EQ(Transcript(R"sh(
     zoo in/z; as_user tally pack a.tly -C in z; as_user mkdir out

@@ -21,7 +21,6 @@ class DictionaryWriter {
         unplaced_samples_(samples),
         buffer_(text.size() + 2 * ByteText::kMargin),
         bytes_(std::fill_n(buffer_.data(), ByteText::kMargin, 0)),
-        markers_(text.size()),
         substrings_(lms_count + 1),
         sampled_(lms_count) {
     samples_.reserve(samples.size());
@@ -40,8 +39,8 @@ class DictionaryWriter {
     copied_ = lms + 2;
     std::copy(text_.data() + start, text_.data() + copied_,
               bytes_ + (start - skipped_));
-    if (text_.IsMarker(start)) markers_.Insert(start - skipped_);
-    if (text_.IsMarker(lms)) markers_.Insert(lms - skipped_);
+    if (text_.IsMarker(start)) markers_.push_back(start - skipped_);
+    if (text_.IsMarker(lms)) markers_.push_back(lms - skipped_);
     if (HasSampleUpTo(lms)) {
       sampled_.Insert(rank - 1);
       sampled_starts_.push_back(start - skipped_);
@@ -57,9 +56,8 @@ class DictionaryWriter {
   // Adds what follows the last LMS position, which needs no id.
   Dictionary Finish(uint32_t last_lms, uint32_t lms_count) && {
     substrings_.Shorten(Add(last_lms, text_.size(), lms_count));
-    markers_.Shrink(text_.size() - skipped_);
     return {ByteText(text_.kind(), std::move(buffer_), text_.size() - skipped_,
-                     std::move(markers_)),
+                     Bitmap(markers_)),
             std::move(substrings_), std::move(samples_), std::move(sampled_),
             std::move(sampled_starts_)};
   }
@@ -75,7 +73,7 @@ class DictionaryWriter {
   uint32_t skipped_ = 0;  // and how much of that it has left out.
   Buffer<uint8_t> buffer_;
   uint8_t* bytes_;
-  Bitmap markers_;
+  std::vector<uint32_t> markers_;
   Buffer<Dictionary::Substring> substrings_;
   uint32_t id_count_ = 0;
   std::vector<uint32_t> samples_;

@@ -10,6 +10,7 @@
 #include "lib/search/output/searcher.h"
 #include "lib/search/questions/continuations.h"
 #include "lib/search/questions/count.h"
+#include "lib/search/questions/tasks.h"
 
 namespace tally::fuzz {
 namespace {
@@ -146,7 +147,7 @@ uint64_t CountByScanning(std::string_view text, std::string_view pattern) {
 }
 
 void AskQuestions(const Archive& archive, const test::Files* files) {
-  const Archive* const archives[] = {&archive};
+  const ArchiveList archives = ListOfOne(archive);
   const std::string_view patterns[] = {"a", "ab", "b\na", {"\0\0", 2}};
   const auto counts = CountStrings(archives, patterns, {});
   if (files != nullptr) RequireOk(counts.status());

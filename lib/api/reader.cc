@@ -4,14 +4,10 @@
 #include <mutex>
 #include <utility>
 
-#include "absl/strings/str_cat.h"
 #include "format/header.h"
 #include "lib/api/guard.h"
 #include "lib/api/internals.h"
-#include "lib/api/job.h"
 #include "lib/api/values.h"
-#include "lib/search/questions/continuations.h"
-#include "lib/search/questions/count.h"
 #include "lib/store/read/archive.h"
 #include "lib/store/read/contents.h"
 #include "lib/store/read/select.h"
@@ -22,8 +18,6 @@ namespace {
 
 using api::Guarded;
 using api::InfoOf;
-using api::Job;
-using api::RunJob;
 
 // Calls `notice` from one thread at a time. What it throws is ignored, as the
 // read has succeeded.
@@ -181,32 +175,6 @@ absl::StatusOr<std::string> Reader::Read(std::string_view path, uint64_t offset,
     const Archive& archive = *state_->archive;
     ASSIGN_OR_RETURN(const Member file, FindFile(archive, path));
     return ReadRange(archive, file, offset, length);
-  });
-}
-
-absl::StatusOr<uint64_t> Reader::Count(std::string_view bytes,
-                                       const JobOptions& job) const {
-  return RunJob(job, [&](Job& running) -> absl::StatusOr<uint64_t> {
-    if (bytes.empty()) return absl::InvalidArgumentError("nothing to count");
-    const Archive* const archive = state_->archive.get();
-    ASSIGN_OR_RETURN(
-        const std::vector<uint64_t> counts,
-        CountStrings({&archive, 1}, {&bytes, 1}, running.resources()));
-    return counts[0];
-  });
-}
-
-absl::StatusOr<std::vector<Continuation>> Reader::Next(
-    const NextQuery& query, const JobOptions& job) const {
-  using Result = absl::StatusOr<std::vector<Continuation>>;
-  return RunJob(job, [&](Job& running) -> Result {
-    if (query.length > kMaxNextBytes) {
-      return absl::InvalidArgumentError(
-          absl::StrCat("the length must be at most ", kMaxNextBytes));
-    }
-    const Archive* const archive = state_->archive.get();
-    return FindContinuations({&archive, 1}, ContinuationOptions::For(query),
-                             running.resources());
   });
 }
 

@@ -10,6 +10,7 @@
 #include "lib/search/grep/search.h"
 #include "lib/search/questions/continuations.h"
 #include "lib/search/questions/count.h"
+#include "lib/search/questions/tasks.h"
 #include "lib/store/merge/merge.h"
 #include "lib/store/recover/verify.h"
 #include "tests/common/recipe.h"
@@ -99,7 +100,7 @@ TEST_P(Threads, SearchAndCountWhileParityMends) {
   }
 
   ASSERT_OK_AND_ASSIGN(const auto shared, OpenBytes(bytes));
-  const Archive* const archives[] = {shared.get()};
+  const ArchiveList archives = ListOfOne(*shared);
   const std::string_view patterns[] = {"ab", "d\nc", "cccc"};
   const auto counts = CountStrings(archives, patterns, {kThreads});
   ASSERT_OK(counts);

@@ -1,8 +1,5 @@
-#include "lib/search/questions/classify.h"
-
-#include <algorithm>
-
 #include "absl/strings/str_format.h"
+#include "lib/include/tally/questions.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/input.h"
@@ -12,7 +9,7 @@
 namespace tally::cli {
 namespace {
 
-class Classify final : public Command {
+class ClassifyFile final : public Command {
  public:
   void Declare(Arguments& arguments) override {
     arguments.Operand("FILE", "The file to place, or - for standard input",
@@ -20,26 +17,20 @@ class Classify final : public Command {
     arguments.Operands("ARCHIVE", "One archive for each class",
                        Arguments::Need::kRequired, paths_);
     arguments.Number("--order", "The longest context, in bytes (default 6)",
-                     kMaxOrder, [this](uint64_t order) { order_ = order; });
+                     ClassifyOptions::kMaxOrder,
+                     [this](uint64_t order) { options_.order = order; });
     flags_.Declare(arguments);
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
-    const Resources resources = ResourcesOf(job);
-    ASSIGN_OR_RETURN(const Archives archives, flags_.Open(paths_));
-    ASSIGN_OR_RETURN(const std::string text,
-                     ReadInput(file_, resources.memory / 4));
+    ASSIGN_OR_RETURN(const ReaderSet archives, flags_.Open(paths_));
+    ASSIGN_OR_RETURN(const std::string text, ReadInput(file_, job.memory / 4));
     if (text.empty()) {
       return About(file_, absl::InvalidArgumentError("is empty"));
     }
-    std::vector<std::pair<double, size_t>> costs;
-    for (size_t i = 0; i < archives.size(); ++i) {
-      ASSIGN_OR_RETURN(const double bits,
-                       CostInBits(text, *archives[i], order_, resources));
-      costs.emplace_back(bits / static_cast<double>(text.size()), i);
-    }
-    std::ranges::sort(costs);
-    for (const auto& [cost, i] : costs) {
+    options_.job = job;
+    ASSIGN_OR_RETURN(const auto scores, Classify(archives, text, options_));
+    for (const auto& [i, cost] : scores) {
       RETURN_IF_ERROR(
           Print(flags_.json()
                     ? JsonObject()
@@ -59,7 +50,7 @@ class Classify final : public Command {
   QuestionFlags flags_;
   std::string file_;
   std::vector<std::string> paths_;
-  uint32_t order_ = kDefaultOrder;
+  ClassifyOptions options_;
 };
 
 }  // namespace
@@ -71,7 +62,7 @@ CommandInfo ClassifyCommand() {
           "\n"
           "Example:\n"
           "  tally classify message.eml spam.tly mail.tly",
-          Make<Classify>};
+          Make<ClassifyFile>};
 }
 
 }  // namespace tally::cli

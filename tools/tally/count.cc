@@ -1,10 +1,9 @@
-#include "lib/search/questions/count.h"
-
 #include <optional>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
+#include "lib/include/tally/questions.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/input.h"
@@ -44,11 +43,10 @@ class CountPatterns final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
-    const Resources resources = ResourcesOf(job);
     RETURN_IF_ERROR(TakePatterns());
-    ASSIGN_OR_RETURN(const Archives archives, flags_.Open(operands_));
-    RETURN_IF_ERROR(by_member_ ? PrintByMember(archives, resources)
-                               : PrintTotals(archives, resources));
+    ASSIGN_OR_RETURN(const ReaderSet archives, flags_.Open(operands_));
+    RETURN_IF_ERROR(by_member_ ? PrintByMember(archives, job)
+                               : PrintTotals(archives, job));
     return Exit::kSuccess;
   }
 
@@ -57,27 +55,11 @@ class CountPatterns final : public Command {
   }
 
  private:
-  struct Pattern {
-    std::string typed;
-    std::string decoded;     // With --hex.
-    std::vector<bool> wild;  // Empty if there is no wildcard in it.
-  };
-
-  std::string_view BytesOf(const Pattern& pattern) const {
-    return hex_ ? pattern.decoded : pattern.typed;
-  }
-
-  Mask MaskOf(const Pattern& pattern) const {
-    std::vector<bool> wild = pattern.wild;
-    wild.resize(BytesOf(pattern).size());
-    return {std::string(BytesOf(pattern)), std::move(wild)};
-  }
-
   absl::Status TakePatterns() {
     if (files_.empty()) {
       RETURN_IF_ERROR(Add(std::move(operands_.front())));
       operands_.erase(operands_.begin());
-      if (!BytesOf(patterns_[0]).empty()) return absl::OkStatus();
+      if (!patterns_[0].bytes.empty()) return absl::OkStatus();
       return absl::InvalidArgumentError("the pattern is empty");
     }
     if (by_member_) {
@@ -96,29 +78,30 @@ class CountPatterns final : public Command {
   }
 
   absl::Status Add(std::string typed) {
-    Pattern& pattern = patterns_.emplace_back(Pattern{std::move(typed)});
-    if (hex_) return DecodeHex(pattern);
-    if (wildcard_ && pattern.typed.find(*wildcard_) != std::string::npos) {
-      for (const char byte : pattern.typed) {
+    CountQuery& pattern = patterns_.emplace_back();
+    if (hex_)
+      return DecodeHex(typed_hex_.emplace_back(std::move(typed)), pattern);
+    pattern.bytes = std::move(typed);
+    if (wildcard_ && pattern.bytes.find(*wildcard_) != std::string::npos) {
+      for (const char byte : pattern.bytes) {
         pattern.wild.push_back(byte == *wildcard_);
       }
     }
     return absl::OkStatus();
   }
 
-  // Spaces may part the bytes, as they do in a dump.
-  absl::Status DecodeHex(Pattern& pattern) const {
-    absl::string_view rest = pattern.typed;
+  // Spaces may separate the bytes, as they do in a dump.
+  absl::Status DecodeHex(absl::string_view rest, CountQuery& pattern) const {
     while (!(rest = absl::StripLeadingAsciiWhitespace(rest)).empty()) {
       const absl::string_view digits = rest.substr(0, 2);
       rest.remove_prefix(digits.size());
       if (wildcard_ && digits == std::string(2, *wildcard_)) {
-        pattern.wild.resize(pattern.decoded.size());
+        pattern.wild.resize(pattern.bytes.size());
         pattern.wild.push_back(true);
-        pattern.decoded.push_back('\0');
+        pattern.bytes.push_back('\0');
       } else if (digits.size() == 2 && absl::ascii_isxdigit(digits[0]) &&
                  absl::ascii_isxdigit(digits[1])) {
-        pattern.decoded += absl::HexStringToBytes(digits);
+        pattern.bytes += absl::HexStringToBytes(digits);
       } else {
         return absl::InvalidArgumentError(
             absl::StrCat("'", digits, "' is not a pair of hex digits"));
@@ -127,49 +110,32 @@ class CountPatterns final : public Command {
     return absl::OkStatus();
   }
 
-  absl::Status PrintTotals(Archives archives,
-                           const Resources& resources) const {
-    std::vector<std::string_view> strings;
-    std::vector<Mask> masks;
-    for (const Pattern& pattern : patterns_) {
-      if (pattern.wild.empty()) {
-        strings.push_back(BytesOf(pattern));
-      } else {
-        masks.push_back(MaskOf(pattern));
-      }
-    }
-    ASSIGN_OR_RETURN(const std::vector<uint64_t> of_strings,
-                     CountStrings(archives, strings, resources));
-    ASSIGN_OR_RETURN(const std::vector<uint64_t> of_masks,
-                     CountMasks(archives, masks, resources));
-    auto of_string = of_strings.begin();
-    auto of_mask = of_masks.begin();
-    for (const Pattern& pattern : patterns_) {
-      const uint64_t count = pattern.wild.empty() ? *of_string++ : *of_mask++;
+  absl::Status PrintTotals(const ReaderSet& archives,
+                           const JobOptions& job) const {
+    ASSIGN_OR_RETURN(const auto counts, CountEach(archives, patterns_, job));
+    for (size_t i = 0; i < counts.size(); ++i) {
+      const std::string& typed = hex_ ? typed_hex_[i] : patterns_[i].bytes;
       RETURN_IF_ERROR(flags_.json()
-                          ? flags_.PrintCounted(count, "pattern", pattern.typed)
-                          : Print(absl::StrCat(count, "\n")));
+                          ? flags_.PrintCounted(counts[i], "pattern", typed)
+                          : Print(absl::StrCat(counts[i], "\n")));
     }
     return absl::OkStatus();
   }
 
-  absl::Status PrintByMember(Archives archives,
-                             const Resources& resources) const {
-    for (const Archive* archive : archives) {
-      ASSIGN_OR_RETURN(
-          const std::vector<MemberCount> members,
-          CountByMember(*archive, MaskOf(patterns_[0]), resources));
-      const std::string label =
-          archives.size() > 1 ? archive->name() + ":" : "";
-      for (const auto& [path, count] : members) {
-        RETURN_IF_ERROR(flags_.json()
-                            ? Print(JsonObject()
-                                        .Number("count", count)
-                                        .Bytes("archive", archive->name())
-                                        .Bytes("path", path)
-                                        .Line())
-                            : flags_.PrintCounted(count, "path", label + path));
-      }
+  absl::Status PrintByMember(const ReaderSet& archives,
+                             const JobOptions& job) const {
+    ASSIGN_OR_RETURN(const auto members,
+                     CountByMember(archives, patterns_[0], job));
+    for (const auto& [archive, path, count] : members) {
+      const std::string& name = archives.name(archive);
+      const std::string label = archives.size() > 1 ? name + ":" : "";
+      RETURN_IF_ERROR(flags_.json()
+                          ? Print(JsonObject()
+                                      .Number("count", count)
+                                      .Bytes("archive", name)
+                                      .Bytes("path", path)
+                                      .Line())
+                          : flags_.PrintCounted(count, "path", label + path));
     }
     return absl::OkStatus();
   }
@@ -180,7 +146,8 @@ class CountPatterns final : public Command {
   bool hex_ = false;
   bool by_member_ = false;
   std::optional<char> wildcard_;
-  std::vector<Pattern> patterns_;
+  std::vector<CountQuery> patterns_;
+  std::vector<std::string> typed_hex_;  // With --hex, one for each pattern.
 };
 
 }  // namespace

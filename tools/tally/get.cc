@@ -1,4 +1,4 @@
-#include "lib/search/questions/dictionary.h"
+#include "lib/include/tally/questions.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/question_flags.h"
@@ -16,24 +16,23 @@ Arguments::Handler StoreMark(std::string& mark) {
 class Get final : public Command {
  public:
   void Declare(Arguments& arguments) override {
-    arguments.Operand("KEY", "A record's whole key", key_);
+    arguments.Operand("KEY", "A record's whole key", query_.key);
     arguments.Operands("ARCHIVE", "Archives to look in",
                        Arguments::Need::kRequired, paths_);
     arguments.Option("--key-mark", "BYTES",
                      "What begins a record (default: the start of a line)",
-                     StoreMark(shape_.key_mark));
+                     StoreMark(query_.key_mark));
     arguments.Option("--value-mark", "BYTES",
                      "What parts a key from its value (default: \\t)",
-                     StoreMark(shape_.value_mark));
+                     StoreMark(query_.value_mark));
     flags_.Declare(arguments);
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
-    const Resources resources = ResourcesOf(job);
-    ASSIGN_OR_RETURN(const Archives archives, flags_.Open(paths_));
-    ASSIGN_OR_RETURN(const std::vector<Continuation> values,
-                     LookUp(archives, key_, shape_, resources));
-    for (const auto& [count, value] : values) {
+    ASSIGN_OR_RETURN(const ReaderSet archives, flags_.Open(paths_));
+    const auto values = FindValues(archives, query_, job);
+    if (!values.ok()) return AdviseNarrowing(values.status());
+    for (const auto& [count, value] : *values) {
       if (flags_.json()) {
         RETURN_IF_ERROR(flags_.PrintCounted(count, "value", value));
         continue;
@@ -41,7 +40,7 @@ class Get final : public Command {
       const std::string line = value + "\n";
       for (uint64_t i = 0; i < count; ++i) RETURN_IF_ERROR(Print(line));
     }
-    return values.empty() ? Exit::kIncomplete : Exit::kSuccess;
+    return values->empty() ? Exit::kIncomplete : Exit::kSuccess;
   }
 
   ArchiveOperand archive_operand() const override {
@@ -50,9 +49,8 @@ class Get final : public Command {
 
  private:
   QuestionFlags flags_;
-  std::string key_;
   std::vector<std::string> paths_;
-  RecordShape shape_;
+  KeyQuery query_;
 };
 
 }  // namespace

@@ -1,3 +1,5 @@
+#include <limits>
+
 #include "tools/tally/commands.h"
 #include "tools/tally/question_flags.h"
 
@@ -23,15 +25,13 @@ class Next final : public Command {
                        return absl::OkStatus();
                      });
     arguments.Number("-n,--number", "Print only this many (default: all)",
-                     ContinuationOptions::kAll,
+                     std::numeric_limits<uint64_t>::max(),
                      [this](uint64_t most) { query_.most = most; });
     flags_.Declare(arguments);
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
-    const Resources resources = ResourcesOf(job);
-    return flags_.PrintContinuations(paths_, ContinuationOptions::For(query_),
-                                     resources);
+    return flags_.PrintContinuations(paths_, query_, job);
   }
 
   ArchiveOperand archive_operand() const override {
@@ -48,7 +48,8 @@ class Next final : public Command {
 
 CommandInfo NextCommand() {
   return {"next", "Show what follows a prefix, and how often.",
-          "Prints a count, a tab and the text, the commonest first.\n"
+          "Prints a count, a tab and the text, the commonest first. A\n"
+          "newline stops the text only if it is one of the bytes of --until.\n"
           "\n"
           "Example:\n"
           "  tally next --until ' \\n' 'status: ' logs.tly",

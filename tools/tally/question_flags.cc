@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "tools/tally/console.h"
 #include "tools/tally/json.h"
+#include "tools/tally/outputs.h"
 
 namespace tally::cli {
 
@@ -13,14 +14,14 @@ void QuestionFlags::Declare(Arguments& arguments) {
   read_.Declare(arguments);
 }
 
-absl::StatusOr<Archives> QuestionFlags::Open(
-    std::span<const std::string> paths) {
+absl::StatusOr<ReaderSet> QuestionFlags::Open(
+    const std::vector<std::string>& paths) const {
   if (paths.empty()) return absl::InvalidArgumentError("no ARCHIVE given");
-  for (const std::string& path : paths) {
-    ASSIGN_OR_RETURN(opened_.emplace_back(), read_.Open(path));
-    archives_.push_back(opened_.back().get());
+  ReaderSet archives = read_.OpenSet(paths);
+  for (size_t i = 0; i < archives.size(); ++i) {
+    RETURN_IF_ERROR(archives.Get(i).status());
   }
-  return Archives(archives_);
+  return archives;
 }
 
 absl::Status QuestionFlags::PrintCounted(uint64_t count, std::string_view name,
@@ -31,15 +32,24 @@ absl::Status QuestionFlags::PrintCounted(uint64_t count, std::string_view name,
 }
 
 absl::StatusOr<Exit> QuestionFlags::PrintContinuations(
-    std::span<const std::string> paths, const ContinuationOptions& options,
-    const Resources& resources) {
-  ASSIGN_OR_RETURN(const Archives archives, Open(paths));
-  ASSIGN_OR_RETURN(const std::vector<Continuation> found,
-                   FindContinuations(archives, options, resources));
-  for (const auto& [count, text] : found) {
+    const std::vector<std::string>& paths, const NextQuery& query,
+    const JobOptions& job) const {
+  ASSIGN_OR_RETURN(const ReaderSet archives, Open(paths));
+  const auto found = FindNext(archives, query, job);
+  if (!found.ok()) return AdviseNarrowing(found.status());
+  for (const auto& [count, text] : *found) {
     RETURN_IF_ERROR(PrintCounted(count, "string", text));
   }
   return Exit::kSuccess;
+}
+
+absl::Status AdviseNarrowing(const absl::Status& failure) {
+  const std::string option = OptionOf(failure);
+  const char* advice = "";
+  if (option == "prefix")
+    advice = "; raise --memory, or ask about a longer prefix";
+  if (option == "most") advice = "; ask for fewer strings, or raise --memory";
+  return Reworded(failure, absl::StrCat(failure.message(), advice));
 }
 
 void DeclareLength(Arguments& arguments, const char* help, uint32_t& length) {

@@ -3,13 +3,11 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
-#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "lib/search/questions/continuations.h"
+#include "lib/include/tally/questions.h"
 #include "tools/tally/archive_flags.h"
 
 namespace tally::cli {
@@ -19,8 +17,8 @@ class QuestionFlags {
  public:
   void Declare(Arguments& arguments);
 
-  // They stay open for as long as this object lives.
-  absl::StatusOr<Archives> Open(std::span<const std::string> paths);
+  // Fails if any of them does not open.
+  absl::StatusOr<ReaderSet> Open(const std::vector<std::string>& paths) const;
 
   bool json() const { return json_; }
 
@@ -29,16 +27,17 @@ class QuestionFlags {
                             std::string_view text) const;
 
   // Opens the archives, and prints the continuations in them.
-  absl::StatusOr<Exit> PrintContinuations(std::span<const std::string> paths,
-                                          const ContinuationOptions& options,
-                                          const Resources& resources);
+  absl::StatusOr<Exit> PrintContinuations(const std::vector<std::string>& paths,
+                                          const NextQuery& query,
+                                          const JobOptions& job) const;
 
  private:
   ReadFlags read_;
   bool json_ = false;
-  std::vector<std::unique_ptr<Archive>> opened_;
-  std::vector<const Archive*> archives_;
 };
+
+// Adds what to change, if `failure` is that an answer outgrew the memory.
+absl::Status AdviseNarrowing(const absl::Status& failure);
 
 // Declares --length, which is at least 1.
 void DeclareLength(Arguments& arguments, const char* help, uint32_t& length);

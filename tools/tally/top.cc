@@ -1,3 +1,5 @@
+#include <limits>
+
 #include "tools/tally/commands.h"
 #include "tools/tally/question_flags.h"
 
@@ -10,16 +12,15 @@ class Top final : public Command {
     arguments.Operands("ARCHIVE", "Archives, whose counts add up",
                        Arguments::Need::kRequired, paths_);
     DeclareLength(arguments, "The strings' length in bytes (default 1)",
-                  options_.length);
+                  query_.length);
     arguments.Number("-n,--number", "Print this many (default 10)",
-                     ContinuationOptions::kAll,
-                     [this](uint64_t most) { options_.most = most; });
+                     std::numeric_limits<uint64_t>::max(),
+                     [this](uint64_t most) { query_.most = most; });
     flags_.Declare(arguments);
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
-    const Resources resources = ResourcesOf(job);
-    return flags_.PrintContinuations(paths_, options_, resources);
+    return flags_.PrintContinuations(paths_, query_, job);
   }
 
   ArchiveOperand archive_operand() const override {
@@ -29,7 +30,7 @@ class Top final : public Command {
  private:
   QuestionFlags flags_;
   std::vector<std::string> paths_;
-  ContinuationOptions options_{.most = 10};
+  NextQuery query_{.most = 10};
 };
 
 }  // namespace

@@ -35,6 +35,7 @@
 #include "mount.h"
 #include "print.h"
 #include "query.h"
+#include "questions.h"
 #include "reader.h"
 #include "search.h"
 #include "source.h"

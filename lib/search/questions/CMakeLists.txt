@@ -1,5 +1,5 @@
 tally_library(tally_questions
-  SOURCES classify.cc continuations.cc count.cc count_by_member.cc dictionary.cc
-          mask.cc merged_trie.cc question.cc seams.cc string_counter.cc
-          text_trie.cc
-  DEPS tally_pattern tally_read)
+  SOURCES aggregate.cc boundaries.cc classify.cc continuations.cc count.cc
+          count_by_member.cc lookup.cc mask.cc merged_trie.cc string_counter.cc
+          tasks.cc text_trie.cc
+  DEPS tally_read)

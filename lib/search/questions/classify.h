@@ -4,19 +4,19 @@
 
 #include <cstdint>
 #include <string_view>
+#include <vector>
 
-#include "lib/store/read/archive.h"
+#include "lib/include/tally/questions.h"
+#include "lib/store/read/archive_list.h"
 #include "lib/support/base/parallel.h"
 
 namespace tally {
 
-inline constexpr uint32_t kDefaultOrder = 6;
-inline constexpr uint32_t kMaxOrder = 32;
-
-// The bits that `text` costs if each byte is predicted from what follows the
-// `order` bytes before it in the archive's live members. Each context backs off
-// to the next shorter one, the more so the rarer it is.
-absl::StatusOr<double> CostInBits(std::string_view text, const Archive& archive,
-                                  uint32_t order, const Resources& resources);
+// Answers Classify. Each byte is predicted from what follows the `order` bytes
+// before it in an archive. Each context backs off to the next shorter one, the
+// more so the rarer it is.
+absl::StatusOr<std::vector<ClassScore>> ScoreClasses(
+    const ArchiveList& archives, std::string_view text, uint32_t order,
+    const Resources& resources);
 
 }  // namespace tally

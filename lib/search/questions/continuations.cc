@@ -4,8 +4,10 @@
 #include <atomic>
 #include <mutex>
 #include <set>
+#include <utility>
 
 #include "lib/search/questions/merged_trie.h"
+#include "lib/support/base/listener.h"
 
 namespace tally {
 namespace {
@@ -17,12 +19,12 @@ bool Precedes(const Continuation& a, const Continuation& b) {
 }
 
 // The best continuations so far. Thread-safe.
-class Leaders {
+class TopK {
  public:
-  Leaders(uint64_t most, uint64_t memory) : most_(most), memory_(memory) {}
+  TopK(uint64_t most, uint64_t memory) : most_(most), memory_(memory) {}
 
   // Whether `string`, or one that it begins, could still be among them.
-  bool Admits(const Continuation& string) {
+  bool CouldInclude(const Continuation& string) {
     const uint64_t least = least_count_.load(std::memory_order_relaxed);
     if (string.count != least) return string.count > least;
     const std::lock_guard lock(mutex_);
@@ -42,9 +44,8 @@ class Leaders {
     }
     if (heap_.size() == most_) least_count_ = heap_.front().count;
     if (bytes_ <= memory_) return absl::OkStatus();
-    return absl::ResourceExhaustedError(
-        "the answer does not fit in memory; ask for fewer strings, or raise "
-        "--memory");
+    return WithOption("most", absl::ResourceExhaustedError(
+                                  "the answer does not fit in memory"));
   }
 
   std::vector<Continuation> Take() {
@@ -85,16 +86,19 @@ class ContinuationSearch {
         options_(options),
         threads_(resources.threads),
         progress_(resources.progress),
-        widest_(options.most == ContinuationOptions::kAll
-                    ? kTasksPerThread * threads_
-                    : resources.memory / 8 / (kBranchBytes + options.length)),
-        leaders_(options.most, resources.memory / 2) {}
+        max_frontier_(
+            options.most == ContinuationOptions::kAll
+                ? kTasksPerThread * threads_
+                : resources.memory / 8 /
+                      (kBranchBytes + options.length +
+                       trie.root().parts.size() * sizeof(MergedNode::Part))),
+        best_(options.most, resources.memory / 2) {}
 
   absl::StatusOr<std::vector<Continuation>> Run() {
     frontier_.push_back({{trie_.root().count, ""}, trie_.root()});
     for (size_t explored = 0; !frontier_.empty();) {
-      const bool finish = frontier_.size() > widest_;
-      // Taking few beside those already explored bounds the wasted work.
+      const bool finish = frontier_.size() > max_frontier_;
+      // A batch is small beside the work so far, which bounds what is wasted.
       std::vector<Branch> batch =
           TakeBest(std::min(finish ? frontier_.size() : explored / 8 + 1,
                             kTasksPerThread * threads_));
@@ -111,21 +115,20 @@ class ContinuationSearch {
           std::ranges::push_heap(frontier_, Follows);
         }
       }
-      RETURN_IF_ERROR(trie_.Trim());
       RETURN_IF_ERROR(progress_.Advance(0));
     }
-    return leaders_.Take();
+    return best_.Take();
   }
 
  private:
   static constexpr size_t kTasksPerThread = 256;
   static constexpr size_t kLeastToShare = 8;
-  static constexpr size_t kBranchBytes = 256;  // Roughly, without its text.
+  static constexpr size_t kBranchBytes = 256;  // Without its text and parts.
 
   std::vector<Branch> TakeBest(size_t count) {
     std::vector<Branch> best;
     while (best.size() < count && !frontier_.empty()) {
-      if (!leaders_.Admits(frontier_.front().string)) {
+      if (!best_.CouldInclude(frontier_.front().string)) {
         frontier_.clear();
         break;
       }
@@ -146,9 +149,9 @@ class ContinuationSearch {
     while (!stack.empty()) {
       Branch branch = std::move(stack.back());
       stack.pop_back();
-      if (!leaders_.Admits(branch.string)) continue;
+      if (!best_.CouldInclude(branch.string)) continue;
       if (branch.string.text.size() == options_.length) {
-        RETURN_IF_ERROR(leaders_.Offer(std::move(branch.string)));
+        RETURN_IF_ERROR(best_.Offer(std::move(branch.string)));
       } else if (finish || branch.string.count == count) {
         RETURN_IF_ERROR(Expand(std::move(branch), edges, stack));
       } else {
@@ -182,13 +185,13 @@ class ContinuationSearch {
       if (delimiter == 0) stack.push_back({{count, text}, std::move(child)});
       if (delimiter > 1) {
         RETURN_IF_ERROR(
-            leaders_.Offer({count, text.substr(0, text.size() - delimiter)}));
+            best_.Offer({count, text.substr(0, text.size() - delimiter)}));
       }
       text.pop_back();
     }
     std::sort(stack.begin() + first, stack.end(), Follows);
     if (options_.delimiters.empty()) return absl::OkStatus();
-    return leaders_.Offer({stopped, std::move(text)});
+    return best_.Offer({stopped, std::move(text)});
   }
 
   // The length of the delimiter that `text` ends with, or zero.
@@ -203,21 +206,21 @@ class ContinuationSearch {
   const ContinuationOptions& options_;
   const int threads_;
   const Progress progress_;
-  const size_t widest_;
-  Leaders leaders_;
+  const size_t max_frontier_;
+  TopK best_;
   std::vector<Branch> frontier_;  // A heap with the best on top.
 };
 
-Scope ScopeOf(const ContinuationOptions& options) {
+StringBounds BoundsOf(const ContinuationOptions& options) {
   const auto stops_at = [&](char byte) {
     return std::ranges::count(options.delimiters, std::string(1, byte)) > 0;
   };
-  Scope scope{.most_after_anchor = options.length,
-              .spans_lines = options.length > 1 && !stops_at('\n'),
-              .holds_nul = true,
-              .leading_newline = options.leading_newline};
-  scope.Include(options.prefix);
-  return scope;
+  StringBounds bounds{.longest_extension = options.length,
+                      .spans_lines = options.length > 1 && !stops_at('\n'),
+                      .holds_nul = true,
+                      .leading_newline = options.leading_newline};
+  bounds.Include(options.prefix);
+  return bounds;
 }
 
 }  // namespace
@@ -234,12 +237,12 @@ ContinuationOptions ContinuationOptions::For(const NextQuery& query) {
 }
 
 absl::StatusOr<std::vector<Continuation>> FindContinuations(
-    Archives archives, const ContinuationOptions& options,
+    const ArchiveList& archives, const ContinuationOptions& options,
     const Resources& resources) {
   if (options.most == 0) return std::vector<Continuation>();
   ASSIGN_OR_RETURN(
       const auto trie,
-      MergedTrie::Open(archives, options.prefix, ScopeOf(options), resources));
+      MergedTrie::Open(archives, options.prefix, BoundsOf(options), resources));
   return ContinuationSearch(*trie, options, resources).Run();
 }
 

@@ -8,13 +8,11 @@
 #include <vector>
 
 #include "lib/include/tally/query.h"
-#include "lib/search/questions/question.h"
+#include "lib/search/questions/aggregate.h"
 
 namespace tally {
 
 inline constexpr uint32_t kMaxContinuationBytes = 1 << 28;
-// The most that a user may ask for. Records are longer.
-inline constexpr uint32_t kMaxNextBytes = 1 << 16;
 
 struct ContinuationOptions {
   static constexpr uint64_t kAll = std::numeric_limits<uint64_t>::max();
@@ -39,7 +37,7 @@ struct ContinuationOptions {
 // otherwise, and `most` may not be set with such a delimiter.
 // ResourceExhausted if the answer does not fit in memory.
 absl::StatusOr<std::vector<Continuation>> FindContinuations(
-    Archives archives, const ContinuationOptions& options,
+    const ArchiveList& archives, const ContinuationOptions& options,
     const Resources& resources);
 
 }  // namespace tally

@@ -1,9 +1,11 @@
 #include "lib/search/questions/count.h"
 
 #include <algorithm>
+#include <functional>
+#include <iterator>
 #include <mutex>
-#include <numeric>
 #include <optional>
+#include <utility>
 
 #include "lib/index/segment/least_costs.h"
 #include "lib/search/questions/string_counter.h"
@@ -11,16 +13,18 @@
 namespace tally {
 namespace {
 
-// Bounds the memory of the automaton that scans for them.
-constexpr size_t kStringBytesAtOnce = 8 << 20;
+// The automaton that scans for strings takes some tens of bytes for each of
+// theirs.
+constexpr uint64_t kStringBytesAtOnce = 8 << 20;
+constexpr uint64_t kMemoryPerStringByte = 128;
 constexpr size_t kStringsPerTask = 1024;
 // For each byte that StringCounter scans with many strings, in nanoseconds.
 constexpr double kManyStringsScanCost = 35;
 
-// A question whose answer is a list of counts.
-class Counting : public Question {
+// Sums a list of counts.
+class CountAggregator : public Aggregator {
  public:
-  explicit Counting(size_t size) : counts_(size) {}
+  explicit CountAggregator(size_t size) : counts_(size) {}
 
   std::vector<uint64_t> TakeCounts() { return std::move(counts_); }
 
@@ -39,27 +43,27 @@ size_t SharedPrefix(std::string_view a, std::string_view b) {
   return std::ranges::mismatch(a, b).in1 - a.begin();
 }
 
-class StringCounting final : public Counting {
+class StringAggregator final : public CountAggregator {
  public:
   // `strings` are sorted, distinct and not empty.
-  explicit StringCounting(std::span<const std::string_view> strings)
-      : Counting(strings.size()), strings_(strings) {
+  explicit StringAggregator(std::span<const std::string_view> strings)
+      : CountAggregator(strings.size()), strings_(strings) {
     for (size_t i = 1; i < strings.size(); ++i) {
       steps_ += strings[i].size() - SharedPrefix(strings[i], strings[i - 1]);
     }
   }
 
-  absl::StatusOr<std::optional<Anchors>> AddTrie(
+  absl::StatusOr<std::optional<Matches>> AddTrie(
       const WeightedTrie& term) override {
     const Segment& segment = *term.segment;
     if (steps_ * kStepCost >
         ScanCost(segment) + segment.text_bytes() * kManyStringsScanCost) {
       return std::nullopt;
     }
-    Anchors nodes(strings_.size());
+    Matches nodes(strings_.size());
     RETURN_IF_ERROR(ParallelFor(
-        (nodes.size() + kStringsPerTask - 1) / kStringsPerTask, term.threads,
-        [&](size_t task) {
+        (nodes.size() + kStringsPerTask - 1) / kStringsPerTask,
+        term.options.threads, [&](size_t task) {
           return Walk(*segment.index(), task * kStringsPerTask, nodes);
         }));
     std::vector<uint64_t> counts(nodes.size());
@@ -77,7 +81,7 @@ class StringCounting final : public Counting {
 
  private:
   // Finds the nodes of one task's strings.
-  absl::Status Walk(const Trie& trie, size_t first, Anchors& nodes) const {
+  absl::Status Walk(const Trie& trie, size_t first, Matches& nodes) const {
     // The nodes of the last string's prefixes, as far as an empty one.
     std::vector<Node> path = {trie.Root()};
     std::string_view last;
@@ -101,23 +105,28 @@ class StringCounting final : public Counting {
   std::optional<StringCounter> counter_;
 };
 
-class MaskCounting final : public Counting {
+class MaskAggregator final : public CountAggregator {
  public:
-  explicit MaskCounting(std::span<const Mask> masks)
-      : Counting(masks.size()), masks_(masks) {}
+  explicit MaskAggregator(std::span<const Mask> masks)
+      : CountAggregator(masks.size()), masks_(masks) {}
 
-  absl::StatusOr<std::optional<Anchors>> AddTrie(
+  absl::StatusOr<std::optional<Matches>> AddTrie(
       const WeightedTrie& term) override {
     std::vector<uint64_t> counts;
-    Anchors anchors;
+    Matches matches;
     for (const Mask& mask : masks_) {
-      ASSIGN_OR_RETURN(const auto found, mask.FindIn(*term.segment));
+      ASSIGN_OR_RETURN(const auto found,
+                       mask.FindIn(*term.segment, term.options.memory));
       if (!found) return std::nullopt;
       counts.push_back(found->count);
-      anchors.insert(anchors.end(), found->ends.begin(), found->ends.end());
+      if ((matches.size() + found->ends.size()) * sizeof(Node) >
+          term.options.memory / 4) {
+        return std::nullopt;
+      }
+      matches.insert(matches.end(), found->ends.begin(), found->ends.end());
     }
     Add(counts, term.weight);
-    return anchors;
+    return matches;
   }
 
   absl::Status AddTexts(std::span<const WeightedText> terms) override {
@@ -136,29 +145,42 @@ class MaskCounting final : public Counting {
 };
 
 absl::StatusOr<std::vector<uint64_t>> CountSorted(
-    Archives archives, std::span<const std::string_view> strings,
+    const ArchiveList& archives, std::span<const std::string_view> strings,
     const Resources& resources) {
   std::vector<uint64_t> counts;
+  const uint64_t most_bytes = std::clamp<uint64_t>(
+      resources.memory / kMemoryPerStringByte, 1, kStringBytesAtOnce);
   while (!strings.empty()) {
-    Scope scope;
+    StringBounds bounds;
     size_t taken = 0;
-    for (size_t bytes = 0; taken < strings.size() && bytes < kStringBytesAtOnce;
+    for (size_t bytes = 0; taken < strings.size() && bytes < most_bytes;
          ++taken) {
-      scope.Include(strings[taken]);
+      bounds.Include(strings[taken]);
       bytes += strings[taken].size();
     }
-    StringCounting question(strings.first(taken));
-    RETURN_IF_ERROR(Ask(question, scope, archives, resources));
-    std::ranges::copy(question.TakeCounts(), std::back_inserter(counts));
+    StringAggregator aggregator(strings.first(taken));
+    RETURN_IF_ERROR(Aggregate(aggregator, bounds, archives, resources));
+    std::ranges::copy(aggregator.TakeCounts(), std::back_inserter(counts));
     strings = strings.subspan(taken);
   }
   return counts;
 }
 
+absl::StatusOr<std::vector<uint64_t>> CountMasks(const ArchiveList& archives,
+                                                 std::span<const Mask> masks,
+                                                 const Resources& resources) {
+  if (masks.empty()) return std::vector<uint64_t>();
+  StringBounds bounds;
+  for (const Mask& mask : masks) mask.IncludeIn(bounds);
+  MaskAggregator aggregator(masks);
+  RETURN_IF_ERROR(Aggregate(aggregator, bounds, archives, resources));
+  return aggregator.TakeCounts();
+}
+
 }  // namespace
 
 absl::StatusOr<std::vector<uint64_t>> CountStrings(
-    Archives archives, std::span<const std::string_view> strings,
+    const ArchiveList& archives, std::span<const std::string_view> strings,
     const Resources& resources) {
   std::vector<std::pair<std::string_view, size_t>> order;
   for (size_t i = 0; i < strings.size(); ++i) {
@@ -182,15 +204,25 @@ absl::StatusOr<std::vector<uint64_t>> CountStrings(
   return counts;
 }
 
-absl::StatusOr<std::vector<uint64_t>> CountMasks(Archives archives,
-                                                 std::span<const Mask> masks,
-                                                 const Resources& resources) {
-  if (masks.empty()) return std::vector<uint64_t>();
-  Scope scope;
-  for (const Mask& mask : masks) mask.Widen(scope);
-  MaskCounting question(masks);
-  RETURN_IF_ERROR(Ask(question, scope, archives, resources));
-  return question.TakeCounts();
+absl::StatusOr<std::vector<uint64_t>> CountQueries(
+    const ArchiveList& archives, std::span<const CountQuery> patterns,
+    const Resources& resources) {
+  std::vector<std::string_view> strings(patterns.size());
+  std::vector<Mask> masks;
+  std::vector<size_t> mask_indexes;
+  for (size_t i = 0; i < patterns.size(); ++i) {
+    if (std::ranges::count(patterns[i].wild, true) == 0) {
+      strings[i] = patterns[i].bytes;
+    } else {
+      masks.emplace_back(patterns[i]);
+      mask_indexes.push_back(i);
+    }
+  }
+  ASSIGN_OR_RETURN(auto counts, CountStrings(archives, strings, resources));
+  ASSIGN_OR_RETURN(const auto of_masks, CountMasks(archives, masks, resources));
+  for (size_t i = 0; i < masks.size(); ++i)
+    counts[mask_indexes[i]] = of_masks[i];
+  return counts;
 }
 
 }  // namespace tally

@@ -1,91 +1,108 @@
 #include <algorithm>
+#include <iterator>
 #include <map>
 #include <mutex>
+#include <utility>
 
 #include "lib/index/segment/least_costs.h"
+#include "lib/search/questions/boundaries.h"
 #include "lib/search/questions/count.h"
-#include "lib/search/questions/seams.h"
+#include "lib/search/questions/tasks.h"
 #include "lib/store/read/member_index.h"
-#include "lib/store/read/segment_tasks.h"
 
 namespace tally {
 namespace {
 
-// The pieces of one segment in which a mask occurs.
+// The pieces of one segment in which a mask occurs, and those of an archive.
 using PieceCounts = std::map<uint32_t, uint64_t>;
+using SegmentCounts = std::map<SegmentId, PieceCounts>;
 
-absl::StatusOr<PieceCounts> CountInPieces(const Segment& segment,
-                                          const format::SegmentEntry& entry,
-                                          const Mask& mask,
-                                          ReadOptions effort) {
-  std::optional<Mask::Found> found;
-  if (segment.index() != nullptr) {
-    ASSIGN_OR_RETURN(found, mask.FindIn(segment));
-  }
+absl::StatusOr<PieceCounts> ScanLivePieces(const SegmentTask& task,
+                                           const Mask& mask,
+                                           const StringBounds& bounds) {
+  ASSIGN_OR_RETURN(const auto pieces, task.segment->Pieces());
+  const std::vector<uint64_t> weights = task.entry.Weights();
+  std::vector<Slice> live = WholePieces(pieces);
+  std::erase_if(live,
+                [&](const Slice& slice) { return weights[slice.piece] == 0; });
   PieceCounts counts;
-  if (found && found->count == 0) return counts;
-  if (found && LeastLocateCost(segment, RowCount(found->ends)) <
-                   LeastReadCost(segment, entry.live_bytes)) {
-    ASSIGN_OR_RETURN(const std::vector<Position> ends,
-                     segment.Locate(found->ends, effort));
-    for (const Position end : ends) {
-      if (end.offset >= mask.size()) ++counts[end.piece];
-    }
-    return counts;
+  RETURN_IF_ERROR(
+      VisitSlices(*task.segment, live, bounds, task.options,
+                  [&](size_t i, std::string_view text, Weight weight) {
+                    counts[live[i].piece] += mask.CountIn(text) * weight;
+                    return absl::OkStatus();
+                  }));
+  std::erase_if(counts, [](const auto& entry) { return entry.second == 0; });
+  return counts;
+}
+
+absl::StatusOr<PieceCounts> CountInPieces(const SegmentTask& task,
+                                          const Mask& mask,
+                                          const StringBounds& bounds) {
+  const Segment& segment = *task.segment;
+  segment.LimitPageCache(task.options.memory / 2);
+  ASSIGN_OR_RETURN(const auto found, mask.FindIn(segment, task.options.memory));
+  if (!found) return ScanLivePieces(task, mask, bounds);
+  PieceCounts counts;
+  if (found->count == 0) return counts;
+  const uint64_t hits = RowCount(found->ends);
+  if (!CanLocate(hits, task.options) ||
+      LeastLocateCost(segment, hits) >=
+          LeastReadCost(segment, task.entry.live_bytes)) {
+    return ScanLivePieces(task, mask, bounds);
   }
-  const std::vector<uint32_t> live = NonZero(entry.Weights());
-  ASSIGN_OR_RETURN(const Texts texts, segment.ReadPieces(live, effort));
-  for (size_t i = 0; i < live.size(); ++i) {
-    const uint64_t count = mask.CountIn(texts.views[i]);
-    if (count > 0) counts[live[i]] = count;
+  ASSIGN_OR_RETURN(const std::vector<Position> ends,
+                   segment.Locate(found->ends, task.options));
+  for (const Position end : ends) {
+    if (end.offset >= mask.size()) ++counts[end.piece];
   }
   return counts;
 }
 
-// Gathers the members' counts from those of their pieces.
-class MemberCounting {
+// Gathers the counts of one archive's members from those of their pieces.
+class MemberCounter {
  public:
-  MemberCounting(const Archive& archive, const MemberIndex& members,
-                 const Mask& mask)
-      : archive_(archive), members_(members), mask_(mask) {}
+  MemberCounter(size_t index, const Archive& archive,
+                const SegmentCounts& pieces, std::vector<Member> irregular)
+      : index_(index),
+        archive_(archive),
+        pieces_(pieces),
+        members_(archive, std::move(irregular)) {}
 
-  // Thread-safe.
-  absl::Status AddSegment(const format::SegmentEntry& entry, int threads) {
-    ASSIGN_OR_RETURN(const auto segment, archive_.OpenSegment(entry.id));
-    ASSIGN_OR_RETURN(PieceCounts counts, CountInPieces(*segment, entry, mask_,
-                                                       {.threads = threads}));
-    std::vector<uint32_t> pieces;
-    for (const auto& [piece, count] : counts) pieces.push_back(piece);
-    RETURN_IF_ERROR(
-        members_.VisitPlainUsers(entry, pieces, [&](const PieceUser& user) {
-          const std::lock_guard lock(mutex_);
-          found_.push_back({user.member.path, counts.at(user.piece)});
-          return absl::OkStatus();
-        }));
-    const std::lock_guard lock(mutex_);
-    for (const auto& [piece, count] : counts)
-      pieces_[{entry.id, piece}] = count;
-    return absl::OkStatus();
+  absl::Status AddPlain(int threads) {
+    const auto& entries = archive_.commit().segments;
+    std::mutex mutex;
+    return ParallelFor(entries.size(), threads, [&](size_t i) {
+      const auto counts = pieces_.find(entries[i].id);
+      if (counts == pieces_.end()) return absl::OkStatus();
+      std::vector<uint32_t> pieces;
+      for (const auto& [piece, count] : counts->second) pieces.push_back(piece);
+      return members_.VisitPlainUsers(
+          entries[i], pieces, [&](const PieceUser& user) {
+            const std::lock_guard lock(mutex);
+            found_.push_back(
+                {index_, user.member.path, counts->second.at(user.piece)});
+            return absl::OkStatus();
+          });
+    });
   }
 
-  // After all the segments.
-  absl::Status AddIrregular(const Resources& resources) {
+  absl::Status AddIrregular(const Mask& mask, const StringBounds& bounds,
+                            const Resources& resources) {
     const std::span<const Member> irregular = members_.irregular();
     std::vector<uint64_t> counts(irregular.size());
-    Scope scope;
-    mask_.Widen(scope);
-    RETURN_IF_ERROR(
-        VisitSeams(archive_, irregular, scope, resources,
-                   [&](size_t member, std::string_view bytes, Weight weight) {
-                     counts[member] += mask_.CountIn(bytes) * weight;
-                     return absl::OkStatus();
-                   }));
+    RETURN_IF_ERROR(VisitBoundaries(
+        archive_, irregular, bounds, resources,
+        [&](size_t member, std::string_view text, Weight weight) {
+          counts[member] += mask.CountIn(text) * weight;
+          return absl::OkStatus();
+        }));
     for (size_t i = 0; i < irregular.size(); ++i) {
       for (const Extent& extent : irregular[i].extents) {
-        const auto piece = pieces_.find(extent.piece);
-        if (!extent.hole && piece != pieces_.end()) counts[i] += piece->second;
+        if (!extent.hole) counts[i] += CountOf(extent.piece);
       }
-      if (counts[i] > 0) found_.push_back({irregular[i].path, counts[i]});
+      if (counts[i] > 0)
+        found_.push_back({index_, irregular[i].path, counts[i]});
     }
     return absl::OkStatus();
   }
@@ -96,28 +113,50 @@ class MemberCounting {
   }
 
  private:
-  const Archive& archive_;
-  const MemberIndex& members_;
-  const Mask& mask_;
+  uint64_t CountOf(PieceId piece) const {
+    const auto segment = pieces_.find(piece.segment);
+    if (segment == pieces_.end()) return 0;
+    const auto count = segment->second.find(piece.index);
+    return count == segment->second.end() ? 0 : count->second;
+  }
 
-  std::mutex mutex_;
-  std::map<PieceId, uint64_t> pieces_;
+  const size_t index_;
+  const Archive& archive_;
+  const SegmentCounts& pieces_;
+  const MemberIndex members_;
   std::vector<MemberCount> found_;
 };
 
 }  // namespace
 
-absl::StatusOr<std::vector<MemberCount>> CountByMember(
-    const Archive& archive, const Mask& mask, const Resources& resources) {
-  ASSIGN_OR_RETURN(std::vector<Member> irregular,
-                   archive.catalog().Irregular());
-  const MemberIndex members(archive, std::move(irregular));
-  MemberCounting counting(archive, members, mask);
-  RETURN_IF_ERROR(
-      ForEachSegment(archive, resources,
-                     std::bind_front(&MemberCounting::AddSegment, &counting)));
-  RETURN_IF_ERROR(counting.AddIrregular(resources));
-  return counting.TakeByPath();
+absl::StatusOr<std::vector<MemberCount>> CountInMembers(
+    const ArchiveList& archives, const Mask& mask, const Resources& resources) {
+  StringBounds bounds;
+  mask.IncludeIn(bounds);
+  std::vector<SegmentCounts> pieces(archives.size);
+  std::mutex mutex;
+  RETURN_IF_ERROR(ForEachSegment(
+      archives, resources, [&](const SegmentTask& task) -> absl::Status {
+        ASSIGN_OR_RETURN(PieceCounts counts, CountInPieces(task, mask, bounds));
+        const std::lock_guard lock(mutex);
+        pieces[task.archive_index][task.entry.id] = std::move(counts);
+        return absl::OkStatus();
+      }));
+  std::vector<std::vector<MemberCount>> members(archives.size);
+  RETURN_IF_ERROR(ForEachArchive(
+      archives, resources,
+      [&](size_t i, const Archive& archive,
+          const Resources& share) -> absl::Status {
+        ASSIGN_OR_RETURN(auto irregular, archive.catalog().Irregular());
+        MemberCounter counter(i, archive, pieces[i], std::move(irregular));
+        RETURN_IF_ERROR(counter.AddPlain(share.threads));
+        RETURN_IF_ERROR(counter.AddIrregular(mask, bounds, share));
+        members[i] = counter.TakeByPath();
+        return absl::OkStatus();
+      }));
+  std::vector<MemberCount> all;
+  for (auto& some : members) std::ranges::move(some, std::back_inserter(all));
+  return all;
 }
 
 }  // namespace tally

@@ -9,12 +9,14 @@
 namespace tally {
 namespace {
 
-// Moves sets of nodes down a trie. Once its steps are spent, empties them.
+// Moves sets of nodes down a trie. Empties them once it has used up its steps,
+// or a set has grown past `most_nodes`.
 class MaskWalk {
  public:
-  MaskWalk(const Trie& trie, uint64_t steps) : trie_(trie), steps_(steps) {}
+  MaskWalk(const Trie& trie, uint64_t steps, uint64_t most_nodes)
+      : trie_(trie), steps_(steps), most_nodes_(most_nodes) {}
 
-  bool spent() const { return spent_; }
+  bool exhausted() const { return exhausted_; }
 
   absl::Status Step(std::optional<uint8_t> byte, std::vector<Node>& nodes) {
     std::vector<Node> children;
@@ -26,8 +28,9 @@ class MaskWalk {
         RETURN_IF_ERROR(trie_.Children(node, edges_));
         for (const Edge& edge : edges_) children.push_back(edge.child);
       }
-      if (std::max(nodes.size(), children.size()) > steps_) {
-        spent_ = true;
+      if (std::max(nodes.size(), children.size()) >
+          std::min(steps_, most_nodes_)) {
+        exhausted_ = true;
         children.clear();
         break;
       }
@@ -40,14 +43,16 @@ class MaskWalk {
  private:
   const Trie& trie_;
   uint64_t steps_;
-  bool spent_ = false;
+  const uint64_t most_nodes_;
+  bool exhausted_ = false;
   std::vector<Edge> edges_;
 };
 
 }  // namespace
 
-Mask::Mask(std::string bytes, std::vector<bool> wild)
-    : bytes_(std::move(bytes)), wild_(std::move(wild)) {
+Mask::Mask(const CountQuery& pattern)
+    : bytes_(pattern.bytes), wild_(pattern.wild) {
+  wild_.resize(size());
   for (size_t i = 0, run = 0; i < size(); ++i) {
     run = wild_[i] ? 0 : run + 1;
     if (run <= run_length_) continue;
@@ -56,9 +61,9 @@ Mask::Mask(std::string bytes, std::vector<bool> wild)
   }
 }
 
-void Mask::Widen(Scope& scope) const {
-  scope.Include(bytes_);
-  if (run_length_ < size()) scope.spans_lines = scope.holds_nul = true;
+void Mask::IncludeIn(StringBounds& bounds) const {
+  bounds.Include(bytes_);
+  if (run_length_ < size()) bounds.spans_lines = bounds.holds_nul = true;
 }
 
 bool Mask::MatchesAt(const char* text) const {
@@ -87,10 +92,12 @@ uint64_t Mask::CountIn(std::string_view text) const {
 
 // Wildcards at the front would branch through the whole trie. So count the
 // rest, and take away what lies too near the start of a piece.
-absl::StatusOr<std::optional<Mask::Found>> Mask::FindIn(
-    const Segment& segment) const {
+absl::StatusOr<std::optional<Mask::Found>> Mask::FindIn(const Segment& segment,
+                                                        uint64_t memory) const {
+  if (segment.index() == nullptr) return std::nullopt;
   const size_t front = std::ranges::find(wild_, false) - wild_.begin();
-  MaskWalk walk(*segment.index(), size() + ScanCost(segment) / kStepCost);
+  MaskWalk walk(*segment.index(), size() + ScanCost(segment) / kStepCost,
+                1 + memory / 16 / sizeof(Node));
   const auto descend = [&](std::vector<Node>& nodes) -> absl::Status {
     for (size_t i = front; i < size() && !nodes.empty(); ++i) {
       RETURN_IF_ERROR(walk.Step(
@@ -109,7 +116,7 @@ absl::StatusOr<std::optional<Mask::Found>> Mask::FindIn(
     RETURN_IF_ERROR(descend(early));
     found.count -= RowCount(early);
   }
-  if (walk.spent()) return std::nullopt;
+  if (walk.exhausted()) return std::nullopt;
   return found;
 }
 

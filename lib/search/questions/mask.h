@@ -9,17 +9,18 @@
 #include <string_view>
 #include <vector>
 
-#include "lib/search/questions/question.h"
+#include "lib/include/tally/questions.h"
+#include "lib/search/questions/aggregate.h"
 
 namespace tally {
 
 class Mask {
  public:
-  // `wild` says for each of `bytes` whether any byte will do. Not empty.
-  Mask(std::string bytes, std::vector<bool> wild);
+  // `pattern` is not empty.
+  explicit Mask(const CountQuery& pattern);
 
   size_t size() const { return bytes_.size(); }
-  void Widen(Scope& scope) const;
+  void IncludeIn(StringBounds& bounds) const;
 
   // Overlaps included.
   uint64_t CountIn(std::string_view text) const;
@@ -30,8 +31,10 @@ class Mask {
     // of its piece come before it.
     std::vector<Node> ends;
   };
-  // Nothing if the trie branches so much that its text is quicker to scan.
-  absl::StatusOr<std::optional<Found>> FindIn(const Segment& segment) const;
+  // Nothing if the segment is to be scanned: it has no index, or the walk would
+  // cost more time than a scan or more than `memory`.
+  absl::StatusOr<std::optional<Found>> FindIn(const Segment& segment,
+                                              uint64_t memory) const;
 
  private:
   bool MatchesAt(const char* text) const;

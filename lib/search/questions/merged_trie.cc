@@ -1,19 +1,23 @@
 #include "lib/search/questions/merged_trie.h"
 
 #include <algorithm>
+#include <functional>
 #include <limits>
+
+#include "lib/support/base/listener.h"
 
 namespace tally {
 
 absl::StatusOr<std::unique_ptr<MergedTrie>> MergedTrie::Open(
-    Archives archives, std::string prefix, const Scope& scope,
+    const ArchiveList& archives, std::string prefix, const StringBounds& bounds,
     const Resources& resources) {
   std::unique_ptr<MergedTrie> trie(
-      new MergedTrie(std::move(prefix), scope, resources.memory));
-  RETURN_IF_ERROR(Ask(*trie, scope, archives, resources));
+      new MergedTrie(std::move(prefix), bounds, resources.memory));
+  RETURN_IF_ERROR(Aggregate(*trie, bounds, archives, resources));
   for (const auto& [weight, term] : trie->text_terms_) {
     trie->AddToRoot(term, trie->terms_[term].texts.Root());
   }
+  trie->SharePageCache();
   return trie;
 }
 
@@ -23,22 +27,22 @@ void MergedTrie::AddToRoot(uint32_t term, Node node) {
   root_.count += node.count() * terms_[term].trie.weight;
 }
 
-absl::StatusOr<std::optional<Question::Anchors>> MergedTrie::AddTrie(
+absl::StatusOr<std::optional<Aggregator::Matches>> MergedTrie::AddTrie(
     const WeightedTrie& term) {
   const Trie& trie = *term.segment->index();
-  Anchors anchors(1);
-  ASSIGN_OR_RETURN(anchors[0], trie.Descend(trie.Root(), prefix_));
-  if (scope_.leading_newline) {
+  Matches matches(1);
+  ASSIGN_OR_RETURN(matches[0], trie.Descend(trie.Root(), prefix_));
+  if (bounds_.leading_newline) {
     const Node starts = {0, term.segment->piece_count()};
-    ASSIGN_OR_RETURN(anchors.emplace_back(),
+    ASSIGN_OR_RETURN(matches.emplace_back(),
                      trie.Descend(starts, std::string_view(prefix_).substr(1)));
   }
-  std::erase_if(anchors, std::mem_fn(&Node::empty));
-  if (anchors.empty() || term.weight == 0) return anchors;
+  std::erase_if(matches, std::mem_fn(&Node::empty));
+  if (matches.empty() || term.weight == 0) return matches;
   const std::lock_guard lock(mutex_);
   terms_.push_back({term, {}});
-  for (const Node node : anchors) AddToRoot(terms_.size() - 1, node);
-  return anchors;
+  for (const Node node : matches) AddToRoot(terms_.size() - 1, node);
+  return matches;
 }
 
 absl::Status MergedTrie::AddTexts(std::span<const WeightedText> terms) {
@@ -51,11 +55,11 @@ absl::Status MergedTrie::AddTexts(std::span<const WeightedText> terms) {
     TextTrie& texts = terms_[entry->second].texts;
     text_bytes_ -= texts.bytes();
     if (text_bytes_ > most ||
-        !texts.Add(text, prefix_, scope_.most_after_anchor,
+        !texts.Add(text, prefix_, bounds_.longest_extension,
                    most - text_bytes_)) {
-      return absl::ResourceExhaustedError(
-          "too many occurrences lie in data that is stored without a trie; "
-          "raise --memory, or ask about a longer prefix");
+      return WithOption("prefix", absl::ResourceExhaustedError(
+                                      "too many occurrences lie in data that "
+                                      "is stored without a trie"));
     }
     text_bytes_ += texts.bytes();
   }
@@ -88,22 +92,17 @@ absl::Status MergedTrie::Children(const MergedNode& node, size_t depth,
   return absl::OkStatus();
 }
 
-absl::Status MergedTrie::Trim() {
-  uint64_t cached = 0;
+// The walk may come to any page of any segment. Each gets a share by its size.
+void MergedTrie::SharePageCache() const {
+  double total = 0;
   for (const Term& term : terms_) {
-    if (term.trie.segment) cached += term.trie.segment->cached_bytes();
+    if (term.trie.segment) total += term.trie.segment->text_bytes();
   }
-  if (cached <= memory_ / 2) return absl::OkStatus();
-  for (Term& term : terms_) {
-    WeightedTrie& trie = term.trie;
-    if (!trie.segment) continue;
-    trie.segment.reset();
-    ASSIGN_OR_RETURN(trie.segment, trie.archive->OpenSegment(trie.id));
-    if (trie.segment->index() == nullptr) {
-      return trie.archive->Inconsistent("a segment changed while it was read");
+  for (const Term& term : terms_) {
+    if (const auto& segment = term.trie.segment) {
+      segment->LimitPageCache(segment->text_bytes() / total * memory_ / 2);
     }
   }
-  return absl::OkStatus();
 }
 
 }  // namespace tally

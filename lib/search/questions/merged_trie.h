@@ -1,5 +1,5 @@
 // The counting trie of all the live members below one prefix, made by adding
-// the counts of a question's terms as it is walked (Hunt, section 3.1).
+// the counts of an aggregation's terms as it is walked (Hunt, section 3.1).
 
 #pragma once
 
@@ -7,11 +7,14 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
+#include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/container/inlined_vector.h"
-#include "lib/search/questions/question.h"
+#include "lib/search/questions/aggregate.h"
 #include "lib/search/questions/text_trie.h"
 
 namespace tally {
@@ -32,13 +35,14 @@ struct MergedEdge {
   MergedNode child;
 };
 
-class MergedTrie final : private Question {
+class MergedTrie final : private Aggregator {
  public:
-  // `prefix` is the anchor of `scope`, and counts are right only within that.
-  // ResourceExhausted if the text that has no trie does not fit in memory.
+  // `prefix` is the pattern of `bounds`, and counts are right only within
+  // those. ResourceExhausted if the text that has no index does not fit in
+  // memory.
   static absl::StatusOr<std::unique_ptr<MergedTrie>> Open(
-      Archives archives, std::string prefix, const Scope& scope,
-      const Resources& resources);
+      const ArchiveList& archives, std::string prefix,
+      const StringBounds& bounds, const Resources& resources);
 
   // An empty prefix is also counted once for each piece of a trie.
   const MergedNode& root() const { return root_; }
@@ -49,10 +53,6 @@ class MergedTrie final : private Question {
   absl::Status Children(const MergedNode& node, size_t depth,
                         std::vector<MergedEdge>& edges);
 
-  // Lets go of the pages read so far, if they take too much memory. Not to be
-  // called during a walk.
-  absl::Status Trim();
-
  private:
   // A trie, or all the texts of one weight.
   struct Term {
@@ -60,16 +60,17 @@ class MergedTrie final : private Question {
     TextTrie texts;
   };
 
-  MergedTrie(std::string prefix, const Scope& scope, uint64_t memory)
-      : prefix_(std::move(prefix)), scope_(scope), memory_(memory) {}
+  MergedTrie(std::string prefix, const StringBounds& bounds, uint64_t memory)
+      : prefix_(std::move(prefix)), bounds_(bounds), memory_(memory) {}
 
-  absl::StatusOr<std::optional<Anchors>> AddTrie(
+  absl::StatusOr<std::optional<Matches>> AddTrie(
       const WeightedTrie& term) override;
   absl::Status AddTexts(std::span<const WeightedText> terms) override;
   void AddToRoot(uint32_t term, Node node);
+  void SharePageCache() const;
 
   const std::string prefix_;
-  const Scope scope_;
+  const StringBounds bounds_;
   const uint64_t memory_;
 
   std::mutex mutex_;  // Guards the rest until all terms are in.

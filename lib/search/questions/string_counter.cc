@@ -51,9 +51,9 @@ void StringCounter::BuildStates() {
       if (state == kRoot) {
         root_children_[static_cast<uint8_t>(byte)] = states_.size();
       } else {
-        child.fallback = Next(states_[state].fallback, byte);
+        child.failure = Next(states_[state].failure, byte);
       }
-      child.match = states_[child.fallback].match;
+      child.match = states_[child.failure].match;
       if (strings_[begin].size() == depth + 1) {
         if (child.match != kNoString)
           suffixes_.emplace_back(begin, child.match);
@@ -88,7 +88,7 @@ size_t StringCounter::FilterSlot(uint64_t bytes) const {
 }
 
 StringCounter::StateId StringCounter::Next(StateId state, char byte) const {
-  for (; state != kRoot; state = states_[state].fallback) {
+  for (; state != kRoot; state = states_[state].failure) {
     const StateId end = states_[state + 1].first_child;
     for (StateId child = states_[state].first_child; child < end; ++child) {
       if (bytes_[child] == byte) return child;

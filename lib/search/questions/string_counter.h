@@ -7,9 +7,10 @@
 #include <cstdint>
 #include <span>
 #include <string_view>
+#include <utility>
 #include <vector>
 
-#include "lib/search/questions/question.h"
+#include "lib/search/questions/aggregate.h"
 
 namespace tally {
 
@@ -29,8 +30,8 @@ class StringCounter {
 
   // A prefix of some string. States are numbered breadth first.
   struct State {
-    StateId first_child = 0;   // Its children end where the next state's begin.
-    StateId fallback = kRoot;  // Its longest proper suffix that is a state.
+    StateId first_child = 0;  // Its children end where the next state's begin.
+    StateId failure = kRoot;  // Its longest proper suffix that is a state.
     uint32_t match = kNoString;  // The longest string that ends it.
   };
 

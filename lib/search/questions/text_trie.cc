@@ -26,7 +26,7 @@ void TextTrie::Keep(std::string_view bytes) {
 
 bool TextTrie::Add(std::string_view text, std::string_view prefix, size_t depth,
                    uint64_t most_bytes) {
-  // The stretch of `text` that the latest occurrences need.
+  // The range of `text` that the latest occurrences need.
   size_t begin = 0;
   size_t end = 0;
   const size_t rows_before = starts_.size();

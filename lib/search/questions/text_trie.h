@@ -38,7 +38,7 @@ class TextTrie {
   }
   void Keep(std::string_view bytes);
 
-  std::string bytes_;  // Each stretch that was kept, and a byte for its end.
+  std::string bytes_;  // Each range that was kept, and a byte for its end.
   std::vector<bool> ends_;
   std::vector<uint32_t> starts_;  // The rows: offsets in `bytes_`.
 };

@@ -1,9 +1,8 @@
-// Running a task for each segment of an archive, within the memory budget.
+// How many segments fit in the memory budget at once.
 
 #pragma once
 
 #include <cstdint>
-#include <functional>
 
 #include "lib/store/read/archive.h"
 #include "lib/support/base/parallel.h"
@@ -17,12 +16,5 @@ uint64_t DecodingMemory(const Archive& archive);
 
 // How many of the archive's segments may be decoded at once.
 int SegmentWorkers(const Archive& archive, const Resources& resources);
-
-// Runs `task` for every segment, as ParallelFor does, and tells it how many
-// threads it may use itself.
-absl::Status ForEachSegment(
-    const Archive& archive, const Resources& resources,
-    const std::function<absl::Status(const format::SegmentEntry&, int threads)>&
-        task);
 
 }  // namespace tally

@@ -8,7 +8,7 @@
 #include <random>
 #include <string_view>
 
-#include "lib/search/questions/question.h"
+#include "lib/search/questions/tasks.h"
 #include "tests/common/recipe.h"
 
 namespace tally::test {
@@ -20,7 +20,7 @@ struct QueryCase {
   const Archive* archive;
   Resources resources;
 
-  Archives archives() const { return {&archive, 1}; }
+  ArchiveList archives() const { return ListOfOne(*archive); }
   // Up to `longest` bytes, from a member more often than not. May be empty.
   std::string SomeString(size_t longest) const;
 };

@@ -45,15 +45,19 @@ TEST(Classify, CostEqualsAScan) {
   ForRandomArchives(21, [](const QueryCase& c) {
     const std::string text = c.SomeString(30) + "z" + c.SomeString(9);
     const uint32_t order = c.random() % 7;
-    ASSERT_OK_AND_ASSIGN(const double bits,
-                         CostInBits(text, *c.archive, order, c.resources));
-    ASSERT_NEAR(bits, CostByScanning(c.files, text, order), 1e-6);
+    Resources resources = c.resources;
+    if (c.random() % 2) resources.memory = 20'000;  // Makes several blocks.
+    ASSERT_OK_AND_ASSIGN(const auto scores,
+                         ScoreClasses(c.archives(), text, order, resources));
+    ASSERT_NEAR(scores[0].bits_per_byte * text.size(),
+                CostByScanning(c.files, text, order), 1e-6);
   });
 }
 
 TEST(Classify, AnEmptyArchiveChargesEightBitsAByte) {
-  EXPECT_DOUBLE_EQ(CostInBits("abc", *Recipe().Commit().Open(), 3, {}).value(),
-                   24);
+  const auto empty = Recipe().Commit().Open();
+  EXPECT_DOUBLE_EQ(
+      ScoreClasses(ListOfOne(*empty), "abc", 3, {})->at(0).bits_per_byte, 8);
 }
 
 }  // namespace

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <map>
 
-#include "lib/search/questions/dictionary.h"
+#include "lib/search/questions/lookup.h"
 #include "tests/common/status.h"
 #include "tests/search/questions/cases.h"
 
@@ -49,20 +49,20 @@ Continuations ContinueByScanning(const Files& files,
   return list;
 }
 
-Continuations LookUpByScanning(const Files& files, const std::string& key,
-                               const RecordShape& shape) {
+Continuations LookUpByScanning(const Files& files, const KeyQuery& query) {
+  const std::string& key = query.key;
   std::map<std::string, uint64_t> counts;
   for (const auto& [path, bytes] : files) {
-    const std::string text = (shape.key_mark == "\n" ? "\n" : "") + bytes;
-    for (size_t at = text.find(shape.key_mark); at != std::string::npos;) {
-      const size_t begin = at + shape.key_mark.size();
-      at = text.find(shape.key_mark, begin);
+    const std::string text = (query.key_mark == "\n" ? "\n" : "") + bytes;
+    for (size_t at = text.find(query.key_mark); at != std::string::npos;) {
+      const size_t begin = at + query.key_mark.size();
+      at = text.find(query.key_mark, begin);
       const std::string record = text.substr(begin, at - begin);
-      if (record.find(shape.value_mark) != key.size() ||
+      if (record.find(query.value_mark) != key.size() ||
           !record.starts_with(key)) {
         continue;
       }
-      std::string value = record.substr(key.size() + shape.value_mark.size());
+      std::string value = record.substr(key.size() + query.value_mark.size());
       if (value.ends_with('\n')) value.pop_back();
       ++counts[value];
     }
@@ -120,26 +120,25 @@ TEST(Continuations, TopStringsAreExactOnceTheFrontierIsFull) {
 
 TEST(Continuations, SaysWhenStoredDataIsTooMuchForMemory) {
   const auto archive = Recipe().Stored("a", std::string(3000, 'a')).Open();
-  const Archive* opened = archive.get();
   EXPECT_TRUE(absl::IsResourceExhausted(
-      FindContinuations({&opened, 1}, {}, {.memory = 4000}).status()));
+      FindContinuations(ListOfOne(*archive), {}, {.memory = 4000}).status()));
 }
 
-TEST(Dictionary, EqualsAScan) {
+TEST(LookUpKey, EqualsAScan) {
   ForRandomArchives(70, [](const QueryCase& c) {
-    for (const RecordShape& shape :
-         {RecordShape{"\n", "b"}, RecordShape{}, RecordShape{"#", "@"},
-          RecordShape{"b#", " "}}) {
-      const std::string key = RandomText(c.random, c.alphabet.substr(0, 2), 2);
+    for (KeyQuery query : {KeyQuery{"", "\n", "b"}, KeyQuery{},
+                           KeyQuery{"", "#", "@"}, KeyQuery{"", "b#", " "}}) {
+      query.key = RandomText(c.random, c.alphabet.substr(0, 2), 2);
       ASSERT_OK_AND_ASSIGN(const Continuations values,
-                           LookUp(c.archives(), key, shape, c.resources));
-      ASSERT_EQ(values, LookUpByScanning(c.files, key, shape))
-          << testing::PrintToString(shape.key_mark + key + shape.value_mark);
+                           LookUpKey(c.archives(), query, c.resources));
+      ASSERT_EQ(values, LookUpByScanning(c.files, query))
+          << testing::PrintToString(query.key_mark + query.key +
+                                    query.value_mark);
     }
   });
 }
 
-TEST(Dictionary, ReadsTextAsPeopleSaveIt) {
+TEST(LookUpKey, ReadsTextAsPeopleSaveIt) {
   const std::string long_value(1000, 'v');
   const auto archive =
       Recipe()
@@ -148,9 +147,8 @@ TEST(Dictionary, ReadsTextAsPeopleSaveIt) {
           .File("mark", "\xEF\xBB\xBFk\tmark\n")
           .File("utf16", {"\xFF\xFEk\0\t\0\xE9\0\r\0\n\0k\0\t\0z\0", 18})
           .Open();
-  const Archive* opened = archive.get();
   EXPECT_EQ(
-      LookUp({&opened, 1}, "k", {}, {}).value(),
+      LookUpKey(ListOfOne(*archive), {"k"}, {}).value(),
       (Continuations{
           {1, "crlf"}, {1, "mark"}, {1, long_value}, {1, "z"}, {1, "é"}}));
 }

@@ -30,7 +30,7 @@ uint64_t CountByScanning(const Files& files, std::string_view pattern) {
   return count;
 }
 
-Mask MaskOf(const std::string& pattern) {
+CountQuery MaskOf(const std::string& pattern) {
   std::vector<bool> wild;
   for (const char byte : pattern) wild.push_back(byte == '?');
   return {pattern, wild};
@@ -47,7 +47,7 @@ std::string SomeMask(const QueryCase& c) {
 }
 
 uint64_t CountOne(const Archive* archive, std::string_view string) {
-  return CountStrings({&archive, 1}, {&string, 1}, {}).value()[0];
+  return CountStrings(ListOfOne(*archive), {&string, 1}, {}).value()[0];
 }
 
 TEST(Count, OneStringEqualsAScan) {
@@ -80,9 +80,9 @@ TEST(Count, MasksEqualAScan) {
     for (int i = 0; i < 4; ++i) {
       const std::string first = SomeMask(c);
       const std::string second = SomeMask(c);
-      const std::vector<Mask> masks = {MaskOf(first), MaskOf(second)};
+      const std::vector<CountQuery> masks = {MaskOf(first), MaskOf(second)};
       ASSERT_OK_AND_ASSIGN(const std::vector<uint64_t> counts,
-                           CountMasks(c.archives(), masks, c.resources));
+                           CountQueries(c.archives(), masks, c.resources));
       ASSERT_EQ(counts, (std::vector{CountByScanning(c.files, first),
                                      CountByScanning(c.files, second)}))
           << testing::PrintToString(first) << testing::PrintToString(second);
@@ -97,11 +97,11 @@ TEST(Count, ByMemberEqualsAScan) {
       std::vector<MemberCount> expected;
       for (const auto& [path, text] : c.files) {
         const uint64_t count = CountByScanning(text, pattern);
-        if (count > 0) expected.push_back({path, count});
+        if (count > 0) expected.push_back({0, path, count});
       }
       ASSERT_OK_AND_ASSIGN(
           const std::vector<MemberCount> counts,
-          CountByMember(*c.archive, MaskOf(pattern), c.resources));
+          CountInMembers(c.archives(), Mask(MaskOf(pattern)), c.resources));
       ASSERT_TRUE(counts == expected) << testing::PrintToString(pattern);
     }
   });
@@ -127,13 +127,28 @@ TEST(Count, LocatesARareStringInAMixedSegment) {
   EXPECT_EQ(CountOne(recipe.Open().get(), "needle"), 6);
 }
 
-TEST(Count, AddsUpArchives) {
-  const auto first = Recipe().File("a", "abab").Open();
-  const auto second = Recipe().File("a", "ab").Open();
-  const std::vector<const Archive*> both = {first.get(), second.get()};
-  const std::vector<std::string_view> strings = {"ab", "ba", "", "ab"};
-  EXPECT_EQ(CountStrings(both, strings, {}).value(),
-            (std::vector<uint64_t>{3, 1, 0, 3}));
+// So little memory that pieces are streamed in parts, and boundaries read few
+// at a time.
+TEST(Count, EqualsAScanInLittleMemory) {
+  ForRandomArchives(35, [](const QueryCase& c) {
+    const Resources little = {.memory = 1 + c.random() % 400};
+    const std::string mask = SomeMask(c);
+    const std::string string = c.SomeString(20);
+    const std::vector<CountQuery> patterns = {MaskOf(mask), {string}};
+    ASSERT_OK_AND_ASSIGN(const auto counts,
+                         CountQueries(c.archives(), patterns, little));
+    ASSERT_EQ(counts, (std::vector{CountByScanning(c.files, mask),
+                                   CountByScanning(c.files, string)}));
+    ASSERT_OK_AND_ASSIGN(
+        const auto members,
+        CountInMembers(c.archives(), Mask(patterns[0]), little));
+    uint64_t total = 0;
+    for (const MemberCount& member : members) {
+      ASSERT_EQ(member.count, CountByScanning(c.files.at(member.path), mask));
+      total += member.count;
+    }
+    ASSERT_EQ(total, counts[0]);
+  });
 }
 
 TEST(Count, IsRightOrFailsWhateverByteIsDamaged) {
@@ -146,8 +161,7 @@ TEST(Count, IsRightOrFailsWhateverByteIsDamaged) {
     bad[offset] ^= 4;
     const auto archive = OpenBytes(bad);
     if (!archive.ok()) continue;
-    const Archive* opened = archive->get();
-    const auto counts = CountStrings({&opened, 1}, {&string, 1}, {});
+    const auto counts = CountStrings(ListOfOne(**archive), {&string, 1}, {});
     ASSERT_TRUE(!counts.ok() || counts->front() == 8) << "flip at " << offset;
   }
 }

@@ -11,6 +11,7 @@
 #include "absl/strings/str_cat.h"
 #include "lib/search/grep/search.h"
 #include "lib/search/questions/count.h"
+#include "lib/search/questions/tasks.h"
 #include "lib/store/recover/verify.h"
 #include "tests/common/recipe.h"
 #include "tests/common/status.h"
@@ -198,7 +199,7 @@ class Model {
     ASSERT_EQ(archive->commit().byte_counts, counts);
 
     const std::string pattern = "b" + RandomText(rng_, "ab", 5);
-    const std::array archives = {static_cast<const Archive*>(archive.get())};
+    const ArchiveList archives = ListOfOne(*archive);
     const std::array patterns = {std::string_view(pattern)};
     ASSERT_OK_AND_ASSIGN(const auto found,
                          CountStrings(archives, patterns, {}));

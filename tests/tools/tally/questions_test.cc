@@ -89,6 +89,32 @@ TEST_F(QuestionCommands, Classify) {
             "a.tly\nb.tly\n0");
 }
 
+TEST_F(QuestionCommands, TakeMoreArchivesThanCanBeOpen) {
+  const auto many = [&](const std::string& arguments) {
+    const Outcome outcome =
+        scratch_.Run("ulimit -n 40; tally " + arguments +
+                     " $(printf 'b.tly %.0s' {1..100}) | tail -1");
+    return outcome.out + outcome.err;
+  };
+  EXPECT_EQ(many("count banana"), "100\n");
+  EXPECT_EQ(many("count --by-member banana"), "1\tb.tly:table\n");
+  EXPECT_EQ(many("next banan"), "100\ta\n");
+  EXPECT_EQ(many("top -n 1 --length 4"), "400\tana\\t\n");
+  EXPECT_EQ(many("get --json banana"), R"({"count":100,"value":{"text":"3"}})"
+                                       "\n");
+  EXPECT_TRUE(many("classify a.tly").ends_with("\tb.tly\n"));
+}
+
+TEST_F(QuestionCommands, SayWhatToChangeWhenMemoryIsShort) {
+  scratch_.Write("c.tly", Recipe().Stored("a", std::string(3000, 'a')).Bytes());
+  EXPECT_EQ(Tally("top --memory 4K c.tly"),
+            "tally: too many occurrences lie in data that is stored without a "
+            "trie; raise --memory, or ask about a longer prefix\n2");
+  EXPECT_EQ(Tally("top --memory 1K a.tly"),
+            "tally: the answer does not fit in memory; ask for fewer strings, "
+            "or raise --memory\n2");
+}
+
 TEST_F(QuestionCommands, RefuseWhatMakesNoSense) {
   for (const char* arguments :
        {"count '' a.tly", "count ana", "count --hex 6 a.tly",

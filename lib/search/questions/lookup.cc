@@ -1,8 +1,12 @@
-#include "lib/search/questions/dictionary.h"
+#include "lib/search/questions/lookup.h"
 
 #include <algorithm>
 #include <map>
+#include <mutex>
+#include <string>
+#include <utility>
 
+#include "lib/search/questions/tasks.h"
 #include "lib/store/read/contents.h"
 #include "lib/support/base/chars.h"
 #include "lib/support/base/utf16.h"
@@ -10,7 +14,7 @@
 namespace tally {
 namespace {
 
-// Seams are read as far as a value may reach, so the first try is short.
+// Boundaries are read as far as a value may run, so the first try is short.
 constexpr uint32_t kFirstValueBytes = 1 << 8;
 constexpr uint32_t kValueGrowth = 1 << 5;
 constexpr size_t kDecodedAtOnce = 1 << 20;
@@ -21,29 +25,29 @@ absl::Status ValueTooLong() {
 
 class Lookup {
  public:
-  Lookup(std::string marked_key, const RecordShape& shape,
+  Lookup(std::string marked_key, const KeyQuery& query,
          const Resources& resources)
       : marked_key_(std::move(marked_key)),
-        key_mark_(shape.key_mark),
+        key_mark_(query.key_mark),
         by_line_(key_mark_ == "\n"),
         resources_(resources) {}
 
-  absl::Status AskTries(Archives archives) {
+  absl::Status SearchIndexes(const ArchiveList& archives) {
     RETURN_IF_ERROR(AddValuesAfter(key_mark_ + marked_key_, archives));
     if (!by_line_) return absl::OkStatus();
     return AddValuesAfter(key_mark_ + std::string(kUtf8Mark) + marked_key_,
                           archives);
   }
 
-  // The tries know these members only by their bytes.
-  absl::Status ScanUtf16(const Archive& archive) {
+  // The indexes hold these members undecoded. Thread-safe.
+  absl::Status ScanUtf16(const Archive& archive, const Resources& share) {
     ASSIGN_OR_RETURN(std::vector<Member> members,
                      archive.catalog().Irregular());
     std::erase_if(members, [](const Member& member) {
       return member.encoding == Encoding::kBytes || member.binary;
     });
     if (members.empty()) return absl::OkStatus();
-    return VisitContents(archive, members, Visits::kSerial, resources_,
+    return VisitContents(archive, members, Visits::kSerial, share,
                          [&](size_t i, Content& content) {
                            return Scan(content, members[i].encoding);
                          });
@@ -61,10 +65,11 @@ class Lookup {
     const bool has_newline = value.ends_with('\n');
     if (has_newline) value.pop_back();
     if ((has_newline || by_line_) && value.ends_with('\r')) value.pop_back();
+    const std::lock_guard lock(mutex_);
     counts_[std::move(value)] += count;
   }
 
-  absl::Status AddValuesAfter(std::string prefix, Archives archives) {
+  absl::Status AddValuesAfter(std::string prefix, const ArchiveList& archives) {
     ContinuationOptions options{.prefix = std::move(prefix),
                                 .length = kFirstValueBytes,
                                 .delimiters = {key_mark_},
@@ -124,25 +129,27 @@ class Lookup {
   const std::string key_mark_;
   const bool by_line_;
   const Resources& resources_;
+  std::mutex mutex_;
   std::map<std::string, uint64_t> counts_;
 };
 
 }  // namespace
 
-absl::StatusOr<std::vector<Continuation>> LookUp(Archives archives,
-                                                 std::string_view key,
-                                                 const RecordShape& shape,
-                                                 const Resources& resources) {
-  std::string marked_key = std::string(key) + shape.value_mark;
-  if (marked_key.find(shape.value_mark) < key.size() ||
-      key.find(shape.key_mark) != std::string_view::npos) {
+absl::StatusOr<std::vector<Continuation>> LookUpKey(
+    const ArchiveList& archives, const KeyQuery& query,
+    const Resources& resources) {
+  std::string marked_key = query.key + query.value_mark;
+  if (marked_key.find(query.value_mark) < query.key.size() ||
+      query.key.find(query.key_mark) != std::string::npos) {
     return std::vector<Continuation>();  // A mark would have ended the key.
   }
-  Lookup lookup(std::move(marked_key), shape, resources);
-  RETURN_IF_ERROR(lookup.AskTries(archives));
-  for (const Archive* archive : archives) {
-    RETURN_IF_ERROR(lookup.ScanUtf16(*archive));
-  }
+  Lookup lookup(std::move(marked_key), query, resources);
+  RETURN_IF_ERROR(lookup.SearchIndexes(archives));
+  RETURN_IF_ERROR(ForEachArchive(
+      archives, resources,
+      [&](size_t, const Archive& archive, const Resources& share) {
+        return lookup.ScanUtf16(archive, share);
+      }));
   return lookup.Values();
 }
 

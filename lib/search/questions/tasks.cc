@@ -1,0 +1,91 @@
+#include "lib/search/questions/tasks.h"
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+#include "lib/store/read/segment_tasks.h"
+
+namespace tally {
+namespace {
+
+// An archive with more text than this can keep several threads busy by itself.
+constexpr uint64_t kSmallArchiveBytes = 8 << 20;
+// Enough to decode a small archive whole.
+constexpr uint64_t kSmallArchiveMemory = 8 * kSmallArchiveBytes;
+
+uint64_t SegmentBytes(const Archive& archive) {
+  uint64_t bytes = 0;
+  for (const auto& entry : archive.commit().segments) bytes += entry.text_bytes;
+  return bytes;
+}
+
+}  // namespace
+
+ArchiveList ListOfOne(const Archive& archive) {
+  const std::shared_ptr<const Archive> unowned(&archive, [](const Archive*) {});
+  return {1, [unowned](size_t) { return unowned; }};
+}
+
+absl::Status ForEachSegment(
+    const ArchiveList& archives, const Resources& resources,
+    const std::function<absl::Status(const SegmentTask&)>& run) {
+  // The tasks of archive i are those from firsts[i] up to firsts[i + 1].
+  std::vector<size_t> firsts(archives.size + 1);
+  std::vector<int> most_workers(archives.size + 1, resources.threads);
+  RETURN_IF_ERROR(ParallelFor(
+      archives.size, resources.threads, [&](size_t i) -> absl::Status {
+        ASSIGN_OR_RETURN(const auto archive, archives.open(i));
+        firsts[i + 1] = archive->commit().segments.size();
+        most_workers[i] = SegmentWorkers(*archive, resources);
+        resources.progress.Expect(SegmentBytes(*archive));
+        return resources.progress.Advance(0);
+      }));
+  std::partial_sum(firsts.begin(), firsts.end(), firsts.begin());
+  const size_t count = firsts.back();
+  const int workers =
+      std::clamp<size_t>(count, 1, std::ranges::min(most_workers));
+  return ParallelFor(count, workers, [&](size_t task) -> absl::Status {
+    const size_t i =
+        std::ranges::upper_bound(firsts, task) - firsts.begin() - 1;
+    ASSIGN_OR_RETURN(const auto archive, archives.open(i));
+    const auto& entry = archive->commit().segments[task - firsts[i]];
+    ASSIGN_OR_RETURN(const auto segment, archive->OpenSegment(entry.id));
+    // The last tasks take up the threads that fall idle.
+    const int sharing = std::min<size_t>(workers, count - task);
+    RETURN_IF_ERROR(run({i,
+                         *archive,
+                         entry,
+                         segment,
+                         {.threads = resources.threads / sharing,
+                          .memory = ReadingMemory(resources, workers)}}));
+    return resources.progress.Advance(entry.text_bytes);
+  });
+}
+
+absl::Status ForEachArchive(
+    const ArchiveList& archives, const Resources& resources,
+    const std::function<absl::Status(size_t, const Archive&, const Resources&)>&
+        run) {
+  const int workers = std::clamp<size_t>(
+      archives.size, 1, resources.Workers(kSmallArchiveMemory));
+  Resources share = resources;
+  share.threads /= workers;
+  share.memory /= workers;
+  std::vector<char> is_large(archives.size);
+  RETURN_IF_ERROR(
+      ParallelFor(archives.size, workers, [&](size_t i) -> absl::Status {
+        RETURN_IF_ERROR(resources.progress.Advance(0));
+        ASSIGN_OR_RETURN(const auto archive, archives.open(i));
+        is_large[i] = SegmentBytes(*archive) > kSmallArchiveBytes;
+        return is_large[i] ? absl::OkStatus() : run(i, *archive, share);
+      }));
+  for (size_t i = 0; i < archives.size; ++i) {
+    if (!is_large[i]) continue;
+    ASSIGN_OR_RETURN(const auto archive, archives.open(i));
+    RETURN_IF_ERROR(run(i, *archive, resources));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace tally

@@ -14,7 +14,7 @@
 #include "lib/api/job.h"
 #include "lib/api/output.h"
 #include "lib/api/values.h"
-#include "lib/files/pack/clearing.h"
+#include "lib/files/pack/path_conflicts.h"
 #include "lib/include/tally/write.h"
 #include "lib/support/base/content.h"
 #include "lib/support/io/disk_file.h"
@@ -118,7 +118,7 @@ class Transaction::State {
       RETURN_IF_ERROR(PutHardLink(member, content, size, hash));
     }
     put_.insert(member.path);
-    return clearing_->MakeWayFor(member);
+    return conflicts_->RemoveFor(member);
   }
 
   absl::StatusOr<bool> Remove(std::string_view path) {
@@ -188,21 +188,21 @@ class Transaction::State {
       ASSIGN_OR_RETURN(auto file, OpenForUpdate(path, job_.notices()));
       ASSIGN_OR_RETURN(change_, ArchiveChange::Update(std::move(file), write));
     }
-    clearing_.emplace(change_->writer(), listener_);
+    conflicts_.emplace(change_->writer(), listener_);
     return absl::OkStatus();
   }
 
   // Lets go of the lock and the threads.
   void End(absl::Status failure) {
     failure_ = std::move(failure);
-    clearing_.reset();
+    conflicts_.reset();
     change_.reset();
   }
 
   api::Job job_;
   const Listener listener_;
   std::optional<ArchiveChange> change_;
-  std::optional<Clearing> clearing_;
+  std::optional<PathConflicts> conflicts_;
   std::set<std::string> put_;  // The paths put, less those removed by Remove.
   // The first file put, by link group and hash of the content.
   std::map<std::pair<uint64_t, uint64_t>, std::optional<Member>> links_;

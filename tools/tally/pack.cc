@@ -23,16 +23,6 @@ bool IsMisplaced(const std::string& archive,
          std::filesystem::file_size(archive, error) > 0 && !error;
 }
 
-class PrintedArchive final : public Sink {
- public:
-  const std::string& name() const override { return name_; }
-  absl::Status Append(std::string_view bytes) override { return Print(bytes); }
-  absl::Status Finish() override { return Flush(); }
-
- private:
-  const std::string name_ = "standard output";
-};
-
 class PackTool final : public Command {
  public:
   void Declare(Arguments& arguments) override {
@@ -59,7 +49,7 @@ class PackTool final : public Command {
     ChangeOptions options = write_.Options(feedback);
     options.replace = force_;
     options.job = WithFlagAdvice(options.job);
-    PrintedArchive output;
+    StandardOutput output;
     files.sink_descriptor = STDOUT_FILENO;
     const absl::StatusOr<CommitInfo> commit =
         archive == "-" ? PackFiles(output, files, options)

@@ -1,9 +1,9 @@
 tally_library(tally_files_common
   SOURCES
     compression.cc
-    cursor.cc
     inode.cc
     owners.cc
-    screen.cc
+    path_resolver.cc
+    safe_paths.cc
     streams.cc
   DEPS tally_io)

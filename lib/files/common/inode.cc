@@ -25,7 +25,7 @@ constexpr std::pair<MemberType, mode_t> kTypeModes[] = {
 
 // Runs a call that tells how much room it needs when it is given none.
 template <typename Call>
-int Fetch(std::string& bytes, const Call& call) {
+int ReadSized(std::string& bytes, const Call& call) {
   while (true) {
     ssize_t size = call(nullptr, 0);
     if (size > 0) {
@@ -64,7 +64,7 @@ int Inode::Stat(struct stat& status) const {
 int Inode::ReadAttributes(std::vector<Attribute>& attributes) const {
   const std::string path = fd_ < 0 ? place_.ProcPath() : "";
   std::string names;
-  int error = Fetch(names, [&](char* out, size_t room) {
+  int error = ReadSized(names, [&](char* out, size_t room) {
     return fd_ < 0 ? llistxattr(path.c_str(), out, room)
                    : flistxattr(fd_, out, room);
   });
@@ -74,7 +74,7 @@ int Inode::ReadAttributes(std::vector<Attribute>& attributes) const {
   for (const auto name : absl::StrSplit(names, '\0', absl::SkipEmpty())) {
     Attribute attribute{std::string(name)};
     const char* const key = attribute.name.c_str();
-    error = Fetch(attribute.value, [&](char* out, size_t room) {
+    error = ReadSized(attribute.value, [&](char* out, size_t room) {
       return fd_ < 0 ? lgetxattr(path.c_str(), key, out, room)
                      : fgetxattr(fd_, key, out, room);
     });

@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "format/member.h"
-#include "lib/files/common/cursor.h"
+#include "lib/files/common/path_resolver.h"
 
 namespace tally {
 
@@ -39,7 +39,7 @@ mode_t ModeOfType(MemberType type);
 class Inode {
  public:
   explicit Inode(int fd) : fd_(fd) {}
-  explicit Inode(const Place& place) : place_(place) {}
+  explicit Inode(const PathAt& place) : place_(place) {}
 
   int Stat(struct stat& status) const;
   // Sorted by name. None, where the filesystem has no extended attributes.
@@ -52,7 +52,7 @@ class Inode {
 
  private:
   int fd_ = -1;
-  Place place_;
+  PathAt place_;
 };
 
 }  // namespace tally

@@ -1,4 +1,4 @@
-// Contents that are read from descriptors, and what is done with any content.
+// Contents from streams and files, and functions that compare and write them.
 
 #pragma once
 

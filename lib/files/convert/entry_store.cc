@@ -22,7 +22,7 @@ std::string EntryStore::Replaced::Describe(const char* one,
 }
 
 EntryStore::EntryStore(Writer& writer, const Listener& listener)
-    : writer_(writer), listener_(listener), clearing_(writer, listener) {
+    : writer_(writer), listener_(listener), conflicts_(writer, listener) {
   writer_.OnReplace([this](std::string_view path) {
     (input_of_path_.contains(ToAbsl(path)) ? entries_ : members_).Add(path);
   });
@@ -82,19 +82,19 @@ absl::Status EntryStore::PutHardLink(std::string path,
 
 absl::Status EntryStore::Finish(const Member& member) {
   input_of_path_[member.path] = input_number_;
-  return clearing_.MakeWayFor(member);
+  return conflicts_.RemoveFor(member);
 }
 
 bool EntryStore::IsTaken(const std::string& path) const {
   const auto put = input_of_path_.find(path);
   return (put != input_of_path_.end() && put->second == input_number_) ||
-         clearing_.HasNewMembersBelow(path);
+         conflicts_.HasNewMembersBelow(path);
 }
 
 // As with tar, a file does not replace a directory that this job has filled.
 bool EntryStore::Admits(const Member& member) const {
   if (member.type == MemberType::kDirectory) return !member.path.empty();
-  if (!member.path.empty() && !clearing_.HasNewMembersBelow(member.path)) {
+  if (!member.path.empty() && !conflicts_.HasNewMembersBelow(member.path)) {
     return true;
   }
   listener_.warning(Remark(member.path.empty() ? "." : member.path,

@@ -7,7 +7,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "format/member.h"
-#include "lib/files/pack/clearing.h"
+#include "lib/files/pack/path_conflicts.h"
 #include "lib/store/write/writer.h"
 #include "lib/support/base/listener.h"
 
@@ -52,7 +52,7 @@ class EntryStore {
 
   Writer& writer_;
   const Listener& listener_;
-  Clearing clearing_;
+  PathConflicts conflicts_;
   std::string input_name_;
   size_t input_number_ = 0;
   absl::flat_hash_map<std::string, size_t> input_of_path_;

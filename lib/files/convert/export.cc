@@ -5,7 +5,7 @@
 #include <string>
 #include <utility>
 
-#include "lib/files/common/screen.h"
+#include "lib/files/common/safe_paths.h"
 #include "lib/files/common/streams.h"
 #include "lib/files/convert/compressor.h"
 #include "lib/files/convert/foreign_writer.h"

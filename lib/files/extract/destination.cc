@@ -22,16 +22,16 @@ absl::Status Outcome(const Member& member, int error) {
 
 // A file under a temporary name, which goes when this does. Unlike a
 // TemporaryName, it is known by its directory's handle.
-class Draft {
+class TemporaryFile {
  public:
-  explicit Draft(int directory) : place_{directory} {}
-  Draft(const Draft&) = delete;
-  Draft& operator=(const Draft&) = delete;
-  ~Draft() {
+  explicit TemporaryFile(int directory) : place_{directory} {}
+  TemporaryFile(const TemporaryFile&) = delete;
+  TemporaryFile& operator=(const TemporaryFile&) = delete;
+  ~TemporaryFile() {
     if (made_) unlinkat(place_.directory, place_.name.c_str(), 0);
   }
 
-  int Make(const std::function<int(const Place&)>& make) {
+  int Make(const std::function<int(const PathAt&)>& make) {
     static std::atomic<uint64_t> serial = 0;
     int error = EEXIST;
     while (error == EEXIST) {
@@ -43,14 +43,14 @@ class Draft {
     return error;
   }
 
-  const Place& place() const { return place_; }
+  const PathAt& place() const { return place_; }
 
  private:
-  Place place_;
+  PathAt place_;
   bool made_ = false;
 };
 
-int CreateNode(const Member& member, mode_t mode, const Place& place) {
+int CreateNode(const Member& member, mode_t mode, const PathAt& place) {
   const Extras& extras = *member.extras;
   const char* const name = place.name.c_str();
   if (member.type == MemberType::kSymlink) {
@@ -63,15 +63,19 @@ int CreateNode(const Member& member, mode_t mode, const Place& place) {
 
 }  // namespace
 
-Destination::Destination(int root, Existing existing, Drafts drafts,
-                         Restorer& restorer)
-    : root_(root), existing_(existing), drafts_(drafts), restorer_(restorer) {
+Destination::Destination(int root, Existing existing,
+                         TemporaryFiles temporaries, Restorer& restorer)
+    : root_(root),
+      existing_(existing),
+      temporaries_(temporaries),
+      restorer_(restorer) {
   // Without /proc, an unnamed file might never get a name.
-  if (access("/proc/self/fd", X_OK) != 0) drafts_ = Drafts::kNamed;
+  if (access("/proc/self/fd", X_OK) != 0) temporaries_ = TemporaryFiles::kNamed;
 }
 
-absl::Status Destination::MakeDirectory(Cursor& cursor, const Member& member) {
-  ASSIGN_OR_RETURN(const Place place, cursor.Reach(member.path));
+absl::Status Destination::MakeDirectory(PathResolver& resolver,
+                                        const Member& member) {
+  ASSIGN_OR_RETURN(const PathAt place, resolver.Resolve(member.path));
   const char* const name = place.name.c_str();
   const int error = ErrorOf(mkdirat(place.directory, name, S_IRWXU));
   if (error != EEXIST) return Outcome(member, error);
@@ -92,9 +96,9 @@ absl::Status Destination::MakeDirectory(Cursor& cursor, const Member& member) {
   return absl::OkStatus();
 }
 
-absl::Status Destination::FinishDirectory(Cursor& cursor,
+absl::Status Destination::FinishDirectory(PathResolver& resolver,
                                           const Member& member) {
-  ASSIGN_OR_RETURN(const Place place, cursor.Reach(member.path));
+  ASSIGN_OR_RETURN(const PathAt place, resolver.Resolve(member.path));
   const Descriptor fd(openat(place.directory, place.name.c_str(),
                              O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC));
   if (!fd.valid()) return Outcome(member, errno);
@@ -102,26 +106,26 @@ absl::Status Destination::FinishDirectory(Cursor& cursor,
   return absl::OkStatus();
 }
 
-absl::Status Destination::MakeFile(Cursor& cursor, const Member& member,
+absl::Status Destination::MakeFile(PathResolver& resolver, const Member& member,
                                    Content& content) {
-  ASSIGN_OR_RETURN(const Place place, cursor.Reach(member.path));
+  ASSIGN_OR_RETURN(const PathAt place, resolver.Resolve(member.path));
   const Descriptor fd = OpenUnnamed(place, member);
   if (!fd.valid()) return MakeNamedFile(place, member, content);
   RETURN_IF_ERROR(WriteContent(content, fd.get(), member.path));
   restorer_.Restore(member, Inode(fd.get()));
   return Install(place, member,
-                 [&](const Place& at) { return LinkUnnamed(fd.get(), at); });
+                 [&](const PathAt& at) { return LinkUnnamed(fd.get(), at); });
 }
 
-Descriptor Destination::OpenUnnamed(const Place& place,
+Descriptor Destination::OpenUnnamed(const PathAt& place,
                                     const Member& member) const {
-  if (drafts_ == Drafts::kNamed) return {};
+  if (temporaries_ == TemporaryFiles::kNamed) return {};
   return Descriptor(openat(place.directory, ".",
                            O_TMPFILE | O_WRONLY | O_CLOEXEC,
-                           restorer_.FirstMode(member)));
+                           restorer_.CreationMode(member)));
 }
 
-int Destination::LinkUnnamed(int fd, const Place& place) {
+int Destination::LinkUnnamed(int fd, const PathAt& place) {
   const char* const name = place.name.c_str();
   if (!link_through_proc_) {
     const int error =
@@ -133,12 +137,12 @@ int Destination::LinkUnnamed(int fd, const Place& place) {
                         place.directory, name, AT_SYMLINK_FOLLOW));
 }
 
-absl::Status Destination::MakeNamedFile(const Place& place,
+absl::Status Destination::MakeNamedFile(const PathAt& place,
                                         const Member& member,
                                         Content& content) {
-  Draft draft(place.directory);
+  TemporaryFile temporary(place.directory);
   Descriptor fd;
-  RETURN_IF_ERROR(Outcome(member, draft.Make([&](const Place& at) {
+  RETURN_IF_ERROR(Outcome(member, temporary.Make([&](const PathAt& at) {
     fd = Descriptor(openat(at.directory, at.name.c_str(),
                            O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC,
                            S_IRUSR | S_IWUSR));
@@ -148,45 +152,46 @@ absl::Status Destination::MakeNamedFile(const Place& place,
   restorer_.Restore(member, Inode(fd.get()));
   // A network filesystem may report a failed write only now.
   RETURN_IF_ERROR(Outcome(member, ErrorOf(close(fd.Release()))));
-  return Outcome(member, Replace(place, draft.place()));
+  return Outcome(member, Replace(place, temporary.place()));
 }
 
-absl::Status Destination::MakeNode(Cursor& cursor, const Member& member) {
-  ASSIGN_OR_RETURN(const Place place, cursor.Reach(member.path));
-  return Install(place, member, [&](const Place& at) {
-    const int error = CreateNode(member, restorer_.FirstMode(member), at);
+absl::Status Destination::MakeNode(PathResolver& resolver,
+                                   const Member& member) {
+  ASSIGN_OR_RETURN(const PathAt place, resolver.Resolve(member.path));
+  return Install(place, member, [&](const PathAt& at) {
+    const int error = CreateNode(member, restorer_.CreationMode(member), at);
     if (error == 0) restorer_.Restore(member, Inode(at));
     return error;
   });
 }
 
-absl::Status Destination::MakeLink(Cursor& cursor, const Member& member,
-                                   const Place& target) {
-  ASSIGN_OR_RETURN(const Place place, cursor.Reach(member.path));
-  return Install(place, member, [&](const Place& at) {
+absl::Status Destination::MakeLink(PathResolver& resolver, const Member& member,
+                                   const PathAt& target) {
+  ASSIGN_OR_RETURN(const PathAt place, resolver.Resolve(member.path));
+  return Install(place, member, [&](const PathAt& at) {
     return ErrorOf(linkat(target.directory, target.name.c_str(), at.directory,
                           at.name.c_str(), 0));
   });
 }
 
-absl::Status Destination::Install(const Place& place, const Member& member,
+absl::Status Destination::Install(const PathAt& place, const Member& member,
                                   const Maker& make) const {
   const int error = make(place);
   if (error != EEXIST) return Outcome(member, error);
-  Draft draft(place.directory);
-  RETURN_IF_ERROR(Outcome(member, draft.Make(make)));
-  return Outcome(member, Replace(place, draft.place()));
+  TemporaryFile temporary(place.directory);
+  RETURN_IF_ERROR(Outcome(member, temporary.Make(make)));
+  return Outcome(member, Replace(place, temporary.place()));
 }
 
-int Destination::Replace(const Place& place, const Place& draft) const {
+int Destination::Replace(const PathAt& place, const PathAt& temporary) const {
   struct stat status;
   if (existing_ == Existing::kKeep && Inode(place).Stat(status) == 0) return 0;
   const auto rename = [&] {
-    return ErrorOf(renameat(draft.directory, draft.name.c_str(),
+    return ErrorOf(renameat(temporary.directory, temporary.name.c_str(),
                             place.directory, place.name.c_str()));
   };
   if (const int error = rename(); error != EISDIR) return error;
-  // An empty directory gives way, as it does to tar.
+  // A file replaces an empty directory, as in tar.
   const int error =
       ErrorOf(unlinkat(place.directory, place.name.c_str(), AT_REMOVEDIR));
   return error != 0 ? error : rename();

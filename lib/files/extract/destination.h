@@ -6,7 +6,7 @@
 #include <functional>
 #include <string>
 
-#include "lib/files/common/cursor.h"
+#include "lib/files/common/path_resolver.h"
 #include "lib/files/extract/restore.h"
 #include "lib/support/base/content.h"
 
@@ -16,46 +16,50 @@ namespace tally {
 // gets its name only when it is whole, and replaces an old one atomically, so
 // nothing is written through an old hard link either. Paths must have passed
 // RefuseUnsafePaths. Failures name the member. Thread-safe, where each thread
-// brings its own cursor.
+// brings its own resolver.
 class Destination {
  public:
   enum class Existing { kReplace, kKeep };
   // Files are written with no name where the filesystem allows that.
-  enum class Drafts { kUnnamed, kNamed };
+  enum class TemporaryFiles { kUnnamed, kNamed };
 
   // The caller keeps `root` open.
-  Destination(int root, Existing existing, Drafts drafts, Restorer& restorer);
+  Destination(int root, Existing existing, TemporaryFiles temporaries,
+              Restorer& restorer);
 
-  // Creates the directories that are missing on its way.
-  Cursor NewCursor() const { return Cursor(root_, Cursor::Missing::kCreate); }
+  // It creates the directories that are missing above a path.
+  PathResolver NewResolver() const {
+    return PathResolver(root_, PathResolver::Missing::kCreate);
+  }
 
   // Leaves the directory private and writable, for FinishDirectory to set right
   // once all below it is done.
-  absl::Status MakeDirectory(Cursor& cursor, const Member& member);
-  absl::Status FinishDirectory(Cursor& cursor, const Member& member);
+  absl::Status MakeDirectory(PathResolver& resolver, const Member& member);
+  absl::Status FinishDirectory(PathResolver& resolver, const Member& member);
 
-  absl::Status MakeFile(Cursor& cursor, const Member& member, Content& content);
+  absl::Status MakeFile(PathResolver& resolver, const Member& member,
+                        Content& content);
   // A symbolic link, a FIFO or a device.
-  absl::Status MakeNode(Cursor& cursor, const Member& member);
-  absl::Status MakeLink(Cursor& cursor, const Member& member,
-                        const Place& target);
+  absl::Status MakeNode(PathResolver& resolver, const Member& member);
+  absl::Status MakeLink(PathResolver& resolver, const Member& member,
+                        const PathAt& target);
 
  private:
   // Creates a file at a place where there is none. Returns 0 or an errno value.
-  using Maker = std::function<int(const Place&)>;
+  using Maker = std::function<int(const PathAt&)>;
 
   // Not valid if the filesystem cannot make one.
-  Descriptor OpenUnnamed(const Place& place, const Member& member) const;
-  int LinkUnnamed(int fd, const Place& place);
-  absl::Status MakeNamedFile(const Place& place, const Member& member,
+  Descriptor OpenUnnamed(const PathAt& place, const Member& member) const;
+  int LinkUnnamed(int fd, const PathAt& place);
+  absl::Status MakeNamedFile(const PathAt& place, const Member& member,
                              Content& content);
-  absl::Status Install(const Place& place, const Member& member,
+  absl::Status Install(const PathAt& place, const Member& member,
                        const Maker& make) const;
-  int Replace(const Place& place, const Place& draft) const;
+  int Replace(const PathAt& place, const PathAt& temporary) const;
 
   int root_;
   Existing existing_;
-  Drafts drafts_;
+  TemporaryFiles temporaries_;
   Restorer& restorer_;
   std::atomic<bool> link_through_proc_ = false;
 };

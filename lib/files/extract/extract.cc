@@ -8,7 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "lib/files/common/inode.h"
-#include "lib/files/common/screen.h"
+#include "lib/files/common/safe_paths.h"
 #include "lib/store/read/contents.h"
 #include "lib/support/base/glob.h"
 
@@ -40,28 +40,28 @@ class NamedContent final : public Content {
 
 // One for each thread that is at work. The last to be returned is taken first,
 // so a thread nearly always gets back its own, with its directories open.
-class CursorPool {
+class ResolverPool {
  public:
-  explicit CursorPool(const Destination& destination)
+  explicit ResolverPool(const Destination& destination)
       : destination_(destination) {}
 
-  Cursor Take() {
+  PathResolver Take() {
     const std::lock_guard lock(mutex_);
-    if (idle_.empty()) return destination_.NewCursor();
-    Cursor cursor = std::move(idle_.back());
+    if (idle_.empty()) return destination_.NewResolver();
+    PathResolver resolver = std::move(idle_.back());
     idle_.pop_back();
-    return cursor;
+    return resolver;
   }
 
-  void Return(Cursor cursor) {
+  void Return(PathResolver resolver) {
     const std::lock_guard lock(mutex_);
-    idle_.push_back(std::move(cursor));
+    idle_.push_back(std::move(resolver));
   }
 
  private:
   const Destination& destination_;
   std::mutex mutex_;
-  std::vector<Cursor> idle_;
+  std::vector<PathResolver> idle_;
 };
 
 class Extractor {
@@ -72,14 +72,15 @@ class Extractor {
         resources_(resources),
         listener_(listener),
         destination_(destination),
-        cursor_(destination_.NewCursor()) {}
+        resolver_(destination_.NewResolver()) {}
 
   absl::Status Run(std::vector<Member> members) {
     SortByKind(std::move(members));
     absl::Status status = MakeAll();
     // Even after a failure, no directory is left with its working mode.
     for (; !made_directories_.empty(); made_directories_.pop_back()) {
-      Report(destination_.FinishDirectory(cursor_, *made_directories_.back()));
+      Report(
+          destination_.FinishDirectory(resolver_, *made_directories_.back()));
     }
     return status;
   }
@@ -112,15 +113,16 @@ class Extractor {
   absl::Status MakeAll() {
     for (const Member& directory : directories_) {
       RETURN_IF_ERROR(resources_.progress.Advance(0));
-      const absl::Status made = destination_.MakeDirectory(cursor_, directory);
+      const absl::Status made =
+          destination_.MakeDirectory(resolver_, directory);
       if (made.ok()) made_directories_.push_back(&directory);
-      RETURN_IF_ERROR(Settle(directory, made));
+      RETURN_IF_ERROR(ReportOutcome(directory, made));
     }
     ASSIGN_OR_RETURN(const std::vector<char> made, MakeEach(originals_));
 
     // A link is copied if its target failed, or the filesystem has no links.
     std::vector<Member> copies;
-    Cursor to_target = destination_.NewCursor();
+    PathResolver to_target = destination_.NewResolver();
     for (Link& link : links_) {
       RETURN_IF_ERROR(resources_.progress.Advance(0));
       if (made[link.target] && MakeLink(to_target, link).ok()) {
@@ -132,36 +134,37 @@ class Extractor {
     return MakeEach(copies).status();
   }
 
-  absl::Status MakeLink(Cursor& to_target, const Link& link) {
-    ASSIGN_OR_RETURN(const Place target,
-                     to_target.Reach(originals_[link.target].path));
-    return destination_.MakeLink(cursor_, link.member, target);
+  absl::Status MakeLink(PathResolver& to_target, const Link& link) {
+    ASSIGN_OR_RETURN(const PathAt target,
+                     to_target.Resolve(originals_[link.target].path));
+    return destination_.MakeLink(resolver_, link.member, target);
   }
 
   // Tells which were made.
   absl::StatusOr<std::vector<char>> MakeEach(
       const std::vector<Member>& members) {
     std::vector<char> made(members.size());
-    CursorPool cursors(destination_);
+    ResolverPool resolvers(destination_);
     RETURN_IF_ERROR(VisitContents(
         archive_, members, Visits::kConcurrent, resources_,
         [&](size_t i, Content& content) {
-          Cursor cursor = cursors.Take();
+          PathResolver resolver = resolvers.Take();
           NamedContent named(content, members[i]);
           const absl::Status status =
               members[i].type == MemberType::kFile
-                  ? destination_.MakeFile(cursor, members[i], named)
-                  : destination_.MakeNode(cursor, members[i]);
-          cursors.Return(std::move(cursor));
+                  ? destination_.MakeFile(resolver, members[i], named)
+                  : destination_.MakeNode(resolver, members[i]);
+          resolvers.Return(std::move(resolver));
           RETURN_IF_ERROR(named.archive_failure());
           made[i] = status.ok();
-          return Settle(members[i], status);
+          return ReportOutcome(members[i], status);
         }));
     return made;
   }
 
   // Reports one member's outcome. Returns a failure that should end the job.
-  absl::Status Settle(const Member& member, const absl::Status& status) const {
+  absl::Status ReportOutcome(const Member& member,
+                             const absl::Status& status) const {
     if (status.ok()) listener_.delivered(member.path);
     if (absl::IsResourceExhausted(status) || absl::IsCancelled(status)) {
       return status;
@@ -178,7 +181,7 @@ class Extractor {
   const Resources& resources_;
   const Listener& listener_;
   Destination& destination_;
-  Cursor cursor_;
+  PathResolver resolver_;
 
   std::vector<Member> directories_;
   std::vector<Member> originals_;
@@ -201,9 +204,9 @@ void SkipDevices(std::vector<Member>& members, const Listener& listener) {
 
 // Skipping them early spares decoding their contents.
 void SkipExisting(int root, std::vector<Member>& members) {
-  Cursor cursor(root);
+  PathResolver resolver(root);
   std::erase_if(members, [&](const Member& member) {
-    const absl::StatusOr<Place> place = cursor.Reach(member.path);
+    const absl::StatusOr<PathAt> place = resolver.Resolve(member.path);
     struct stat status;
     return place.ok() && Inode(*place).Stat(status) == 0;
   });
@@ -230,7 +233,7 @@ absl::Status ExtractMembers(const Archive& archive, std::vector<Member> members,
                             const ExtractOptions& options,
                             const Resources& resources,
                             const Listener& listener,
-                            Destination::Drafts drafts) {
+                            Destination::TemporaryFiles temporaries) {
   for (const std::string& glob : options.exclude) {
     std::erase_if(members, [&](const Member& member) {
       return GlobExcludes(glob, member.path);
@@ -246,14 +249,14 @@ absl::Status ExtractMembers(const Archive& archive, std::vector<Member> members,
 
   if (options.directory.empty()) return SystemError("''", ENOENT);
   const std::string directory = options.directory + '/';
-  Cursor to_root(AT_FDCWD, Cursor::Missing::kCreate);
-  ASSIGN_OR_RETURN(const Place root,
-                   to_root.Reach(directory, directory.size()));
+  PathResolver to_root(AT_FDCWD, PathResolver::Missing::kCreate);
+  ASSIGN_OR_RETURN(const PathAt root,
+                   to_root.Resolve(directory, directory.size()));
   if (options.keep_existing) SkipExisting(root.directory, members);
   Restorer restorer(options, listener);
   using enum Destination::Existing;
   Destination destination(root.directory,
-                          options.keep_existing ? kKeep : kReplace, drafts,
+                          options.keep_existing ? kKeep : kReplace, temporaries,
                           restorer);
   return Extractor(archive, destination, resources, listener)
       .Run(std::move(members));

@@ -16,10 +16,11 @@ namespace tally {
 // `resources` and `listener` stand for the options' job and callback. A member
 // that is unsafe, damaged or cannot be made is an error for the listener, and
 // the rest go on. Fails if the disk is full.
-absl::Status ExtractMembers(
-    const Archive& archive, std::vector<Member> members,
-    const ExtractOptions& options, const Resources& resources,
-    const Listener& listener,
-    Destination::Drafts drafts = Destination::Drafts::kUnnamed);
+absl::Status ExtractMembers(const Archive& archive, std::vector<Member> members,
+                            const ExtractOptions& options,
+                            const Resources& resources,
+                            const Listener& listener,
+                            Destination::TemporaryFiles temporaries =
+                                Destination::TemporaryFiles::kUnnamed);
 
 }  // namespace tally

@@ -21,7 +21,7 @@ bool HasLinuxNamespace(const std::string& attribute) {
 
 }  // namespace
 
-mode_t Restorer::FirstMode(const Member& member) const {
+mode_t Restorer::CreationMode(const Member& member) const {
   // Only one who may write to a file may set its attributes.
   if (!member.extras->attributes.empty()) return S_IRUSR | S_IWUSR;
   return member.mode & ACCESSPERMS & ~options_.umask.value_or(0);

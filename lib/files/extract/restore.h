@@ -25,7 +25,7 @@ class Restorer {
       : options_(options), listener_(listener) {}
 
   // The mode to create a member's file with, so that it seldom needs changing.
-  mode_t FirstMode(const Member& member) const;
+  mode_t CreationMode(const Member& member) const;
 
   // Metadata that cannot be set is a warning. Privileges that the options
   // withhold are a notice, as are modes where the filesystem has none, and

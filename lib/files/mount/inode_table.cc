@@ -11,7 +11,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "lib/files/common/owners.h"
-#include "lib/files/common/screen.h"
+#include "lib/files/common/safe_paths.h"
 
 namespace tally {
 namespace {

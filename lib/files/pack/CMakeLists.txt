@@ -1,12 +1,12 @@
 tally_library(tally_pack
   SOURCES
-    batches.cc
-    changes.cc
-    clearing.cc
     compressed_inputs.cc
     duplicates.cc
     input.cc
+    input_tree.cc
     pack.cc
-    tree.cc
+    path_conflicts.cc
+    unchanged.cc
     walk.cc
+    weight_groups.cc
   DEPS tally_files_common tally_write tally_xxhash)

@@ -14,20 +14,23 @@ namespace tally {
 namespace {
 
 absl::StatusOr<std::vector<std::optional<Compression>>> DetectCompressions(
-    const Tree& tree, const Inputs& inputs) {
+    const InputTree& tree, const Inputs& inputs) {
   std::vector<std::optional<Compression>> compressions(inputs.size());
-  RETURN_IF_ERROR(tree.ForEach(inputs.size(), [&](Cursor& cursor, size_t i) {
-    if (!inputs[i]->needs_reading()) return;
-    // A file that cannot be read is reported when it is stored.
-    const auto head = tree.ReadHead(cursor, *inputs[i], kCompressionMagicBytes);
-    if (head.ok()) compressions[i] = CompressionOf(*head);
-  }));
+  RETURN_IF_ERROR(
+      tree.ForEach(inputs.size(), [&](PathResolver& resolver, size_t i) {
+        if (!inputs[i]->needs_reading()) return;
+        // A file that cannot be read is reported when it is stored.
+        const auto head =
+            tree.ReadHead(resolver, *inputs[i], kCompressionMagicBytes);
+        if (head.ok()) compressions[i] = CompressionOf(*head);
+      }));
   return compressions;
 }
 
-absl::Status MeasurePlainSize(const Tree& tree, Cursor& cursor, Input& plain) {
+absl::Status MeasurePlainSize(const InputTree& tree, PathResolver& resolver,
+                              Input& plain) {
   ASSIGN_OR_RETURN(const auto content,
-                   tree.Open(cursor, plain, OpenInput::IfChanged::kFail));
+                   tree.Open(resolver, plain, OpenInput::IfChanged::kFail));
   ASSIGN_OR_RETURN(plain.member.size, Drain(*content));
   plain.data_bytes = plain.member.size;
   return absl::OkStatus();
@@ -39,7 +42,7 @@ absl::Status StoredCompressed(const absl::Status& why) {
 
 }  // namespace
 
-absl::Status DecompressInputs(const Tree& tree, Inputs& inputs) {
+absl::Status DecompressInputs(const InputTree& tree, Inputs& inputs) {
   ASSIGN_OR_RETURN(const auto compressions, DetectCompressions(tree, inputs));
   struct Candidate {
     Input* compressed;
@@ -52,7 +55,7 @@ absl::Status DecompressInputs(const Tree& tree, Inputs& inputs) {
     Input plain = *inputs[i];
     const std::string path = PlainName(plain.member.path);
     if (path != plain.member.path &&
-        (Holds(inputs, path) || HoldsBelow(inputs, path) ||
+        (HasPath(inputs, path) || HasPathBelow(inputs, path) ||
          !claimed.insert(path).second)) {
       tree.listener().notice(StoredCompressed(absl::AlreadyExistsError(
           absl::StrCat(plain.Source(), ": another input is named ", path))));
@@ -64,9 +67,9 @@ absl::Status DecompressInputs(const Tree& tree, Inputs& inputs) {
     candidates.push_back({inputs[i], std::move(plain)});
   }
   RETURN_IF_ERROR(
-      tree.ForEach(candidates.size(), [&](Cursor& cursor, size_t i) {
+      tree.ForEach(candidates.size(), [&](PathResolver& resolver, size_t i) {
         auto& [compressed, plain] = candidates[i];
-        const absl::Status status = MeasurePlainSize(tree, cursor, plain);
+        const absl::Status status = MeasurePlainSize(tree, resolver, plain);
         if (!status.ok()) {
           if (tree.CheckCancelled().ok()) {
             tree.listener().warning(StoredCompressed(status));

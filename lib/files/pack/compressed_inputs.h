@@ -3,7 +3,7 @@
 #pragma once
 
 #include "lib/files/pack/input.h"
-#include "lib/files/pack/tree.h"
+#include "lib/files/pack/input_tree.h"
 
 namespace tally {
 
@@ -11,6 +11,6 @@ namespace tally {
 // plain bytes, under its PlainName. Reads it through, to learn its size and
 // that it is sound. One that is damaged, or whose plain name is taken, stays as
 // it is.
-absl::Status DecompressInputs(const Tree& tree, Inputs& inputs);
+absl::Status DecompressInputs(const InputTree& tree, Inputs& inputs);
 
 }  // namespace tally

@@ -21,7 +21,7 @@ constexpr size_t kMostCandidates = 1;
 // opened.
 class FileComparer {
  public:
-  FileComparer(const Tree& tree, std::vector<InputSet> sets)
+  FileComparer(const InputTree& tree, std::vector<InputSet> sets)
       : tree_(tree), sets_(std::move(sets)) {
     candidates_.reserve(sets_.size());
     for (size_t i = 0; i < sets_.size(); ++i) {
@@ -50,7 +50,7 @@ class FileComparer {
     uint64_t key = 0;
     std::optional<size_t> twin;  // An earlier set with the same bytes.
   };
-  using Step = absl::Status (FileComparer::*)(Cursor&, Candidate&) const;
+  using Step = absl::Status (FileComparer::*)(PathResolver&, Candidate&) const;
 
   // Drops the candidates whose keys are unique, and takes the rest through a
   // step. One that fails gets no twin, and is reported when it is stored.
@@ -61,32 +61,33 @@ class FileComparer {
     std::erase_if(candidates_, [&](const Candidate& s) {
       return finder_.Count(s.key) == 1;
     });
-    return tree_.ForEach(candidates_.size(), [&](Cursor& cursor, size_t i) {
-      (this->*step)(cursor, candidates_[i]).IgnoreError();
-    });
+    return tree_.ForEach(
+        candidates_.size(), [&](PathResolver& resolver, size_t i) {
+          (this->*step)(resolver, candidates_[i]).IgnoreError();
+        });
   }
 
-  absl::StatusOr<std::unique_ptr<OpenInput>> Open(Cursor& cursor,
+  absl::StatusOr<std::unique_ptr<OpenInput>> Open(PathResolver& resolver,
                                                   size_t set) const {
-    return tree_.Open(cursor, *sets_[set][0], OpenInput::IfChanged::kFail);
+    return tree_.Open(resolver, *sets_[set][0], OpenInput::IfChanged::kFail);
   }
 
-  absl::Status HashHead(Cursor& cursor, Candidate& candidate) const {
+  absl::Status HashHead(PathResolver& resolver, Candidate& candidate) const {
     const Input& input = *sets_[candidate.set][0];
     if (input.compressed != nullptr) return absl::OkStatus();
     ASSIGN_OR_RETURN(const auto head,
-                     tree_.ReadHead(cursor, input, kHeadBytes));
+                     tree_.ReadHead(resolver, input, kHeadBytes));
     candidate.key =
         XXH3_64bits_withSeed(head.data(), head.size(), candidate.key);
     return absl::OkStatus();
   }
 
-  absl::Status HashAll(Cursor& cursor, Candidate& candidate) const {
+  absl::Status HashAll(PathResolver& resolver, Candidate& candidate) const {
     const Input& input = *sets_[candidate.set][0];
     const bool hashed = input.member.size <= kHeadBytes && !input.compressed;
     // Two files are compared for less than it takes to hash them.
     if (hashed || finder_.Count(candidate.key) == 2) return absl::OkStatus();
-    ASSIGN_OR_RETURN(const auto content, Open(cursor, candidate.set));
+    ASSIGN_OR_RETURN(const auto content, Open(resolver, candidate.set));
     while (true) {
       ASSIGN_OR_RETURN(const Stretch next, content->Next());
       if (next.end()) return absl::OkStatus();
@@ -95,11 +96,11 @@ class FileComparer {
     }
   }
 
-  absl::Status FindTwin(Cursor& cursor, Candidate& candidate) const {
+  absl::Status FindTwin(PathResolver& resolver, Candidate& candidate) const {
     const auto is_twin = [&](size_t set) -> absl::StatusOr<bool> {
       if (set == candidate.set) return false;
-      ASSIGN_OR_RETURN(const auto first, Open(cursor, set));
-      ASSIGN_OR_RETURN(const auto second, Open(cursor, candidate.set));
+      ASSIGN_OR_RETURN(const auto first, Open(resolver, set));
+      ASSIGN_OR_RETURN(const auto second, Open(resolver, candidate.set));
       ASSIGN_OR_RETURN(const Sameness sameness, Compare(*first, *second));
       return sameness == Sameness::kIdentical;
     };
@@ -107,7 +108,7 @@ class FileComparer {
     return absl::OkStatus();
   }
 
-  const Tree& tree_;
+  const InputTree& tree_;
   std::vector<InputSet> sets_;
   std::vector<Candidate> candidates_;
   DuplicateFinder<size_t> finder_{kMostCandidates};
@@ -115,7 +116,7 @@ class FileComparer {
 
 }  // namespace
 
-absl::StatusOr<std::vector<InputSet>> FindDuplicates(const Tree& tree,
+absl::StatusOr<std::vector<InputSet>> FindDuplicates(const InputTree& tree,
                                                      const Inputs& inputs) {
   Inputs unread;
   std::ranges::copy_if(inputs, std::back_inserter(unread),

@@ -13,7 +13,7 @@ uint64_t Nanoseconds(const timespec& time) {
 
 }  // namespace
 
-Stamp Stamp::Of(const struct stat& status) {
+FileStamp FileStamp::Of(const struct stat& status) {
   return {static_cast<uint64_t>(status.st_size), Nanoseconds(status.st_mtim),
           Nanoseconds(status.st_ctim)};
 }

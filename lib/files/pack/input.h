@@ -23,13 +23,13 @@ struct Operand {
 };
 
 // The fields of a file's status that change when it is written to.
-struct Stamp {
+struct FileStamp {
   uint64_t size = 0;
   uint64_t mtime = 0;  // In nanoseconds, which may wrap.
   uint64_t ctime = 0;
 
-  static Stamp Of(const struct stat& status);
-  friend bool operator==(const Stamp&, const Stamp&) = default;
+  static FileStamp Of(const struct stat& status);
+  friend bool operator==(const FileStamp&, const FileStamp&) = default;
 };
 
 // The file behind an input that is stored decompressed.
@@ -41,11 +41,11 @@ struct CompressedFile {
 // A million of these are held at once, so the path on disk is not among them.
 struct Input {
   enum class State : uint8_t {
-    kListed,     // Only its name is known.
-    kNew,        // Its content, if it has one, is still to be read.
-    kUnsized,    // Its size is wrong, as in /proc, so it is read to its end.
-    kRelabeled,  // The archive has its content, but other metadata.
-    kUnchanged,  // The archive has the same member.
+    kListed,       // Only its name is known.
+    kNew,          // Its content, if it has one, is still to be read.
+    kUnsized,      // Its size is wrong, as in /proc, so it is read to its end.
+    kNewMetadata,  // The archive has its content, but other metadata.
+    kUnchanged,    // The archive has the same member.
     kLeftOut,
   };
 
@@ -53,7 +53,7 @@ struct Input {
   const Operand* operand = nullptr;
   std::shared_ptr<const CompressedFile> compressed;  // Usually null.
   FileId id;
-  Stamp stamp;
+  FileStamp stamp;
   uint64_t data_bytes = 0;  // In its content, less the holes.
   bool linked = false;      // Whether its inode has other names.
   State state = State::kListed;

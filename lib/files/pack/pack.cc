@@ -12,19 +12,19 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "lib/files/pack/batches.h"
-#include "lib/files/pack/changes.h"
-#include "lib/files/pack/clearing.h"
 #include "lib/files/pack/compressed_inputs.h"
 #include "lib/files/pack/duplicates.h"
-#include "lib/files/pack/tree.h"
+#include "lib/files/pack/input_tree.h"
+#include "lib/files/pack/path_conflicts.h"
+#include "lib/files/pack/unchanged.h"
 #include "lib/files/pack/walk.h"
+#include "lib/files/pack/weight_groups.h"
 #include "lib/store/read/select.h"
 
 namespace tally {
 namespace {
 
-std::vector<Member> Alone(Member member) {
+std::vector<Member> OneMember(Member member) {
   std::vector<Member> members;
   members.push_back(std::move(member));
   return members;
@@ -32,7 +32,7 @@ std::vector<Member> Alone(Member member) {
 
 // Whether a member can be called `path` beside all of `inputs`.
 bool IsFree(const Inputs& inputs, const std::string& path) {
-  if (path.empty() || Holds(inputs, path) || HoldsBelow(inputs, path)) {
+  if (path.empty() || HasPath(inputs, path) || HasPathBelow(inputs, path)) {
     return false;
   }
   return std::ranges::none_of(inputs, [&](const Input* input) {
@@ -44,35 +44,35 @@ bool IsFree(const Inputs& inputs, const std::string& path) {
 
 class Packer {
  public:
-  Packer(Tree& tree, Writer& writer)
+  Packer(InputTree& tree, Writer& writer)
       : tree_(tree),
         files_(tree.files()),
         writer_(writer),
-        cursor_(tree.NewCursor()),
-        clearing_(writer, tree.listener()) {}
+        resolver_(tree.NewResolver()),
+        conflicts_(writer, tree.listener()) {}
 
   absl::Status Run() {
-    Found found;
+    WalkResult found;
     ASSIGN_OR_RETURN(Inputs inputs, Walk(tree_, found));
     if (files_.decompress) RETURN_IF_ERROR(DecompressInputs(tree_, inputs));
-    // Contents of unknown size go before the batches that are planned.
+    // Contents of unknown size go before the groups that are planned.
     if (files_.stream) RETURN_IF_ERROR(PutStream(inputs));
     RETURN_IF_ERROR(PutUnsized(inputs));
     if (writer_.base() != nullptr) {
       RETURN_IF_ERROR(FindUnchanged(tree_, writer_, inputs));
       RETURN_IF_ERROR(tree_.CheckCancelled());
-      RETURN_IF_ERROR(MakeWayForNew(inputs));
+      RETURN_IF_ERROR(RemoveConflicts(inputs));
     }
     GroupLinks(inputs, writer_);
 
     ASSIGN_OR_RETURN(auto sets, FindDuplicates(tree_, inputs));
-    RETURN_IF_ERROR(PutThoseNotToRead(inputs));
-    const std::vector<Batch> batches =
-        PlanBatches(std::move(sets), writer_.options().layout);
-    for (const Batch& batch : batches) writer_.meter().Expect(batch.bytes);
-    for (const Batch& batch : batches) {
-      RETURN_IF_ERROR(writer_.BeginBatch(batch.bytes));
-      for (const InputSet& set : batch.sets) RETURN_IF_ERROR(PutSet(set));
+    RETURN_IF_ERROR(PutMetadataOnly(inputs));
+    const std::vector<WeightGroup> groups =
+        GroupByWeight(std::move(sets), writer_.options().layout);
+    for (const WeightGroup& group : groups) writer_.meter().Expect(group.bytes);
+    for (const WeightGroup& group : groups) {
+      RETURN_IF_ERROR(writer_.BeginBatch(group.bytes));
+      for (const InputSet& set : group.sets) RETURN_IF_ERROR(PutSet(set));
     }
     if (compressed_files_ > 0 && !files_.decompress) {
       tree_.listener().notice(UnsearchableNotice(compressed_files_));
@@ -82,7 +82,7 @@ class Packer {
 
  private:
   // A failure of one file is a warning. One of the writer ends the job.
-  absl::Status Excuse(const absl::Status& status) const {
+  absl::Status WarnOrFail(const absl::Status& status) const {
     RETURN_IF_ERROR(writer_.status());
     if (status.ok()) return status;
     RETURN_IF_ERROR(tree_.CheckCancelled());
@@ -107,7 +107,7 @@ class Packer {
     } else {
       std::timespec_get(&status.st_mtim, TIME_UTC);
     }
-    tree_.Label(status, member);
+    tree_.SetMetadata(status, member);
     return member;
   }
 
@@ -126,13 +126,13 @@ class Packer {
                        tree_.options().decompressor(*compression, content,
                                                     files_.stream->name()));
     }
-    RETURN_IF_ERROR(clearing_.MakeWayFor(member));
+    RETURN_IF_ERROR(conflicts_.RemoveFor(member));
     writer_.OnReplace([&](std::string_view path) {
       tree_.listener().notice(About(
           path, absl::AlreadyExistsError("replaces the member of that name")));
     });
     const absl::Status status =
-        writer_.Put(Alone(std::move(member)), plain ? *plain : content);
+        writer_.Put(OneMember(std::move(member)), plain ? *plain : content);
     writer_.OnReplace(nullptr);
     return status;
   }
@@ -144,26 +144,26 @@ class Packer {
     };
     for (Input* input : inputs) {
       if (!unsized(input)) continue;
-      RETURN_IF_ERROR(clearing_.MakeWayFor(input->member));
-      RETURN_IF_ERROR(Excuse(PutAlone(*input)));
+      RETURN_IF_ERROR(conflicts_.RemoveFor(input->member));
+      RETURN_IF_ERROR(WarnOrFail(PutAlone(*input)));
     }
     std::erase_if(inputs, unsized);
     return absl::OkStatus();
   }
 
-  absl::Status MakeWayForNew(const Inputs& inputs) {
+  absl::Status RemoveConflicts(const Inputs& inputs) {
     for (const Input* input : inputs) {
       if (input->state == Input::State::kNew) {
-        RETURN_IF_ERROR(clearing_.MakeWayFor(input->member));
+        RETURN_IF_ERROR(conflicts_.RemoveFor(input->member));
       }
     }
     return absl::OkStatus();
   }
 
-  absl::Status PutThoseNotToRead(const Inputs& inputs) {
+  absl::Status PutMetadataOnly(const Inputs& inputs) {
     for (Input* input : inputs) {
       if (input->state != Input::State::kUnchanged && !input->needs_reading()) {
-        RETURN_IF_ERROR(Excuse(writer_.Put(std::move(input->member))));
+        RETURN_IF_ERROR(WarnOrFail(writer_.Put(std::move(input->member))));
       }
     }
     return absl::OkStatus();
@@ -177,13 +177,14 @@ class Packer {
       RETURN_IF_ERROR(writer_.status());
       RETURN_IF_ERROR(tree_.CheckCancelled());
     }
-    for (Input* input : set) RETURN_IF_ERROR(Excuse(PutAlone(*input)));
+    for (Input* input : set) RETURN_IF_ERROR(WarnOrFail(PutAlone(*input)));
     return absl::OkStatus();
   }
 
   absl::Status PutTogether(const InputSet& set) {
-    ASSIGN_OR_RETURN(const auto content,
-                     tree_.Open(cursor_, *set[0], OpenInput::IfChanged::kFail));
+    ASSIGN_OR_RETURN(
+        const auto content,
+        tree_.Open(resolver_, *set[0], OpenInput::IfChanged::kFail));
     std::vector<Member> members;
     members.reserve(set.size());
     for (const Input* input : set) members.push_back(input->member);
@@ -195,20 +196,20 @@ class Packer {
   absl::Status PutAlone(Input& input) {
     ASSIGN_OR_RETURN(
         const auto content,
-        tree_.Open(cursor_, input, OpenInput::IfChanged::kCarryOn));
-    if (Stamp::Of(content->status()) != input.stamp) {
-      tree_.Label(content->status(), input.member);
+        tree_.Open(resolver_, input, OpenInput::IfChanged::kContinue));
+    if (FileStamp::Of(content->status()) != input.stamp) {
+      tree_.SetMetadata(content->status(), input.member);
     }
-    RETURN_IF_ERROR(writer_.Put(Alone(std::move(input.member)), *content));
+    RETURN_IF_ERROR(writer_.Put(OneMember(std::move(input.member)), *content));
     compressed_files_ += content->looks_compressed();
     return content->change();
   }
 
-  Tree& tree_;
+  InputTree& tree_;
   const FileSet& files_;
   Writer& writer_;
-  Cursor cursor_;
-  Clearing clearing_;
+  PathResolver resolver_;
+  PathConflicts conflicts_;
   size_t compressed_files_ = 0;  // Those that were stored as they are.
 };
 
@@ -219,7 +220,7 @@ absl::Status Pack(const PackOptions& options, const Listener& listener,
   const Descriptor root(
       open(options.files.directory.c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC));
   if (!root.valid()) return SystemError(options.files.directory, errno);
-  Tree tree(root.get(), options, listener, writer.options().resources);
+  InputTree tree(root.get(), options, listener, writer.options().resources);
   return Packer(tree, writer).Run();
 }
 

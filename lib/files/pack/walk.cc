@@ -45,17 +45,17 @@ std::string_view PathOf(const Input* input) { return input->member.path; }
 
 // Goes through directories without recursion, and holds one open at a time.
 // Other files are only listed, to be described later on all threads.
-class Lister {
+class DirectoryWalker {
  public:
-  Lister(Tree& tree, Found& found)
-      : tree_(tree), found_(found), cursor_(tree.NewCursor()) {}
+  DirectoryWalker(InputTree& tree, WalkResult& found)
+      : tree_(tree), found_(found), resolver_(tree.NewResolver()) {}
 
   // Fails only if `path` itself cannot be described, or the job is cancelled.
   absl::Status List(const std::string& path) {
     std::string stored = MemberPath(path);
     if (path.empty()) return SystemError("''", ENOENT);
     found_.operands.push_back({path, stored.size()});
-    Input* const top = Admit(found_.operands.back(), std::move(stored));
+    Input* const top = AddInput(found_.operands.back(), std::move(stored));
     if (top == nullptr) return absl::OkStatus();
     RETURN_IF_ERROR(Visit({top, 0}));
     while (!pending_.empty()) {
@@ -78,7 +78,7 @@ class Lister {
   }
 
   // Null if the file is not wanted, or cannot be stored.
-  Input* Admit(const Operand& operand, std::string stored) {
+  Input* AddInput(const Operand& operand, std::string stored) {
     Input& input = found_.inputs.emplace_back();
     input.operand = &operand;
     input.member.path = std::move(stored);
@@ -103,7 +103,7 @@ class Lister {
 
   absl::Status Visit(Pending visit) {
     Input& input = *visit.input;
-    ASSIGN_OR_RETURN(Descriptor directory, tree_.Describe(cursor_, input));
+    ASSIGN_OR_RETURN(Descriptor directory, tree_.Describe(resolver_, input));
     // "." and "/" have no name to be stored under.
     if (input.member.path.empty()) input.state = Input::State::kLeftOut;
     if (!directory.valid()) return absl::OkStatus();
@@ -144,8 +144,8 @@ class Lister {
       const std::string_view name = entry->d_name;
       if (name == "." || name == "..") continue;
       Input* const child =
-          Admit(*parent.input->operand,
-                absl::StrCat(path, path.empty() ? "" : "/", entry->d_name));
+          AddInput(*parent.input->operand,
+                   absl::StrCat(path, path.empty() ? "" : "/", entry->d_name));
       if (child != nullptr && MayBeDirectory(*entry)) {
         pending_.push_back({child, parent.depth + 1});
       }
@@ -157,18 +157,18 @@ class Lister {
            (entry.d_type == DT_LNK && tree_.files().dereference);
   }
 
-  Tree& tree_;
-  Found& found_;
-  Cursor cursor_;
+  InputTree& tree_;
+  WalkResult& found_;
+  PathResolver resolver_;
   std::vector<Pending> pending_;
   std::vector<FileId> ancestors_;
   std::set<std::pair<FileId, std::string_view>> listed_;
 };
 
-absl::Status ListAll(Tree& tree, Found& found) {
-  Lister lister(tree, found);
+absl::Status ListAll(InputTree& tree, WalkResult& found) {
+  DirectoryWalker walker(tree, found);
   for (const std::string& path : tree.files().paths) {
-    const absl::Status status = lister.List(path);
+    const absl::Status status = walker.List(path);
     if (absl::IsPermissionDenied(status)) {
       tree.listener().warning(status);
     } else {
@@ -178,18 +178,19 @@ absl::Status ListAll(Tree& tree, Found& found) {
   const auto& listed = tree.files().listed;
   if (!listed) return absl::OkStatus();
   for (const std::string& path : *listed) {
-    const absl::Status status = lister.List(path);
+    const absl::Status status = walker.List(path);
     RETURN_IF_ERROR(tree.CheckCancelled());
     if (!status.ok()) tree.listener().warning(status);
   }
   return absl::OkStatus();
 }
 
-absl::Status DescribeListed(Tree& tree, Found& found) {
-  return tree.ForEach(found.inputs.size(), [&](Cursor& cursor, size_t i) {
+absl::Status DescribeListed(InputTree& tree, WalkResult& found) {
+  return tree.ForEach(found.inputs.size(), [&](PathResolver& resolver,
+                                               size_t i) {
     Input& input = found.inputs[i];
     if (input.state != Input::State::kListed) return;
-    const absl::StatusOr<Descriptor> described = tree.Describe(cursor, input);
+    const absl::StatusOr<Descriptor> described = tree.Describe(resolver, input);
     if (!described.ok()) {
       if (!tree.CheckCancelled().ok()) return;
       tree.listener().warning(described.status());
@@ -220,7 +221,7 @@ void LeaveOutClashes(const Listener& listener, Inputs& inputs) {
       if (kept->id != input.id && !merges) leave_out(input);
     } else if (!IsDirectory(input) && i + 1 < inputs.size() &&
                PathOf(inputs[i + 1]).starts_with(path) &&
-               HoldsBelow(inputs, path)) {
+               HasPathBelow(inputs, path)) {
       leave_out(input);
     } else {
       kept = &input;
@@ -233,7 +234,7 @@ void LeaveOutClashes(const Listener& listener, Inputs& inputs) {
 
 }  // namespace
 
-absl::StatusOr<Inputs> Walk(Tree& tree, Found& found) {
+absl::StatusOr<Inputs> Walk(InputTree& tree, WalkResult& found) {
   RETURN_IF_ERROR(ListAll(tree, found));
   RETURN_IF_ERROR(DescribeListed(tree, found));
   Inputs inputs;
@@ -251,11 +252,11 @@ void SortByPath(Inputs& inputs) {
                    [](Input* a, Input* b) { return PathOf(a) < PathOf(b); });
 }
 
-bool Holds(const Inputs& inputs, std::string_view path) {
+bool HasPath(const Inputs& inputs, std::string_view path) {
   return std::ranges::binary_search(inputs, path, {}, PathOf);
 }
 
-bool HoldsBelow(const Inputs& inputs, std::string_view path) {
+bool HasPathBelow(const Inputs& inputs, std::string_view path) {
   const std::string prefix = std::string(path) + '/';
   const auto next = std::ranges::lower_bound(inputs, prefix, {}, PathOf);
   return next != inputs.end() && PathOf(*next).starts_with(prefix);

@@ -6,12 +6,12 @@
 #include <string_view>
 
 #include "lib/files/pack/input.h"
-#include "lib/files/pack/tree.h"
+#include "lib/files/pack/input_tree.h"
 
 namespace tally {
 
 // Owns what a walk found.
-struct Found {
+struct WalkResult {
   std::deque<Operand> operands;
   std::deque<Input> inputs;
 };
@@ -19,13 +19,13 @@ struct Found {
 // Lists and describes all that the tree's options name and do not exclude.
 // The result has each path once, and nothing below a file. A file that is left
 // out to keep it so is a warning.
-absl::StatusOr<Inputs> Walk(Tree& tree, Found& found);
+absl::StatusOr<Inputs> Walk(InputTree& tree, WalkResult& found);
 
 // Keeps the order of equal paths.
 void SortByPath(Inputs& inputs);
 
 // Whether sorted `inputs` have `path`, and whether they have anything below it.
-bool Holds(const Inputs& inputs, std::string_view path);
-bool HoldsBelow(const Inputs& inputs, std::string_view path);
+bool HasPath(const Inputs& inputs, std::string_view path);
+bool HasPathBelow(const Inputs& inputs, std::string_view path);
 
 }  // namespace tally

@@ -28,8 +28,9 @@ Member Linked(std::string path, uint64_t group) {
   return {.path = std::move(path), .mode = 0644, .link_group = group};
 }
 
-// Each test runs with both kinds of draft, and beside a file to keep safe.
-class ExtractTest : public ::testing::TestWithParam<Destination::Drafts> {
+// Each test runs with both kinds of temporary file, beside a file to keep safe.
+class ExtractTest
+    : public ::testing::TestWithParam<Destination::TemporaryFiles> {
  protected:
   ExtractTest() {
     scratch_.Write("outside/precious", "precious");
@@ -62,9 +63,10 @@ class ExtractTest : public ::testing::TestWithParam<Destination::Drafts> {
   Resources resources_;
 };
 
-INSTANTIATE_TEST_SUITE_P(Drafts, ExtractTest,
-                         ::testing::Values(Destination::Drafts::kUnnamed,
-                                           Destination::Drafts::kNamed));
+INSTANTIATE_TEST_SUITE_P(
+    TemporaryFiles, ExtractTest,
+    ::testing::Values(Destination::TemporaryFiles::kUnnamed,
+                      Destination::TemporaryFiles::kNamed));
 
 TEST_P(ExtractTest, RefusesPathsThatLeaveTheDirectory) {
   const std::string absolute = scratch_.Path("outside/new");
@@ -165,8 +167,8 @@ TEST_P(ExtractTest, TheBoundIsCheckedBeforeAnythingIsWritten) {
   EXPECT_OK(ExtractAll());
 }
 
-TEST_P(ExtractTest, AStopLeavesNoDraft) {
-  // The first bytes that count as done are in the draft.
+TEST_P(ExtractTest, AStopLeavesNoTemporaryFile) {
+  // The first bytes that count as done are in the temporary file.
   struct : Watcher {
     void Expect(uint64_t) override {}
     bool Advance(uint64_t bytes) override { return bytes == 0; }

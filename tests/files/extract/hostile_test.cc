@@ -109,7 +109,7 @@ TEST_F(HostileTest, NothingOutsideTheDestinationChanges) {
     test::Recipe recipe;
     for (int pair = 0; pair < 3; ++pair) PutRandomPair(recipe);
     const auto archive = recipe.Open();
-    using enum Destination::Drafts;
+    using enum Destination::TemporaryFiles;
     ASSERT_OK(ExtractMembers(*archive, archive->catalog().All().value(),
                              RandomOptions(), {.threads = 2}, {},
                              round % 2 == 0 ? kNamed : kUnnamed));

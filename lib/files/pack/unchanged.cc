@@ -1,4 +1,4 @@
-#include "lib/files/pack/changes.h"
+#include "lib/files/pack/unchanged.h"
 
 #include <algorithm>
 #include <iterator>
@@ -16,7 +16,7 @@ void TakeContent(const Member& from, Input& input) {
   input.member.encoding = from.encoding;
   input.member.binary = from.binary;
   input.member.extents = from.extents;
-  input.state = Input::State::kRelabeled;
+  input.state = Input::State::kNewMetadata;
 }
 
 // For an input that has the bytes of `old`.
@@ -46,14 +46,14 @@ bool TimesShowNoChange(const PackOptions& options, const Member& old,
   if (!options.archive) return true;
   // A rename or a write that restores the mtime still sets the ctime. Members
   // have none, so the time of the archive's last write stands in for it.
-  const Stamp archive = Stamp::Of(*options.archive);
+  const FileStamp archive = FileStamp::Of(*options.archive);
   return input.stamp.ctime < std::min(archive.mtime, archive.ctime);
 }
 
 // A failure on either side counts as a difference: the file is stored afresh.
-bool HasSameBytes(const Tree& tree, const Input& input, Content& stored) {
-  Cursor cursor = tree.NewCursor();
-  const auto file = tree.Open(cursor, input, OpenInput::IfChanged::kFail);
+bool HasSameBytes(const InputTree& tree, const Input& input, Content& stored) {
+  PathResolver resolver = tree.NewResolver();
+  const auto file = tree.Open(resolver, input, OpenInput::IfChanged::kFail);
   return file.ok() && Compare(**file, stored).value_or(Sameness::kDifferent) !=
                           Sameness::kDifferent;
 }
@@ -79,12 +79,12 @@ void ShareContent(const InputSet& names) {
 
 }  // namespace
 
-absl::Status FindUnchanged(const Tree& tree, Writer& writer,
+absl::Status FindUnchanged(const InputTree& tree, Writer& writer,
                            const Inputs& inputs) {
   const Archive& archive = *writer.base();
   const Resources& resources = writer.options().resources;
-  Inputs doubtful;
-  std::vector<Member> doubtful_olds;
+  Inputs to_compare;
+  std::vector<Member> old_members;
   for (Input* input : inputs) {
     const Member& member = input->member;
     ASSIGN_OR_RETURN(auto old, archive.catalog().Find(member.path));
@@ -94,14 +94,14 @@ absl::Status FindUnchanged(const Tree& tree, Writer& writer,
     if (member.size == 0 || TimesShowNoChange(tree.options(), *old, *input)) {
       Inherit(*old, *input);
     } else {
-      doubtful.push_back(input);
-      doubtful_olds.push_back(*std::move(old));
+      to_compare.push_back(input);
+      old_members.push_back(*std::move(old));
     }
   }
-  return VisitContents(archive, doubtful_olds, Visits::kConcurrent, resources,
+  return VisitContents(archive, old_members, Visits::kConcurrent, resources,
                        [&](size_t i, Content& stored) {
-                         if (HasSameBytes(tree, *doubtful[i], stored)) {
-                           Inherit(doubtful_olds[i], *doubtful[i]);
+                         if (HasSameBytes(tree, *to_compare[i], stored)) {
+                           Inherit(old_members[i], *to_compare[i]);
                          }
                          return tree.CheckCancelled();
                        });
@@ -118,7 +118,7 @@ void GroupLinks(const Inputs& inputs, Writer& writer) {
     for (Input* name : names) {
       if (std::exchange(name->member.link_group, group) != group &&
           name->state == Input::State::kUnchanged) {
-        name->state = Input::State::kRelabeled;
+        name->state = Input::State::kNewMetadata;
       }
     }
   }

@@ -3,15 +3,15 @@
 #pragma once
 
 #include "lib/files/pack/input.h"
-#include "lib/files/pack/tree.h"
+#include "lib/files/pack/input_tree.h"
 #include "lib/store/write/writer.h"
 
 namespace tally {
 
 // Gives each input whose content the archive has, under its path, that
-// member's extents, and marks it kRelabeled or kUnchanged. A member in a
+// member's extents, and marks it kNewMetadata or kUnchanged. A member in a
 // damaged segment is passed over, and so stored again.
-absl::Status FindUnchanged(const Tree& tree, Writer& writer,
+absl::Status FindUnchanged(const InputTree& tree, Writer& writer,
                            const Inputs& inputs);
 
 // Gives the names of each inode one link group: the one that they had, if

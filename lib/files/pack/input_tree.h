@@ -11,8 +11,8 @@
 #include <memory>
 #include <string>
 
-#include "lib/files/common/cursor.h"
 #include "lib/files/common/owners.h"
+#include "lib/files/common/path_resolver.h"
 #include "lib/files/common/streams.h"
 #include "lib/files/pack/input.h"
 #include "lib/files/pack/pack.h"
@@ -22,14 +22,14 @@
 
 namespace tally {
 
-class Tree;
+class InputTree;
 
 // An input's content. Failures name the file.
 class OpenInput final : public Content {
  public:
   enum class IfChanged {
-    kFail,     // At the content's end, unless it is what was described.
-    kCarryOn,  // With as many bytes as the file had when it was opened.
+    kFail,      // At the content's end, unless it is what was described.
+    kContinue,  // With as many bytes as the file had when it was opened.
   };
 
   absl::StatusOr<Stretch> Next() override;
@@ -42,18 +42,18 @@ class OpenInput final : public Content {
   bool looks_compressed() const { return looks_compressed_; }
 
  private:
-  friend class Tree;
+  friend class InputTree;
 
-  OpenInput(const Tree& tree, std::string path, Descriptor fd,
+  OpenInput(const InputTree& tree, std::string path, Descriptor fd,
             const struct stat& status, const Input& input,
             IfChanged if_changed);
   void NoteChange();
 
-  const Tree& tree_;
+  const InputTree& tree_;
   std::string path_;
   Descriptor fd_;
   struct stat status_;
-  Stamp described_;
+  FileStamp described_;
   IfChanged if_changed_;
   bool unsized_;
   bool at_start_ = true;
@@ -63,12 +63,12 @@ class OpenInput final : public Content {
   absl::Status change_;
 };
 
-// Thread-safe, where each thread brings its own cursor.
-class Tree {
+// Thread-safe, where each thread brings its own resolver.
+class InputTree {
  public:
   // The caller keeps `root` open, and the options and listener alive.
-  Tree(int root, const PackOptions& options, const Listener& listener,
-       const Resources& resources)
+  InputTree(int root, const PackOptions& options, const Listener& listener,
+            const Resources& resources)
       : root_(root),
         options_(options),
         listener_(listener),
@@ -78,40 +78,41 @@ class Tree {
   const PackOptions& options() const { return options_; }
   const FileSet& files() const { return options_.files; }
   const Listener& listener() const { return listener_; }
-  Cursor NewCursor() const { return Cursor(root_); }
+  PathResolver NewResolver() const { return PathResolver(root_); }
 
   // Returns Cancelled from the moment that the job is to stop. Callers check it
   // before they report a file's failure, which cancellation may have caused.
   absl::Status CheckCancelled() const;
 
   // Runs task(0) to task(count - 1) on all threads, neighbours on the same one.
-  absl::Status ForEach(size_t count,
-                       const std::function<void(Cursor&, size_t)>& task) const;
+  absl::Status ForEach(
+      size_t count,
+      const std::function<void(PathResolver&, size_t)>& task) const;
 
   // Fills in a listed input from the filesystem, or leaves it out if it is of a
   // kind that is not stored. A directory's handle is returned for listing, and
   // is not valid if it cannot be read. Failures name the file.
-  absl::StatusOr<Descriptor> Describe(Cursor& cursor, Input& input);
+  absl::StatusOr<Descriptor> Describe(PathResolver& resolver, Input& input);
 
   // Sets a member's mode, mtime and owner.
-  void Label(const struct stat& status, Member& member);
+  void SetMetadata(const struct stat& status, Member& member);
 
   absl::StatusOr<std::unique_ptr<OpenInput>> Open(
-      Cursor& cursor, const Input& input,
+      PathResolver& resolver, const Input& input,
       OpenInput::IfChanged if_changed) const;
 
   // Up to `limit` bytes from the start of the file, as they are on disk.
-  absl::StatusOr<std::string> ReadHead(Cursor& cursor, const Input& input,
-                                       size_t limit) const;
+  absl::StatusOr<std::string> ReadHead(PathResolver& resolver,
+                                       const Input& input, size_t limit) const;
 
  private:
-  absl::StatusOr<Place> Reach(Cursor& cursor, const Input& input,
-                              const std::string& path) const;
-  absl::StatusOr<Descriptor> OpenAt(const Place& place, MemberType type,
+  absl::StatusOr<PathAt> Resolve(PathResolver& resolver, const Input& input,
+                                 const std::string& path) const;
+  absl::StatusOr<Descriptor> OpenAt(const PathAt& place, MemberType type,
                                     const std::string& path) const;
-  bool Skips(const Place& place, const struct stat& status,
+  bool Skips(const PathAt& place, const struct stat& status,
              const std::string& path) const;
-  absl::Status DescribeExtras(const Place& place, const Descriptor& fd,
+  absl::Status DescribeExtras(const PathAt& place, const Descriptor& fd,
                               const struct stat& status,
                               const std::string& path, Member& member) const;
 

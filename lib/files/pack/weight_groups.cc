@@ -1,4 +1,4 @@
-#include "lib/files/pack/batches.h"
+#include "lib/files/pack/weight_groups.h"
 
 #include <algorithm>
 #include <map>
@@ -10,14 +10,15 @@
 namespace tally {
 namespace {
 
-// Smaller files go with the one before them, which keeps a million cheap.
+// Smaller files stay with the file before them, which keeps the ordering of a
+// million files cheap.
 constexpr uint64_t kLeastPlacedBytes = 4096;
 constexpr uint32_t kRunsPerSegment = 64;
 
 // The indexes of `sets`, in an order that keeps similar files close.
-std::vector<size_t> OrderByLikeness(const std::vector<InputSet>& sets) {
+std::vector<size_t> OrderBySimilarity(const std::vector<InputSet>& sets) {
   std::vector<SizedPath> files;
-  std::vector<size_t> starts;  // Of the stretch of sets that each file leads.
+  std::vector<size_t> starts;  // For each file, its first index in `sets`.
   for (size_t i = 0; i < sets.size(); ++i) {
     const Input& input = *sets[i][0];
     if (i > 0 && input.data_bytes < kLeastPlacedBytes) continue;
@@ -41,8 +42,8 @@ std::vector<size_t> OrderByLikeness(const std::vector<InputSet>& sets) {
 
 // A trie's size does not depend on the order within it, but the catalog's does.
 // So each short run goes back to path order.
-void PutLikeBesideLike(std::vector<InputSet>& sets, uint64_t run_bytes) {
-  std::vector<size_t> order = OrderByLikeness(sets);
+void PutSimilarFilesTogether(std::vector<InputSet>& sets, uint64_t run_bytes) {
+  std::vector<size_t> order = OrderBySimilarity(sets);
   for (auto end = order.begin(); end != order.end();) {
     const auto begin = end;
     for (uint64_t bytes = 0; end != order.end() && bytes <= run_bytes; ++end) {
@@ -58,27 +59,28 @@ void PutLikeBesideLike(std::vector<InputSet>& sets, uint64_t run_bytes) {
 
 }  // namespace
 
-std::vector<Batch> PlanBatches(std::vector<InputSet> sets,
-                               const Layout& layout) {
+std::vector<WeightGroup> GroupByWeight(std::vector<InputSet> sets,
+                                       const Layout& layout) {
   WeightClasses census(layout);
   for (const InputSet& set : sets) census.Add(set.size(), set[0]->data_bytes);
 
-  std::map<uint64_t, Batch> batch_of_weight;
+  std::map<uint64_t, WeightGroup> group_of_weight;
   for (InputSet& set : sets) {
-    Batch& batch = batch_of_weight[census.BatchOf(set.size())];
-    batch.bytes += set[0]->data_bytes;
-    batch.sets.push_back(std::move(set));
+    WeightGroup& group = group_of_weight[census.BatchOf(set.size())];
+    group.bytes += set[0]->data_bytes;
+    group.sets.push_back(std::move(set));
   }
 
-  std::vector<Batch> batches;
-  batches.reserve(batch_of_weight.size());
-  for (auto& [weight, batch] : batch_of_weight) {
-    if (batch.bytes > layout.segment_bytes) {
-      PutLikeBesideLike(batch.sets, layout.segment_bytes / kRunsPerSegment);
+  std::vector<WeightGroup> groups;
+  groups.reserve(group_of_weight.size());
+  for (auto& [weight, group] : group_of_weight) {
+    if (group.bytes > layout.segment_bytes) {
+      PutSimilarFilesTogether(group.sets,
+                              layout.segment_bytes / kRunsPerSegment);
     }
-    batches.push_back(std::move(batch));
+    groups.push_back(std::move(group));
   }
-  return batches;
+  return groups;
 }
 
 }  // namespace tally

@@ -1,4 +1,4 @@
-#include "lib/files/common/cursor.h"
+#include "lib/files/common/path_resolver.h"
 
 #include <fcntl.h>
 #include <gtest/gtest.h>
@@ -23,17 +23,17 @@ int OpenDescriptors() {
                        {});
 }
 
-TEST(Cursor, ReachesWhatThePathNamesInAnyOrder) {
+TEST(PathResolver, ReachesWhatThePathNamesInAnyOrder) {
   const test::Scratch scratch;
   const Descriptor root = OpenRoot(scratch);
-  Cursor cursor(root.get(), Cursor::Missing::kCreate);
+  PathResolver resolver(root.get(), PathResolver::Missing::kCreate);
   std::mt19937 random(1);
   for (int round = 0; round < 300; ++round) {
     std::string directory;
     for (int depth = random() % 12; depth > 0; --depth) {
       directory += random() % 4 == 0 ? "aa/" : "a/";
     }
-    ASSERT_OK_AND_ASSIGN(const Place place, cursor.Reach(directory + "x"));
+    ASSERT_OK_AND_ASSIGN(const PathAt place, resolver.Resolve(directory + "x"));
     struct stat reached;
     struct stat named;
     ASSERT_EQ(fstat(place.directory, &reached), 0);
@@ -43,28 +43,29 @@ TEST(Cursor, ReachesWhatThePathNamesInAnyOrder) {
   }
 }
 
-TEST(Cursor, HoldsFewDescriptorsInADeepTree) {
+TEST(PathResolver, HoldsFewDescriptorsInADeepTree) {
   const test::Scratch scratch;
   const Descriptor root = OpenRoot(scratch);
   const int before = OpenDescriptors();
-  Cursor cursor(root.get(), Cursor::Missing::kCreate);
+  PathResolver resolver(root.get(), PathResolver::Missing::kCreate);
   std::string path;
   for (int depth = 0; depth < 300; ++depth) path += "d/";
   for (; !path.empty(); path.resize(path.size() - 2)) {
-    ASSERT_OK(cursor.Reach(path));
+    ASSERT_OK(resolver.Resolve(path));
     ASSERT_LE(OpenDescriptors(), before + 9);
   }
 }
 
-TEST(Cursor, FollowsLinksOnlyWhereTrusted) {
+TEST(PathResolver, FollowsLinksOnlyWhereTrusted) {
   const test::Scratch scratch;
   ASSERT_EQ(scratch.Run("mkdir d; ln -s d link; ln -s . d/loop").exit_code, 0);
   const Descriptor root = OpenRoot(scratch);
-  EXPECT_OK(Cursor(root.get()).Reach("link/x", 4));
-  EXPECT_EQ(Cursor(root.get()).Reach("link/x").status().message(),
+  EXPECT_OK(PathResolver(root.get()).Resolve("link/x", 4));
+  EXPECT_EQ(PathResolver(root.get()).Resolve("link/x").status().message(),
             "link/x: will not follow the symbolic link link");
-  EXPECT_EQ(Cursor(root.get()).Reach("link/loop/x", 4).status().message(),
-            "link/loop/x: will not follow the symbolic link link/loop");
+  EXPECT_EQ(
+      PathResolver(root.get()).Resolve("link/loop/x", 4).status().message(),
+      "link/loop/x: will not follow the symbolic link link/loop");
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-// Reaches files through directory handles, one part of the path at a time.
+// Resolves paths with openat, one part at a time.
 
 #pragma once
 
@@ -12,8 +12,8 @@
 
 namespace tally {
 
-// A name in an open directory: the arguments of openat and its kin.
-struct Place {
+// A name in an open directory: the arguments of openat and the like.
+struct PathAt {
   int directory = -1;
   std::string name;
 
@@ -21,21 +21,21 @@ struct Place {
   std::string ProcPath() const;
 };
 
-// Keeps the way to the last path open, so that its neighbours cost no system
-// call. No path is too long for it, and at any depth it holds only a
-// logarithmic number of descriptors. For use from one thread at a time.
-class Cursor {
+// Keeps the directories of the last path open, so that a path beside it costs
+// no system call. Paths may exceed PATH_MAX, and the number of open descriptors
+// is logarithmic in the depth. For use from one thread at a time.
+class PathResolver {
  public:
   enum class Missing { kFail, kCreate };
 
   // Relative paths start at `root`, which the caller keeps open.
-  explicit Cursor(int root, Missing missing = Missing::kFail)
+  explicit PathResolver(int root, Missing missing = Missing::kFail)
       : root_(root), missing_(missing) {}
 
   // Opens the directories above `path`. Only those within its first `trusted`
-  // bytes may be symbolic links. The place is valid until the next call.
+  // bytes may be symbolic links. The result is valid until the next call.
   // Failures name `path`.
-  absl::StatusOr<Place> Reach(std::string_view path, size_t trusted = 0);
+  absl::StatusOr<PathAt> Resolve(std::string_view path, size_t trusted = 0);
 
  private:
   struct Level {
@@ -46,7 +46,7 @@ class Cursor {
   int top() const {
     return levels_.empty() ? root_ : levels_.back().handle.get();
   }
-  void ClimbTo(std::string_view directory);
+  void AscendTo(std::string_view directory);
   absl::Status Descend(std::string_view path, std::string_view part,
                        bool follow);
 

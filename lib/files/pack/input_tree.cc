@@ -1,4 +1,4 @@
-#include "lib/files/pack/tree.h"
+#include "lib/files/pack/input_tree.h"
 
 #include <fcntl.h>
 #include <limits.h>
@@ -30,7 +30,7 @@ constexpr int kMaxLeasePolls = 12'000;
 
 // Files in /proc claim to be empty, and those in /sys to hold a page. Neither
 // has blocks, so only such files are tested, by reading across their end.
-bool HasWrongSize(const Place& place, const Descriptor& fd,
+bool HasWrongSize(const PathAt& place, const Descriptor& fd,
                   const struct stat& status) {
   if (status.st_blocks > 0) return false;
   if (!fd.valid()) {
@@ -57,7 +57,7 @@ uint64_t DataBytes(const Descriptor& fd, const struct stat& status) {
   return FileContent(fd.get(), "", status.st_size, holes).CountData();
 }
 
-absl::StatusOr<std::string> ReadLink(const Place& place,
+absl::StatusOr<std::string> ReadLink(const PathAt& place,
                                      const std::string& path) {
   char target[PATH_MAX];
   const ssize_t size =
@@ -69,7 +69,7 @@ absl::StatusOr<std::string> ReadLink(const Place& place,
 
 }  // namespace
 
-OpenInput::OpenInput(const Tree& tree, std::string path, Descriptor fd,
+OpenInput::OpenInput(const InputTree& tree, std::string path, Descriptor fd,
                      const struct stat& status, const Input& input,
                      IfChanged if_changed)
     : tree_(tree),
@@ -111,7 +111,7 @@ void OpenInput::NoteChange() {
     change_ = SystemError(path_, errno);
     return;
   }
-  const Stamp stamp = Stamp::Of(now);
+  const FileStamp stamp = FileStamp::Of(now);
   const char* how = nullptr;
   if (file_.position() < described_.size) {
     how = "file shrank as it was read";
@@ -123,21 +123,22 @@ void OpenInput::NoteChange() {
   if (how != nullptr) change_ = About(path_, absl::AbortedError(how));
 }
 
-absl::Status Tree::CheckCancelled() const {
+absl::Status InputTree::CheckCancelled() const {
   if (!progress_.Advance(0).ok()) cancelled_ = true;
   return cancelled_ ? absl::CancelledError("cancelled") : absl::OkStatus();
 }
 
-absl::Status Tree::ForEach(
-    size_t count, const std::function<void(Cursor&, size_t)>& task) const {
+absl::Status InputTree::ForEach(
+    size_t count,
+    const std::function<void(PathResolver&, size_t)>& task) const {
   const size_t run = std::clamp<size_t>(count / (threads_ * 16), 1, 256);
   std::atomic<size_t> next = 0;
   return ParallelFor(std::min<size_t>(count, threads_), threads_, [&](size_t) {
-    Cursor cursor = NewCursor();
+    PathResolver resolver = NewResolver();
     for (size_t begin = 0; (begin = next.fetch_add(run)) < count;) {
       const size_t end = std::min(count, begin + run);
       for (size_t i = begin; i < end; ++i) {
-        task(cursor, i);
+        task(resolver, i);
         RETURN_IF_ERROR(CheckCancelled());
       }
     }
@@ -147,14 +148,16 @@ absl::Status Tree::ForEach(
 
 // Only links within the operand are followed, so a directory below it that has
 // been replaced by a link is an error.
-absl::StatusOr<Place> Tree::Reach(Cursor& cursor, const Input& input,
-                                  const std::string& path) const {
-  return cursor.Reach(
+absl::StatusOr<PathAt> InputTree::Resolve(PathResolver& resolver,
+                                          const Input& input,
+                                          const std::string& path) const {
+  return resolver.Resolve(
       path, files().dereference ? path.size() : input.operand->path.size());
 }
 
-absl::StatusOr<Descriptor> Tree::OpenAt(const Place& place, MemberType type,
-                                        const std::string& path) const {
+absl::StatusOr<Descriptor> InputTree::OpenAt(const PathAt& place,
+                                             MemberType type,
+                                             const std::string& path) const {
   // The file may have become a FIFO or a terminal since it was looked at.
   int flags = O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY;
   if (!files().dereference) flags |= O_NOFOLLOW;
@@ -171,8 +174,8 @@ absl::StatusOr<Descriptor> Tree::OpenAt(const Place& place, MemberType type,
   }
 }
 
-bool Tree::Skips(const Place& place, const struct stat& status,
-                 const std::string& path) const {
+bool InputTree::Skips(const PathAt& place, const struct stat& status,
+                      const std::string& path) const {
   const char* why = nullptr;
   if (!TypeOfMode(status.st_mode)) {
     why = "socket skipped";
@@ -187,7 +190,7 @@ bool Tree::Skips(const Place& place, const struct stat& status,
   return why != nullptr;
 }
 
-void Tree::Label(const struct stat& status, Member& member) {
+void InputTree::SetMetadata(const struct stat& status, Member& member) {
   member.mode = status.st_mode & ALLPERMS;
   member.mtime = {status.st_mtim.tv_sec,
                   static_cast<uint32_t>(status.st_mtim.tv_nsec)};
@@ -198,10 +201,11 @@ void Tree::Label(const struct stat& status, Member& member) {
   }
 }
 
-absl::Status Tree::DescribeExtras(const Place& place, const Descriptor& fd,
-                                  const struct stat& status,
-                                  const std::string& path,
-                                  Member& member) const {
+absl::Status InputTree::DescribeExtras(const PathAt& place,
+                                       const Descriptor& fd,
+                                       const struct stat& status,
+                                       const std::string& path,
+                                       Member& member) const {
   Extras extras;
   if (S_ISLNK(status.st_mode)) {
     ASSIGN_OR_RETURN(extras.link_target, ReadLink(place, path));
@@ -218,10 +222,11 @@ absl::Status Tree::DescribeExtras(const Place& place, const Descriptor& fd,
   return absl::OkStatus();
 }
 
-absl::StatusOr<Descriptor> Tree::Describe(Cursor& cursor, Input& input) {
+absl::StatusOr<Descriptor> InputTree::Describe(PathResolver& resolver,
+                                               Input& input) {
   input.state = Input::State::kLeftOut;
   const std::string path = input.Source();
-  ASSIGN_OR_RETURN(const Place place, Reach(cursor, input, path));
+  ASSIGN_OR_RETURN(const PathAt place, Resolve(resolver, input, path));
   struct stat status;
   if (fstatat(place.directory, place.name.c_str(), &status,
               files().dereference ? 0 : AT_SYMLINK_NOFOLLOW) != 0) {
@@ -231,9 +236,9 @@ absl::StatusOr<Descriptor> Tree::Describe(Cursor& cursor, Input& input) {
 
   Member& member = input.member;
   member.type = TypeOfMode(status.st_mode).value_or(MemberType::kFile);
-  Label(status, member);
+  SetMetadata(status, member);
   input.id = FileId::Of(status);
-  input.stamp = Stamp::Of(status);
+  input.stamp = FileStamp::Of(status);
   input.linked = status.st_nlink > 1 && !S_ISDIR(status.st_mode);
 
   Descriptor fd;
@@ -260,10 +265,11 @@ absl::StatusOr<Descriptor> Tree::Describe(Cursor& cursor, Input& input) {
   return S_ISDIR(status.st_mode) ? std::move(fd) : Descriptor();
 }
 
-absl::StatusOr<std::unique_ptr<OpenInput>> Tree::Open(
-    Cursor& cursor, const Input& input, OpenInput::IfChanged if_changed) const {
+absl::StatusOr<std::unique_ptr<OpenInput>> InputTree::Open(
+    PathResolver& resolver, const Input& input,
+    OpenInput::IfChanged if_changed) const {
   std::string path = input.Source();
-  ASSIGN_OR_RETURN(const Place place, Reach(cursor, input, path));
+  ASSIGN_OR_RETURN(const PathAt place, Resolve(resolver, input, path));
   ASSIGN_OR_RETURN(Descriptor fd, OpenAt(place, MemberType::kFile, path));
   struct stat status;
   if (fstat(fd.get(), &status) != 0) return SystemError(path, errno);
@@ -280,10 +286,11 @@ absl::StatusOr<std::unique_ptr<OpenInput>> Tree::Open(
   return open;
 }
 
-absl::StatusOr<std::string> Tree::ReadHead(Cursor& cursor, const Input& input,
-                                           size_t limit) const {
+absl::StatusOr<std::string> InputTree::ReadHead(PathResolver& resolver,
+                                                const Input& input,
+                                                size_t limit) const {
   const std::string path = input.Source();
-  ASSIGN_OR_RETURN(const Place place, Reach(cursor, input, path));
+  ASSIGN_OR_RETURN(const PathAt place, Resolve(resolver, input, path));
   ASSIGN_OR_RETURN(const Descriptor fd, OpenAt(place, MemberType::kFile, path));
   std::string head(std::min<uint64_t>(limit, input.stamp.size), '\0');
   const ssize_t got = pread(fd.get(), head.data(), head.size(), 0);

@@ -1,25 +1,25 @@
-#include "lib/files/pack/clearing.h"
+#include "lib/files/pack/path_conflicts.h"
 
 #include "absl/strings/str_cat.h"
 
 namespace tally {
 
-absl::Status Clearing::MakeWayFor(const Member& member) {
-  RETURN_IF_ERROR(ClearAbove(member.path));
+absl::Status PathConflicts::RemoveFor(const Member& member) {
+  RETURN_IF_ERROR(RemoveFilesAbove(member.path));
   if (member.type == MemberType::kDirectory) return absl::OkStatus();
   // Nothing is below it any more. '0' is the byte after '/'.
   parents_.erase(parents_.lower_bound(member.path + '/'),
                  parents_.lower_bound(member.path + '0'));
-  return ClearBelow(member.path);
+  return RemoveMembersBelow(member.path);
 }
 
-bool Clearing::HasNewMembersBelow(std::string_view path) const {
+bool PathConflicts::HasNewMembersBelow(std::string_view path) const {
   const std::string prefix = std::string(path) + '/';
   const auto next = parents_.lower_bound(prefix);
   return next != parents_.end() && next->starts_with(prefix);
 }
 
-absl::Status Clearing::ClearAbove(std::string_view path) {
+absl::Status PathConflicts::RemoveFilesAbove(std::string_view path) {
   const std::string_view parent = path.substr(0, path.rfind('/') + 1);
   for (size_t slash = 0; (slash = path.rfind('/')) != std::string::npos;) {
     path = path.substr(0, slash);
@@ -35,7 +35,7 @@ absl::Status Clearing::ClearAbove(std::string_view path) {
   return absl::OkStatus();
 }
 
-absl::Status Clearing::ClearBelow(const std::string& path) {
+absl::Status PathConflicts::RemoveMembersBelow(const std::string& path) {
   if (writer_.base() == nullptr) return absl::OkStatus();
   uint64_t removed = 0;
   RETURN_IF_ERROR(

@@ -9,23 +9,23 @@
 
 namespace tally {
 
-// Keeps an archive such that a filesystem could hold it, with nothing below a
-// member that is not a directory.
-class Clearing {
+// Keeps members from lying below one that is not a directory, as no filesystem
+// could hold them.
+class PathConflicts {
  public:
-  Clearing(Writer& writer, const Listener& listener)
+  PathConflicts(Writer& writer, const Listener& listener)
       : writer_(writer), listener_(listener) {}
 
   // Removes, with a notice, what a new member displaces: files above it, and
   // unless it is a directory, the old members below it.
-  absl::Status MakeWayFor(const Member& member);
+  absl::Status RemoveFor(const Member& member);
 
-  // Whether way has been made for a member below `path`.
+  // Whether RemoveFor has been called for a member below `path`.
   bool HasNewMembersBelow(std::string_view path) const;
 
  private:
-  absl::Status ClearAbove(std::string_view path);
-  absl::Status ClearBelow(const std::string& path);
+  absl::Status RemoveFilesAbove(std::string_view path);
+  absl::Status RemoveMembersBelow(const std::string& path);
 
   Writer& writer_;
   const Listener& listener_;

@@ -1,5 +1,5 @@
-// What may leave a stranger's archive, and under which names. Each function
-// takes members in path order, and leaves them so.
+// Checks on the paths of an untrusted archive, before they are used as files'
+// names. Each function takes members in path order, and leaves them so.
 
 #pragma once
 

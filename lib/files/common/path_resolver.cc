@@ -1,4 +1,4 @@
-#include "lib/files/common/cursor.h"
+#include "lib/files/common/path_resolver.h"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -20,25 +20,26 @@ bool IsSymlink(int directory, const std::string& name) {
 
 }  // namespace
 
-std::string Place::ProcPath() const {
+std::string PathAt::ProcPath() const {
   if (directory == AT_FDCWD) return name;
   return absl::StrCat("/proc/self/fd/", directory, "/", name);
 }
 
-absl::StatusOr<Place> Cursor::Reach(std::string_view path, size_t trusted) {
+absl::StatusOr<PathAt> PathResolver::Resolve(std::string_view path,
+                                             size_t trusted) {
   const std::string_view directory = path.substr(0, path.rfind('/') + 1);
-  ClimbTo(directory);
+  AscendTo(directory);
   while (path_.size() < directory.size()) {
     const size_t slash = directory.find('/', path_.size());
     const auto part = directory.substr(path_.size(), slash - path_.size());
     RETURN_IF_ERROR(Descend(path, part, /*follow=*/slash <= trusted));
   }
   const std::string_view name = path.substr(directory.size());
-  return Place{top(), std::string(name.empty() ? "." : name)};
+  return PathAt{top(), std::string(name.empty() ? "." : name)};
 }
 
 // Leaves the deepest open level that `directory` lies in or below.
-void Cursor::ClimbTo(std::string_view directory) {
+void PathResolver::AscendTo(std::string_view directory) {
   const size_t shared =
       std::ranges::mismatch(path_, directory).in1 - path_.begin();
   while (!levels_.empty() &&
@@ -48,8 +49,8 @@ void Cursor::ClimbTo(std::string_view directory) {
   path_.resize(levels_.empty() ? 0 : levels_.back().end);
 }
 
-absl::Status Cursor::Descend(std::string_view path, std::string_view part,
-                             bool follow) {
+absl::Status PathResolver::Descend(std::string_view path, std::string_view part,
+                                   bool follow) {
   std::string name(part);
   if (part.empty()) name = path_.empty() ? "/" : ".";
   const int flags =

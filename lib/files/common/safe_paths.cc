@@ -1,4 +1,4 @@
-#include "lib/files/common/screen.h"
+#include "lib/files/common/safe_paths.h"
 
 #include <algorithm>
 #include <string>
@@ -12,7 +12,7 @@
 namespace tally {
 namespace {
 
-// Null if the path stays where it seems to.
+// Why the path is unsafe, or null if it is safe.
 const char* FaultOfPath(const std::string& path) {
   if (path.starts_with('/')) return "is absolute";
   if (path.find('\0') != std::string::npos) return "holds a NUL";

@@ -11,15 +11,15 @@
 namespace tally {
 
 // Contents that share segments with each other and with no others.
-struct Batch {
+struct WeightGroup {
   std::vector<InputSet> sets;
   uint64_t bytes = 0;
 };
 
 // Groups `sets`, which are in path order, as WeightClasses says, lightest
-// first. Where a batch holds several releases of one tree, the versions of each
+// first. Where a group holds several releases of one tree, the versions of each
 // file go close together, so that one segment gets them all.
-std::vector<Batch> PlanBatches(std::vector<InputSet> sets,
-                               const Layout& layout);
+std::vector<WeightGroup> GroupByWeight(std::vector<InputSet> sets,
+                                       const Layout& layout);
 
 }  // namespace tally

@@ -66,16 +66,6 @@ absl::Status RequireFile(const char* command, const std::string& path) {
       absl::StrCat(command, " changes a file in place"));
 }
 
-absl::StatusOr<std::shared_ptr<NewFile>> CreateOutput(const std::string& path,
-                                                      bool force,
-                                                      const Reporter& waiting) {
-  RETURN_IF_ERROR(RefuseTerminal(path));
-  using enum NewFile::IfExists;
-  auto file = NewFile::Create(path, force ? kReplace : kFail, waiting);
-  RETURN_IF_ERROR(AdviseForce(file.status()));
-  return file;
-}
-
 absl::Status Backup::Make(const std::string& path) {
   if (path == "-" || stat(path.c_str(), &original_) != 0 ||
       !S_ISREG(original_.st_mode) || original_.st_size == 0 ||

@@ -4,22 +4,16 @@
 
 #include <sys/stat.h>
 
-#include <memory>
 #include <string>
 
 #include "lib/include/tally/job.h"
-#include "lib/support/io/disk_file.h"
+#include "tools/tally/status.h"
 
 namespace tally::cli {
 
 // These fail for "-": if standard output is a terminal, and always.
 absl::Status RefuseTerminal(const std::string& path);
 absl::Status RequireFile(const char* command, const std::string& path);
-
-// "-" is standard output, unless that is a terminal.
-absl::StatusOr<std::shared_ptr<NewFile>> CreateOutput(const std::string& path,
-                                                      bool force,
-                                                      const Reporter& waiting);
 
 // Saves a file that --force is about to replace with an archive, if it is not
 // empty and not an archive. `tally pack -f *.log` would destroy the first log.

@@ -9,18 +9,15 @@
 namespace tally {
 namespace {
 
+struct CompressedSuffix {
+  std::string_view compressed;
+  std::string_view plain;
+};
+
 constexpr CompressedSuffix kCompressedSuffixes[] = {
-    {".gz", "", Compression::kGzip},
-    {".tgz", ".tar", Compression::kGzip},
-    {".bz2", "", Compression::kBzip2},
-    {".tbz2", ".tar", Compression::kBzip2},
-    {".xz", "", Compression::kXz},
-    {".txz", ".tar", Compression::kXz},
-    {".zst", "", Compression::kZstd},
-    {".tzst", ".tar", Compression::kZstd},
-    {".lz4", "", Compression::kLz4},
-    {".Z", "", Compression::kCompress},
-    {".taz", ".tar", Compression::kCompress},
+    {".gz", ""}, {".tgz", ".tar"}, {".bz2", ""}, {".tbz2", ".tar"},
+    {".xz", ""}, {".txz", ".tar"}, {".zst", ""}, {".tzst", ".tar"},
+    {".Z", ""},  {".taz", ".tar"}, {".lz4", ""},
 };
 
 }  // namespace
@@ -50,18 +47,6 @@ absl::Status UnsearchableNotice(size_t count) {
       absl::UnimplementedError(absl::StrCat(
           count, count == 1 ? " compressed file goes" : " compressed files go",
           " in unsearchable")));
-}
-
-const CompressedSuffix* FindCompressedSuffix(std::string_view path) {
-  const size_t dot = path.rfind('.');
-  if (dot == std::string_view::npos) return nullptr;
-  for (const CompressedSuffix& suffix : kCompressedSuffixes) {
-    if (path.substr(dot) != suffix.compressed) continue;
-    const size_t name = path.rfind('/') + 1;
-    const std::string_view stem = path.substr(name, dot - name);
-    return stem.empty() || stem == "." || stem == ".." ? nullptr : &suffix;
-  }
-  return nullptr;
 }
 
 }  // namespace tally

@@ -18,13 +18,4 @@ std::string PlainName(std::string_view path);
 // The notice that `count` compressed files were stored as they are.
 absl::Status UnsearchableNotice(size_t count);
 
-struct CompressedSuffix {
-  std::string_view compressed;  // Such as ".tgz".
-  std::string_view plain;       // Such as ".tar".
-  Compression compression;
-};
-
-// Null if `path` has no such suffix, or no proper name without it.
-const CompressedSuffix* FindCompressedSuffix(std::string_view path);
-
 }  // namespace tally

@@ -1,6 +1,5 @@
 #include "lib/files/common/streams.h"
 
-#include <fcntl.h>
 #include <poll.h>
 #include <unistd.h>
 
@@ -46,15 +45,6 @@ int WriteAt(int fd, uint64_t offset, std::string_view bytes) {
 
 }  // namespace
 
-absl::StatusOr<NamedStream> NamedStream::Open(const std::string& path) {
-  const bool standard = path == "-";
-  NamedStream stream{.name = standard ? "standard input" : path};
-  stream.fd = Descriptor(standard ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
-                                  : open(path.c_str(), O_RDONLY | O_CLOEXEC));
-  if (!stream.fd.valid()) return SystemError(stream.name, errno);
-  return stream;
-}
-
 absl::StatusOr<size_t> DescriptorStream::Read(std::span<char> out) {
   while (true) {
     const ssize_t got = read(fd_, out.data(), out.size());
@@ -69,11 +59,6 @@ absl::StatusOr<size_t> DescriptorStream::Read(std::span<char> out) {
 
 StreamContent::StreamContent(Stream& stream)
     : stream_(&stream),
-      buffer_(std::make_unique_for_overwrite<char[]>(kReadBytes)) {}
-
-StreamContent::StreamContent(int fd, std::string name)
-    : owned_(std::make_unique<DescriptorStream>(fd, std::move(name))),
-      stream_(owned_.get()),
       buffer_(std::make_unique_for_overwrite<char[]>(kReadBytes)) {}
 
 absl::StatusOr<Stretch> StreamContent::Next() {

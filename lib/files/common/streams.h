@@ -16,15 +16,6 @@
 
 namespace tally {
 
-// A file named on the command line, open for reading.
-struct NamedStream {
-  Descriptor fd;
-  std::string name;  // For messages.
-
-  // "-" is standard input.
-  static absl::StatusOr<NamedStream> Open(const std::string& path);
-};
-
 // A pipe or a file, from its current position. Does not own `fd`, which may be
 // non-blocking.
 class DescriptorStream final : public Stream {
@@ -44,12 +35,10 @@ class DescriptorStream final : public Stream {
 class StreamContent final : public Content {
  public:
   explicit StreamContent(Stream& stream);
-  StreamContent(int fd, std::string name);
 
   absl::StatusOr<Stretch> Next() override;
 
  private:
-  std::unique_ptr<Stream> owned_;
   Stream* stream_;  // Null once it has ended.
   std::unique_ptr<char[]> buffer_;
 };

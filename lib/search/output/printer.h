@@ -1,4 +1,4 @@
-// The forms in which a search's results are written.
+// The interface of the text, JSON and record printers.
 
 #pragma once
 

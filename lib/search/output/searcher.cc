@@ -51,12 +51,12 @@ class LineSearcher::State {
     position_ = 0;
     bytes_searched_ = 0;
     partial_.clear();
-    held_.clear();
+    buffered_.clear();
     decoder_.reset();
     const bool utf16 = subject.encoding != Encoding::kBytes;
     if (utf16 && !options_.raw) decoder_.emplace(subject.encoding);
-    undecided_ = utf16 && options_.raw && !subject.binary &&
-                 options_.binary_files != BinaryFiles::kText;
+    may_be_binary_ = utf16 && options_.raw && !subject.binary &&
+                     options_.binary_files != BinaryFiles::kText;
     Classify(subject.binary);
   }
 
@@ -64,7 +64,7 @@ class LineSearcher::State {
     position_ += bytes.size();
     if (satisfied()) return absl::OkStatus();
     bytes_searched_ += bytes.size();
-    if (undecided_) return Hold(bytes);
+    if (may_be_binary_) return BufferUntilNul(bytes);
     if (!decoder_) return TakeText(bytes);
     for (size_t at = 0; at < bytes.size() && !satisfied();
          at += kConversionBytes) {
@@ -104,7 +104,7 @@ class LineSearcher::State {
   bool satisfied() const { return selector_.satisfied(); }
 
   absl::StatusOr<SearchTotals> End() {
-    if (undecided_) RETURN_IF_ERROR(TakeText(held_));
+    if (may_be_binary_) RETURN_IF_ERROR(TakeText(buffered_));
     if (decoder_) {
       decoded_.clear();
       decoder_->Finish(decoded_);
@@ -142,17 +142,18 @@ class LineSearcher::State {
     selector_.Begin(limit, print);
   }
 
-  // Read as bytes, UTF-16 is binary if any byte is zero, which the catalog does
-  // not say. One nearly always comes at once.
-  absl::Status Hold(std::string_view bytes) {
+  // Raw UTF-16 is binary if any byte is zero, which the catalog does not
+  // record. So it is buffered until the first zero, which is nearly always at
+  // the start.
+  absl::Status BufferUntilNul(std::string_view bytes) {
     if (bytes.find('\0') == std::string_view::npos) {
-      if (held_.size() + bytes.size() > kMaxLineBytes) return LineTooLong();
-      held_ += bytes;
+      if (buffered_.size() + bytes.size() > kMaxLineBytes) return LineTooLong();
+      buffered_ += bytes;
       return absl::OkStatus();
     }
-    undecided_ = false;
+    may_be_binary_ = false;
     Classify(/*binary=*/true);
-    RETURN_IF_ERROR(TakeText(held_));
+    RETURN_IF_ERROR(TakeText(buffered_));
     return TakeText(bytes);
   }
 
@@ -204,9 +205,9 @@ class LineSearcher::State {
   uint64_t position_ = 0;  // In the stored bytes.
   uint64_t bytes_searched_ = 0;
   bool nul_ends_line_ = false;
-  bool undecided_ = false;  // Whether it is binary.
+  bool may_be_binary_ = false;  // Raw UTF-16 with no zero byte so far.
   std::optional<Utf16Decoder> decoder_;
-  std::string held_;  // All of it so far, while undecided.
+  std::string buffered_;  // All its bytes, while it may be binary.
   std::string decoded_;
   std::string without_nuls_;
   std::string partial_;  // A line whose end is still to come.

@@ -1,4 +1,4 @@
-// grep for one member at a time, whose text arrives in stretches.
+// grep for one member at a time, whose text arrives in chunks.
 
 #pragma once
 
@@ -24,7 +24,7 @@ inline constexpr uint64_t kMaxLineBytes = uint64_t{1} << 30;
 struct Subject {
   std::string_view name;
   std::string_view archive;  // If not empty, it is printed before the name.
-  bool binary = false;       // As in Member.
+  bool binary = false;       // As Member::binary.
   Encoding encoding = Encoding::kBytes;
   size_t archive_index = 0;  // In the list of those searched.
 };

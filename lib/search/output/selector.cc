@@ -14,13 +14,14 @@ std::string_view FirstLine(std::string_view lines) {
                                            : lines.substr(0, newline + 1);
 }
 
-// Counts in bytes, a stretch at a time, so that compilers use vectors.
+// Counts each chunk in an 8-bit sum, which compilers vectorise.
 uint64_t CountLines(std::string_view lines) {
-  constexpr size_t kStretch = 240;
+  constexpr size_t kChunkBytes = 240;
   uint64_t count = !lines.empty() && !lines.ends_with('\n');
-  for (size_t at = 0; at < lines.size(); at += kStretch) {
+  for (size_t at = 0; at < lines.size(); at += kChunkBytes) {
     uint8_t newlines = 0;
-    for (const char byte : lines.substr(at, kStretch)) newlines += byte == '\n';
+    for (const char byte : lines.substr(at, kChunkBytes))
+      newlines += byte == '\n';
     count += newlines;
   }
   return count;
@@ -38,7 +39,7 @@ void LineSelector::Begin(uint64_t limit, bool print) {
 void LineSelector::SkipTo(uint64_t offset, uint64_t newlines) {
   offset_ = offset;
   newlines_ = newlines;
-  after_due_ = 0;
+  after_left_ = 0;
   history_.clear();
   history_start_ = 0;
   history_lines_ = 0;
@@ -52,16 +53,16 @@ absl::Status LineSelector::Take(std::string_view lines) {
     std::string_view hit = lines.substr(match.begin, match.size());
     if (options_.invert) {
       RETURN_IF_ERROR(Select(misses));
-      RETURN_IF_ERROR(Reject(misses));
-      RETURN_IF_ERROR(Reject(hit));
+      RETURN_IF_ERROR(PassOver(misses));
+      RETURN_IF_ERROR(PassOver(hit));
     } else {
-      RETURN_IF_ERROR(Reject(misses));
+      RETURN_IF_ERROR(PassOver(misses));
       RETURN_IF_ERROR(Select(hit));
     }
     lines.remove_prefix(match.end);
   }
   // Past the limit, even a line that matches is only context.
-  return Reject(lines);
+  return PassOver(lines);
 }
 
 absl::Status LineSelector::TakeEmptyLines(uint64_t count) {
@@ -73,7 +74,7 @@ absl::Status LineSelector::TakeEmptyLines(uint64_t count) {
   return absl::OkStatus();
 }
 
-size_t LineSelector::MarkLength(std::string_view lines, uint64_t offset) const {
+size_t LineSelector::BomLength(std::string_view lines, uint64_t offset) const {
   const bool marked =
       offset == 0 && !options_.raw && lines.starts_with(kUtf8Mark);
   return marked ? kUtf8Mark.size() : 0;
@@ -83,7 +84,7 @@ size_t LineSelector::MarkLength(std::string_view lines, uint64_t offset) const {
 // for the mark itself still works.
 absl::StatusOr<std::optional<Span>> LineSelector::FindLine(
     std::string_view lines) const {
-  if (const size_t mark = MarkLength(lines, offset_); mark > 0) {
+  if (const size_t mark = BomLength(lines, offset_); mark > 0) {
     const std::string_view first = FirstLine(lines);
     ASSIGN_OR_RETURN(const std::optional<Span> found,
                      matcher_.FindLine(first.substr(mark)));
@@ -94,7 +95,7 @@ absl::StatusOr<std::optional<Span>> LineSelector::FindLine(
 
 absl::Status LineSelector::FindMatches(std::string_view line, uint64_t offset) {
   RETURN_IF_ERROR(matcher_.FindMatches(line, matches_, empty_matches_));
-  const size_t mark = MarkLength(line, offset);
+  const size_t mark = BomLength(line, offset);
   const auto takes_mark = [mark](Span match) {
     return match.begin < mark && !match.empty();
   };
@@ -121,22 +122,22 @@ absl::Status LineSelector::Select(std::string_view& lines) {
   for (; !lines.empty() && selected_ < limit_; ++selected_) {
     RETURN_IF_ERROR(PrintFirst(lines, /*selected=*/true));
   }
-  after_due_ = options_.after;
+  after_left_ = options_.after;
   return absl::OkStatus();
 }
 
-absl::Status LineSelector::Reject(std::string_view lines) {
-  for (; after_due_ > 0 && !lines.empty(); --after_due_) {
+absl::Status LineSelector::PassOver(std::string_view lines) {
+  for (; after_left_ > 0 && !lines.empty(); --after_left_) {
     RETURN_IF_ERROR(PrintFirst(lines, /*selected=*/false));
   }
   offset_ += lines.size();
   if (!print_ || lines.empty() || selected_ == limit_) return absl::OkStatus();
   if (numbers_lines_) newlines_ += CountLines(lines);
-  if (options_.before > 0) Remember(lines);
+  if (options_.before > 0) KeepAsContext(lines);
   return absl::OkStatus();
 }
 
-void LineSelector::Remember(std::string_view lines) {
+void LineSelector::KeepAsContext(std::string_view lines) {
   size_t start = lines.size();
   uint64_t count = 0;
   for (; count < options_.before && start > 0; ++count) {
@@ -148,7 +149,7 @@ void LineSelector::Remember(std::string_view lines) {
   for (; history_lines_ + count > options_.before; --history_lines_) {
     history_start_ = history_.find('\n', history_start_) + 1;
   }
-  // Moving the rest down costs no more than what was dropped.
+  // Erasing only once half is dropped keeps the copying linear.
   if (history_start_ >= history_.size() - history_start_) {
     history_.erase(0, std::exchange(history_start_, 0));
   }

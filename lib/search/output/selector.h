@@ -40,20 +40,20 @@ class LineSelector {
   // The next line is at `offset`, after `newlines` others.
   void SkipTo(uint64_t offset, uint64_t newlines);
 
-  bool satisfied() const { return selected_ == limit_ && after_due_ == 0; }
+  bool satisfied() const { return selected_ == limit_ && after_left_ == 0; }
   uint64_t selected() const { return selected_; }
 
  private:
   // The first line of `lines`, which start at `offset_`, that matches.
   absl::StatusOr<std::optional<Span>> FindLine(std::string_view lines) const;
   absl::Status FindMatches(std::string_view line, uint64_t offset);
-  size_t MarkLength(std::string_view lines, uint64_t offset) const;
+  size_t BomLength(std::string_view lines, uint64_t offset) const;
 
   // These take lines that are all selected, or all not. Select removes from
   // `lines` as many as the limit allows.
   absl::Status Select(std::string_view& lines);
-  absl::Status Reject(std::string_view lines);
-  void Remember(std::string_view lines);
+  absl::Status PassOver(std::string_view lines);
+  void KeepAsContext(std::string_view lines);
   absl::Status OpenGroup();
   // Prints the first of `lines`, and removes it.
   absl::Status PrintFirst(std::string_view& lines, bool selected);
@@ -71,7 +71,7 @@ class LineSelector {
   uint64_t offset_ = 0;
   uint64_t newlines_ = 0;
 
-  uint64_t after_due_ = 0;      // Lines still to print for -A.
+  uint64_t after_left_ = 0;     // Lines still to print for -A.
   uint64_t printed_until_ = 0;  // An offset.
   // The unprinted lines just before `offset_` that -B may ask for, from
   // `history_start_` on.

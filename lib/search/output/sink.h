@@ -26,8 +26,7 @@ class ResultSink {
   virtual absl::Status BinaryMatches(std::string_view name) = 0;
 };
 
-// The end of the line: one for a whole search, which all members reach in
-// order.
+// The final sink of a search, which gets every member's results in order.
 class OutputSink final : public ResultSink {
  public:
   using Consumer = std::function<absl::Status(std::string_view)>;

@@ -1,4 +1,4 @@
-// What was found, in one member or in many.
+// The totals of a search, as ripgrep's JSON gives them.
 
 #pragma once
 

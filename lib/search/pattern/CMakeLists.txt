@@ -1,27 +1,27 @@
 tally_library(tally_pattern
   SOURCES
     analysis.cc
+    approximate_perl.cc
     backtracker.cc
     bracket.cc
-    chain.cc
     char_set.cc
+    class_string.cc
     compile.cc
     engine.cc
     expr.cc
+    frequency.cc
     keyed_patterns.cc
     line.cc
     literal_engine.cc
     literal_set.cc
     matcher.cc
     nfa.cc
-    outline_perl.cc
     parse_posix.cc
     pcre.cc
     perl_engine.cc
     posix_engine.cc
     prefilter.cc
-    rarity.cc
     requirement.cc
-    spell.cc
+    translate.cc
     unicode.cc
   DEPS tally_base tally_pcre2 tally_re2)

@@ -4,20 +4,20 @@
 #include <utility>
 #include <vector>
 
-#include "lib/search/pattern/chain.h"
-#include "lib/search/pattern/rarity.h"
+#include "lib/search/pattern/class_string.h"
+#include "lib/search/pattern/frequency.h"
 
 namespace tally {
 namespace {
 
-// How many ways through a pattern's choices are followed apart.
-constexpr size_t kMaxChains = 16;
+// How many combinations of a pattern's alternatives are tracked separately.
+constexpr size_t kMaxClassStrings = 16;
 // How many parts of a conjunction are kept.
 constexpr size_t kMaxConjuncts = 8;
 // Past this many bytes of patterns, counting in a trie costs more than a scan.
 constexpr uint64_t kMaxAnalysedWeight = 400'000;
 
-using Chains = std::vector<Chain>;
+using ClassStrings = std::vector<ClassString>;
 
 Requirement OfFactor(Factor factor) {
   Requirement requirement = {.kind = Requirement::Kind::kFactor};
@@ -25,7 +25,7 @@ Requirement OfFactor(Factor factor) {
   return requirement;
 }
 
-// Keeps the forms that Requirement promises: flat, and with no empty parts.
+// Keeps Requirement's invariant: flat, and with no empty parts.
 Requirement Join(Requirement::Kind kind, std::vector<Requirement> parts) {
   Requirement joined = {.kind = kind};
   for (Requirement& part : parts) {
@@ -45,17 +45,19 @@ Requirement AnyOf(std::vector<Requirement> parts) {
   return Join(Requirement::Kind::kAny, std::move(parts));
 }
 
-// The chance of a hit at a place, for a part whose best comes first.
-double ChanceOf(const Requirement& requirement) {
+// The probability of a hit at an offset. A conjunction has its rarest part
+// first.
+double ProbabilityOf(const Requirement& requirement) {
   if (requirement.kind == Requirement::Kind::kFactor) {
-    return Chance(ColumnsOf(requirement.factor()));
+    return Probability(ColumnsOf(requirement.factor()));
   }
   if (requirement.kind == Requirement::Kind::kAll) {
-    return requirement.always() ? 1 : ChanceOf(requirement.parts[0]);
+    return requirement.always() ? 1 : ProbabilityOf(requirement.parts[0]);
   }
-  double chance = 0;
-  for (const Requirement& part : requirement.parts) chance += ChanceOf(part);
-  return chance;
+  double probability = 0;
+  for (const Requirement& part : requirement.parts)
+    probability += ProbabilityOf(part);
+  return probability;
 }
 
 Requirement AllOf(std::vector<Requirement> parts) {
@@ -63,21 +65,22 @@ Requirement AllOf(std::vector<Requirement> parts) {
   if (parts.size() == 1) return std::move(parts[0]);
   std::vector<std::pair<double, size_t>> order;
   for (size_t i = 0; i < parts.size(); ++i) {
-    order.emplace_back(ChanceOf(parts[i]), i);
+    order.emplace_back(ProbabilityOf(parts[i]), i);
   }
   std::ranges::sort(order);
   order.resize(std::min(order.size(), kMaxConjuncts));
   std::vector<Requirement> best;
   best.reserve(order.size());
-  for (const auto& [chance, i] : order) best.push_back(std::move(parts[i]));
+  for (const auto& [probability, i] : order)
+    best.push_back(std::move(parts[i]));
   return Join(Requirement::Kind::kAll, std::move(best));
 }
 
-Requirement OneOfChains(const Chains& chains) {
+Requirement AnyOfStrings(const ClassStrings& strings) {
   std::vector<Requirement> choices;
-  for (const Chain& chain : chains) {
+  for (const ClassString& string : strings) {
     std::vector<Requirement> factors;
-    for (Factor& factor : FactorsOf(chain)) {
+    for (Factor& factor : FactorsOf(string)) {
       factors.push_back(OfFactor(std::move(factor)));
     }
     choices.push_back(Join(Requirement::Kind::kAll, std::move(factors)));
@@ -85,84 +88,86 @@ Requirement OneOfChains(const Chains& chains) {
   return AnyOf(std::move(choices));
 }
 
-size_t Longest(const Chains& chains) {
+size_t Longest(const ClassStrings& strings) {
   size_t longest = 0;
-  for (const Chain& chain : chains) longest = std::max(longest, chain.size());
+  for (const ClassString& string : strings)
+    longest = std::max(longest, string.size());
   return longest;
 }
 
 // What is known of the strings that a tree matches. By default, nothing.
-struct Knowledge {
-  static Knowledge Exactly(Chains chains) {
-    return {.exact = true, .ends = std::move(chains)};
+struct RegexpInfo {
+  static RegexpInfo Exactly(ClassStrings strings) {
+    return {.exact = true, .suffixes = std::move(strings)};
   }
 
-  const Chains& beginnings() const { return exact ? ends : starts; }
+  const ClassStrings& leading() const { return exact ? suffixes : prefixes; }
 
-  // Turns `ends` into a fact about the strings' starts or insides, as whatever
-  // comes next cannot be joined to it.
+  // Moves `suffixes` to `prefixes` or `required`, for when what follows cannot
+  // be concatenated to them.
   void Close() {
     if (std::exchange(exact, false)) {
-      starts = ends;
+      prefixes = suffixes;
     } else {
-      inside.push_back(OneOfChains(ends));
+      required.push_back(AnyOfStrings(suffixes));
     }
   }
 
-  void Append(const Knowledge& next) {
-    const Chains& heads = next.beginnings();
-    if (ends.size() * heads.size() > kMaxChains ||
-        Longest(ends) + Longest(heads) > kMaxChainLength) {
+  void Append(const RegexpInfo& next) {
+    const ClassStrings& heads = next.leading();
+    if (suffixes.size() * heads.size() > kMaxClassStrings ||
+        Longest(suffixes) + Longest(heads) > kMaxClassStringLength) {
       Close();
-      ends = heads;
+      suffixes = heads;
     } else {
       Extend(heads);
     }
     if (next.exact) return;
     Close();
-    ends = next.ends;
+    suffixes = next.suffixes;
   }
 
-  void Extend(const Chains& heads) {
-    Chains product;
-    for (Chain& end : ends) {
+  void Extend(const ClassStrings& heads) {
+    ClassStrings product;
+    for (ClassString& end : suffixes) {
       if (heads.empty()) break;
       const size_t first = product.size();
       product.insert(product.end(), heads.size() - 1, end);
       product.push_back(std::move(end));
       for (size_t i = 0; i < heads.size(); ++i) {
-        Chain& chain = product[first + i];
-        chain.insert(chain.end(), heads[i].begin(), heads[i].end());
+        ClassString& string = product[first + i];
+        string.insert(string.end(), heads[i].begin(), heads[i].end());
       }
     }
-    ends = std::move(product);
+    suffixes = std::move(product);
   }
 
   Requirement Require() && {
-    if (exact) return OneOfChains(ends);
-    inside.push_back(OneOfChains(starts));
-    if (ends != starts) inside.push_back(OneOfChains(ends));
-    return AllOf(std::move(inside));
+    if (exact) return AnyOfStrings(suffixes);
+    required.push_back(AnyOfStrings(prefixes));
+    if (suffixes != prefixes) required.push_back(AnyOfStrings(suffixes));
+    return AllOf(std::move(required));
   }
 
-  bool exact = false;         // Whether each string is all of one of `ends`.
-  Chains starts = {Chain()};  // Unless exact, each starts with one of these,
-  Chains ends = {Chain()};    // ends with one of these,
-  std::vector<Requirement> inside;  // and meets all of these.
+  bool exact = false;  // Whether each string equals one of `suffixes`.
+  ClassStrings prefixes = {
+      ClassString()};  // Unless exact, each starts with one of these,
+  ClassStrings suffixes = {ClassString()};  // ends with one of these,
+  std::vector<Requirement> required;        // and meets all of these.
 };
 
 class Analyser {
  public:
   explicit Analyser(bool ignore_case) : ignore_case_(ignore_case) {}
 
-  Knowledge Summarize(const Expr& expr) const {
+  RegexpInfo Summarize(const Expr& expr) const {
     switch (expr.kind) {
       case Expr::Kind::kLiteral:
         return OfLiteral(expr.bytes);
       case Expr::Kind::kSet:
-        return OfForm(expr.set.Form());
+        return OfClass(expr.set.ToUtf8());
       case Expr::Kind::kAssertion:
-        return Knowledge::Exactly({Chain()});
+        return RegexpInfo::Exactly({ClassString()});
       case Expr::Kind::kSequence:
         return OfSequence(expr.parts);
       case Expr::Kind::kChoice:
@@ -177,73 +182,78 @@ class Analyser {
     return {};
   }
 
-  Knowledge OfLiteral(std::string_view literal) const {
-    Chain chain = FormsOf(literal, ignore_case_);
-    if (chain.size() <= kMaxChainLength) {
-      return Knowledge::Exactly({std::move(chain)});
+  RegexpInfo OfLiteral(std::string_view literal) const {
+    ClassString string = Utf8ClassesOf(literal, ignore_case_);
+    if (string.size() <= kMaxClassStringLength) {
+      return RegexpInfo::Exactly({std::move(string)});
     }
-    return {.starts = {Chain(chain.begin(), chain.begin() + kMaxChainLength)},
-            .ends = {Chain(chain.end() - kMaxChainLength, chain.end())}};
+    return {.prefixes = {ClassString(string.begin(),
+                                     string.begin() + kMaxClassStringLength)},
+            .suffixes = {ClassString(string.end() - kMaxClassStringLength,
+                                     string.end())}};
   }
 
-  Knowledge OfChoice(std::span<const Expr> parts) const {
+  RegexpInfo OfChoice(std::span<const Expr> parts) const {
     if (parts.size() == 1) return Summarize(parts[0]);
-    if (parts.size() > kMaxAnalysedWeight / kMaxChainLength) return {};
-    Chains chains;
+    if (parts.size() > kMaxAnalysedWeight / kMaxClassStringLength) return {};
+    ClassStrings strings;
     std::vector<Requirement> choices;
     for (const Expr& part : parts) {
-      Knowledge summary = Summarize(part);
-      if (summary.exact && chains.size() + summary.ends.size() <= kMaxChains) {
-        std::ranges::move(summary.ends, std::back_inserter(chains));
+      RegexpInfo summary = Summarize(part);
+      if (summary.exact &&
+          strings.size() + summary.suffixes.size() <= kMaxClassStrings) {
+        std::ranges::move(summary.suffixes, std::back_inserter(strings));
       } else {
         choices.push_back(std::move(summary).Require());
       }
     }
-    if (choices.empty()) return Knowledge::Exactly(std::move(chains));
-    choices.push_back(OneOfChains(chains));
-    Knowledge choice;
-    choice.inside.push_back(AnyOf(std::move(choices)));
+    if (choices.empty()) return RegexpInfo::Exactly(std::move(strings));
+    choices.push_back(AnyOfStrings(strings));
+    RegexpInfo choice;
+    choice.required.push_back(AnyOf(std::move(choices)));
     return choice;
   }
 
  private:
-  static Knowledge OfForm(ByteForm form) {
+  static RegexpInfo OfClass(Utf8Class utf8) {
     const bool empty =
-        form.singles.none() && form.listed.empty() && !form.all_beyond_ascii;
-    return Knowledge::Exactly(empty ? Chains() : Chains{{std::move(form)}});
+        utf8.singles.none() && utf8.listed.empty() && !utf8.all_beyond_ascii;
+    return RegexpInfo::Exactly(empty ? ClassStrings()
+                                     : ClassStrings{{std::move(utf8)}});
   }
 
-  Knowledge OfSequence(const std::vector<Expr>& parts) const {
-    Knowledge sequence = Knowledge::Exactly({Chain()});
+  RegexpInfo OfSequence(const std::vector<Expr>& parts) const {
+    RegexpInfo sequence = RegexpInfo::Exactly({ClassString()});
     for (const Expr& part : parts) {
-      Knowledge next = Summarize(part);
+      RegexpInfo next = Summarize(part);
       sequence.Append(next);
-      std::ranges::move(next.inside, std::back_inserter(sequence.inside));
-      if (sequence.inside.size() > 4 * kMaxConjuncts) {
-        // The rest could add little, at a cost without bound.
-        sequence.ends = {Chain()};
+      std::ranges::move(next.required, std::back_inserter(sequence.required));
+      if (sequence.required.size() > 4 * kMaxConjuncts) {
+        // More factors would add little, and their number has no bound.
+        sequence.suffixes = {ClassString()};
         break;
       }
     }
     return sequence;
   }
 
-  static Knowledge OfRepeat(Knowledge part, uint32_t min, uint32_t max) {
-    if (max == 0) return Knowledge::Exactly({Chain()});
+  static RegexpInfo OfRepeat(RegexpInfo part, uint32_t min, uint32_t max) {
+    if (max == 0) return RegexpInfo::Exactly({ClassString()});
     if (min == 0) {
-      if (max > 1 || !part.exact || part.ends.size() >= kMaxChains) return {};
-      part.ends.emplace_back();
+      if (max > 1 || !part.exact || part.suffixes.size() >= kMaxClassStrings)
+        return {};
+      part.suffixes.emplace_back();
       return part;
     }
     // Every match both starts and ends with `copies` repeats.
-    Knowledge repeat = Knowledge::Exactly({Chain()});
+    RegexpInfo repeat = RegexpInfo::Exactly({ClassString()});
     uint32_t copies = 0;
     do {
       repeat.Append(part);
-    } while (++copies < std::min<uint32_t>(min, kMaxChainLength) &&
-             repeat.inside.empty());
+    } while (++copies < std::min<uint32_t>(min, kMaxClassStringLength) &&
+             repeat.required.empty());
     if (copies < max && repeat.exact) repeat.Close();
-    std::ranges::move(part.inside, std::back_inserter(repeat.inside));
+    std::ranges::move(part.required, std::back_inserter(repeat.required));
     return repeat;
   }
 
@@ -260,7 +270,7 @@ Requirement RequirementOf(std::span<const std::string> literals,
                           bool ignore_case) {
   uint64_t weight = 0;
   for (const std::string& literal : literals) {
-    weight += std::min(literal.size(), kMaxChainLength);
+    weight += std::min(literal.size(), kMaxClassStringLength);
     if (literal.empty() || weight > kMaxAnalysedWeight) return {};
   }
   std::vector<Requirement> choices;

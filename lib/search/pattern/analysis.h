@@ -1,6 +1,6 @@
-// From a pattern to what its matches must hold. The method is that of Russ Cox,
-// "Regular Expression Matching with a Trigram Index", with whole factors in
-// place of trigrams.
+// Derives the factors that every match of a pattern contains. The method is
+// that of Russ Cox, "Regular Expression Matching with a Trigram Index", with
+// whole factors in place of trigrams.
 
 #pragma once
 

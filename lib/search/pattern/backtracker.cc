@@ -3,7 +3,7 @@
 #include <charconv>
 #include <utility>
 
-#include "lib/search/pattern/spell.h"
+#include "lib/search/pattern/translate.h"
 #include "lib/support/base/chars.h"
 
 namespace tally {
@@ -52,12 +52,12 @@ struct Backtracking {
 
 absl::StatusOr<Backtracker> Backtracker::Compile(const Expr& expr,
                                                  bool ignore_case) {
-  PcreSpelling spelling = SpellForPcre(expr, ignore_case);
+  PcreTranslation translation = TranslateForPcre(expr, ignore_case);
   // A repeat must give back what it took when a callout rejects a match.
   absl::StatusOr<PcreCode> code =
-      PcreCode::Compile(spelling.regexp + "(?C1)", PCRE2_NO_AUTO_POSSESS);
+      PcreCode::Compile(translation.regexp + "(?C1)", PCRE2_NO_AUTO_POSSESS);
   if (!code.ok()) return TooBig();
-  return Backtracker(*std::move(code), std::move(spelling.checks));
+  return Backtracker(*std::move(code), std::move(translation.checks));
 }
 
 absl::StatusOr<std::optional<Span>> Backtracker::Find(

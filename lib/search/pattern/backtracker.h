@@ -20,7 +20,7 @@ class Backtracker {
   static absl::StatusOr<Backtracker> Compile(const Expr& expr,
                                              bool ignore_case);
 
-  // As Nfa::Find. If case is ignored, `line` must be in capitals.
+  // As Nfa::Find. If case is ignored, `line` must be in upper case.
   absl::StatusOr<std::optional<Span>> Find(const Line& line, size_t from,
                                            Nfa::Want want,
                                            PcreRunner& runner) const;

@@ -97,7 +97,7 @@ class BracketParser {
       return absl::InvalidArgumentError("Invalid collation character");
     }
     const char32_t c = FirstChar(item.text).value;
-    return ignore_case_ ? Capital(c) : c;
+    return ignore_case_ ? UpperCaseOf(c) : c;
   }
 
   absl::Status Add(const BracketItem& item) {

@@ -43,41 +43,41 @@ std::vector<ByteRange> RangesOf(const ByteSet& bytes) {
   return ranges;
 }
 
-ByteForm ByteForm::OfByte(uint8_t byte) {
-  ByteForm form;
-  form.singles.set(byte);
-  return form;
+Utf8Class Utf8Class::OfByte(uint8_t byte) {
+  Utf8Class utf8;
+  utf8.singles.set(byte);
+  return utf8;
 }
 
-ByteForm ByteForm::OfChars(std::span<const char32_t> sorted_chars) {
-  ByteForm form;
+Utf8Class Utf8Class::OfChars(std::span<const char32_t> sorted_chars) {
+  Utf8Class utf8;
   for (const char32_t c : sorted_chars) {
     if (c < 0x80) {
-      form.singles.set(c);
+      utf8.singles.set(c);
     } else {
-      form.listed.push_back(c);
+      utf8.listed.push_back(c);
     }
   }
-  return form;
+  return utf8;
 }
 
-std::vector<std::vector<ByteRange>> ByteForm::LongSpellings() const {
+std::vector<std::vector<ByteRange>> Utf8Class::MultibyteSequences() const {
   if (all_beyond_ascii) return WellFormedSequences();
-  std::vector<std::vector<ByteRange>> spellings;
+  std::vector<std::vector<ByteRange>> sequences;
   char32_t previous = 0;
   for (const char32_t c : listed) {
     const bool only_last_byte_differs = c == previous + 1 && c % 64 != 0;
     previous = c;
     if (only_last_byte_differs) {
-      ++spellings.back().back().high;
+      ++sequences.back().back().high;
       continue;
     }
     std::string bytes;
     AppendUtf8(c, bytes);
-    spellings.emplace_back();
-    for (const uint8_t byte : bytes) spellings.back().push_back({byte, byte});
+    sequences.emplace_back();
+    for (const uint8_t byte : bytes) sequences.back().push_back({byte, byte});
   }
-  return spellings;
+  return sequences;
 }
 
 CharSet CharSet::Anything() {
@@ -91,7 +91,7 @@ bool CharSet::Contains(char32_t c) const {
 }
 
 bool CharSet::Lists(char32_t c) const {
-  if (ignore_case_) c = Capital(c);
+  if (ignore_case_) c = UpperCaseOf(c);
   for (const Range& range : ranges_) {
     if (c >= range.low && c <= range.high) return true;
   }
@@ -125,28 +125,29 @@ bool CharSet::ListBeyondAscii(std::vector<char32_t>& chars) const {
   return true;
 }
 
-ByteForm CharSet::Form() const {
-  ByteForm form;
-  for (char32_t c = 0; c < 0x80; ++c) form.singles[c] = Contains(c);
-  const bool few = ListBeyondAscii(form.listed);
-  if (few && !negated_) return form;
-  form.all_beyond_ascii = true;
-  form.exact = few && form.listed.empty();
-  form.listed.clear();
-  return form;
+Utf8Class CharSet::ToUtf8() const {
+  Utf8Class utf8;
+  for (char32_t c = 0; c < 0x80; ++c) utf8.singles[c] = Contains(c);
+  const bool few = ListBeyondAscii(utf8.listed);
+  if (few && !negated_) return utf8;
+  utf8.all_beyond_ascii = true;
+  utf8.exact = few && utf8.listed.empty();
+  utf8.listed.clear();
+  return utf8;
 }
 
-std::vector<ByteForm> FormsOf(std::string_view literal, bool ignore_case) {
-  std::vector<ByteForm> forms;
-  forms.reserve(literal.size());
+std::vector<Utf8Class> Utf8ClassesOf(std::string_view literal,
+                                     bool ignore_case) {
+  std::vector<Utf8Class> classes;
+  classes.reserve(literal.size());
   while (!literal.empty()) {
     const Utf8Char c = FirstChar(literal);
     const bool fold = ignore_case && !c.stray();
-    forms.push_back(fold ? ByteForm::OfChars(CaseVariants(c.value))
-                         : ByteForm::OfByte(literal[0]));
+    classes.push_back(fold ? Utf8Class::OfChars(CaseVariants(c.value))
+                           : Utf8Class::OfByte(literal[0]));
     literal.remove_prefix(fold ? c.length : 1);
   }
-  return forms;
+  return classes;
 }
 
 }  // namespace tally

@@ -1,4 +1,4 @@
-// Sets of characters, and the bytes that spell them.
+// Sets of characters, and their encodings in UTF-8.
 
 #pragma once
 
@@ -24,23 +24,23 @@ struct ByteRange {
 // The runs of consecutive bytes in `bytes`, in order.
 std::vector<ByteRange> RangesOf(const ByteSet& bytes);
 
-// The ways to spell one character. A class such as [[:alpha:]] has hundreds of
-// ranges beyond ASCII, which would make every automaton slow to build, so there
-// a form stands for all characters, and says that it is not exact.
-struct ByteForm {
-  static ByteForm OfByte(uint8_t byte);
-  static ByteForm OfChars(std::span<const char32_t> sorted_chars);
+// A class of characters as byte sequences. A class such as [[:alpha:]] has
+// hundreds of ranges beyond ASCII, which would make every automaton slow to
+// build. It is then widened to all those characters, and marked as not exact.
+struct Utf8Class {
+  static Utf8Class OfByte(uint8_t byte);
+  static Utf8Class OfChars(std::span<const char32_t> sorted_chars);
 
-  // The spellings of two bytes or more, in order. Where two differ first, their
+  // The sequences of two bytes or more, in order. Where two differ first, their
   // ranges are disjoint.
-  std::vector<std::vector<ByteRange>> LongSpellings() const;
+  std::vector<std::vector<ByteRange>> MultibyteSequences() const;
 
   ByteSet singles;
   std::vector<char32_t> listed;  // Beyond ASCII, in order.
   bool all_beyond_ascii = false;
   bool exact = true;
 
-  friend bool operator==(const ByteForm&, const ByteForm&) = default;
+  friend bool operator==(const Utf8Class&, const Utf8Class&) = default;
 };
 
 // A bracket expression, or its like. Never holds a newline or a stray byte.
@@ -58,7 +58,7 @@ class CharSet {
   void Negate() { negated_ = true; }
 
   bool Contains(char32_t c) const;
-  ByteForm Form() const;
+  Utf8Class ToUtf8() const;
 
  private:
   struct Range {
@@ -77,7 +77,8 @@ class CharSet {
   bool ignore_case_ = false;
 };
 
-// A form for each byte of `literal`, or with `ignore_case` for each character.
-std::vector<ByteForm> FormsOf(std::string_view literal, bool ignore_case);
+// A class for each byte of `literal`, or with `ignore_case` for each character.
+std::vector<Utf8Class> Utf8ClassesOf(std::string_view literal,
+                                     bool ignore_case);
 
 }  // namespace tally

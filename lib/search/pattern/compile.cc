@@ -42,10 +42,11 @@ absl::StatusOr<std::vector<std::string_view>> SplitPatterns(
   return lines;
 }
 
-// The patterns of a POSIX search, with the literals set apart.
-class Sorter {
+// Separates the literals among POSIX patterns from the regular expressions.
+class PatternPartition {
  public:
-  Sorter(const PatternOptions& options, std::vector<std::string>& warnings)
+  PatternPartition(const PatternOptions& options,
+                   std::vector<std::string>& warnings)
       : options_(options), warnings_(warnings) {}
 
   absl::Status Add(std::string_view pattern) {
@@ -112,9 +113,10 @@ absl::StatusOr<Program> CompileProgram(std::span<const std::string> patterns,
   if (options.syntax == Syntax::kPerl && !lines.empty()) {
     return CompilePerl(lines, options);
   }
-  Sorter sorter(options, warnings);
-  for (const std::string_view line : lines) RETURN_IF_ERROR(sorter.Add(line));
-  return std::move(sorter).Compile();
+  PatternPartition partition(options, warnings);
+  for (const std::string_view line : lines)
+    RETURN_IF_ERROR(partition.Add(line));
+  return std::move(partition).Compile();
 }
 
 }  // namespace tally

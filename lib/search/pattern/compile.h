@@ -1,4 +1,4 @@
-// From the text of patterns to the program that suits them.
+// Parses patterns, and chooses the engine for them.
 
 #pragma once
 

@@ -60,15 +60,15 @@ absl::Status CollectMatches(std::string_view line, size_t pattern_count,
   return absl::OkStatus();
 }
 
-void Uncapitalize(std::string_view text, std::string_view capitals,
-                  EmptyMatches empty, std::vector<Span>& spans) {
+void MapFromUpperCase(std::string_view text, std::string_view upper,
+                      EmptyMatches empty, std::vector<Span>& spans) {
   if (IsAscii(text)) return;
   size_t in_text = 0;
-  size_t in_capitals = 0;
+  size_t in_upper = 0;
   const auto translate = [&](size_t& offset) {
-    while (in_capitals < offset) {
+    while (in_upper < offset) {
       in_text += FirstChar(text.substr(in_text)).length;
-      in_capitals += FirstChar(capitals.substr(in_capitals)).length;
+      in_upper += FirstChar(upper.substr(in_upper)).length;
     }
     offset = in_text;
   };

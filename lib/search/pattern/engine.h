@@ -1,4 +1,4 @@
-// The ways to match: one for literals, one for POSIX syntax and one for Perl's.
+// The interface of the three matching engines: literal, POSIX and Perl.
 
 #pragma once
 
@@ -23,8 +23,8 @@ class Engine {
 
   // An offset in, or at the end of, the first of `lines` that may match; or
   // npos. Newlines separate the lines, so there is at least one.
-  virtual size_t Screen(std::string_view lines) = 0;
-  // Whether a line that passed Screen matches.
+  virtual size_t FindCandidate(std::string_view lines) = 0;
+  // Whether a line that FindCandidate gave matches.
   virtual absl::StatusOr<bool> Confirm(const Line& line) = 0;
   // Appends what Matcher::FindMatches promises, for any line.
   virtual absl::Status FindMatches(const Line& line, EmptyMatches empty,
@@ -49,8 +49,8 @@ absl::Status CollectMatches(std::string_view line, size_t pattern_count,
                             const FindNext& find_next, EmptyMatches empty,
                             std::vector<Span>& matches);
 
-// Turns sorted, disjoint spans of Capitalize(text) into spans of `text`.
-void Uncapitalize(std::string_view text, std::string_view capitals,
-                  EmptyMatches empty, std::vector<Span>& spans);
+// Turns sorted, disjoint spans of ToUpperCase(text) into spans of `text`.
+void MapFromUpperCase(std::string_view text, std::string_view upper,
+                      EmptyMatches empty, std::vector<Span>& spans);
 
 }  // namespace tally

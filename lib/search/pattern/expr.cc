@@ -81,7 +81,7 @@ bool Expr::HasBackReference() const {
 }
 
 uint64_t Expr::Weight() const {
-  constexpr uint64_t kSetWeight = 8;  // For its longer spellings.
+  constexpr uint64_t kSetWeight = 8;  // For its multibyte sequences.
   uint64_t weight = kind == Kind::kSet ? kSetWeight : bytes.size();
   for (const Expr& part : parts) weight += part.Weight();
   weight = std::max<uint64_t>(weight, 1);

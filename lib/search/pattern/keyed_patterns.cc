@@ -20,7 +20,7 @@ void ListKeys(const Expr& expr, bool ignore_case,
               std::vector<std::string>& keys) {
   if (expr.bytes.size() >= kShortestKey && IsUtf8(expr.bytes)) {
     keys.push_back(expr.bytes);
-    if (ignore_case) Capitalize(expr.bytes, keys.back());
+    if (ignore_case) ToUpperCase(expr.bytes, keys.back());
   }
   const bool optional = expr.kind == Expr::Kind::kChoice ||
                         (expr.kind == Expr::Kind::kRepeat && expr.min == 0);

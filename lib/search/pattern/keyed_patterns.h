@@ -1,6 +1,7 @@
 // Hundreds or thousands of regular expressions, such as a list of host names
 // with their dots. One automaton for them all would outgrow any cache, so each
-// is tried alone, and only on the lines that hold a literal that it needs.
+// is tried alone, and only on the lines that hold a literal that it needs:
+// its key. RE2's FilteredRE2 works in the same way.
 
 #pragma once
 
@@ -27,7 +28,7 @@ class KeyedPatterns {
   std::vector<Expr>& patterns() { return patterns_; }
 
   // Appends the indexes of the patterns that may match `line`. If
-  // case is ignored, it must be in capitals.
+  // case is ignored, it must be in upper case.
   void FindCandidates(std::string_view line,
                       std::vector<uint32_t>& candidates) const;
 

@@ -1,4 +1,4 @@
-// A line as patterns see it, and what they may assert of a place in it.
+// A line, and the zero-width assertions that patterns make in it.
 
 #pragma once
 

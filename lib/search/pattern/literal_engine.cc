@@ -18,19 +18,19 @@ class LiteralEngine final : public Engine {
                 const PatternOptions& options)
       : set_(set), has_empty_(has_empty), options_(options) {}
 
-  size_t Screen(std::string_view lines) override {
+  size_t FindCandidate(std::string_view lines) override {
     return has_empty_ ? 0 : set_.Find(lines);
   }
 
   absl::StatusOr<bool> Confirm(const Line& line) override {
     if (!options_.whole_words && !options_.whole_lines) return true;
     for (size_t i = 0; has_empty_ && i <= line.text.size(); ++i) {
-      if (Fits(line, i, i)) return true;
+      if (HasBoundaries(line, i, i)) return true;
     }
     const Line folded = Fold(line);
     bool found = false;
     set_.ForEach(folded.text, [&](size_t begin, size_t end) {
-      found = Fits(folded, begin, end);
+      found = HasBoundaries(folded, begin, end);
       return !found;
     });
     return found;
@@ -40,11 +40,12 @@ class LiteralEngine final : public Engine {
                            std::vector<Span>& matches) override {
     const Line folded = Fold(line);
     set_.ForEach(folded.text, [&](size_t begin, size_t end) {
-      if (Fits(folded, begin, end)) Offer({begin, end}, matches);
+      if (HasBoundaries(folded, begin, end))
+        KeepLeftmostLongest({begin, end}, matches);
       return true;
     });
     if (options_.ignore_case)
-      Uncapitalize(line.text, folded.text, empty, matches);
+      MapFromUpperCase(line.text, folded.text, empty, matches);
     if (has_empty_ && empty == EmptyMatches::kKeep) AddEmpty(line, matches);
     return absl::OkStatus();
   }
@@ -52,7 +53,7 @@ class LiteralEngine final : public Engine {
  private:
   // `matches` are the leftmost and longest of the occurrences so far, none of
   // which ends after `next`.
-  static void Offer(Span next, std::vector<Span>& matches) {
+  static void KeepLeftmostLongest(Span next, std::vector<Span>& matches) {
     const auto displaced =
         std::ranges::lower_bound(matches, next.begin, {}, &Span::begin);
     if (displaced != matches.begin() && (displaced - 1)->end > next.begin) {
@@ -67,7 +68,7 @@ class LiteralEngine final : public Engine {
     size_t at = 0;
     const auto fill_up_to = [&](size_t end) {
       for (; at < end; ++at) {
-        if (Fits(line, at, at)) matches.push_back({at, at});
+        if (HasBoundaries(line, at, at)) matches.push_back({at, at});
       }
     };
     for (const Span match : std::exchange(matches, {})) {
@@ -80,11 +81,11 @@ class LiteralEngine final : public Engine {
 
   Line Fold(const Line& line) {
     if (!options_.ignore_case) return line;
-    Capitalize(line.text, capitals_);
-    return {capitals_, line.crlf};
+    ToUpperCase(line.text, upper_);
+    return {upper_, line.crlf};
   }
 
-  bool Fits(const Line& line, size_t begin, size_t end) const {
+  bool HasBoundaries(const Line& line, size_t begin, size_t end) const {
     if (options_.whole_lines) {
       return begin == 0 && line.Holds(Assertion::kLineEnd, end);
     }
@@ -96,7 +97,7 @@ class LiteralEngine final : public Engine {
   const LiteralSet& set_;
   const bool has_empty_;
   const PatternOptions options_;
-  std::string capitals_;
+  std::string upper_;
 };
 
 }  // namespace
@@ -105,7 +106,7 @@ Program CompileLiterals(std::vector<std::string> literals,
                         const PatternOptions& options) {
   if (options.ignore_case) {
     for (std::string& literal : literals) {
-      Capitalize(std::string(literal), literal);
+      ToUpperCase(std::string(literal), literal);
     }
   }
   std::ranges::sort(literals);

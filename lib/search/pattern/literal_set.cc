@@ -64,16 +64,16 @@ void LiteralSet::LinkStates() {
   tabled_states_ = std::min(ending_.size(), kMaxTableEntries / row);
   table_.resize(tabled_states_ * row, kRoot);
   for (uint32_t state = kRoot; state < ending_.size(); ++state) {
-    const uint32_t fallback = nodes_[state].fallback;
+    const uint32_t failure = nodes_[state].failure;
     const bool tabled = state < tabled_states_;
     if (tabled && state != kRoot) {
-      std::copy_n(&table_[fallback * row], row, &table_[state * row]);
+      std::copy_n(&table_[failure * row], row, &table_[state * row]);
     }
     for (uint32_t child = nodes_[state].first_child;
          child < nodes_[state + 1].first_child; ++child) {
       const uint32_t suffix =
-          state == kRoot ? kRoot : NextByColumn(fallback, columns_[child]);
-      nodes_[child].fallback = suffix;
+          state == kRoot ? kRoot : NextByColumn(failure, columns_[child]);
+      nodes_[child].failure = suffix;
       if (ending_[child] == kRoot) ending_[child] = ending_[suffix];
       if (tabled) table_[state * row + columns_[child]] = child;
     }
@@ -81,7 +81,7 @@ void LiteralSet::LinkStates() {
 }
 
 uint32_t LiteralSet::NextUntabled(uint32_t state, uint8_t column) const {
-  for (; state >= tabled_states_; state = nodes_[state].fallback) {
+  for (; state >= tabled_states_; state = nodes_[state].failure) {
     for (uint32_t child = nodes_[state].first_child;
          child < nodes_[state + 1].first_child; ++child) {
       if (columns_[child] == column) return child;
@@ -100,7 +100,7 @@ size_t LiteralSet::Find(std::string_view text) const {
       state = kRoot;
     } else {
       std::string capital;
-      AppendUtf8(Capital(c.value), capital);
+      AppendUtf8(UpperCaseOf(c.value), capital);
       for (const char byte : capital) state = Next(state, byte);
       i += c.length - 1;
     }

@@ -17,21 +17,21 @@ namespace tally {
 class LiteralSet {
  public:
   // `literals` are sorted and distinct, and none is empty. With `ignore_case`,
-  // they are valid UTF-8 and in capitals.
+  // they are valid UTF-8 and in upper case.
   LiteralSet(std::span<const std::string> literals, bool ignore_case);
 
   // An offset within the occurrence that ends first, or npos.
   size_t Find(std::string_view text) const;
 
   // Calls `visit(begin, end)` for each occurrence, in the order of their ends,
-  // until it returns false. With `ignore_case`, `text` must be in capitals.
+  // until it returns false. With `ignore_case`, `text` must be in upper case.
   template <typename Visit>
   void ForEach(std::string_view text, Visit visit) const {
     uint32_t state = kRoot;
     for (size_t end = 1; end <= text.size(); ++end) {
       state = Next(state, text[end - 1]);
       for (uint32_t found = ending_[state]; found != kRoot;
-           found = ending_[nodes_[found].fallback]) {
+           found = ending_[nodes_[found].failure]) {
         if (!visit(end - nodes_[found].depth, end)) return;
       }
     }
@@ -43,7 +43,7 @@ class LiteralSet {
   // States are numbered breadth first, so a state's children are consecutive.
   struct TrieNode {
     uint32_t first_child = 0;
-    uint32_t fallback = kRoot;  // Its longest proper suffix that is a state.
+    uint32_t failure = kRoot;  // Its longest proper suffix in the trie.
     uint32_t depth = 0;
   };
 

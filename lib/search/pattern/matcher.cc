@@ -38,15 +38,15 @@ class Matcher::State {
         text.substr(0, text.size() - text.ends_with('\n'));
     for (size_t from = 0; from < text.size();) {
       const std::string_view rest = lines.substr(from);
-      const size_t hit =
-          prefilter_ ? prefilter_->Find(rest) : lease.engine().Screen(rest);
+      const size_t hit = prefilter_ ? prefilter_->Find(rest)
+                                    : lease.engine().FindCandidate(rest);
       if (hit == std::string_view::npos) break;
       const Span bare = LineAround(rest, hit);
       const size_t begin = from + bare.begin;
       from = std::min(from + bare.end + 1, text.size());
       const Line line = LineOf(text.substr(begin, from - begin));
       if (prefilter_ &&
-          lease.engine().Screen(line.text) == std::string_view::npos) {
+          lease.engine().FindCandidate(line.text) == std::string_view::npos) {
         continue;
       }
       ASSIGN_OR_RETURN(const bool matches, lease.engine().Confirm(line));
@@ -80,9 +80,9 @@ class Matcher::State {
     std::unique_ptr<Engine> engine;
   };
 
-  // The use of an engine, which is made only once there is work for it. A
-  // thread goes back to the slot that it had, and moves on if that is taken, so
-  // there are about as many engines as threads that run at once.
+  // Locks an engine from the pool on first use. A thread tries the slot that it
+  // had last, and then the next, so there are about as many engines as threads
+  // that run at once.
   class Lease {
    public:
     explicit Lease(State& state) : state_(state) {}

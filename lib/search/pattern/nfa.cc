@@ -25,7 +25,7 @@ void Nfa::Compile(const Expr& expr) {
       return CompileLiteral(expr);
     case Expr::Kind::kSet: {
       const auto [entry, fresh] = first_test_.emplace(&expr, tests_.size());
-      if (fresh) tests_.push_back({expr.set.Form(), &expr.set});
+      if (fresh) tests_.push_back({expr.set.ToUtf8(), &expr.set});
       Emit(Op::kChar, entry->second);
       return;
     }
@@ -48,8 +48,8 @@ void Nfa::CompileLiteral(const Expr& expr) {
   }
   const auto [entry, fresh] = first_test_.emplace(&expr, tests_.size());
   uint32_t test = entry->second;
-  for (ByteForm& form : FormsOf(expr.bytes, ignore_case_)) {
-    if (fresh) tests_.push_back({std::move(form)});
+  for (Utf8Class& utf8 : Utf8ClassesOf(expr.bytes, ignore_case_)) {
+    if (fresh) tests_.push_back({std::move(utf8)});
     Emit(Op::kChar, test++);
   }
 }
@@ -92,9 +92,9 @@ void Nfa::FindFirstBytes() {
     if (op == Op::kMatch) may_be_empty_ = true;
     if (op == Op::kByte) first_bytes_.set(argument);
     if (op == Op::kChar) {
-      const ByteForm& form = tests_[argument].form;
-      first_bytes_ |= form.singles;
-      if (form.all_beyond_ascii || !form.listed.empty()) {
+      const Utf8Class& utf8 = tests_[argument].utf8;
+      first_bytes_ |= utf8.singles;
+      if (utf8.all_beyond_ascii || !utf8.listed.empty()) {
         first_bytes_ |= ~ByteSet() << 0xC2;
       }
     }
@@ -103,13 +103,13 @@ void Nfa::FindFirstBytes() {
 
 size_t Nfa::Accept(const CharTest& test, std::string_view text) {
   const auto first = static_cast<uint8_t>(text[0]);
-  if (test.form.singles[first]) return 1;
+  if (test.utf8.singles[first]) return 1;
   if (first < 0x80) return 0;
   const Utf8Char c = FirstChar(text);
-  const bool passes = !c.stray() && (test.form.all_beyond_ascii
+  const bool passes = !c.stray() && (test.utf8.all_beyond_ascii
                                          ? test.set->Contains(c.value)
                                          : std::ranges::binary_search(
-                                               test.form.listed, c.value));
+                                               test.utf8.listed, c.value));
   return passes ? c.length : 0;
 }
 

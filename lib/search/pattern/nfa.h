@@ -1,5 +1,5 @@
-// The exact meaning of a tree without back-references, for the lines on which
-// RE2 cannot have the last word.
+// Matches a tree without back-references exactly, on the lines for which its
+// translation to RE2 is only approximate.
 
 #pragma once
 
@@ -33,8 +33,8 @@ class Nfa {
     uint32_t argument = 0;
   };
   struct CharTest {
-    ByteForm form;
-    const CharSet* set = nullptr;  // If the form is not exact.
+    Utf8Class utf8;
+    const CharSet* set = nullptr;  // If the class is not exact.
   };
   struct Thread {
     uint32_t pc;

@@ -110,7 +110,7 @@ class PosixParser {
  private:
   using Groups = std::bitset<10>;
 
-  // Basic syntax spells | ( ) { } + and ? with a backslash.
+  // Basic syntax writes | ( ) { } + and ? with a backslash.
   bool IsOperator(std::string_view text, char c) const {
     const char escaped[] = {'\\', c};
     return extended_ ? text.starts_with(c)
@@ -160,13 +160,14 @@ class PosixParser {
         !parts.empty() && parts.back().kind == Expr::Kind::kAssertion;
     // With nothing to repeat, basic syntax takes an operator literally.
     if (!extended_ && (parts.empty() || after_assertion)) return false;
-    const std::string_view spelling = rest_;
+    const std::string_view translation = rest_;
     ASSIGN_OR_RETURN(const std::optional<Interval> interval, ParseInterval());
     if (!interval) return false;
     if (at_start) {
-      warnings_.push_back(
-          std::string(spelling[0] == '{' ? "{...}" : spelling.substr(0, 1)) +
-          " at start of expression");
+      warnings_.push_back(std::string(translation[0] == '{'
+                                          ? "{...}"
+                                          : translation.substr(0, 1)) +
+                          " at start of expression");
     }
     if (parts.empty()) parts.push_back(Expr::Literal(""));
     if (after_assertion && parts.back().assertion != Assertion::kLineStart &&

@@ -5,14 +5,14 @@
 #include <utility>
 
 #include "lib/search/pattern/analysis.h"
-#include "lib/search/pattern/outline_perl.h"
+#include "lib/search/pattern/approximate_perl.h"
 #include "lib/search/pattern/pcre.h"
 #include "lib/support/base/chars.h"
 
 namespace tally {
 namespace {
 
-// Each is compiled and tried apart.
+// Each is compiled and tried separately.
 constexpr size_t kMaxPerlPatterns = 10'000;
 constexpr double kPcreCostPerByte = 4;  // For each pattern.
 
@@ -89,7 +89,8 @@ absl::StatusOr<PerlPattern> CompilePerlPattern(std::string_view pattern,
   const uint32_t flags = PCRE2_UTF | PCRE2_MATCH_INVALID_UTF |
                          PCRE2_NO_DOTSTAR_ANCHOR | PCRE2_DOLLAR_ENDONLY |
                          (options.ignore_case ? PCRE2_CASELESS : 0);
-  // Alone first, since a pattern such as `a)(b` is well formed once surrounded.
+  // Compiled by itself first, since a pattern such as `a)(b` is well formed
+  // once surrounded.
   ASSIGN_OR_RETURN(PcreCode code, PcreCode::Compile(pattern, flags));
   std::string whole(pattern);
   if (options.whole_lines || options.whole_words) {
@@ -113,7 +114,7 @@ class PerlEngine final : public Engine {
   explicit PerlEngine(const std::vector<PerlPattern>& patterns)
       : patterns_(patterns) {}
 
-  size_t Screen(std::string_view /*lines*/) override { return 0; }
+  size_t FindCandidate(std::string_view /*lines*/) override { return 0; }
 
   absl::StatusOr<bool> Confirm(const Line& line) override {
     const bool ascii = IsAscii(line.text);
@@ -158,16 +159,16 @@ absl::StatusOr<Program> CompilePerl(std::span<const std::string_view> patterns,
     return absl::InvalidArgumentError("-P takes at most 10,000 patterns");
   }
   auto compiled = std::make_shared<std::vector<PerlPattern>>();
-  std::vector<Expr> outlines;
+  std::vector<Expr> approximations;
   uint64_t bytes = 0;
   for (const std::string_view pattern : patterns) {
     if ((bytes += pattern.size()) > kMaxExprWeight) return TooBig();
     ASSIGN_OR_RETURN(PerlPattern one, CompilePerlPattern(pattern, options));
     compiled->push_back(std::move(one));
-    outlines.push_back(OutlinePerl(pattern, options.ignore_case));
+    approximations.push_back(ApproximatePerl(pattern, options.ignore_case));
   }
   return Program{[compiled] { return std::make_unique<PerlEngine>(*compiled); },
-                 RequirementOf(outlines, /*ignore_case=*/false),
+                 RequirementOf(approximations, /*ignore_case=*/false),
                  kPcreCostPerByte * static_cast<double>(patterns.size())};
 }
 

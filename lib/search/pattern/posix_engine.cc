@@ -9,7 +9,7 @@
 #include "lib/search/pattern/backtracker.h"
 #include "lib/search/pattern/keyed_patterns.h"
 #include "lib/search/pattern/nfa.h"
-#include "lib/search/pattern/spell.h"
+#include "lib/search/pattern/translate.h"
 #include "lib/support/base/chars.h"
 
 namespace tally {
@@ -43,29 +43,29 @@ struct PosixProgram {
   // Of the other patterns: each that has back-references, then the rest as one.
   Expr choice = {.kind = Expr::Kind::kChoice};
   std::vector<Backtracker> backtrackers;  // For the first parts of `choice`.
-  Re2Spelling spelling;                   // Of `choice`.
+  Re2Translation translation;             // Of `choice`.
 };
 
 class PosixEngine final : public Engine {
  public:
   explicit PosixEngine(const PosixProgram& program)
-      : program_(program), re2_(program.spelling.regexp, Re2Options()) {
+      : program_(program), re2_(program.translation.regexp, Re2Options()) {
     if (!program.backtrackers.empty()) runner_.emplace();
   }
 
-  size_t Screen(std::string_view lines) override {
-    return has_keys() ? 0 : ScreenWithRe2(lines);
+  size_t FindCandidate(std::string_view lines) override {
+    return has_keys() ? 0 : FindCandidateWithRe2(lines);
   }
 
   absl::StatusOr<bool> Confirm(const Line& line) override {
-    const bool screened =
-        !has_keys() || ScreenWithRe2(line.text) != std::string_view::npos;
-    if (screened && Trusts(program_.spelling.selects, line) &&
-        (line.crlf || !MayTakeCr(line))) {
+    const bool passed_re2 = !has_keys() || FindCandidateWithRe2(line.text) !=
+                                               std::string_view::npos;
+    if (passed_re2 && IsExact(program_.translation.for_lines, line) &&
+        (line.crlf || !MayMatchCr(line))) {
       return true;
     }
     const Line folded = Fold(line);
-    ListCandidates(folded, screened);
+    ListCandidates(folded, passed_re2);
     for (const uint32_t pattern : candidates_) {
       ASSIGN_OR_RETURN(const std::optional<Span> match,
                        FindExactly(pattern, folded, 0, Nfa::Want::kAnyMatch));
@@ -76,8 +76,8 @@ class PosixEngine final : public Engine {
 
   absl::Status FindMatches(const Line& line, EmptyMatches empty,
                            std::vector<Span>& matches) override {
-    if (!has_keys() && Trusts(program_.spelling.locates, line) &&
-        !MayTakeCr(line)) {
+    if (!has_keys() && IsExact(program_.translation.for_spans, line) &&
+        !MayMatchCr(line)) {
       return CollectMatches(
           line.text, 1,
           [&](size_t, size_t from) { return FindWithRe2(line.text, from); },
@@ -92,7 +92,7 @@ class PosixEngine final : public Engine {
                              Nfa::Want::kLeftmostLongest);
         },
         empty, matches));
-    if (folds()) Uncapitalize(line.text, folded.text, empty, matches);
+    if (folds()) MapFromUpperCase(line.text, folded.text, empty, matches);
     return absl::OkStatus();
   }
 
@@ -108,17 +108,17 @@ class PosixEngine final : public Engine {
 
   bool has_keys() const { return !program_.keyed.patterns().empty(); }
 
-  bool Trusts(Faithful faithful, const Line& line) const {
+  bool IsExact(Exactness exactness, const Line& line) const {
     return re2_.ok() &&
-           (faithful == Faithful::kAlways ||
-            (faithful == Faithful::kOnAscii && IsAscii(line.text)));
+           (exactness == Exactness::kAlways ||
+            (exactness == Exactness::kOnAscii && IsAscii(line.text)));
   }
 
-  bool MayTakeCr(const Line& line) const {
-    return program_.spelling.takes_cr && line.text.ends_with('\r');
+  bool MayMatchCr(const Line& line) const {
+    return program_.translation.may_match_cr && line.text.ends_with('\r');
   }
 
-  size_t ScreenWithRe2(std::string_view lines) const {
+  size_t FindCandidateWithRe2(std::string_view lines) const {
     if (program_.choice.parts.empty()) return std::string_view::npos;
     if (!re2_.ok()) return 0;  // It was too large.
     // Finding where a match lies costs a second pass.
@@ -149,8 +149,8 @@ class PosixEngine final : public Engine {
 
   Line Fold(const Line& line) {
     if (!folds()) return line;
-    Capitalize(line.text, capitals_);
-    return {capitals_, line.crlf};
+    ToUpperCase(line.text, upper_);
+    return {upper_, line.crlf};
   }
 
   // Patterns are numbered with the keyed first, then the parts of the choice.
@@ -182,7 +182,7 @@ class PosixEngine final : public Engine {
   absl::node_hash_map<uint32_t, Nfa> nfas_;  // Each is made when first needed.
   std::optional<PcreRunner> runner_;
   std::vector<uint32_t> candidates_;
-  std::string capitals_;
+  std::string upper_;
 };
 
 // Fills in the program's choice, and what is compiled from it.
@@ -203,8 +203,8 @@ absl::Status CompileUnkeyed(std::vector<Expr> patterns, PosixProgram& program) {
                      Backtracker::Compile(parts[i], options.ignore_case));
     program.backtrackers.push_back(std::move(backtracker));
   }
-  program.spelling =
-      SpellForRe2(program.choice, options.ignore_case, options.crlf);
+  program.translation =
+      TranslateForRe2(program.choice, options.ignore_case, options.crlf);
   return absl::OkStatus();
 }
 

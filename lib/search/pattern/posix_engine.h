@@ -11,9 +11,9 @@
 
 namespace tally {
 
-// RE2 screens the lines, and for most patterns and lines decides. An Nfa
-// decides the rest, or a Backtracker for each pattern with back-references.
-// `patterns` must not be empty.
+// RE2 finds candidate lines, and is exact for most patterns and lines. The rest
+// are confirmed by an Nfa, or by a Backtracker for each pattern with
+// back-references. `patterns` must not be empty.
 absl::StatusOr<Program> CompilePosix(std::vector<Expr> patterns,
                                      const PatternOptions& options);
 

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "format/cpu.h"
-#include "lib/search/pattern/rarity.h"
+#include "lib/search/pattern/frequency.h"
 
 #if TALLY_X86
 #include <immintrin.h>
@@ -15,7 +15,7 @@ namespace tally {
 namespace {
 
 constexpr size_t kMaxNeedles = 48;
-// Costs are in nanoseconds a byte. An automaton does as well as this alone.
+// Costs are in nanoseconds a byte. Above this, the engine alone is as fast.
 constexpr double kUselessCost = 1.5;
 constexpr double kWindowHitCost = 15;
 constexpr double kFactorHitCost = 150;
@@ -53,17 +53,18 @@ Prefilter::Selection Prefilter::Select(const Requirement& requirement) {
   } else {
     const std::vector<ByteSet> columns = ColumnsOf(requirement.factor());
     const size_t width = std::min(kWindow, columns.size());
-    std::vector<double> chances;
+    std::vector<double> probabilities;
     for (size_t i = 0; i + width <= columns.size(); ++i) {
-      chances.push_back(Chance(std::span(columns).subspan(i, width)));
+      probabilities.push_back(
+          Probability(std::span(columns).subspan(i, width)));
     }
-    const auto rarest = std::ranges::min_element(chances);
-    const size_t offset = rarest - chances.begin();
+    const auto rarest = std::ranges::min_element(probabilities);
+    const size_t offset = rarest - probabilities.begin();
     const auto window = columns.begin() + offset;
     selection.needles.push_back(
         {&requirement.factor(), offset, {window, window + width}});
     selection.cost =
-        *rarest * kWindowHitCost + Chance(columns) * kFactorHitCost;
+        *rarest * kWindowHitCost + Probability(columns) * kFactorHitCost;
   }
   return selection;
 }
@@ -84,7 +85,7 @@ std::optional<Prefilter> Prefilter::For(const Requirement& requirement) {
 }
 
 void Prefilter::Add(Needle needle, size_t bucket) {
-  hits_per_byte_ += Chance(ColumnsOf(*needle.factor));
+  hits_per_byte_ += Probability(ColumnsOf(*needle.factor));
   for (size_t i = 0; i < kWindow; ++i) {
     const bool any = i >= needle.window.size();
     for (const ByteRange range :

@@ -24,8 +24,8 @@ class Prefilter {
   static constexpr size_t kWindow = 4;
   static constexpr size_t kBuckets = 8;
 
-  // Nothing if `requirement` has no few factors that seem rare. Keeps pointers
-  // into it.
+  // Nothing unless a few factors that seem rare cover `requirement`. Keeps
+  // pointers into it.
   static std::optional<Prefilter> For(const Requirement& requirement);
 
   // Where a factor starts in the first line that holds one, or npos.

@@ -72,17 +72,18 @@ bool IsWordChar(char32_t c) {
   return InClass(c, CharClass::kAlnum);
 }
 
-char32_t Capital(char32_t c) {
+char32_t UpperCaseOf(char32_t c) {
   if (c < 0x80) return absl::ascii_toupper(c);
   return towupper_l(c, TheLocale().handle);
 }
 
 std::vector<char32_t> CaseVariants(char32_t c) {
-  const char32_t capital = Capital(c);
+  const char32_t capital = UpperCaseOf(c);
   const char32_t small = towlower_l(capital, TheLocale().handle);
   std::vector<char32_t> variants = {c};
   const auto consider = [&](char32_t other) {
-    if (Capital(other) == capital && std::ranges::count(variants, other) == 0) {
+    if (UpperCaseOf(other) == capital &&
+        std::ranges::count(variants, other) == 0) {
       variants.push_back(other);
     }
   };
@@ -93,19 +94,19 @@ std::vector<char32_t> CaseVariants(char32_t c) {
   return variants;
 }
 
-void Capitalize(std::string_view text, std::string& capitals) {
-  capitals.clear();
+void ToUpperCase(std::string_view text, std::string& upper) {
+  upper.clear();
   if (IsAscii(text)) {
-    capitals = text;
-    for (char& c : capitals) c = absl::ascii_toupper(c);
+    upper = text;
+    for (char& c : upper) c = absl::ascii_toupper(c);
     return;
   }
   while (!text.empty()) {
     const Utf8Char c = FirstChar(text);
     if (c.stray()) {
-      capitals += text[0];
+      upper += text[0];
     } else {
-      AppendUtf8(Capital(c.value), capitals);
+      AppendUtf8(UpperCaseOf(c.value), upper);
     }
     text.remove_prefix(c.length);
   }

@@ -38,11 +38,11 @@ bool InClass(char32_t c, CharClass char_class);
 bool IsWordChar(char32_t c);
 
 // With -i, two characters are equal if their capitals are.
-char32_t Capital(char32_t c);
+char32_t UpperCaseOf(char32_t c);
 // All the characters with the same capital as `c`, in order.
 std::vector<char32_t> CaseVariants(char32_t c);
 // `text` with each character replaced by its capital, whose length may differ.
 // Stray bytes stay.
-void Capitalize(std::string_view text, std::string& capitals);
+void ToUpperCase(std::string_view text, std::string& upper);
 
 }  // namespace tally

@@ -1,4 +1,4 @@
-tally_test(lines_test
+tally_test(output_test
   SOURCES
     searcher_test.cc
   DEPS tally_output tally_test_patterns)

@@ -238,5 +238,24 @@ TEST(Matcher, ServesThreadsAtOnce) {
   }
 }
 
+TEST(Matcher, KeepsEmptyMatchesInEverySyntaxIfAsked) {
+  for (const char* flags : {"E", "Ei", "P"}) {
+    std::vector<Span> matches;
+    ASSERT_OK(Compiled(flags, "b*")
+                  ->FindMatches("abbc\n", matches, EmptyMatches::kKeep));
+    EXPECT_EQ(matches, (std::vector<Span>{{0, 0}, {1, 3}, {4, 4}})) << flags;
+  }
+}
+
+TEST(Matcher, CostsMoreWithEachPerlPattern) {
+  std::string many = "\\w+";
+  for (int i = 0; i < 500; ++i) many += "\n\\w{" + std::to_string(i) + "}";
+  EXPECT_GT(Compiled("P", many)->CostPerByte(),
+            400 * Compiled("P", "\\w+")->CostPerByte());
+  // The prefilter skips most text, but none of the index's candidates.
+  const Matcher rare = *Compiled("P", "xyzzy\\w+");
+  EXPECT_LT(10 * rare.CostPerByte(), rare.CostPerCandidateByte());
+}
+
 }  // namespace
 }  // namespace tally::test

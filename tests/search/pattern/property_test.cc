@@ -71,11 +71,11 @@ class NaiveMatcher {
       if (at == line_.text.size()) return {};
       const Utf8Char wanted = FirstChar(literal);
       const Utf8Char found = FirstChar(line_.text.substr(at));
-      const bool same =
-          wanted.stray() ? line_.text[at] == literal[0]
-          : options_.ignore_case
-              ? !found.stray() && Capital(found.value) == Capital(wanted.value)
-              : !found.stray() && found.value == wanted.value;
+      const bool same = wanted.stray() ? line_.text[at] == literal[0]
+                        : options_.ignore_case
+                            ? !found.stray() && UpperCaseOf(found.value) ==
+                                                    UpperCaseOf(wanted.value)
+                            : !found.stray() && found.value == wanted.value;
       if (!same) return {};
       at += wanted.stray() ? 1 : found.length;
     }
@@ -209,6 +209,10 @@ TEST(PatternProperty, PosixPatternsMatchAsTheirTreesSay) {
             << line;
         std::vector<Span> matches;
         ASSERT_OK(each->FindMatches(line, matches));
+        std::vector<Span> with_empty;
+        ASSERT_OK(each->FindMatches(line, with_empty, EmptyMatches::kKeep));
+        std::erase_if(with_empty, [](Span span) { return span.empty(); });
+        ASSERT_EQ(with_empty, matches);
         ASSERT_TRUE(matches == expected.value_or(std::vector<Span>())) << line;
       }
     }
@@ -331,9 +335,9 @@ TEST(PatternProperty, LiteralSetFindsEveryOccurrence) {
 TEST(PatternProperty, CaseVariantsAreAllTheCharsWithOneCapital) {
   ASSERT_OK(LoadUnicode());
   for (char32_t c = 0; c <= kMaxCodePoint; ++c) {
-    if (Capital(c) == c) continue;
-    ASSERT_EQ(Capital(Capital(c)), Capital(c)) << uint32_t{c};
-    ASSERT_EQ(std::ranges::count(CaseVariants(Capital(c)), c), 1)
+    if (UpperCaseOf(c) == c) continue;
+    ASSERT_EQ(UpperCaseOf(UpperCaseOf(c)), UpperCaseOf(c)) << uint32_t{c};
+    ASSERT_EQ(std::ranges::count(CaseVariants(UpperCaseOf(c)), c), 1)
         << uint32_t{c};
   }
 }

@@ -1,4 +1,4 @@
-#include "lib/search/pattern/outline_perl.h"
+#include "lib/search/pattern/approximate_perl.h"
 
 #include <charconv>
 #include <optional>
@@ -47,20 +47,20 @@ void AddOtherCases(char32_t low, char32_t high, CharSet& set) {
   }
 }
 
-class PerlOutliner {
+class PerlApproximator {
  public:
-  PerlOutliner(std::string_view pattern, bool ignore_case)
+  PerlApproximator(std::string_view pattern, bool ignore_case)
       : rest_(pattern), ignore_case_(ignore_case) {}
 
-  Expr Outline() {
-    Expr outline = ReadChoice();
-    return lost_ || !rest_.empty() ? Expr::Literal("") : std::move(outline);
+  Expr Approximate() {
+    Expr tree = ReadChoice();
+    return gave_up_ || !rest_.empty() ? Expr::Literal("") : std::move(tree);
   }
 
  private:
-  // Ends the reading, whose result is then dropped.
+  // Stops parsing. The approximation then matches every line.
   Expr GiveUp() {
-    lost_ = true;
+    gave_up_ = true;
     rest_ = {};
     return {};
   }
@@ -106,7 +106,7 @@ class PerlOutliner {
         } else {
           parts.push_back(ReadAtom());
         }
-        if (!lost_) ReadQuantifier(parts.back());
+        if (!gave_up_) ReadQuantifier(parts.back());
       }
       branches.push_back(Expr::Sequence(std::move(parts)));
     } while (Take("|"));
@@ -221,7 +221,7 @@ class PerlOutliner {
     const bool braces = Take("{");
     const std::optional<uint32_t> value = TakeNumber(16, braces ? 6 : 2);
     if (!value || (braces && !Take("}"))) GiveUp();
-    return lost_ ? std::nullopt : value;
+    return gave_up_ ? std::nullopt : value;
   }
 
   // Takes the rest of an escape that stands for one of many characters.
@@ -245,7 +245,7 @@ class PerlOutliner {
       if (!rest_.starts_with("-]") && Take("-")) high = ReadClassItem(set);
       if (!high || *high < *low) return GiveUp();
       AddRange(*low, *high, set);
-    } while (!lost_ && !Take("]"));
+    } while (!gave_up_ && !Take("]"));
     return negated ? AnyChar() : Expr::Set(std::move(set));
   }
 
@@ -270,13 +270,13 @@ class PerlOutliner {
   std::string_view rest_;
   bool ignore_case_;
   int depth_ = 0;
-  bool lost_ = false;
+  bool gave_up_ = false;
 };
 
 }  // namespace
 
-Expr OutlinePerl(std::string_view pattern, bool ignore_case) {
-  return PerlOutliner(pattern, ignore_case).Outline();
+Expr ApproximatePerl(std::string_view pattern, bool ignore_case) {
+  return PerlApproximator(pattern, ignore_case).Approximate();
 }
 
 }  // namespace tally

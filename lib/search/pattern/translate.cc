@@ -1,4 +1,4 @@
-#include "lib/search/pattern/spell.h"
+#include "lib/search/pattern/translate.h"
 
 #include <algorithm>
 #include <utility>
@@ -13,7 +13,7 @@ namespace {
 
 constexpr const char* kNoByte = R"([^\x00-\xff])";
 
-void SpellByte(uint8_t byte, std::string& out) {
+void AppendRegexpByte(uint8_t byte, std::string& out) {
   if (absl::ascii_isalnum(byte)) {
     out += static_cast<char>(byte);
   } else {
@@ -21,48 +21,50 @@ void SpellByte(uint8_t byte, std::string& out) {
   }
 }
 
-void SpellRanges(std::span<const ByteRange> ranges, std::string& out) {
+void AppendRegexpRanges(std::span<const ByteRange> ranges, std::string& out) {
   if (ranges.empty()) {
     out += kNoByte;
   } else if (ranges.size() == 1 && ranges[0].low == ranges[0].high) {
-    SpellByte(ranges[0].low, out);
+    AppendRegexpByte(ranges[0].low, out);
   } else {
     out += '[';
     for (const ByteRange range : ranges) {
-      SpellByte(range.low, out);
+      AppendRegexpByte(range.low, out);
       if (range.high == range.low) continue;
       out += '-';
-      SpellByte(range.high, out);
+      AppendRegexpByte(range.high, out);
     }
     out += ']';
   }
 }
 
-// Writes one atom, in which `guard` comes before the longer spellings.
-void SpellForm(const ByteForm& form, const std::string& guard,
-               std::string& out) {
-  const std::vector<std::vector<ByteRange>> spellings = form.LongSpellings();
-  if (!spellings.empty()) out += "(?:";
-  SpellRanges(RangesOf(form.singles), out);
-  if (spellings.empty()) return;
+// Writes one atom, in which `guard` comes before the multibyte sequences.
+void AppendRegexpClass(const Utf8Class& utf8, const std::string& guard,
+                       std::string& out) {
+  const std::vector<std::vector<ByteRange>> sequences =
+      utf8.MultibyteSequences();
+  if (!sequences.empty()) out += "(?:";
+  AppendRegexpRanges(RangesOf(utf8.singles), out);
+  if (sequences.empty()) return;
   absl::StrAppend(&out, "|", guard, "(?:");
-  for (const std::vector<ByteRange>& spelling : spellings) {
-    for (const ByteRange& range : spelling) SpellRanges({&range, 1}, out);
+  for (const std::vector<ByteRange>& sequence : sequences) {
+    for (const ByteRange& range : sequence)
+      AppendRegexpRanges({&range, 1}, out);
     out += '|';
   }
   out.back() = ')';
   out += ')';
 }
 
-std::string SpellLiteral(std::string_view literal, bool ignore_case) {
+std::string TranslateLiteral(std::string_view literal, bool ignore_case) {
   std::string out;
-  for (const ByteForm& form : FormsOf(literal, ignore_case)) {
-    SpellForm(form, "", out);
+  for (const Utf8Class& utf8 : Utf8ClassesOf(literal, ignore_case)) {
+    AppendRegexpClass(utf8, "", out);
   }
   return out;
 }
 
-std::string SpellRepeat(const std::string& part, uint32_t min, uint32_t max) {
+std::string RepeatRegexp(const std::string& part, uint32_t min, uint32_t max) {
   return absl::StrCat("(?:", part, "){", min, ",",
                       max == Expr::kUnbounded ? "" : absl::StrCat(max), "}");
 }
@@ -94,18 +96,18 @@ bool HasWordAt(const Expr& expr, bool start) {
   }
 }
 
-class Re2Speller {
+class Re2Translator {
  public:
-  Re2Speller(bool ignore_case, bool crlf)
+  Re2Translator(bool ignore_case, bool crlf)
       : ignore_case_(ignore_case), crlf_(crlf) {}
 
-  Re2Spelling SpellAll(const Expr& expr) && {
+  Re2Translation TranslateAll(const Expr& expr) && {
     // The empty group keeps RE2 from looking for a literal prefix, which in
     // Latin-1 mode it may take for UTF-8.
-    result_.regexp = absl::StrCat("(?m)()(?:", Spell(expr, {}).text, ")");
+    result_.regexp = absl::StrCat("(?m)()(?:", Translate(expr, {}).text, ")");
     // RE2 may miss the edges of words that are not ASCII.
     if (uses_word_edges_) result_.regexp += R"(|[\x80-\xff])";
-    result_.locates = std::min(result_.locates, result_.selects);
+    result_.for_spans = std::min(result_.for_spans, result_.for_lines);
     return std::move(result_);
   }
 
@@ -113,126 +115,126 @@ class Re2Speller {
   // RE2 refuses nested counts whose product is larger.
   static constexpr uint32_t kMaxCountProduct = 1000;
 
-  struct Spelt {
+  struct Fragment {
     std::string text;
     uint32_t count_product = 1;
   };
-  struct Place {
+  struct Context {
     bool last = true;  // Whether nothing can follow within a match.
     const Expr* before = nullptr;
     const Expr* after = nullptr;
   };
 
-  void Limit(Faithful faithful) {
-    result_.selects = std::min(result_.selects, faithful);
+  void Limit(Exactness exactness) {
+    result_.for_lines = std::min(result_.for_lines, exactness);
   }
 
-  Spelt Spell(const Expr& expr, const Place& place) {
+  Fragment Translate(const Expr& expr, const Context& context) {
     switch (expr.kind) {
       case Expr::Kind::kLiteral:
-        return {SpellLiteral(expr.bytes, ignore_case_)};
+        return {TranslateLiteral(expr.bytes, ignore_case_)};
       case Expr::Kind::kSet:
-        return {SpellSet(expr.set.Form())};
+        return {TranslateSet(expr.set.ToUtf8())};
       case Expr::Kind::kAssertion:
-        return {SpellAssertion(expr.assertion, place)};
+        return {TranslateAssertion(expr.assertion, context)};
       case Expr::Kind::kRepeat:
-        return SpellCounted(expr, place.last && expr.max <= 1);
+        return TranslateRepeat(expr, context.last && expr.max <= 1);
       case Expr::Kind::kBackReference:
-        Limit(Faithful::kNever);
+        Limit(Exactness::kNever);
         return {R"([^\n]*)"};
       case Expr::Kind::kSequence:
-        return SpellSequence(expr.parts, place.last);
+        return TranslateSequence(expr.parts, context.last);
       default:
-        return SpellChoice(expr.parts, place.last);
+        return TranslateChoice(expr.parts, context.last);
     }
   }
 
-  Spelt SpellSequence(const std::vector<Expr>& parts, bool last) {
-    Spelt all;
+  Fragment TranslateSequence(const std::vector<Expr>& parts, bool last) {
+    Fragment all;
     for (size_t i = 0; i < parts.size(); ++i) {
-      Place place = {last, i > 0 ? &parts[i - 1] : nullptr};
+      Context context = {last, i > 0 ? &parts[i - 1] : nullptr};
       if (i + 1 < parts.size()) {
-        place.after = &parts[i + 1];
+        context.after = &parts[i + 1];
         // The end that -x adds can stand where the pattern's own `$` does.
-        place.last = last && i + 2 == parts.size() &&
-                     place.after->kind == Expr::Kind::kAssertion &&
-                     place.after->assertion == Assertion::kLineEnd;
+        context.last = last && i + 2 == parts.size() &&
+                       context.after->kind == Expr::Kind::kAssertion &&
+                       context.after->assertion == Assertion::kLineEnd;
       }
-      const Spelt part = Spell(parts[i], place);
+      const Fragment part = Translate(parts[i], context);
       all.text += part.text;
       all.count_product = std::max(all.count_product, part.count_product);
     }
     return all;
   }
 
-  Spelt SpellChoice(const std::vector<Expr>& parts, bool last) {
-    Spelt all;
+  Fragment TranslateChoice(const std::vector<Expr>& parts, bool last) {
+    Fragment all;
     std::vector<std::string> branches;
     for (const Expr& part : parts) {
-      Spelt branch = Spell(part, {last});
+      Fragment branch = Translate(part, {last});
       branches.push_back(std::move(branch.text));
       all.count_product = std::max(all.count_product, branch.count_product);
     }
-    // RE2 shares the beginnings of neighbours alone, and cannot bear thousands
-    // of branches without.
+    // RE2 factors out common prefixes only of adjacent branches, and is very
+    // slow on thousands of branches unless it can.
     std::ranges::sort(branches);
     all.text = absl::StrCat("(?:", absl::StrJoin(branches, "|"), ")");
     return all;
   }
 
-  std::string SpellSet(const ByteForm& form) {
-    if (!form.exact) Limit(Faithful::kOnAscii);
+  std::string TranslateSet(const Utf8Class& utf8) {
+    if (!utf8.exact) Limit(Exactness::kOnAscii);
     std::string text;
-    SpellForm(form, "", text);
+    AppendRegexpClass(utf8, "", text);
     // Left bare, [Aa] loses a case when RE2 merges it with a choice of `a`.
-    return form.singles.count() == 2 ? text + "{1}" : text;
+    return utf8.singles.count() == 2 ? text + "{1}" : text;
   }
 
-  std::string SpellAssertion(Assertion assertion, const Place& place) {
+  std::string TranslateAssertion(Assertion assertion, const Context& context) {
     switch (assertion) {
       case Assertion::kLineStart:
         return "^";
       case Assertion::kLineEnd:
-        return SpellLineEnd(place);
+        return TranslateLineEnd(context);
       case Assertion::kNoWordBefore:
       case Assertion::kNoWordAfter:
-        // These stand outermost, so they may take a byte.
-        Limit(Faithful::kOnAscii);
-        result_.locates = Faithful::kNever;
+        // These enclose the whole pattern, so they may consume a byte.
+        Limit(Exactness::kOnAscii);
+        result_.for_spans = Exactness::kNever;
         return assertion == Assertion::kNoWordBefore ? R"((?:^|[^\w\n]))"
                                                      : R"((?:$|[^\w\n]))";
       case Assertion::kWordStart:
       case Assertion::kWordEnd: {
         const bool start = assertion == Assertion::kWordStart;
-        const Expr* word = start ? place.after : place.before;
+        const Expr* word = start ? context.after : context.before;
         if (word == nullptr || !HasWordAt(*word, start)) {
-          Limit(Faithful::kNever);
+          Limit(Exactness::kNever);
         }
         [[fallthrough]];
       }
       default:
         uses_word_edges_ = true;
-        Limit(Faithful::kOnAscii);
+        Limit(Exactness::kOnAscii);
         return assertion == Assertion::kNotWordEdge ? "\\B" : "\\b";
     }
   }
 
-  std::string SpellLineEnd(const Place& place) {
+  std::string TranslateLineEnd(const Context& context) {
     if (!crlf_) return "$";
-    if (!place.last) {
-      Limit(Faithful::kNever);
+    if (!context.last) {
+      Limit(Exactness::kNever);
       return "";
     }
-    result_.takes_cr = true;
+    result_.may_match_cr = true;
     return R"((?:\r?$))";
   }
 
   // Splits a count that is too large into several.
-  Spelt SpellCounted(const Expr& expr, bool last) {
-    const Spelt part = Spell(expr.parts[0], {last});
+  Fragment TranslateRepeat(const Expr& expr, bool last) {
+    const Fragment part = Translate(expr.parts[0], {last});
     const uint32_t most = kMaxCountProduct / part.count_product;
     const bool open = expr.max == Expr::kUnbounded;
-    Spelt all = {"", part.count_product};
+    Fragment all = {"", part.count_product};
     uint32_t min = expr.min;
     uint32_t rest = open ? min : expr.max;
     do {
@@ -240,8 +242,8 @@ class Re2Speller {
       const uint32_t least = std::min(min, count);
       min -= least;
       rest -= count;
-      all.text += SpellRepeat(part.text, least,
-                              open && rest == 0 ? Expr::kUnbounded : count);
+      all.text += RepeatRegexp(part.text, least,
+                               open && rest == 0 ? Expr::kUnbounded : count);
       all.count_product =
           std::max(all.count_product, part.count_product * count);
     } while (rest > 0);
@@ -251,36 +253,37 @@ class Re2Speller {
   const bool ignore_case_;
   const bool crlf_;
   bool uses_word_edges_ = false;
-  Re2Spelling result_;
+  Re2Translation result_;
 };
 
-std::string SpellCallout(const Expr& check, PcreSpelling& spelling) {
-  spelling.checks.push_back(&check);
-  return absl::StrCat("(?C{", spelling.checks.size() - 1, "})");
+std::string AddCallout(const Expr& check, PcreTranslation& translation) {
+  translation.checks.push_back(&check);
+  return absl::StrCat("(?C{", translation.checks.size() - 1, "})");
 }
 
-std::string SpellWithCallouts(const Expr& expr, bool ignore_case,
-                              PcreSpelling& spelling) {
+std::string TranslateWithCallouts(const Expr& expr, bool ignore_case,
+                                  PcreTranslation& translation) {
   std::string text;
   for (const Expr& part : expr.parts) {
     if (expr.kind == Expr::Kind::kChoice && &part != expr.parts.data()) {
       text += '|';
     }
-    text += SpellWithCallouts(part, ignore_case, spelling);
+    text += TranslateWithCallouts(part, ignore_case, translation);
   }
   switch (expr.kind) {
     case Expr::Kind::kLiteral:
-      return SpellLiteral(expr.bytes, ignore_case);
+      return TranslateLiteral(expr.bytes, ignore_case);
     case Expr::Kind::kSet: {
-      const ByteForm form = expr.set.Form();
-      SpellForm(form, form.exact ? "" : SpellCallout(expr, spelling), text);
+      const Utf8Class utf8 = expr.set.ToUtf8();
+      AppendRegexpClass(utf8, utf8.exact ? "" : AddCallout(expr, translation),
+                        text);
       return text;
     }
     case Expr::Kind::kAssertion:
       if (expr.assertion == Assertion::kLineStart) return "\\A";
-      return SpellCallout(expr, spelling);
+      return AddCallout(expr, translation);
     case Expr::Kind::kRepeat:
-      return SpellRepeat(text, expr.min, expr.max);
+      return RepeatRegexp(text, expr.min, expr.max);
     case Expr::Kind::kCapture:
       return absl::StrCat("(", text, ")");
     case Expr::Kind::kBackReference:
@@ -292,14 +295,14 @@ std::string SpellWithCallouts(const Expr& expr, bool ignore_case,
 
 }  // namespace
 
-Re2Spelling SpellForRe2(const Expr& expr, bool ignore_case, bool crlf) {
-  return Re2Speller(ignore_case, crlf).SpellAll(expr);
+Re2Translation TranslateForRe2(const Expr& expr, bool ignore_case, bool crlf) {
+  return Re2Translator(ignore_case, crlf).TranslateAll(expr);
 }
 
-PcreSpelling SpellForPcre(const Expr& expr, bool ignore_case) {
-  PcreSpelling spelling;
-  spelling.regexp = SpellWithCallouts(expr, ignore_case, spelling);
-  return spelling;
+PcreTranslation TranslateForPcre(const Expr& expr, bool ignore_case) {
+  PcreTranslation translation;
+  translation.regexp = TranslateWithCallouts(expr, ignore_case, translation);
+  return translation;
 }
 
 }  // namespace tally

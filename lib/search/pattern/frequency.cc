@@ -1,4 +1,4 @@
-#include "lib/search/pattern/rarity.h"
+#include "lib/search/pattern/frequency.h"
 
 #include <algorithm>
 #include <string_view>
@@ -8,7 +8,7 @@
 namespace tally {
 namespace {
 
-double ChanceOfByte(int byte) {
+double ProbabilityOfByte(int byte) {
   const auto among = [byte](std::string_view bytes) {
     return bytes.find(static_cast<char>(byte)) != std::string_view::npos;
   };
@@ -42,20 +42,20 @@ std::vector<ByteSet> ColumnsOf(const Factor& factor) {
   }
 }
 
-double Chance(const ByteSet& bytes) {
-  double chance = 0;
+double Probability(const ByteSet& bytes) {
+  double probability = 0;
   for (const ByteRange range : RangesOf(bytes)) {
     for (int byte = range.low; byte <= range.high; ++byte) {
-      chance += ChanceOfByte(byte);
+      probability += ProbabilityOfByte(byte);
     }
   }
-  return std::min(chance, 1.0);
+  return std::min(probability, 1.0);
 }
 
-double Chance(std::span<const ByteSet> columns) {
-  double chance = 1;
-  for (const ByteSet& column : columns) chance *= Chance(column);
-  return chance;
+double Probability(std::span<const ByteSet> columns) {
+  double probability = 1;
+  for (const ByteSet& column : columns) probability *= Probability(column);
+  return probability;
 }
 
 }  // namespace tally

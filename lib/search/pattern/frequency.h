@@ -1,4 +1,4 @@
-// Guesses at how often a factor occurs, for want of any text to count in. They
+// Estimates of how often a factor occurs in typical text. They
 // change the speed of a search, never its result.
 
 #pragma once
@@ -15,8 +15,8 @@ namespace tally {
 // strings have there.
 std::vector<ByteSet> ColumnsOf(const Factor& factor);
 
-// The chance that the bytes at a place in a text are in these sets.
-double Chance(const ByteSet& bytes);
-double Chance(std::span<const ByteSet> columns);
+// The probability that the bytes at a place in a text are in these sets.
+double Probability(const ByteSet& bytes);
+double Probability(std::span<const ByteSet> columns);
 
 }  // namespace tally

@@ -1,4 +1,4 @@
-// What can be told of a Perl regular expression without running it.
+// Approximates a Perl regular expression by a syntax tree, to find its factors.
 
 #pragma once
 
@@ -11,6 +11,6 @@ namespace tally {
 // A tree that matches wherever `pattern` does, and perhaps elsewhere: for
 // syntax that it does not know, everywhere. Its literals are exact, as ignored
 // case is written out in sets. PCRE2 must have accepted `pattern`.
-Expr OutlinePerl(std::string_view pattern, bool ignore_case);
+Expr ApproximatePerl(std::string_view pattern, bool ignore_case);
 
 }  // namespace tally

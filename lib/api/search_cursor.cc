@@ -90,7 +90,11 @@ class SearchCursor::State {
 
   void Run() {
     auto outcome = api::RunJob(job_, [&](api::Job& job) {
-      RecordSink sink([this](std::string_view record) { return Push(record); });
+      RecordSink sink([&](std::string_view record) {
+        // Not inside Call, as the wait would hold up the job's callbacks.
+        RETURN_IF_ERROR(job.Call(absl::OkStatus));
+        return Push(record);
+      });
       return api::RunSearch(archives_, request_, matcher_, nullptr, sink, job);
     });
     const std::lock_guard lock(mutex_);

@@ -62,7 +62,7 @@ class Grep final : public Command, private Sink {
     }
     if (!request_.explain) return;
     request_.search.explain = [this](size_t archive, std::string_view line) {
-      Say(request_.archives[archive] + ": " + std::string(line));
+      SayInTurn(request_.archives[archive] + ": " + std::string(line));
     };
   }
 
@@ -74,10 +74,15 @@ class Grep final : public Command, private Sink {
       }
     };
     job.notice = [this](const absl::Status& notice) {
-      flushed_.Update(Flush());  // Keeps the two streams in order.
-      Say(Describe(notice));
+      SayInTurn(Describe(notice));
     };
     return job;
+  }
+
+  // After the output so far, in case both streams go to one place.
+  void SayInTurn(std::string_view message) {
+    flushed_.Update(Flush());
+    Say(message);
   }
 
   static std::string Describe(const absl::Status& notice) {
@@ -117,7 +122,7 @@ class Grep final : public Command, private Sink {
   // Not 0 once there has been a problem. ExitWhenUnread's thread shares it.
   const std::shared_ptr<std::atomic<int>> exit_code_ =
       std::make_shared<std::atomic<int>>(0);
-  absl::Status flushed_;  // A failure that a notice could not return.
+  absl::Status flushed_;  // A failure that a callback could not return.
   bool printed_ = false;
   bool watching_ = false;
 };

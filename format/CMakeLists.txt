@@ -8,6 +8,7 @@ tally_library(tally_format
     frame.cc
     header.cc
     huffman.cc
+    line_tables.cc
     member_check.cc
     member_list.cc
     names.cc

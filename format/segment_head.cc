@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "format/bytes.h"
 #include "format/limits.h"
+#include "format/page.h"
 #include "format/segment_tables.h"
 
 namespace tally::format {
@@ -49,6 +50,13 @@ bool TrieClaimsFit(const SegmentHead& head, uint64_t page_bytes) {
          head.samples.payload_bytes() >= SampleRowsBytes(head, fewest_windows);
 }
 
+bool LineTrieClaimsFit(const SegmentHead& head, uint64_t page_bytes) {
+  return head.page_count <= page_bytes / RecordBytes(0) &&
+         head.row_count() <= uint64_t{head.page_count} * kMaxPageRows &&
+         head.piece_count <= head.string_count() &&
+         head.text_bytes <= uint64_t{head.string_count()} * head.longest_line;
+}
+
 }  // namespace
 
 std::string EncodeSegmentHead(const SegmentHead& head) {
@@ -63,6 +71,15 @@ std::string EncodeSegmentHead(const SegmentHead& head) {
     return out;
   }
   PutVarint(head.directory.payload_bytes(), out);
+  if (head.codec == Codec::kLineTrie) {
+    for (const uint32_t field :
+         {head.lines.payload_bytes(), head.windows.payload_bytes(),
+          head.window_shift, head.page_count, head.open_pieces,
+          head.longest_line}) {
+      PutVarint(field, out);
+    }
+    return out;
+  }
   PutVarint(head.samples.payload_bytes(), out);
   PutVarint(head.newlines.payload_bytes(), out);
   PutVarint(head.stride_shift, out);
@@ -74,7 +91,7 @@ absl::StatusOr<SegmentHead> DecodeSegmentHead(std::string_view payload,
                                               uint64_t body_bytes) {
   ByteReader in(payload);
   const uint64_t codec = in.Varint();
-  if (codec > static_cast<uint8_t>(Codec::kTrie)) {
+  if (codec > static_cast<uint8_t>(Codec::kLineTrie)) {
     return absl::UnimplementedError(absl::StrCat("segment codec ", codec));
   }
   SegmentHead head;
@@ -83,22 +100,38 @@ absl::StatusOr<SegmentHead> DecodeSegmentHead(std::string_view payload,
   ReadSegmentByteCounts(in, head);
   head.pieces = ReadPlaceAfter(RecordPlace::Of(0, payload.size()), in);
   head.names = ReadPlaceAfter(head.pieces, in);
-  if (head.codec == Codec::kStored) {
-    head.directory = head.samples = head.newlines = {head.names.end(), 0};
-    head.stored_page_bytes = in.Varint(kMaxStoredPageBytes);
-  } else {
-    head.directory = ReadPlaceAfter(head.names, in);
-    head.samples = ReadPlaceAfter(head.directory, in);
-    head.newlines = ReadPlaceAfter(head.samples, in);
-    head.stride_shift = in.Varint(kMaxStrideShift);
-    head.page_count = in.Varint(kMaxSegmentPages);
+  auto* claims_fit = StoredClaimsFit;
+  switch (head.codec) {
+    case Codec::kStored:
+      head.directory = head.samples = head.newlines = head.lines =
+          head.windows = {head.names.end(), 0};
+      head.stored_page_bytes = in.Varint(kMaxStoredPageBytes);
+      break;
+    case Codec::kTrie:
+      head.directory = ReadPlaceAfter(head.names, in);
+      head.samples = ReadPlaceAfter(head.directory, in);
+      head.newlines = ReadPlaceAfter(head.samples, in);
+      head.lines = head.windows = {head.newlines.end(), 0};
+      head.stride_shift = in.Varint(kMaxStrideShift);
+      head.page_count = in.Varint(kMaxSegmentPages);
+      claims_fit = TrieClaimsFit;
+      break;
+    case Codec::kLineTrie:
+      head.directory = ReadPlaceAfter(head.names, in);
+      head.samples = head.newlines = {head.directory.end(), 0};
+      head.lines = ReadPlaceAfter(head.directory, in);
+      head.windows = ReadPlaceAfter(head.lines, in);
+      head.window_shift = in.Varint(kMaxWindowShift);
+      head.page_count = in.Varint(kMaxSegmentPages);
+      head.open_pieces = in.Varint(head.piece_count);
+      head.longest_line = in.Varint(kMaxLineBytes);
+      claims_fit = LineTrieClaimsFit;
+      break;
   }
   if (!in.done() || head.piece_count == 0 ||
       head.piece_count > head.text_bytes) {
     return Malformed("bad segment head");
   }
-  const auto claims_fit =
-      head.codec == Codec::kStored ? StoredClaimsFit : TrieClaimsFit;
   if (head.pages_offset() > body_bytes ||
       !claims_fit(head, body_bytes - head.pages_offset())) {
     return Malformed("the segment's head does not fit its size");

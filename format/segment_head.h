@@ -22,7 +22,10 @@ inline constexpr uint32_t kMaxSegmentPayloadBytes = (1 << 30) - RecordBytes(0);
 // No head that tally writes is longer.
 inline constexpr uint32_t kLikelySegmentHeadBytes = 1200;
 
-enum class Codec : uint8_t { kStored, kTrie };
+inline constexpr uint32_t kMaxWindowShift = 27;
+inline constexpr uint32_t kMaxLineBytes = 1 << 20;
+
+enum class Codec : uint8_t { kStored, kTrie, kLineTrie };
 
 struct SegmentHead {
   Codec codec = Codec::kStored;
@@ -30,20 +33,36 @@ struct SegmentHead {
   ByteCounts byte_counts{};
   uint32_t text_bytes = 0;  // Their sum.
 
-  uint32_t stored_page_bytes = 0;  // A stored segment has this,
-  uint32_t stride_shift = 0;       // and a trie these two.
+  // Of a stored segment.
+  uint32_t stored_page_bytes = 0;
+  // Of either trie.
   uint32_t page_count = 0;
+  // Of a piece trie.
+  uint32_t stride_shift = 0;
+  // Of a line trie.
+  uint32_t window_shift = 0;
+  uint32_t open_pieces = 0;   // Those that do not end with a newline.
+  uint32_t longest_line = 0;  // With its newline.
 
-  // In the order of the body. EncodeSegmentHead needs only their sizes. A
-  // stored segment lacks the last three, whose size is then zero.
+  // In the order of the body. EncodeSegmentHead needs only their sizes. Those
+  // that the codec lacks have a size of zero.
   RecordPlace pieces;
   RecordPlace names;
   RecordPlace directory;
   RecordPlace samples;
   RecordPlace newlines;
+  RecordPlace lines;
+  RecordPlace windows;
 
-  uint64_t pages_offset() const { return newlines.end(); }
-  uint32_t row_count() const { return text_bytes + piece_count; }
+  uint64_t pages_offset() const { return windows.end(); }
+  // How many strings the trie has, and so start rows.
+  uint32_t string_count() const {
+    return codec == Codec::kLineTrie ? byte_counts['\n'] + open_pieces
+                                     : piece_count;
+  }
+  uint32_t row_count() const {
+    return text_bytes + (codec == Codec::kLineTrie ? open_pieces : piece_count);
+  }
 };
 
 std::string EncodeSegmentHead(const SegmentHead& head);

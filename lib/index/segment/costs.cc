@@ -83,9 +83,17 @@ DecodeStrategy Costs::CheapestToLocate(uint64_t hits, uint64_t more,
       [&](DecodeStrategy strategy) { return Locate(hits, strategy, more); });
 }
 
+double Costs::FindLines(uint64_t hits, uint64_t steps,
+                        DecodeStrategy strategy) const {
+  return Walk(steps, strategy) + hits * kWalkedHit;
+}
+
 uint64_t Costs::WorkingMemory(DecodeStrategy strategy) const {
   const uint64_t rows = head_.row_count();
-  const uint64_t windows = (rows >> head_.stride_shift) + head_.piece_count;
+  const uint64_t windows =
+      head_.piece_count + (of_lines()
+                               ? head_.string_count() >> head_.window_shift
+                               : rows >> head_.stride_shift);
   const uint64_t tables = 64 * windows + (4 << 20);
   const auto pages = static_cast<uint64_t>(page_bytes_ * 1.25);
   switch (strategy) {
@@ -96,7 +104,7 @@ uint64_t Costs::WorkingMemory(DecodeStrategy strategy) const {
     case DecodeStrategy::kDecoded:
       break;
   }
-  return tables + 5 * rows + rows / 4;
+  return tables + 5 * rows + (of_lines() ? head_.string_count() : rows / 4);
 }
 
 bool Costs::ReadsManyPages(uint64_t steps) const {

@@ -31,6 +31,10 @@ class Costs {
   DecodeStrategy CheapestToLocate(uint64_t hits, uint64_t more,
                                   uint64_t memory) const;
 
+  // The same for the lines of a line trie's hits, which take so many steps.
+  double FindLines(uint64_t hits, uint64_t steps,
+                   DecodeStrategy strategy) const;
+
   uint64_t WorkingMemory(DecodeStrategy strategy) const;
 
   // Whether so many steps read a megabyte of pages, or a good part of them.
@@ -39,6 +43,8 @@ class Costs {
   bool RepaysExpansion(uint64_t steps, uint32_t rows, uint32_t bytes) const;
 
  private:
+  bool of_lines() const { return head_.codec == format::Codec::kLineTrie; }
+
   const format::SegmentHead& head_;
   double rows_;
   double page_bytes_;

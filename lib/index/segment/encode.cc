@@ -1,6 +1,8 @@
 #include "lib/index/segment/encode.h"
 
 #include <algorithm>
+#include <array>
+#include <span>
 #include <utility>
 
 #include "format/page.h"
@@ -22,18 +24,16 @@ format::RecordPlace PlaceForPayload(std::string_view payload) {
 }
 
 // Begins a body with the records that every segment has, and reserves room for
-// the rest of the head's records and `page_bytes` more.
+// `rest_bytes` more.
 std::string BeginSegmentBody(format::SegmentHead head,
                              const std::vector<Piece>& pieces,
-                             std::string_view names, size_t page_bytes) {
+                             std::string_view names, size_t rest_bytes) {
   const std::string table = format::EncodePieces(pieces);
   head.pieces = PlaceForPayload(table);
   head.names = PlaceForPayload(names);
   std::string body;
   format::AppendRecord(format::EncodeSegmentHead(head), body);
-  body.reserve(body.size() + head.pieces.size + head.names.size +
-               head.directory.size + head.samples.size + head.newlines.size +
-               page_bytes);
+  body.reserve(body.size() + head.pieces.size + head.names.size + rest_bytes);
   format::AppendRecord(table, body);
   format::AppendRecord(names, body);
   return body;
@@ -45,21 +45,50 @@ struct CodedPages {
   size_t record_bytes = 0;
 };
 
-CodedPages CodePages(const Rows& rows, const Layout& layout) {
-  const uint32_t row_count = rows.bytes.size();
+CodedPages CodePages(std::span<const uint8_t> bytes,
+                     std::span<const uint32_t> end_rows, const Layout& layout) {
+  const uint32_t row_count = bytes.size();
   const uint32_t fewest_runs = row_count / (format::kMaxSegmentPages / 2) + 1;
   format::PageEncoder encoder(std::max(layout.page_runs, fewest_runs),
                               layout.block_pairs);
-  const std::vector<uint32_t> end_rows = rows.EndRows();
   CodedPages coded;
   for (uint32_t row = 0; row < row_count; row += coded.summaries.back().rows) {
-    const format::EncodedPage page = encoder.Encode(rows.bytes, end_rows, row);
+    const format::EncodedPage page = encoder.Encode(bytes, end_rows, row);
     coded.summaries.push_back(
         {static_cast<uint32_t>(page.payload.size()), page.rows, page.counts});
     coded.payloads.emplace_back(page.payload);
     coded.record_bytes += format::RecordBytes(page.payload.size());
   }
   return coded;
+}
+
+// Completes `head` from the pages, and lays out a trie's records.
+std::string TrieBodyOf(format::SegmentHead head,
+                       const std::vector<Piece>& pieces, std::string_view names,
+                       const std::array<std::string, 2>& tables,
+                       const CodedPages& pages) {
+  head.piece_count = pieces.size();
+  head.page_count = pages.summaries.size();
+  for (const format::PageSummary& page : pages.summaries) {
+    for (size_t byte = 0; byte < head.byte_counts.size(); ++byte) {
+      head.byte_counts[byte] += page.counts[byte];
+    }
+  }
+  const std::string directory = format::EncodeDirectory(pages.summaries);
+  head.directory = PlaceForPayload(directory);
+  const bool of_lines = head.codec == format::Codec::kLineTrie;
+  (of_lines ? head.lines : head.samples) = PlaceForPayload(tables[0]);
+  (of_lines ? head.windows : head.newlines) = PlaceForPayload(tables[1]);
+  const size_t table_bytes = format::RecordBytes(tables[0].size()) +
+                             format::RecordBytes(tables[1].size());
+  std::string body =
+      BeginSegmentBody(head, pieces, names,
+                       head.directory.size + table_bytes + pages.record_bytes);
+  format::AppendRecord(directory, body);
+  for (const std::string& table : tables) format::AppendRecord(table, body);
+  for (const std::string& page : pages.payloads)
+    format::AppendRecord(page, body);
+  return body;
 }
 
 // The narrowest stride at which the samples within pieces take at most a 16th
@@ -76,6 +105,23 @@ uint32_t AffordableStrideShift(const Rows& rows, size_t page_bytes) {
   return shift;
 }
 
+std::string EncodeTrie(Buffer<char> text, const std::vector<Piece>& pieces,
+                       std::string_view names, const Layout& layout,
+                       const Milestone& passed) {
+  std::vector<uint32_t> lengths(pieces.size());
+  std::ranges::transform(pieces, lengths.begin(), &Piece::length);
+  if (auto survey =
+          SurveyForLineTrie({text.data(), text.size()}, pieces, layout)) {
+    return EncodeLineRows(
+        SortLines(std::move(text), std::move(lengths), passed),
+        *std::move(survey), pieces, names, layout);
+  }
+  const uint32_t shift = std::min(layout.stride_shift, format::kMaxStrideShift);
+  return EncodeRows(
+      SortRows(std::move(text), std::move(lengths), shift, passed), pieces,
+      names, layout);
+}
+
 // The sort has consumed the text, so it comes back out of the trie.
 absl::StatusOr<std::string> RestateAsStored(const std::string& trie,
                                             const std::vector<Piece>& pieces,
@@ -89,17 +135,24 @@ absl::StatusOr<std::string> RestateAsStored(const std::string& trie,
 
 }  // namespace
 
+std::optional<LineSurvey> SurveyForLineTrie(std::string_view text,
+                                            const std::vector<Piece>& pieces,
+                                            const Layout& layout) {
+  if (layout.text_codec == TextCodec::kPieceTrie) return std::nullopt;
+  LineSurvey survey = LineSurvey::Of(text, pieces, layout.window_shift);
+  const bool chosen = layout.text_codec == TextCodec::kBest
+                          ? survey.SuitsLineTrie()
+                          : survey.FitsLineTrie();
+  if (!chosen) return std::nullopt;
+  return survey;
+}
+
 std::string EncodeText(Buffer<char> text, const std::vector<Piece>& pieces,
                        std::string_view names, const Layout& layout,
                        const Milestone& passed) {
   const size_t stored_bytes =
       text.size() + names.size() + format::EncodePieces(pieces).size();
-  std::vector<uint32_t> lengths(pieces.size());
-  std::ranges::transform(pieces, lengths.begin(), &Piece::length);
-  const uint32_t shift = std::min(layout.stride_shift, format::kMaxStrideShift);
-  std::string trie =
-      EncodeRows(SortRows(std::move(text), std::move(lengths), shift, passed),
-                 pieces, names, layout);
+  std::string trie = EncodeTrie(std::move(text), pieces, names, layout, passed);
   if (trie.size() <= stored_bytes + kNegligibleBytes) return trie;
   return RestateAsStored(trie, pieces, names, layout).value_or(std::move(trie));
 }
@@ -125,34 +178,38 @@ std::string EncodeStored(std::string_view text,
 
 std::string EncodeRows(Rows rows, const std::vector<Piece>& pieces,
                        std::string_view names, const Layout& layout) {
-  const CodedPages pages = CodePages(rows, layout);
+  const CodedPages pages = CodePages(rows.bytes, rows.EndRows(), layout);
   rows.WidenStride(AffordableStrideShift(rows, pages.record_bytes));
-  format::SegmentHead head{
+  const format::SegmentHead head{
       .codec = format::Codec::kTrie,
       .piece_count = static_cast<uint32_t>(pieces.size()),
       .text_bytes = static_cast<uint32_t>(rows.bytes.size() - pieces.size()),
-      .stride_shift = rows.samples.stride_shift,
-      .page_count = static_cast<uint32_t>(pages.summaries.size())};
+      .stride_shift = rows.samples.stride_shift};
   rows.bytes = {};
-  for (const format::PageSummary& page : pages.summaries) {
-    for (size_t byte = 0; byte < head.byte_counts.size(); ++byte) {
-      head.byte_counts[byte] += page.counts[byte];
-    }
+  return TrieBodyOf(head, pieces, names,
+                    {format::EncodeSampleRows(rows.samples.rows, head),
+                     format::EncodeNewlines(rows.samples.newlines)},
+                    pages);
+}
+
+std::string EncodeLineRows(LineRows rows, LineSurvey survey,
+                           const std::vector<Piece>& pieces,
+                           std::string_view names, const Layout& layout) {
+  const CodedPages pages = CodePages(rows.bytes, rows.end_rows, layout);
+  rows.bytes = {};
+  const size_t budget = std::max<size_t>(pages.record_bytes / 400, 256);
+  std::string windows;
+  while ((windows = format::EncodeLineWindows(survey.window_offsets)).size() >
+         budget) {
+    survey.WidenWindows();
   }
-  const std::string directory = format::EncodeDirectory(pages.summaries);
-  const std::string samples = format::EncodeSampleRows(rows.samples.rows, head);
-  const std::string newlines = format::EncodeNewlines(rows.samples.newlines);
-  head.directory = PlaceForPayload(directory);
-  head.samples = PlaceForPayload(samples);
-  head.newlines = PlaceForPayload(newlines);
-  std::string body = BeginSegmentBody(head, pieces, names, pages.record_bytes);
-  format::AppendRecord(directory, body);
-  format::AppendRecord(samples, body);
-  format::AppendRecord(newlines, body);
-  for (const std::string& page : pages.payloads) {
-    format::AppendRecord(page, body);
-  }
-  return body;
+  return TrieBodyOf({.codec = format::Codec::kLineTrie,
+                     .window_shift = survey.window_shift,
+                     .open_pieces = static_cast<uint32_t>(rows.end_rows.size()),
+                     .longest_line = survey.longest},
+                    pieces, names,
+                    {format::EncodePieceLines(survey.piece_lines), windows},
+                    pages);
 }
 
 }  // namespace tally

@@ -3,12 +3,14 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "format/commit.h"
 #include "lib/index/segment/layout.h"
+#include "lib/index/segment/line_trie/line_survey.h"
 #include "lib/index/segment/segment.h"
 #include "lib/index/sort/rows.h"
 #include "lib/support/base/buffer.h"
@@ -19,7 +21,12 @@ namespace tally {
 // small fraction of a sort.
 bool IsIncompressible(std::string_view bytes, const ByteCounts& counts);
 
-// In all three, `names` is the payload that format::EncodeNames made. There
+// Nothing if `layout` would have a piece trie for this text.
+std::optional<LineSurvey> SurveyForLineTrie(std::string_view text,
+                                            const std::vector<Piece>& pieces,
+                                            const Layout& layout);
+
+// In all of these, `names` is the payload that format::EncodeNames made. There
 // is at least one piece, and the pieces are within the limits of a segment.
 
 // The pieces lie end to end in `text`. Gives a trie, or a stored segment if the
@@ -36,5 +43,11 @@ std::string EncodeStored(std::string_view text,
 // It must be within the limits in format/segment_head.h.
 std::string EncodeRows(Rows rows, const std::vector<Piece>& pieces,
                        std::string_view names, const Layout& layout);
+
+// Widens the windows until their table is small beside the pages. `survey` is
+// of the same text, and fits a line trie.
+std::string EncodeLineRows(LineRows rows, LineSurvey survey,
+                           const std::vector<Piece>& pieces,
+                           std::string_view names, const Layout& layout);
 
 }  // namespace tally

@@ -4,6 +4,13 @@
 
 namespace tally {
 
+// How text is coded.
+enum class TextCodec : uint8_t {
+  kPieceTrie,  // As format 1 has it.
+  kBest,       // Whichever suits each segment.
+  kLineTrie,   // Wherever the format allows.
+};
+
 // The sizes that a writer chooses. Readers find them in the archive. Tests make
 // them tiny, so that small inputs cross every boundary.
 struct Layout {
@@ -14,8 +21,10 @@ struct Layout {
   uint32_t stride_shift = 9;
   uint32_t stored_page_bytes = 64 << 10;
   uint32_t catalog_page_members = 256;
+  uint32_t window_shift = 4;
+  TextCodec text_codec = TextCodec::kPieceTrie;
 
-  static Layout Tiny() { return {200, 5, 8, 2, 2, 16, 3}; }
+  static Layout Tiny() { return {200, 5, 8, 2, 2, 16, 3, 1}; }
 };
 
 }  // namespace tally

@@ -6,6 +6,7 @@
 #include "format/limits.h"
 #include "lib/index/segment/body.h"
 #include "lib/index/segment/costs.h"
+#include "lib/index/segment/line_trie/codec.h"
 #include "lib/index/segment/piece_check.h"
 #include "lib/index/segment/piece_trie/codec.h"
 #include "lib/index/segment/ranges.h"
@@ -48,6 +49,8 @@ absl::StatusOr<std::unique_ptr<Segment>> Segment::Open(
   switch (head->codec) {
     case format::Codec::kStored:
       return OpenStored(std::move(body));
+    case format::Codec::kLineTrie:
+      return OpenLineTrie(std::move(body));
     case format::Codec::kTrie:
       break;
   }
@@ -73,7 +76,8 @@ SegmentParts Segment::parts() const {
   const format::SegmentHead& head = body_->head();
   return {.pages = body_->page_bytes(),
           .counts = head.pieces.offset + head.directory.size,
-          .samples = uint64_t{head.samples.size} + head.newlines.size,
+          .samples = uint64_t{head.samples.size} + head.newlines.size +
+                     head.lines.size + head.windows.size,
           .pieces = head.pieces.size,
           .names = head.names.size};
 }
@@ -186,7 +190,10 @@ absl::Status Segment::Verify(ReadOptions options,
 absl::StatusOr<std::vector<Node>> Segment::CheckedUnion(
     std::span<const Node> nodes) const {
   std::vector<Node> ranges = UnionOf(std::vector(nodes.begin(), nodes.end()));
-  if (!ranges.empty() && ranges.back().end > body_->head().row_count()) {
+  const format::SegmentHead& head = body_->head();
+  // Each string's rows, and one beyond them for each newline that ends one.
+  if (!ranges.empty() &&
+      ranges.back().end > head.text_bytes + head.string_count()) {
     return absl::OutOfRangeError("a node of another trie");
   }
   return ranges;
@@ -222,6 +229,10 @@ absl::StatusOr<std::vector<Excerpt>> Segment::FindLinesOfRows(
 }
 
 absl::StatusOr<Rows> Segment::DecodeRows(int) const { return NoIndex(); }
+
+absl::StatusOr<LineRows> Segment::DecodeLineRows(int) const {
+  return NoIndex();
+}
 
 double Segment::LocateCost(uint64_t, DecodeStrategy) const {
   return std::numeric_limits<double>::infinity();

@@ -166,6 +166,9 @@ class Segment {
   // The BWT in plain form. FailedPrecondition unless the codec is kTrie.
   virtual absl::StatusOr<Rows> DecodeRows(int threads = 1) const;
 
+  // The same, unless the codec is kLineTrie.
+  virtual absl::StatusOr<LineRows> DecodeLineRows(int threads = 1) const;
+
   // ---- Estimates for planners. Costs are in nanoseconds of one core.
 
   virtual double ReadCost(uint64_t bytes, DecodeStrategy strategy) const = 0;

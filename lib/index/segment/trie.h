@@ -49,9 +49,14 @@ class Trie {
   explicit Trie(const SegmentBody& body);
   ~Trie();
 
-  // The empty string: every row. The first of them, one for each piece, are the
-  // rows at which the pieces begin. Any part of a node serves as a node.
+  // Whether its strings are the lines, and not the pieces. A pattern may then
+  // end with a newline, but the node of one has no children.
+  bool of_lines() const;
+
+  // The empty string: every row. Any part of a node serves as a node.
   Node Root() const;
+  // The rows at which the strings begin, in the order of the text.
+  Node Starts() const;
   absl::StatusOr<Node> Child(Node node, uint8_t byte) const;
   // The node for `node`'s string followed by `text`. Stops early once empty.
   absl::StatusOr<Node> Descend(Node node, std::string_view text) const;

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "format/limits.h"
 #include "format/record.h"
@@ -33,12 +34,13 @@ void ExerciseForgedTrie(const Segment& segment, std::string_view pattern) {
   const Trie& trie = *segment.index();
   const absl::StatusOr<Node> found = trie.Descend(trie.Root(), pattern);
   ExpectOkOrDamaged(found);
-  ExpectOkOrDamaged(segment.DecodeRows());
+  ExpectOkOrDamaged(trie.of_lines() ? segment.DecodeLineRows().status()
+                                    : segment.DecodeRows().status());
   const Node node = found.value_or(trie.Root());
   std::vector<Edge> edges;
   ExpectOkOrDamaged(trie.Children(node, edges));
   for (const DecodeStrategy way : kAllStrategies) {
-    ExpectOkOrDamaged(segment.Locate({&node, 1}, {way}));
+    if (!trie.of_lines()) ExpectOkOrDamaged(segment.Locate({&node, 1}, {way}));
     ExpectOkOrDamaged(segment.FindLines({&node, 1}, {1, 0}, {way}));
   }
 }
@@ -57,7 +59,10 @@ void ExerciseForgery(const Segment& segment, const Strings& pieces,
   const Trie* const trie = segment.index();
   if (trie == nullptr) return;
   ExerciseForgedTrie(segment, pattern);
-  if (!verified.ok()) return;
+  const bool is_node =
+      !trie->of_lines() ||
+      (!pattern.empty() && pattern.find('\n') >= pattern.size() - 1);
+  if (!verified.ok() || !is_node) return;
   ASSERT_OK_AND_ASSIGN(const Node node, trie->Descend(trie->Root(), pattern));
   ASSERT_OK_AND_ASSIGN(
       const auto excerpts,
@@ -66,13 +71,15 @@ void ExerciseForgery(const Segment& segment, const Strings& pieces,
 }
 
 TEST(SegmentForgery, MutatedRecordsAreHarmless) {
-  for (int seed = 0; seed < SegmentRounds(100) && !HasFailure(); ++seed) {
+  for (int seed = 0; seed < SegmentRounds(160) && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     const Strings pieces = RandomPieces(random, 40);
     const Layout layout = RandomLayout(random);
-    const Strings good = PayloadsOf(seed % 8 == 0 ? StoredBody(pieces, layout)
-                                                  : TrieBody(pieces, layout));
+    const Strings good =
+        PayloadsOf(seed % 8 == 0   ? StoredBody(pieces, layout)
+                   : seed % 2 == 0 ? TrieBody(pieces, layout)
+                                   : LineTrieBody(pieces, layout));
     for (int round = 0; round < 40; ++round) {
       Strings bad = good;
       // The first few records are the tables.
@@ -113,9 +120,34 @@ TEST(SegmentForgery, WrongCyclesAndSamplesAreHarmless) {
   }
 }
 
+TEST(SegmentForgery, WrongCyclesInALineTrieAreHarmless) {
+  for (int seed = 0; seed < SegmentRounds(300) && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    std::mt19937 random(seed);
+    const Strings pieces = RandomPieces(random, 60);
+    const Layout layout = RandomLayout(random);
+    LineRows rows =
+        OpenBody(LineTrieBody(pieces, layout))->DecodeLineRows().value();
+    const uint32_t first = random() % rows.bytes.size();
+    const uint32_t second = random() % rows.bytes.size();
+    std::swap(rows.bytes[first], rows.bytes[second]);
+    for (uint32_t& row : rows.end_rows) {
+      row = row == first ? second : row == second ? first : row;
+    }
+    std::ranges::sort(rows.end_rows);
+    const LineSurvey survey = LineSurvey::Of(
+        std::accumulate(pieces.begin(), pieces.end(), std::string()),
+        PiecesOf(pieces), layout.window_shift);
+    ExerciseForgery(*OpenBody(EncodeLineRows(std::move(rows), survey,
+                                             PiecesOf(pieces), "", layout)),
+                    pieces, RandomPattern(random, pieces));
+  }
+}
+
 TEST(SegmentForgery, AFewBytesCannotClaimALargeText) {
   for (const std::string& body :
-       {TrieBody({"banana"}, {}), StoredBody({"banana"}, {})}) {
+       {TrieBody({"banana"}, {}), LineTrieBody({"banana"}, {}),
+        StoredBody({"banana"}, {})}) {
     Strings payloads = PayloadsOf(body);
     ASSERT_OK_AND_ASSIGN(format::SegmentHead head,
                          format::DecodeSegmentHead(payloads[0], body.size()));
@@ -127,7 +159,7 @@ TEST(SegmentForgery, AFewBytesCannotClaimALargeText) {
 
 TEST(SegmentForgery, AnUnknownCodecIsNewerNotDamaged) {
   Strings payloads = PayloadsOf(TrieBody({"banana"}, {}));
-  payloads[0][0] = 2;
+  payloads[0][0] = 3;
   const absl::Status status = OpenPayloads(payloads).status();
   EXPECT_TRUE(absl::IsUnimplemented(status));
   EXPECT_NE(MessageOf(status).find("newer"), std::string_view::npos) << status;
@@ -136,7 +168,8 @@ TEST(SegmentForgery, AnUnknownCodecIsNewerNotDamaged) {
 TEST(SegmentForgery, VerifyNoticesAnyFlippedByte) {
   const Strings pieces = {"banana\nbandana\n", "cabana"};
   for (const std::string& good :
-       {TrieBody(pieces, Layout::Tiny()), StoredBody(pieces, Layout::Tiny())}) {
+       {TrieBody(pieces, Layout::Tiny()), LineTrieBody(pieces, Layout::Tiny()),
+        StoredBody(pieces, Layout::Tiny())}) {
     for (size_t offset = 0; offset < good.size(); ++offset) {
       std::string bad = good;
       bad[offset] ^= 1;

@@ -147,9 +147,70 @@ TEST(SegmentQuery, LocatesAndExcerptsAsAScanDoes) {
   });
 }
 
+// The offsets that FindLines may give when it need not be exact.
+void ExpectLooseOffsets(const Strings& pieces, std::vector<Excerpt> loose,
+                        const std::vector<Excerpt>& exact) {
+  ASSERT_EQ(loose.size(), exact.size());
+  for (size_t i = loose.size(); i-- > 0;) {
+    const uint32_t end = exact[i].offset + exact[i].text.size();
+    EXPECT_LE(loose[i].offset, exact[i].offset);
+    EXPECT_EQ(loose[i].offset == 0, exact[i].offset == 0);
+    if (end == pieces[exact[i].piece].size()) {
+      EXPECT_EQ(loose[i].offset, exact[i].offset);
+    }
+    if (i > 0 && loose[i - 1].piece == loose[i].piece) {
+      EXPECT_GT(loose[i].offset,
+                loose[i - 1].offset + loose[i - 1].text.size());
+    }
+    loose[i].offset = exact[i].offset;
+  }
+  EXPECT_EQ(loose, exact);
+}
+
+TEST(SegmentQuery, ALineTrieCountsAndFindsAsAScanDoes) {
+  ForRandomTries(500, [](QueryCase& c) {
+    const auto segment = OpenBody(LineTrieBody(c.pieces, c.layout));
+    Strings patterns;
+    std::vector<Node> nodes;
+    for (size_t i = c.random() % 2; i < 2; ++i) {
+      std::string pattern = RandomPattern(c.random, c.pieces);
+      if (pattern.empty()) pattern = "\n";
+      pattern.resize(std::min(pattern.find('\n'), pattern.size() - 1) + 1);
+      nodes.push_back(NodeOfPattern(*segment, pattern));
+      EXPECT_EQ(nodes.back().count(), ScanFor(c.pieces, {pattern}).size());
+      patterns.push_back(pattern);
+    }
+    constexpr uint64_t kLines[] = {0, 0, 0, 0, 1, 2, 7, UINT64_MAX};
+    Surroundings around = {kLines[c.random() % 8], kLines[c.random() % 8]};
+    const std::vector<Excerpt> expected =
+        ScanForExcerpts(c.pieces, ScanFor(c.pieces, patterns), around);
+    for (const ReadOptions options : EveryStrategy(1)) {
+      EXPECT_EQ(segment->FindLines(nodes, around, options).value(), expected);
+    }
+    around.exact_offsets = false;
+    ExpectLooseOffsets(c.pieces, segment->FindLines(nodes, around).value(),
+                       expected);
+  });
+}
+
+TEST(SegmentQuery, ALineTrieGivesTheSameOnManyThreads) {
+  std::mt19937 random(4);
+  const Strings pieces = {RandomString(random, 150'001, "aaaabbbccd\n"), "dd",
+                          RandomString(random, 3000, "abcd") + "\ndd\n"};
+  const auto segment = OpenBody(LineTrieBody(pieces, {.page_runs = 2000}));
+  const Node node = NodeOfPattern(*segment, "ddd");
+  for (const ReadOptions options : EveryStrategy(3)) {
+    EXPECT_TRUE(
+        std::ranges::equal(segment->ReadAll(options).value().views, pieces));
+    EXPECT_EQ(segment->FindLines({&node, 1}, {1, 1}, options).value(),
+              ScanForExcerpts(pieces, ScanFor(pieces, {"ddd"}), {1, 1}));
+  }
+}
+
 TEST(SegmentQuery, ReadsAnySlices) {
   ForRandomTries(300, [](QueryCase& c) {
     CheckSlices(c, c.body);
+    CheckSlices(c, LineTrieBody(c.pieces, c.layout));
     CheckSlices(c, StoredBody(c.pieces, c.layout));
   });
 }
@@ -162,6 +223,7 @@ TEST(SegmentQuery, GivesBackItsRowsAndVerifies) {
         SameRows(rows, SortPieces(c.pieces, rows.samples.stride_shift)));
     for (const uint64_t memory : {kAnyMemory, uint64_t{100}}) {
       EXPECT_OK(Verified(*segment, memory));
+      EXPECT_OK(Verified(*OpenBody(LineTrieBody(c.pieces, c.layout)), memory));
       EXPECT_OK(Verified(*OpenBody(StoredBody(c.pieces, c.layout)), memory));
     }
   });

@@ -46,6 +46,7 @@ Layout RandomLayout(std::mt19937& random) {
   if (random() % 2 == 0) {
     layout.page_runs = 1 + random() % 60;
     layout.stride_shift = 1 + random() % 7;
+    layout.window_shift = layout.stride_shift - 1;
     layout.stored_page_bytes = 1 + random() % 60;
   }
   return layout;
@@ -68,6 +69,19 @@ std::vector<Piece> PiecesOf(const Strings& pieces) {
 std::string TrieBody(const Strings& pieces, const Layout& layout) {
   return EncodeRows(SortPieces(pieces, layout.stride_shift), PiecesOf(pieces),
                     "names", layout);
+}
+
+std::string LineTrieBody(const Strings& pieces, const Layout& layout) {
+  const std::string text =
+      std::accumulate(pieces.begin(), pieces.end(), std::string());
+  Buffer<char> copy(text.size());
+  std::ranges::copy(text, copy.begin());
+  std::vector<uint32_t> lengths;
+  for (const std::string& piece : pieces) lengths.push_back(piece.size());
+  return EncodeLineRows(
+      SortLines(std::move(copy), lengths),
+      LineSurvey::Of(text, PiecesOf(pieces), layout.window_shift),
+      PiecesOf(pieces), "names", layout);
 }
 
 std::string StoredBody(const Strings& pieces, const Layout& layout) {

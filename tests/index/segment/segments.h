@@ -28,6 +28,7 @@ std::string RandomPattern(std::mt19937& random, const Strings& pieces);
 std::vector<Piece> PiecesOf(const Strings& pieces);
 // A trie, however large.
 std::string TrieBody(const Strings& pieces, const Layout& layout);
+std::string LineTrieBody(const Strings& pieces, const Layout& layout);
 std::string StoredBody(const Strings& pieces, const Layout& layout);
 std::unique_ptr<Segment> OpenBody(std::string body);
 // What Segment::Verify says, within `memory`.

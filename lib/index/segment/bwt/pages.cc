@@ -26,21 +26,24 @@ Pages::Pages(const SegmentBody& body, Buffer<char> directory_record,
     : body_(&body),
       directory_record_(std::move(directory_record)),
       directory_(std::move(directory)),
-
+      of_lines_(body.head().codec == format::Codec::kLineTrie),
       cache_(std::make_unique<Cache>()) {
   cache_->slots = std::vector<Slot>(count());
-  buckets_[0] = body.head().piece_count;
+  buckets_[0] = body.head().string_count();
   for (size_t byte = 0; byte < 256; ++byte) {
-    buckets_[byte + 1] = buckets_[byte] + body.head().byte_counts[byte];
+    buckets_[byte + 1] =
+        buckets_[byte] +
+        (of_lines_ && byte == '\n' ? 0 : body.head().byte_counts[byte]);
   }
 }
 
 absl::StatusOr<const uint32_t*> Pages::LfBases(uint8_t byte) const {
   const auto decode = [&] {
     body_->NoteCached(count() * sizeof(uint32_t));
-    return body_->Located(body_->head().directory,
-                          format::DecodePageCounts(directory_, body_->head(),
-                                                   byte, buckets_[byte]));
+    return body_->Located(
+        body_->head().directory,
+        format::DecodePageCounts(directory_, body_->head(), byte,
+                                 RowsEndingWith(byte).begin));
   };
   ASSIGN_OR_RETURN(const std::vector<uint32_t>* bases,
                    cache_->bases[byte].Get(decode));
@@ -153,7 +156,7 @@ absl::Status Pages::Visit(
 absl::StatusOr<Step> Pages::StepBy(uint32_t page,
                                    format::SymbolRank found) const {
   const auto [symbol, rank] = found;
-  if (symbol == format::kEndMarker) return EndsEarly();
+  if (symbol == format::kEndMarker) return StepByEnd();
   ASSIGN_OR_RETURN(const uint32_t* bases, LfBases(symbol));
   if (rank >= bases[page + 1] - bases[page]) return Miscounted(page);
   return Step{bases[page] + rank, static_cast<uint8_t>(symbol)};
@@ -161,7 +164,7 @@ absl::StatusOr<Step> Pages::StepBy(uint32_t page,
 
 absl::StatusOr<Pages::Origin> Pages::OriginOf(uint32_t row) const {
   if (row < buckets_[0]) return body_->Inconsistent("a piece starts late");
-  const auto byte = static_cast<uint8_t>(LastAtMost(buckets_, row));
+  const uint8_t byte = row < row_count() ? LastAtMost(buckets_, row) : '\n';
   ASSIGN_OR_RETURN(const uint32_t* bases, LfBases(byte));
   const uint32_t page = LastAtMost({bases, count()}, row);
   return Origin{page, row - bases[page], bases[page + 1] - bases[page], byte};

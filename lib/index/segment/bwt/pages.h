@@ -18,6 +18,7 @@
 #include "lib/index/segment/body.h"
 #include "lib/index/segment/bwt/row_index.h"
 #include "lib/index/segment/lazy.h"
+#include "lib/index/segment/trie.h"
 #include "lib/support/base/buffer.h"
 
 namespace tally {
@@ -27,6 +28,10 @@ namespace tally {
 struct Step {
   uint32_t row = 0;
   uint8_t byte = 0;
+
+  // In a line trie, the end of a line that has no newline reads as a step past
+  // one, to this row.
+  static constexpr uint32_t kOpenEnd = UINT32_MAX;
 };
 
 // Thread-safe. Every row that it gives is a row of the segment, whatever the
@@ -43,8 +48,16 @@ class Pages {
     return LastAtMost(directory_.first_rows, row);
   }
 
-  // The first of the rows that end with `byte`; for 256, the number of rows.
-  uint32_t FirstEndingWith(uint32_t byte) const { return buckets_[byte]; }
+  uint32_t row_count() const { return buckets_.back(); }
+
+  // No row of a line trie ends with a newline. A step past one leads to a row
+  // beyond the last, from which a walk can only go back.
+  Node RowsEndingWith(uint8_t byte) const {
+    const uint32_t first =
+        of_lines_ && byte == '\n' ? row_count() : buckets_[byte];
+    return {first,
+            first + static_cast<uint32_t>(body_->head().byte_counts[byte])};
+  }
 
   // For each page, the row that its first `byte` leads to; then the end of the
   // rows that end with `byte`.
@@ -90,9 +103,14 @@ class Pages {
       const std::function<absl::Status(uint32_t, const format::Page&)>& visit)
       const;
 
-  // The step that a page's symbol makes. Fails at the end of a piece.
+  // The step that a page's symbol makes.
   absl::StatusOr<Step> StepBy(uint32_t page, format::SymbolRank found) const;
-  // Fails at the start of a piece.
+  // The step that the end marker makes. A piece trie has none.
+  absl::StatusOr<Step> StepByEnd() const {
+    if (of_lines_) return Step{Step::kOpenEnd, '\n'};
+    return EndsEarly();
+  }
+  // Fails at the start of a string.
   absl::StatusOr<Step> StepBack(uint32_t row) const;
 
   absl::Status Blame(uint32_t page, const absl::Status& failure) const;
@@ -133,7 +151,9 @@ class Pages {
   Buffer<char> directory_record_;
   format::Directory directory_;
 
-  std::array<uint32_t, 257> buckets_;
+  bool of_lines_;
+  std::array<uint32_t, 257>
+      buckets_;  // The first row that ends with each byte.
   std::unique_ptr<Cache> cache_;
 };
 

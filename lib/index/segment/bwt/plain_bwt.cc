@@ -74,11 +74,12 @@ absl::Status CheckPages(const Pages& pages) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<PlainBwt> DecodeBwt(const Pages& pages, int threads) {
+absl::StatusOr<PlainBwt> DecodeBwt(const Pages& pages, int threads,
+                                   uint32_t more_slack) {
   ASSIGN_OR_RETURN(const CountedBytes counted, AllLfBases(pages));
   const uint32_t row_count = pages.body().head().row_count();
-  PlainBwt decoded{Buffer<uint8_t>(row_count + PlainBwt::kSlack)};
-  std::fill_n(&decoded.bytes[row_count], PlainBwt::kSlack, 0);
+  PlainBwt decoded{Buffer<uint8_t>(row_count + PlainBwt::kSlack + more_slack)};
+  std::fill_n(&decoded.bytes[row_count], PlainBwt::kSlack + more_slack, 0);
   decoded.bytes.Shorten(row_count);
   const std::vector<Pages::Run> runs = pages.Runs();
   std::vector<std::vector<uint32_t>> end_rows(runs.size());

@@ -20,7 +20,8 @@ struct PlainBwt {
 };
 
 // Checks each page against the directory, so the bytes have the head's counts.
-absl::StatusOr<PlainBwt> DecodeBwt(const Pages& pages, int threads);
+absl::StatusOr<PlainBwt> DecodeBwt(const Pages& pages, int threads,
+                                   uint32_t more_slack = 0);
 
 // Makes the same checks, and keeps nothing.
 absl::Status CheckPages(const Pages& pages);

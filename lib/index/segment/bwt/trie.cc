@@ -49,8 +49,9 @@ absl::StatusOr<Node> ChildOfPart(const Pages& pages, PagePart part,
 }
 
 absl::StatusOr<Node> ChildIn(const Pages& pages, Node node, uint8_t byte) {
-  const Node all{pages.FirstEndingWith(byte), pages.FirstEndingWith(byte + 1)};
-  if (all.empty() || node.count() == pages.FirstEndingWith(256)) return all;
+  if (node.begin >= pages.row_count()) return Node{};
+  const Node all = pages.RowsEndingWith(byte);
+  if (all.empty() || node.count() == pages.row_count()) return all;
   const uint32_t first = pages.Holding(node.begin);
   const uint32_t last = pages.Holding(node.end - 1);
   ASSIGN_OR_RETURN(const Node low,
@@ -128,6 +129,12 @@ absl::StatusOr<const Pages*> Trie::GetPages() const {
 
 Node Trie::Root() const { return {0, body_.head().row_count()}; }
 
+Node Trie::Starts() const { return {0, body_.head().string_count()}; }
+
+bool Trie::of_lines() const {
+  return body_.head().codec == format::Codec::kLineTrie;
+}
+
 absl::StatusOr<Node> Trie::Child(Node node, uint8_t byte) const {
   const auto text = static_cast<char>(byte);
   return Descend(node, {&text, 1});
@@ -150,7 +157,7 @@ absl::StatusOr<Node> Trie::Descend(Node node, std::string_view text) const {
 
 absl::Status Trie::Children(Node node, std::vector<Edge>& edges) const {
   edges.clear();
-  if (node.empty()) return absl::OkStatus();
+  if (node.empty() || node.begin >= Root().end) return absl::OkStatus();
   ASSIGN_OR_RETURN(const Pages* pages, GetPages());
   const PagePart low = PartIn(*pages, pages->Holding(node.begin), node);
   if (low.end - low.begin == node.count()) {

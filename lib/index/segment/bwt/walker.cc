@@ -19,6 +19,8 @@ absl::StatusOr<Walker> Walker::For(const Pages& pages, DecodeStrategy strategy,
     return walker;
   }
   if (costs.ReadsManyPages(steps)) pages.ExpectMany();
+  walker.sweeps_ = strategy == DecodeStrategy::kCoded &&
+                   pages.body().head().codec == format::Codec::kLineTrie;
   if (strategy == DecodeStrategy::kExpanded) {
     std::vector<bool> wanted(pages.count());
     for (uint32_t page = 0; page < pages.count(); ++page) {

@@ -29,7 +29,8 @@ class Walker {
                                     uint64_t steps, const ReadOptions& options);
 
   // Takes walk i from rows[i], and calls pass(i, step) after each of its steps
-  // until that returns false. Several threads may call it, for different walks.
+  // until that returns false, as it must going forward past the end of a line
+  // trie's line. Several threads may call it, for different walks.
   template <typename Pass>
   absl::Status Run(Direction direction, std::span<const uint32_t> rows,
                    const Pass& pass) const {
@@ -69,8 +70,10 @@ class Walker {
       RETURN_IF_ERROR(direction == Direction::kForward ? AdvanceForward(batch)
                                                        : AdvanceBack(batch));
       for (const Lane lane : batch.arrived) {
-        if (lane.branch == format::kEndMarker) return pages_->EndsEarly();
-        const Step step{lane.place, static_cast<uint8_t>(lane.branch)};
+        Step step{lane.place, static_cast<uint8_t>(lane.branch)};
+        if (lane.branch == format::kEndMarker) {
+          ASSIGN_OR_RETURN(step, pages_->StepByEnd());
+        }
         if (pass(lane.walk, step)) batch.starting.Add(lane);
       }
       batch.arrived.Clear();
@@ -96,10 +99,12 @@ class Walker {
         size_t kept = 0;
         for (const format::TaggedRow walk : walks) {
           const format::Symbol symbol = Sweep::SymbolOf(walk.tag);
-          if (symbol == format::kEndMarker) return pages_->EndsEarly();
+          Step step{walk.row, static_cast<uint8_t>(symbol)};
+          if (symbol == format::kEndMarker) {
+            ASSIGN_OR_RETURN(step, pages_->StepByEnd());
+          }
           walks[kept] = walk;
-          kept += pass(begin + Sweep::WalkOf(walk.tag),
-                       Step{walk.row, static_cast<uint8_t>(symbol)});
+          kept += pass(begin + Sweep::WalkOf(walk.tag), step);
         }
         walks.resize(kept);
       }
@@ -113,7 +118,8 @@ class Walker {
 
   const Pages* pages_;
   int threads_;
-  // Lanes need every page that they meet to stay cached, and sweeps do not.
+  // Sweeps suit lines, which are short and often alike. They also need no page
+  // to stay cached.
   bool sweeps_ = false;
   uint64_t cache_bytes_ = kAnyMemory;
   std::optional<Expansion> expansion_;

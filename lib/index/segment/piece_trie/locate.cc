@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "lib/index/segment/costs.h"
-#include "lib/index/segment/piece_trie/links.h"
+#include "lib/index/segment/piece_trie/invert.h"
 #include "lib/index/segment/piece_trie/read.h"
 
 namespace tally {
@@ -127,9 +127,9 @@ absl::StatusOr<MarkedText> MarkedText::Decode(const Pages& pages,
   ASSIGN_OR_RETURN(const Links links, Links::Decode(pages, &rows, threads));
   MarkedText marked{windows->pieces(), Buffer<char>(head.text_bytes),
                     BitSet(head.row_count())};
-  RETURN_IF_ERROR(
-      links.Extract(PlaceWindows(*windows, WholePieces(marked.pieces)),
-                    marked.text.data(), &marked.marks, threads));
+  RETURN_IF_ERROR(InvertWindows(
+      pages.body(), links, PlaceWindows(*windows, WholePieces(marked.pieces)),
+      marked.text.data(), &marked.marks, threads));
   return marked;
 }
 

@@ -5,7 +5,7 @@
 
 #include "lib/index/segment/bwt/walker.h"
 #include "lib/index/segment/costs.h"
-#include "lib/index/segment/piece_trie/links.h"
+#include "lib/index/segment/piece_trie/invert.h"
 #include "lib/index/segment/ranges.h"
 
 namespace tally {
@@ -55,7 +55,8 @@ absl::StatusOr<Buffer<char>> ExtractWindows(
         ThreadsFor(costs.Walk(bytes, strategy), options.threads);
     ASSIGN_OR_RETURN(const Links links, Links::Decode(pages, nullptr, threads));
     Buffer<char> text(bytes);
-    RETURN_IF_ERROR(links.Extract(windows, text.data(), nullptr, threads));
+    RETURN_IF_ERROR(InvertWindows(pages.body(), links, windows, text.data(),
+                                  nullptr, threads));
     return text;
   }
   ASSIGN_OR_RETURN(const Walker walker,

@@ -1,19 +1,21 @@
+#include "lib/index/segment/piece_trie/invert.h"
+
 #include <algorithm>
 #include <array>
 #include <atomic>
 #include <cstring>
 
-#include "lib/index/segment/piece_trie/links.h"
 #include "lib/index/segment/piece_trie/tables.h"
 #include "lib/support/base/parallel.h"
 
 namespace tally {
+namespace {
 
 // One thread's walks. They advance in rounds: first every lane follows the same
 // number of links, with nothing to test; then each hands over what it passed.
-class Links::Follower {
+class WindowFollower {
  public:
-  Follower(const Links& links, char* text, BitSet* found)
+  WindowFollower(const Links& links, char* text, BitSet* found)
       : links_(links), text_(text), found_(found) {}
 
   // Returns false if a walk does not end at its sample.
@@ -41,10 +43,10 @@ class Links::Follower {
 
   void Start(const PlacedWindow& placed) {
     const Window& window = placed.window;
-    __builtin_prefetch(&links_.links_[window.start_row]);
+    __builtin_prefetch(links_.data() + window.start_row);
     rows_[busy_] = window.start_row;
     walks_[busy_++] = {&window, placed.destination, window.length};
-    if (found_ != nullptr && links_.hits_->Has(window.end_row)) {
+    if (found_ != nullptr && links_.hits()->Has(window.end_row)) {
       found_->Add(placed.destination + window.length + window.piece);
     }
   }
@@ -55,17 +57,16 @@ class Links::Follower {
         std::ranges::max(std::span(walks_).first(busy_), {}, &Walk::bytes_left)
             .bytes_left;
     const uint32_t steps = std::min((most_bytes + 1) / 2, kRoundLinks);
-    const uint32_t* const links = links_.links_.data();
-    const uint16_t* const endings = links_.endings_.data();
+    const uint32_t* const links = links_.data();
     const uint32_t busy = busy_;
     for (uint32_t step = 0; step < steps; ++step) {
       for (uint32_t lane = 0; lane < busy; ++lane) {
         const uint32_t link = links[rows_[lane]];
-        const uint32_t row = link & kRowMask;
+        const uint32_t row = link & Links::kRowMask;
         __builtin_prefetch(links + row);
         rows_[lane] = row;
         trails_[step][lane] = link;
-        pairs_[lane][step] = endings[links_.ranges_.Find(row)];
+        pairs_[lane][step] = links_.BytesBefore(row);
       }
     }
   }
@@ -96,15 +97,15 @@ class Links::Follower {
     const bool odd = bytes % 2 == 1;
     if (odd) pairs_[lane][last] >>= 8;
     std::memcpy(text_ + destination, &pairs_[lane], bytes);
-    return (trails_[last][lane] & (kRowMask | kOneStep)) ==
-           (window->end_row | (odd ? kOneStep : 0));
+    return (trails_[last][lane] & (Links::kRowMask | Links::kOneStep)) ==
+           (window->end_row | (odd ? Links::kOneStep : 0));
   }
 
   void ReportHits(uint32_t lane, uint32_t steps) {
     const uint32_t first =
         walks_[lane].destination + walks_[lane].window->piece;
     for (uint32_t step = 0; step < steps; ++step) {
-      const uint32_t hits = trails_[step][lane] >> kHitShift;
+      const uint32_t hits = trails_[step][lane] >> Links::kHitShift;
       if ((hits & 1) != 0) found_->Add(first + 2 * step);
       if ((hits & 2) != 0) found_->Add(first + 2 * step + 1);
     }
@@ -120,13 +121,16 @@ class Links::Follower {
   std::array<std::array<uint16_t, kRoundLinks>, kLanes> pairs_;
 };
 
-absl::Status Links::Extract(std::span<const PlacedWindow> windows, char* text,
-                            BitSet* found, int threads) const {
+}  // namespace
+
+absl::Status InvertWindows(const SegmentBody& body, const Links& links,
+                           std::span<const PlacedWindow> windows, char* text,
+                           BitSet* found, int threads) {
   std::atomic<size_t> taken = 0;
   return ParallelFor(threads, threads, [&](size_t) {
-    return Follower(*this, text, found).Run(windows, taken)
+    return WindowFollower(links, text, found).Run(windows, taken)
                ? absl::OkStatus()
-               : MissedSample(*body_);
+               : MissedSample(body);
   });
 }
 

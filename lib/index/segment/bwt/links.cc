@@ -1,3 +1,5 @@
+#include "lib/index/segment/bwt/links.h"
+
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -8,7 +10,6 @@
 #include "format/limits.h"
 #include "format/page_kernels.h"
 #include "lib/index/segment/bwt/plain_bwt.h"
-#include "lib/index/segment/piece_trie/links.h"
 #include "lib/support/base/count_bytes.h"
 #include "lib/support/base/parallel.h"
 
@@ -27,7 +28,7 @@ class Links::Builder {
   }
 
   absl::Status Build(int threads) {
-    const uint32_t rows = rows_.bytes.size();
+    const uint32_t rows = pages_.row_count();
     const uint32_t parts_each =
         rows < kFewestRowsToInterleave ? 1 : kInterleaved;
     for (const uint8_t byte : alphabet_) {
@@ -49,7 +50,7 @@ class Links::Builder {
   }
 
  private:
-  static_assert(format::kMaxSegmentBytes + format::kMaxSegmentPieces <
+  static_assert(3 * format::kMaxSegmentBytes + format::kMaxSegmentPieces <
                 kRowMask);
 
   // Within a run, each link waits for the counter that the last one raised. So
@@ -124,11 +125,20 @@ class Links::Builder {
     return counts;
   }
 
+  bool EndsString(uint8_t byte) const {
+    return pages_.RowsEndingWith(byte).begin == pages_.row_count();
+  }
+
   void CountPairs(Part& part, const Part& next) const {
     part.by_pair = Buffer<std::array<uint32_t, 256>>(alphabet_.back() + 1);
     for (const uint8_t byte : alphabet_) {
-      part.by_pair[byte] =
-          CountFollowing(part.by_byte[byte], next.by_byte[byte]);
+      if (EndsString(byte)) {
+        part.by_pair[byte] = {};
+        part.by_pair[byte][byte] = next.by_byte[byte] - part.by_byte[byte];
+      } else {
+        part.by_pair[byte] =
+            CountFollowing(part.by_byte[byte], next.by_byte[byte]);
+      }
     }
   }
 
@@ -140,20 +150,27 @@ class Links::Builder {
       starts.push_back(row);
       out_.endings_.push_back(ending);
     };
-    uint32_t row = pages_.FirstEndingWith(0);
-    const std::array<uint32_t, 256> first_bytes = CountFollowing(0, row);
-    end_range(row, 0);
-    for (const uint8_t last : alphabet_) {
-      row += first_bytes[last];
-      end_range(row, last << 8);
+    uint32_t row = pages_.body().head().string_count();
+    const auto place_pairs_ending_with = [&](uint8_t last) {
       for (const uint8_t previous : alphabet_) {
         for (Part& part : std::span(parts_).first(parts_.size() - 1)) {
           row += std::exchange(part.by_pair[previous][last], row);
         }
         end_range(row, last << 8 | previous);
       }
+    };
+    const std::array<uint32_t, 256> first_bytes = CountFollowing(0, row);
+    end_range(row, 0);
+    for (const uint8_t last : alphabet_) {
+      if (EndsString(last)) continue;
+      row += first_bytes[last];
+      end_range(row, last << 8);
+      place_pairs_ending_with(last);
     }
-    end_range(row + 1, 0);
+    end_range(++row, 0);  // The sink.
+    for (const uint8_t last : alphabet_) {
+      if (EndsString(last)) place_pairs_ending_with(last);
+    }
     out_.ranges_ = RowRanges(std::move(starts));
   }
 
@@ -167,7 +184,7 @@ class Links::Builder {
                                           size_t row) const {
     const uint8_t first = arrays.bytes[row];
     if (first == arrays.rarest && IsEndRow(row)) [[unlikely]] {
-      arrays.links[row] = rows_.bytes.size();
+      arrays.links[row] = pages_.row_count();
       return 1;
     }
     const uint32_t middle = part.by_byte[first]++;
@@ -267,9 +284,14 @@ class Links::Builder {
 
 absl::StatusOr<Links> Links::Decode(const Pages& pages, const BitSet* hits,
                                     int threads) {
-  ASSIGN_OR_RETURN(PlainBwt rows, DecodeBwt(pages, threads));
+  // A line trie's rows beyond the last get newlines as their symbols, so that
+  // no link needs a test for the end of a line.
+  const uint32_t newlines =
+      std::max(pages.RowsEndingWith('\n').end, pages.row_count()) -
+      pages.row_count();
+  ASSIGN_OR_RETURN(PlainBwt rows, DecodeBwt(pages, threads, newlines));
+  std::fill_n(rows.bytes.end(), newlines, '\n');
   Links links;
-  links.body_ = &pages.body();
   links.hits_ = hits;
   RETURN_IF_ERROR(Builder(pages, std::move(rows), links).Build(threads));
   return links;

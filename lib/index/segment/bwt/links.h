@@ -1,4 +1,4 @@
-// A whole trie decoded to one link for each row.
+// The LF mapping of a whole BWT, as one link for each row.
 //
 // Following a link is a cache miss, and nothing else in decoding costs as much.
 // So a link takes two steps at once, and the row reached tells both bytes, as
@@ -8,13 +8,11 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 #include <vector>
 
 #include "format/status.h"
 #include "lib/index/segment/bwt/pages.h"
 #include "lib/index/segment/bwt/row_index.h"
-#include "lib/index/segment/piece_trie/windows.h"
 #include "lib/index/segment/ranges.h"
 #include "lib/support/base/buffer.h"
 
@@ -26,26 +24,32 @@ class Links {
   static absl::StatusOr<Links> Decode(const Pages& pages, const BitSet* hits,
                                       int threads);
 
-  // Writes each window at its destination in `text`. With hits, also tells
-  // `found` where the walks passed them: a hit after n bytes of `text`, in
-  // piece p, is n + p.
-  absl::Status Extract(std::span<const PlacedWindow> windows, char* text,
-                       BitSet* found, int threads) const;
-
- private:
-  class Builder;
-  class Follower;
-
-  // A link is a row and these flags. An end row leads to a row after the last,
-  // which leads to itself.
+  // A link is a row and these flags.
   static constexpr uint32_t kRowMask = (1 << 29) - 1;
   static constexpr uint32_t kOneStep = 1 << 29;  // It reached an end row.
   static constexpr uint32_t kHitShift = 30;      // A bit for each row it left.
 
-  const SegmentBody* body_ = nullptr;
+  // One for each row, and one for sink().
+  const uint32_t* data() const { return links_.data(); }
+  // An end row leads to this row after the last, which leads to itself. In a
+  // line trie, a link that passes a newline leads to a row beyond it.
+  uint32_t sink() const { return links_.size() - 1; }
+
+  // The two bytes that a link to `row` passes; the last is the high one. A link
+  // of one step passes only that one, and a line trie's link that passes only a
+  // newline gives two.
+  uint16_t BytesBefore(uint32_t row) const {
+    return endings_[ranges_.Find(row)];
+  }
+
+  const BitSet* hits() const { return hits_; }
+
+ private:
+  class Builder;
+
   const BitSet* hits_ = nullptr;
   Buffer<uint32_t> links_;
-  // The rows of a range end with the same two bytes. The last is the high one.
+  // The rows of a range end with the same two bytes.
   RowRanges ranges_;
   std::vector<uint16_t> endings_;
 };

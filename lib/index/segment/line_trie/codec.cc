@@ -1,0 +1,121 @@
+#include "lib/index/segment/line_trie/codec.h"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#include "lib/index/segment/bwt/plain_bwt.h"
+#include "lib/index/segment/costs.h"
+#include "lib/index/segment/line_trie/find_lines.h"
+#include "lib/index/segment/line_trie/line_map.h"
+#include "lib/index/segment/line_trie/read.h"
+
+namespace tally {
+namespace {
+
+class LineTrieSegment final : public Segment {
+ public:
+  explicit LineTrieSegment(std::unique_ptr<const SegmentBody> opened)
+      : Segment(std::move(opened)),
+        trie_(body()),
+        tables_(body()),
+        costs_(body()) {}
+
+  const Trie* index() const override { return &trie_; }
+
+  absl::StatusOr<LineRows> DecodeLineRows(int threads) const override {
+    ASSIGN_OR_RETURN(const Pages* pages, trie_.GetPages());
+    ASSIGN_OR_RETURN(const std::span<const Piece> pieces, Pieces());
+    ASSIGN_OR_RETURN(PlainBwt bwt, DecodeBwt(*pages, threads));
+    LineRows rows{.bytes = std::move(bwt.bytes),
+                  .end_rows = std::move(bwt.end_rows)};
+    for (const Piece piece : pieces) rows.lengths.push_back(piece.length);
+    return rows;
+  }
+
+  double ReadCost(uint64_t bytes, DecodeStrategy strategy) const override {
+    return costs_.Walk(bytes, strategy);
+  }
+
+  // Once all is decoded, a scan finds the lines sooner than their rows would.
+  double FindLinesCost(uint64_t hits, Surroundings surroundings,
+                       DecodeStrategy strategy) const override {
+    if (strategy == DecodeStrategy::kDecoded) {
+      return std::numeric_limits<double>::infinity();
+    }
+    return costs_.FindLines(hits, StepsToFind(hits, surroundings), strategy);
+  }
+
+  uint64_t WorkingMemory(DecodeStrategy strategy) const override {
+    return costs_.WorkingMemory(strategy);
+  }
+
+ private:
+  uint64_t StepsToFind(uint64_t hits, Surroundings surroundings) const {
+    surroundings.nul_ends_line = false;
+    if (surroundings.exact_offsets) {
+      // On average a line is a quarter of a window from one of its ends.
+      const format::SegmentHead& head = body().head();
+      surroundings.lines_before +=
+          std::min(1U << head.window_shift,
+                   head.string_count() / piece_count()) /
+          4;
+    }
+    return ExcerptBytes(hits, surroundings);
+  }
+
+  absl::StatusOr<Texts> ReadSlices(std::span<const Slice> slices,
+                                   ReadOptions options) const override {
+    ASSIGN_OR_RETURN(const Pages* pages, trie_.GetPages());
+    return ReadFromLines(*pages, tables_, slices, options);
+  }
+
+  absl::StatusOr<std::vector<Excerpt>> FindLinesOfRows(
+      std::span<const Node> nodes, Surroundings surroundings,
+      ReadOptions options) const override {
+    ASSIGN_OR_RETURN(const Pages* pages, trie_.GetPages());
+    const uint64_t hits = RowCount(nodes);
+    const DecodeStrategy cheapest =
+        CheapestStrategy(/*may_decode=*/false, [&](DecodeStrategy strategy) {
+          return FindLinesCost(hits, surroundings, strategy);
+        });
+    ASSIGN_OR_RETURN(const Walker walker,
+                     Walker::For(*pages,
+                                 std::min(options.strategy.value_or(cheapest),
+                                          DecodeStrategy::kExpanded),
+                                 StepsToFind(hits, surroundings), options));
+    return ExcerptLines(body(), tables_, walker, nodes, surroundings);
+  }
+
+  absl::StatusOr<TextCheck> StartVerifying(ReadOptions options) const override {
+    ASSIGN_OR_RETURN(const Pages* pages, trie_.GetPages());
+    if (options.strategy != DecodeStrategy::kDecoded) {
+      RETURN_IF_ERROR(CheckPages(*pages));
+    }
+    return [this, line_bytes = size_t{0}](const Slice& part,
+                                          std::string_view text) mutable {
+      if (part.offset == 0) line_bytes = 0;
+      while (!text.empty()) {
+        const size_t size = std::min(text.find('\n'), text.size() - 1) + 1;
+        line_bytes += size;
+        if (line_bytes > body().head().longest_line)
+          return MisplacedLine(body());
+        if (text[size - 1] == '\n') line_bytes = 0;
+        text.remove_prefix(size);
+      }
+      return absl::OkStatus();
+    };
+  }
+
+  const Trie trie_;
+  const LineTrieTables tables_;
+  const Costs costs_;
+};
+
+}  // namespace
+
+std::unique_ptr<Segment> OpenLineTrie(std::unique_ptr<const SegmentBody> body) {
+  return std::make_unique<LineTrieSegment>(std::move(body));
+}
+
+}  // namespace tally

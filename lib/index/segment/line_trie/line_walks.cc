@@ -1,0 +1,112 @@
+#include "lib/index/segment/line_trie/line_walks.h"
+
+#include <algorithm>
+#include <atomic>
+#include <limits>
+
+namespace tally {
+namespace {
+
+constexpr uint32_t kNoLine = std::numeric_limits<uint32_t>::max();
+
+bool IsAmong(std::span<const Node> ranges, uint32_t row) {
+  if (row < ranges.front().begin || row >= ranges.back().end) return false;
+  return std::ranges::upper_bound(ranges, row, {}, &Node::end)->begin <= row;
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<PartialLine>> WalkToLineStarts(
+    const SegmentBody& body, const Walker& walker, std::span<const Node> hits,
+    bool with_text) {
+  const uint32_t line_count = body.head().string_count();
+  const uint32_t longest = body.head().longest_line;
+  std::vector<PartialLine> lines;
+  lines.reserve(RowCount(hits));
+  std::vector<uint32_t> rows;
+  for (const Node range : hits) {
+    for (uint32_t row = range.begin; row < range.end; ++row) {
+      lines.push_back({row < line_count ? row : kNoLine, row});
+      if (row >= line_count) rows.push_back(row);
+    }
+  }
+  // The hits at start rows come first, and need no walk.
+  const std::span walked = std::span(lines).last(rows.size());
+  std::vector<uint32_t> steps(rows.size());
+  std::atomic<bool> too_long = false;
+  RETURN_IF_ERROR(
+      walker.Run(Direction::kBack, rows, [&](uint32_t walk, Step step) {
+        if (with_text)
+          walked[walk].text.push_back(static_cast<char>(step.byte));
+        // An earlier hit in the line stands for this one.
+        if (IsAmong(hits, step.row)) return false;
+        if (step.row < line_count) {
+          walked[walk].line = step.row;
+          return false;
+        }
+        if (++steps[walk] < longest) return true;
+        too_long = true;
+        return false;
+      }));
+  if (too_long) return MisplacedLine(body);
+  std::erase_if(lines,
+                [](const PartialLine& hit) { return hit.line == kNoLine; });
+  for (PartialLine& line : lines) std::ranges::reverse(line.text);
+  return lines;
+}
+
+absl::Status WalkToLineEnds(const SegmentBody& body, const Walker& walker,
+                            std::span<PartialLine> lines) {
+  const uint32_t longest = body.head().longest_line;
+  std::vector<uint32_t> rows;
+  std::vector<std::string*> texts;
+  for (PartialLine& line : lines) {
+    if (line.row >= body.head().row_count()) continue;  // Past its newline.
+    rows.push_back(line.row);
+    texts.push_back(&line.text);
+  }
+  std::atomic<bool> too_long = false;
+  RETURN_IF_ERROR(
+      walker.Run(Direction::kForward, rows, [&](uint32_t walk, Step step) {
+        if (step.row == Step::kOpenEnd) return false;
+        std::string& text = *texts[walk];
+        text.push_back(static_cast<char>(step.byte));
+        if (text.size() <= longest) return step.byte != '\n';
+        too_long = true;
+        return false;
+      }));
+  return too_long ? MisplacedLine(body) : absl::OkStatus();
+}
+
+absl::Status ForEachLine(
+    const SegmentBody& body, const Walker& walker,
+    std::span<const LineRange> ranges,
+    const std::function<absl::Status(size_t, const PartialLine&)>& visit) {
+  // Enough for the walks to share their work, in a few megabytes.
+  constexpr uint64_t kBatchBytes = 2 << 20;
+  const uint64_t mean_bytes =
+      body.head().text_bytes / body.head().string_count();
+  const size_t batch_lines =
+      kBatchBytes / (mean_bytes + sizeof(PartialLine)) + 1;
+  std::vector<PartialLine> batch;
+  std::vector<uint32_t> owners;
+  const auto flush = [&]() -> absl::Status {
+    RETURN_IF_ERROR(WalkToLineEnds(body, walker, batch));
+    for (size_t i = 0; i < batch.size(); ++i) {
+      RETURN_IF_ERROR(visit(owners[i], batch[i]));
+    }
+    batch.clear();
+    owners.clear();
+    return absl::OkStatus();
+  };
+  for (uint32_t i = 0; i < ranges.size(); ++i) {
+    for (uint32_t line = ranges[i].begin; line < ranges[i].end; ++line) {
+      batch.push_back({line, line});
+      owners.push_back(i);
+      if (batch.size() == batch_lines) RETURN_IF_ERROR(flush());
+    }
+  }
+  return flush();
+}
+
+}  // namespace tally

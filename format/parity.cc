@@ -3,6 +3,7 @@
 #include <isa-l/erasure_code.h>
 
 #include <algorithm>
+#include <cstring>
 
 #include "format/bytes.h"
 #include "format/cpu.h"
@@ -220,6 +221,28 @@ std::vector<Patch> FindPatches(const FrameShape& shape, std::string_view body,
   }
   std::ranges::sort(patches, {}, &Patch::offset);
   return patches;
+}
+
+void MergeShards(const FrameShape& shape, std::span<char> own,
+                 std::string_view other) {
+  if (shape.stripes == 0) return;
+  const auto shards_of = [&](std::string_view frame) {
+    return Shards(shape, frame.substr(0, shape.body_bytes),
+                  frame.substr(shape.body_bytes));
+  };
+  const Shards ours = shards_of({own.data(), own.size()});
+  const Shards theirs = shards_of(other);
+  char* const checksums =
+      &own[shape.body_bytes + shape.parity_shards() * shape.shard_bytes()];
+  for (uint64_t i = 0; i < ours.count(); ++i) {
+    for (const std::string_view shard : {ours.Stored(i), theirs.Stored(i)}) {
+      if (!ours.Matches(i, shard) && !theirs.Matches(i, shard)) continue;
+      std::memmove(&own[ours.Stored(i).data() - own.data()], shard.data(),
+                   shard.size());
+      Store(ShardChecksum(shard, i), checksums + i * kShardChecksumBytes);
+      break;
+    }
+  }
 }
 
 }  // namespace tally::format

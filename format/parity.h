@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -25,7 +26,7 @@ FrameShape ChooseShape(uint64_t body_bytes, uint32_t parity_ppm);
 // The parity shards, then the checksums of all the shards.
 std::string MakeParity(const FrameShape& shape, std::string_view body);
 
-// What a stretch of the body should be.
+// What a range of the body should be.
 struct Patch {
   uint64_t offset = 0;
   std::string bytes;
@@ -35,5 +36,10 @@ struct Patch {
 // that has lost too many is left as it is.
 std::vector<Patch> FindPatches(const FrameShape& shape, std::string_view body,
                                std::string_view parity);
+
+// `own` and `other` are two copies of a frame, from the start of its body. Each
+// damaged shard and shard checksum of `own` is replaced, if `other` has it.
+void MergeShards(const FrameShape& shape, std::span<char> own,
+                 std::string_view other);
 
 }  // namespace tally::format

@@ -14,7 +14,7 @@ void OpenEveryWay(const std::string& bytes) {
   test::OpenBytes(bytes, {.at = 1}).IgnoreError();
   const auto archive = test::OpenBytes(bytes);
   if (!archive.ok()) return;
-  Summarise(**archive).IgnoreError();
+  Summarize(**archive).IgnoreError();
   MemoryFile repaired;
   if (Repair(**archive, repaired).ok()) {
     Require(repaired.bytes().size() == (*archive)->end(), "repair moved bytes");

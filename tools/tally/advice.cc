@@ -6,10 +6,10 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/cord.h"
 #include "absl/strings/str_cat.h"
-#include "format/header.h"
 #include "lib/include/tally/convert.h"
-#include "lib/support/io/disk_file.h"
+#include "lib/include/tally/reader.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/wording.h"
 
@@ -86,11 +86,11 @@ std::optional<size_t> MisplacedArchive(std::span<const std::string> operands,
       !Exists(operands.back())) {
     return operands.size() - 1;
   }
-  if (given.ends_with(".tly") || LooksLikeArchive(given)) return std::nullopt;
+  if (given.ends_with(".tly") || IsArchive(given)) return std::nullopt;
   // Where several are taken, a later one is in its place too.
   const size_t end = archive.more_follow ? archive.place : operands.size();
   for (size_t i = 0; i < end; ++i) {
-    if (LooksLikeArchive(operands[i])) return i;
+    if (IsArchive(operands[i])) return i;
   }
   return std::nullopt;
 }
@@ -124,8 +124,8 @@ std::string AdviseOnCommand(std::span<const std::string> words) {
   for (const auto& [other, ours] : kOtherNames) {
     if (typed == other) meant = ours;
   }
-  if (meant != nullptr) return absl::StrCat("; did you mean '", meant, "'?");
-  const std::string advice = DidYouMean(typed, names);
+  if (meant != nullptr) names = {meant};
+  const std::string advice = DidYouMean(meant ? meant : typed, names);
   return advice.empty() ? "; see 'tally --help'" : advice;
 }
 
@@ -137,6 +137,18 @@ std::optional<std::string> AdviseOnOperands(const std::string& command,
   std::vector<std::string> values;
   for (const size_t word : operands) values.push_back(words[word]);
 
+  const std::string& given = values[archive.place];
+  if (IsArchive(archive.output) && !IsArchive(given)) {
+    std::vector<std::string> fixed(words.begin(), words.end());
+    for (std::string& word : fixed) {
+      if (word == archive.output || word.ends_with("=" + archive.output)) {
+        word.replace(word.size() - archive.output.size(), std::string::npos,
+                     given);
+      }
+    }
+    fixed[operands[archive.place]] = archive.output;
+    return "did you mean: " + CommandLine(command, fixed);
+  }
   if (const std::optional<size_t> meant = MisplacedArchive(values, archive)) {
     const std::string path = values[*meant];
     values.erase(values.begin() + *meant);
@@ -158,14 +170,12 @@ absl::Status AdviseSalvage(const absl::Status& failure) {
       failure.message(), "; 'tally repair --salvage OUT' packs what is left"));
 }
 
-bool LooksLikeArchive(const std::string& path) {
-  std::error_code error;
-  if (path == "-" || !std::filesystem::is_regular_file(path, error))
-    return false;
-  const auto source = OpenForReading(path);
-  std::string start(format::kMagic.size(), '\0');
-  return source.ok() && (*source)->Read(0, start).ok() &&
-         start == format::kMagic;
+absl::Status AdviseNoLock(const absl::Status& failure) {
+  if (failure.GetPayload(kOptionPayload) != absl::Cord("lock")) return failure;
+  return Reworded(
+      failure,
+      absl::StrCat(failure.message(),
+                   "; if nothing else is changing the archive, use --no-lock"));
 }
 
 }  // namespace tally::cli

@@ -9,7 +9,6 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
-#include "format/parity.h"
 #include "lib/support/io/disk_file.h"
 #include "tools/tally/console.h"
 
@@ -71,10 +70,15 @@ void WriteFlags::Declare(Arguments& arguments) {
           return absl::InvalidArgumentError(
               absl::StrCat("'", text, "' is not a number from 0 to 100"));
         }
-        const auto ppm = std::lround(percent * format::kMaxParityPpm / 100);
+        const auto ppm = std::lround(percent * 1'000'000 / 100);
         parity_ppm_ = std::max<uint32_t>(ppm, percent > 0);
         return absl::OkStatus();
       });
+  arguments.Switch("--no-lock",
+                   "Do not lock the archive, for a filesystem that has no "
+                   "locks. Two changes at once may then destroy it.",
+                   [this] { lock_ = false; });
+  arguments.Later("--no-lock");
   DeclareVerbosity(arguments, verbosity_);
 }
 
@@ -92,7 +96,8 @@ WriteOptions WriteFlags::Options(format::Operation operation,
 ChangeOptions WriteFlags::Options(Feedback& feedback) const {
   return {.parity_ppm = parity_ppm_,
           .changed = feedback.member_done(),
-          .job = feedback.job()};
+          .job = feedback.job(),
+          .lock = lock_};
 }
 
 }  // namespace tally::cli

@@ -45,7 +45,7 @@ class ReadFlags {
   ReaderOptions options_{.cache_bytes = 1 << 20};
 };
 
-// --parity, --quiet and --verbose.
+// --parity, --no-lock, --quiet and --verbose.
 class WriteFlags {
  public:
   void Declare(Arguments& arguments);
@@ -58,6 +58,7 @@ class WriteFlags {
 
  private:
   std::optional<uint32_t> parity_ppm_;
+  bool lock_ = true;
   Verbosity verbosity_ = Verbosity::kNormal;
 };
 

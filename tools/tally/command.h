@@ -76,6 +76,8 @@ struct ArchiveOperand {
   bool is_read = true;
   bool may_be_new = false;
   bool more_follow = false;  // The operands after it are archives too.
+  // A new file that a flag names, which may have been swapped with the archive.
+  std::string output = {};
 };
 
 class Command {

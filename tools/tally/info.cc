@@ -1,8 +1,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "lib/store/merge/gain.h"
-#include "lib/store/read/summary.h"
+#include "lib/include/tally/summary.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
@@ -18,7 +17,7 @@ struct InfoPart {
 };
 
 // They add up to the archive's size.
-std::vector<InfoPart> PartsOf(const Summary& summary) {
+std::vector<InfoPart> PartsOf(const ArchiveSummary& summary) {
   return {{"tries", summary.tries},       {"stored", summary.stored},
           {"counts", summary.counts},     {"samples", summary.samples},
           {"pieces", summary.pieces},     {"names", summary.names},
@@ -27,9 +26,9 @@ std::vector<InfoPart> PartsOf(const Summary& summary) {
           {"history", summary.history}};
 }
 
-double Ratio(const Archive& archive) {
-  return static_cast<double>(archive.commit().content_bytes()) /
-         static_cast<double>(archive.end());
+double Ratio(const CommitInfo& commit, const ArchiveSummary& summary) {
+  return static_cast<double>(commit.content_bytes) /
+         static_cast<double>(summary.archive_bytes);
 }
 
 std::string CompactionAdvice(const CompactionGain& gain) {
@@ -45,49 +44,45 @@ std::string CompactionAdvice(const CompactionGain& gain) {
   return "would " + absl::StrJoin(gains, ", ");
 }
 
-std::string InfoText(const Archive& archive, const Summary& summary) {
-  const format::Commit& commit = archive.commit();
+std::string InfoText(const CommitInfo& commit, const ArchiveSummary& summary) {
   std::string text;
   const auto row = [&](const char* name, const std::string& value) {
     absl::StrAppendFormat(&text, "%-16s%s\n", absl::StrCat(name, ":"), value);
   };
-  row("format version", absl::StrCat(commit.requirements.version));
+  row("format version", absl::StrCat(summary.format_version));
   row("commit", absl::StrCat(commit.number));
   row("members", absl::StrCat(commit.members));
-  row("segments", absl::StrFormat("%d (%d stored)", commit.segments.size(),
+  row("segments", absl::StrFormat("%d (%d stored)", summary.segments,
                                   summary.stored_segments));
-  row("content", absl::StrCat(commit.content_bytes(), " bytes"));
-  row("archive", absl::StrCat(archive.end(), " bytes"));
+  row("content", absl::StrCat(commit.content_bytes, " bytes"));
+  row("archive", absl::StrCat(summary.archive_bytes, " bytes"));
   for (const InfoPart& part : PartsOf(summary)) {
     absl::StrAppendFormat(&text, "  %-9s%13d %5.1f%%\n", part.name, part.bytes,
-                          100.0 * part.bytes / archive.end());
+                          100.0 * part.bytes / summary.archive_bytes);
   }
-  row("ratio", absl::StrFormat("%.2f to 1", Ratio(archive)));
-  row("entropy", absl::StrFormat("%.4f bits a byte, order 0",
-                                 Entropy(commit.byte_counts)));
-  row("compact", CompactionAdvice(EstimateCompaction(commit, archive.end())));
+  row("ratio", absl::StrFormat("%.2f to 1", Ratio(commit, summary)));
+  row("entropy", absl::StrFormat("%.4f bits a byte, order 0", summary.entropy));
+  row("compact", CompactionAdvice(summary.compaction));
   return text;
 }
 
-std::string InfoJson(const Archive& archive, const Summary& summary) {
-  const format::Commit& commit = archive.commit();
-  const CompactionGain gain = EstimateCompaction(commit, archive.end());
+std::string InfoJson(const CommitInfo& commit, const ArchiveSummary& summary) {
   JsonObject parts;
   for (const InfoPart& part : PartsOf(summary))
     parts.Number(part.name, part.bytes);
   return JsonObject()
-      .Number("format_version", commit.requirements.version)
+      .Number("format_version", summary.format_version)
       .Number("commit", commit.number)
       .Number("members", commit.members)
-      .Number("segments", commit.segments.size())
+      .Number("segments", summary.segments)
       .Number("stored_segments", summary.stored_segments)
-      .Number("content_bytes", commit.content_bytes())
-      .Number("archive_bytes", archive.end())
+      .Number("content_bytes", commit.content_bytes)
+      .Number("archive_bytes", summary.archive_bytes)
       .Raw("parts", parts.Text())
-      .Real("ratio", Ratio(archive))
-      .Real("entropy", Entropy(commit.byte_counts))
-      .Number("reclaimable_bytes", gain.bytes)
-      .Flag("compact_pays", gain.pays)
+      .Real("ratio", Ratio(commit, summary))
+      .Real("entropy", summary.entropy)
+      .Number("reclaimable_bytes", summary.compaction.bytes)
+      .Flag("compact_pays", summary.compaction.pays)
       .Line();
 }
 
@@ -100,10 +95,10 @@ class Info final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const JobOptions&) override {
-    ASSIGN_OR_RETURN(const auto archive, reading_.Open(path_));
-    ASSIGN_OR_RETURN(const Summary summary, Summarise(*archive));
-    RETURN_IF_ERROR(Print(json_ ? InfoJson(*archive, summary)
-                                : InfoText(*archive, summary)));
+    ASSIGN_OR_RETURN(const Reader archive, reading_.OpenReader(path_));
+    ASSIGN_OR_RETURN(const ArchiveSummary summary, Summarize(archive));
+    RETURN_IF_ERROR(Print(json_ ? InfoJson(archive.commit(), summary)
+                                : InfoText(archive.commit(), summary)));
     return Exit::kSuccess;
   }
 

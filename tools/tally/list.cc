@@ -2,7 +2,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "lib/store/read/select.h"
+#include "lib/include/tally/reader.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
@@ -13,7 +13,7 @@ namespace tally::cli {
 namespace {
 
 // As ls -l shows it.
-std::string ModeLetters(const Member& member) {
+std::string ModeLetters(const MemberInfo& member) {
   std::string letters = "?rwxrwxrwx";
   letters[0] = "-dlpcb"[static_cast<size_t>(member.type)];
   for (int bit = 0; bit < 9; ++bit) {
@@ -25,28 +25,26 @@ std::string ModeLetters(const Member& member) {
   return letters;
 }
 
-bool IsDevice(const Member& member) {
-  return member.type == MemberType::kCharacterDevice ||
-         member.type == MemberType::kBlockDevice;
+bool IsDevice(const MemberInfo& member) {
+  return member.type == MemberInfo::Type::kCharacterDevice ||
+         member.type == MemberInfo::Type::kBlockDevice;
 }
 
 std::string NameOrId(const std::string& name, uint32_t id) {
   return name.empty() ? absl::StrCat(id) : Escaped(name);
 }
 
-std::string LongColumns(const Member& member) {
-  const Owner& owner = *member.owner;
-  const Extras& extras = *member.extras;
+std::string LongColumns(const MemberInfo& member) {
   return absl::StrFormat(
-      "%s %s/%s %10s %s ", ModeLetters(member), NameOrId(owner.user, owner.uid),
-      NameOrId(owner.group, owner.gid),
+      "%s %s/%s %10s %s ", ModeLetters(member),
+      NameOrId(member.user, member.uid), NameOrId(member.group, member.gid),
       IsDevice(member)
-          ? absl::StrCat(extras.device_major, ",", extras.device_minor)
+          ? absl::StrCat(member.device_major, ",", member.device_minor)
           : absl::StrCat(member.size),
-      LocalTime(member.mtime));
+      LocalTime(member.mtime_seconds));
 }
 
-std::string MemberJson(const Member& member) {
+std::string MemberJson(const MemberInfo& member) {
   constexpr const char* kTypeNames[] = {
       "file", "directory",        "symlink",
       "fifo", "character-device", "block-device"};
@@ -55,18 +53,18 @@ std::string MemberJson(const Member& member) {
       .String("type", kTypeNames[static_cast<size_t>(member.type)])
       .Number("size", member.size)
       .Number("mode", member.mode)
-      .Number("mtime", member.mtime.seconds)
-      .Number("mtime_nanoseconds", member.mtime.nanoseconds)
-      .Number("uid", member.owner->uid)
-      .Number("gid", member.owner->gid)
-      .Bytes("user", member.owner->user)
-      .Bytes("group", member.owner->group);
-  if (member.type == MemberType::kSymlink) {
-    json.Bytes("target", member.extras->link_target);
+      .Number("mtime", member.mtime_seconds)
+      .Number("mtime_nanoseconds", member.mtime_nanoseconds)
+      .Number("uid", member.uid)
+      .Number("gid", member.gid)
+      .Bytes("user", member.user)
+      .Bytes("group", member.group);
+  if (member.type == MemberInfo::Type::kSymlink) {
+    json.Bytes("target", member.link_target);
   }
   if (IsDevice(member)) {
-    json.Number("major", member.extras->device_major)
-        .Number("minor", member.extras->device_minor);
+    json.Number("major", member.device_major)
+        .Number("minor", member.device_minor);
   }
   if (member.link_group != 0) json.Number("link_group", member.link_group);
   return json.Line();
@@ -86,21 +84,20 @@ class List final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const JobOptions&) override {
-    ASSIGN_OR_RETURN(const auto archive, reading_.Open(path_));
-    Selection selection;
-    if (names_.empty()) {  // Streams, as there may be millions.
-      RETURN_IF_ERROR(archive->catalog().ForEach(
-          "", [this](const Member& member) { return Print(Line(member)); },
-          [&](const absl::Status& lost) { selection.misses.push_back(lost); }));
-    } else {
-      ASSIGN_OR_RETURN(selection, Select(*archive, names_));
-    }
-    for (const Member& member : selection.members) {
-      RETURN_IF_ERROR(Print(Line(member)));
-    }
+    ASSIGN_OR_RETURN(const Reader archive, reading_.OpenReader(path_));
+    absl::Status printed;
+    std::vector<absl::Status> misses;
+    RETURN_IF_ERROR(archive.Select(
+        names_,
+        [&](const MemberInfo& member) {
+          printed = Print(Line(member));
+          return printed.ok();
+        },
+        [&](const absl::Status& miss) { misses.push_back(miss); }));
+    RETURN_IF_ERROR(printed);
     RETURN_IF_ERROR(Flush());
-    for (const absl::Status& miss : selection.misses) Complain(miss);
-    return selection.misses.empty() ? Exit::kSuccess : Exit::kError;
+    for (const absl::Status& miss : misses) Complain(miss);
+    return misses.empty() ? Exit::kSuccess : Exit::kError;
   }
 
  private:
@@ -108,11 +105,11 @@ class List final : public Command {
     return null_ && !terminal_ ? name : Escaped(name);
   }
 
-  std::string Line(const Member& member) const {
+  std::string Line(const MemberInfo& member) const {
     if (json_) return MemberJson(member);
     std::string line = (long_ ? LongColumns(member) : "") + Shown(member.path);
-    if (long_ && member.type == MemberType::kSymlink) {
-      line += " -> " + Shown(member.extras->link_target);
+    if (long_ && member.type == MemberInfo::Type::kSymlink) {
+      line += " -> " + Shown(member.link_target);
     }
     return line + (null_ ? '\0' : '\n');
   }

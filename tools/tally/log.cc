@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "absl/strings/str_format.h"
+#include "lib/include/tally/summary.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
@@ -10,33 +11,27 @@
 namespace tally::cli {
 namespace {
 
-const char* OperationName(format::Operation operation) {
-  constexpr const char* kNames[] = {"pack",    "add",    "remove", "merge",
-                                    "compact", "import", "salvage"};
-  const auto index = static_cast<size_t>(operation);
-  return index < std::size(kNames) ? kNames[index] : "other";
-}
-
-std::string CommitLine(const format::Commit& commit) {
+std::string CommitLine(const LogEntry& entry) {
   return absl::StrFormat(
       "%-4d %-8s %s  %s added, %s replaced, %s removed; %s, %s\n",
-      commit.number, OperationName(commit.operation), LocalTime(commit.newest),
-      Grouped(commit.added), Grouped(commit.replaced), Grouped(commit.removed),
-      Counted(commit.members, "member"), RoundedSize(commit.content_bytes()));
+      entry.commit.number, entry.operation,
+      LocalTime(entry.newest_mtime_seconds), Grouped(entry.added),
+      Grouped(entry.replaced), Grouped(entry.removed),
+      Counted(entry.commit.members, "member"),
+      RoundedSize(entry.commit.content_bytes));
 }
 
-std::string CommitJson(const FoundCommit& found) {
-  const format::Commit& commit = found.commit;
+std::string CommitJson(const LogEntry& entry) {
   return JsonObject()
-      .Number("commit", commit.number)
-      .String("operation", OperationName(commit.operation))
-      .Number("newest_mtime", commit.newest.seconds)
-      .Number("added", commit.added)
-      .Number("replaced", commit.replaced)
-      .Number("removed", commit.removed)
-      .Number("members", commit.members)
-      .Number("content_bytes", commit.content_bytes())
-      .Number("archive_bytes", found.frame.end())
+      .Number("commit", entry.commit.number)
+      .String("operation", entry.operation)
+      .Number("newest_mtime", entry.newest_mtime_seconds)
+      .Number("added", entry.added)
+      .Number("replaced", entry.replaced)
+      .Number("removed", entry.removed)
+      .Number("members", entry.commit.members)
+      .Number("content_bytes", entry.commit.content_bytes)
+      .Number("archive_bytes", entry.archive_bytes)
       .Line();
 }
 
@@ -49,19 +44,15 @@ class Log final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const JobOptions&) override {
-    ASSIGN_OR_RETURN(const auto archive, reading_.Open(path_));
+    ASSIGN_OR_RETURN(const Reader archive, reading_.OpenReader(path_));
     std::vector<std::string> lines;
-    absl::StatusOr<FoundCommit> found =
-        FoundCommit{archive->commit(), archive->commit_frame()};
-    while (found.ok()) {
-      lines.push_back(json_ ? CommitJson(*found) : CommitLine(found->commit));
-      if (found->commit.number == 1) break;
-      found =
-          FindPreviousCommit(archive->source(), found->commit, WarnOfMending);
-    }
+    const absl::Status read = ReadLog(archive, [&](const LogEntry& entry) {
+      lines.push_back(json_ ? CommitJson(entry) : CommitLine(entry));
+      return true;
+    });
     std::ranges::reverse(lines);
     for (const std::string& line : lines) RETURN_IF_ERROR(Print(line));
-    RETURN_IF_ERROR(found.status());
+    RETURN_IF_ERROR(read);
     return Exit::kSuccess;
   }
 

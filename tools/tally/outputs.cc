@@ -11,6 +11,7 @@
 
 #include "absl/strings/cord.h"
 #include "absl/strings/str_cat.h"
+#include "lib/include/tally/reader.h"
 #include "tools/tally/advice.h"
 #include "tools/tally/console.h"
 
@@ -69,7 +70,7 @@ absl::Status RequireFile(const char* command, const std::string& path) {
 absl::Status Backup::Make(const std::string& path) {
   if (path == "-" || stat(path.c_str(), &original_) != 0 ||
       !S_ISREG(original_.st_mode) || original_.st_size == 0 ||
-      LooksLikeArchive(path)) {
+      IsArchive(path)) {
     return absl::OkStatus();
   }
   for (int number = 1;; ++number) {
@@ -92,7 +93,7 @@ Backup::~Backup() {
   struct stat now;
   if (!backup_.empty() && stat(path_.c_str(), &now) == 0 &&
       now.st_dev == original_.st_dev && now.st_ino == original_.st_ino &&
-      !LooksLikeArchive(path_) && unlink(backup_.c_str()) == 0) {
+      !IsArchive(path_) && unlink(backup_.c_str()) == 0) {
     Say(path_ + ": left where it was");
   }
 }

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "lib/include/tally/reader.h"
 #include "lib/include/tally/write.h"
 #include "tools/tally/advice.h"
 #include "tools/tally/archive_flags.h"
@@ -19,7 +20,7 @@ bool IsMisplaced(const std::string& archive,
                  const std::vector<std::string>& paths) {
   std::error_code error;
   return archive != "-" && !archive.ends_with(".tly") && !paths.empty() &&
-         LooksLikeArchive(paths.back()) && !LooksLikeArchive(archive) &&
+         IsArchive(paths.back()) && !IsArchive(archive) &&
          std::filesystem::file_size(archive, error) > 0 && !error;
 }
 

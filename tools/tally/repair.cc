@@ -1,10 +1,7 @@
-#include "lib/store/recover/repair.h"
-
 #include <optional>
 
 #include "absl/strings/str_cat.h"
-#include "lib/store/recover/salvage.h"
-#include "lib/support/io/disk_file.h"
+#include "lib/include/tally/recover.h"
 #include "tools/tally/advice.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
@@ -26,38 +23,55 @@ class RepairArchive final : public Command {
                        out_ = path;
                        return absl::OkStatus();
                      });
+    arguments.Option("--from", "COPY",
+                     "Take what parity cannot mend from COPY, a second copy of "
+                     "ARCHIVE, which may be damaged in other places.",
+                     [this](const std::string& path) {
+                       copy_ = path;
+                       return absl::OkStatus();
+                     });
+    arguments.Later("--from");
     writing_.Declare(arguments);
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
-    const Resources resources = ResourcesOf(job);
+    if (out_ && copy_) {
+      return absl::InvalidArgumentError(
+          "--from cannot go with --salvage; repair first, then salvage what is "
+          "still damaged");
+    }
     Feedback feedback(writing_.verbosity(), out_ ? "salvaging" : "repairing",
-                      resources, out_.value_or(""));
-    const WriteOptions options =
-        writing_.Options(format::Operation::kSalvage, feedback);
+                      job, out_.value_or(""));
+    const ChangeOptions options = writing_.Options(feedback);
     if (out_) return SalvageInto(*out_, options, feedback);
     if (options.parity_ppm) {
       return absl::InvalidArgumentError(
           "--parity needs --salvage; 'tally compact --parity' changes an "
           "archive's");
     }
-    return Rewrite(feedback);
+    return Rewrite({.lock = options.lock, .job = options.job}, feedback);
+  }
+
+  ArchiveOperand archive_operand() const override {
+    return {.output = out_.value_or("")};
   }
 
  private:
-  absl::StatusOr<Exit> Rewrite(const Feedback& feedback) const {
+  absl::StatusOr<Exit> Rewrite(RepairOptions options,
+                               const Feedback& feedback) const {
     RETURN_IF_ERROR(RequireFile("repair", path_));
-    ASSIGN_OR_RETURN(const auto file,
-                     NewFile::Create(path_, NewFile::IfExists::kReplace,
-                                     feedback.listener().notice));
-    if (!file->replaced()) return SystemError(path_, ENOENT);
-    const auto archive = Archive::Open(file->replaced());
-    RETURN_IF_ERROR(AdviseSalvage(archive.status()));
-    ASSIGN_OR_RETURN(const Repairs repairs,
-                     Repair(**archive, *file, feedback.resources().progress));
-    if (repairs.mended > 0) RETURN_IF_ERROR(file->Publish());
+    if (copy_) {
+      ASSIGN_OR_RETURN(options.copy, OpenOperand(*copy_));
+    }
+    const absl::StatusOr<RepairReport> repaired = Repair(path_, options);
+    RETURN_IF_ERROR(AdviseSalvage(repaired.status()));
+    const RepairReport& repairs = *repaired;
     for (const absl::Status& damage : repairs.unmended) {
       Complain(AdviseSalvage(damage));
+    }
+    if (repairs.improved > 0) {
+      feedback.Note(absl::StrCat(path_, ": mended some of the damage in ",
+                                 Counted(repairs.improved, "part")));
     }
     if (repairs.mended > 0) {
       feedback.Note(
@@ -69,19 +83,14 @@ class RepairArchive final : public Command {
   }
 
   absl::StatusOr<Exit> SalvageInto(const std::string& out,
-                                   const WriteOptions& options,
+                                   const ChangeOptions& options,
                                    const Feedback& feedback) const {
-    if (out != path_ && LooksLikeArchive(out) && !LooksLikeArchive(path_)) {
-      return absl::AlreadyExistsError(absl::StrCat(
-          out, ": already exists; did you mean: tally repair --salvage ",
-          ShellWord(path_), " ", ShellWord(out)));
-    }
-    ASSIGN_OR_RETURN(const auto source, OpenForReading(path_));
+    ASSIGN_OR_RETURN(const auto source, OpenOperand(path_));
     RETURN_IF_ERROR(RefuseTerminal(out));
-    ASSIGN_OR_RETURN(const auto file,
-                     NewFile::Create(out, NewFile::IfExists::kFail,
-                                     feedback.listener().notice));
-    ASSIGN_OR_RETURN(const Salvaged salvaged, Salvage(source, file, options));
+    StandardOutput standard_output;
+    ASSIGN_OR_RETURN(const SalvageReport salvaged,
+                     out == "-" ? Salvage(standard_output, source, options)
+                                : Salvage(out, source, options));
     for (const std::string& path : salvaged.lost) {
       Say(absl::StrCat(path_, ": lost: ", path));
     }
@@ -91,7 +100,6 @@ class RepairArchive final : public Command {
     if (salvaged.members == 0) {
       return absl::DataLossError(path_ + ": no member could be salvaged");
     }
-    RETURN_IF_ERROR(file->Publish());
     if (salvaged.unaccounted) {
       Say(path_ +
           ": warning: a catalog or the last commit is gone, so members may be "
@@ -106,6 +114,7 @@ class RepairArchive final : public Command {
 
   std::string path_;
   std::optional<std::string> out_;
+  std::optional<std::string> copy_;
   WriteFlags writing_;
 };
 
@@ -113,13 +122,16 @@ class RepairArchive final : public Command {
 
 CommandInfo RepairCommand() {
   return {
-      "repair", "Undo damage from parity, or salvage what is left.",
+      "repair", "Undo damage from parity or a copy, or salvage what is left.",
       "The mended file replaces ARCHIVE atomically. Exits 2 if some damage is\n"
-      "beyond parity. --salvage also works with the tail or the catalog gone,\n"
-      "and exits 1 if members are, or may be, lost or out of date.\n"
+      "left. --from refuses a COPY that is another archive. --salvage also\n"
+      "works with the tail or the catalog gone, and exits 1 if members are, "
+      "or\n"
+      "may be, lost or out of date.\n"
       "\n"
       "Example:\n"
       "  tally repair photos.tly\n"
+      "  tally repair --from /mnt/usb/photos.tly photos.tly\n"
       "  tally repair --salvage rescued.tly cut-short.tly\n",
       Make<RepairArchive>};
 }

@@ -1,8 +1,7 @@
-#include "lib/store/recover/verify.h"
-
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "lib/store/read/select.h"
+#include "absl/strings/strip.h"
+#include "lib/include/tally/recover.h"
 #include "tools/tally/advice.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
@@ -14,8 +13,8 @@
 namespace tally::cli {
 namespace {
 
-std::string FindingsJson(const std::string& name, uint64_t members,
-                         const Findings& findings) {
+std::string ReportJson(const std::string& name, uint64_t members,
+                       const VerifyReport& report) {
   const auto list = [](const auto& items, const auto& text_of) {
     return absl::StrCat("[",
                         absl::StrJoin(items, ",",
@@ -26,35 +25,44 @@ std::string FindingsJson(const std::string& name, uint64_t members,
   };
   return JsonObject()
       .Bytes("archive", name)
-      .Flag("sound", findings.sound())
-      .Flag("mendable", findings.mendable)
+      .Flag("sound", report.sound())
+      .Flag("mendable", report.mendable)
       .Number("members", members)
-      .Raw("damage", list(findings.damage, MessageOf))
-      .Raw("lost", list(findings.lost, std::identity()))
+      .Raw("damage", list(report.damage, MessageOf))
+      .Raw("lost", list(report.lost, std::identity()))
       .Line();
 }
 
-absl::Status TellSound(const Archive& archive, Verbosity verbosity) {
-  if (verbosity == Verbosity::kVerbose) {
-    ASSIGN_OR_RETURN(const Selection all, Select(archive, {}));
-    for (const Member& member : all.members) {
-      RETURN_IF_ERROR(Print(Escaped(member.path) + '\n'));
-    }
-  }
-  const format::Commit& commit = archive.commit();
-  return Print(absl::StrCat(Escaped(archive.name()), ": OK, ",
-                            Counted(commit.members, "member"), ", ",
-                            RoundedSize(commit.content_bytes()), "\n"));
+absl::Status AdviseRepair(const absl::Status& damage) {
+  if (!damage.GetPayload(kMendablePayload)) return damage;
+  return Reworded(damage, absl::StrCat(absl::StripSuffix(damage.message(),
+                                                         "parity can mend it"),
+                                       "'tally repair' can mend it"));
 }
 
-void TellDamage(const std::string& name, const Findings& findings) {
-  for (const absl::Status& damage : findings.damage) Complain(damage);
-  for (const std::string& path : findings.lost) {
+absl::Status TellSound(const Reader& archive, Verbosity verbosity) {
+  if (verbosity == Verbosity::kVerbose) {
+    absl::Status printed;
+    RETURN_IF_ERROR(archive.List("", [&](const MemberInfo& member) {
+      printed = Print(Escaped(member.path) + '\n');
+      return printed.ok();
+    }));
+    RETURN_IF_ERROR(printed);
+  }
+  const CommitInfo commit = archive.commit();
+  return Print(absl::StrCat(Escaped(archive.name()), ": OK, ",
+                            Counted(commit.members, "member"), ", ",
+                            RoundedSize(commit.content_bytes), "\n"));
+}
+
+void TellDamage(const std::string& name, const VerifyReport& report) {
+  for (const absl::Status& damage : report.damage) Complain(damage);
+  for (const std::string& path : report.lost) {
     Say(absl::StrCat(name, ": lost: ", path));
   }
-  Say(findings.mendable
+  Say(report.mendable
           ? absl::StrCat(name, ": no member is lost; run 'tally repair'")
-          : absl::StrCat(name, ": ", Counted(findings.lost.size(), "member"),
+          : absl::StrCat(name, ": ", Counted(report.lost.size(), "member"),
                          " known to be lost; 'tally repair --salvage OUT' "
                          "packs what is left"));
 }
@@ -70,10 +78,9 @@ class VerifyArchives final : public Command {
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
-    const Resources resources = ResourcesOf(job);
     Exit exit = Exit::kSuccess;
     for (const std::string& path : paths_) {
-      const absl::StatusOr<bool> sound = Check(path, resources);
+      const absl::StatusOr<bool> sound = Check(path, job);
       RETURN_IF_ERROR(Flush());
       if (!sound.ok()) Complain(AdviseSalvage(sound.status()));
       if (!sound.value_or(false)) exit = Exit::kError;
@@ -87,31 +94,31 @@ class VerifyArchives final : public Command {
 
  private:
   absl::StatusOr<bool> Check(const std::string& path,
-                             const Resources& resources) const {
-    auto opened = reading_.Open(path, ReadFlags::Mending::kSilent);
+                             const JobOptions& job) const {
+    auto opened = reading_.OpenReader(path, ReadFlags::Mending::kSilent);
     if (json_ && absl::IsDataLoss(opened.status())) {
-      RETURN_IF_ERROR(Print(FindingsJson(
+      RETURN_IF_ERROR(Print(ReportJson(
           path, 0, {.damage = {opened.status()}, .mendable = false})));
       return false;
     }
-    ASSIGN_OR_RETURN(const auto archive, std::move(opened));
-    Feedback feedback(verbosity_, "verifying", resources);
-    ASSIGN_OR_RETURN(const Findings findings,
-                     Verify(*archive, feedback.resources()));
+    ASSIGN_OR_RETURN(const Reader archive, std::move(opened));
+    Feedback feedback(verbosity_, "verifying", job);
+    ASSIGN_OR_RETURN(VerifyReport report, Verify(archive, feedback.job()));
     feedback.Stop();
-    for (const absl::Status& damage : findings.old_damage) {
+    for (const absl::Status& damage : report.old_damage) {
       Say(absl::StrCat("warning: ", damage.message(),
                        "; only earlier commits have those contents"));
     }
+    for (absl::Status& damage : report.damage) damage = AdviseRepair(damage);
     if (json_) {
-      RETURN_IF_ERROR(Print(
-          FindingsJson(archive->name(), archive->commit().members, findings)));
-    } else if (!findings.sound()) {
-      TellDamage(archive->name(), findings);
+      RETURN_IF_ERROR(
+          Print(ReportJson(archive.name(), archive.commit().members, report)));
+    } else if (!report.sound()) {
+      TellDamage(archive.name(), report);
     } else if (verbosity_ != Verbosity::kQuiet) {
-      RETURN_IF_ERROR(TellSound(*archive, verbosity_));
+      RETURN_IF_ERROR(TellSound(archive, verbosity_));
     }
-    return findings.sound();
+    return report.sound();
   }
 
   std::vector<std::string> paths_;

@@ -16,8 +16,6 @@
 namespace tally {
 inline namespace v1 {
 
-inline constexpr char kNoLocksPayload[] = "tally/no-locks";
-
 struct ChangeOptions {
   // Lets a call that makes a new archive replace a file of that name, with its
   // mode and owner. Otherwise that is AlreadyExists.
@@ -35,7 +33,7 @@ struct ChangeOptions {
 
   // Whether to take the lock that keeps other writers out. Without it, two
   // changes at once may destroy the archive. Where the filesystem has no locks,
-  // taking it is FailedPrecondition, with a payload of type kNoLocksPayload.
+  // taking it is FailedPrecondition, with a kOptionPayload of "lock".
   bool lock = true;
 };
 

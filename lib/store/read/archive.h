@@ -45,6 +45,7 @@ class Archive {
   // Where the commit's frame ends.
   uint64_t end() const { return found_.frame.end(); }
   const Catalog& catalog() const { return catalog_; }
+  const Reporter& mended() const { return mended_; }
 
   // Has as many pieces and bytes as the commit says, or fails.
   absl::StatusOr<std::shared_ptr<const Segment>> OpenSegment(

@@ -8,7 +8,7 @@ namespace tally {
 namespace {
 
 // Passes damage to `lost`, if there is one.
-absl::Status Excuse(const absl::Status& status, const Reporter& lost) {
+absl::Status ReportIfDamage(const absl::Status& status, const Reporter& lost) {
   if (!lost || !absl::IsDataLoss(status)) return status;
   lost(status);
   return absl::OkStatus();
@@ -27,7 +27,7 @@ class LayerCursor {
     RETURN_IF_ERROR(ReadNextPage());
     rest_ = {std::ranges::lower_bound(rest_, prefix_, {}, &Member::path),
              rest_.end()};
-    return TurnPages();
+    return SkipFinishedPages();
   }
 
   // Null at the end.
@@ -38,7 +38,7 @@ class LayerCursor {
 
   absl::Status Advance() {
     rest_ = rest_.subspan(1);
-    return TurnPages();
+    return SkipFinishedPages();
   }
 
   // Whether a page that it could not read may hold `path`.
@@ -48,20 +48,38 @@ class LayerCursor {
   }
 
  private:
+  bool StartsWithinPrefix(size_t page) const {
+    return page < head_->pages.size() &&
+           head_->pages[page].first_path.starts_with(prefix_);
+  }
+
+  // Batches grow, as the caller may stop after a few entries.
+  absl::Status ReadAhead() {
+    std::vector<uint32_t> pages = {static_cast<uint32_t>(next_page_)};
+    while (pages.size() < batch_pages_ &&
+           StartsWithinPrefix(pages.back() + 1)) {
+      pages.push_back(pages.back() + 1);
+    }
+    batch_end_ = pages.back() + 1;
+    batch_pages_ = std::min(batch_pages_ * 4, CatalogLayer::kMostBatchPages);
+    ASSIGN_OR_RETURN(batch_, layer_->ReadBatch(pages));
+    return absl::OkStatus();
+  }
+
   absl::Status ReadNextPage() {
-    auto page = layer_->ReadPage(next_page_++);
+    if (next_page_ >= batch_end_) RETURN_IF_ERROR(ReadAhead());
+    auto page = layer_->ReadPage(next_page_++, batch_);
     if (!page.ok()) {
       lost_pages_.push_back(next_page_ - 1);
-      return Excuse(page.status(), *lost_);
+      return ReportIfDamage(page.status(), *lost_);
     }
     page_ = *std::move(page);
     rest_ = *page_;
     return absl::OkStatus();
   }
 
-  absl::Status TurnPages() {
-    while (rest_.empty() && next_page_ < head_->pages.size() &&
-           head_->pages[next_page_].first_path.starts_with(prefix_)) {
+  absl::Status SkipFinishedPages() {
+    while (rest_.empty() && StartsWithinPrefix(next_page_)) {
       RETURN_IF_ERROR(ReadNextPage());
     }
     return absl::OkStatus();
@@ -72,6 +90,9 @@ class LayerCursor {
   const Reporter* lost_;
   const format::CatalogHead* head_ = nullptr;
   size_t next_page_ = 0;
+  CatalogLayer::Batch batch_;
+  size_t batch_end_ = 0;
+  size_t batch_pages_ = 4;
   CatalogLayer::Page page_;
   std::span<const Member> rest_;
   std::vector<size_t> lost_pages_;
@@ -123,14 +144,14 @@ absl::Status Catalog::ForEachEntry(std::string_view prefix, size_t first_layer,
     }
     if (!least) return absl::OkStatus();
     Member entry = *least->entry();
-    bool doubtful = false;
+    bool may_be_outdated = false;
     for (LayerCursor& cursor : cursors) {
-      doubtful |= &cursor < least && cursor.MayHaveMissed(entry.path);
+      may_be_outdated |= &cursor < least && cursor.MayHaveMissed(entry.path);
       if (cursor.entry() && cursor.entry()->path == entry.path) {
         RETURN_IF_ERROR(cursor.Advance());
       }
     }
-    if (!doubtful) RETURN_IF_ERROR(visit(std::move(entry)));
+    if (!may_be_outdated) RETURN_IF_ERROR(visit(std::move(entry)));
   }
 }
 
@@ -152,22 +173,29 @@ absl::StatusOr<std::vector<Member>> Catalog::All() const {
   return members;
 }
 
-absl::Status Catalog::Gather(size_t layer, std::span<const uint32_t> pages,
-                             const std::function<bool(const Member&)>& wanted,
-                             const Reporter& lost,
-                             std::vector<Member>& found) const {
-  const auto gather_page = [&](uint32_t page) {
-    ASSIGN_OR_RETURN(const auto members, layers_[layer]->ReadPage(page));
+absl::Status Catalog::CollectLive(
+    size_t layer, std::span<const uint32_t> pages,
+    const std::function<bool(const Member&)>& wanted, const Reporter& lost,
+    std::vector<Member>& found) const {
+  CatalogLayer::Batch batch;
+  const auto collect_page = [&](uint32_t page) {
+    ASSIGN_OR_RETURN(const auto members, layers_[layer]->ReadPage(page, batch));
     for (const Member& member : *members) {
       if (!wanted(member)) continue;
       const auto newer = FindEntry(member.path, layer + 1);
-      RETURN_IF_ERROR(Excuse(newer.status(), lost));
+      RETURN_IF_ERROR(ReportIfDamage(newer.status(), lost));
       if (newer.ok() && !*newer) found.push_back(member);
     }
     return absl::OkStatus();
   };
-  for (const uint32_t page : pages) {
-    RETURN_IF_ERROR(Excuse(gather_page(page), lost));
+  while (!pages.empty()) {
+    const auto some =
+        pages.first(std::min(pages.size(), CatalogLayer::kMostBatchPages));
+    ASSIGN_OR_RETURN(batch, layers_[layer]->ReadBatch(some));
+    for (const uint32_t page : some) {
+      RETURN_IF_ERROR(ReportIfDamage(collect_page(page), lost));
+    }
+    pages = pages.subspan(some.size());
   }
   return absl::OkStatus();
 }
@@ -178,7 +206,7 @@ absl::StatusOr<std::vector<PieceUser>> Catalog::Users(
   std::vector<Member> found;
   for (size_t i = 0; i < layers_.size(); ++i) {
     ASSIGN_OR_RETURN(const auto pages, layers_[i]->PagesUsing(segment, pieces));
-    RETURN_IF_ERROR(Gather(
+    RETURN_IF_ERROR(CollectLive(
         i, pages, [&](const Member& m) { return IsOneOf(m, segment, pieces); },
         lost, found));
   }
@@ -198,8 +226,8 @@ absl::StatusOr<std::vector<Member>> Catalog::Irregular(
   std::vector<Member> found;
   for (size_t i = 0; i < layers_.size(); ++i) {
     ASSIGN_OR_RETURN(const format::CatalogHead* head, layers_[i]->Head());
-    RETURN_IF_ERROR(Gather(i, head->irregular_pages,
-                           std::not_fn(&Member::plain), lost, found));
+    RETURN_IF_ERROR(CollectLive(i, head->irregular_pages,
+                                std::not_fn(&Member::plain), lost, found));
   }
   std::ranges::sort(found, {}, &Member::path);
   return found;

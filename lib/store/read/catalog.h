@@ -25,8 +25,8 @@ struct PieceUser {
   Member member;
 };
 
-// Lays each change's catalog over those before it. Reads pages on demand.
-// Thread-safe.
+// Each change has a catalog layer, and a later layer's entry for a path hides
+// the earlier ones. Reads pages on demand. Thread-safe.
 //
 // A damaged page fails a call, unless the call is given `lost`. Then that hears
 // of the page, and the call leaves out the paths that the page could hold.
@@ -64,9 +64,10 @@ class Catalog {
   absl::StatusOr<std::optional<Member>> FindEntry(std::string_view path,
                                                   size_t first_layer) const;
   // The live members on some pages of a layer for which `wanted` holds.
-  absl::Status Gather(size_t layer, std::span<const uint32_t> pages,
-                      const std::function<bool(const Member&)>& wanted,
-                      const Reporter& lost, std::vector<Member>& found) const;
+  absl::Status CollectLive(size_t layer, std::span<const uint32_t> pages,
+                           const std::function<bool(const Member&)>& wanted,
+                           const Reporter& lost,
+                           std::vector<Member>& found) const;
 
   std::vector<std::shared_ptr<const CatalogLayer>> layers_;
 };

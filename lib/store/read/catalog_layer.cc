@@ -3,11 +3,12 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
+#include "lib/support/io/bad_sectors.h"
 
 namespace tally {
 namespace {
 
-// The page's own names are lost, but the head tells where they lay.
+// Adds the range of paths that a damaged page held, which the head gives.
 absl::Status InPage(const absl::Status& failure,
                     const format::CatalogHead& head, size_t page) {
   if (!absl::IsDataLoss(failure)) return failure;
@@ -44,21 +45,49 @@ absl::StatusOr<size_t> CatalogLayer::PageFor(std::string_view path) const {
   return std::max<size_t>(after - head->pages.begin(), 1) - 1;
 }
 
-absl::StatusOr<CatalogLayer::Page> CatalogLayer::ReadPage(size_t page) const {
-  Slot& slot = cache_[page % cache_.size()];
-  {
-    const std::lock_guard lock(mutex_);
-    if (slot.members && slot.page == page) return slot.members;
+CatalogLayer::Page CatalogLayer::Cached(size_t page) const {
+  const std::lock_guard lock(mutex_);
+  const Slot& slot = cache_[page % cache_.size()];
+  return slot.page == page ? slot.members : nullptr;
+}
+
+absl::StatusOr<CatalogLayer::Batch> CatalogLayer::ReadBatch(
+    std::span<const uint32_t> pages) const {
+  ASSIGN_OR_RETURN(const format::CatalogHead* head, Head());
+  Batch batch;
+  std::vector<format::RecordPlace> places;
+  for (const uint32_t page : pages) {
+    if (Cached(page)) continue;
+    batch.pages.push_back(page);
+    places.push_back(head->pages[page].place);
   }
+  if (places.empty()) return batch;
+  absl::StatusOr<Payloads> read = records_->Read(places);
+  if (IsDamageOrBadSector(read.status())) return Batch();
+  ASSIGN_OR_RETURN(batch.payloads, std::move(read));
+  return batch;
+}
+
+absl::StatusOr<CatalogLayer::Page> CatalogLayer::ReadPage(
+    size_t page, const Batch& batch) const {
+  if (Page cached = Cached(page)) return cached;
   ASSIGN_OR_RETURN(const format::CatalogHead* head, Head());
   const format::RecordPlace place = head->pages[page].place;
-  const absl::StatusOr<Payloads> read = records_->Read({&place, 1});
-  if (!read.ok()) return InPage(read.status(), *head, page);
-  auto decoded = format::DecodeCatalogPage(read->views[0], *head, page);
+  absl::StatusOr<Payloads> alone;
+  std::string_view payload;
+  if (const auto it = std::ranges::find(batch.pages, page);
+      it != batch.pages.end()) {
+    payload = batch.payloads.views[it - batch.pages.begin()];
+  } else {
+    alone = records_->Read({&place, 1});
+    if (!alone.ok()) return InPage(alone.status(), *head, page);
+    payload = alone->views[0];
+  }
+  auto decoded = format::DecodeCatalogPage(payload, *head, page);
   if (!decoded.ok()) return records_->Blame(place.offset, decoded.status());
   Page members = std::make_shared<std::vector<Member>>(*std::move(decoded));
   const std::lock_guard lock(mutex_);
-  slot = {page, members};
+  cache_[page % cache_.size()] = {page, members};
   return members;
 }
 

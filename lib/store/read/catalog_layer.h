@@ -28,7 +28,20 @@ class CatalogLayer {
 
   // The one page that could hold `path`.
   absl::StatusOr<size_t> PageFor(std::string_view path) const;
-  absl::StatusOr<Page> ReadPage(size_t page) const;
+
+  // Pages that have been read together, and are decoded when needed.
+  struct Batch {
+    std::vector<uint32_t> pages;
+    Payloads payloads;
+  };
+  static constexpr size_t kMostBatchPages = 64;
+
+  // Reads those of `pages` (ascending) that are not cached. If any is damaged
+  // the batch is empty, and ReadPage finds out which.
+  absl::StatusOr<Batch> ReadBatch(std::span<const uint32_t> pages) const;
+
+  // From the cache, or from `batch`, or else by a read of its own.
+  absl::StatusOr<Page> ReadPage(size_t page, const Batch& batch = {}) const;
 
   absl::StatusOr<std::optional<Member>> Find(std::string_view path) const;
 
@@ -43,6 +56,8 @@ class CatalogLayer {
     size_t page = 0;
     Page members;
   };
+
+  Page Cached(size_t page) const;
 
   const std::shared_ptr<const Records> records_;
 

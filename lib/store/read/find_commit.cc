@@ -16,6 +16,8 @@ using format::FramePlace;
 using format::kHeaderBytes;
 using format::kLabelBytes;
 
+// Enough for a commit of some hundreds of segments, with its parity.
+constexpr uint64_t kLikelyCommitFrameBytes = 16 << 10;
 // How far before its end a commit's opening label is sought.
 constexpr uint64_t kMostSoughtBytes = 16 << 20;
 
@@ -57,15 +59,46 @@ absl::StatusOr<std::optional<FramePlace>> FindCommitFrame(
   return std::nullopt;
 }
 
+// A source with one range held in memory.
+class PrefetchedSource final : public Source {
+ public:
+  PrefetchedSource(const Source& source, uint64_t offset, std::string bytes)
+      : source_(source), offset_(offset), bytes_(std::move(bytes)) {}
+
+  const std::string& name() const override { return source_.name(); }
+  absl::StatusOr<uint64_t> Size() const override { return source_.Size(); }
+  absl::Status Read(uint64_t offset, std::span<char> out) const override {
+    if (offset < offset_ || offset + out.size() > offset_ + bytes_.size()) {
+      return source_.Read(offset, out);
+    }
+    bytes_.copy(out.data(), out.size(), offset - offset_);
+    return absl::OkStatus();
+  }
+
+ private:
+  const Source& source_;
+  const uint64_t offset_;
+  const std::string bytes_;
+};
+
 absl::StatusOr<FoundCommit> CommitEndingAt(
     const std::shared_ptr<const Source>& source, uint64_t end,
     const absl::Status& if_none, const Reporter& mended) {
-  ASSIGN_OR_RETURN(const auto frame, FindCommitFrame(*source, end, mended));
+  // One read serves for the closing label and, as a rule, the commit.
+  std::string bytes(std::min(end, kLikelyCommitFrameBytes), '\0');
+  const uint64_t offset = end - bytes.size();
+  if (const absl::Status read = source->Read(offset, bytes); !read.ok()) {
+    if (!IsDamageOrBadSector(read)) return read;
+    bytes.clear();
+  }
+  const auto tail =
+      std::make_shared<PrefetchedSource>(*source, offset, std::move(bytes));
+  ASSIGN_OR_RETURN(const auto frame, FindCommitFrame(*tail, end, mended));
   if (!frame) return About(source->name(), if_none);
-  return ReadCommit(source, *frame, mended);
+  return ReadCommit(tail, *frame, mended);
 }
 
-// A torn or rotted header loses nothing: whenever a writer overwrites the
+// A torn or damaged header loses nothing: whenever a writer overwrites the
 // header, the file ends with the commit that the new header names.
 absl::StatusOr<FoundCommit> FindWithoutHeader(
     const std::shared_ptr<const Source>& source, std::string_view start,
@@ -83,7 +116,8 @@ absl::StatusOr<FoundCommit> FindWithoutHeader(
   if (found.ok()) {
     ReportMended(*source, 0, "bad header (used the last commit)", mended);
   } else if (!absl::IsDataLoss(if_none) && absl::IsDataLoss(found.status())) {
-    return About(source->name(), if_none);  // It only holds an archive.
+    // A file of another kind, such as a tar, that ends with an archive.
+    return About(source->name(), if_none);
   }
   return found;
 }
@@ -132,26 +166,25 @@ absl::StatusOr<FoundCommit> FindFromHeader(
   return found;
 }
 
-// Sectors that cannot be read count as zeros, in the hope that a copy or parity
-// makes up for them. If none does, the failed read is the cause to report. For
-// use from one thread.
-class FaultRecorder final : public Source {
+// Remembers the first bad sector. If neither a second label nor parity makes up
+// for it, it is the cause to report. For use from one thread.
+class BadSectorRecorder final : public Source {
  public:
-  explicit FaultRecorder(const Source& source) : source_(source) {}
+  explicit BadSectorRecorder(const Source& source) : source_(source) {}
 
   const std::string& name() const override { return source_.name(); }
   absl::StatusOr<uint64_t> Size() const override { return source_.Size(); }
   absl::Status Read(uint64_t offset, std::span<char> out) const override {
     absl::Status status = source_.Read(offset, out);
-    if (!absl::IsDataLoss(status)) fault_.Update(status);
+    if (IsBadSector(status)) bad_sector_.Update(status);
     return status;
   }
 
-  const absl::Status& fault() const { return fault_; }
+  const absl::Status& bad_sector() const { return bad_sector_; }
 
  private:
   const Source& source_;
-  mutable absl::Status fault_;
+  mutable absl::Status bad_sector_;
 };
 
 }  // namespace
@@ -175,10 +208,12 @@ absl::StatusOr<FoundCommit> ReadCommit(
 
 absl::StatusOr<FoundCommit> FindLatestCommit(
     const std::shared_ptr<const Source>& source, const Reporter& mended) {
-  const auto watched = std::make_shared<FaultRecorder>(*source);
+  const auto watched = std::make_shared<BadSectorRecorder>(*source);
   auto found = FindFromHeader(watched, mended);
-  if (found.ok() || absl::IsUnimplemented(found.status())) return found;
-  RETURN_IF_ERROR(watched->fault());
+  if (absl::IsDataLoss(found.status()) ||
+      absl::IsInvalidArgument(found.status())) {
+    RETURN_IF_ERROR(watched->bad_sector());
+  }
   return found;
 }
 

@@ -1,4 +1,4 @@
-// From an archive's two ends to its commits.
+// Finds an archive's commits, from its header or the end of the file.
 
 #pragma once
 

@@ -6,9 +6,25 @@
 #include "format/header.h"
 
 namespace tally {
+namespace {
 
-absl::StatusOr<Summary> Summarise(const Archive& archive) {
-  Summary summary;
+double OrderZeroEntropy(const ByteCounts& counts) {
+  const double total = std::accumulate(counts.begin(), counts.end(), 0.0);
+  double bits = 0;
+  for (const uint64_t count : counts) {
+    if (count > 0) bits += count / total * std::log2(total / count);
+  }
+  return bits;
+}
+
+}  // namespace
+
+absl::StatusOr<ArchiveSummary> Summarize(const Archive& archive) {
+  ArchiveSummary summary = {
+      .format_version = archive.commit().requirements.version,
+      .segments = archive.commit().segments.size(),
+      .entropy = OrderZeroEntropy(archive.commit().byte_counts),
+      .archive_bytes = archive.end()};
   summary.framing = format::kHeaderBytes;
   summary.history = archive.end() - format::kHeaderBytes;
   const auto count_frame = [&](const format::FramePlace& frame) {
@@ -36,15 +52,6 @@ absl::StatusOr<Summary> Summarise(const Archive& archive) {
                        parts.samples - parts.pieces - parts.names;
   }
   return summary;
-}
-
-double Entropy(const ByteCounts& counts) {
-  const double total = std::accumulate(counts.begin(), counts.end(), 0.0);
-  double bits = 0;
-  for (const uint64_t count : counts) {
-    if (count > 0) bits += count / total * std::log2(total / count);
-  }
-  return bits;
 }
 
 }  // namespace tally

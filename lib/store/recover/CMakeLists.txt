@@ -1,8 +1,11 @@
 tally_library(tally_recover
   SOURCES
     audit.cc
+    copies.cc
     frames.cc
+    merge_records.cc
     repair.cc
+    restore.cc
     salvage.cc
     survivors.cc
     verify.cc

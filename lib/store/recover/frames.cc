@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
+#include <string>
 
 #include "format/header.h"
-#include "format/parity.h"
 #include "lib/support/io/bad_sectors.h"
 
 namespace tally {
@@ -54,55 +55,23 @@ absl::Status ScanForLabels(const Source& source, uint64_t offset, uint64_t end,
   return absl::OkStatus();
 }
 
-// Puts `right` at `at` in the restored bytes, and notes the first difference.
-void Correct(Restored& restored, uint64_t at, std::string_view right) {
-  const auto start = restored.bytes.begin() + at;
-  const auto differs = std::mismatch(right.begin(), right.end(), start).second;
-  if (differs == start + right.size()) return;
-  const uint64_t offset = restored.offset + (differs - restored.bytes.begin());
-  restored.damage = std::min(offset, restored.damage.value_or(offset));
-  std::ranges::copy(right, start);
-}
-
-absl::StatusOr<Restored> RestoreHeader(const Archive& archive) {
-  Restored restored;
-  ASSIGN_OR_RETURN(restored.bytes,
-                   ReadZeroFilled(*archive.source(), 0, format::kHeaderBytes));
-  if (!format::DecodeHeader(restored.bytes)) {
-    const format::Commit& commit = archive.commit();
-    Correct(restored, 0,
-            format::EncodeHeader(
-                {commit.requirements, commit.number > 1 ? archive.end() : 0}));
-  }
-  return restored;
-}
-
-absl::StatusOr<Restored> RestoreFrame(const Source& source,
-                                      const FoundFrame& frame) {
-  const format::FrameShape& shape = frame.place.shape;
-  Restored restored{frame.place.offset};
-  ASSIGN_OR_RETURN(restored.bytes, ReadZeroFilled(source, restored.offset,
-                                                  shape.frame_bytes()));
-  const std::string_view bytes = restored.bytes;
-  const std::string_view body = bytes.substr(kLabelBytes, shape.body_bytes);
-  if (format::FindDamagedRecord(body, 0)) {
-    for (const format::Patch& patch : format::FindPatches(
-             shape, body, bytes.substr(kLabelBytes + body.size()))) {
-      Correct(restored, kLabelBytes + patch.offset, patch.bytes);
-    }
-    if (const auto bad = format::FindDamagedRecord(body, 0)) {
-      restored.damage = frame.place.body_offset() + *bad;
-      restored.whole = false;
-      return restored;
-    }
-  }
-  const format::Wrapping wrapping = format::WrapBody(frame.kind, shape, body);
-  Correct(restored, 0, wrapping.before);
-  Correct(restored, kLabelBytes + body.size(), wrapping.after);
-  return restored;
-}
-
 }  // namespace
+
+absl::Status CheckWritable(const Source& source, const format::Commit& commit) {
+  return About(source.name(), commit.requirements.CheckWritable(commit.offset));
+}
+
+absl::StatusOr<CommitSearch> SearchForCommit(
+    const std::shared_ptr<const Source>& source) {
+  CommitSearch search = {FindLatestCommit(source, nullptr)};
+  const absl::Status& status = search.latest.status();
+  if (status.ok()) {
+    RETURN_IF_ERROR(CheckWritable(*source, search.latest->commit));
+  } else if (!IsDamageOrBadSector(status) && !absl::IsInvalidArgument(status)) {
+    return status;
+  }
+  return search;
+}
 
 std::vector<FoundFrame> FramesNamedBy(const FoundCommit& found) {
   std::vector<FoundFrame> frames = {{FrameKind::kCommit, found.frame}};
@@ -113,6 +82,11 @@ std::vector<FoundFrame> FramesNamedBy(const FoundCommit& found) {
     frames.push_back({FrameKind::kCatalog, catalog.frame});
   }
   return frames;
+}
+
+absl::StatusOr<std::string> ReadFrame(const Source& source,
+                                      const format::FramePlace& frame) {
+  return ReadZeroFilled(source, frame.offset, frame.shape.frame_bytes());
 }
 
 absl::StatusOr<std::vector<FoundFrame>> FindFrames(
@@ -139,51 +113,6 @@ absl::StatusOr<std::vector<FoundFrame>> FindFrames(
     frames.push_back(next->second);
   }
   return frames;
-}
-
-absl::Status Restored::Describe(const Archive& archive) const {
-  if (!damage) return absl::OkStatus();
-  return About(archive.name(),
-               Damaged(*damage, whole ? "'tally repair' can mend it"
-                                      : "beyond what parity can mend"));
-}
-
-absl::Status RestoreFrames(
-    const Archive& archive, Progress progress,
-    const std::function<absl::Status(const Restored&)>& take) {
-  const Source& source = *archive.source();
-  ASSIGN_OR_RETURN(
-      const std::vector<FoundFrame> frames,
-      FindFrames(source, archive.end(),
-                 FramesNamedBy({archive.commit(), archive.commit_frame()})));
-  if (frames.empty() || frames.back().place != archive.commit_frame()) {
-    return archive.Inconsistent("a frame overlaps the commit");
-  }
-  progress.Expect(frames.back().place.end() - format::kHeaderBytes);
-  ASSIGN_OR_RETURN(Restored restored, RestoreHeader(archive));
-  RETURN_IF_ERROR(take(restored));
-  uint64_t offset = format::kHeaderBytes;
-  for (const FoundFrame& frame : frames) {
-    for (bool first = true; offset < frame.place.offset; first = false) {
-      restored = {.offset = offset, .whole = false, .unused = true};
-      if (first) restored.damage = offset;
-      ASSIGN_OR_RETURN(
-          restored.bytes,
-          ReadZeroFilled(source, offset,
-                         std::min(frame.place.offset - offset, kScanBytes)));
-      offset += restored.bytes.size();
-      RETURN_IF_ERROR(take(restored));
-      RETURN_IF_ERROR(progress.Advance(restored.bytes.size()));
-    }
-    ASSIGN_OR_RETURN(restored, RestoreFrame(source, frame));
-    restored.unused = frame.kind == FrameKind::kSegment &&
-                      std::ranges::count(archive.commit().segments, frame.place,
-                                         &format::SegmentEntry::frame) == 0;
-    RETURN_IF_ERROR(take(restored));
-    offset = frame.place.end();
-    RETURN_IF_ERROR(progress.Advance(offset - frame.place.offset));
-  }
-  return absl::OkStatus();
 }
 
 }  // namespace tally

@@ -3,14 +3,13 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "format/frame.h"
-#include "lib/store/read/archive.h"
-#include "lib/support/base/progress.h"
+#include "lib/store/read/find_commit.h"
 #include "lib/support/io/file.h"
 
 namespace tally {
@@ -20,33 +19,30 @@ struct FoundFrame {
   format::FramePlace place;
 };
 
+// Unimplemented if the commit has features that this version could not carry
+// over to a new file.
+absl::Status CheckWritable(const Source& source, const format::Commit& commit);
+
+struct CommitSearch {
+  // Fails if the file is damaged, cut short or no archive.
+  absl::StatusOr<FoundCommit> latest;
+};
+
+// Fails only if it could not look, or if the commit is not writable.
+absl::StatusOr<CommitSearch> SearchForCommit(
+    const std::shared_ptr<const Source>& source);
+
 // Its own, its segments' and its catalogs'.
 std::vector<FoundFrame> FramesNamedBy(const FoundCommit& found);
+
+// With its labels and parity, and zeros for bad sectors.
+absl::StatusOr<std::string> ReadFrame(const Source& source,
+                                      const format::FramePlace& frame);
 
 // The frames between the header and `end`, in order. Each is found by either of
 // its labels, or is one of `known`; there are gaps where none is. A frame that
 // `end` cuts short after its body is given as one with no parity.
 absl::StatusOr<std::vector<FoundFrame>> FindFrames(
     const Source& source, uint64_t end, std::span<const FoundFrame> known = {});
-
-// A stretch of the file, and what it should be.
-struct Restored {
-  uint64_t offset = 0;
-  std::string bytes;  // As near to right as parity brings them.
-  // The first byte that differed, or the first record that is still bad.
-  std::optional<uint64_t> damage;
-  bool whole = true;  // Whether `bytes` are right.
-  // A segment that the commit does not name, or a gap between frames.
-  bool unused = false;
-
-  // Damaged, naming the archive; or OK.
-  absl::Status Describe(const Archive& archive) const;
-};
-
-// Checks every byte up to the end of the archive's commit, and gives the
-// header, each frame and each gap between frames, in order.
-absl::Status RestoreFrames(
-    const Archive& archive, Progress progress,
-    const std::function<absl::Status(const Restored&)>& take);
 
 }  // namespace tally

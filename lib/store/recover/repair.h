@@ -1,22 +1,23 @@
 #pragma once
 
-#include <cstdint>
-#include <vector>
+#include <memory>
 
+#include "lib/include/tally/recover.h"
 #include "lib/store/read/archive.h"
 #include "lib/support/base/progress.h"
 #include "lib/support/io/file.h"
 
 namespace tally {
 
-struct Repairs {
-  uint64_t mended = 0;                 // Frames, the header among them.
-  std::vector<absl::Status> unmended;  // Damage that was copied as it is.
-};
-
 // Writes the archive to the empty file `out`, all its commits included, with
 // the damage undone that parity can undo.
-absl::StatusOr<Repairs> Repair(const Archive& archive, File& out,
-                               Progress progress = {});
+absl::StatusOr<RepairReport> Repair(const Archive& archive, File& out,
+                                    Progress progress = {});
+
+// The same, with the help of a second copy. Neither need open as an archive.
+absl::StatusOr<RepairReport> RepairFromCopy(
+    const std::shared_ptr<const Source>& damaged,
+    const std::shared_ptr<const Source>& copy, File& out,
+    Progress progress = {});
 
 }  // namespace tally

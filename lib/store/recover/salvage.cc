@@ -6,19 +6,21 @@
 #include "format/parity.h"
 #include "lib/store/read/contents.h"
 #include "lib/store/recover/survivors.h"
+#include "lib/support/io/bad_sectors.h"
 
 namespace tally {
 
-absl::StatusOr<Salvaged> Salvage(const std::shared_ptr<const Source>& source,
-                                 std::shared_ptr<File> out,
-                                 WriteOptions options) {
+absl::StatusOr<SalvageReport> Salvage(
+    const std::shared_ptr<const Source>& source, std::shared_ptr<File> out,
+    WriteOptions options) {
   ASSIGN_OR_RETURN(Survivors survivors, FindSurvivors(source));
-  Salvaged salvaged{.lost = std::move(survivors.lost),
-                    .outdated = std::move(survivors.outdated),
-                    .unaccounted = survivors.unaccounted};
+  SalvageReport salvaged{.lost = std::move(survivors.lost),
+                         .outdated = std::move(survivors.outdated),
+                         .unaccounted = survivors.unaccounted};
   options.parity_ppm = options.parity_ppm.value_or(
       std::max(survivors.commit.parity_ppm, format::kDefaultParityPpm));
-  const Archive remains(source, {std::move(survivors.commit)}, {});
+  const Archive remains(std::make_shared<ZeroFillingSource>(source),
+                        {std::move(survivors.commit)}, {});
 
   // Decoding and sorting share the memory.
   const Resources reading{1, options.resources.memory / 2};
@@ -40,11 +42,11 @@ absl::StatusOr<Salvaged> Salvage(const std::shared_ptr<const Source>& source,
     const absl::Status put = member.type == MemberType::kFile
                                  ? writer->Put({member}, content)
                                  : writer->Put(member);
-    if (!put.ok()) {
-      salvaged.lost.push_back(member.path);
-      std::erase(salvaged.outdated, member.path);
-    }
-    return writer->status();
+    RETURN_IF_ERROR(writer->status());
+    if (!absl::IsDataLoss(put)) return put;
+    salvaged.lost.push_back(member.path);
+    std::erase(salvaged.outdated, member.path);
+    return absl::OkStatus();
   };
   RETURN_IF_ERROR(VisitContents(remains, survivors.members, Visits::kSerial,
                                 reading, save));

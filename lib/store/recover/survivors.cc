@@ -40,22 +40,15 @@ struct NamedMember {
   }
 };
 
-// What this version cannot update, it could not carry over whole.
-absl::Status RefuseNewer(const Source& source,
-                         const absl::StatusOr<FoundCommit>& found) {
-  if (absl::IsUnimplemented(found.status())) return found.status();
-  if (!found.ok()) return absl::OkStatus();
-  const format::Commit& commit = found->commit;
-  return About(source.name(), commit.requirements.CheckWritable(commit.offset));
-}
-
 // Only an archive that was never changed has no commit's end in its header.
-bool MayHaveChanged(const Source& source) {
-  const auto header = format::DecodeHeader(
-      ReadZeroFilled(source, 0, format::kHeaderBytes).value_or(""));
+absl::StatusOr<bool> MayHaveChanged(const Source& source) {
+  ASSIGN_OR_RETURN(const std::string start,
+                   ReadZeroFilled(source, 0, format::kHeaderBytes));
+  const auto header = format::DecodeHeader(start);
   return !header || header->commit_end != 0;
 }
 
+// Applies an archive's frames in order, as its commits did.
 class Replay {
  public:
   explicit Replay(std::shared_ptr<const Source> source)
@@ -64,11 +57,12 @@ class Replay {
   absl::StatusOr<Survivors> Run(std::span<const FoundFrame> frames) && {
     ASSIGN_OR_RETURN(const uint64_t start, StartFromCommit(frames));
     for (const FoundFrame& frame : frames) {
+      RETURN_IF_ERROR(failure_);
       if (frame.place.offset < start) continue;
       if (frame.kind == FrameKind::kSegment) ReadNames(frame.place);
       if (frame.kind == FrameKind::kCatalog) ReadCatalog(frame.place);
     }
-    RETURN_IF_ERROR(newer_);
+    RETURN_IF_ERROR(failure_);
     TakeNamed();
     for (auto& [path, member] : members_) {
       if (member) {
@@ -86,15 +80,18 @@ class Replay {
     return std::make_shared<FrameReader>(source_, frame, nullptr);
   }
 
+  // Whether a read succeeded. Any failure but damage also ends the replay.
+  bool Survived(const absl::Status& status) {
+    if (!absl::IsDataLoss(status)) failure_.Update(status);
+    return status.ok();
+  }
+
   // The id under which the survivors list a segment. Nothing if it is broken.
-  std::optional<SegmentId> Adopt(const format::FramePlace& frame) {
-    const auto [it, is_new] = adopted_.try_emplace(frame.offset);
+  std::optional<SegmentId> Register(const format::FramePlace& frame) {
+    const auto [it, is_new] = registered_.try_emplace(frame.offset);
     if (!is_new) return it->second;
     const auto segment = Segment::Open(Open(frame));
-    if (absl::IsUnimplemented(segment.status())) {
-      newer_.Update(segment.status());
-    }
-    if (segment.ok()) {
+    if (Survived(segment.status())) {
       auto& segments = survivors_.commit.segments;
       it->second = static_cast<SegmentId>(segments.size());
       const uint32_t bytes = (*segment)->text_bytes();
@@ -109,15 +106,15 @@ class Replay {
     for (auto it = frames.rbegin(); it != frames.rend(); ++it) {
       if (it->kind != FrameKind::kCommit) continue;
       auto found = ReadCommit(source_, it->place, nullptr);
-      RETURN_IF_ERROR(RefuseNewer(*source_, found));
-      if (!found.ok()) continue;
+      if (!Survived(found.status())) continue;
+      RETURN_IF_ERROR(CheckWritable(*source_, found->commit));
       for (const format::SegmentEntry& entry : found->commit.segments) {
-        if (const auto id = Adopt(entry.frame)) ids_.emplace(entry.id, *id);
+        if (const auto id = Register(entry.frame)) ids_.emplace(entry.id, *id);
       }
       survivors_.commit.parity_ppm = found->commit.parity_ppm;
       const Archive archive(source_, *std::move(found), {});
       auto members = archive.catalog().All();
-      if (!members.ok()) continue;
+      if (!Survived(members.status())) continue;
       for (Member& member : *members) TakeEntry(std::move(member));
       return archive.end();
     }
@@ -125,12 +122,14 @@ class Replay {
   }
 
   void ReadNames(const format::FramePlace& frame) {
-    const std::optional<SegmentId> id = Adopt(frame);
+    const std::optional<SegmentId> id = Register(frame);
     const auto segment = Segment::Open(Open(frame));
-    if (!id || !segment.ok()) return;
+    if (!id || !Survived(segment.status())) return;
     const auto pieces = (*segment)->Pieces();
-    auto names = format::DecodeNames((*segment)->Names().value_or(""));
-    if (!pieces.ok() || !names.ok()) return;
+    const auto payload = (*segment)->Names();
+    if (!Survived(pieces.status()) || !Survived(payload.status())) return;
+    auto names = format::DecodeNames(*payload);
+    if (!names.ok()) return;
     for (format::PieceName& name : *names) {
       if (name.piece >= pieces->size()) continue;
       auto& parts = named_[name.member.path].parts;
@@ -152,7 +151,7 @@ class Replay {
       if (member) {
         Keep(*std::move(member));
       } else {
-        Miss(named.parts.begin()->second.first.member);
+        NoteMissing(named.parts.begin()->second.first.member);
       }
     }
   }
@@ -163,8 +162,8 @@ class Replay {
     slot = std::move(member);
   }
 
-  // An older version that is whole is worth more than a part of a new one.
-  void Miss(const Member& member) {
+  // If an older version of the member is whole, that is kept.
+  void NoteMissing(const Member& member) {
     const std::optional<Member>& older = members_[member.path];
     if (older && older->mtime != member.mtime) outdated_.insert(member.path);
   }
@@ -196,7 +195,7 @@ class Replay {
       if (extent.hole) continue;
       const auto id = ids_.find(extent.piece.segment);
       if (id == ids_.end()) {
-        Miss(entry);
+        NoteMissing(entry);
         return false;
       }
       extent.piece.segment = id->second;
@@ -217,7 +216,7 @@ class Replay {
           return absl::OkStatus();
         },
         [&](const absl::Status&) { whole = false; });
-    whole &= status.ok();
+    whole &= Survived(status);
     for (const Member& entry : entries) whole &= TakeEntry(entry);
     if (!whole) {
       TakeNamed();
@@ -228,8 +227,8 @@ class Replay {
 
   const std::shared_ptr<const Source> source_;
   Survivors survivors_;
-  absl::Status newer_;  // Of a segment that a later version could save.
-  std::map<uint64_t, std::optional<SegmentId>> adopted_;  // By offset.
+  absl::Status failure_;  // The first that is not damage.
+  std::map<uint64_t, std::optional<SegmentId>> registered_;  // By offset.
   std::map<SegmentId, SegmentId> ids_;  // From the archive's to the survivors'.
   std::map<std::string, NamedMember> named_;  // Since the last catalog.
   std::map<std::string, std::optional<Member>> members_;  // Nothing if lost.
@@ -241,8 +240,8 @@ class Replay {
 absl::StatusOr<Survivors> FindSurvivors(
     const std::shared_ptr<const Source>& source) {
   // Frames after a commit that the header names are of a change that failed.
-  const auto latest = FindLatestCommit(source, nullptr);
-  RETURN_IF_ERROR(RefuseNewer(*source, latest));
+  ASSIGN_OR_RETURN(const CommitSearch search, SearchForCommit(source));
+  const absl::StatusOr<FoundCommit>& latest = search.latest;
   ASSIGN_OR_RETURN(uint64_t end, source->Size());
   std::vector<FoundFrame> known;
   if (latest.ok()) {
@@ -251,13 +250,16 @@ absl::StatusOr<Survivors> FindSurvivors(
   }
   ASSIGN_OR_RETURN(const auto frames, FindFrames(*source, end, known));
   if (frames.empty()) return latest.status();
-  ASSIGN_OR_RETURN(Survivors survivors, Replay(source).Run(frames));
+  ASSIGN_OR_RETURN(
+      Survivors survivors,
+      Replay(std::make_shared<ZeroFillingSource>(source)).Run(frames));
   if (latest.ok()) {
     survivors.unaccounted |= survivors.members.size() + survivors.lost.size() <
                              latest->commit.members;
   } else {
+    ASSIGN_OR_RETURN(const bool changed, MayHaveChanged(*source));
     survivors.unaccounted |=
-        frames.back().kind == FrameKind::kSegment || MayHaveChanged(*source);
+        changed || frames.back().kind == FrameKind::kSegment;
   }
   return survivors;
 }

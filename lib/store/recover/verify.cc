@@ -8,8 +8,9 @@
 #include "lib/store/read/contents.h"
 #include "lib/store/read/traits.h"
 #include "lib/store/recover/audit.h"
-#include "lib/store/recover/frames.h"
+#include "lib/store/recover/restore.h"
 #include "lib/support/base/count_bytes.h"
+#include "lib/support/io/bad_sectors.h"
 
 namespace tally {
 namespace {
@@ -19,7 +20,7 @@ class Verifier {
   Verifier(const Archive& archive, const Resources& resources)
       : archive_(archive), commit_(archive.commit()), resources_(resources) {}
 
-  absl::StatusOr<Findings> Run() && {
+  absl::StatusOr<VerifyReport> Run() && {
     const std::vector<format::SegmentEntry>& segments = commit_.segments;
     const Progress& progress = resources_.progress;
     for (const auto& segment : segments) progress.Expect(segment.text_bytes);
@@ -62,11 +63,11 @@ class Verifier {
         [&](const Restored& restored) {
           if (restored.unused && !restored.whole) {
             if (restored.damage)
-              findings_.old_damage.push_back(restored.Describe(archive_));
+              findings_.old_damage.push_back(restored.Describe(*archive_.source()));
             return absl::OkStatus();
           }
           if (restored.damage) {
-            findings_.damage.push_back(restored.Describe(archive_));
+            findings_.damage.push_back(restored.Describe(*archive_.source()));
           }
           findings_.mendable &= restored.whole;
           return absl::OkStatus();
@@ -191,16 +192,15 @@ class Verifier {
         },
         [](const absl::Status&) {});
     if (!absl::IsDataLoss(listed)) RETURN_IF_ERROR(listed);
-    RETURN_IF_ERROR(
-        VisitContents(archive_, suspects, Visits::kSerial, resources_,
-                      [&](size_t index, Content& content) {
-                        absl::StatusOr<Stretch> stretch = content.Next();
-                        while (stretch.ok() && !stretch->end())
-                          stretch = content.Next();
-                        if (!stretch.ok())
-                          findings_.lost.push_back(suspects[index].path);
-                        return absl::OkStatus();
-                      }));
+    const auto try_reading = [&](size_t index, Content& content) {
+      auto next = content.Next();
+      while (next.ok() && !next->end()) next = content.Next();
+      if (!absl::IsDataLoss(next.status())) return next.status();
+      findings_.lost.push_back(suspects[index].path);
+      return absl::OkStatus();
+    };
+    RETURN_IF_ERROR(VisitContents(archive_, suspects, Visits::kSerial,
+                                  resources_, try_reading));
     std::ranges::sort(findings_.lost);
     return absl::OkStatus();
   }
@@ -215,14 +215,18 @@ class Verifier {
 
   std::mutex mutex_;  // Guards these two while segments are checked.
   ByteCounts counts_{};
-  Findings findings_;
+  VerifyReport findings_;
 };
 
 }  // namespace
 
-absl::StatusOr<Findings> Verify(const Archive& archive,
-                                const Resources& resources) {
-  return Verifier(archive, resources).Run();
+absl::StatusOr<VerifyReport> Verify(const Archive& archive,
+                                    const Resources& resources) {
+  // Each segment is decoded once, so a cache would only take memory.
+  const Archive zero_filled(
+      std::make_shared<ZeroFillingSource>(archive.source()),
+      {archive.commit(), archive.commit_frame()}, {.cache_bytes = 1 << 20});
+  return Verifier(zero_filled, resources).Run();
 }
 
 }  // namespace tally

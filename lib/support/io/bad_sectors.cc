@@ -7,9 +7,6 @@ namespace {
 
 constexpr uint64_t kSectorBytes = 4096;
 
-// The code of EIO, and of the EBADMSG and EUCLEAN of a filesystem's own checks.
-bool IsBadSector(const absl::Status& status) { return absl::IsUnknown(status); }
-
 }  // namespace
 
 absl::Status ReadAroundBadSectors(const Source& source,

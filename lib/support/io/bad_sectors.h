@@ -12,6 +12,18 @@
 
 namespace tally {
 
+// Unknown is the code of EIO, and of the EBADMSG and EUCLEAN that come from a
+// filesystem's own checks.
+inline bool IsBadSector(const absl::Status& status) {
+  return absl::IsUnknown(status);
+}
+
+// Whether a failure is a fault of the archive's bytes, as against one of the
+// attempt to read them.
+inline bool IsDamageOrBadSector(const absl::Status& status) {
+  return absl::IsDataLoss(status) || IsBadSector(status);
+}
+
 // Serves the requests, with zeros for bad sectors so that parity may restore
 // them, and puts the first such sector's failure in `bad_sector`. Any other
 // failure says nothing about the archive, and is returned as it is.

@@ -11,9 +11,8 @@
 #include <cstdio>
 #include <filesystem>
 
-#include "absl/strings/cord.h"
 #include "absl/strings/str_cat.h"
-#include "lib/include/tally/change.h"
+#include "lib/support/base/listener.h"
 #include "lib/support/io/descriptor_file.h"
 #include "lib/support/io/temporary_name.h"
 
@@ -58,10 +57,10 @@ absl::Status TakeLock(const Descriptor& fd, const struct stat& file,
   if (errno != ENOLCK && !IsUnsupported(errno)) {
     return SystemError(path + ": cannot lock", errno);
   }
-  absl::Status failure = absl::FailedPreconditionError(
-      path + ": cannot lock: the filesystem does not support locks");
-  failure.SetPayload(kNoLocksPayload, absl::Cord());
-  return failure;
+  return WithOption(
+      "lock",
+      absl::FailedPreconditionError(
+          path + ": cannot lock: the filesystem does not support locks"));
 }
 
 // Opens and locks whichever file has the name once the lock is won: the holder

@@ -12,7 +12,7 @@
 namespace tally {
 
 // Whether a writer takes the lock that keeps other writers out. Where it must
-// and the filesystem has no locks, the failure has kNoLocksPayload.
+// and the filesystem has no locks, the failure names the option "lock".
 enum class Locking { kOn, kOff };
 
 // Holds the writers' lock for as long as the file is open. If another process

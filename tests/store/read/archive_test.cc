@@ -37,7 +37,7 @@ TEST(Archive, HoldsWhatRandomChangesLeave) {
     }
     ASSERT_EQ(archive->commit().byte_counts, counts);
     ASSERT_EQ(archive->commit().members, files.size());
-    ASSERT_OK_AND_ASSIGN(const Findings findings, Verify(*archive, {}));
+    ASSERT_OK_AND_ASSIGN(const VerifyReport findings, Verify(*archive, {}));
     ASSERT_THAT(findings.damage, ElementsAre());
   }
 }

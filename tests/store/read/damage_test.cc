@@ -210,7 +210,8 @@ TEST(Damage, TheLostMembersCanBeRemovedOrReplacedTogether) {
     const std::string good = recipe.Bytes();
     ASSERT_OK(recipe.file()->Write(at, std::string(1, ~good[at])));
 
-    ASSERT_OK_AND_ASSIGN(const Findings findings, Verify(*recipe.Open(), {}));
+    ASSERT_OK_AND_ASSIGN(const VerifyReport findings,
+                         Verify(*recipe.Open(), {}));
     for (const std::string& path : findings.lost) {
       if (random() % 2 == 0) {
         recipe.Remove(path);
@@ -252,7 +253,8 @@ TEST(Damage, ALostCatalogIsNotBlamedOnTheWeights) {
   Recipe recipe = TwoCommits(0);
   std::string bad = recipe.Bytes();
   Wipe(bad, recipe.Open()->commit().catalogs[0].frame.body_offset() + 4, 1);
-  ASSERT_OK_AND_ASSIGN(const Findings findings, Verify(**OpenBytes(bad), {}));
+  ASSERT_OK_AND_ASSIGN(const VerifyReport findings,
+                       Verify(**OpenBytes(bad), {}));
   ASSERT_FALSE(findings.sound());
   for (const absl::Status& damage : findings.damage) {
     EXPECT_EQ(damage.ToString().find("weights"), std::string::npos) << damage;
@@ -263,7 +265,8 @@ TEST(Damage, VerifyAndSalvageNameTheLostMembers) {
   Recipe recipe = TwoCommits(0);
   std::string bad = recipe.Bytes();
   Wipe(bad, recipe.Open()->commit().segments[0].frame.body_offset(), 8);
-  ASSERT_OK_AND_ASSIGN(const Findings findings, Verify(**OpenBytes(bad), {}));
+  ASSERT_OK_AND_ASSIGN(const VerifyReport findings,
+                       Verify(**OpenBytes(bad), {}));
   EXPECT_FALSE(findings.mendable);
   EXPECT_THAT(findings.lost, testing::ElementsAre("a", "b"));
   const auto [files, lost] = Rescue(bad);

@@ -49,7 +49,7 @@ class Forgery : public testing::Test {
 
   // What verify says of that.
   std::string Complaint(const Alteration& alter_catalog = [](std::string&) {}) {
-    const Findings findings = *Verify(*Forged(alter_catalog), {});
+    const VerifyReport findings = *Verify(*Forged(alter_catalog), {});
     return findings.sound() ? "sound" : findings.damage[0].ToString();
   }
 

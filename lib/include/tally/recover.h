@@ -1,0 +1,93 @@
+// Finding damage, and undoing it. tally.h has the failures that any call may
+// return.
+//
+// Damage is what the reports tell of, and a sector that cannot be read counts
+// as damage. Any other failure, such as a want of memory, fails the call and
+// never makes a member lost. The functions are thread-safe.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "change.h"
+#include "job.h"
+#include "reader.h"
+#include "source.h"
+
+namespace tally {
+inline namespace v1 {
+
+// The type of a payload that damage has if Repair can undo it.
+inline constexpr char kMendablePayload[] = "tally/mendable";
+
+struct VerifyReport {
+  std::vector<absl::Status> damage =
+      {};                // Each names the archive and an offset.
+  bool mendable = true;  // Whether Repair would undo all of it.
+  std::vector<std::string> lost =
+      {};  // The members that cannot be read, by path.
+  // Beyond parity, in contents that only earlier commits have. It leaves the
+  // archive sound, so that storing the lost members again is a cure.
+  std::vector<absl::Status> old_damage = {};
+
+  bool sound() const { return damage.empty(); }
+};
+
+// Checks every byte up to the end of the reader's commit, decodes every member,
+// and checks that the catalogs and the counts agree with them.
+absl::StatusOr<VerifyReport> Verify(const Reader& reader,
+                                    const JobOptions& job = {});
+
+struct RepairOptions {
+  // A second copy of the archive, which supplies what parity cannot. It may be
+  // damaged or cut short too, and may have fewer commits or more.
+  std::shared_ptr<const Source> copy = nullptr;
+
+  bool lock = true;  // As in ChangeOptions.
+  JobOptions job = {};
+};
+
+// A part is the header, a segment, a catalog or a commit.
+struct RepairReport {
+  uint64_t mended = 0;                      // The parts that are whole again.
+  std::vector<absl::Status> unmended = {};  // The damage that is left.
+  uint64_t improved = 0;  // The unmended parts that the copy made less damaged.
+};
+
+// Restores the bytes that were written, in all commits. If it mends or improves
+// anything, it replaces the file atomically, under the writers' lock.
+//
+// DataLoss if the last commit cannot be found or restored. InvalidArgument if
+// the copy is of another archive, or has nothing in common with this one. Fails
+// rather than put zeros for a sector that it can neither read nor restore.
+absl::StatusOr<RepairReport> Repair(const std::string& archive,
+                                    const RepairOptions& options = {});
+
+struct SalvageReport {
+  uint64_t members = 0;                // In the new archive.
+  std::vector<std::string> lost = {};  // By path.
+  // Those that it holds only as they were before their last change, by path.
+  std::vector<std::string> outdated = {};
+  // Whether there may be more of either, whose names are gone too.
+  bool unaccounted = false;
+};
+
+// Makes a new archive of every member of `damaged` that can still be read and
+// checked. Needs no header, catalog or commit. Unless `options` set the parity,
+// it is 1%, or the old archive's if that is known and more.
+//
+// Check the report: if it has no members, no file is made, and a sink is not
+// finished.
+absl::StatusOr<SalvageReport> Salvage(const std::string& archive,
+                                      std::shared_ptr<const Source> damaged,
+                                      const ChangeOptions& options = {});
+absl::StatusOr<SalvageReport> Salvage(Sink& archive,
+                                      std::shared_ptr<const Source> damaged,
+                                      const ChangeOptions& options = {});
+
+}  // namespace v1
+}  // namespace tally

@@ -1,0 +1,47 @@
+// Two copies of one archive. An archive only grows, so each frame lies at the
+// same offset in both.
+
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "lib/store/recover/frames.h"
+#include "lib/store/recover/restore.h"
+
+namespace tally {
+
+class TwoCopies {
+ public:
+  // Either may be damaged or cut short. InvalidArgument unless they can be seen
+  // to be copies of one archive, and DataLoss if neither has a label of the
+  // first one's last commit.
+  static absl::StatusOr<TwoCopies> Match(
+      const std::shared_ptr<const Source>& first,
+      const std::shared_ptr<const Source>& second);
+
+  // With zeros for bad sectors and for what is cut off.
+  const Source& first() const { return *first_; }
+
+  // Those that either copy knows of, ending with the first one's last commit.
+  std::span<const FoundFrame> frames() const { return frames_; }
+
+  // The first copy's frame, mended from its parity and from the second's.
+  absl::StatusOr<Restored> Restore(const FoundFrame& frame) const;
+
+ private:
+  TwoCopies() = default;
+
+  // Whether any label is intact in both. Fails if two such differ.
+  absl::StatusOr<bool> CompareLabels(std::span<const FoundFrame> frames) const;
+  // For copies with no label in common: whether most of their blocks are equal.
+  absl::StatusOr<bool> CompareBlocks(uint64_t end) const;
+  absl::Status NotACopy(std::string_view why) const;
+
+  std::shared_ptr<const Source> first_;
+  std::shared_ptr<const Source> second_;
+  std::vector<FoundFrame> frames_;
+};
+
+}  // namespace tally

@@ -1,0 +1,116 @@
+#include "lib/store/recover/restore.h"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/cord.h"
+#include "format/header.h"
+#include "format/parity.h"
+#include "lib/include/tally/recover.h"
+#include "lib/support/io/bad_sectors.h"
+
+namespace tally {
+
+absl::Status Restored::Describe(const Source& archive) const {
+  if (!damage) return absl::OkStatus();
+  absl::Status status = About(
+      archive.name(), Damaged(*damage, whole ? "parity can mend it"
+                                             : "beyond what parity can mend"));
+  if (whole) status.SetPayload(kMendablePayload, absl::Cord());
+  return status;
+}
+
+void Restored::Correct(uint64_t at, std::string_view right) {
+  const auto start = bytes.begin() + at;
+  const auto differs = std::mismatch(right.begin(), right.end(), start).second;
+  if (differs == start + right.size()) return;
+  const uint64_t first = offset + (differs - bytes.begin());
+  damage = std::min(first, damage.value_or(first));
+  std::ranges::copy(right, start);
+}
+
+absl::StatusOr<Restored> RestoreHeader(const Source& source,
+                                       const FoundCommit& last) {
+  Restored restored;
+  ASSIGN_OR_RETURN(restored.bytes,
+                   ReadZeroFilled(source, 0, format::kHeaderBytes));
+  if (!format::DecodeHeader(restored.bytes)) {
+    const uint64_t end = last.commit.number > 1 ? last.frame.end() : 0;
+    restored.Correct(0, format::EncodeHeader({last.commit.requirements, end}));
+  }
+  return restored;
+}
+
+Restored RestoreFrame(const FoundFrame& frame, std::string bytes) {
+  using format::kLabelBytes;
+  const format::FrameShape& shape = frame.place.shape;
+  Restored restored{frame.place.offset, std::move(bytes)};
+  const std::string_view all = restored.bytes;
+  const std::string_view body = all.substr(kLabelBytes, shape.body_bytes);
+  if (format::FindDamagedRecord(body, 0)) {
+    for (const format::Patch& patch : format::FindPatches(
+             shape, body, all.substr(kLabelBytes + body.size()))) {
+      restored.Correct(kLabelBytes + patch.offset, patch.bytes);
+    }
+    if (const auto bad = format::FindDamagedRecord(body, 0)) {
+      restored.damage = frame.place.body_offset() + *bad;
+      restored.whole = false;
+      return restored;
+    }
+  }
+  const format::Wrapping wrapping = format::WrapBody(frame.kind, shape, body);
+  restored.Correct(0, wrapping.before);
+  restored.Correct(kLabelBytes + body.size(), wrapping.after);
+  return restored;
+}
+
+absl::Status RestoreFrames(const Source& source,
+                           std::span<const FoundFrame> frames,
+                           const FrameRestorer& restore, Progress progress,
+                           const RestoredVisitor& take) {
+  constexpr uint64_t kGapStepBytes = 4 << 20;
+  uint64_t offset = format::kHeaderBytes;
+  progress.Expect(frames.back().place.end() - offset);
+  for (const FoundFrame& frame : frames) {
+    for (bool first = true; offset < frame.place.offset; first = false) {
+      Restored gap = {.offset = offset, .whole = false, .unused = true};
+      if (first) gap.damage = offset;
+      const uint64_t size =
+          std::min(frame.place.offset - offset, kGapStepBytes);
+      ASSIGN_OR_RETURN(gap.bytes, ReadZeroFilled(source, offset, size));
+      offset += size;
+      RETURN_IF_ERROR(take(gap));
+      RETURN_IF_ERROR(progress.Advance(size));
+    }
+    ASSIGN_OR_RETURN(const Restored restored, restore(frame));
+    RETURN_IF_ERROR(take(restored));
+    offset = frame.place.end();
+    RETURN_IF_ERROR(progress.Advance(offset - frame.place.offset));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status RestoreFrames(const Archive& archive, Progress progress,
+                           const RestoredVisitor& take) {
+  const Source& source = *archive.source();
+  const FoundCommit last = {archive.commit(), archive.commit_frame()};
+  ASSIGN_OR_RETURN(const std::vector<FoundFrame> frames,
+                   FindFrames(source, archive.end(), FramesNamedBy(last)));
+  if (frames.empty() || frames.back().place != last.frame) {
+    return archive.Inconsistent("a frame overlaps the commit");
+  }
+  ASSIGN_OR_RETURN(const Restored header, RestoreHeader(source, last));
+  RETURN_IF_ERROR(take(header));
+  const auto from_parity =
+      [&](const FoundFrame& frame) -> absl::StatusOr<Restored> {
+    ASSIGN_OR_RETURN(std::string bytes, ReadFrame(source, frame.place));
+    Restored restored = RestoreFrame(frame, std::move(bytes));
+    restored.unused = frame.kind == format::FrameKind::kSegment &&
+                      std::ranges::count(last.commit.segments, frame.place, &format::SegmentEntry::frame) == 0;
+    return restored;
+  };
+  return RestoreFrames(source, frames, from_parity, progress, take);
+}
+
+}  // namespace tally

@@ -3,6 +3,5 @@ tally_test(archive_test
     archive_test.cc
     crash_test.cc
     damage_test.cc
-    disk_file_test.cc
     forgery_test.cc
   DEPS tally_recover tally_grep tally_test_recipe)

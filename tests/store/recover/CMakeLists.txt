@@ -1,0 +1,5 @@
+tally_test(recover_test
+  SOURCES
+    copies_test.cc
+    failed_reads_test.cc
+  DEPS tally_recover tally_test_recipe)

@@ -1,0 +1,6 @@
+tally_test(io_test
+  SOURCES
+    disk_file_test.cc
+    filesystems_test.cc
+    frame_reader_test.cc
+  DEPS tally_io)

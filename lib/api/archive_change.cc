@@ -43,14 +43,14 @@ absl::StatusOr<format::Commit> GrowArchive(const std::string& path,
                                            const WriteOptions& options,
                                            const Reporter& waiting, Fills fills,
                                            const Filler& fill) {
-  auto old = OpenForUpdate(path, waiting);
+  auto old = OpenForUpdate(path, waiting, options.locking);
   if (absl::IsNotFound(old.status())) {
     const auto file = NewFile::Create(path, NewFile::IfExists::kFail, waiting);
     absl::StatusOr<format::Commit> commit =
         file.ok() ? FillArchive(*file, options, fill) : file.status();
     const bool can_fill = fills == Fills::kAgain || !file.ok();
     if (!absl::IsAlreadyExists(commit.status()) || !can_fill) return commit;
-    old = OpenForUpdate(path, waiting);
+    old = OpenForUpdate(path, waiting, options.locking);
   }
   RETURN_IF_ERROR(old.status());
   return FillAndFinish(ArchiveChange::Update(*std::move(old), options), fill);

@@ -185,7 +185,8 @@ class Transaction::State {
       ASSIGN_OR_RETURN(change_, ArchiveChange::Create(std::move(file), write));
     } else {
       ASSIGN_OR_RETURN(const std::string path, api::FilePath(archive.path()));
-      ASSIGN_OR_RETURN(auto file, OpenForUpdate(path, job_.notices()));
+      ASSIGN_OR_RETURN(auto file,
+                       OpenForUpdate(path, job_.notices(), write.locking));
       ASSIGN_OR_RETURN(change_, ArchiveChange::Update(std::move(file), write));
     }
     conflicts_.emplace(change_->writer(), listener_);

@@ -59,6 +59,10 @@ absl::StatusOr<Extras> ExtrasOf(const MemberInfo& info) {
                               "two attributes are named " + twice->name));
 }
 
+Locking LockingOf(const ChangeOptions& options) {
+  return options.lock ? Locking::kOn : Locking::kOff;
+}
+
 }  // namespace
 
 MemberInfo InfoOf(const Member& member) {
@@ -120,7 +124,8 @@ absl::StatusOr<WriteOptions> WriteOptionsOf(const ChangeOptions& options,
                       .parity_ppm = options.parity_ppm,
                       .resources = job.resources(),
                       .mended = job.notices(),
-                      .changed = job.Relay(options.changed)};
+                      .changed = job.Relay(options.changed),
+                      .locking = LockingOf(options)};
 }
 
 absl::StatusOr<std::shared_ptr<NewFile>> CreateFile(
@@ -128,7 +133,7 @@ absl::StatusOr<std::shared_ptr<NewFile>> CreateFile(
   using enum NewFile::IfExists;
   ASSIGN_OR_RETURN(const std::string file, FilePath(path));
   return NewFile::Create(file, options.replace ? kReplace : kFail,
-                         job.notices());
+                         job.notices(), LockingOf(options));
 }
 
 absl::StatusOr<std::string> FilePath(const std::string& path) {

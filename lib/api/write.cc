@@ -71,7 +71,8 @@ Committed RemoveJob(const std::string& archive,
   ASSIGN_OR_RETURN(const WriteOptions write,
                    WriteOptionsOf(options, Operation::kRemove, job));
   ASSIGN_OR_RETURN(const std::string path, FilePath(archive));
-  ASSIGN_OR_RETURN(const auto file, OpenForUpdate(path, job.notices()));
+  ASSIGN_OR_RETURN(const auto file,
+                   OpenForUpdate(path, job.notices(), write.locking));
   ASSIGN_OR_RETURN(const auto writer, Writer::Update(file, write));
   ASSIGN_OR_RETURN(const Selection selection, Select(*writer->base(), names));
   if (!selection.misses.empty()) {

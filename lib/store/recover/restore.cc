@@ -107,7 +107,8 @@ absl::Status RestoreFrames(const Archive& archive, Progress progress,
     ASSIGN_OR_RETURN(std::string bytes, ReadFrame(source, frame.place));
     Restored restored = RestoreFrame(frame, std::move(bytes));
     restored.unused = frame.kind == format::FrameKind::kSegment &&
-                      std::ranges::count(last.commit.segments, frame.place, &format::SegmentEntry::frame) == 0;
+                      std::ranges::count(last.commit.segments, frame.place,
+                                         &format::SegmentEntry::frame) == 0;
     return restored;
   };
   return RestoreFrames(source, frames, from_parity, progress, take);

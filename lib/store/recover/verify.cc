@@ -35,9 +35,9 @@ class Verifier {
           RETURN_IF_ERROR(Note(CheckSegment(segments[i])));
           return progress.Advance(segments[i].text_bytes);
         }));
-    if (findings_.mendable) RETURN_IF_ERROR(Note(CheckWhole()));
-    if (!findings_.mendable) RETURN_IF_ERROR(NameTheLost());
-    return std::move(findings_);
+    if (report_.mendable) RETURN_IF_ERROR(Note(CheckWhole()));
+    if (!report_.mendable) RETURN_IF_ERROR(NameTheLost());
+    return std::move(report_);
   }
 
  private:
@@ -52,8 +52,8 @@ class Verifier {
   absl::Status Note(absl::Status status) {
     if (!absl::IsDataLoss(status)) return status;
     const std::lock_guard lock(mutex_);
-    findings_.damage.push_back(std::move(status));
-    findings_.mendable = false;
+    report_.damage.push_back(std::move(status));
+    report_.mendable = false;
     return absl::OkStatus();
   }
 
@@ -63,13 +63,14 @@ class Verifier {
         [&](const Restored& restored) {
           if (restored.unused && !restored.whole) {
             if (restored.damage)
-              findings_.old_damage.push_back(restored.Describe(*archive_.source()));
+              report_.old_damage.push_back(
+                  restored.Describe(*archive_.source()));
             return absl::OkStatus();
           }
           if (restored.damage) {
-            findings_.damage.push_back(restored.Describe(*archive_.source()));
+            report_.damage.push_back(restored.Describe(*archive_.source()));
           }
-          findings_.mendable &= restored.whole;
+          report_.mendable &= restored.whole;
           return absl::OkStatus();
         });
   }
@@ -196,12 +197,12 @@ class Verifier {
       auto next = content.Next();
       while (next.ok() && !next->end()) next = content.Next();
       if (!absl::IsDataLoss(next.status())) return next.status();
-      findings_.lost.push_back(suspects[index].path);
+      report_.lost.push_back(suspects[index].path);
       return absl::OkStatus();
     };
     RETURN_IF_ERROR(VisitContents(archive_, suspects, Visits::kSerial,
                                   resources_, try_reading));
-    std::ranges::sort(findings_.lost);
+    std::ranges::sort(report_.lost);
     return absl::OkStatus();
   }
 
@@ -215,7 +216,7 @@ class Verifier {
 
   std::mutex mutex_;  // Guards these two while segments are checked.
   ByteCounts counts_{};
-  VerifyReport findings_;
+  VerifyReport report_;
 };
 
 }  // namespace

@@ -25,6 +25,7 @@
 #include "lib/store/write/ref_counts.h"
 #include "lib/support/base/content.h"
 #include "lib/support/base/parallel.h"
+#include "lib/support/io/disk_file.h"
 #include "lib/support/io/file.h"
 
 namespace tally {
@@ -42,6 +43,8 @@ struct WriteOptions {
   Reporter mended;
   // Hears once of each path that is added, replaced or removed.
   PathVisitor changed;
+  // For whoever opens the file.
+  Locking locking = Locking::kOn;
 };
 
 // Nothing takes effect until Commit. A writer that is dropped before then cuts

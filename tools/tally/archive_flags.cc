@@ -9,7 +9,6 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
-#include "lib/support/io/disk_file.h"
 #include "tools/tally/console.h"
 
 namespace tally::cli {
@@ -26,14 +25,6 @@ void ReadFlags::Declare(Arguments& arguments) {
   arguments.Number("--at", "Read the archive as of commit N; see 'tally log'.",
                    std::numeric_limits<uint32_t>::max(),
                    [this](uint64_t number) { options_.at = number; });
-}
-
-absl::StatusOr<std::unique_ptr<Archive>> ReadFlags::Open(
-    const std::string& path, Mending mending) const {
-  ASSIGN_OR_RETURN(std::shared_ptr<Source> source, OpenForReading(path));
-  const ReaderOptions options = Options(mending);
-  return Archive::Open(std::move(source),
-                       {options.at, options.cache_bytes, options.notice});
 }
 
 ReaderOptions ReadFlags::Options(Mending mending) const {
@@ -80,17 +71,6 @@ void WriteFlags::Declare(Arguments& arguments) {
                    [this] { lock_ = false; });
   arguments.Later("--no-lock");
   DeclareVerbosity(arguments, verbosity_);
-}
-
-WriteOptions WriteFlags::Options(format::Operation operation,
-                                 const Feedback& feedback) const {
-  WriteOptions options;
-  options.operation = operation;
-  options.parity_ppm = parity_ppm_;
-  options.resources = feedback.resources();
-  options.mended = WarnOfMending;
-  options.changed = feedback.member_done();
-  return options;
 }
 
 ChangeOptions WriteFlags::Options(Feedback& feedback) const {

@@ -10,8 +10,6 @@
 
 #include "lib/include/tally/change.h"
 #include "lib/include/tally/reader.h"
-#include "lib/store/read/archive.h"
-#include "lib/store/write/writer.h"
 #include "tools/tally/command.h"
 #include "tools/tally/feedback.h"
 
@@ -34,9 +32,6 @@ class ReadFlags {
   ReaderSet OpenSet(const std::vector<std::string>& paths,
                     Mending mending = Mending::kWarn) const;
 
-  absl::StatusOr<std::unique_ptr<Archive>> Open(
-      const std::string& path, Mending mending = Mending::kWarn) const;
-
  private:
   ReaderOptions Options(Mending mending) const;
 
@@ -51,9 +46,7 @@ class WriteFlags {
   void Declare(Arguments& arguments);
   Verbosity verbosity() const { return verbosity_; }
 
-  // For a writer, and for the public API. Both refer to `feedback`.
-  WriteOptions Options(format::Operation operation,
-                       const Feedback& feedback) const;
+  // They refer to `feedback`.
   ChangeOptions Options(Feedback& feedback) const;
 
  private:

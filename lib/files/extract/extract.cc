@@ -11,6 +11,7 @@
 #include "lib/files/common/safe_paths.h"
 #include "lib/store/read/contents.h"
 #include "lib/support/base/glob.h"
+#include "lib/support/io/bad_sectors.h"
 
 namespace tally {
 namespace {
@@ -25,7 +26,7 @@ class NamedContent final : public Content {
     absl::StatusOr<Stretch> next = content_.Next();
     if (next.ok()) return next;
     const absl::Status failure = About(member_.path, next.status());
-    if (!absl::IsDataLoss(failure)) archive_failure_ = failure;
+    if (!IsDamageOrBadSector(failure)) archive_failure_ = failure;
     return failure;
   }
 

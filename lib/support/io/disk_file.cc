@@ -19,8 +19,6 @@
 namespace tally {
 namespace {
 
-constexpr std::string_view kStandardStream = "-";
-
 // Filesystems differ in how they refuse a call that they lack.
 bool IsUnsupported(int error) {
   return error == ENOTSUP || error == ENOSYS || error == EINVAL;
@@ -111,31 +109,6 @@ absl::Status AlreadyThere(const std::string& path) {
   return absl::AlreadyExistsError(path + ": already exists");
 }
 
-class StandardOutput final : public NewFile {
- public:
-  const std::string& name() const override { return name_; }
-  absl::StatusOr<uint64_t> Size() const override { return size_; }
-  absl::Status Read(uint64_t, std::span<char>) const override {
-    return SystemError(name_, ESPIPE);
-  }
-  absl::Status Write(uint64_t offset, std::string_view bytes) override {
-    if (offset != size_) return SystemError(name_, ESPIPE);
-    size_ += bytes.size();
-    return WriteFully(STDOUT_FILENO, bytes, name_);
-  }
-  absl::Status Truncate(uint64_t) override {
-    return SystemError(name_, ESPIPE);
-  }
-  absl::Status Sync() override { return absl::OkStatus(); }
-  bool is_pipe() const override { return true; }
-  std::shared_ptr<File> replaced() const override { return nullptr; }
-  absl::Status Publish() override { return absl::OkStatus(); }
-
- private:
-  const std::string name_ = "standard output";
-  uint64_t size_ = 0;
-};
-
 class UnnamedFile final : public NewFile {
  public:
   UnnamedFile(PendingFile pending, const std::string& name, std::string target,
@@ -220,9 +193,6 @@ class UnnamedFile final : public NewFile {
 absl::StatusOr<std::shared_ptr<File>> OpenForUpdate(const std::string& path,
                                                     const Reporter& waiting,
                                                     Locking locking) {
-  if (path == kStandardStream) {
-    return absl::InvalidArgumentError("an archive in a pipe cannot be changed");
-  }
   return OpenLocked(path, O_RDWR, waiting, locking);
 }
 
@@ -238,7 +208,6 @@ absl::StatusOr<std::shared_ptr<File>> CreateScratchFile(std::string name) {
 absl::StatusOr<std::shared_ptr<NewFile>> NewFile::Create(
     const std::string& path, IfExists if_exists, const Reporter& waiting,
     Locking locking) {
-  if (path == kStandardStream) return std::make_shared<StandardOutput>();
   if (path.empty()) return absl::InvalidArgumentError("the file name is empty");
 
   std::shared_ptr<DescriptorFile> replaced;

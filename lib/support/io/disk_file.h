@@ -35,7 +35,6 @@ class NewFile : public File {
                // and ACL.
   };
 
-  // "-" is standard output.
   static absl::StatusOr<std::shared_ptr<NewFile>> Create(
       const std::string& path, IfExists if_exists, const Reporter& waiting,
       Locking locking = Locking::kOn);

@@ -178,7 +178,6 @@ absl::StatusOr<std::shared_ptr<Source>> SourceOfDescriptor(
 
 absl::StatusOr<std::shared_ptr<Source>> OpenForReading(const std::string& path,
                                                        Reopening reopening) {
-  if (path == "-") return DuplicateForReading(STDIN_FILENO, "standard input");
   return SourceOfDescriptor(
       Descriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC)), path, reopening);
 }

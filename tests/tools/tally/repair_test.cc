@@ -15,9 +15,9 @@ TEST(RepairCommand, MendsFromACopyAndRefusesAnotherArchive) {
     status tally repair --from other.tly a.tly
     tally repair --from - a.tly <b.tly; cmp a.tly good.tly
     tally repair --from b.tly a.tly)"),
-            "tally: other.tly: not a copy of a.tly: they have too little in "
-            "common\nexit 2\n"
-            "tally: a.tly: mended 3 parts\n"
+            "tally: other.tly: not a copy of a.tly: they differ at offset "
+            "44\nexit 2\n"
+            "tally: a.tly: mended 4 parts\n"
             "tally: a.tly: no damage found\n");
 }
 

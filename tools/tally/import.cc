@@ -53,7 +53,7 @@ std::string ImportAdvice(const ImportHint& hint, const std::string& archive) {
       return absl::StrCat("to store its text, run: tally add ", tly,
                           " --decompress ", file);
     case kMethod:
-    case kSplitZip:
+    case kSplit:
       return by_unpacking("7z x -o\"$d\" " + file);
     case kTarVolume:
       return by_unpacking("tar -xM -C \"$d\" -f FIRST-VOLUME -f " + file);

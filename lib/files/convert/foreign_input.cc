@@ -136,7 +136,7 @@ class FormatDetector {
       return ReadZip(file, *std::move(zip), code_page_, listener_, visit_);
     }
     if (head.starts_with(kSplitZipMark)) {
-      return WithHint(ImportHint::Cause::kSplitZip, name_,
+      return WithHint(ImportHint::Cause::kSplit, name_,
                       absl::InvalidArgumentError("is one part of a split zip"));
     }
     if (IsZipOr7z(head)) {
@@ -224,7 +224,12 @@ absl::StatusOr<size_t> ForeignInput::Read(std::span<char> out) {
 
 absl::Status ReadEntries(ForeignInput& input, const std::string& code_page,
                          const Listener& listener, const EntryVisitor& visit) {
-  return FormatDetector(input, code_page, listener, visit).Read();
+  absl::Status read = FormatDetector(input, code_page, listener, visit).Read();
+  // Only its name tells the first of 7-Zip's volumes from a file cut short.
+  if (!absl::IsDataLoss(read) || !input.name().ends_with(".001")) return read;
+  return WithHint(
+      ImportHint::Cause::kSplit, input.name(),
+      absl::DataLossError("is damaged, or the first of several parts"));
 }
 
 bool BeginsAsForeignArchive(ForeignInput& input) {

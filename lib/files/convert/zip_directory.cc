@@ -126,7 +126,7 @@ absl::StatusOr<std::optional<ZipDirectory>> ReadZipDirectory(
   ASSIGN_OR_RETURN(const std::optional<ZipEnd> end, FindZipEnd(zip));
   if (!end) return std::nullopt;
   if (end->disk != 0) {
-    return WithHint(ImportHint::Cause::kSplitZip, zip.name(),
+    return WithHint(ImportHint::Cause::kSplit, zip.name(),
                     absl::InvalidArgumentError("is one part of a split zip"));
   }
   const uint64_t position = end->start - end->directory_bytes;

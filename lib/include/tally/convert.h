@@ -59,7 +59,7 @@ struct ImportHint {
     kOtherFormat,      // Such as cpio, rar or lzip.
     kCompressedFile,   // It holds one file, and no archive.
     kMethod,           // A zip or 7z with encryption or a rare compression.
-    kSplitZip,         // One part of several.
+    kSplit,            // One part of a zip or a 7z.
     kTarVolume,        // It continues another volume.
     kEntriesReplaced,  // A notice: earlier entries of this import are lost.
     kMembersReplaced,  // A notice: only earlier commits have those members.

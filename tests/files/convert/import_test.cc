@@ -153,7 +153,7 @@ TEST_F(ImportTest, WhatCannotBeReadIsRefusedWithItsCause) {
         {Zip({{.name = "a", .method = 9}}), kMethod},
         {Zip({{.name = "a", .data = std::string(20, 'x'), .flags = 1}}),
          kMethod},
-        {"PK\7\10PK\3\4", kSplitZip},
+        {"PK\7\10PK\3\4", kSplit},
         {"!<arch>\n", kOtherFormat},
         {Filtered("gzip", "070701"), kOtherFormat},
         {Filtered("gzip", "text"), kCompressedFile}}) {

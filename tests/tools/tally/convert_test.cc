@@ -98,11 +98,12 @@ TEST(ImportCommand, TheCommandInARefusalConvertsTheFile) {
     export TMPDIR=$PWD; seq 60000 >f; gzip -k f
     7z a -tzip -mm=Deflate64 'a b.zip' f >/dev/null; zip -q0 -s 200k parts.zip f
     tar cM -L 200 -f FIRST-VOLUME -f second.tar f
-    for x in 'a b.zip' parts.zip second.tar f.gz; do
+    7z a -mx0 -v200k parts.7z f >/dev/null
+    for x in 'a b.zip' parts.zip parts.7z.001 second.tar f.gz; do
       status tally import a.tly "$x" 2>said
       eval "$(sed 's/.*run: //' said)" >/dev/null; tally cat a.tly f | cmp - f; rm a.tly
     done)sh"),
-            "exit 2\nexit 2\nexit 2\nexit 2\n");
+            "exit 2\nexit 2\nexit 2\nexit 2\nexit 2\n");
 }
 
 TEST(ImportCommand, TakesMoreInputsThanItCanHoldOpen) {
@@ -122,9 +123,9 @@ TEST(ImportCommand, WaitsForANonBlockingInput) {
 
 TEST(ExportCommand, EveryCompressedFormatHasAChecksum) {
   EXPECT_EQ(Transcript(R"sh(
-    seq 20000 | gzip >f; tally pack -q a.tly f
+    seq 20000 | bzip2 >f; tally pack -q a.tly f
     for x in x.tar.{gz,bz2,xz,zst,lz4} x.zip; do
-      tally export a.tly $x; printf '!?' | dd of=$x bs=1 seek=9000 conv=notrunc status=none
+      tally export a.tly $x; printf '!?' | dd of=$x bs=1 seek=3000 conv=notrunc status=none
       if tally import b.tly $x 2>/dev/null; then echo "$x has none"; fi
     done)sh"),
             "");

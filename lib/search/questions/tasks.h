@@ -41,9 +41,11 @@ absl::Status ForEachArchive(
     const std::function<absl::Status(size_t, const Archive&, const Resources&)>&
         run);
 
-// What each of `workers` may read with. The rest is for what they make of it.
+// What each of `workers` may read with. The rest is for the question itself,
+// which needs a larger part of a small budget.
 inline uint64_t ReadingMemory(const Resources& resources, int workers) {
-  return resources.memory / workers / 4 * 3;
+  const uint64_t share = resources.memory / workers;
+  return share < (128 << 20) ? share / 2 : share / 4 * 3;
 }
 
 // Whether the positions of so many hits fit in memory, with a slice for each.

@@ -11,7 +11,6 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
-#include "lib/files/common/streams.h"
 #include "tools/tally/input.h"
 #include "tools/tally/status.h"
 

@@ -15,8 +15,16 @@ inline constexpr std::string_view kMagic = "\x89TLY\r\n\x1a\n";
 inline constexpr size_t kHeaderBytes = 44;
 
 inline constexpr uint32_t kVersion = 1;
-inline constexpr uint64_t kKnownReadFeatures = 0;
+// The commit names a line trie.
+inline constexpr uint64_t kLineTrieFeature = 1;
+inline constexpr uint64_t kKnownReadFeatures = kLineTrieFeature;
 inline constexpr uint64_t kKnownWriteFeatures = 0;
+
+// Users know a set of features by one number. Format 1 has none, and format 2
+// has line tries. Both are version 1.
+inline constexpr uint32_t kFirstFormat = 1;
+inline constexpr uint32_t kLineTrieFormat = 2;
+inline constexpr uint32_t kLatestFormat = kLineTrieFormat;
 
 // What a program must understand. Each commit repeats it, in case the header is
 // lost.
@@ -24,6 +32,11 @@ struct Requirements {
   uint32_t version = kVersion;
   uint64_t read_features = 0;
   uint64_t write_features = 0;
+
+  // The earliest that has these features.
+  uint32_t format() const {
+    return read_features & kLineTrieFeature ? kLineTrieFormat : kFirstFormat;
+  }
 
   // Both fail with Newer. `offset` is where these fields were read.
   absl::Status CheckReadable(uint64_t offset) const;

@@ -87,6 +87,12 @@ std::string EncodeSegmentHead(const SegmentHead& head) {
   return out;
 }
 
+bool IsLineTrieBody(std::string_view body) {
+  ByteReader in(body);
+  in.Fixed<uint32_t>();  // The length of the head's record.
+  return in.Varint() == static_cast<uint8_t>(Codec::kLineTrie);
+}
+
 absl::StatusOr<SegmentHead> DecodeSegmentHead(std::string_view payload,
                                               uint64_t body_bytes) {
   ByteReader in(payload);

@@ -72,4 +72,7 @@ std::string EncodeSegmentHead(const SegmentHead& head);
 absl::StatusOr<SegmentHead> DecodeSegmentHead(std::string_view payload,
                                               uint64_t body_bytes);
 
+// Whether a segment's body claims to be a line trie. Checks nothing else.
+bool IsLineTrieBody(std::string_view body);
+
 }  // namespace tally::format

@@ -82,7 +82,7 @@ OpenOptions Internals::OptionsOf(const ReaderOptions& options) {
           .mended = SerializedReporter(options.notice)};
 }
 
-uint32_t v1::FormatVersion() { return format::kVersion; }
+uint32_t v1::FormatVersion() { return format::kLatestFormat; }
 
 bool v1::IsArchive(const std::string& path) {
   const auto look = [&]() -> absl::StatusOr<bool> {

@@ -22,6 +22,10 @@ absl::StatusOr<RepairReport> RepairJob(const std::string& archive,
       Output(archive).Create({.replace = true, .lock = options.lock}, job));
   const std::shared_ptr<const Source> damaged = out->replaced();
   if (!damaged) return SystemError(archive, ENOENT);
+  if (options.format) {
+    const auto opened = Archive::Open(damaged);
+    if (opened.ok()) RETURN_IF_ERROR(CheckFormat(**opened, options.format));
+  }
   const Progress progress = job.resources().progress;
   RepairReport report;
   if (options.copy) {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "format/header.h"
 #include "format/parity.h"
 #include "lib/store/read/select.h"
 
@@ -120,8 +121,15 @@ absl::StatusOr<WriteOptions> WriteOptionsOf(const ChangeOptions& options,
     return absl::InvalidArgumentError(absl::StrCat(
         "the parity must be from 0 to ", format::kMaxParityPpm, " millionths"));
   }
+  if (options.format && (*options.format < format::kFirstFormat ||
+                         *options.format > format::kLatestFormat)) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("the format must be from 1 to ", format::kLatestFormat));
+  }
   return WriteOptions{.operation = operation,
                       .parity_ppm = options.parity_ppm,
+                      .format = options.format,
+                      .layout = {.text_codec = TextCodec::kBest},
                       .resources = job.resources(),
                       .mended = job.notices(),
                       .changed = job.Relay(options.changed),

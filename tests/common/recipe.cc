@@ -41,12 +41,16 @@ class SparseContent final : public Content {
 
 }  // namespace
 
-WriteOptions TinyOptions() {
-  return {.parity_ppm = 0, .layout = Layout::Tiny(), .read_back = true};
+WriteOptions TinyOptions(TextCodec codec) {
+  Layout layout = Layout::Tiny();
+  layout.text_codec = codec;
+  return {.parity_ppm = 0, .layout = layout, .read_back = true};
 }
 
 Recipe::Recipe(WriteOptions options, std::string bytes)
     : options_(std::move(options)) {
+  // So that the layout's codec decides, whatever the earlier commits have.
+  options_.format = options_.format.value_or(format::kLatestFormat);
   if (!bytes.empty()) files_ = Must(ReadFiles(*Must(OpenBytes(bytes))));
   file_ = std::make_shared<MemoryFile>(std::move(bytes));
 }
@@ -122,6 +126,12 @@ Recipe& Recipe::Commit() {
   return *this;
 }
 
+Recipe& Recipe::Use(TextCodec codec) {
+  if (writer_) Commit();
+  options_.layout.text_codec = codec;
+  return *this;
+}
+
 const std::shared_ptr<MemoryFile>& Recipe::file() {
   if (writer_ || Must(file_->Size()) == 0) Commit();
   return file_;
@@ -160,9 +170,17 @@ absl::StatusOr<Files> ReadFiles(const Archive& archive, int threads) {
 }
 
 Recipe RandomRecipe(std::mt19937& random, std::string_view alphabet,
-                    WriteOptions options) {
+                    WriteOptions options, std::optional<Codecs> codecs) {
   Recipe recipe(std::move(options));
-  for (uint32_t steps = random() % 24; steps > 0; --steps) {
+  uint32_t steps = random() % 24;
+  uint32_t turn = steps;
+  const auto choose_codec = [&] {
+    if (!codecs) return;
+    const bool lines = codecs == Codecs::kMixed ? ++turn % 2 == 0
+                                                : codecs == Codecs::kLineTries;
+    recipe.Use(lines ? TextCodec::kLineTrie : TextCodec::kPieceTrie);
+  };
+  for (choose_codec(); steps > 0; --steps) {
     std::string path = random() % 2 ? "d/" : "";
     path += static_cast<char>('a' + random() % 6);
     const Files& files = recipe.files();
@@ -172,6 +190,7 @@ Recipe RandomRecipe(std::mt19937& random, std::string_view alphabet,
     const uint32_t choice = random() % 16;
     if (choice < 2) {
       recipe.Commit();
+      choose_codec();
     } else if (choice < 4 && !files.empty()) {
       recipe.Remove(some_file().first);
     } else if (choice < 7 && !files.empty()) {

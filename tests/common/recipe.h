@@ -10,6 +10,7 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 #include <random>
 #include <string>
 #include <vector>
@@ -25,7 +26,12 @@ namespace tally::test {
 using Files = std::map<std::string, std::string>;
 
 // A tiny layout, one thread and no parity.
-WriteOptions TinyOptions();
+WriteOptions TinyOptions(TextCodec codec = TextCodec::kPieceTrie);
+
+// The codecs of the text in a random archive.
+enum class Codecs { kPieceTries, kLineTries, kMixed };
+inline constexpr Codecs kAllCodecs[] = {Codecs::kPieceTries, Codecs::kLineTries,
+                                        Codecs::kMixed};
 
 class Recipe {
  public:
@@ -42,6 +48,8 @@ class Recipe {
   Recipe& Put(Member member, const std::string& bytes = "");
   Recipe& Remove(const std::string& path);
   Recipe& Commit();
+  // Commits any change under way. Later ones code their text with `codec`.
+  Recipe& Use(TextCodec codec);
 
   // The writer of the change under way.
   Writer& writer();
@@ -70,8 +78,11 @@ absl::StatusOr<std::unique_ptr<Archive>> OpenBytes(std::string bytes,
 absl::StatusOr<Files> ReadFiles(const Archive& archive, int threads = 1);
 
 // A few commits over a dozen paths, with duplicates, removals, holes, empty and
-// cut members, and some that are stored.
+// cut members, and some that are stored. `codecs`, if set, overrides the
+// layout's codec; kMixed takes turns, commit by commit. It draws no more random
+// numbers, so one seed gives the same files with each.
 Recipe RandomRecipe(std::mt19937& random, std::string_view alphabet,
-                    WriteOptions options = TinyOptions());
+                    WriteOptions options = TinyOptions(),
+                    std::optional<Codecs> codecs = std::nullopt);
 
 }  // namespace tally::test

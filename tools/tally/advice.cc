@@ -170,12 +170,16 @@ absl::Status AdviseSalvage(const absl::Status& failure) {
       failure.message(), "; 'tally repair --salvage OUT' packs what is left"));
 }
 
-absl::Status AdviseNoLock(const absl::Status& failure) {
-  if (failure.GetPayload(kOptionPayload) != absl::Cord("lock")) return failure;
-  return Reworded(
-      failure,
-      absl::StrCat(failure.message(),
-                   "; if nothing else is changing the archive, use --no-lock"));
+absl::Status AdviseWriteFlag(const absl::Status& failure) {
+  constexpr std::pair<const char*, const char*> kAdvice[] = {
+      {"lock", "if nothing else is changing the archive, use --no-lock"},
+      {"format", "'tally compact --format 1' does"}};
+  for (const auto& [option, advice] : kAdvice) {
+    if (failure.GetPayload(kOptionPayload) == absl::Cord(option)) {
+      return Reworded(failure, absl::StrCat(failure.message(), "; ", advice));
+    }
+  }
+  return failure;
 }
 
 }  // namespace tally::cli

@@ -65,11 +65,25 @@ void WriteFlags::Declare(Arguments& arguments) {
         parity_ppm_ = std::max<uint32_t>(ppm, percent > 0);
         return absl::OkStatus();
       });
+  arguments.Option(
+      "--format", "N",
+      "1 keeps to what tally 1.0.0 reads; 2 is smaller and quicker to search. "
+      "The default is the archive's own, or 2 for a new one.",
+      [this](const std::string& text) {
+        uint32_t format = 0;
+        if (!absl::SimpleAtoi(text, &format) || format < 1 ||
+            format > FormatVersion()) {
+          return absl::InvalidArgumentError(absl::StrCat(
+              "'", text, "' is not a number from 1 to ", FormatVersion()));
+        }
+        format_ = format;
+        return absl::OkStatus();
+      });
   arguments.Switch("--no-lock",
                    "Do not lock the archive, for a filesystem that has no "
                    "locks. Two changes at once may then destroy it.",
                    [this] { lock_ = false; });
-  arguments.Later("--no-lock");
+  arguments.Later("--format,--no-lock");
   DeclareVerbosity(arguments, verbosity_);
 }
 
@@ -77,7 +91,8 @@ ChangeOptions WriteFlags::Options(Feedback& feedback) const {
   return {.parity_ppm = parity_ppm_,
           .changed = feedback.member_done(),
           .job = feedback.job(),
-          .lock = lock_};
+          .lock = lock_,
+          .format = format_};
 }
 
 }  // namespace tally::cli

@@ -40,7 +40,7 @@ class ReadFlags {
   ReaderOptions options_{.cache_bytes = 1 << 20};
 };
 
-// --parity, --no-lock, --quiet and --verbose.
+// --parity, --format, --no-lock, --quiet and --verbose.
 class WriteFlags {
  public:
   void Declare(Arguments& arguments);
@@ -51,6 +51,7 @@ class WriteFlags {
 
  private:
   std::optional<uint32_t> parity_ppm_;
+  std::optional<uint32_t> format_;
   bool lock_ = true;
   Verbosity verbosity_ = Verbosity::kNormal;
 };

@@ -54,6 +54,9 @@ std::string InfoText(const CommitInfo& commit, const ArchiveSummary& summary) {
   row("members", absl::StrCat(commit.members));
   row("segments", absl::StrFormat("%d (%d stored)", summary.segments,
                                   summary.stored_segments));
+  if (summary.line_trie_segments > 0) {
+    row("line tries", absl::StrCat(summary.line_trie_segments));
+  }
   row("content", absl::StrCat(commit.content_bytes, " bytes"));
   row("archive", absl::StrCat(summary.archive_bytes, " bytes"));
   for (const InfoPart& part : PartsOf(summary)) {
@@ -83,6 +86,7 @@ std::string InfoJson(const CommitInfo& commit, const ArchiveSummary& summary) {
       .Real("entropy", summary.entropy)
       .Number("reclaimable_bytes", summary.compaction.bytes)
       .Flag("compact_pays", summary.compaction.pays)
+      .Number("line_trie_segments", summary.line_trie_segments)
       .Line();
 }
 

@@ -53,7 +53,7 @@ Exit Conclude(const absl::StatusOr<Exit>& exit) {
   absl::Status status = exit.status();
   status.Update(Flush());
   if (status.ok()) return *exit;
-  Complain(AdviseNoLock(status));
+  Complain(AdviseWriteFlag(status));
   return Exit::kError;
 }
 

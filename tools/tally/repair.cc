@@ -49,7 +49,9 @@ class RepairArchive final : public Command {
           "--parity needs --salvage; 'tally compact --parity' changes an "
           "archive's");
     }
-    return Rewrite({.lock = options.lock, .job = options.job}, feedback);
+    return Rewrite(
+        {.lock = options.lock, .job = options.job, .format = options.format},
+        feedback);
   }
 
   ArchiveOperand archive_operand() const override {

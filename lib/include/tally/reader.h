@@ -21,7 +21,7 @@
 namespace tally {
 inline namespace v1 {
 
-// The latest version of the format that this library reads.
+// The latest format that this library reads and writes. It knows all before it.
 uint32_t FormatVersion();
 
 // Whether `path` is a regular file that begins as an archive does.

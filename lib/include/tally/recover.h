@@ -8,6 +8,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -49,6 +50,9 @@ struct RepairOptions {
 
   bool lock = true;  // As in ChangeOptions.
   JobOptions job = {};
+  // A repair never changes the format. If this is set, it fails as an update
+  // does on an archive that opens and is in a later one.
+  std::optional<uint32_t> format = std::nullopt;
 };
 
 // A part is the header, a segment, a catalog or a commit.

@@ -44,9 +44,10 @@ struct CompactionGain {
 };
 
 struct ArchiveSummary {
-  uint32_t format_version = 0;
+  uint32_t format_version = 0;  // The earliest format that has its codecs.
   uint64_t segments = 0;
-  uint64_t stored_segments = 0;  // Those that are not compressed.
+  uint64_t stored_segments = 0;     // Those that are not compressed.
+  uint64_t line_trie_segments = 0;  // Those that need format 2.
   double entropy = 0;  // Of the members' bytes: order 0, in bits a byte.
   CompactionGain compaction = {};
   uint64_t archive_bytes = 0;  // Up to the end of the reader's commit.

@@ -73,6 +73,7 @@ class Assembler {
     return absl::OkStatus();
   }
 
+  std::string_view text() const { return {text_.data(), text_.size()}; }
   Buffer<char> TakeText() { return std::move(text_); }
 
   // Merging and sorting give the same rows, so the choice is free.
@@ -119,7 +120,8 @@ absl::StatusOr<std::string> AssembleSegment(
     const Buffer<char> text = assembler.TakeText();
     return EncodeStored({text.data(), text.size()}, pieces, names, layout);
   }
-  if (group.presorted == 0) {
+  if (group.presorted == 0 ||
+      SurveyForLineTrie(assembler.text(), pieces, layout)) {
     return EncodeText(assembler.TakeText(), pieces, names, layout);
   }
   return EncodeRows(assembler.TakeRows(threads), pieces, names, layout);

@@ -64,6 +64,9 @@ class Merger {
     // An unknown write feature may mean data that the merge would drop.
     RETURN_IF_ERROR(About(archive.name(),
                           commit.requirements.CheckWritable(commit.offset)));
+    if (options_.fast) {
+      RETURN_IF_ERROR(CheckFormat(archive, options_.write.format));
+    }
     for (const format::SegmentEntry& segment : commit.segments) {
       RETURN_IF_ERROR(usage_.AddOrigin(archive, segment.id));
       writer_.meter().Expect(options_.fast ? segment.text_bytes
@@ -156,7 +159,14 @@ class Merger {
     const Layout& layout = writer_.options().layout;
     ASSIGN_OR_RETURN(const std::vector<bool> stored,
                      FindPiecesToStore(usage_, layout));
-    return PlanGroups(usage_, stored, layout);
+    return PlanGroups(usage_, stored, layout, CodecToReplace());
+  }
+
+  std::optional<format::Codec> CodecToReplace() const {
+    if (!options_.write.format) return std::nullopt;
+    return writer_.options().layout.text_codec == TextCodec::kPieceTrie
+               ? format::Codec::kLineTrie
+               : format::Codec::kTrie;
   }
 
   // Gives nothing if the writer had better count: its segments have one weight
@@ -202,15 +212,18 @@ absl::StatusOr<format::Commit> MergeArchives(std::span<const MergeInput> inputs,
                                              std::shared_ptr<File> out,
                                              MergeOptions options) {
   const bool readable = !out->is_pipe();
-  if (!options.write.parity_ppm) {
-    uint32_t most = 0;
-    for (const MergeInput& input : inputs) {
-      most = std::max(most, input.archive->commit().parity_ppm);
-    }
-    options.write.parity_ppm = most;
+  uint32_t most_parity = 0;
+  uint32_t latest_format = format::kFirstFormat;
+  for (const MergeInput& input : inputs) {
+    const format::Commit& commit = input.archive->commit();
+    most_parity = std::max(most_parity, commit.parity_ppm);
+    latest_format = std::max(latest_format, commit.requirements.format());
   }
+  WriteOptions write = options.write;
+  write.parity_ppm = write.parity_ppm.value_or(most_parity);
+  write.format = write.format.value_or(latest_format);
   ASSIGN_OR_RETURN(const std::unique_ptr<Writer> writer,
-                   Writer::Create(std::move(out), options.write));
+                   Writer::Create(std::move(out), std::move(write)));
   RETURN_IF_ERROR(Merger(inputs, options, *writer).Run(readable));
   return writer->Commit();
 }

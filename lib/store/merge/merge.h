@@ -20,7 +20,8 @@ struct MergeInput {
 };
 
 struct MergeOptions {
-  // If its parity is unset, the most that any input has.
+  // If its parity or format is unset, the most that any input has. A format
+  // that is set also recodes the segments that would otherwise be copied.
   WriteOptions write;
   OnConflict on_conflict = OnConflict::kFail;
   // Hears of each path that makes the merge fail, in order.

@@ -59,9 +59,11 @@ Group CopyOf(const PieceUsage& usage, uint32_t number) {
 // Chooses how one group is made.
 class GroupMaker {
  public:
-  GroupMaker(const PieceUsage& usage, const Layout& layout)
+  GroupMaker(const PieceUsage& usage, const Layout& layout,
+             std::optional<format::Codec> replaced = std::nullopt)
       : usage_(usage),
         layout_(layout),
+        replaced_(replaced),
         first_use_(usage.pieces().size(), UINT32_MAX) {
     for (uint32_t i = 0; const PieceUse& use : usage.uses()) {
       first_use_[use.piece] = std::min(first_use_[use.piece], i++);
@@ -74,7 +76,7 @@ class GroupMaker {
       by_origin[piece.origin].push_back(piece);
     const Origin& first = usage_.origins()[order.front().origin];
     if (by_origin.size() == 1 && order.size() == first.end - first.begin &&
-        stored == first.stored()) {
+        stored == first.stored() && first.codec != replaced_) {
       return CopyOf(usage_, order.front().origin);
     }
 
@@ -111,6 +113,7 @@ class GroupMaker {
 
   const PieceUsage& usage_;
   const Layout& layout_;
+  const std::optional<format::Codec> replaced_;
   std::vector<uint32_t> first_use_;
 };
 
@@ -220,8 +223,9 @@ std::map<Kind, PieceOrder> OrderByKind(const PieceUsage& usage,
 
 std::vector<Group> PlanGroups(const PieceUsage& usage,
                               const std::vector<bool>& stored,
-                              const Layout& layout) {
-  const GroupMaker maker(usage, layout);
+                              const Layout& layout,
+                              std::optional<format::Codec> replaced) {
+  const GroupMaker maker(usage, layout, replaced);
   std::map<OrderedPiece, Group> by_last_piece;
   for (auto& [kind, order] : OrderByKind(usage, stored, layout)) {
     for (const PieceOrder& kept : TakeKeptOrigins(usage, order, layout)) {

@@ -26,9 +26,11 @@ struct Group {
 // Puts each piece that has a use in one group. Groups keep weights apart and
 // similar pieces together, and come in an order that finishes with each origin
 // soon after starting on it. `stored` tells which pieces stay out of tries.
+// No origin whose codec is `replaced` is copied.
 std::vector<Group> PlanGroups(const PieceUsage& usage,
                               const std::vector<bool>& stored,
-                              const Layout& layout);
+                              const Layout& layout,
+                              std::optional<format::Codec> replaced);
 
 // A copy of each origin that has a piece in use.
 std::vector<Group> PlanCopies(const PieceUsage& usage);

@@ -21,7 +21,7 @@ double OrderZeroEntropy(const ByteCounts& counts) {
 
 absl::StatusOr<ArchiveSummary> Summarize(const Archive& archive) {
   ArchiveSummary summary = {
-      .format_version = archive.commit().requirements.version,
+      .format_version = archive.commit().requirements.format(),
       .segments = archive.commit().segments.size(),
       .entropy = OrderZeroEntropy(archive.commit().byte_counts),
       .archive_bytes = archive.end()};
@@ -43,6 +43,7 @@ absl::StatusOr<ArchiveSummary> Summarize(const Archive& archive) {
     const SegmentParts parts = segment->parts();
     const bool stored = segment->codec() == format::Codec::kStored;
     summary.stored_segments += stored;
+    summary.line_trie_segments += segment->codec() == format::Codec::kLineTrie;
     (stored ? summary.stored : summary.tries) += parts.pages;
     summary.counts += parts.counts;
     summary.samples += parts.samples;

@@ -19,6 +19,8 @@ absl::StatusOr<SalvageReport> Salvage(
                          .unaccounted = survivors.unaccounted};
   options.parity_ppm = options.parity_ppm.value_or(
       std::max(survivors.commit.parity_ppm, format::kDefaultParityPpm));
+  options.format =
+      options.format.value_or(survivors.commit.requirements.format());
   const Archive remains(std::make_shared<ZeroFillingSource>(source),
                         {std::move(survivors.commit)}, {});
 

@@ -92,6 +92,10 @@ class Replay {
     if (!is_new) return it->second;
     const auto segment = Segment::Open(Open(frame));
     if (Survived(segment.status())) {
+      if ((*segment)->codec() == format::Codec::kLineTrie) {
+        survivors_.commit.requirements.read_features |=
+            format::kLineTrieFeature;
+      }
       auto& segments = survivors_.commit.segments;
       it->second = static_cast<SegmentId>(segments.size());
       const uint32_t bytes = (*segment)->text_bytes();

@@ -12,7 +12,8 @@
 namespace tally {
 
 struct Survivors {
-  // Lists the segments that open, under ids of its own, and the parity.
+  // Lists the segments that open, under ids of its own, the parity, and the
+  // features that those segments need.
   format::Commit commit;
   // By path. Their extents refer to those ids, and are yet to be read.
   std::vector<Member> members;

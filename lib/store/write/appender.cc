@@ -6,6 +6,7 @@
 #include "format/header.h"
 #include "format/parity.h"
 #include "format/record.h"
+#include "format/segment_head.h"
 
 namespace tally {
 
@@ -53,7 +54,14 @@ absl::Status Appender::Start() {
 
 absl::StatusOr<format::FramePlace> Appender::Append(format::FrameKind kind,
                                                     std::string_view body) {
+  const bool line_trie =
+      kind == format::FrameKind::kSegment && format::IsLineTrieBody(body);
+  // While no header is written, it can be right from the start.
+  if (line_trie && end_ == 0) {
+    requirements_.read_features |= format::kLineTrieFeature;
+  }
   RETURN_IF_ERROR(Start());
+  if (line_trie) line_tries_.insert(end_);
   const format::FramePlace place{end_,
                                  format::ChooseShape(body.size(), parity_ppm_)};
   const format::Wrapping wrapping = format::WrapBody(kind, place.shape, body);

@@ -9,6 +9,7 @@
 #include "lib/store/read/traits.h"
 #include "lib/store/write/relocate.h"
 #include "lib/support/base/count_bytes.h"
+#include "lib/support/base/listener.h"
 
 namespace tally {
 namespace {
@@ -30,12 +31,29 @@ format::Commit NextCommit(const Archive* base, const WriteOptions& options) {
   return commit;
 }
 
+WriteOptions FitLayout(WriteOptions options) {
+  options.layout = FitToMemory(options.layout, options.resources.memory);
+  if (options.format == format::kFirstFormat) {
+    options.layout.text_codec = TextCodec::kPieceTrie;
+  }
+  return options;
+}
+
 bool HoldTheSame(const Member& a, const Member& b) {
   return a.type == b.type && a.extents == b.extents &&
          a.extras->link_target == b.extras->link_target;
 }
 
 }  // namespace
+
+absl::Status CheckFormat(const Archive& archive,
+                         std::optional<uint32_t> format) {
+  const uint32_t own = archive.commit().requirements.format();
+  if (!format || own <= *format) return absl::OkStatus();
+  return WithOption("format", absl::FailedPreconditionError(absl::StrCat(
+                                  archive.name(), ": is in format ", own,
+                                  ", and this change cannot recode it")));
+}
 
 absl::StatusOr<std::unique_ptr<Writer>> Writer::Create(
     std::shared_ptr<File> file, WriteOptions options) {
@@ -50,6 +68,8 @@ absl::StatusOr<std::unique_ptr<Writer>> Writer::Update(
   const format::Commit& commit = base->commit();
   RETURN_IF_ERROR(
       About(base->name(), commit.requirements.CheckWritable(commit.offset)));
+  RETURN_IF_ERROR(CheckFormat(*base, options.format));
+  options.format = options.format.value_or(commit.requirements.format());
   return std::unique_ptr<Writer>(
       new Writer(std::move(file), std::move(base), std::move(options)));
 }
@@ -58,10 +78,7 @@ Writer::Writer(std::shared_ptr<File> file, std::unique_ptr<Archive> base,
                WriteOptions options)
     : file_(std::move(file)),
       base_(std::move(base)),
-      options_([&] {
-        options.layout = FitToMemory(options.layout, options.resources.memory);
-        return std::move(options);
-      }()),
+      options_(FitLayout(std::move(options))),
       commit_(NextCommit(base_.get(), options_)),
       damaged_(base_.get()),
       appender_(file_, commit_),
@@ -262,12 +279,34 @@ absl::Status Writer::LeaveDamagedSegments() {
   return absl::OkStatus();
 }
 
+absl::StatusOr<bool> Writer::NamesLineTrie() const {
+  std::vector<SegmentId> old;
+  for (const format::SegmentEntry& segment : commit_.segments) {
+    if (appender_.HasLineTrieAt(segment.frame)) return true;
+    if (segment.frame.offset < commit_.previous_end) old.push_back(segment.id);
+  }
+  if (!base_ || base_->commit().requirements.format() == format::kFirstFormat) {
+    return false;
+  }
+  if (old.size() == base_->commit().segments.size()) return true;
+  for (const SegmentId id : old) {
+    const auto segment = base_->OpenSegment(id);
+    // A second copy may yet mend it, and show it to be one.
+    if (absl::IsDataLoss(segment.status())) return true;
+    RETURN_IF_ERROR(segment.status());
+    if ((*segment)->codec() == format::Codec::kLineTrie) return true;
+  }
+  return false;
+}
+
 absl::Status Writer::WriteCommit() {
   RETURN_IF_ERROR(LeaveDamagedSegments());
   meter_.Expect(0);
   RETURN_IF_ERROR(store_.Flush());
   RETURN_IF_ERROR(
       ref_counts_.Finish(content_bytes_, options_.resources.threads, commit_));
+  ASSIGN_OR_RETURN(const bool line_trie, NamesLineTrie());
+  commit_.requirements.read_features = line_trie ? format::kLineTrieFeature : 0;
   RETURN_IF_ERROR(
       changes_.Write(options_.layout.catalog_page_members, appender_, commit_));
   // An old archive that contradicts itself must not be made unreadable.

@@ -34,6 +34,9 @@ struct WriteOptions {
   format::Operation operation = format::Operation::kPack;
   // Parity, in millionths of the data. If unset, the archive's own, or 1%.
   std::optional<uint32_t> parity_ppm;
+  // The latest format that the result may need. If unset, an old archive's own,
+  // or else the latest. Format 1 overrides the layout's text codec.
+  std::optional<uint32_t> format;
   Layout layout;
   Resources resources;
   // Also share pieces with the segments that this change has already written,
@@ -46,6 +49,10 @@ struct WriteOptions {
   // For whoever opens the file.
   Locking locking = Locking::kOn;
 };
+
+// FailedPrecondition if `archive` needs a later format than `format`, if set.
+absl::Status CheckFormat(const Archive& archive,
+                         std::optional<uint32_t> format);
 
 // Nothing takes effect until Commit. A writer that is dropped before then cuts
 // an old archive back to its length. One whose write failed, or that was
@@ -62,7 +69,7 @@ class Writer {
 
   // The state before this change. Null for a new archive.
   const Archive* base() const { return base_.get(); }
-  // Their layout is fitted to their memory.
+  // Their layout is fitted to their memory and their format.
   const WriteOptions& options() const { return options_; }
   // Not OK once a write has failed, which tells that from a content's failure.
   const absl::Status& status() const { return appender_.status(); }
@@ -151,6 +158,7 @@ class Writer {
   absl::StatusOr<SegmentId> AppendSegment(std::string_view body,
                                           uint32_t pieces, uint32_t text_bytes);
   absl::Status LeaveDamagedSegments();
+  absl::StatusOr<bool> NamesLineTrie() const;
   absl::Status WriteCommit();
 
   const std::shared_ptr<File> file_;

@@ -47,7 +47,7 @@ Story Packed() {
   story.Expect({.path = "in", .type = kDirectory, .mode = 0755, .mtime = time});
   story.Run(R"(
     chmod 755 in; chmod 644 in/*
-    SOURCE_DATE_EPOCH=1700000000 tally pack --reproducible a.tly in)",
+    SOURCE_DATE_EPOCH=1700000000 tally pack --format 1 --reproducible a.tly in)",
             files);
   return story;
 }
@@ -82,7 +82,7 @@ Story History() {
   story.Expect({.path = "removed", .mode = 0600, .mtime = {86'400}}, "back\n");
   story.Run(R"(
     tar cf - --owner=0 --group=0 --numeric-owner --mode=600 --mtime=@86400 \
-      removed | tally import a.tly -)",
+      removed | tally import --format 1 a.tly -)",
             {{"removed", "back\n"}});
   return story;
 }

@@ -1,4 +1,5 @@
-"""Checks, from the #include lines, that each folder uses only the folders that it may."""
+"""Checks that each folder uses only the folders that it may, and that
+the library leaves the command line to the program."""
 
 import graphlib
 import pathlib
@@ -39,10 +40,28 @@ USES = {
     "lib/files/fuse": BASE | {"lib/files/common", "lib/files/mount"},
     "tools/papers": BASE,
     "tools/lab": IO | {"tools/papers"},
+    "tools/tally": {PUBLIC},
     "tools/manual": BASE | {"tools/lab", "tools/tally"},
 }
 USES["lib/api"] = {folder for folder in USES if not folder.startswith("tools/")}
-USES["tools/tally"] = USES["lib/api"]
+
+# A flag or a command in a string, and the ways to reach a standard stream.
+TOKEN = re.compile(r"""//.*|'(?:\\.|[^'\\])'|"(?:\\.|[^"\\\n])*"|[\w:]+""")
+FLAG_OR_COMMAND = re.compile(r"""["' (]--[a-z]|(['`]|: )tally [a-z]|/dev/std""")
+STREAM = re.compile(r"STD(IN|OUT|ERR)_FILENO|std(in|out|err)|std::c(in|out|err)|(std::)?printf")
+
+
+def sources(*tops):
+    """The path and the text of each C++ file."""
+    return [(str(path.relative_to(ROOT)), path.read_text(encoding="utf-8"))
+            for top in tops for path in sorted((ROOT / top).rglob("*"))
+            if path.suffix in (".cc", ".h", ".inc")]
+
+
+def command_line_words(text):
+    """What in a library file belongs to a program. Comments may say anything."""
+    return [token for token in TOKEN.findall(text)
+            if STREAM.fullmatch(token) or token[0] == '"' and FLAG_OR_COMMAND.search(token)]
 
 
 def folder_of(path):
@@ -64,13 +83,8 @@ class Dependencies(unittest.TestCase):
         self.assertCountEqual(graphlib.TopologicalSorter(USES).static_order(), USES)
 
     def test_every_include_is_an_allowed_edge(self):
-        includes = [
-            (str(path.relative_to(ROOT)), header)
-            for top in ("format", "lib", "tools")
-            for path in sorted((ROOT / top).rglob("*"))
-            if path.suffix in (".cc", ".h", ".inc")
-            for header in INCLUDE.findall(path.read_text(encoding="utf-8"))
-        ]
+        includes = [(path, header) for path, text in sources("format", "lib", "tools")
+                    for header in INCLUDE.findall(text)]
         self.assertIn(("lib/store/write/writer.cc", "lib/store/write/writer.h"), includes)
         self.assertEqual([pair for pair in includes if not may_include(*pair)], [])
 
@@ -82,10 +96,22 @@ class Dependencies(unittest.TestCase):
             ("lib/search/grep/search.cc", "lib/store/write/writer.h"),
             ("lib/include/tally/reader.h", "format/status.h"),
             ("lib/search/questions/count.cc", "tools/tally/console.h"),
+            ("tools/tally/main.cc", "format/status.h"),
+            ("tools/tally/main.cc", "lib/api/job.h"),
             ("tools/tally/main.cc", "tools/papers/methods.h"),
             ("tools/tally/main.cc", "tests/common/recipe.h"),
         ]:
             self.assertFalse(may_include(source, header), (source, header))
+
+    def test_the_library_names_no_flag_and_uses_no_standard_stream(self):
+        self.assertEqual([(path, word) for path, text in sources("format", "lib")
+                          for word in command_line_words(text)], [])
+
+    def test_flags_and_streams_are_seen(self):
+        text = """--i; '"'; f("raise --memory", "'tally repair' can"); read(STDIN_FILENO);
+                  g("not a tally archive");  // "--force", stdin"""
+        self.assertEqual(command_line_words(text),
+                         ['"raise --memory"', "\"'tally repair' can\"", "STDIN_FILENO"])
 
 
 if __name__ == "__main__":

@@ -10,15 +10,9 @@
 #include <vector>
 
 #include "lib/include/tally/job.h"
-#include "lib/support/base/parallel.h"
 #include "tools/tally/status.h"
 
 namespace tally::cli {
-
-// TRANSITION: goes once no command uses it.
-inline Resources ResourcesOf(const JobOptions& job) {
-  return Resources::AsAsked(job.threads, job.memory);
-}
 
 enum class Exit {
   kSuccess = 0,

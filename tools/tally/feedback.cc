@@ -20,40 +20,32 @@ void DeclareVerbosity(Arguments& arguments, Verbosity& verbosity) {
 }
 
 Feedback::Feedback(Verbosity verbosity, std::string_view doing,
-                   const Resources& resources, std::string_view output)
+                   const JobOptions& job, std::string_view output)
     : verbosity_(verbosity),
       output_is_taken_(output == "-"),
-      listener_(verdict_.listener()),
       bar_(doing),
-      resources_(resources) {
-  listener_.notice = [this](const absl::Status& notice) {
+      job_(problems_.Watch(job)) {
+  job_.notice = [this](const absl::Status& notice) {
     absl::IsDataLoss(notice) ? WarnOfMending(notice) : Note(MessageOf(notice));
   };
-  listener_.delivered = [this](std::string_view path) {
-    ++members_;
-    if (verbosity_ == Verbosity::kVerbose) Name(path);
+  job_.progress = [this](const JobProgress& progress) {
+    bar_.Update(progress);
+    return true;
   };
   // Whatever reads our output may be writing to the same terminal.
   const bool shared =
       (output_is_taken_ || verbosity == Verbosity::kVerbose) && OutputIsPipe();
   if (verbosity != Verbosity::kQuiet && !shared &&
       IsSmartTerminal(STDERR_FILENO)) {
-    resources_.progress = Progress(&bar_);
     bar_.Show();
   }
 }
 
-JobOptions Feedback::job() {
-  return {.threads = resources_.threads,
-          .memory = resources_.memory,
-          .progress =
-              [this](const JobProgress& progress) {
-                bar_.Set(progress.done, progress.total);
-                return true;
-              },
-          .problem = listener_.error,
-          .notice = listener_.notice,
-          .warning = listener_.warning};
+std::function<void(std::string_view)> Feedback::member_done() {
+  return [this](std::string_view path) {
+    ++members_;
+    if (verbosity_ == Verbosity::kVerbose) Name(path);
+  };
 }
 
 void Feedback::Note(std::string_view message) const {

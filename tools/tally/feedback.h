@@ -4,13 +4,14 @@
 
 #include <atomic>
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <string_view>
 
 #include "lib/include/tally/job.h"
 #include "tools/tally/command.h"
+#include "tools/tally/problem_printer.h"
 #include "tools/tally/progress_bar.h"
-#include "tools/tally/verdict.h"
 
 namespace tally::cli {
 
@@ -23,20 +24,14 @@ void DeclareVerbosity(Arguments& arguments, Verbosity& verbosity);
 class Feedback {
  public:
   // `doing` is such as "packing". If `output` is "-", standard output is taken.
-  Feedback(Verbosity verbosity, std::string_view doing,
-           const Resources& resources, std::string_view output = "");
   Feedback(Verbosity verbosity, std::string_view doing, const JobOptions& job,
-           std::string_view output = "")
-      : Feedback(verbosity, doing, ResourcesOf(job), output) {}
+           std::string_view output = "");
 
-  // Both report progress.
-  const Resources& resources() const { return resources_; }
-  JobOptions job();
-
-  const Listener& listener() const { return listener_; }
+  // The job that was given, with its progress and problems sent here.
+  JobOptions job() const { return job_; }
   // Counts a member as done, and names it if asked to. Thread-safe.
-  const PathVisitor& member_done() const { return listener_.delivered; }
-  Exit exit() const { return verdict_.exit(); }
+  std::function<void(std::string_view)> member_done();
+  Exit exit() const { return problems_.exit(); }
 
   // Says what is no problem, unless asked to be quiet.
   void Note(std::string_view message) const;
@@ -58,10 +53,9 @@ class Feedback {
 
   const Verbosity verbosity_;
   const bool output_is_taken_;
-  Verdict verdict_;
-  Listener listener_;
+  ProblemPrinter problems_;
   ProgressBar bar_;
-  Resources resources_;
+  JobOptions job_;
   std::atomic<uint64_t> members_ = 0;
   absl::Status naming_;  // Guarded by a StatusPause.
 };

@@ -10,7 +10,7 @@
 
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
-#include "tools/tally/verdict.h"
+#include "tools/tally/problem_printer.h"
 
 namespace tally::cli {
 namespace {
@@ -58,20 +58,20 @@ class MountArchive final : public Command {
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
     reading_.set_cache_bytes(job.memory / 16);
     ASSIGN_OR_RETURN(const Reader archive, reading_.OpenReader(path_));
-    Verdict verdict;
+    ProblemPrinter problems;
     RestoreDefaultSignals();
     absl::StatusOr<Mount> mount =
         Mount::Open(archive, directory_,
-                    {.handle_signals = true, .job = verdict.Watch(job)});
+                    {.handle_signals = true, .job = problems.Watch(job)});
     if (absl::IsUnavailable(mount.status())) {
       return Reworded(mount.status(), absl::StrCat(mount.status().message(),
                                                    "; 'fusermount3 -u ",
                                                    directory_, "' clears it"));
     }
     RETURN_IF_ERROR(mount.status());
-    if (!foreground_) RETURN_IF_ERROR(GoToBackground(verdict.exit()));
+    if (!foreground_) RETURN_IF_ERROR(GoToBackground(problems.exit()));
     RETURN_IF_ERROR(mount->Serve());
-    return verdict.exit();
+    return problems.exit();
   }
 
  private:

@@ -28,23 +28,11 @@ void ProgressBar::Hide() {
   EraseStatus();
 }
 
-void ProgressBar::Expect(uint64_t bytes) {
+void ProgressBar::Update(const JobProgress& progress) {
   const std::lock_guard lock(mutex_);
-  job_.total += bytes;
-}
-
-bool ProgressBar::Advance(uint64_t bytes) {
-  const std::lock_guard lock(mutex_);
-  job_.done += bytes;
-  if (bytes > 0) job_.last_step = elapsed();
-  return true;
-}
-
-void ProgressBar::Set(uint64_t done, uint64_t total) {
-  const std::lock_guard lock(mutex_);
-  if (done > job_.done) job_.last_step = elapsed();
-  job_.done = done;
-  job_.total = total;
+  if (progress.done > job_.done) job_.last_step = elapsed();
+  job_.done = progress.done;
+  job_.total = progress.total;
 }
 
 void ProgressBar::DrawUntilHidden() {

@@ -2,31 +2,28 @@
 
 #include <chrono>
 #include <condition_variable>
-#include <cstdint>
 #include <mutex>
 #include <string_view>
 #include <thread>
 
-#include "lib/support/base/progress.h"
+#include "lib/include/tally/job.h"
 #include "tools/tally/progress_line.h"
 
 namespace tally::cli {
 
 // Keeps a job's progress on the status line, from when the job has proved long
 // until it is hidden. Thread-safe, but for Show and Hide.
-class ProgressBar final : public Watcher {
+class ProgressBar {
  public:
   explicit ProgressBar(std::string_view doing) : job_{.doing = doing} {}
   ProgressBar(const ProgressBar&) = delete;
   ProgressBar& operator=(const ProgressBar&) = delete;
-  ~ProgressBar() override { Hide(); }
+  ~ProgressBar() { Hide(); }
 
   void Show();
   void Hide();
 
-  void Expect(uint64_t bytes) override;
-  bool Advance(uint64_t bytes) override;
-  void Set(uint64_t done, uint64_t total);
+  void Update(const JobProgress& progress);
 
   std::chrono::duration<double> elapsed() const {
     return std::chrono::steady_clock::now() - start_;

@@ -7,8 +7,6 @@
 #include <string>
 #include <string_view>
 
-#include "format/member.h"
-
 namespace tally::cli {
 
 // A name and what it means, in two columns that fit 80 characters.
@@ -31,7 +29,5 @@ std::string RoundedSize(uint64_t bytes);
 std::string RoundedTime(double seconds);
 // "2024-05-17 09:30:00", in the local zone.
 std::string LocalTime(int64_t seconds);
-// TRANSITION
-inline std::string LocalTime(Time time) { return LocalTime(time.seconds); }
 
 }  // namespace tally::cli

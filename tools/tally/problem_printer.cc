@@ -1,10 +1,10 @@
-#include "tools/tally/verdict.h"
+#include "tools/tally/problem_printer.h"
 
 #include "tools/tally/console.h"
 
 namespace tally::cli {
 
-JobOptions Verdict::Watch(JobOptions job) {
+JobOptions ProblemPrinter::Watch(JobOptions job) {
   job.notice = Complain;
   job.warning = [this](const absl::Status& problem) {
     warned_ = true;
@@ -17,7 +17,7 @@ JobOptions Verdict::Watch(JobOptions job) {
   return job;
 }
 
-Exit Verdict::exit() const {
+Exit ProblemPrinter::exit() const {
   if (failed_) return Exit::kError;
   return warned_ ? Exit::kIncomplete : Exit::kSuccess;
 }

@@ -9,8 +9,8 @@
 
 namespace tally::api {
 
-// The exception that is being handled, as a failure: one of tally's, which is a
-// want of memory, or one of the caller's code.
+// The current exception as a failure. The first is for tally's own, which mean
+// that memory ran out, and the second for those of the caller's code.
 absl::Status OwnException() noexcept;
 absl::Status CallersException() noexcept;
 

@@ -15,7 +15,8 @@ absl::Status Job::Start() {
 }
 
 Resources Job::resources() {
-  Resources resources = Resources::AsAsked(options_.threads, options_.memory);
+  Resources resources =
+      Resources::WithDefaults(options_.threads, options_.memory);
   resources.progress = Progress(this);
   return resources;
 }
@@ -52,11 +53,11 @@ Reporter Job::warnings() {
 Listener Job::listener(const PathVisitor& delivered) {
   Listener listener = {
       .notice = notices(), .warning = warnings(), .error = problems()};
-  if (delivered) listener.delivered = Relay(delivered);
+  if (delivered) listener.delivered = GuardVisitor(delivered);
   return listener;
 }
 
-PathVisitor Job::Relay(const PathVisitor& callback) {
+PathVisitor Job::GuardVisitor(const PathVisitor& callback) {
   if (!callback) return nullptr;
   return [this, callback](std::string_view path) {
     Call([&] {
@@ -91,7 +92,7 @@ namespace tally {
 JobOptions v1::ResolveDefaults(JobOptions job) {
   const Resources resources =
       api::Guarded([&]() -> absl::StatusOr<Resources> {
-        return Resources::AsAsked(job.threads, job.memory);
+        return Resources::WithDefaults(job.threads, job.memory);
       }).value_or(Resources());
   job.threads = resources.threads;
   job.memory = resources.memory;

@@ -32,8 +32,8 @@ class Job final : private Watcher {
   Reporter warnings();
   // `delivered` may be empty.
   Listener listener(const PathVisitor& delivered = nullptr);
-  // Empty if `callback` is.
-  PathVisitor Relay(const PathVisitor& callback);
+  // `callback`, run through Call. Empty if `callback` is.
+  PathVisitor GuardVisitor(const PathVisitor& callback);
 
   // Runs `callback`, which returns a status, unless the job has stopped. A
   // failure stops the job. Returns what stopped it, if anything has.
@@ -44,7 +44,7 @@ class Job final : private Watcher {
     return stop_;
   }
 
-  // The work says only that it was cancelled. This puts the cause in its place.
+  // Stopped work fails with Cancelled. This replaces that with the cause.
   template <typename Result>
   Result Explain(Result result) {
     const std::lock_guard lock(mutex_);

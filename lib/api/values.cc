@@ -132,7 +132,7 @@ absl::StatusOr<WriteOptions> WriteOptionsOf(const ChangeOptions& options,
                       .layout = {.text_codec = TextCodec::kBest},
                       .resources = job.resources(),
                       .mended = job.notices(),
-                      .changed = job.Relay(options.changed),
+                      .changed = job.GuardVisitor(options.changed),
                       .locking = LockingOf(options)};
 }
 

@@ -95,7 +95,7 @@ Committed MergeJob(const Output& archive, const ArchiveSet& archives,
                         .fast = archives.fast};
   ASSIGN_OR_RETURN(merge.write,
                    WriteOptionsOf(options, Operation::kMerge, job));
-  merge.conflict = job.Relay(archives.conflict);
+  merge.conflict = job.GuardVisitor(archives.conflict);
 
   // First, as it takes the lock: if that is an input, no add to it can be lost.
   ASSIGN_OR_RETURN(const auto out, archive.Create(options, job));

@@ -36,7 +36,7 @@ void TryStart(const std::function<void()>& work,
 
 }  // namespace
 
-Resources Resources::AsAsked(int threads, uint64_t memory) {
+Resources Resources::WithDefaults(int threads, uint64_t memory) {
   if (threads > 0 && memory > 0) return {threads, memory};
   const ProcessLimits limits = ProcessLimits::Current();
   if (threads == 0) threads = limits.DefaultThreads();

@@ -22,7 +22,7 @@ struct Resources {
   Progress progress;
 
   // In both, 0 asks for the default, which fits the limits of the process.
-  static Resources AsAsked(int threads, uint64_t memory);
+  static Resources WithDefaults(int threads, uint64_t memory);
   static int Cores();
 
   // How many tasks that each need `bytes` may run at once. At least one.

@@ -22,7 +22,7 @@ std::string WithTerminal(std::string_view script) {
 TEST(Feedback, SaysNothingToAPipe) {
   EXPECT_EQ(WithTerminal(R"(
     { sleep 0.7; echo x; } | tally pack a.tly - --name x
-    tally add a.tly d; tally remove a.tly x; tally compact a.tly
+    tally add a.tly d; tally remove a.tly x; tally compact -q a.tly
     tally merge b.tly a.tly; tally export a.tly a.tar; tally import c.tly a.tar
     tally extract a.tly -C out; tally verify -q a.tly; tally repair -q a.tly)"),
             "");
@@ -52,6 +52,7 @@ tally: a.tly: changed 1 member; holds 10 B
 d/b
 tally: a.tly: removed 1 member; holds 6 B
 d d/a
+tally: a.tly: dropped 2 earlier commits
 tally: a.tly: kept 2 members; holds 6 B
 d d/a
 tally: b.tly: merged 2 members; holds 6 B

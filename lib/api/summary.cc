@@ -53,7 +53,7 @@ absl::StatusOr<ArchiveSummary> Summarize(const Reader& reader) {
   return api::Guarded([&]() -> absl::StatusOr<ArchiveSummary> {
     const Archive& archive = *Internals::ArchiveOf(reader);
     ASSIGN_OR_RETURN(ArchiveSummary summary, tally::Summarize(archive));
-    summary.compaction = EstimateCompaction(archive.commit(), archive.end());
+    ASSIGN_OR_RETURN(summary.compaction, EstimateCompaction(archive));
     return summary;
   });
 }

@@ -2,9 +2,9 @@
 //
 // Times the two ways to get one BWT from two, on one core: merging them, and
 // sorting their text again. The text is the start of each FILE, cut into
-// pieces, and a row is named for the part of it that the smaller BWT holds.
-// Both ways first decode their inputs, and then encode the result; neither step
-// is timed.
+// pieces, and a row is named for its codec and the part of it that the smaller
+// BWT holds. Both ways first decode their inputs, and then encode the result;
+// neither step is timed.
 
 #include <benchmark/benchmark.h>
 
@@ -34,15 +34,21 @@ std::vector<std::string> PiecesOf(std::string_view text) {
   return pieces;
 }
 
+Rows SortPieceTrie(const std::vector<std::string>& pieces) {
+  return SortPieces(pieces, kStrideShift);
+}
+
+template <auto kSort>
 void TimeSorting(benchmark::State& state, const std::string& path) {
   const std::string text = ReadFile(path).substr(0, kTextBytes);
   const std::vector<std::string> pieces = PiecesOf(text);
   while (state.KeepRunning()) {
-    benchmark::DoNotOptimize(SortPieces(pieces, kStrideShift));
+    benchmark::DoNotOptimize(kSort(pieces));
   }
   state.SetBytesProcessed(state.iterations() * std::ssize(text));
 }
 
+template <auto kSort>
 void TimeMerging(benchmark::State& state, const std::string& path, int parts) {
   const std::string text = ReadFile(path).substr(0, kTextBytes);
   const std::vector<std::string> pieces = PiecesOf(text);
@@ -53,8 +59,8 @@ void TimeMerging(benchmark::State& state, const std::string& path, int parts) {
   const auto cut = pieces.end() - std::ssize(pieces) / parts;
   while (state.KeepRunning()) {
     state.PauseTiming();
-    Rows base = SortPieces({pieces.begin(), cut}, kStrideShift);
-    Rows added = SortPieces({cut, pieces.end()}, kStrideShift);
+    auto base = kSort({pieces.begin(), cut});
+    auto added = kSort({cut, pieces.end()});
     state.ResumeTiming();
     benchmark::DoNotOptimize(
         MergeBwt(std::move(base), std::move(added), text, Side::kAfter));
@@ -62,15 +68,22 @@ void TimeMerging(benchmark::State& state, const std::string& path, int parts) {
   state.SetBytesProcessed(state.iterations() * std::ssize(text));
 }
 
-void Register(const std::string& path) {
-  benchmark::RegisterBenchmark((path + "/sort_again").c_str(), TimeSorting,
-                               path)
+template <auto kSort>
+void Register(const std::string& path, const char* codec) {
+  const std::string prefix = path + "/" + codec;
+  benchmark::RegisterBenchmark((prefix + "/sort_again").c_str(),
+                               TimeSorting<kSort>, path)
       ->Unit(benchmark::kMillisecond);
   for (const int parts : {2, 4, 8, 32}) {
-    const std::string name = path + "/merge_1_in_" + std::to_string(parts);
-    benchmark::RegisterBenchmark(name.c_str(), TimeMerging, path, parts)
+    const std::string name = prefix + "/merge_1_in_" + std::to_string(parts);
+    benchmark::RegisterBenchmark(name.c_str(), TimeMerging<kSort>, path, parts)
         ->Unit(benchmark::kMillisecond);
   }
+}
+
+void RegisterBoth(const std::string& path) {
+  Register<SortPieceTrie>(path, "piece_trie");
+  Register<SortLinesOf>(path, "line_trie");
 }
 
 }  // namespace
@@ -78,6 +91,6 @@ void Register(const std::string& path) {
 
 int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
-  for (int i = 1; i < argc; ++i) tally::test::Register(argv[i]);
+  for (int i = 1; i < argc; ++i) tally::test::RegisterBoth(argv[i]);
   benchmark::RunSpecifiedBenchmarks();
 }

@@ -83,4 +83,25 @@ testing::AssertionResult SameRows(const Rows& actual, const Rows& expected) {
   return testing::AssertionSuccess();
 }
 
+LineRows SortLinesOf(const std::vector<std::string>& pieces) {
+  std::vector<uint32_t> lengths;
+  lengths.reserve(pieces.size());
+  for (const std::string& piece : pieces) lengths.push_back(piece.size());
+  return SortLines(JoinPieces(pieces), lengths);
+}
+
+testing::AssertionResult SameRows(const LineRows& actual,
+                                  const LineRows& expected) {
+  if (actual.lengths != expected.lengths) {
+    return testing::AssertionFailure() << "the lengths differ";
+  }
+  if (!std::ranges::equal(actual.bytes, expected.bytes)) {
+    return testing::AssertionFailure() << "the bytes differ";
+  }
+  if (actual.end_rows != expected.end_rows) {
+    return testing::AssertionFailure() << "the end rows differ";
+  }
+  return testing::AssertionSuccess();
+}
+
 }  // namespace tally::test

@@ -19,7 +19,11 @@ Buffer<char> JoinPieces(const std::vector<std::string>& pieces);
 
 // SortRows, given strings.
 Rows SortPieces(const std::vector<std::string>& pieces, uint32_t stride_shift);
+// SortLines, given strings.
+LineRows SortLinesOf(const std::vector<std::string>& pieces);
 
 testing::AssertionResult SameRows(const Rows& actual, const Rows& expected);
+testing::AssertionResult SameRows(const LineRows& actual,
+                                  const LineRows& expected);
 
 }  // namespace tally::test

@@ -3,6 +3,8 @@ tally_library(tally_merge
     assemble.cc
     boundaries.cc
     conflicts.cc
+    decode_origin.cc
+    drop_lines.cc
     fold.cc
     gain.cc
     identical_pieces.cc

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 #include <span>
+#include <type_traits>
 #include <utility>
 
 #include "lib/index/segment/encode.h"
@@ -19,21 +20,22 @@ uint32_t LongestWalkWorthTaking(size_t text_bytes) {
 
 // Some consecutive pieces of the new segment.
 struct SortedRun {
-  Rows rows;
+  std::variant<Rows, LineRows> rows;
   std::string_view text;
 };
 
 // Merges the others into the largest, outwards, which keeps their order.
-std::optional<Rows> MergeRuns(std::vector<SortedRun> runs, MergeLimits limits) {
+template <typename Bwt>
+std::optional<Bwt> MergeRuns(std::vector<SortedRun> runs, MergeLimits limits) {
   const auto largest = std::ranges::max_element(
       runs, {}, [](const SortedRun& run) { return run.text.size(); });
-  std::optional<Rows> merged = std::move(largest->rows);
+  std::optional<Bwt> merged = std::get<Bwt>(std::move(largest->rows));
   std::string_view text = largest->text;
   const auto take_in = [&](SortedRun added, Side side) {
     text = {std::min(text.data(), added.text.data()),
             text.size() + added.text.size()};
-    merged =
-        MergeBwt(*std::move(merged), std::move(added.rows), text, side, limits);
+    merged = MergeBwt(*std::move(merged), std::get<Bwt>(std::move(added.rows)),
+                      text, side, limits);
   };
   for (auto run = largest; merged && run != runs.begin();) {
     take_in(std::move(*--run), Side::kBefore);
@@ -65,8 +67,10 @@ class Assembler {
     }
     if (contribution.row_bytes == nullptr) return absl::OkStatus();
     ASSIGN_OR_RETURN(
-        contribution.rows.bytes,
+        Buffer<uint8_t> bytes,
         SpillBuffer<uint8_t>::Take(std::move(contribution.row_bytes)));
+    std::visit([&](auto& rows) { rows.bytes = std::move(bytes); },
+               contribution.rows);
     runs_.push_back({std::move(contribution.rows),
                      {&text_[offsets_[run_pieces_]], text.size()}});
     run_pieces_ += contribution.slots.size();
@@ -76,25 +80,39 @@ class Assembler {
   std::string_view text() const { return {text_.data(), text_.size()}; }
   Buffer<char> TakeText() { return std::move(text_); }
 
-  // Merging and sorting give the same rows, so the choice is free.
-  Rows TakeRows(int threads) {
-    if (run_pieces_ < lengths_.size()) runs_.push_back(SortRemainingPieces());
-    std::optional<Rows> merged = MergeRuns(
-        std::move(runs_), {threads, LongestWalkWorthTaking(text_.size())});
+  // Merging and sorting give the same rows, so the choice is free. Runs of the
+  // other kind of BWT are of no use.
+  template <typename Bwt>
+  Bwt TakeRows(int threads) {
+    std::optional<Bwt> merged;
+    if (std::holds_alternative<Bwt>(runs_.front().rows)) {
+      if (run_pieces_ < lengths_.size()) runs_.push_back(SortRest<Bwt>());
+      merged = MergeRuns<Bwt>(std::move(runs_),
+                              {threads, LongestWalkWorthTaking(text_.size())});
+    }
+    runs_.clear();
     Buffer<char> text = TakeText();
-    if (merged) return *std::move(merged);
-    return SortRows(std::move(text), lengths_, stride_shift_);
+    return merged ? *std::move(merged) : Sort<Bwt>(std::move(text), lengths_);
   }
 
  private:
-  SortedRun SortRemainingPieces() const {
-    const auto unsorted = std::string_view(text_.data(), text_.size())
-                              .substr(offsets_[run_pieces_]);
+  template <typename Bwt>
+  Bwt Sort(Buffer<char> text, std::vector<uint32_t> lengths) const {
+    if constexpr (std::is_same_v<Bwt, LineRows>) {
+      return SortLines(std::move(text), std::move(lengths));
+    } else {
+      return SortRows(std::move(text), std::move(lengths), stride_shift_);
+    }
+  }
+
+  // The pieces that came without rows.
+  template <typename Bwt>
+  SortedRun SortRest() const {
+    const std::string_view unsorted = text().substr(offsets_[run_pieces_]);
     Buffer<char> copy(unsorted.size());
     std::ranges::copy(unsorted, copy.begin());
-    return {SortRows(std::move(copy),
-                     {lengths_.begin() + run_pieces_, lengths_.end()},
-                     stride_shift_),
+    return {Sort<Bwt>(std::move(copy),
+                      {lengths_.begin() + run_pieces_, lengths_.end()}),
             unsorted};
   }
 
@@ -120,11 +138,14 @@ absl::StatusOr<std::string> AssembleSegment(
     const Buffer<char> text = assembler.TakeText();
     return EncodeStored({text.data(), text.size()}, pieces, names, layout);
   }
-  if (group.presorted == 0 ||
-      SurveyForLineTrie(assembler.text(), pieces, layout)) {
+  if (group.presorted == 0) {
     return EncodeText(assembler.TakeText(), pieces, names, layout);
   }
-  return EncodeRows(assembler.TakeRows(threads), pieces, names, layout);
+  if (auto survey = SurveyForLineTrie(assembler.text(), pieces, layout)) {
+    return EncodeLineRows(assembler.TakeRows<LineRows>(threads),
+                          *std::move(survey), pieces, names, layout);
+  }
+  return EncodeRows(assembler.TakeRows<Rows>(threads), pieces, names, layout);
 }
 
 uint64_t AssembleMemory(const Group& group, const std::vector<Piece>& pieces) {

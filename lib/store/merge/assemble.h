@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <variant>
 #include <vector>
 
 #include "lib/index/segment/layout.h"
@@ -20,7 +21,7 @@ struct Contribution {
   std::vector<uint32_t> slots;  // Where they stand in the group.
   std::unique_ptr<SpillBuffer<char>> text;
   // Only for presorted pieces: their BWT, whose bytes are held apart.
-  Rows rows;
+  std::variant<Rows, LineRows> rows;
   std::unique_ptr<SpillBuffer<uint8_t>> row_bytes;
 };
 

@@ -48,16 +48,17 @@ uint64_t SurplusSegments(const format::Commit& commit, const Layout& layout) {
 
 }  // namespace
 
-CompactionGain EstimateCompaction(const format::Commit& commit, uint64_t end,
-                                  const Layout& layout) {
+absl::StatusOr<CompactionGain> EstimateCompaction(const Archive& archive,
+                                                  const Layout& layout) {
+  const format::Commit& commit = archive.commit();
+  const uint64_t end = archive.end();
   CompactionGain gain{.bytes = DeadBytes(commit, end),
                       .segments = SurplusSegments(commit, layout)};
   for (const format::SegmentEntry& segment : commit.segments) {
-    // Text that does not compress is scanned, whatever its weights.
-    const bool compressed = segment.frame.shape.body_bytes < segment.text_bytes;
-    if (compressed && !segment.uniform_weight()) {
-      gain.mixed_bytes += segment.live_bytes;
-    }
+    if (segment.uniform_weight()) continue;
+    ASSIGN_OR_RETURN(const auto opened, archive.OpenSegment(segment.id));
+    // Without an index it is scanned, whatever its weights.
+    if (opened->index() != nullptr) gain.mixed_bytes += segment.live_bytes;
   }
   gain.pays = gain.bytes > std::max<uint64_t>(end / 10, 16 << 10) ||
               gain.segments > std::max<size_t>(commit.segments.size() / 2, 7) ||

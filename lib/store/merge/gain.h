@@ -2,17 +2,16 @@
 
 #pragma once
 
-#include <cstdint>
-
-#include "format/commit.h"
+#include "format/status.h"
 #include "lib/include/tally/summary.h"
 #include "lib/index/segment/layout.h"
+#include "lib/store/read/archive.h"
 
 namespace tally {
 
-// An estimate from the commit alone, whose frame ends at `end`. It leaves out
-// what larger segments and a new order gain in compression.
-CompactionGain EstimateCompaction(const format::Commit& commit, uint64_t end,
-                                  const Layout& layout = {});
+// An estimate that decodes nothing. It leaves out what larger segments, a new
+// order or another codec gain in compression.
+absl::StatusOr<CompactionGain> EstimateCompaction(const Archive& archive,
+                                                  const Layout& layout = {});
 
 }  // namespace tally

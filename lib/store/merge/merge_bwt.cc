@@ -4,6 +4,8 @@
 #include <cstring>
 #include <numeric>
 #include <span>
+#include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "lib/store/merge/in_parts.h"
@@ -16,7 +18,7 @@ namespace tally {
 namespace {
 
 // A BWT's samples, and after them a sentinel that no row reaches.
-std::vector<SampleRef> SampleRefsOf(Samples& samples) {
+std::vector<SampleRef> SampleRefsOf(std::vector<uint32_t>& samples) {
   std::vector<SampleRef> marks;
   AddSampleRefs(samples, marks);
   marks.push_back({UINT32_MAX});
@@ -126,7 +128,12 @@ uint32_t SumGaps(const RankTable& table, uint32_t begin, uint32_t end) {
   return sum;
 }
 
-Buffer<uint8_t> Interleave(RankTable& table, Samples& base_samples, Rows& added,
+// The rows that a BWT names by number, which a merge must renumber.
+std::vector<uint32_t>& SamplesOf(Rows& rows) { return rows.samples.rows; }
+std::vector<uint32_t>& SamplesOf(LineRows& rows) { return rows.end_rows; }
+
+template <typename Bwt>
+Buffer<uint8_t> Interleave(RankTable& table, Bwt& base, Bwt& added,
                            int threads) {
   const std::vector<uint32_t> carries = table.TakeCarries();
   const auto base_begin = [&](size_t part) {
@@ -144,8 +151,8 @@ Buffer<uint8_t> Interleave(RankTable& table, Samples& base_samples, Rows& added,
   }
   added_begins.push_back(added.bytes.size());
 
-  const std::vector<SampleRef> base_marks = SampleRefsOf(base_samples);
-  const std::vector<SampleRef> added_marks = SampleRefsOf(added.samples);
+  const std::vector<SampleRef> base_marks = SampleRefsOf(SamplesOf(base));
+  const std::vector<SampleRef> added_marks = SampleRefsOf(SamplesOf(added));
   Buffer<uint8_t> merged(table.rows() + added.bytes.size());
   InParts(threads, [&](size_t part) {
     Interleaver(table, added.bytes.data(),
@@ -163,29 +170,51 @@ void Join(std::vector<T>& base, const std::vector<T>& added, Side side) {
               added.end());
 }
 
-}  // namespace
-
-std::optional<Rows> MergeBwt(Rows base, Rows added, std::string_view text,
-                             Side side, MergeLimits limits) {
+template <typename Bwt>
+std::optional<Bwt> MergeAnyBwt(Bwt base, Bwt added, std::string_view text,
+                               Side side, MergeLimits limits) {
+  constexpr bool kOfLines = std::is_same_v<Bwt, LineRows>;
   const bool base_first = side == Side::kAfter;
-  const Rows& front = base_first ? base : added;
-  const size_t cut = front.bytes.size() - front.lengths.size();
+  const Bwt& front = base_first ? base : added;
+  const size_t cut = std::reduce(front.lengths.begin(), front.lengths.end());
   std::string_view base_text = text.substr(0, cut);
   std::string_view added_text = text.substr(cut);
   if (!base_first) std::swap(base_text, added_text);
 
   RankTable table(base, added.bytes.size(), limits.threads);
   base.bytes = {};
-  if (!WalkRanks(table, WalkStartFinder(table, base, base_text, base_first),
-                 added_text, added.lengths, limits.longest_walk,
-                 limits.threads)) {
-    return std::nullopt;
+  bool walked = false;
+  if constexpr (kOfLines) {
+    walked = WalkLineRanks(table, base_first, added_text, added.lengths,
+                           limits.longest_walk, limits.threads);
+  } else {
+    walked = WalkRanks(table, {table, base, base_text, base_first}, added_text,
+                       added.lengths, limits.longest_walk, limits.threads);
   }
-  base.bytes = Interleave(table, base.samples, added, limits.threads);
+  if (!walked) return std::nullopt;
+
+  base.bytes = Interleave(table, base, added, limits.threads);
   Join(base.lengths, added.lengths, side);
-  Join(base.samples.rows, added.samples.rows, side);
-  Join(base.samples.newlines, added.samples.newlines, side);
+  Join(SamplesOf(base), SamplesOf(added), side);
+  if constexpr (kOfLines) {
+    std::ranges::sort(base.end_rows);
+  } else {
+    Join(base.samples.newlines, added.samples.newlines, side);
+  }
   return base;
+}
+
+}  // namespace
+
+std::optional<Rows> MergeBwt(Rows base, Rows added, std::string_view text,
+                             Side side, MergeLimits limits) {
+  return MergeAnyBwt(std::move(base), std::move(added), text, side, limits);
+}
+
+std::optional<LineRows> MergeBwt(LineRows base, LineRows added,
+                                 std::string_view text, Side side,
+                                 MergeLimits limits) {
+  return MergeAnyBwt(std::move(base), std::move(added), text, side, limits);
 }
 
 uint64_t MergeBwtMemory(uint64_t text_bytes) {

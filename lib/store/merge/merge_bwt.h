@@ -30,6 +30,11 @@ struct MergeLimits {
 std::optional<Rows> MergeBwt(Rows base, Rows added, std::string_view text,
                              Side side, MergeLimits limits = {});
 
+// The same, giving what SortLines would. No walk is shorter than its line.
+std::optional<LineRows> MergeBwt(LineRows base, LineRows added,
+                                 std::string_view text, Side side,
+                                 MergeLimits limits = {});
+
 // The peak for BWTs of `text_bytes` together, with arguments and result.
 uint64_t MergeBwtMemory(uint64_t text_bytes);
 

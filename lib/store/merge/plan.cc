@@ -81,10 +81,14 @@ class GroupMaker {
     }
 
     const uint64_t bytes = BytesIn(order);
+    const auto largest = std::ranges::max_element(
+        by_origin, {}, [](const auto& entry) { return BytesIn(entry.second); });
+    const format::Codec codec = usage_.origins()[largest->first].codec;
     Group group{.stored = stored};
     std::vector<PieceNumber> unsorted;
     for (auto& [origin, run] : by_origin) {
-      const bool merged = PaysToMergeBwt(BytesIn(run), bytes, origin);
+      const bool merged = usage_.origins()[origin].codec == codec &&
+                          PaysToMergeBwt(BytesIn(run), bytes, origin);
       if (merged) group.presorted += run.size();
       std::ranges::sort(run, {}, &OrderedPiece::piece);
       for (const OrderedPiece& piece : run) {
@@ -99,13 +103,20 @@ class GroupMaker {
   }
 
  private:
+  // Whether the new segment can have this codec, and has rows if it does.
+  bool MayKeepRows(format::Codec codec) const {
+    return codec == format::Codec::kTrie ||
+           (codec == format::Codec::kLineTrie &&
+            layout_.text_codec != TextCodec::kPieceTrie);
+  }
+
   // Splitting an origin's BWT among several groups takes most of a sort's time,
   // and merging passes over all of the group's rows. So it pays only for an
   // origin that comes nearly whole, and is no small part of the group.
   bool PaysToMergeBwt(uint64_t bytes, uint64_t group_bytes,
                       uint32_t number) const {
     const Origin& origin = usage_.origins()[number];
-    return origin.codec == format::Codec::kTrie &&
+    return MayKeepRows(origin.codec) &&
            group_bytes >= layout_.segment_bytes / 64 &&
            bytes * 8 >= group_bytes &&
            bytes * 4 >= uint64_t{origin.text_bytes} * 3;

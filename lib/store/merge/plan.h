@@ -19,7 +19,8 @@ struct Group {
   // The origin that already is this segment.
   std::optional<uint32_t> copy_of;
   // This many of the pieces, the first, keep their BWT rows, which are merged.
-  // They ascend, and so come in runs from one origin each. The rest are sorted.
+  // They ascend, and so come in runs from one origin each, all with one codec.
+  // The rest are sorted.
   uint32_t presorted = 0;
 };
 

@@ -37,15 +37,16 @@ class RunningCounts {
 
 }  // namespace
 
-RankTable::RankTable(const Rows& rows, uint32_t added_rows, int threads)
-    : rows_(rows.bytes.size()),
+RankTable::RankTable(std::span<const uint8_t> bytes,
+                     std::span<const uint32_t> end_rows, bool of_lines,
+                     uint32_t added_rows, int threads)
+    : rows_(bytes.size()),
       leaves_(rows_ / kLeafRows + 1),
       end_bits_(leaves_.size() * kLeafRows / 64),
       carries_(added_rows / 256) {
   const auto mark_end = [&](uint32_t row) {
     end_bits_[row / 64] |= uint64_t{1} << row % 64;
   };
-  const std::vector<uint32_t> end_rows = rows.EndRows();
   for (const uint32_t row : end_rows) mark_end(row);
   for (uint32_t row = rows_; row < end_bits_.size() * 64; ++row) mark_end(row);
 
@@ -54,7 +55,7 @@ RankTable::RankTable(const Rows& rows, uint32_t added_rows, int threads)
     const uint32_t begin = PartBegin(part - 1, threads);
     const uint32_t end = PartBegin(part, threads);
     ByteCounts counts = CountBytes(
-        {reinterpret_cast<const char*>(&rows.bytes[begin]), end - begin});
+        {reinterpret_cast<const char*>(bytes.data() + begin), end - begin});
     counts[0] -= std::ranges::lower_bound(end_rows, end) -
                  std::ranges::lower_bound(end_rows, begin);
     for (int b = 0; b < 256; ++b) {
@@ -62,22 +63,24 @@ RankTable::RankTable(const Rows& rows, uint32_t added_rows, int threads)
     }
   }
   InParts(threads, [&](size_t part) {
-    FillLeaves(rows, PartBegin(part, threads), PartBegin(part + 1, threads),
+    FillLeaves(bytes, PartBegin(part, threads), PartBegin(part + 1, threads),
                totals[part]);
   });
 
-  auto first = static_cast<uint32_t>(rows.lengths.size());
+  auto first = static_cast<uint32_t>(end_rows.size());
+  // A newline ends a string, and leads to no row.
+  if (of_lines) first += std::exchange(totals.back()['\n'], 0);
   for (int b = 0; b < 256; ++b) {
     firsts_[b] = std::exchange(first, first + totals.back()[b]);
   }
 }
 
-void RankTable::FillLeaves(const Rows& rows, uint32_t begin, uint32_t end,
-                           Totals& totals) {
+void RankTable::FillLeaves(std::span<const uint8_t> bytes, uint32_t begin,
+                           uint32_t end, Totals& totals) {
   for (uint32_t row = begin; row < end; row += kLeafRows) {
     Leaf& leaf = leaves_[row / kLeafRows];
     const uint32_t size = std::min(rows_ - row, kLeafRows);
-    std::fill(std::copy_n(rows.bytes.data() + row, size, leaf.bytes.begin()),
+    std::fill(std::copy_n(bytes.data() + row, size, leaf.bytes.begin()),
               leaf.bytes.end(), 0);
     leaf.gaps = {};
 

@@ -7,6 +7,7 @@
 #include <atomic>
 #include <bit>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "format/bytes.h"
@@ -70,13 +71,18 @@ class RankTable {
   static constexpr uint32_t kLeafRows = 1024;
 
   // The gaps have room for `added_rows` in all.
-  RankTable(const Rows& rows, uint32_t added_rows, int threads);
+  RankTable(const Rows& rows, uint32_t added_rows, int threads)
+      : RankTable(rows.bytes, rows.EndRows(), false, added_rows, threads) {}
+  RankTable(const LineRows& rows, uint32_t added_rows, int threads)
+      : RankTable(rows.bytes, rows.end_rows, true, added_rows, threads) {}
 
   static uint64_t Memory(uint64_t rows) {
     return (rows / kLeafRows + 1) * (sizeof(Leaf) + kLeafRows / 8);
   }
 
   uint32_t rows() const { return rows_; }
+  // How many pieces or lines it has. Their empty prefixes are the first rows.
+  uint32_t strings() const { return firsts_[0]; }
   // Where one of `parts` even runs of whole leaves begins. The last one ends
   // beyond rows().
   uint32_t PartBegin(size_t part, size_t parts) const {
@@ -84,7 +90,7 @@ class RankTable {
   }
 
   // The LF mapping: if `rank` rows come before some string, how many come
-  // before that string followed by `byte`.
+  // before that string followed by `byte`. Among lines, that is no newline.
   template <typename ByteMask>
   [[gnu::always_inline]] uint32_t Lf(uint32_t rank, uint8_t byte) const {
     return firsts_[byte] + Occurrences<ByteMask>(rank, byte);
@@ -146,6 +152,9 @@ class RankTable {
 
   using Totals = std::array<uint32_t, 256>;
 
+  RankTable(std::span<const uint8_t> bytes, std::span<const uint32_t> end_rows,
+            bool of_lines, uint32_t added_rows, int threads);
+
   // How many rows before `row` hold `byte`. Which side of the middle a row is
   // on cannot be predicted, so masks of all ones or all zeros stand in for
   // branches.
@@ -179,7 +188,7 @@ class RankTable {
   }
 
   // Adds the bytes of those rows to `totals`, which counts all before them.
-  void FillLeaves(const Rows& rows, uint32_t begin, uint32_t end,
+  void FillLeaves(std::span<const uint8_t> bytes, uint32_t begin, uint32_t end,
                   Totals& totals);
 
   const Leaf& LeafOf(uint32_t row) const { return leaves_[row / kLeafRows]; }

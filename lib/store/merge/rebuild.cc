@@ -9,20 +9,13 @@
 
 #include "format/names.h"
 #include "lib/store/merge/assemble.h"
-#include "lib/store/merge/split_bwt.h"
+#include "lib/store/merge/decode_origin.h"
 
 namespace tally {
 namespace {
 
-// The pieces that one group needs from one origin.
-struct Request {
-  std::vector<uint32_t> pieces;  // Counted within the origin. Ascending.
-  bool presorted = false;
-  Contribution contribution;
-};
-
 struct DecodeTask {
-  std::map<uint32_t, Request> requests;  // By group.
+  PieceRequests requests;
   std::shared_future<absl::Status> done;
 };
 
@@ -131,7 +124,8 @@ class Rebuilder {
     auto completion = std::make_shared<Completion>();
     decodes_[origin].done = completion->Await();
     Pipeline::Step decode = [this, origin, to = std::move(completion)] {
-      return to->Report(Decode(origin));
+      return to->Report(DecodeOrigin(usage_, origin, layout_.stride_shift,
+                                     pool_, decodes_[origin].requests));
     };
     return pipeline.Submit(std::move(decode), absl::OkStatus);
   }
@@ -142,97 +136,13 @@ class Rebuilder {
     std::ranges::sort(ascending);
     for (const PieceNumber piece : ascending) {
       const uint32_t origin = usage_.origin_of(piece);
-      Request& request = decodes_[origin].requests[g];
+      PieceRequest& request = decodes_[origin].requests[g];
       if (request.pieces.empty()) builds_[g].origins.push_back(origin);
       request.pieces.push_back(piece - usage_.origins()[origin].begin);
       request.presorted = places_[piece].index < group.presorted;
       request.contribution.slots.push_back(places_[piece].index);
       builds_[g].text_bytes += usage_.pieces()[piece].length;
     }
-  }
-
-  absl::Status Decode(uint32_t number) {
-    RETURN_IF_ERROR(pool_.progress().Advance(0));
-    const Origin& origin = usage_.origins()[number];
-    auto& requests = decodes_[number].requests;
-    const bool rows_wanted = std::ranges::any_of(
-        requests, [](const auto& entry) { return entry.second.presorted; });
-    ASSIGN_OR_RETURN(const auto segment, origin.Open());
-    const ResourcePool::Lease lease(
-        pool_, rows_wanted ? SplitMemory(origin.text_bytes)
-                           : segment->PeakMemory(DecodeStrategy::kDecoded));
-    return rows_wanted ? DecodeRows(origin, *segment, requests)
-                       : DecodeTexts(*segment, requests);
-  }
-
-  absl::Status DecodeTexts(const Segment& segment,
-                           std::map<uint32_t, Request>& requests) {
-    std::vector<uint32_t> pieces;
-    for (const auto& [g, request] : requests) {
-      pieces.insert(pieces.end(), request.pieces.begin(), request.pieces.end());
-    }
-    ASSIGN_OR_RETURN(const Texts texts, segment.ReadPieces(pieces));
-    std::span<const std::string_view> rest = texts.views;
-    for (auto& [g, request] : requests) {
-      const auto views = rest.first(request.pieces.size());
-      rest = rest.subspan(views.size());
-      size_t size = 0;
-      for (const std::string_view view : views) size += view.size();
-      Buffer<char> text(size);
-      char* out = text.data();
-      for (const std::string_view view : views) {
-        out += view.copy(out, view.size());
-      }
-      ASSIGN_OR_RETURN(
-          request.contribution.text,
-          SpillBuffer<char>::Create(pool_.spill(), std::move(text)));
-    }
-    return absl::OkStatus();
-  }
-
-  absl::Status DecodeRows(const Origin& origin, const Segment& segment,
-                          std::map<uint32_t, Request>& requests) {
-    std::vector<uint32_t> targets(origin.end - origin.begin, kDropPiece);
-    for (uint32_t target = 0; const auto& [g, request] : requests) {
-      for (const uint32_t piece : request.pieces) targets[piece] = target;
-      ++target;
-    }
-    ASSIGN_OR_RETURN(Rows rows, segment.DecodeRows());
-    auto results = SplitBwt(std::move(rows), targets, layout_.stride_shift);
-    if (!results.ok()) return origin.Blame(MessageOf(results.status()));
-    auto result = results->begin();
-    for (auto& [g, request] : requests) {
-      RETURN_IF_ERROR(CheckHashes(origin, request.pieces, result->text));
-      RETURN_IF_ERROR(Hold(std::move(*result++), request));
-    }
-    return absl::OkStatus();
-  }
-
-  absl::Status CheckHashes(const Origin& origin,
-                           std::span<const uint32_t> pieces,
-                           const Buffer<char>& text) const {
-    const char* bytes = text.data();
-    for (const uint32_t index : pieces) {
-      const Piece& piece = usage_.pieces()[origin.begin + index];
-      if (Piece::Of({bytes, piece.length}) != piece) {
-        return origin.Blame("a piece does not match its hash");
-      }
-      bytes += piece.length;
-    }
-    return absl::OkStatus();
-  }
-
-  absl::Status Hold(BwtAndText decoded, Request& request) {
-    SpillFile& spill = pool_.spill();
-    Contribution& contribution = request.contribution;
-    ASSIGN_OR_RETURN(contribution.text,
-                     SpillBuffer<char>::Create(spill, std::move(decoded.text)));
-    if (!request.presorted) return absl::OkStatus();
-    ASSIGN_OR_RETURN(
-        contribution.row_bytes,
-        SpillBuffer<uint8_t>::Create(spill, std::move(decoded.rows.bytes)));
-    contribution.rows = std::move(decoded.rows);
-    return absl::OkStatus();
   }
 
   std::string NamesOf(const BuildTask& build) const {

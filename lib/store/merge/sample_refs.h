@@ -6,8 +6,6 @@
 #include <cstdint>
 #include <vector>
 
-#include "lib/index/sort/rows.h"
-
 namespace tally {
 
 struct SampleRef {
@@ -16,12 +14,13 @@ struct SampleRef {
 };
 
 // Adds `samples` to `marks`, which stay in ascending order of row.
-inline void AddSampleRefs(Samples& samples, std::vector<SampleRef>& marks) {
+inline void AddSampleRefs(std::vector<uint32_t>& samples,
+                          std::vector<SampleRef>& marks) {
   const auto by_row = [](const SampleRef& a, const SampleRef& b) {
     return a.row < b.row;
   };
   const auto old = static_cast<ptrdiff_t>(marks.size());
-  for (uint32_t& row : samples.rows) marks.push_back({row, &row});
+  for (uint32_t& row : samples) marks.push_back({row, &row});
   std::sort(marks.begin() + old, marks.end(), by_row);
   std::inplace_merge(marks.begin(), marks.begin() + old, marks.end(), by_row);
 }

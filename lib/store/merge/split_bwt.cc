@@ -203,7 +203,7 @@ class Splitter {
       Rows& rows = result.rows;
       rows.bytes = Buffer<uint8_t>(result.text.size() + rows.lengths.size());
       next.push_back(rows.bytes.data());
-      AddSampleRefs(rows.samples, marks);
+      AddSampleRefs(rows.samples.rows, marks);
     }
     uint8_t discarded = 0;
     next.push_back(&discarded);

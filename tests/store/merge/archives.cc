@@ -40,7 +40,9 @@ void AddTree(const ArchiveFile& file, const Tree& tree, const Layout& layout,
              int64_t mtime) {
   ASSERT_OK_AND_ASSIGN(
       const auto writer,
-      Writer::Update(file, {format::Operation::kAdd, {}, layout}));
+      Writer::Update(file, {.operation = format::Operation::kAdd,
+                            .format = format::kLatestFormat,
+                            .layout = layout}));
   PutTree(*writer, tree, mtime);
 }
 
@@ -48,7 +50,8 @@ void RemovePaths(const ArchiveFile& file, const std::vector<std::string>& paths,
                  const Layout& layout) {
   ASSERT_OK_AND_ASSIGN(
       const auto writer,
-      Writer::Update(file, {format::Operation::kRemove, {}, layout}));
+      Writer::Update(
+          file, {.operation = format::Operation::kRemove, .layout = layout}));
   for (const std::string& path : paths) ASSERT_OK(writer->Remove(path));
   ASSERT_OK(writer->Commit());
 }
@@ -95,6 +98,15 @@ std::string SegmentBody(const ArchiveFile& file, size_t index) {
   std::string body(records->body_bytes(), 0);
   EXPECT_OK(records->ReadBody(body));
   return body;
+}
+
+std::vector<format::Codec> CodecsIn(const ArchiveFile& file) {
+  const std::unique_ptr<Archive> archive = OpenFile(file);
+  std::vector<format::Codec> codecs;
+  for (const format::SegmentEntry& segment : archive->commit().segments) {
+    codecs.push_back(archive->OpenSegment(segment.id).value()->codec());
+  }
+  return codecs;
 }
 
 std::string RandomProse(std::mt19937& rng, size_t size) {

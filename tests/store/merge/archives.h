@@ -20,10 +20,15 @@ using ArchiveFile = std::shared_ptr<MemoryFile>;
 // Small enough to sort in no time, large enough to hold what pack would weigh.
 inline constexpr Layout kSmallLayout{1 << 14, 64, 256, 16, 5, 256, 16};
 
+inline Layout WithCodec(Layout layout, TextCodec codec) {
+  layout.text_codec = codec;
+  return layout;
+}
+
 // The functions that give no status fail the test instead.
 
 ArchiveFile PackTree(const Tree& tree, const Layout& layout, int64_t mtime = 0);
-// Folds small segments, as add does.
+// Folds small segments, as add does. The layout alone decides the codec.
 void AddTree(const ArchiveFile& file, const Tree& tree, const Layout& layout,
              int64_t mtime = 0);
 void RemovePaths(const ArchiveFile& file, const std::vector<std::string>& paths,
@@ -38,6 +43,7 @@ std::unique_ptr<Archive> OpenFile(const ArchiveFile& file);
 Tree ReadTree(const ArchiveFile& file);
 Member MemberAt(const ArchiveFile& file, const std::string& path);
 std::string SegmentBody(const ArchiveFile& file, size_t index);
+std::vector<format::Codec> CodecsIn(const ArchiveFile& file);
 
 // Lines of words from a small vocabulary.
 std::string RandomProse(std::mt19937& rng, size_t size);

@@ -14,8 +14,7 @@ size_t SegmentsIn(const ArchiveFile& file) {
 }
 
 CompactionGain GainFor(const ArchiveFile& file) {
-  const auto archive = OpenFile(file);
-  return EstimateCompaction(archive->commit(), archive->end());
+  return EstimateCompaction(*OpenFile(file)).value();
 }
 
 TEST(Fold, KeepsSegmentsFewOverManyAdds) {
@@ -70,6 +69,21 @@ TEST(Fold, FollowsWhatTheSameChangeReplacesAndShares) {
   AddTree(file, {{"copy", tree["copy"]}, {"2-1000", "new"}}, {});
   EXPECT_EQ(ReadTree(file), tree);
   EXPECT_EQ(SegmentsIn(file), 2);
+}
+
+TEST(Fold, JoinsSegmentsOfBothCodecs) {
+  std::mt19937 rng(5);
+  const ArchiveFile file = DueToFold(rng);
+  Tree tree = ReadTree(file);
+  for (int i = 0; i < 8; ++i) {
+    const std::string path = std::to_string(i);
+    tree[path] = RandomProse(rng, 500);
+    AddTree(
+        file, {{path, tree[path]}},
+        {.text_codec = i == 0 ? TextCodec::kPieceTrie : TextCodec::kLineTrie});
+  }
+  EXPECT_EQ(ReadTree(file), tree);
+  EXPECT_EQ(CodecsIn(file), std::vector(2, format::Codec::kLineTrie));
 }
 
 TEST(Fold, LeavesDamagedSegmentsAndLetsTheAddGoOn) {

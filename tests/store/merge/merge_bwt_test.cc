@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "format/cpu.h"
+#include "lib/store/merge/drop_lines.h"
 #include "lib/store/merge/split_bwt.h"
 #include "tests/common/naive_rows.h"
 #include "tests/common/status.h"
@@ -128,6 +129,71 @@ TEST(MergeBwt, GivesUpIfAWalkWouldBeTooLong) {
   const std::string text(20000, 'a');
   EXPECT_FALSE(MergeBwt(SortPieces({text}, 4), SortPieces({text}, 4),
                         text + text, Side::kAfter, {.longest_walk = 200}));
+}
+
+// As RandomPieces, with NULs and newlines together, and lines of any length.
+Pieces RandomLinePieces(std::mt19937& rng, size_t count, size_t longest) {
+  Pieces pieces = RandomPieces(rng, count, longest);
+  const unsigned line = 1 + rng() % 40;
+  for (std::string& piece : pieces) {
+    if (rng() % 2 == 0) continue;
+    for (char& byte : piece) byte = rng() % line == 0 ? '\n' : byte;
+    if (rng() % 2 == 0) piece.back() = '\n';
+  }
+  return pieces;
+}
+
+TEST(MergeBwt, GivesTheRowsThatSortingLinesGives) {
+  for (unsigned seed = 0; seed < 400; ++seed) {
+    SCOPED_TRACE(seed);
+    std::mt19937 rng(seed);
+    const size_t count = 2 + rng() % (seed % 5 == 0 ? 90 : 6);
+    const size_t longest = seed % 16 == 1 ? 3000 : 1 + rng() % 200;
+    const Pieces pieces = RandomLinePieces(rng, count, longest);
+    const auto cut = pieces.begin() + 1 + rng() % (count - 1);
+    const Pieces front(pieces.begin(), cut);
+    const Pieces back(cut, pieces.end());
+    const MergeLimits limits{.threads = 1 + static_cast<int>(seed % 3)};
+    const LineRows sorted = SortLinesOf(pieces);
+    for (const Isa isa : AvailableIsas()) {
+      UseIsa(isa);
+      for (const std::optional<LineRows>& merged :
+           {MergeBwt(SortLinesOf(front), SortLinesOf(back), Joined(pieces),
+                     Side::kAfter, limits),
+            MergeBwt(SortLinesOf(back), SortLinesOf(front), Joined(pieces),
+                     Side::kBefore, limits)}) {
+        ASSERT_TRUE(merged && SameRows(*merged, sorted));
+      }
+    }
+  }
+}
+
+TEST(MergeBwt, StartsWalksAtLinesHoweverOftenTheyRepeat) {
+  std::string text;
+  for (int i = 0; i < 4000; ++i) text += "same\n";
+  const std::optional<LineRows> merged =
+      MergeBwt(SortLinesOf({text}), SortLinesOf({text}), text + text,
+               Side::kAfter, {.longest_walk = 200});
+  ASSERT_TRUE(merged && SameRows(*merged, SortLinesOf({text, text})));
+}
+
+TEST(KeepPieces, GivesTheRowsThatSortingLinesGives) {
+  for (unsigned seed = 0; seed < 400; ++seed) {
+    SCOPED_TRACE(seed);
+    std::mt19937 rng(seed);
+    const Pieces pieces =
+        RandomLinePieces(rng, 1 + rng() % 20, 1 + rng() % 300);
+    std::vector<uint32_t> kept;
+    Pieces expected;
+    for (uint32_t i = 0; i < pieces.size(); ++i) {
+      if (rng() % 3 == 0) continue;
+      kept.push_back(i);
+      expected.push_back(pieces[i]);
+    }
+    if (kept.empty()) continue;
+    ASSERT_TRUE(SameRows(KeepPieces(SortLinesOf(pieces), Joined(pieces), kept),
+                         SortLinesOf(expected)));
+  }
 }
 
 TEST(SplitBwt, GivesTheRowsThatSortingGivesAtAnyStride) {

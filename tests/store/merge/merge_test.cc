@@ -33,13 +33,16 @@ Tree NextRelease(Tree tree, int period) {
 }
 
 TEST(Merge, MergesToTheSegmentThatPackWrites) {
-  for (unsigned seed = 0; seed < 20; ++seed) {
+  for (unsigned seed = 0; seed < 40; ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 rng(seed);
+    const auto some_codec = [&] {
+      return rng() % 2 == 0 ? TextCodec::kPieceTrie : TextCodec::kLineTrie;
+    };
     Tree all;
     std::vector<ArchiveFile> inputs;
     for (unsigned i = 0; i < 2 + seed % 2; ++i) {
-      Layout layout = kSmallLayout;
+      Layout layout = WithCodec(kSmallLayout, some_codec());
       layout.stride_shift = 3 + rng() % 8;
       Tree tree = RandomTree(rng, std::to_string(i), 4, 600 + 200 * i);
       inputs.push_back(PackTree(tree, layout));
@@ -50,10 +53,28 @@ TEST(Merge, MergesToTheSegmentThatPackWrites) {
       tree.erase(removed);
       all.merge(tree);
     }
-    ASSERT_OK_AND_ASSIGN(const auto merged, MergeFiles(inputs, kSmallMerge));
+    const Layout layout = WithCodec(kSmallLayout, some_codec());
+    ASSERT_OK_AND_ASSIGN(
+        const auto merged,
+        MergeFiles(inputs, {.write = {.format = 2, .layout = layout}}));
     ASSERT_TRUE(SegmentBody(merged, 0) ==
-                SegmentBody(PackTree(all, kSmallLayout), 0));
+                SegmentBody(PackTree(all, layout), 0));
   }
+}
+
+TEST(Merge, TakesTheCodecThatSuitsTheJoinedText) {
+  std::mt19937 rng(7);
+  const Layout layout{.segment_bytes = 1 << 20, .text_codec = TextCodec::kBest};
+  const Tree old = RandomTree(rng, "", 4, 20000);
+  const ArchiveFile first = PackTree(old, layout);
+  const ArchiveFile next = PackTree(NextRelease(old, 1), layout);
+  const ArchiveFile other = PackTree(RandomTree(rng, "", 4, 20000), layout);
+  const MergeOptions options{.write = {.layout = layout}};
+  ASSERT_EQ(CodecsIn(first), std::vector{format::Codec::kLineTrie});
+  EXPECT_EQ(CodecsIn(MergeFiles({first, other}, options, true).value()),
+            std::vector{format::Codec::kLineTrie});
+  EXPECT_EQ(CodecsIn(MergeFiles({first, next}, options, true).value()),
+            std::vector{format::Codec::kTrie});
 }
 
 TEST(Merge, SharesFilesKeepsWeightsApartAndJoinsVersions) {
@@ -97,17 +118,26 @@ TEST(Merge, DoesNotTrustEqualHashes) {
   EXPECT_EQ(MemberAt(merged, "0/b").extents, MemberAt(merged, "1/a").extents);
 }
 
-TEST(Merge, GivesTheSameBytesWithAnyThreadsAndWhenItSpills) {
+class MergeOfCodec : public testing::TestWithParam<TextCodec> {
+ protected:
+  static Layout layout() { return WithCodec(kSmallLayout, GetParam()); }
+};
+
+INSTANTIATE_TEST_SUITE_P(Each, MergeOfCodec,
+                         testing::Values(TextCodec::kPieceTrie,
+                                         TextCodec::kLineTrie));
+
+TEST_P(MergeOfCodec, GivesTheSameBytesWithAnyThreadsAndWhenItSpills) {
   std::mt19937 rng(2);
   Tree tree = RandomTree(rng, "", 40, 1000);
   std::vector<ArchiveFile> inputs;
   for (const int period : {1, 2, 3}) {
     tree = NextRelease(tree, period);
-    inputs.push_back(PackTree(tree, kSmallLayout));
+    inputs.push_back(PackTree(tree, layout()));
   }
-  ASSERT_OK_AND_ASSIGN(const auto plain, MergeFiles(inputs, kSmallMerge, true));
+  MergeOptions options{.write = {.layout = layout()}};
+  ASSERT_OK_AND_ASSIGN(const auto plain, MergeFiles(inputs, options, true));
 
-  MergeOptions options = kSmallMerge;
   const auto scratch = std::make_shared<MemoryFile>();
   options.make_scratch_file = [&] { return std::shared_ptr<File>(scratch); };
   for (const uint64_t memory : {uint64_t{1} << 30, uint64_t{1} << 16}) {
@@ -120,13 +150,14 @@ TEST(Merge, GivesTheSameBytesWithAnyThreadsAndWhenItSpills) {
   EXPECT_EQ(MergeFiles(inputs, options, true).status().message(), "no room");
 }
 
-TEST(Merge, CopiesSegmentsThatWouldGainNothing) {
+TEST_P(MergeOfCodec, CopiesSegmentsThatWouldGainNothing) {
   std::mt19937 rng(3);
-  Layout other_pages = kSmallLayout;  // Shows whether a segment was recoded.
+  Layout other_pages = layout();  // Shows whether a segment was recoded.
   other_pages.page_runs /= 2;
   const auto a = PackTree(RandomTree(rng, "a", 15, 1000), other_pages);
   const auto b = PackTree(RandomTree(rng, "b", 15, 1000), other_pages);
-  ASSERT_OK_AND_ASSIGN(const auto merged, MergeFiles({a, b}, kSmallMerge));
+  ASSERT_OK_AND_ASSIGN(const auto merged,
+                       MergeFiles({a, b}, {.write = {.layout = layout()}}));
   EXPECT_TRUE(SegmentBody(merged, 0) == SegmentBody(a, 0));
   EXPECT_TRUE(SegmentBody(merged, 1) == SegmentBody(b, 0));
 }
@@ -253,15 +284,14 @@ TEST(Merge, SettlesConflictsAsAsked) {
   }
 }
 
-TEST(Merge, FailsOrIsRightWhateverByteIsFlipped) {
+TEST_P(MergeOfCodec, FailsOrIsRightWhateverByteIsFlipped) {
   std::mt19937 rng(6);
   const Tree a = RandomTree(rng, "a", 2, 1000);
   const Tree b = RandomTree(rng, "b", 2, 1000);
-  MergeOptions options = kSmallMerge;
-  options.write.parity_ppm = 0;
+  MergeOptions options{.write = {.parity_ppm = 0, .layout = layout()}};
   const std::string good =
-      MergeFiles({PackTree(a, kSmallLayout)}, options).value()->bytes();
-  const auto other = PackTree(b, kSmallLayout);
+      MergeFiles({PackTree(a, layout())}, options).value()->bytes();
+  const auto other = PackTree(b, layout());
   options.write.resources.threads = 2;
   int failures = 0;
   for (size_t offset = 0; offset < good.size(); offset += 7) {

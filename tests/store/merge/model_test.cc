@@ -60,6 +60,10 @@ std::string GrepInArchive(const Archive& archive, const std::string& pattern) {
   return out;
 }
 
+uint32_t FormatOf(const ArchiveFile& file) {
+  return OpenFile(file)->commit().requirements.format();
+}
+
 // An archive, and what it should hold.
 struct Shelf {
   ArchiveFile file;
@@ -83,7 +87,10 @@ class Model {
     } else if (choice < 14) {
       Merge(shelf);
     } else if (choice < 15) {
-      ASSERT_OK_AND_ASSIGN(shelf.file, MergeFiles({shelf.file}, SomeOptions()));
+      const MergeOptions options = SomeOptions();
+      const uint32_t most = options.write.format.value_or(FormatOf(shelf.file));
+      ASSERT_OK_AND_ASSIGN(shelf.file, MergeFiles({shelf.file}, options));
+      ASSERT_LE(FormatOf(shelf.file), most);
       ExpectNothingDead(shelf);
     } else {
       Pack(shelf);
@@ -92,13 +99,15 @@ class Model {
   }
 
  private:
-  // Archives of unlike layouts meet.
+  // Archives of unlike layouts and codecs meet.
   Layout SomeLayout() {
     Layout layout = Layout::Tiny();
     layout.segment_bytes <<= rng_() % 3 * 2;
     layout.segment_pieces <<= rng_() % 3;
     layout.page_runs <<= rng_() % 3 * 3;
     layout.stride_shift += rng_() % 4;
+    layout.text_codec = std::array{TextCodec::kPieceTrie, TextCodec::kBest,
+                                   TextCodec::kLineTrie}[rng_() % 3];
     return layout;
   }
 
@@ -106,6 +115,7 @@ class Model {
     MergeOptions options{.write = {.layout = SomeLayout()}};
     options.write.resources.threads = 1 + rng_() % 3;
     if (rng_() % 3 == 0) options.write.resources.memory = 1;
+    if (rng_() % 2 == 0) options.write.format = 1 + rng_() % 2;
     return options;
   }
 
@@ -148,6 +158,7 @@ class Model {
   void Merge(Shelf& into) {
     MergeOptions options = SomeOptions();
     options.fast = rng_() % 4 == 0;
+    if (options.fast) options.write.format.reset();
     options.on_conflict = std::array{OnConflict::kFail, OnConflict::kFirst,
                                      OnConflict::kLast}[rng_() % 3];
     std::set<std::string> reported;
@@ -192,6 +203,11 @@ class Model {
     ASSERT_EQ(files, shelf.tree);
     ASSERT_EQ(archive->commit().members, shelf.tree.size());
     ASSERT_EQ(Verify(*archive, {}).value().damage, std::vector<absl::Status>());
+    const bool line_tries =
+        std::ranges::count(CodecsIn(shelf.file), format::Codec::kLineTrie) > 0;
+    ASSERT_EQ(archive->commit().requirements.read_features, line_tries ? 1 : 0);
+    ASSERT_EQ(format::DecodeHeader(shelf.file->bytes()).value().requirements,
+              archive->commit().requirements);
     ByteCounts counts{};
     for (const auto& [path, text] : shelf.tree) {
       for (const char byte : text) ++counts[static_cast<uint8_t>(byte)];

@@ -20,7 +20,8 @@ TEST(Archive, HoldsWhatRandomChangesLeave) {
   for (uint32_t seed = 0; seed < 300; ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
-    Recipe recipe = RandomRecipe(random, {"ab\n\0\xff", 2 + seed % 4});
+    Recipe recipe = RandomRecipe(random, {"ab\n\0\xff", 2 + seed % 4},
+                                 TinyOptions(), kAllCodecs[seed / 4 % 3]);
     const auto archive = recipe.Open();
     ASSERT_OK_AND_ASSIGN(const Files files, ReadFiles(*archive, 1 + seed % 3));
     ASSERT_EQ(files, recipe.files());
@@ -46,13 +47,17 @@ TEST(Archive, HasTheSameBytesWhateverTheThreadsOrCpu) {
   const Isa widest = ActiveIsa();
   for (uint32_t seed = 0; seed < 30; ++seed) {
     std::mt19937 random(seed);
-    const std::string expected = RandomRecipe(random, "abc\n").Bytes();
     WriteOptions options = TinyOptions();
+    const auto bytes = [&] {
+      random.seed(seed);
+      return RandomRecipe(random, "abc\n", options, kAllCodecs[seed % 3])
+          .Bytes();
+    };
+    const std::string expected = bytes();
     for (const Isa isa : AvailableIsas()) {
       UseIsa(isa);
       options.resources.threads += 2;
-      random.seed(seed);
-      EXPECT_TRUE(RandomRecipe(random, "abc\n", options).Bytes() == expected);
+      EXPECT_TRUE(bytes() == expected);
     }
     UseIsa(widest);
   }

@@ -82,9 +82,12 @@ class FailingFile final : public MemoryFile {
   Afterwards afterwards_ = Afterwards::kDead;
 };
 
+// It also takes the archive to format 2, which the header must follow.
 absl::Status AddAndRemove(const std::shared_ptr<File>& file,
                           const std::string& path, const std::string& text) {
-  ASSIGN_OR_RETURN(const auto writer, Writer::Update(file, TinyOptions()));
+  WriteOptions options = TinyOptions(TextCodec::kLineTrie);
+  options.format = format::kLineTrieFormat;
+  ASSIGN_OR_RETURN(const auto writer, Writer::Update(file, options));
   MemoryContent content(text);
   RETURN_IF_ERROR(writer->Put({{.path = path}}, content));
   writer->Remove("doomed").IgnoreError();

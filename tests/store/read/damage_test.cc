@@ -21,8 +21,10 @@ WriteOptions WithParity(uint32_t ppm) {
   return options;
 }
 
-Recipe TwoCommits(uint32_t parity_ppm) {
+Recipe TwoCommits(uint32_t parity_ppm,
+                  TextCodec codec = TextCodec::kPieceTrie) {
   Recipe recipe(WithParity(parity_ppm));
+  recipe.Use(codec);
   recipe.File("a", "banana\n").File("gone", "bandana\n").Commit();
   recipe.Stored("s", "kept as it is")
       .File("b", "banana\n")
@@ -85,13 +87,16 @@ class BadDisk final : public MemoryFile {
 };
 
 TEST(Damage, WithoutParityEveryFlipIsSeenAndNoneMisleads) {
-  Recipe recipe = TwoCommits(0);
-  const std::string good = recipe.Bytes();
-  for (size_t offset = 0; offset < good.size(); ++offset) {
-    std::string bad = good;
-    bad[offset] ^= 1 << offset % 8;
-    ASSERT_FALSE(IsSound(bad)) << offset;
-    ASSERT_EQ(FilesIn(bad).value_or(recipe.files()), recipe.files()) << offset;
+  for (const TextCodec codec : {TextCodec::kPieceTrie, TextCodec::kLineTrie}) {
+    Recipe recipe = TwoCommits(0, codec);
+    const std::string good = recipe.Bytes();
+    for (size_t offset = 0; offset < good.size(); ++offset) {
+      std::string bad = good;
+      bad[offset] ^= 1 << offset % 8;
+      ASSERT_FALSE(IsSound(bad)) << offset;
+      ASSERT_EQ(FilesIn(bad).value_or(recipe.files()), recipe.files())
+          << offset;
+    }
   }
 }
 
@@ -201,7 +206,8 @@ TEST(Damage, TheLostMembersCanBeRemovedOrReplacedTogether) {
   for (uint32_t seed = 0; seed < 200; ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
-    Recipe recipe = RandomRecipe(random, "ab\n");
+    Recipe recipe =
+        RandomRecipe(random, "ab\n", TinyOptions(), kAllCodecs[seed % 3]);
     const auto segments = recipe.Open()->commit().segments;
     if (segments.empty()) continue;
     const format::SegmentEntry& hit = segments[random() % segments.size()];
@@ -295,6 +301,7 @@ TEST(Salvage, RecoversEverythingWithTheCommitGone) {
   for (uint32_t seed = 0; seed < 100; ++seed) {
     std::mt19937 random(seed);
     Recipe recipe;
+    recipe.Use(seed % 2 == 0 ? TextCodec::kPieceTrie : TextCodec::kLineTrie);
     for (int i = 0; i < 8; ++i) {
       recipe.File(std::to_string(i), RandomText(random, "ab\n", i * i * 10));
     }
@@ -363,7 +370,8 @@ TEST(Salvage, GivesOnlyBytesThatAPathOnceHad) {
       recipe.Put({.path = std::to_string(random() % 4), .mtime = {i}},
                  RandomText(random, "ab\n", 600));
       versions.insert(recipe.files().begin(), recipe.files().end());
-      if (i % 4 == 3) recipe.Commit();
+      if (i % 4 != 3) continue;
+      recipe.Use(seed % 3 == 0 ? TextCodec::kPieceTrie : TextCodec::kLineTrie);
     }
     std::string bad = recipe.Bytes();
     for (int i = 0; i < 5; ++i) Wipe(bad, random() % (bad.size() - 50), 50);

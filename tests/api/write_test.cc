@@ -29,6 +29,27 @@ TEST_F(Api, PacksAddsAndRemovesFiles) {
   EXPECT_EQ(PackFiles(path, files, {.replace = true}).value().number, 1);
 }
 
+TEST_F(Api, AChangeKeepsToItsFormat) {
+  const std::string path = scratch_.Path("a");
+  const auto format = [&] {
+    return Summarize(Reader::Open(path).value()).value().format_version;
+  };
+  for (const uint32_t unknown : {0U, FormatVersion() + 1}) {
+    EXPECT_THAT(Transaction::Create(path, {.format = unknown}),
+                FailsWith(kInvalidArgument));
+  }
+  ASSERT_OK_AND_ASSIGN(Transaction change, Transaction::Create(path));
+  ASSERT_OK(change.Put({.path = "f"}, NumberedLines(1000)));
+  ASSERT_OK(change.Commit());
+  EXPECT_EQ(format(), 2);
+  EXPECT_THAT(Transaction::Update(path, {.format = 1}),
+              FailsWith(kFailedPrecondition));
+  ASSERT_OK(Compact(path, {.format = 1}));
+  EXPECT_EQ(format(), 1);
+  ASSERT_OK(Compact(path, {.format = 2}));
+  EXPECT_EQ(format(), 2);
+}
+
 TEST_F(Api, ATransactionStoresMetadataAndSources) {
   using enum MemberInfo::Type;
   const std::string text = NumberedLines(1000);

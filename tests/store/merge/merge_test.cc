@@ -36,13 +36,12 @@ TEST(Merge, MergesToTheSegmentThatPackWrites) {
   for (unsigned seed = 0; seed < 40; ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 rng(seed);
-    const auto some_codec = [&] {
-      return rng() % 2 == 0 ? TextCodec::kPieceTrie : TextCodec::kLineTrie;
-    };
+    constexpr std::array kCodecs = {TextCodec::kPieceTrie,
+                                    TextCodec::kLineTrie};
     Tree all;
     std::vector<ArchiveFile> inputs;
     for (unsigned i = 0; i < 2 + seed % 2; ++i) {
-      Layout layout = WithCodec(kSmallLayout, some_codec());
+      Layout layout = WithCodec(kSmallLayout, kCodecs[seed / 2 % 2]);
       layout.stride_shift = 3 + rng() % 8;
       Tree tree = RandomTree(rng, std::to_string(i), 4, 600 + 200 * i);
       inputs.push_back(PackTree(tree, layout));
@@ -53,7 +52,7 @@ TEST(Merge, MergesToTheSegmentThatPackWrites) {
       tree.erase(removed);
       all.merge(tree);
     }
-    const Layout layout = WithCodec(kSmallLayout, some_codec());
+    const Layout layout = WithCodec(kSmallLayout, kCodecs[seed / 4 % 2]);
     ASSERT_OK_AND_ASSIGN(
         const auto merged,
         MergeFiles(inputs, {.write = {.format = 2, .layout = layout}}));

@@ -86,35 +86,75 @@ class SegmentAggregation {
       }
       segment_.LimitPageCache(task_.options.memory / 2);
       ASSIGN_OR_RETURN(matches, aggregator_.AddTrie(trie));
-      if (matches && (uniform || RowCount(*matches) == 0)) {
-        return absl::OkStatus();
-      }
+    }
+    if (matches) {
+      RETURN_IF_ERROR(AddCrossing(matches->crossing, trie.weight));
+      matches->counted.Add(matches->crossing);
+      if (uniform || matches->counted.rows() == 0) return absl::OkStatus();
     }
     ASSIGN_OR_RETURN(pieces_, segment_.Pieces());
     residual_weights_ = task_.entry.Weights();
     if (!matches) return AddSlices(ResidualPieces());
     for (Weight& weight : residual_weights_) weight -= trie.weight;
-    return AddResiduals(*matches);
+    return AddResiduals(matches->counted);
   }
 
  private:
+  // The strings that run past a newline are those of the lines joined, less
+  // those of each line alone.
+  absl::Status AddCrossing(const LineHits& hits, Weight weight) {
+    if (hits.nodes.empty() || weight == 0) return absl::OkStatus();
+    ASSIGN_OR_RETURN(
+        const std::vector<Excerpt> excerpts,
+        segment_.FindLines(hits.nodes, hits.around, task_.options));
+    TextBatch batch(aggregator_, task_.options.memory);
+    for (const Excerpt& excerpt : excerpts) {
+      RETURN_IF_ERROR(batch.Add(excerpt.text, weight));
+      for (std::string_view rest = excerpt.text; !rest.empty();) {
+        const size_t size = std::min(rest.find('\n'), rest.size() - 1) + 1;
+        RETURN_IF_ERROR(batch.Add(rest.substr(0, size), -weight));
+        rest.remove_prefix(size);
+      }
+    }
+    return batch.Flush();
+  }
+
   // Reads the pieces with a residual weight, or only around their matches.
-  absl::Status AddResiduals(const Aggregator::Matches& matches) {
+  absl::Status AddResiduals(const LineHits& matches) {
     const std::vector<Slice> whole = ResidualPieces();
     uint64_t bytes = 0;
     for (const Slice& slice : whole) bytes += slice.length;
-    const uint64_t hits = RowCount(matches);
+    const double reading = LeastReadCost(segment_, bytes);
+    if (segment_.index()->of_lines()) {
+      return reading <= LinesCost(segment_, matches, task_.options.memory)
+                 ? AddSlices(whole)
+                 : AddResidualLines(matches);
+    }
+    const uint64_t hits = matches.rows();
     const double share = static_cast<double>(bytes) / segment_.text_bytes();
     const double locating =
         LeastLocateCost(segment_, hits) * (1 + share) +
         LeastReadCost(segment_, hits * share * bounds_.max_length());
-    if (!CanLocate(hits, task_.options) ||
-        LeastReadCost(segment_, bytes) <= locating) {
+    if (!CanLocate(hits, task_.options) || reading <= locating) {
       return AddSlices(whole);
     }
     ASSIGN_OR_RETURN(const std::vector<Position> ends,
-                     segment_.Locate(matches, task_.options));
+                     segment_.Locate(matches.nodes, task_.options));
     return AddSlices(WindowsAround(ends));
+  }
+
+  absl::Status AddResidualLines(const LineHits& hits) {
+    ASSIGN_OR_RETURN(
+        std::vector<Excerpt> excerpts,
+        segment_.FindLines(hits.nodes, hits.around, task_.options));
+    TextBatch batch(aggregator_, task_.options.memory);
+    for (Excerpt& excerpt : excerpts) {
+      const Weight weight = residual_weights_[excerpt.piece];
+      if (weight == 0) continue;
+      if (bounds_.leading_newline) excerpt.text.insert(0, "\n");
+      RETURN_IF_ERROR(batch.Add(excerpt.text, weight));
+    }
+    return batch.Flush();
   }
 
   std::vector<Slice> ResidualPieces() const {

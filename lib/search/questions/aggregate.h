@@ -5,6 +5,7 @@
 // - Each segment's trie, at the commonest weight of its pieces.
 // - The pieces that have another weight, at the difference; or only their bytes
 //   around the matches, if those are few.
+// - The lines around the strings that run past a newline in a line trie.
 // - The pieces of segments that have no index.
 // - Holes, and the text at the boundaries between a member's extents.
 //
@@ -21,6 +22,7 @@
 
 #include "format/status.h"
 #include "lib/index/segment/segment.h"
+#include "lib/search/questions/line_hits.h"
 #include "lib/store/read/archive_list.h"
 #include "lib/support/base/parallel.h"
 
@@ -64,8 +66,14 @@ struct StringBounds {
 // Adds up the terms of the sum. Is called from several threads at once.
 class Aggregator {
  public:
-  // Nodes that hold the end of every occurrence of a pattern in a trie.
-  using Matches = std::vector<Node>;
+  struct Matches {
+    // In a piece trie, the nodes hold the end of every occurrence of a pattern.
+    // In a line trie, their lines hold every string that was counted.
+    LineHits counted = {};
+    // In a line trie: their lines hold every string that was left out as it
+    // runs past a newline. The aggregator is given these as texts.
+    LineHits crossing = {};
+  };
 
   virtual ~Aggregator() = default;
 

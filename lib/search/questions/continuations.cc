@@ -86,12 +86,11 @@ class ContinuationSearch {
         options_(options),
         threads_(resources.threads),
         progress_(resources.progress),
-        max_frontier_(
-            options.most == ContinuationOptions::kAll
-                ? kTasksPerThread * threads_
-                : resources.memory / 8 /
-                      (kBranchBytes + options.length +
-                       trie.root().parts.size() * sizeof(MergedNode::Part))),
+        max_frontier_(options.most == ContinuationOptions::kAll
+                          ? kTasksPerThread * threads_
+                          : resources.memory / 8 /
+                                (kBranchBytes + options.length +
+                                 trie.root().parts.size() * sizeof(TermNode))),
         best_(options.most, resources.memory / 2) {}
 
   absl::StatusOr<std::vector<Continuation>> Run() {
@@ -165,7 +164,7 @@ class ContinuationSearch {
   absl::Status Expand(Branch branch, std::vector<MergedEdge>& edges,
                       std::vector<Branch>& stack) {
     std::string& text = branch.string.text;
-    RETURN_IF_ERROR(trie_.Children(branch.node, text.size(), edges));
+    RETURN_IF_ERROR(trie_.Children(branch.node, text, edges));
     uint64_t stopped = branch.string.count;
     if (text.empty() && options_.prefix.empty()) {
       stopped = 0;
@@ -240,9 +239,9 @@ absl::StatusOr<std::vector<Continuation>> FindContinuations(
     const ArchiveList& archives, const ContinuationOptions& options,
     const Resources& resources) {
   if (options.most == 0) return std::vector<Continuation>();
-  ASSIGN_OR_RETURN(
-      const auto trie,
-      MergedTrie::Open(archives, options.prefix, BoundsOf(options), resources));
+  ASSIGN_OR_RETURN(const auto trie,
+                   MergedTrie::Open(archives, options.prefix, BoundsOf(options),
+                                    options.delimiters, resources));
   return ContinuationSearch(*trie, options, resources).Run();
 }
 

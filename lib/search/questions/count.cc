@@ -18,6 +18,9 @@ namespace {
 constexpr uint64_t kStringBytesAtOnce = 8 << 20;
 constexpr uint64_t kMemoryPerStringByte = 128;
 constexpr size_t kStringsPerTask = 1024;
+// StringCounter skips quickly through a text if it has no more than these.
+constexpr size_t kFewStrings = 8;
+constexpr size_t kWindowsAtOnce = 1 << 14;
 // For each byte that StringCounter scans with many strings, in nanoseconds.
 constexpr double kManyStringsScanCost = 35;
 
@@ -45,9 +48,11 @@ size_t SharedPrefix(std::string_view a, std::string_view b) {
 
 class StringAggregator final : public CountAggregator {
  public:
-  // `strings` are sorted, distinct and not empty.
-  explicit StringAggregator(std::span<const std::string_view> strings)
-      : CountAggregator(strings.size()), strings_(strings) {
+  // `strings` are sorted, distinct and not empty. Either all of them run past a
+  // newline, or none does.
+  StringAggregator(std::span<const std::string_view> strings,
+                   const StringBounds& bounds)
+      : CountAggregator(strings.size()), strings_(strings), bounds_(bounds) {
     for (size_t i = 1; i < strings.size(); ++i) {
       steps_ += strings[i].size() - SharedPrefix(strings[i], strings[i - 1]);
     }
@@ -56,11 +61,14 @@ class StringAggregator final : public CountAggregator {
   absl::StatusOr<std::optional<Matches>> AddTrie(
       const WeightedTrie& term) override {
     const Segment& segment = *term.segment;
+    if (bounds_.spans_lines && segment.index()->of_lines()) {
+      return FindRarestParts(term);
+    }
     if (steps_ * kStepCost >
         ScanCost(segment) + segment.text_bytes() * kManyStringsScanCost) {
       return std::nullopt;
     }
-    Matches nodes(strings_.size());
+    std::vector<Node> nodes(strings_.size());
     RETURN_IF_ERROR(ParallelFor(
         (nodes.size() + kStringsPerTask - 1) / kStringsPerTask,
         term.options.threads, [&](size_t task) {
@@ -70,18 +78,66 @@ class StringAggregator final : public CountAggregator {
     std::ranges::transform(nodes, counts.begin(), &Node::count);
     Add(counts, term.weight);
     std::erase_if(nodes, std::mem_fn(&Node::empty));
-    return nodes;
+    return Matches{.counted = {std::move(nodes)}};
   }
 
   absl::Status AddTexts(std::span<const WeightedText> terms) override {
     std::call_once(built_, [this] { counter_.emplace(strings_); });
-    Add(counter_->Count(terms), 1);
+    if (bounds_.spans_lines && strings_.size() > kFewStrings) {
+      CountNearNewlines(terms);
+    } else {
+      Add(counter_->Count(terms), 1);
+    }
     return absl::OkStatus();
   }
 
  private:
+  // Nothing if a scan is cheaper than reading their lines.
+  absl::StatusOr<std::optional<Matches>> FindRarestParts(
+      const WeightedTrie& term) const {
+    const Segment& segment = *term.segment;
+    double budget = ScanCost(segment);
+    Matches matches;
+    uint64_t rows = 0;
+    for (const std::string_view string : strings_) {
+      ASSIGN_OR_RETURN(const LineHits hits,
+                       RarestPart(*segment.index(), string));
+      matches.crossing.Add(hits);
+      rows += hits.rows();
+      if (LinesCost(segment, rows, matches.crossing.around,
+                    term.options.memory) > budget) {
+        return std::nullopt;
+      }
+      budget -= string.size() * kStepCost;
+    }
+    return matches;
+  }
+
+  // Passes over the bytes that are too far from a newline to be in a string.
+  void CountNearNewlines(std::span<const WeightedText> terms) {
+    constexpr size_t kNone = std::string_view::npos;
+    const size_t margin = bounds_.longest_pattern - 1;
+    std::vector<WeightedText> windows;
+    for (const auto [text, weight] : terms) {
+      for (size_t next = text.find('\n'); next != kNone;) {
+        const size_t begin = next - std::min(next, margin);
+        size_t end = 0;
+        do {
+          end = next + 1 + margin;
+          next = text.find('\n', next + 1);
+        } while (next != kNone && next < end + margin);
+        windows.push_back({text.substr(begin, end - begin), weight});
+        if (windows.size() < kWindowsAtOnce + strings_.size()) continue;
+        Add(counter_->Count(windows), 1);
+        windows.clear();
+      }
+    }
+    Add(counter_->Count(windows), 1);
+  }
+
   // Finds the nodes of one task's strings.
-  absl::Status Walk(const Trie& trie, size_t first, Matches& nodes) const {
+  absl::Status Walk(const Trie& trie, size_t first,
+                    std::span<Node> nodes) const {
     // The nodes of the last string's prefixes, as far as an empty one.
     std::vector<Node> path = {trie.Root()};
     std::string_view last;
@@ -100,6 +156,7 @@ class StringAggregator final : public CountAggregator {
   }
 
   const std::span<const std::string_view> strings_;
+  const StringBounds& bounds_;
   uint64_t steps_ = 0;  // At most, for all strings but the first.
   std::once_flag built_;
   std::optional<StringCounter> counter_;
@@ -119,11 +176,14 @@ class MaskAggregator final : public CountAggregator {
                        mask.FindIn(*term.segment, term.options.memory));
       if (!found) return std::nullopt;
       counts.push_back(found->count);
-      if ((matches.size() + found->ends.size()) * sizeof(Node) >
-          term.options.memory / 4) {
+      matches.counted.Add({found->ends});
+      matches.crossing.Add(found->crossing);
+      if (matches.counted.nodes.size() * sizeof(Node) >
+              term.options.memory / 4 ||
+          LinesCost(*term.segment, matches.crossing, term.options.memory) >
+              ScanCost(*term.segment)) {
         return std::nullopt;
       }
-      matches.insert(matches.end(), found->ends.begin(), found->ends.end());
     }
     Add(counts, term.weight);
     return matches;
@@ -158,7 +218,7 @@ absl::StatusOr<std::vector<uint64_t>> CountSorted(
       bounds.Include(strings[taken]);
       bytes += strings[taken].size();
     }
-    StringAggregator aggregator(strings.first(taken));
+    StringAggregator aggregator(strings.first(taken), bounds);
     RETURN_IF_ERROR(Aggregate(aggregator, bounds, archives, resources));
     std::ranges::copy(aggregator.TakeCounts(), std::back_inserter(counts));
     strings = strings.subspan(taken);
@@ -177,15 +237,11 @@ absl::StatusOr<std::vector<uint64_t>> CountMasks(const ArchiveList& archives,
   return aggregator.TakeCounts();
 }
 
-}  // namespace
-
-absl::StatusOr<std::vector<uint64_t>> CountStrings(
-    const ArchiveList& archives, std::span<const std::string_view> strings,
-    const Resources& resources) {
-  std::vector<std::pair<std::string_view, size_t>> order;
-  for (size_t i = 0; i < strings.size(); ++i) {
-    if (!strings[i].empty()) order.emplace_back(strings[i], i);
-  }
+// Sets counts[i] for each string and its index i in `order`.
+absl::Status CountIndexed(
+    const ArchiveList& archives,
+    std::vector<std::pair<std::string_view, size_t>> order,
+    const Resources& resources, std::span<uint64_t> counts) {
   if (!std::ranges::is_sorted(order)) std::ranges::sort(order);
   std::vector<std::string_view> distinct;
   for (const auto& [string, i] : order) {
@@ -195,11 +251,31 @@ absl::StatusOr<std::vector<uint64_t>> CountStrings(
   }
   ASSIGN_OR_RETURN(const std::vector<uint64_t> found,
                    CountSorted(archives, distinct, resources));
-  std::vector<uint64_t> counts(strings.size());
   size_t rank = 0;
   for (const auto& [string, i] : order) {
     if (distinct[rank] != string) ++rank;
     counts[i] = found[rank];
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+// The strings that run past a newline are counted apart, so that a scan for
+// them does not take the others off the index.
+absl::StatusOr<std::vector<uint64_t>> CountStrings(
+    const ArchiveList& archives, std::span<const std::string_view> strings,
+    const Resources& resources) {
+  std::vector<uint64_t> counts(strings.size());
+  for (const bool crossing : {false, true}) {
+    std::vector<std::pair<std::string_view, size_t>> order;
+    for (size_t i = 0; i < strings.size(); ++i) {
+      if (!strings[i].empty() && RunsPastNewline(strings[i]) == crossing) {
+        order.emplace_back(strings[i], i);
+      }
+    }
+    RETURN_IF_ERROR(
+        CountIndexed(archives, std::move(order), resources, counts));
   }
   return counts;
 }

@@ -15,7 +15,8 @@ namespace tally {
 
 // One count for each of `strings`, which may repeat. An empty one counts zero.
 // Strings share the steps of their common prefixes, and whatever must be
-// scanned is scanned once for them all.
+// scanned is scanned once for all that lie within a line, and once for the
+// rest.
 absl::StatusOr<std::vector<uint64_t>> CountStrings(
     const ArchiveList& archives, std::span<const std::string_view> strings,
     const Resources& resources);

@@ -36,6 +36,28 @@ absl::StatusOr<PieceCounts> ScanLivePieces(const SegmentTask& task,
   return counts;
 }
 
+absl::StatusOr<PieceCounts> CountInLines(const SegmentTask& task,
+                                         const Mask& mask,
+                                         const StringBounds& bounds,
+                                         const Mask::Found& found) {
+  const Segment& segment = *task.segment;
+  LineHits hits{found.ends};
+  hits.Add(found.crossing);
+  if (LinesCost(segment, hits, task.options.memory) >=
+      LeastReadCost(segment, task.entry.live_bytes)) {
+    return ScanLivePieces(task, mask, bounds);
+  }
+  ASSIGN_OR_RETURN(const std::vector<Excerpt> excerpts,
+                   segment.FindLines(hits.nodes, hits.around, task.options));
+  PieceCounts counts;
+  for (const Excerpt& excerpt : excerpts) {
+    const uint64_t count = mask.CountIn(excerpt.text);
+    if (count > 0) counts[excerpt.piece] += count;
+  }
+  return counts;
+}
+
+// A piece trie locates its hits, as its lines may be far too long to read.
 absl::StatusOr<PieceCounts> CountInPieces(const SegmentTask& task,
                                           const Mask& mask,
                                           const StringBounds& bounds) {
@@ -44,7 +66,9 @@ absl::StatusOr<PieceCounts> CountInPieces(const SegmentTask& task,
   ASSIGN_OR_RETURN(const auto found, mask.FindIn(segment, task.options.memory));
   if (!found) return ScanLivePieces(task, mask, bounds);
   PieceCounts counts;
-  if (found->count == 0) return counts;
+  if (found->count == 0 && found->crossing.nodes.empty()) return counts;
+  if (segment.index()->of_lines())
+    return CountInLines(task, mask, bounds, *found);
   const uint64_t hits = RowCount(found->ends);
   if (!CanLocate(hits, task.options) ||
       LeastLocateCost(segment, hits) >=

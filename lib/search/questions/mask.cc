@@ -90,33 +90,65 @@ uint64_t Mask::CountIn(std::string_view text) const {
   return count;
 }
 
+absl::StatusOr<LineHits> Mask::CrossingAt(const Trie& trie, size_t place,
+                                          std::span<const Node> nodes) const {
+  LineHits line_ends;  // A newline's rows come after the root's.
+  for (const Node node : nodes) {
+    if (node.begin >= trie.Root().end) line_ends.nodes.push_back(node);
+  }
+  size_t end = place + 1;
+  while (end < size() && !wild_[end] && bytes_[end++] != '\n') continue;
+  if (line_ends.nodes.empty() || end == place + 1) return line_ends;
+  ASSIGN_OR_RETURN(
+      const Node starts,
+      trie.Descend(trie.Starts(), std::string_view(bytes_).substr(
+                                      place + 1, end - place - 1)));
+  if (starts.empty()) return LineHits();
+  return starts.count() < line_ends.rows() ? LineHits{{starts}} : line_ends;
+}
+
 // Wildcards at the front would branch through the whole trie. So count the
-// rest, and take away what lies too near the start of a piece.
+// rest, and take away what lies too near the start of a piece or line.
 absl::StatusOr<std::optional<Mask::Found>> Mask::FindIn(const Segment& segment,
                                                         uint64_t memory) const {
   if (segment.index() == nullptr) return std::nullopt;
+  const Trie& trie = *segment.index();
   const size_t front = std::ranges::find(wild_, false) - wild_.begin();
-  MaskWalk walk(*segment.index(), size() + ScanCost(segment) / kStepCost,
+  if (front == size() && trie.of_lines()) return std::nullopt;
+  MaskWalk walk(trie, size() + ScanCost(segment) / kStepCost,
                 1 + memory / 16 / sizeof(Node));
-  const auto descend = [&](std::vector<Node>& nodes) -> absl::Status {
+  const auto descend = [&](std::vector<Node>& nodes,
+                           LineHits* crossing) -> absl::Status {
     for (size_t i = front; i < size() && !nodes.empty(); ++i) {
       RETURN_IF_ERROR(walk.Step(
           wild_[i] ? std::nullopt : std::optional<uint8_t>(bytes_[i]), nodes));
+      if (crossing == nullptr || i + 1 == size()) continue;
+      ASSIGN_OR_RETURN(const LineHits hits, CrossingAt(trie, i, nodes));
+      crossing->Add(hits);
     }
     return absl::OkStatus();
   };
 
-  Found found{.ends = {segment.index()->Root()}};
-  RETURN_IF_ERROR(descend(found.ends));
+  Found found{.ends = {trie.Root()}};
+  RETURN_IF_ERROR(
+      descend(found.ends, trie.of_lines() ? &found.crossing : nullptr));
   found.count = RowCount(found.ends);
-  std::vector<Node> starts = {{0, segment.piece_count()}};
+  std::vector<Node> starts = {trie.Starts()};
   for (size_t i = 0; i < front && found.count > 0 && !starts.empty(); ++i) {
     if (i > 0) RETURN_IF_ERROR(walk.Step(std::nullopt, starts));
     std::vector<Node> early = starts;
-    RETURN_IF_ERROR(descend(early));
+    RETURN_IF_ERROR(descend(early, nullptr));
     found.count -= RowCount(early);
+    if (trie.of_lines()) found.crossing.Add({std::move(early)});
   }
   if (walk.exhausted()) return std::nullopt;
+  if (found.crossing.nodes.empty()) return found;
+  ASSIGN_OR_RETURN(LineHits rarest, RarestPart(trie, bytes_, wild_));
+  Surroundings& around = found.crossing.around;
+  around.lines_before = around.lines_after =
+      rarest.around.lines_before + rarest.around.lines_after;
+  if (rarest.rows() <= found.crossing.rows())
+    found.crossing = std::move(rarest);
   return found;
 }
 

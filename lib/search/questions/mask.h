@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -28,8 +29,10 @@ class Mask {
   struct Found {
     uint64_t count = 0;
     // Disjoint. Each of their rows ends a match, unless fewer than size() bytes
-    // of its piece come before it.
+    // of its piece or line come before it.
     std::vector<Node> ends;
+    // A line trie counts no match that runs past a newline. These hold them.
+    LineHits crossing;
   };
   // Nothing if the segment is to be scanned: it has no index, or the walk would
   // cost more time than a scan or more than `memory`.
@@ -38,6 +41,10 @@ class Mask {
 
  private:
   bool MatchesAt(const char* text) const;
+  // Hits that hold each match with a newline at `place`, given the nodes of the
+  // mask up to there.
+  absl::StatusOr<LineHits> CrossingAt(const Trie& trie, size_t place,
+                                      std::span<const Node> nodes) const;
 
   std::string bytes_;
   std::vector<bool> wild_;

@@ -4,30 +4,28 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <map>
 #include <memory>
 #include <mutex>
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
 #include "absl/container/inlined_vector.h"
 #include "lib/search/questions/aggregate.h"
-#include "lib/search/questions/text_trie.h"
+#include "lib/search/questions/line_joiner.h"
+#include "lib/search/questions/trie_term.h"
 
 namespace tally {
 
 // One string, in each term that has it.
 struct MergedNode {
-  struct Part {
-    uint32_t term = 0;
-    Node node;
-  };
-
   uint64_t count = 0;
-  absl::InlinedVector<Part, 1> parts;
+  absl::InlinedVector<TermNode, 1> parts;
 };
 
 struct MergedEdge {
@@ -38,44 +36,51 @@ struct MergedEdge {
 class MergedTrie final : private Aggregator {
  public:
   // `prefix` is the pattern of `bounds`, and counts are right only within
-  // those. ResourceExhausted if the text that has no index does not fit in
-  // memory.
+  // those, and up to the first of `delimiters`, which must outlive the trie.
+  // ResourceExhausted if the text that has no index does not fit in memory.
   static absl::StatusOr<std::unique_ptr<MergedTrie>> Open(
       const ArchiveList& archives, std::string prefix,
-      const StringBounds& bounds, const Resources& resources);
+      const StringBounds& bounds, std::span<const std::string> delimiters,
+      const Resources& resources);
 
   // An empty prefix is also counted once for each piece of a trie.
   const MergedNode& root() const { return root_; }
 
-  // Replaces `edges` with the children that occur, by byte, of a node `depth`
-  // bytes below the root. Calls may run at once if neither node lies below the
-  // other.
-  absl::Status Children(const MergedNode& node, size_t depth,
+  // Replaces `edges` with the children that occur, by byte, of the node that
+  // `path` leads to from the root. Calls may run at once if neither node lies
+  // below the other.
+  absl::Status Children(const MergedNode& node, std::string_view path,
                         std::vector<MergedEdge>& edges);
 
  private:
-  // A trie, or all the texts of one weight.
-  struct Term {
-    WeightedTrie trie;
-    TextTrie texts;
-  };
-
-  MergedTrie(std::string prefix, const StringBounds& bounds, uint64_t memory)
-      : prefix_(std::move(prefix)), bounds_(bounds), memory_(memory) {}
+  MergedTrie(std::string prefix, const StringBounds& bounds,
+             std::span<const std::string> delimiters,
+             const Resources& resources)
+      : prefix_(std::move(prefix)),
+        bounds_(bounds),
+        memory_(resources.memory),
+        join_context_(bounds, delimiters, resources) {}
 
   absl::StatusOr<std::optional<Matches>> AddTrie(
       const WeightedTrie& term) override;
   absl::Status AddTexts(std::span<const WeightedText> terms) override;
-  void AddToRoot(uint32_t term, Node node);
+  absl::StatusOr<std::optional<Matches>> AddLineTrie(const WeightedTrie& term);
+  void AddToRoot(TermNode part);
+  // The parts of a node that ends with a newline, with those in line tries
+  // replaced by ones that have children.
+  absl::StatusOr<std::vector<TermNode>> JoinLines(const MergedNode& node,
+                                                  std::string_view path);
   void SharePageCache() const;
 
   const std::string prefix_;
   const StringBounds bounds_;
   const uint64_t memory_;
+  JoinContext join_context_;
 
   std::mutex mutex_;  // Guards the rest until all terms are in.
-  std::vector<Term> terms_;
-  std::map<Weight, uint32_t> text_terms_;
+  std::deque<TrieTerm> terms_;
+  std::deque<LineJoiner> joiners_;
+  std::map<Weight, TrieTerm> text_terms_;
   uint64_t text_bytes_ = 0;
   MergedNode root_;
 };

@@ -17,8 +17,9 @@ std::string QueryCase::SomeString(size_t longest) const {
 
 void ForRandomArchives(int rounds,
                        const std::function<void(const QueryCase&)>& check) {
-  constexpr std::array<std::string_view, 5> kAlphabets = {
-      "ab", "ab\n", {"a\0", 2}, {"ab\t\n\0", 5}, "aaaaaaab#@ \xff"};
+  constexpr std::array<std::string_view, 8> kAlphabets = {
+      "ab",  "ab\n",        {"a\0", 2},   {"ab\t\n\0", 5}, "aaaaaaab#@ \xff",
+      "a\n", "ab\n\n\n#@ ", "abcdefgh \n"};
   if (const char* factor = std::getenv("TALLY_ROUNDS")) {
     rounds *= std::atoi(factor);
   }
@@ -31,7 +32,8 @@ void ForRandomArchives(int rounds,
     // ones, in which locating is cheaper than reading.
     if (seed % 7 == 1) options.layout.segment_bytes = 12;
     if (seed % 7 == 2) options.layout.segment_bytes = 5000;
-    Recipe recipe = RandomRecipe(random, alphabet, options);
+    Recipe recipe =
+        RandomRecipe(random, alphabet, options, kAllCodecs[seed % 3]);
     const auto archive = recipe.Open();
     check({random,
            alphabet,

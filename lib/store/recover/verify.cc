@@ -124,6 +124,10 @@ class Verifier {
     claims.sound = true;
 
     RETURN_IF_ERROR(CheckNames(entry, *segment));
+    if (segment->codec() == format::Codec::kLineTrie &&
+        commit_.requirements.format() < format::kLineTrieFormat) {
+      return archive_.Inconsistent("it names a line trie without that feature");
+    }
     if (!catalog_whole_) return absl::OkStatus();
     if (weights != stated || live_bytes != entry.live_bytes) {
       return archive_.Inconsistent("the weights disagree with the catalog");

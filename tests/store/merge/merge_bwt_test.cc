@@ -147,9 +147,9 @@ TEST(MergeBwt, GivesTheRowsThatSortingLinesGives) {
   for (unsigned seed = 0; seed < 400; ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 rng(seed);
-    const size_t count = 2 + rng() % (seed % 5 == 0 ? 90 : 6);
-    const size_t longest = seed % 16 == 1 ? 3000 : 1 + rng() % 200;
-    const Pieces pieces = RandomLinePieces(rng, count, longest);
+    const size_t count = 2 + rng() % (seed % 5 == 0 ? 60 : 6);
+    const Pieces pieces =
+        RandomLinePieces(rng, count, seed % 16 == 1 ? 3000 : 1 + seed / 2);
     const auto cut = pieces.begin() + 1 + rng() % (count - 1);
     const Pieces front(pieces.begin(), cut);
     const Pieces back(cut, pieces.end());

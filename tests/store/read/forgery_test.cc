@@ -85,6 +85,16 @@ TEST_F(Forgery, OfAByteCount) {
   ExpectComplaint("totals");
 }
 
+TEST_F(Forgery, OfTheReadFeatures) {
+  const auto archive =
+      recipe_.Use(TextCodec::kLineTrie).File("d", "date\n").Open();
+  commit_ = archive->commit();
+  members_ = *archive->catalog().All();
+  ExpectComplaint("sound");
+  commit_.requirements.read_features = 0;
+  ExpectComplaint("line trie");
+}
+
 TEST_F(Forgery, OfACommitNumber) {
   ++commit_.number;
   ExpectComplaint("out of sequence");

@@ -45,6 +45,8 @@ class LostMembers : public testing::Test {
 TEST_F(LostMembers, AreStoredAgainWhereverTheDamageIs) {
   for (const std::string block : {"1", "20", "40", "90"}) {
     EXPECT_THAT(Succeed("cp sound.tly a.tly; zero " + block + R"sh(
+      # The zeros may run on into a frame that parity can mend.
+      tally repair a.tly 2> /dev/null || true
       test -n "$(lost)"; tally add a.tly $(lost); whole)sh"),
                 HasSubstr("only earlier commits"));
   }

@@ -5,16 +5,18 @@ from collections import Counter
 from catalog import read_catalog
 from commit import Commit
 from fields import Fields, require
-from frames import CATALOG, COMMIT, HEADER_SIZE, SEGMENT, Frame, Place, read_frame, read_header
+from frames import (CATALOG, COMMIT, HEADER_SIZE, LINE_TRIE_FEATURE, SEGMENT, Frame, Place,
+                    read_frame, read_header)
 from members import REMOVAL, Member, PieceId
-from segment import read_segment
+from segment import LINE_TRIE, codec_of, read_segment
 
 
 class Archive:
     """Every frame and commit up to the latest (format.md 4, 5 and 5.1)."""
 
     def __init__(self, data: bytes) -> None:
-        end = read_header(data) or len(data)
+        self.read_features, self.commit_end = read_header(data)
+        end = self.commit_end or len(data)
         require(end <= len(data), "truncated")
         fields = Fields(data[:end], "archive")
         fields.take(HEADER_SIZE)
@@ -67,9 +69,16 @@ class Archive:
         require(live.keys() == weights.keys(), "a member's piece is in no segment")
         return live
 
+    def check_features(self, commit: Commit) -> None:  # 3
+        if any(codec_of(self.frame(e.place, SEGMENT)) == LINE_TRIE for e in commit.segments):
+            require(commit.read_features & LINE_TRIE_FEATURE, "commit: lacks a feature it uses")
+            require(self.read_features & LINE_TRIE_FEATURE or self.commit_end != commit.end,
+                    "header: lacks a feature that its commit uses")
+
     def decode(self, commit: Commit, max_size: int) -> list[tuple[Member, bytes]]:
         places = [entry.place for entry in commit.segments] + [c[0] for c in commit.catalogs]
         require(len(set(places)) == len(places), "commit: names a frame twice")
+        self.check_features(commit)
         members = self.live_members(commit)
         require(sum(e.length for member in members for e in member.extents) <= max_size,
                 "larger than --max-size")  # 10

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from fields import Fields, ascending, require
-from frames import HEADER_SIZE, Frame, Place, read_records
+from frames import HEADER_SIZE, Frame, Place, read_records, require_known
 
 
 @dataclass
@@ -21,8 +21,8 @@ class Commit:
         payloads = read_records(frame)
         fields = Fields(payloads[0], f"commit at {self.offset}")
         require(len(payloads) == 1, f"{fields.name}: more than one record")
-        version, read_features, _ = fields.varint(), fields.varint(), fields.varint()
-        require((version, read_features) == (1, 0), f"{fields.name}: needs a newer reader")
+        version, self.read_features, _ = fields.varint(), fields.varint(), fields.varint()
+        require_known(version, self.read_features, fields.name)
         fields.varint(self.offset, self.offset)
         self.number = fields.varint(1, self.offset)
         self.previous_end = fields.varint(0, self.offset)

@@ -8,16 +8,22 @@ from fields import Fields, require, xxh3
 # 3. Header
 
 HEADER_SIZE = 44
+LINE_TRIE_FEATURE = 1 << 0
 
 
-def read_header(archive: bytes) -> int:
-    """Returns the commit end."""
+def require_known(version: int, read_features: int, name: str) -> None:
+    require(version == 1 and not read_features & ~LINE_TRIE_FEATURE,
+            f"{name}: needs a newer reader")
+
+
+def read_header(archive: bytes) -> tuple[int, int]:
+    """Returns the read features and the commit end."""
     header = Fields(archive, "header")
     require(header.take(8) == bytes.fromhex("89 54 4C 59 0D 0A 1A 0A"), "not a tally archive")
     version, read_features, _, commit_end, checksum = map(header.unsigned, (4, 8, 8, 8, 8))
     require(checksum == xxh3(archive[:36]), "header: wrong checksum")
-    require((version, read_features) == (1, 0), "header: needs a newer reader")
-    return commit_end
+    require_known(version, read_features, "header")
+    return read_features, commit_end
 
 
 # 4. Frames

@@ -7,11 +7,18 @@ from itertools import accumulate
 from columns import read_column
 from fields import Bits, Fields, require, width, xxh3
 from frames import Frame, read_records
+from line_trie import check_windows, join_lines, read_line_head, read_lines
 from names import read_names
 from pages import END, read_page
 
+STORED, PIECE_TRIE, LINE_TRIE = range(3)
+
 
 # The body
+
+def codec_of(frame: Frame) -> int:
+    return Fields(read_records(frame)[0], f"segment at {frame.place.offset}, head").varint()
+
 
 def read_segment(frame: Frame) -> list[bytes]:
     """Returns the pieces."""
@@ -25,7 +32,7 @@ def read_segment(frame: Frame) -> list[bytes]:
         return Fields(payloads.pop(0), f"{name}, {title}")
 
     codec = head.varint()
-    require(codec <= 1, f"{name}: needs a newer reader")
+    require(codec <= LINE_TRIE, f"{name}: needs a newer reader")
     piece_count = head.varint(1, 65536)
     counts = read_counts(head)
 
@@ -36,13 +43,13 @@ def read_segment(frame: Frame) -> list[bytes]:
 
     read_names(next_record("names"), piece_count)
 
-    if codec == 0:
+    if codec == STORED:
         page_bytes = head.varint(1, 2**20)
         text = Fields(b"".join(payloads), f"{name}, text")
         require(payloads == list(cut(text.data, page_bytes)), f"{name}: wrong sizes of pages")
         pieces = [text.take(length) for length in lengths]
         text.end()
-    else:
+    elif codec == PIECE_TRIE:
         directory, samples, newlines = map(next_record, ("directory", "samples", "newlines"))
         stride = 2**head.varint(1, 13)
         require(head.varint(1, 65536) == len(payloads), f"{name}: wrong number of pages")
@@ -50,6 +57,14 @@ def read_segment(frame: Frame) -> list[bytes]:
         symbols = read_pages(directory, payloads, counts, piece_count)
         pieces = walk(symbols, counts, lengths, stride, iter(sample_rows), name)
         check_newlines(newlines, [window for piece in pieces for window in cut(piece, stride)])
+    else:  # line_trie.md
+        directory, lines, windows = map(next_record, ("directory", "lines", "windows"))
+        stated = read_line_head(head, piece_count)
+        require(stated.page_count == len(payloads), f"{name}: wrong number of pages")
+        symbols = read_pages(directory, payloads, counts, stated.open_pieces)
+        pieces = join_lines(lines, read_lines(symbols, counts, stated, name), piece_count)
+        require(tuple(map(len, pieces)) == lengths, f"{name}: wrong lengths of pieces")
+        check_windows(windows, pieces, stated.window_shift)
     head.end()
 
     require(Counter(b"".join(pieces)) == counts, f"{name}: wrong counts")
@@ -71,15 +86,15 @@ def read_counts(head: Fields) -> Counter[int]:  # Head
 
 
 def read_pages(directory: Fields, payloads: list[bytes], counts: Counter[int],
-               piece_count: int) -> list[int]:  # Directory, Pages
+               end_rows: int) -> list[int]:  # Directory, Pages
     """Returns the symbol of every row."""
     sizes, rows = zip(*((directory.varint(), directory.varint(1, 2**22)) for _ in payloads))
-    require(sizes == tuple(map(len, payloads)) and sum(rows) == counts.total() + piece_count,
+    require(sizes == tuple(map(len, payloads)) and sum(rows) == counts.total() + end_rows,
             f"{directory.name}: wrong sizes or rows")
     pages = [read_page(Bits(payload, f"{directory.name}'s page {index}"), its_rows)
              for index, (payload, its_rows) in enumerate(zip(payloads, rows))]
     found = [Counter(page) for page in pages]
-    require(sum(found, Counter[int]()) == counts + Counter({END: piece_count}),
+    require(sum(found, Counter[int]()) == counts + Counter({END: end_rows}),
             f"{directory.name}: the pages do not have the head's counts")
     if len(pages) > 1:
         for c in sorted(counts):
@@ -123,7 +138,7 @@ def check_newlines(record: Fields, windows: list[bytes]) -> None:  # Newlines
     require(stated == [window.count(b"\n") for window in windows], f"{record.name}: wrong counts")
 
 
-# The trie, Checking
+# The piece trie, Checking
 
 def walk(symbols: list[int], counts: Counter[int], lengths: tuple[int, ...], stride: int,
          samples: Iterator[int], name: str) -> list[bytes]:

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
+#include <vector>
 
 #include "format/bytes.h"
 #include "format/header.h"
@@ -62,11 +63,16 @@ std::string GrepByScanning(const Archive& archive, const test::Files& files,
 }
 
 void Grep(const Archive& archive, const test::Files* files,
-          const Matcher& matcher, SearchMethod method) {
+          const Matcher& matcher, SearchMethod method, uint64_t variety) {
+  constexpr Report kReports[] = {Report::kLines, Report::kLines, Report::kCount,
+                                 Report::kNameIfFound};
   SearchOptions options;
   options.method = method;
-  options.print->line_numbers = options.print->byte_offsets = true;
-  options.lines.before = options.lines.after = method == SearchMethod::kCoded;
+  options.lines.report = kReports[variety % 4];
+  options.print->line_numbers = true;
+  // Without them, a line trie's windows are not read.
+  options.print->byte_offsets = variety % 4 == 0;
+  options.lines.before = options.lines.after = variety % 3;
   if (method != SearchMethod::kDecoded)
     options.lines.binary_files = BinaryFiles::kText;
   // With a filter, the plan starts from the catalog and not from the index.
@@ -146,9 +152,21 @@ uint64_t CountByScanning(std::string_view text, std::string_view pattern) {
   return count;
 }
 
+void GrepEveryWay(const Archive& archive, const test::Files* files,
+                  const Matcher& matcher) {
+  uint64_t variety = archive.end();
+  for (const SearchMethod method :
+       {SearchMethod::kCoded, SearchMethod::kExpanded, SearchMethod::kDecoded,
+        SearchMethod::kScan}) {
+    Grep(archive, files, matcher, method, ++variety);
+  }
+}
+
 void AskQuestions(const Archive& archive, const test::Files* files) {
   const ArchiveList archives = ListOfOne(archive);
-  const std::string_view patterns[] = {"a", "ab", "b\na", {"\0\0", 2}};
+  // A line trie's index holds only those that do not run past a newline.
+  const std::string_view patterns[] = {
+      "a", "ab", {"\0\0", 2}, "\n", "ab\n", "\na", "\n\n", "b\na", "a\nb\na"};
   const auto counts = CountStrings(archives, patterns, {});
   if (files != nullptr) RequireOk(counts.status());
   for (size_t i = 0; files != nullptr && i < std::size(patterns); ++i) {
@@ -160,13 +178,17 @@ void AskQuestions(const Archive& archive, const test::Files* files) {
   }
   FindContinuations(archives, {.prefix = "a", .length = 3}, {}).IgnoreError();
 
-  static const Matcher matcher =
-      *Matcher::Compile(std::vector<std::string>{"ab[ab]"}, {});
-  for (const SearchMethod method :
-       {SearchMethod::kCoded, SearchMethod::kExpanded, SearchMethod::kDecoded,
-        SearchMethod::kScan}) {
-    Grep(archive, files, matcher, method);
-  }
+  FindContinuations(archives, {.prefix = "b\n", .length = 2}, {}).IgnoreError();
+
+  static const std::vector<Matcher> matchers = [] {
+    std::vector<Matcher> all;
+    for (const std::string pattern :
+         {"ab[ab]", "^ab", "ba$", "^a*b$", "^$\nbb"}) {
+      all.push_back(*Matcher::Compile({&pattern, 1}, {}));
+    }
+    return all;
+  }();
+  GrepEveryWay(archive, files, matchers[archive.end() % matchers.size()]);
 }
 
 }  // namespace tally::fuzz

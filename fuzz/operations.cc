@@ -5,6 +5,7 @@
 
 #include <filesystem>
 
+#include "format/header.h"
 #include "fuzz/harness.h"
 #include "lib/files/extract/extract.h"
 #include "lib/store/merge/merge.h"
@@ -16,10 +17,19 @@
 namespace tally::fuzz {
 namespace {
 
+// For what is written from `archive`. Its size chooses the codec.
+WriteOptions OptionsFor(const Archive& archive) {
+  const bool lines = archive.end() % 2 == 0;
+  WriteOptions options =
+      test::TinyOptions(lines ? TextCodec::kLineTrie : TextCodec::kPieceTrie);
+  options.format = format::kLatestFormat;
+  return options;
+}
+
 void Compact(const Archive& archive, const test::Files* files) {
   const auto out = std::make_shared<MemoryFile>();
   const MergeInput input{&archive};
-  if (!MergeArchives({&input, 1}, out, {test::TinyOptions()}).ok() || !files) {
+  if (!MergeArchives({&input, 1}, out, {OptionsFor(archive)}).ok() || !files) {
     return;
   }
   const auto compacted = test::OpenBytes(out->bytes());
@@ -53,10 +63,9 @@ void ExtractToDisk(const Archive& archive) {
           "extract reached outside its destination");
 }
 
-void Change(const std::string& bytes) {
+void Change(const std::string& bytes, const WriteOptions& options) {
   const auto file = std::make_shared<MemoryFile>(bytes);
-  if (const auto writer = Writer::Update(file, test::TinyOptions());
-      writer.ok()) {
+  if (const auto writer = Writer::Update(file, options); writer.ok()) {
     MemoryContent content("abab\n");
     (*writer)->Put({{.path = "a"}}, content).IgnoreError();
     (*writer)->Remove("b").IgnoreError();
@@ -76,10 +85,10 @@ void Operate(const std::string& bytes) {
   AskQuestions(archive, sound ? &*files : nullptr);
   Compact(archive, sound ? &*files : nullptr);
   ExtractToDisk(archive);
-  Change(bytes);
+  Change(bytes, OptionsFor(archive));
   if (sound) {
     RequireOk(Salvage(archive.source(), std::make_shared<MemoryFile>(),
-                      test::TinyOptions())
+                      OptionsFor(archive))
                   .status());
   }
 }

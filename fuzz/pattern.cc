@@ -1,5 +1,6 @@
 // A byte of flags, a pattern, a NUL and a text. Whatever line matches must meet
-// the pattern's requirement, or the index would offer too few candidates.
+// the pattern's requirement, or the index would offer too few candidates. With
+// kThroughArchive, a grep of the packed text must also agree with a scan.
 
 #include <algorithm>
 
@@ -8,6 +9,9 @@
 
 namespace tally::fuzz {
 namespace {
+
+constexpr uint8_t kThroughArchive = 64;
+constexpr uint8_t kAsPieceTrie = 128;
 
 bool BeginsWith(std::string_view text, const Factor& factor) {
   Factor::State state = Factor::kStart;
@@ -36,6 +40,24 @@ bool Meets(std::string_view line, const Requirement& requirement) {
   return false;
 }
 
+// False if backtracking passes its limit on some line.
+bool CanSearch(const Matcher& matcher, std::string_view text) {
+  while (true) {
+    const auto span = matcher.FindLine(text);
+    if (!span.ok() || !*span) return span.ok();
+    text.remove_prefix((*span)->end);
+  }
+}
+
+void GrepPacked(const Matcher& matcher, std::string_view text,
+                TextCodec codec) {
+  // A NUL may end a line, which makes lines that CanSearch has not tried.
+  if (text.find('\0') != text.npos || !CanSearch(matcher, text)) return;
+  test::Recipe recipe(test::TinyOptions(codec));
+  const auto archive = recipe.File("a", std::string(text)).Open();
+  GrepEveryWay(*archive, &recipe.files(), matcher);
+}
+
 void Match(uint8_t flags, std::string_view rest) {
   const std::string pattern(rest.substr(0, rest.find('\0')));
   std::string_view text =
@@ -44,6 +66,11 @@ void Match(uint8_t flags, std::string_view rest) {
       {&pattern, 1}, {static_cast<Syntax>(flags & 3), (flags & 4) != 0,
                       (flags & 8) != 0, (flags & 16) != 0, (flags & 32) != 0});
   if (!matcher.ok()) return;
+  if (flags & kThroughArchive) {
+    GrepPacked(
+        *matcher, text,
+        flags & kAsPieceTrie ? TextCodec::kPieceTrie : TextCodec::kLineTrie);
+  }
   const Requirement& requirement = matcher->requirement();
   std::vector<Span> matches;
   while (const auto span = matcher->FindLine(text).value_or(std::nullopt)) {

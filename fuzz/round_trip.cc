@@ -10,18 +10,23 @@
 namespace tally::fuzz {
 namespace {
 
+constexpr TextCodec kTextCodecs[] = {TextCodec::kLineTrie,
+                                     TextCodec::kPieceTrie, TextCodec::kBest};
+
 test::Recipe FollowSteps(FuzzedDataProvider steps) {
   WriteOptions options = test::TinyOptions();
   options.layout.page_runs = steps.ConsumeIntegralInRange(1, 200);
   options.layout.block_pairs = steps.ConsumeIntegralInRange(1, 40);
   options.layout.stride_shift = steps.ConsumeIntegralInRange(1, 6);
   options.layout.segment_bytes = steps.ConsumeIntegralInRange(40, 3000);
+  options.layout.window_shift = steps.ConsumeIntegralInRange(0, 5);
+  options.layout.text_codec = steps.PickValueInArray(kTextCodecs);
   test::Recipe recipe(options);
   for (int left = 12; left > 0 && steps.remaining_bytes() > 0; --left) {
     const auto step = steps.ConsumeIntegral<uint8_t>();
     const std::string path(1, static_cast<char>('a' + step % 8));
     if (step / 8 == 0) {
-      recipe.Commit();
+      recipe.Commit().Use(kTextCodecs[step % std::size(kTextCodecs)]);
     } else if (step / 8 == 1 && recipe.files().contains(path)) {
       recipe.Remove(path);
     } else if (step / 8 == 2) {

@@ -62,8 +62,10 @@ void WriteImportSeeds() {
 void WriteSeeds() {
   WriteImportSeeds();
   std::mt19937 random(1);
-  for (int i = 0; i < 12; ++i) {
-    WriteArchiveSeeds(test::RandomRecipe(random, "ab\n").Bytes());
+  for (int i = 0; i < 18; ++i) {
+    WriteArchiveSeeds(test::RandomRecipe(random, "ab\n", test::TinyOptions(),
+                                         test::kAllCodecs[i % 3])
+                          .Bytes());
     WriteSeed("round_trip", test::RandomText(random, {"ab\n\0\\", 5}, 300));
   }
 
@@ -82,6 +84,14 @@ void WriteSeeds() {
   WriteArchiveSeeds(recipe.Bytes());
   WriteSeed("catalog", *(*recipe.Open()->OpenSegment(SegmentId{0}))->Names());
 
+  // The same for a line trie, with open and empty lines, and NULs.
+  test::Recipe lines(
+      {.parity_ppm = 0, .layout = {.text_codec = TextCodec::kLineTrie}});
+  lines.File("a", test::RandomText(random, "aaaab cdefgh\n", 3000))
+      .File("b", "\n\nab\n\nab")
+      .File("c", {"ab\0\0b\n\0", 7});
+  WriteArchiveSeeds(lines.Bytes());
+
   // One changed byte makes "up" the parent of "uq/a".
   test::Recipe links;
   links
@@ -94,8 +104,8 @@ void WriteSeeds() {
 
   for (const char* pattern :
        {R"(\<a\(b\|c\)\{1,3\}\1$)", R"((to.do|[[:upper:]é]{2}x?)\b)",
-        R"((?i)a(?=b)\w+?|\x41[^\d])", "ab\nσx"}) {
-    for (const char flags : {0, 1, 2, 3, 5, 9, 48}) {
+        R"((?i)a(?=b)\w+?|\x41[^\d])", "ab\nσx", "^ab*.$"}) {
+    for (const char flags : {0, 1, 2, 3, 5, 9, 48, 64, 65, 80}) {
       WriteSeed("pattern", flags + std::string(pattern) + '\0' +
                                "abb\r\nto do ÉÉx\nAb Σx \xff");
     }

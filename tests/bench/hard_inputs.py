@@ -1,6 +1,7 @@
 """Inputs that hurt sorters and catalogs, against the tree's time for each byte."""
 
 import os
+import random
 import shutil
 import subprocess
 
@@ -35,12 +36,25 @@ def write_sparse(file, size):
     file.seek(size * 1000)
 
 
-INPUTS = {
+def write_long_lines(file, size):
+    """Lines of 1 MB, of words in no order."""
+    generator = random.Random(1)
+    words = [b"%x" % generator.getrandbits(36) for _ in range(5000)]
+    for _ in range(size // MB):
+        file.write(b" ".join(generator.choices(words, k=MB // 9))[:MB - 1] + b"\n")
+
+
+HARD_BYTES = {
     "zeros": (1000 * MB, repeating(lambda: bytes(MB))),
     "ab repeated": (256 * MB, repeating(lambda: b"ab" * (MB // 2))),
     "Fibonacci word": (200 * MB, lambda file, size: file.write(fibonacci_word(size))),
     "random bytes": (1000 * MB, repeating(lambda: os.urandom(MB))),
     "sparse, 100 GB": (100 * MB, write_sparse),
+}
+HARD_LINES = {
+    "100 million empty lines": (100 * MB, repeating(lambda: b"\n" * MB)),
+    "10 million equal lines": (200 * MB, repeating(lambda: b"the same line again\n" * (MB // 20))),
+    "lines of 1 MB": (200 * MB, write_long_lines),
 }
 
 
@@ -77,10 +91,10 @@ def run_one(bench, size, write):
     return packing, extracting, grepping, max(memory, more, most)
 
 
-def hard(bench):
+def hard(bench, inputs):
     packing = bench.seconds(bench.pack()) / bench.content_bytes()
     extracting = extract_once(bench)[0][0] / bench.content_bytes()
-    for what, (size, write) in INPUTS.items():
+    for what, (size, write) in inputs.items():
         tenth = run_one(bench, size // 10, write)
         whole = run_one(bench, size, write)
         longer(f"pack, {what}", whole[0], "as much of the tree", packing * size)

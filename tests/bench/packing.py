@@ -4,7 +4,7 @@ import shutil
 import subprocess
 
 import peers
-from timing import alone, faster, quote, sized
+from timing import BASELINE, alone, faster, quote, sized
 
 
 def size_beside(bench, name):
@@ -15,6 +15,8 @@ def size_beside(bench, name):
 def size(bench):
     size_beside(bench, "xz-single")
     size_beside(bench, "zstd")
+    if baseline := bench.baseline():
+        sized("size", bench.archive.stat().st_size, BASELINE, baseline.archive.stat().st_size)
 
 
 def zip_size(bench):
@@ -23,6 +25,11 @@ def zip_size(bench):
 
 def pack(bench):
     faster("pack", bench.seconds(bench.pack()), peers.PEERS["xz"].label, peers.pack(bench, "xz"))
+
+
+def pack_beside_baseline(bench):
+    baseline = bench.baseline()
+    faster("pack", bench.seconds(bench.pack()), BASELINE, baseline.seconds(baseline.pack()))
 
 
 def threads(bench):

@@ -4,7 +4,8 @@ import math
 from xml.sax.saxutils import escape
 
 import peers
-from searching import Patterns, grep, typical
+from patterns import Patterns
+from searching import grep, typical
 from timing import duration, megabytes, row
 
 OURS, THEIRS = "#c2410c", "#475569"
@@ -89,7 +90,8 @@ def draw_tools(bench, points):
 
 def hits(bench):
     patterns = Patterns(bench)
-    groups = [patterns.near(count, 3) for count in (1, 10, 100, 1000, 3000, 10_000, 30_000, 10**5)]
+    groups = [patterns.near(count, 3) for count in (1, 10, 100, 1000, 3000, 10_000, 30_000, 10**5,
+                                                    10**6)]
     counts = [sorted(patterns.counts[word] for word in words)[1] for words in groups]
     series = {
         "tally grep": [typical(bench, [grep(bench, w) for w in words]) for words in groups],

@@ -1,41 +1,14 @@
 """count, grep, cat and the questions, with patterns drawn from the tree itself."""
 
-import math
-import random
-import re
+import shlex
 import statistics
 
 import peers
-from timing import alone, faster, longer, quote
+from patterns import patterns_of
+from timing import BASELINE, alone, faster, longer, megabytes, quote
 
 ZSTD = "zstd -dc | rg"
-
-
-class Patterns:
-    """Words from a fixed random sample of the tree, with their counts."""
-
-    def __init__(self, bench):
-        self.random = random.Random(1)
-        self.files = bench.files()
-        self.text = b"\n".join(self.excerpt(self.random.choice(self.files)) for _ in range(600))
-        words = sorted(set(re.findall(rb"[A-Za-z_]\w{7,23}", self.text)))
-        words = self.random.sample(words, min(len(words), 20_000))
-        listed = bench.work / "patterns"
-        listed.write_bytes(b"\n".join(words) + b"\n")
-        counts = bench.lines(bench.tally("count", "-f", listed, bench.archive))
-        self.counts = {word.decode(): int(count) for word, count in zip(words, counts)}
-
-    def excerpt(self, path):
-        with open(path, "rb") as file:
-            file.seek(self.random.randrange(max(path.stat().st_size - 8192, 1)))
-            return file.read(8192)
-
-    def near(self, hits, how_many):
-        """The words whose counts are nearest to `hits`."""
-        return sorted(self.counts, key=lambda w: abs(math.log(self.counts[w] / hits)))[:how_many]
-
-    def label(self, words):
-        return f"{statistics.median_low(self.counts[word] for word in words):,} hits"
+LONG_LINES = "^.{300,}$"
 
 
 def grep(bench, *arguments):
@@ -46,7 +19,8 @@ def typical(bench, commands):
     return statistics.median(bench.seconds(command) for command in commands)
 
 
-def literals(bench, patterns):
+def rare_words(bench):
+    patterns = patterns_of(bench)
     rare = patterns.near(10, 9)
     ours = typical(bench, [grep(bench, word) for word in rare])
     what = f"grep, {patterns.label(rare)}"
@@ -55,13 +29,39 @@ def literals(bench, patterns):
            typical(bench, [["rg", "-uu", "-n", word, str(bench.tree)] for word in rare[:3]]))
     memory = max(bench.with_memory(grep(bench, word))[1] for word in rare)
     alone(f"{what}, peak memory", f"{memory:.0f} MiB")
-    for hits in (3_000, 20_000):
-        words = patterns.near(hits, 3)
-        faster(f"grep, {patterns.label(words)}", typical(bench, [grep(bench, w) for w in words]),
-               ZSTD, typical(bench, [peers.search(bench, "zstd", word) for word in words]))
 
 
-def expressions(bench, patterns):
+def beside_zstd(bench, words, label):
+    faster(f"grep, {label}", typical(bench, [grep(bench, word) for word in words]),
+           ZSTD, typical(bench, [peers.search(bench, "zstd", word) for word in words]))
+
+
+def common_words(bench, hits):
+    patterns = patterns_of(bench)
+    words = patterns.near(hits, 3)
+    beside_zstd(bench, words, patterns.label(words))
+
+
+def one_percent(bench):
+    beside_zstd(bench, *patterns_of(bench).on_lines(1 / 100, 3))
+
+
+def scan(bench):
+    """One scan that prints what the tree has of long lines, and one that prints little."""
+    (rare,) = patterns_of(bench).near(10, 1)
+    for what, flags, pattern in ((f"grep -E '{LONG_LINES}', a scan", ["-E"], LONG_LINES),
+                                 ("grep --way scan RARE", ["--way", "scan"], rare)):
+        ours = bench.seconds(grep(bench, *flags, pattern))
+        printed = bench.output.stat().st_size
+        if baseline := bench.baseline():
+            faster(what, ours, BASELINE, baseline.seconds(grep(baseline, *flags, pattern)))
+            if baseline.output.stat().st_size != printed:
+                raise SystemExit(f"{BASELINE} prints something else for {pattern}")
+        faster(what, ours, "xz -dc -T2 | rg", bench.seconds(peers.search(bench, "xz", pattern)))
+
+
+def expressions(bench):
+    patterns = patterns_of(bench)
     rare = patterns.near(10, 5)
     for what, ours, theirs in (
             ("grep -E '(int|void)? *RARE[_(]?'", ["-E"], []), ("grep -i RARE", ["-i"], ["-i"]),
@@ -75,15 +75,13 @@ def expressions(bench, patterns):
     faster("grep -F -f, 100 rare", bench.seconds(grep(bench, "-F", "-f", listed)), ZSTD,
            bench.seconds(peers.search(bench, "zstd", "-F", "-f", listed)))
 
-    long_lines = "^.{300,}$"
-    scan = bench.seconds(grep(bench, "--way", "scan", "-E", long_lines))
-    faster(f"grep -E '{long_lines}', a scan", bench.seconds(grep(bench, "-E", long_lines)),
-           "xz -dc -T2 | rg", bench.seconds(peers.search(bench, "xz", long_lines)))
     classes = "[A-Z]{12}[0-9]{6}x"
-    longer(f"grep -E '{classes}'", bench.seconds(grep(bench, "-E", classes)), "our scan", scan)
+    longer(f"grep -E '{classes}'", bench.seconds(grep(bench, "-E", classes)), "our scan",
+           bench.seconds(grep(bench, "--way", "scan", "-E", LONG_LINES)))
 
 
-def counts(bench, patterns):
+def counts(bench):
+    patterns = patterns_of(bench)
     common = patterns.near(20_000, 3)
     one = typical(bench, [bench.tally("count", word, bench.archive) for word in common])
     packed = quote(peers.archive(bench, "zstd"))
@@ -110,7 +108,8 @@ def counts(bench, patterns):
            bench.seconds(f"zstd -dc <{packed} | rg -a -o '{common[0]}[^ ]*' | sort | uniq -c"))
 
 
-def cat(bench, patterns):
+def cat(bench):
+    patterns = patterns_of(bench)
     near = sorted(patterns.files, key=lambda path: abs(path.stat().st_size - 20_000))[:5]
     members = [path.relative_to(bench.tree.parent) for path in near]
     faster(f"cat, {near[0].stat().st_size // 1000} KB",
@@ -119,7 +118,14 @@ def cat(bench, patterns):
                f"zstd -dc <{quote(peers.archive(bench, 'zstd'))} | tar xO {quote(members[0])}"))
 
 
-def search(bench):
-    patterns = Patterns(bench)
-    for part in (literals, expressions, counts, cat):
-        part(bench, patterns)
+def first_line(bench):
+    """A command whose reader leaves after one line, beside all of it."""
+    patterns = patterns_of(bench)
+    (word,), label = patterns.on_lines(1 / 5, 1)
+    largest = max(patterns.files, key=lambda path: path.stat().st_size)
+    for what, command in (
+            (f"grep, {label},", grep(bench, word)),
+            (f"cat, {megabytes(largest.stat().st_size)},",
+             bench.tally("cat", bench.archive, largest.relative_to(bench.tree.parent)))):
+        faster(f"{what} into head -1", bench.seconds(shlex.join(command) + " | head -1"),
+               "the whole command", bench.seconds(command))

@@ -1,5 +1,6 @@
 """Times whole processes, and prints what was measured."""
 
+import copy
 import json
 import os
 import shlex
@@ -7,20 +8,33 @@ import statistics
 import subprocess
 import time
 
+BASELINE = "the baseline"
+
 
 class Bench:
     """A tree to measure, and a folder for its archives."""
 
-    def __init__(self, tree, work, tally, budget, older=None, plots=None):
+    def __init__(self, tree, work, tally, budget, older=None, plots=None, baseline=None):
         self.tree = tree
         self.work = work
         self.program = str(tally)
         self.budget = budget
         self.older = older
         self.plots = plots
+        self.baseline_program = baseline
         self.archive = work / "tally"
         self.output = work / "output"
         self.tar = f"tar --sort=name -C {quote(tree.parent)} -c {quote(tree.name)}"
+
+    def baseline(self):
+        """The same with the older program, if there is one, and an archive that it packed."""
+        if not self.baseline_program:
+            return None
+        other = copy.copy(self)
+        other.program, other.archive = str(self.baseline_program), self.work / "baseline"
+        if not other.archive.exists():
+            other.once(other.pack())
+        return other
 
     def tally(self, *arguments):
         return [self.program, *map(str, arguments)]

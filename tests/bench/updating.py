@@ -2,8 +2,8 @@
 
 import shutil
 
-from searching import Patterns
-from timing import alone, longer, quote, sized
+from patterns import Patterns
+from timing import BASELINE, alone, longer, quote, sized
 
 
 def size_of(path):
@@ -61,6 +61,18 @@ def merge_with(bench, tree, what):
     sized(what, size_of(merged), "a fresh pack", size_of(fresh))
     longer(what, seconds, "extract, pack", again)
     alone(f"{what}, peak memory", f"{memory:.0f} MiB")
+
+
+def merged_size(bench):
+    """Of the tree and its other release, each packed and then merged."""
+    other, merged = bench.work / "other", bench.work / "merged"
+    bench.once(bench.tally("pack", "--force", "-C", bench.older.parent, other, bench.older.name))
+    bench.once(bench.tally("merge", "--force", "--prefix", merged, bench.archive, other))
+    return size_of(merged)
+
+
+def merge_beside_baseline(bench):
+    sized("merge, two releases", merged_size(bench), BASELINE, merged_size(bench.baseline()))
 
 
 def merge(bench):

@@ -1,4 +1,4 @@
-add_executable(golden_recipes story.cc v1/recipes.cc)
+add_executable(golden_recipes recipes.cc story.cc v1/recipes.cc v2/recipes.cc)
 target_link_libraries(golden_recipes PRIVATE tally_pattern tally_test_spec)
 target_compile_options(golden_recipes PRIVATE -O0)
 add_dependencies(golden_recipes tally)

@@ -18,16 +18,16 @@ import archive  # noqa: E402
 import catalog  # noqa: E402
 import columns  # noqa: E402
 import frames  # noqa: E402
+import line_trie  # noqa: E402
 import members  # noqa: E402
 import names  # noqa: E402
 import pages  # noqa: E402
 import segment  # noqa: E402
-from fields import Fields  # noqa: E402
 
 BOTH = {False, True}
 
-# Each feature, and the values of it that some archive must have.
-WANTED = {
+# Each feature, and the values of it that some archive of that format must have.
+FORMAT_1 = {
     "the header names the commit": BOTH,
     "bytes follow the commit": BOTH,
     "shard shift": {0, 8, 9, 10, 11, 12},
@@ -75,6 +75,25 @@ WANTED = {
     "code": set(range(32)),
     "class": set(range(16)),
     "an escaped run is long": BOTH,
+}
+FORMAT_2 = {
+    "features of the header, of its commit": {(0, 1), (1, 1)},
+    "features of a commit, of the next": {(0, 1), (1, 1), (1, 0)},
+    "codecs of a commit": {(1,), (2,), (0, 2), (0, 1, 2)},
+    "operations that leave line tries": {0, 1, 3, 4},
+    "a line trie has a dead piece": BOTH,
+    "codec, several pages": {(2, False), (2, True)},
+    "window shift": {0, 1, 4, 27},
+    "open pieces": {0, 1, 2},
+    "a line": {b"\n", b"a", b"\0", b"\0\n"},
+    "a line trie has newlines": BOTH,
+    "a line trie has other bytes": BOTH,
+    "a line trie has equal lines": BOTH,
+    "in a line": {0, 0x09, 0x0A, 0x0B, 255},
+    "a piece is open, has several lines": {(a, b) for a in BOTH for b in BOTH},
+    "windows of a piece": {1, 2, 3},
+    "a last window is full": BOTH,
+    "the windows record is empty": BOTH,
 }
 
 seen = defaultdict(set)
@@ -132,9 +151,8 @@ def _(its_names, **_):
 
 @watches(segment.read_segment, archive)
 def _(pieces, frame):
-    payloads = frames.read_records(frame)
-    codec = Fields(payloads[0], "head").varint()
-    note("codec, several pages", (codec, len(payloads) > (7 if codec else 4)))
+    codec = segment.codec_of(frame)
+    note("codec, several pages", (codec, len(frames.read_records(frame)) > (7 if codec else 4)))
 
 
 @watches(segment.read_samples, segment)
@@ -145,6 +163,27 @@ def _(samples, stride, **_):
 @watches(segment.check_newlines, segment)
 def _(nothing, windows, **_):
     note("a window has 255 newlines or more", *(w.count(b"\n") >= 255 for w in windows))
+
+
+@watches(line_trie.read_lines, segment)
+def _(lines, counts, head, **_):
+    note("open pieces", head.open_pieces)
+    note("a line", *lines)
+    note("in a line", *counts)
+    note("a line trie has newlines", 0x0A in counts)
+    note("a line trie has other bytes", counts.keys() != {0x0A})
+    note("a line trie has equal lines", len(set(lines)) < len(lines))
+
+
+@watches(line_trie.check_windows, segment)
+def _(nothing, record, pieces, window_shift):
+    note("window shift", window_shift)
+    note("the windows record is empty", not record.more())
+    for piece in pieces:
+        lines = len(line_trie.lines_of(piece))
+        note("a piece is open, has several lines", (not piece.endswith(b"\n"), lines > 1))
+        note("windows of a piece", 1 + (lines - 1 >> window_shift))
+        note("a last window is full", lines % 2**window_shift == 0)
 
 
 @watches(pages.read_page, segment)
@@ -179,7 +218,7 @@ def _(run, bits):
 
 def inspect_archive(data):
     opened = archive.Archive(data)
-    note("the header names the commit", frames.read_header(data) > 0)
+    note("the header names the commit", opened.commit_end > 0)
     note("bytes follow the commit", opened.commits[-1].end < len(data))
     for place in opened.frames:
         note("shard shift", place.s)
@@ -201,17 +240,43 @@ def inspect_archive(data):
             note("weight", *entry.weights)
             note("a segment has mixed weights", len(set(entry.weights)) > 1)
             note("a segment is dead", not any(entry.weights))
+    return opened
+
+
+def inspect_codecs(opened):
+    features = [commit.read_features for commit in opened.commits]
+    note("features of the header, of its commit", (opened.read_features, features[-1]))
+    note("features of a commit, of the next", *zip(features, features[1:]))
+    for commit in opened.commits:
+        codecs = [segment.codec_of(opened.frames[entry.place]) for entry in commit.segments]
+        note("codecs of a commit", tuple(sorted(set(codecs))))
+        for codec, entry in zip(codecs, commit.segments):
+            if codec == segment.LINE_TRIE:
+                note("operations that leave line tries", commit.operation)
+                note("a line trie has a dead piece", 0 in entry.weights)
 
 
 class Features(unittest.TestCase):
-    def test_every_one_is_used(self):
+    def setUp(self):
+        seen.clear()
+
+    def assert_seen(self, wanted):
+        for feature, values in wanted.items():
+            with self.subTest(feature):
+                self.assertEqual(values - seen[feature], set())
+
+    def test_all_of_format_1_is_used(self):
         for path in (HERE / "v1").glob("*.tly"):
             if path.stem != "damaged":
                 inspect_archive(path.read_bytes())
-        self.assertEqual(seen.keys(), WANTED.keys())
-        for feature, values in WANTED.items():
-            with self.subTest(feature):
-                self.assertEqual(values - seen[feature], set())
+        self.assertEqual(seen.keys(), FORMAT_1.keys())
+        self.assert_seen(FORMAT_1)
+
+    def test_all_that_format_2_adds_is_used(self):
+        for path in (HERE / "v2").glob("*.tly"):
+            inspect_codecs(inspect_archive(path.read_bytes()))
+        self.assertEqual(seen.keys() - FORMAT_1.keys() - FORMAT_2.keys(), set())
+        self.assert_seen(FORMAT_2)
 
     def test_the_built_in_codes_have_not_changed(self):
         """Small archives cannot use every word of every code."""

@@ -23,15 +23,15 @@ namespace {
 
 namespace fs = std::filesystem;
 
-const std::string kFolder = SourcePath("tests/golden/v1/");
+const std::string kGolden = SourcePath("tests/golden/");
 
-// The archives that need no mending.
-std::set<std::string> SoundArchives() {
+// The archives that need no mending, as FOLDER/NAME.
+std::set<std::string> SoundArchives(const std::string& folder) {
   std::set<std::string> names;
-  for (const fs::path& path : fs::directory_iterator(kFolder)) {
-    if (path.extension() == ".tly") names.insert(path.stem());
+  for (const fs::path& path : fs::directory_iterator(kGolden + folder)) {
+    if (path.extension() == ".tly") names.insert(folder / path.stem());
   }
-  names.erase("damaged");
+  names.erase("v1/damaged");
   return names;
 }
 
@@ -103,9 +103,9 @@ void ExpectOnDisk(const Item& item, const std::string& path) {
 class Golden : public testing::TestWithParam<std::string> {
  protected:
   void SetUp() override {
-    const std::string bytes = ReadFile(kFolder + GetParam() + ".tly");
+    const std::string bytes = ReadFile(kGolden + GetParam() + ".tly");
     scratch_.Write("a.tly", bytes);
-    listings_ = ReadFile(kFolder + GetParam() + ".txt");
+    listings_ = ReadFile(kGolden + GetParam() + ".txt");
     // The listings vouch for the states, which the tests then rely on.
     for (const std::string& listing : SplitListings(listings_)) {
       ASSERT_OK_AND_ASSIGN(const auto archive,
@@ -157,7 +157,7 @@ TEST_P(Golden, Extracts) {
         absl::StrCat("tally extract -p --no-same-owner --no-xattrs a.tly --at ",
                      i + 1, " -C ", i));
     // 1 tells of a device that was left out, and 2 of a refused path.
-    EXPECT_EQ(outcome.exit_code == 2, GetParam() == "paths") << outcome.err;
+    EXPECT_EQ(outcome.exit_code == 2, GetParam() == "v1/paths") << outcome.err;
     for (const auto& [path, item] : states_[i]) {
       if (!IsExtracted(item.member)) continue;
       ExpectOnDisk(item, scratch_.Path(absl::StrCat(i, "/", path)));
@@ -176,6 +176,8 @@ TEST_P(Golden, CountsAndGreps) {
     }
     scratch_.Write("patterns", patterns);
     EXPECT_EQ(At(i, "count -f patterns"), counts);
+    EXPECT_EQ(At(i, "count $'a\\nb'"),
+              absl::StrCat(CountByScanning(state, "a\nb"), "\n"));
 
     const std::string lines = GrepByScanning(state, "ba");
     for (const char* way : {"coded", "expanded", "decoded", "scan"}) {
@@ -204,22 +206,28 @@ TEST_P(Golden, CanBeAddedToAndCompacted) {
   ExpectLatest(state);
 }
 
-INSTANTIATE_TEST_SUITE_P(V1, Golden, testing::ValuesIn(SoundArchives()),
-                         [](const auto& test) { return test.param; });
+std::string NameOfArchive(const testing::TestParamInfo<std::string>& test) {
+  return fs::path(test.param).filename();
+}
+
+INSTANTIATE_TEST_SUITE_P(V1, Golden, testing::ValuesIn(SoundArchives("v1")),
+                         NameOfArchive);
+INSTANTIATE_TEST_SUITE_P(V2, Golden, testing::ValuesIn(SoundArchives("v2")),
+                         NameOfArchive);
 
 TEST(GoldenText, IsSearchedInEachEncoding) {
   EXPECT_EQ(OutputOf(Scratch(), "tally grep --sort path -o 'ban\u00E1na' '" +
-                                    kFolder + "contents.tly'"),
+                                    kGolden + "v1/contents.tly'"),
             "c/utf-16-be:ban\u00E1na\n"
             "c/utf-16-le:ban\u00E1na\n"
             "c/utf-8:ban\u00E1na\n");
 }
 
 TEST(GoldenDamage, IsMendedFromParity) {
-  const std::string damaged = ReadFile(kFolder + "damaged.tly");
+  const std::string damaged = ReadFile(kGolden + "v1/damaged.tly");
   ASSERT_OK_AND_ASSIGN(const auto archive, OpenBytes(damaged));
   ASSERT_OK_AND_ASSIGN(const State state, ReadState(*archive));
-  EXPECT_THAT(SplitListings(ReadFile(kFolder + "damaged.txt")),
+  EXPECT_THAT(SplitListings(ReadFile(kGolden + "v1/damaged.txt")),
               testing::ElementsAre(Listing(state)));
 
   const Scratch scratch;
@@ -228,18 +236,23 @@ TEST(GoldenDamage, IsMendedFromParity) {
   EXPECT_THAT(scratch.Run("tally verify a.tly").err,
               testing::HasSubstr("'tally repair' can mend it"));
   OutputOf(scratch, "tally repair a.tly");
-  EXPECT_TRUE(scratch.Read("a.tly") == ReadFile(kFolder + "packed.tly"));
+  EXPECT_TRUE(scratch.Read("a.tly") == ReadFile(kGolden + "v1/packed.tly"));
 }
 
 TEST(GoldenFiles, HaveNotChanged) {
-  EXPECT_EQ(OutputOf(Scratch(), "cd '" + kFolder +
-                                    "' && LC_ALL=C && sha256sum *.tly *.txt"),
-            ReadFile(kFolder + "SHA256SUMS"));
+  for (const char* folder : {"v1", "v2"}) {
+    EXPECT_EQ(OutputOf(Scratch(), "cd '" + kGolden + folder +
+                                      "' && LC_ALL=C && sha256sum *.tly *.txt"),
+              ReadFile(kGolden + folder + "/SHA256SUMS"));
+  }
 }
 
 TEST(GoldenFiles, AreListedAsTheirRecipesSay) {
-  OutputOf(Scratch(), "golden_recipes . && diff <(cat *.txt) <(cd '" + kFolder +
-                          "' && cat *.txt) >&2");
+  for (const char* folder : {"v1", "v2"}) {
+    OutputOf(Scratch(), absl::StrCat("golden_recipes ", folder,
+                                     " && diff <(cat *.txt) <(cd '", kGolden,
+                                     folder, "' && cat *.txt) >&2"));
+  }
 }
 
 }  // namespace

@@ -6,6 +6,7 @@ tally_test(spec_test
   SOURCES
     decoder_test.cc
     examples_test.cc
+    forged_lines_test.cc
     newer_test.cc
   DEPS tally_pattern tally_test_spec)
 target_compile_definitions(spec_test PRIVATE TALLY_VERSION="${PROJECT_VERSION}")

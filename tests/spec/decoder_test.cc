@@ -13,6 +13,7 @@
 #include "format/member.h"
 #include "tests/common/recipe.h"
 #include "tests/common/scratch.h"
+#include "tests/common/status.h"
 #include "tests/common/utf16.h"
 #include "tests/spec/listing.h"
 
@@ -80,19 +81,30 @@ TEST(DecoderTest, DecodesRandomHistories) {
   const Scratch scratch;
   Listings expected;
   const std::string alphabets[] = {"ab", "abc \n", {"\0\n\xFE\xFF", 4}};
-  for (int i = 0; i < 30; ++i) {
-    Recipe recipe = RandomRecipe(random, alphabets[i % 3]);
+  for (int i = 0; i < 45; ++i) {
+    Recipe recipe = RandomRecipe(random, alphabets[i % 3], TinyOptions(),
+                                 kAllCodecs[i / 15]);
     scratch.Write(std::to_string(i), recipe.Bytes());
     expected.push_back(ListingOfFiles(recipe.files()));
   }
-  EXPECT_EQ(Decode(scratch, "{0..29}"), expected);
+  EXPECT_EQ(Decode(scratch, "{0..44}"), expected);
 }
 
-TEST(DecoderTest, DecodesEachCommitAndKindOfContent) {
+class DecoderOfCodec : public testing::TestWithParam<TextCodec> {};
+
+INSTANTIATE_TEST_SUITE_P(Tries, DecoderOfCodec,
+                         testing::Values(TextCodec::kPieceTrie,
+                                         TextCodec::kLineTrie),
+                         [](const auto& test) {
+                           return test.param == TextCodec::kLineTrie ? "lines"
+                                                                     : "pieces";
+                         });
+
+TEST_P(DecoderOfCodec, DecodesEachCommitAndKindOfContent) {
   std::mt19937 random(2);
   const std::string text = Prose(random, 600);
   const std::string zeros(300, '\0');
-  Recipe recipe;
+  Recipe recipe(TinyOptions(GetParam()));
   recipe.File("cut", text).File("twin", text).File("empty", "");
   recipe.File("little", ToUtf16("one\n\u0A0A\u0100\n" + zeros + "\n", false));
   recipe.File("big",
@@ -112,12 +124,13 @@ TEST(DecoderTest, DecodesEachCommitAndKindOfContent) {
   EXPECT_EQ(RunDecoder(scratch, "--at 2 --cat cut a.tly").exit_code, 2);
 }
 
-TEST(DecoderTest, DecodesMetadataBeforeAndAfterMergeAndCompact) {
+TEST_P(DecoderOfCodec, DecodesMetadataBeforeAndAfterMergeAndCompact) {
   std::mt19937 random(3);
   const Scratch scratch;
   std::vector<State> states;
   for (const std::string name : {"a", "b"}) {
-    Recipe recipe;
+    Recipe recipe(
+        TinyOptions(name == "a" ? GetParam() : TextCodec::kPieceTrie));
     State& members = states.emplace_back();
     for (int i = 0; i < 150; ++i) {
       Member member = RandomMember(random);
@@ -145,7 +158,7 @@ TEST(DecoderTest, DecodesMetadataBeforeAndAfterMergeAndCompact) {
             (Listings{a, b, a, a + b, a + b}));
 }
 
-TEST(DecoderTest, DecodesWhatTheProgramPacks) {
+TEST_P(DecoderOfCodec, DecodesWhatTheProgramPacks) {
   std::mt19937 random(4);
   Files files = {{"in/prose", Prose(random, 200'000)},
                  {"in/noise", RandomBytes(random, 150'000)},
@@ -153,12 +166,18 @@ TEST(DecoderTest, DecodesWhatTheProgramPacks) {
                  {"in/spec", ReadFile(SourcePath("spec/pages.md"))}};
   const Scratch scratch;
   for (const auto& [path, bytes] : files) scratch.Write(path, bytes);
+  const std::string format = GetParam() == TextCodec::kLineTrie ? "2" : "1";
   const Outcome made = scratch.Run(
       "echo linked >x && ln x y && chmod 644 in/* x && "
-      "export SOURCE_DATE_EPOCH=0 && tally pack --reproducible - in/* >a.tly "
-      "&& "
+      "export SOURCE_DATE_EPOCH=0 && "
+      "tally pack --reproducible --format " +
+      format +
+      " - in/* >a.tly && "
       "tally add --reproducible a.tly x y && echo unfinished >>a.tly");
   ASSERT_EQ(made.exit_code, 0) << made.err;
+
+  ASSERT_OK_AND_ASSIGN(const auto archive, OpenBytes(scratch.Read("a.tly")));
+  EXPECT_EQ(archive->commit().requirements.read_features, format == "2");
 
   State links;
   for (const std::string path : {"x", "y"}) {

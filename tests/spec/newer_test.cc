@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "format/header.h"
 #include "format/record.h"
 #include "tests/common/recipe.h"
 #include "tests/common/scratch.h"
@@ -80,7 +81,7 @@ TEST_F(LaterVersion, IsNotThisOne) {
 TEST_F(LaterVersion, StopsEverythingFromTheHeader) {
   parts_.in_header.version = 2;
   ExpectUnreadable("format version 2", 8);
-  parts_.in_header = {.read_features = 0x10};
+  parts_.in_header = {.read_features = 0x10 | format::kLineTrieFeature};
   ExpectUnreadable("read features 0x10", 8);
 }
 
@@ -106,16 +107,16 @@ TEST_F(LaterVersion, StopsOnlyWritersWithAWriteFeature) {
 
 TEST_F(LaterVersion, StopsOnlyWhatNeedsASegmentOfItsCodec) {
   parts_.segments[0].body.clear();
-  format::AppendRecord("\2 and whatever follows", parts_.segments[0].body);
+  format::AppendRecord("\3 and whatever follows", parts_.segments[0].body);
   const uint64_t head = format::kHeaderBytes + format::kLabelBytes;
-  ExpectRefused(kReadText, "segment codec 2", head);
-  ExpectRefused(kCarryOver, "segment codec 2", head);
+  ExpectRefused(kReadText, "segment codec 3", head);
+  ExpectRefused(kCarryOver, "segment codec 3", head);
   EXPECT_THAT(Decoded().err, HasSubstr("needs a newer reader"));
 
   ExpectDone({"add a.tly b"});
   EXPECT_EQ(scratch_.Run("tally list a.tly; tally cat a.tly b").out,
             "a\nb\nmore\n");
-  EXPECT_THAT(scratch_.Run("tally cat a.tly a").err, HasSubstr("codec 2"));
+  EXPECT_THAT(scratch_.Run("tally cat a.tly a").err, HasSubstr("codec 3"));
 }
 
 TEST_F(LaterVersion, MayAddFramesAndOperations) {

@@ -1,5 +1,6 @@
 #include "tests/spec/parts.h"
 
+#include "format/bytes.h"
 #include "format/record.h"
 #include "tests/common/recipe.h"
 
@@ -19,8 +20,19 @@ format::FramePlace AppendFrame(Part part, std::string& archive) {
 
 }  // namespace
 
+std::vector<std::string> PayloadsOf(std::string_view body) {
+  std::vector<std::string> payloads;
+  while (!body.empty()) {
+    const auto size = format::Load<uint32_t>(body.data());
+    payloads.emplace_back(body.substr(sizeof size, size));
+    body.remove_prefix(format::RecordBytes(size));
+  }
+  return payloads;
+}
+
 Parts::Parts(const std::string& archive)
     : commit(OpenBytes(archive).value()->commit()) {
+  in_header = commit.requirements;
   const auto part = [&](FrameKind kind, const format::FramePlace& frame) {
     return Part{kind,
                 archive.substr(frame.body_offset(), frame.shape.body_bytes),

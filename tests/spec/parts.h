@@ -4,6 +4,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "format/commit.h"
@@ -17,6 +18,9 @@ struct Part {
   std::string body;
   format::FrameShape shape;  // Its body_bytes are not looked at.
 };
+
+// Of the records of a sound body.
+std::vector<std::string> PayloadsOf(std::string_view body);
 
 struct Parts {
   explicit Parts(const std::string& archive);

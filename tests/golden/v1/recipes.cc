@@ -1,25 +1,16 @@
-// The steps that made the archives in this folder, and their listings.
-//
-//   golden_recipes DIR
-//
-// A later writer may make other bytes from them, but never other listings.
+// The archives of format 1.
+
+#include "tests/golden/recipes.h"
 
 #include <cstdint>
-#include <cstdio>
-#include <exception>
-#include <filesystem>
-#include <fstream>
 #include <limits>
-#include <random>
-#include <stdexcept>
 #include <string>
 #include <utility>
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "tests/common/utf16.h"
-#include "tests/golden/story.h"
-#include "tests/golden/v1/texts.h"
+#include "tests/golden/texts.h"
 #include "tests/spec/parts.h"
 
 namespace tally::test {
@@ -239,52 +230,26 @@ Story Unusual() {
   return story;
 }
 
-// One commit with the live members of `x` and `y`.
-Story Derived(const std::string& script, const Story& x, const Story& y) {
-  Story story;
-  story.ExpectAllOf(x).ExpectAllOf(y);
-  story.Run(script, {{"x.tly", x.bytes()}, {"y.tly", y.bytes()}});
-  return story;
-}
-
-void Save(const std::string& name, const Story& story) {
-  for (const auto& [path, bytes] : Files{{name + ".tly", story.bytes()},
-                                         {name + ".txt", story.listings()}}) {
-    if (std::filesystem::exists(path) ||
-        !(std::ofstream(path) << bytes << std::flush)) {
-      throw std::runtime_error(path + " exists, or cannot be written");
-    }
-  }
-}
-
-void SaveAll() {
-  Save("empty", Empty());
-  Save("packed", Packed());
-  Save("damaged", PackedThenDamaged());
-  Save("history", History());
-  Save("contents", Contents());
-  Save("metadata", Metadata());
-  Save("paths", Paths());
-  Save("pages", PageCodings());
-  Save("unusual", Unusual());
-  Save("merged",
-       Derived("tally merge a.tly x.tly y.tly", Contents(), Metadata()));
-  Save("compacted", Derived("mv x.tly a.tly; tally compact --parity 100 a.tly",
-                            Packed(), {}));
-  Save("salvaged", Derived("tally repair --salvage a.tly --parity 0 x.tly",
-                           Contents(), {}));
-}
-
 }  // namespace
-}  // namespace tally::test
 
-int main(int argc, char** argv) {
-  try {
-    if (argc != 2) throw std::runtime_error("usage: golden_recipes DIR");
-    std::filesystem::current_path(argv[1]);
-    tally::test::SaveAll();
-  } catch (const std::exception& failure) {
-    std::fprintf(stderr, "%s\n", failure.what());
-    return 2;
-  }
+Stories StoriesOfFormat1() {
+  Stories stories;
+  stories["empty"] = Empty();
+  stories["packed"] = Packed();
+  stories["damaged"] = PackedThenDamaged();
+  stories["history"] = History();
+  stories["contents"] = Contents();
+  stories["metadata"] = Metadata();
+  stories["paths"] = Paths();
+  stories["pages"] = PageCodings();
+  stories["unusual"] = Unusual();
+  stories["merged"] =
+      Derived("tally merge a.tly x.tly y.tly", Contents(), Metadata());
+  stories["compacted"] =
+      Derived("mv x.tly a.tly; tally compact --parity 100 a.tly", Packed(), {});
+  stories["salvaged"] =
+      Derived("tally repair --salvage a.tly --parity 0 x.tly", Contents(), {});
+  return stories;
 }
+
+}  // namespace tally::test

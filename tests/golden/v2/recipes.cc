@@ -1,0 +1,131 @@
+// The archives of format 2, which adds the line trie.
+
+#include "tests/golden/recipes.h"
+
+#include <string>
+
+#include "absl/strings/str_cat.h"
+#include "format/header.h"
+#include "tests/common/utf16.h"
+#include "tests/golden/texts.h"
+
+namespace tally::test {
+namespace {
+
+// Timestamps in order, which make long runs in the rows that start lines.
+std::string Log(int lines) {
+  std::string text;
+  for (int i = 0; i < lines; ++i) {
+    absl::StrAppend(&text, "12:", 10 + i / 20, " ", i % 7 ? "INFO" : "WARN",
+                    " banana ", i * i % 97, "\n");
+  }
+  return text;
+}
+
+// What a user gets from the program.
+Story PackedLines() {
+  const Files files = {{"log", Log(300)},
+                       {"prose", Prose(1, 6'000)},
+                       {"twin", Log(300)},
+                       {"word", "banana"}};
+  Story story;
+  for (const auto& [path, bytes] : files) {
+    story.Expect({.path = path, .mode = 0644}, bytes);
+  }
+  story.Run(R"(
+    chmod 644 *
+    SOURCE_DATE_EPOCH=0 tally pack --format 2 --parity 0 --reproducible a.tly *)",
+            files);
+  return story;
+}
+
+// Segments of 200 bytes, pages of 8 runs, and windows of 2 lines.
+Story Lines() {
+  const std::string hole(300, '\0');
+  const std::string text = Prose(3, 500);
+  Story story;
+  story.Use(TinyOptions(TextCodec::kLineTrie));
+  story.File("l/empty", "").File("l/one-byte", "a").File("l/newline", "\n");
+  story.File("l/empty-lines", "\n\n\nbanana\n\n\n");
+  story.File("l/open", "banana\nban").File("l/open-too", "ana\nban");
+  story.File("l/equal-lines", Repeated("ba\n", 9));
+  story.File("l/around-0x0a", "ba\t\n\vba\tba\v\n\xFF\x01\n");
+  story.File("l/nuls", {"\0ba\0\n\0\n\0", 8});
+  story.File("l/crlf", "banana\r\nbandana\r\n");
+  story.File("l/cut-at-lines", text).File("l/twin", text);
+  story.File("l/cut-in-a-line", Repeated("banana ", 70) + "\n");
+  story.File("l/utf-16-le", ToUtf16("ban\u00E1na\n\u0A0A\n", false));
+  story.File("l/utf-16-be", ToUtf16("ban\u00E1na\n\u0A0A\n", true));
+  story.Sparse("l/holes", hole + "banana\n" + hole + "ban" + hole + "ana");
+  story.Commit();
+  return story;
+}
+
+// A segment for each commit.
+Story Shapes() {
+  Story story;
+  const auto add = [&](const char* path, const std::string& text,
+                       Layout layout) {
+    layout.text_codec = TextCodec::kLineTrie;
+    story.Use({.parity_ppm = 0, .layout = layout}).File(path, text).Commit();
+  };
+  add("a-line-a-window", Log(20), {.window_shift = 0});
+  add("one-window", Log(21), {.window_shift = 27});
+  add("a-run-a-page", "ban\n\nana", {.page_runs = 1});
+  add("only-newlines", std::string(64, '\n'), {});
+  add("no-newline", Repeated("banana ", 500), {});
+  return story;
+}
+
+// Format 1, then every codec at once, then format 1 again.
+Story MixedHistory() {
+  Story story;
+  story.File("kept", "banana\n").File("replaced", "bandana\n").Commit();
+
+  story.Use(TinyOptions(TextCodec::kLineTrie));
+  story.File("replaced", "a new\nbanana").File("shared", "banana\n");
+  story.File("removed", "cabana\n").Stored("stored", "an orange\n").Commit();
+
+  story.Use(TinyOptions()).File("later", "ananas\nbanana\n");
+  story.Remove("removed").Commit();
+
+  story.Remove("replaced").Commit();
+  return story;
+}
+
+// A writer that cannot seek sends the header before it knows the features.
+Story Piped() {
+  Story story;
+  story.Use(TinyOptions(TextCodec::kLineTrie));
+  story.Stored("p/stored", Noise(2, 40)).File("p/text", "banana\nbandana\n");
+  std::string bytes = story.Commit().bytes();
+  story.Replace(
+      bytes.replace(0, format::kHeaderBytes, format::EncodeHeader({})));
+  return story;
+}
+
+Story OfFormat1() {
+  Story story;
+  story.File("o/log", Log(30)).File("o/open", "banana\nban").Commit();
+  return story;
+}
+
+}  // namespace
+
+Stories StoriesOfFormat2() {
+  Stories stories;
+  stories["packed"] = PackedLines();
+  stories["lines"] = Lines();
+  stories["shapes"] = Shapes();
+  stories["history"] = MixedHistory();
+  stories["piped"] = Piped();
+  stories["merged"] = Derived("tally merge --parity 0 a.tly x.tly y.tly",
+                              PackedLines(), Shapes());
+  stories["copied"] = Derived("tally merge --fast --parity 0 a.tly x.tly y.tly",
+                              OfFormat1(), Piped());
+  stories["upgraded"] = Derived(
+      "mv x.tly a.tly; tally compact --format 2 a.tly", OfFormat1(), {});
+  return stories;
+}
+
+}  // namespace tally::test

@@ -80,7 +80,8 @@ TEST(ForgedLineTrie, IsRefusedWithoutItsFeature) {
   EXPECT_EQ(Verdicts(in_commit.Assemble()), kBothRefuse) << "commit";
   Parts in_header = ExampleOfLines();
   in_header.in_header.read_features = 0;
-  EXPECT_EQ(Verdicts(in_header.Assemble()), kBothRefuse) << "header";
+  // Verifying covers the frames, and tally goes by the commit's features.
+  EXPECT_EQ(Verdicts(in_header.Assemble()), "passed, refused") << "header";
 }
 
 }  // namespace

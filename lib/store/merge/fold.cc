@@ -57,8 +57,12 @@ absl::StatusOr<TierKey> TierKeyOf(const Archive& archive,
   if (tier < kFirstMixedTier) key.weight = LiveWeight(segment);
   if (tier == kLastTier) return key;
   const auto opened = archive.OpenSegment(segment.id);
-  // Damage matters only if the segment is chosen, and is reported then.
-  if (absl::IsDataLoss(opened.status())) return key;
+  // Damage or a newer codec matters only if the segment is chosen, and is
+  // reported then.
+  if (absl::IsDataLoss(opened.status()) ||
+      absl::IsUnimplemented(opened.status())) {
+    return key;
+  }
   RETURN_IF_ERROR(opened.status());
   key.stored = (*opened)->codec() == format::Codec::kStored;
   return key;

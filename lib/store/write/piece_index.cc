@@ -32,7 +32,9 @@ absl::StatusOr<std::optional<PieceId>> PieceIndex::Find(
     const Piece& piece, std::string_view bytes) {
   for (const SegmentId id : std::exchange(unread_, {})) {
     const absl::Status added = AddFromFile(id);
-    if (!absl::IsDataLoss(added)) RETURN_IF_ERROR(added);
+    // Pieces that are damaged, or in a newer codec, are just not shared.
+    if (absl::IsDataLoss(added) || absl::IsUnimplemented(added)) continue;
+    RETURN_IF_ERROR(added);
   }
   return finder_.Find(KeyOf(piece), [&](PieceId id) -> absl::StatusOr<bool> {
     if (std::ranges::count(unwritten_, id.segment) > 0) {

@@ -293,6 +293,7 @@ absl::StatusOr<bool> Writer::NamesLineTrie() const {
     const auto segment = base_->OpenSegment(id);
     // A second copy may yet mend it, and show it to be one.
     if (absl::IsDataLoss(segment.status())) return true;
+    if (absl::IsUnimplemented(segment.status())) continue;  // A newer codec.
     RETURN_IF_ERROR(segment.status());
     if ((*segment)->codec() == format::Codec::kLineTrie) return true;
   }

@@ -113,10 +113,12 @@ class Differential : public testing::Test {
   }
 
   Outcome AskTally(const Case& drawn, uint64_t number) const {
-    constexpr const char* kWays[] = {"coded", "expanded", "decoded", "scan"};
+    // On a line trie, the last two are both scans.
+    constexpr const char* kWays[] = {"coded", "expanded", "coded", "expanded",
+                                     "coded", "decoded",  "scan"};
     std::vector<std::string> arguments = drawn.arguments;
-    if (number % 5 < 4) {
-      arguments.push_back(std::string("--way=") + kWays[number % 5]);
+    if (number % 9 < std::size(kWays)) {
+      arguments.push_back(std::string("--way=") + kWays[number % 9]);
     }
     if (!drawn.recursive) arguments.emplace_back("--sort=path");
     arguments.emplace_back("archive");

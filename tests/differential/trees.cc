@@ -61,13 +61,20 @@ Tree DrawTree(Dice& dice) {
   if (dice.OneIn(2)) tree.kind = static_cast<Tree::Kind>(dice.Below(4));
   if (!dice.OneIn(3)) tree.alphabet = Alphabet::kUtf8;
   if (dice.OneIn(6)) tree.alphabet = Alphabet::kStrayBytes;
-  Recipe recipe;
+  // Mostly line tries. A mixed archive draws a codec before each file.
+  const bool mixed = dice.OneIn(5);
+  const auto draw_codec = [&] {
+    return dice.OneIn(mixed ? 2 : 8) ? TextCodec::kPieceTrie
+                                     : TextCodec::kLineTrie;
+  };
+  Recipe recipe(TinyOptions(draw_codec()));
   // Later commits replace and remove files, which leaves dead pieces.
   for (int n = 2 + dice.Below(7); n > 0; --n) {
     const std::string path =
         dice.Pick({"", "", "d/", "d/e/", "src/"}) +
         dice.Pick({"a.c", "b.c", "a.h", "c.txt", "x y", "é"});
     if (tree.files.contains(path)) recipe.Commit();
+    if (mixed) recipe.Use(draw_codec());
     AddFile(dice, path, tree, recipe);
     if (dice.OneIn(5)) recipe.Commit();
     if (tree.files.size() > 1 && dice.OneIn(12)) {

@@ -3,7 +3,9 @@
 
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <limits>
 
 #include "lib/index/segment/segment.h"
 
@@ -14,6 +16,16 @@ inline constexpr double kStepCost = 1500;
 
 inline double LeastLocateCost(const Segment& segment, uint64_t hits) {
   return segment.LocateCost(hits, segment.CheapestToLocate(hits));
+}
+
+inline double LeastFindLinesCost(const Segment& segment, uint64_t hits,
+                                 Surroundings surroundings) {
+  double least = std::numeric_limits<double>::infinity();
+  for (const DecodeStrategy strategy : kAllStrategies) {
+    least =
+        std::min(least, segment.FindLinesCost(hits, surroundings, strategy));
+  }
+  return least;
 }
 
 inline double LeastReadCost(const Segment& segment, uint64_t bytes) {

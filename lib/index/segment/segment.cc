@@ -218,6 +218,13 @@ absl::StatusOr<std::vector<Excerpt>> Segment::FindLines(
   return FindLinesOfRows(ranges, surroundings, options);
 }
 
+absl::StatusOr<std::vector<LineCount>> Segment::CountLines(
+    std::span<const Node> nodes, ReadOptions options) const {
+  ASSIGN_OR_RETURN(const std::vector<Node> ranges, CheckedUnion(nodes));
+  if (ranges.empty()) return std::vector<LineCount>();
+  return CountLinesOfRows(ranges, options);
+}
+
 absl::StatusOr<std::vector<Position>> Segment::LocateRows(std::span<const Node>,
                                                           ReadOptions) const {
   return NoIndex();
@@ -225,6 +232,11 @@ absl::StatusOr<std::vector<Position>> Segment::LocateRows(std::span<const Node>,
 
 absl::StatusOr<std::vector<Excerpt>> Segment::FindLinesOfRows(
     std::span<const Node>, Surroundings, ReadOptions) const {
+  return NoIndex();
+}
+
+absl::StatusOr<std::vector<LineCount>> Segment::CountLinesOfRows(
+    std::span<const Node>, ReadOptions) const {
   return NoIndex();
 }
 
@@ -239,6 +251,10 @@ double Segment::LocateCost(uint64_t, DecodeStrategy) const {
 }
 
 double Segment::FindLinesCost(uint64_t, Surroundings, DecodeStrategy) const {
+  return std::numeric_limits<double>::infinity();
+}
+
+double Segment::CountLinesCost(uint64_t, DecodeStrategy) const {
   return std::numeric_limits<double>::infinity();
 }
 
@@ -260,6 +276,14 @@ uint64_t Segment::ExcerptMemory(uint64_t hits,
                                 Surroundings surroundings) const {
   constexpr uint64_t kBytesPerHit = 200;
   return hits * kBytesPerHit + 2 * ExcerptBytes(hits, surroundings);
+}
+
+std::optional<uint64_t> Segment::MostExcerptBytes(
+    uint64_t hits, Surroundings surroundings) const {
+  if (codec() != format::Codec::kLineTrie) return std::nullopt;
+  const double lines =
+      hits * (1.0 + surroundings.lines_before + surroundings.lines_after);
+  return std::min<double>(lines * body_->head().longest_line, text_bytes());
 }
 
 DecodeStrategy Segment::CheapestToRead(uint64_t bytes, uint64_t memory) const {

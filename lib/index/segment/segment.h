@@ -50,6 +50,14 @@ struct Excerpt {
   friend bool operator==(const Excerpt&, const Excerpt&) = default;
 };
 
+// How many lines of one piece hold a hit.
+struct LineCount {
+  uint32_t piece = 0;
+  uint32_t lines = 0;
+
+  friend bool operator==(const LineCount&, const LineCount&) = default;
+};
+
 // What to take around each hit.
 struct Surroundings {
   uint64_t lines_before = 0;
@@ -163,6 +171,12 @@ class Segment {
       std::span<const Node> nodes, Surroundings surroundings,
       ReadOptions options = {}) const;
 
+  // How many of those lines each piece has, if it has any, without their text.
+  // Sorted. Only a newline ends a line. FailedPrecondition unless the codec is
+  // kLineTrie.
+  absl::StatusOr<std::vector<LineCount>> CountLines(
+      std::span<const Node> nodes, ReadOptions options = {}) const;
+
   // The BWT in plain form. FailedPrecondition unless the codec is kTrie.
   virtual absl::StatusOr<Rows> DecodeRows(int threads = 1) const;
 
@@ -172,10 +186,11 @@ class Segment {
   // ---- Estimates for planners. Costs are in nanoseconds of one core.
 
   virtual double ReadCost(uint64_t bytes, DecodeStrategy strategy) const = 0;
-  // These two are infinite without an index.
+  // These three are infinite where the codec lacks the call or the strategy.
   virtual double LocateCost(uint64_t hits, DecodeStrategy strategy) const;
   virtual double FindLinesCost(uint64_t hits, Surroundings surroundings,
                                DecodeStrategy strategy) const;
+  virtual double CountLinesCost(uint64_t hits, DecodeStrategy strategy) const;
 
   // What a strategy holds beside the result, if it is given all that it wants.
   virtual uint64_t WorkingMemory(DecodeStrategy strategy) const = 0;
@@ -184,6 +199,9 @@ class Segment {
   // About how much text FindLines gives, and its memory with that text.
   uint64_t ExcerptBytes(uint64_t hits, Surroundings surroundings) const;
   uint64_t ExcerptMemory(uint64_t hits, Surroundings surroundings) const;
+  // The most text that it can give, if the codec knows its longest line.
+  std::optional<uint64_t> MostExcerptBytes(uint64_t hits,
+                                           Surroundings surroundings) const;
 
   // The strategy that a call takes if it is told none.
   DecodeStrategy CheapestToRead(uint64_t bytes,
@@ -216,6 +234,8 @@ class Segment {
   virtual absl::StatusOr<std::vector<Excerpt>> FindLinesOfRows(
       std::span<const Node> nodes, Surroundings surroundings,
       ReadOptions options) const;
+  virtual absl::StatusOr<std::vector<LineCount>> CountLinesOfRows(
+      std::span<const Node> nodes, ReadOptions options) const;
   virtual absl::StatusOr<TextCheck> StartVerifying(
       ReadOptions options) const = 0;
 

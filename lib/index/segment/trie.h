@@ -64,6 +64,10 @@ class Trie {
   // that they leave over are the ends of pieces.
   absl::Status Children(Node node, std::vector<Edge>& edges) const;
 
+  // The rows of `node` at which a line ends without a newline, ascending. Only
+  // for a trie of lines.
+  absl::StatusOr<std::vector<Node>> OpenEnds(Node node) const;
+
   // What it answers from, for the rest of this library.
   absl::StatusOr<const Pages*> GetPages() const;
 

@@ -14,6 +14,7 @@ tally_library(tally_grep
     plain.cc
     plan.cc
     planner.cc
+    preview.cc
     range_reader.cc
     search.cc
     sorter.cc

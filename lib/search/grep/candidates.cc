@@ -2,10 +2,14 @@
 
 #include <algorithm>
 #include <bit>
+#include <iterator>
 #include <queue>
+#include <span>
+#include <string_view>
 #include <utility>
 
 #include "lib/index/segment/least_costs.h"
+#include "lib/support/base/chars.h"
 
 namespace tally {
 namespace {
@@ -31,8 +35,11 @@ struct PartialMatch {
 
 class CandidateFinder {
  public:
-  CandidateFinder(const Segment& segment, FactorChoice choice)
-      : segment_(segment), trie_(*segment.index()), choice_(choice) {}
+  CandidateFinder(const Segment& segment, const CandidateOptions& options)
+      : segment_(segment),
+        trie_(*segment.index()),
+        options_(options),
+        anchored_(trie_.of_lines() && !options.cut_lines) {}
 
   // Takes about `steps` steps at most.
   absl::StatusOr<std::optional<Candidates>> Find(const Requirement& requirement,
@@ -51,8 +58,7 @@ class CandidateFinder {
  private:
   absl::StatusOr<std::optional<Candidates>> Rarest(
       std::span<const Requirement> parts, double steps) {
-    if (choice_ == FactorChoice::kFirst && !parts.empty())
-      parts = parts.first(1);
+    if (options_.cut_lines && !parts.empty()) parts = parts.first(1);
     std::optional<Candidates> best;
     double limit = spent_ + steps;
     for (const Requirement& part : parts) {
@@ -63,22 +69,24 @@ class CandidateFinder {
       if (!found || (best && best->rows <= found->rows)) continue;
       best = std::move(found);
       if (best->rows == 0) break;
-      // Another part can save no more than it costs to locate these rows.
-      limit = std::min(limit, spent_ + LeastLocateCost(segment_, best->rows) *
-                                           kPartialShare / kStepCost);
+      // Another part can save no more than it costs to find these lines.
+      const double cost =
+          LeastFindLinesCost(segment_, best->rows, options_.surroundings);
+      limit = std::min(limit, spent_ + cost * kPartialShare / kStepCost);
     }
     return best;
   }
 
   absl::StatusOr<std::optional<Candidates>> Union(
       std::span<const Requirement> parts, double steps) {
-    Candidates all;
+    Candidates all{.anchored = anchored_};
     const double limit = spent_ + steps;
     for (const Requirement& part : parts) {
       if (spent_ >= limit) return std::nullopt;
       ASSIGN_OR_RETURN(const auto found, Find(part, limit - spent_));
       if (!found) return std::nullopt;
       all.rows += found->rows;
+      all.complete &= found->complete;
       std::ranges::copy(found->nodes, std::back_inserter(all.nodes));
       std::ranges::copy(found->factors, std::back_inserter(all.factors));
     }
@@ -90,22 +98,60 @@ class CandidateFinder {
   // 1996). Partial matches that remain when the steps run out are candidates.
   absl::StatusOr<std::optional<Candidates>> SearchFactor(const Factor& factor,
                                                          double steps) {
-    Candidates found{.factors = {&factor}};
+    Candidates found{.factors = {&factor}, .anchored = anchored_};
+    const Anchors anchors = anchored_ ? factor.anchors() : Anchors();
     std::priority_queue<PartialMatch> frontier;
     const double limit = spent_ + steps;
-    RETURN_IF_ERROR(Extend({trie_.Root()}, factor, frontier));
+    ASSIGN_OR_RETURN(const std::vector<Node> roots,
+                     anchors.start ? LineStarts() : std::vector{trie_.Root()});
+    for (const Node root : roots) {
+      RETURN_IF_ERROR(Extend({root}, factor, frontier));
+    }
     while (!frontier.empty()) {
       const PartialMatch match = frontier.top();
       frontier.pop();
-      if (factor.ArcsFrom(match.state).empty() ||
+      const bool at_end = factor.ArcsFrom(match.state).empty();
+      if ((at_end && !anchors.end) ||
           (spent_ >= limit && factor.literal().empty())) {
         found.nodes.push_back(match.node);
+        found.complete &= at_end;
+      } else if (at_end) {
+        RETURN_IF_ERROR(AppendLineEnds(match.node, found.nodes));
       } else {
         RETURN_IF_ERROR(Extend(match, factor, frontier));
       }
     }
     found.rows = RowCount(found.nodes);
     return found;
+  }
+
+  // The rows at which `^` may hold. No two of the nodes overlap.
+  absl::StatusOr<std::vector<Node>> LineStarts() {
+    std::vector<Node> starts = {trie_.Starts(), Node(), Node()};
+    ASSIGN_OR_RETURN(starts[1], trie_.Descend(trie_.Starts(), kUtf8Mark));
+    if (options_.surroundings.nul_ends_line) {
+      ASSIGN_OR_RETURN(starts[2], trie_.Child(trie_.Root(), 0));
+    }
+    std::erase_if(starts, [](Node node) { return node.empty(); });
+    return starts;
+  }
+
+  // Appends a row in the same line for each of `node` at which `$` may hold.
+  absl::Status AppendLineEnds(Node node, std::vector<Node>& nodes) {
+    ASSIGN_OR_RETURN(const Node after_cr, trie_.Child(node, '\r'));
+    const std::string_view ends("\n\0",
+                                options_.surroundings.nul_ends_line ? 2 : 1);
+    for (const Node before : {node, after_cr}) {
+      if (before.empty()) continue;
+      for (const char end : ends) {
+        ASSIGN_OR_RETURN(const Node ended, trie_.Child(before, end));
+        if (!ended.empty()) nodes.push_back(ended);
+      }
+      ASSIGN_OR_RETURN(const std::vector<Node> open, trie_.OpenEnds(before));
+      nodes.insert(nodes.end(), open.begin(), open.end());
+      spent_ += static_cast<double>(1 + ends.size() + open.size());
+    }
+    return absl::OkStatus();
   }
 
   absl::Status Extend(const PartialMatch& match, const Factor& factor,
@@ -141,7 +187,8 @@ class CandidateFinder {
 
   const Segment& segment_;
   const Trie& trie_;
-  const FactorChoice choice_;
+  const CandidateOptions options_;
+  const bool anchored_;
   double spent_ = 0;
   std::vector<Edge> edges_;
 };
@@ -149,13 +196,13 @@ class CandidateFinder {
 }  // namespace
 
 absl::StatusOr<std::optional<Candidates>> FindCandidates(
-    const Requirement& requirement, const Segment& segment, FactorChoice choice,
-    double scan_cost) {
-  const double steps = scan_cost / kStepCost;
+    const Requirement& requirement, const Segment& segment,
+    const CandidateOptions& options) {
+  const double steps = options.scan_cost / kStepCost;
   const double share = MostSteps(requirement) <= steps * kCompleteShare
                            ? kCompleteShare
                            : kPartialShare;
-  return CandidateFinder(segment, choice)
+  return CandidateFinder(segment, options)
       .Find(requirement, std::max(steps * share, kLeastSteps));
 }
 

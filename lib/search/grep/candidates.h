@@ -19,24 +19,29 @@ struct Candidates {
   uint64_t rows = 0;
   // Those that the nodes come from. They point into the requirement.
   std::vector<const Factor*> factors;
+  bool anchored = false;  // Whether the search kept to their anchors.
+  bool complete = true;   // Whether it followed every string to its end.
 };
 
-// Which part to follow where a line must hold several.
-enum class FactorChoice {
-  kRarest,
-  // The same in every segment. A line that is cut in two may have one part on
-  // each side, and would be missed if each side looked for the other.
-  kFirst,
+struct CandidateOptions {
+  // Whether some of the segment's lines are parts of longer ones. Where a line
+  // must hold several factors, the search then follows the first and not the
+  // rarest: with one factor on each side of a cut, the line would be missed if
+  // each side looked for the other. It also ignores anchors.
+  bool cut_lines = false;
+  Surroundings surroundings;  // That will be taken with each candidate.
+  // The time that the search would take without candidates, of which finding
+  // them may take a small share.
+  double scan_cost = 0;
 };
 
 // Every line of the segment's trie that meets `requirement` holds the last byte
-// of a candidate row. Nothing if any line may. Spends a small share of
-// `scan_cost`, the time that the search would take without candidates.
+// of a candidate row. Nothing if any line may.
 absl::StatusOr<std::optional<Candidates>> FindCandidates(
-    const Requirement& requirement, const Segment& segment, FactorChoice choice,
-    double scan_cost);
+    const Requirement& requirement, const Segment& segment,
+    const CandidateOptions& options);
 
-// The factors that FactorChoice::kFirst follows.
+// The factors that are followed where lines are cut.
 std::vector<const Factor*> FirstFactors(const Requirement& requirement);
 
 // The most steps that it can take to walk all of the factors.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -41,7 +42,8 @@ absl::StatusOr<bool> BeginsCompressed(const Trie& trie, uint32_t piece) {
 }
 
 // Appends the pieces among the start rows `starts` that begin with `magic`.
-// Row i starts piece i, so bisecting the range finds them without the samples.
+// In a piece trie, row i starts piece i, so bisection finds them without
+// samples.
 absl::Status BisectStartRows(const Trie& trie, Node starts,
                              const MagicNumber& magic,
                              std::vector<uint32_t>& pieces) {
@@ -62,9 +64,9 @@ absl::Status BisectStartRows(const Trie& trie, Node starts,
   return absl::OkStatus();
 }
 
-absl::Status CheckStoredPieces(const Segment& segment,
-                               std::span<const uint32_t> live,
-                               std::vector<uint32_t>& pieces) {
+// Appends those of `live` that begin as compressed data does.
+absl::Status CheckHeads(const Segment& segment, std::span<const uint32_t> live,
+                        std::vector<uint32_t>& pieces) {
   ASSIGN_OR_RETURN(const std::span<const Piece> all, segment.Pieces());
   std::vector<Slice> slices;
   for (const uint32_t piece : live) {
@@ -79,19 +81,42 @@ absl::Status CheckStoredPieces(const Segment& segment,
   return absl::OkStatus();
 }
 
+// The pieces of a line trie in which some line begins with a magic number. No
+// magic number holds a newline.
+absl::StatusOr<std::vector<uint32_t>> PiecesWithMagicLines(
+    const Segment& segment) {
+  const Trie& trie = *segment.index();
+  std::vector<Node> nodes;
+  for (const MagicNumber& magic : MagicNumbers()) {
+    if (!MayHoldMagic(segment.byte_counts(), magic)) continue;
+    ASSIGN_OR_RETURN(nodes.emplace_back(),
+                     trie.Descend(trie.Starts(), magic.bytes));
+  }
+  ASSIGN_OR_RETURN(const std::vector<LineCount> counts,
+                   segment.CountLines(nodes));
+  std::vector<uint32_t> pieces;
+  pieces.reserve(counts.size());
+  for (const LineCount count : counts) pieces.push_back(count.piece);
+  return pieces;
+}
+
 // Appends the pieces that begin as compressed data does, in any order.
 absl::Status FindCompressedPieces(const Archive& archive,
                                   const format::SegmentEntry& entry,
                                   std::vector<uint32_t>& pieces) {
   ASSIGN_OR_RETURN(const auto segment, archive.OpenSegment(entry.id));
   const Trie* trie = segment->index();
+  if (trie != nullptr && trie->of_lines()) {
+    ASSIGN_OR_RETURN(const std::vector<uint32_t> some,
+                     PiecesWithMagicLines(*segment));
+    return some.empty() ? absl::OkStatus() : CheckHeads(*segment, some, pieces);
+  }
   for (const MagicNumber& magic : MagicNumbers()) {
     if (!MayHoldMagic(segment->byte_counts(), magic)) continue;
     if (trie == nullptr) {
-      return CheckStoredPieces(*segment, NonZero(entry.Weights()), pieces);
+      return CheckHeads(*segment, NonZero(entry.Weights()), pieces);
     }
-    RETURN_IF_ERROR(
-        BisectStartRows(*trie, {0, segment->piece_count()}, magic, pieces));
+    RETURN_IF_ERROR(BisectStartRows(*trie, trie->Starts(), magic, pieces));
   }
   return absl::OkStatus();
 }

@@ -14,8 +14,8 @@
 
 namespace tally {
 
-// The factors that FactorChoice::kFirst follows. Every matching line holds one,
-// within a piece or not. Thread-safe.
+// The requirement's FirstFactors. Every matching line holds one, within a piece
+// or not. Thread-safe.
 class CutFactors {
  public:
   CutFactors(const Requirement& requirement, bool nul_ends_line);

@@ -5,6 +5,7 @@
 #include <tuple>
 #include <utility>
 
+#include "lib/search/grep/preview.h"
 #include "lib/store/read/batch_planner.h"
 #include "lib/store/read/segment_tasks.h"
 
@@ -108,6 +109,7 @@ double IrregularSearch::CostOf(const Extent& extent) const {
 
 absl::Status IrregularSearch::Run(size_t task, int threads, TaskSink& sink) {
   std::span<const Step> steps = batches_[task].steps;
+  if (task == 0) RETURN_IF_ERROR(PreviewFirst(sink));
   if (job_.stops_early() && steps[0].extent > 0) {
     // The member under way may need no more, so wait before reading it.
     RETURN_IF_ERROR(sink.AwaitTurn());
@@ -124,6 +126,19 @@ absl::Status IrregularSearch::Run(size_t task, int threads, TaskSink& sink) {
   reader_.Clear();
   if (task + 1 == batches_.size()) searcher_.ForgetResults();
   return absl::OkStatus();
+}
+
+absl::Status IrregularSearch::PreviewFirst(TaskSink& sink) {
+  const Step& first = batches_[0].steps[0];
+  const Member& member = *first.target.member;
+  if (!NeedOf(first) ||
+      !MayPrintEarly(job_, plan_.Of(member.extents[0].piece.segment))) {
+    return absl::OkStatus();
+  }
+  double cost = 0;
+  for (const Batch& batch : batches_) cost += batch.cost;
+  searcher_.set_task(sink);
+  return Preview(job_, member, cost * kPreviewShare, searcher_, sink);
 }
 
 absl::StatusOr<SegmentTexts> IrregularSearch::Fetch(std::span<const Step> steps,

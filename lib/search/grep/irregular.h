@@ -56,6 +56,7 @@ class IrregularSearch {
   // Nothing if no part of the step's piece is needed.
   std::optional<Need> NeedOf(const Step& step) const;
 
+  absl::Status PreviewFirst(TaskSink& sink);
   absl::StatusOr<SegmentTexts> Fetch(std::span<const Step> steps, int threads);
   absl::Status Search(std::span<const Step> steps, SegmentTexts& texts,
                       int threads);

@@ -77,6 +77,9 @@ class SearchJob {
   // Whether members print something even if no line is selected.
   bool lists_all() const;
   bool shows_offsets() const;
+  bool shows_context() const {
+    return surroundings_.lines_before + surroundings_.lines_after > 0;
+  }
 
   // Whether the member's bytes bear on the output.
   bool Reads(const Member& member) const;
@@ -104,7 +107,6 @@ class SearchJob {
   // Says that the archives before this one are done. Until then problems are
   // held back, so that they come in order. Each distinct one is reported once.
   void MakeCurrent();
-  bool is_current() const { return current_; }
 
  private:
   std::vector<Member> ListIrregular();
@@ -120,8 +122,8 @@ class SearchJob {
   const std::unique_ptr<OutputSorter> sorter_;
 
   std::atomic<bool> answered_ = false;
-  mutable std::mutex mutex_;  // Guards changes to the next five.
-  std::atomic<bool> current_ = false;
+  mutable std::mutex mutex_;  // Guards the next five.
+  bool current_ = false;
   SearchTotals totals_;
   std::set<std::string> told_;
   std::vector<absl::Status> held_problems_;

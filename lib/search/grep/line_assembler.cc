@@ -47,6 +47,7 @@ LineAssembler::LineAssembler(const SearchJob& job, const Member& member,
 }
 
 absl::Status LineAssembler::AddText(size_t extent, PieceText text) {
+  if (text.use == LineUse::kCount) return FeedText(text, searcher_);
   if (text.offset + text.bytes.size() > member_.extents[extent].length) {
     return job_.archive().Inconsistent(
         "a member's size disagrees with its piece");
@@ -62,7 +63,13 @@ absl::Status LineAssembler::AddText(size_t extent, PieceText text) {
                                      start.newlines + text.newlines_before));
   }
   fed_ = start.offset + text.offset;
-  RETURN_IF_ERROR(Feed({.bytes = text.bytes}));
+  if (text.use == LineUse::kConfirm) {
+    RETURN_IF_ERROR(Feed({.bytes = text.bytes}));
+  } else {
+    // The piece is cut at the ends of lines, so none is due.
+    fed_ += text.bytes.size();
+    RETURN_IF_ERROR(FeedText(text, searcher_));
+  }
   if (fed_ == starts_[extent + 1].offset) MakeDueAfter(extent);
   return absl::OkStatus();
 }

@@ -11,6 +11,8 @@ void MemberSearcher::Begin(const Member& member,
   member_ = &member;
   shared_ = shared;
   searcher_failed_ = false;
+  written_ = 0;
+  if (member.path != rewound_path_) written_before_ = 0;
   searcher_.Begin(job_.SubjectOf(member));
   if (shared && result_bytes_ < job_.budget().results) {
     searcher_.Record(job_.budget().results - result_bytes_);
@@ -30,6 +32,12 @@ absl::Status MemberSearcher::End(const absl::Status& fed) {
     results_[*shared_] = std::move(result);
   }
   return absl::OkStatus();
+}
+
+absl::Status MemberSearcher::Rewind() {
+  rewound_path_ = member_->path;
+  written_before_ = written_;
+  return CheckStillWanted();
 }
 
 absl::StatusOr<bool> MemberSearcher::Repeat(const Member& member,
@@ -61,6 +69,12 @@ absl::Status MemberSearcher::CheckStillWanted() const {
 
 absl::Status MemberSearcher::Forward(OutputSorter::Call call,
                                      std::string_view bytes) {
+  const uint64_t size = call == &ResultSink::Write ? bytes.size() : 1;
+  const uint64_t start = std::exchange(written_, written_ + size);
+  if (start < written_before_) {
+    if (written_ <= written_before_) return absl::OkStatus();
+    bytes.remove_prefix(written_before_ - start);
+  }
   if (job_.sorter() == nullptr) return (task_->*call)(bytes);
   job_.sorter()->Keep(member_->path, call, bytes);
   return absl::OkStatus();

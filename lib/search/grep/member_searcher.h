@@ -7,6 +7,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "format/member.h"
@@ -42,6 +43,10 @@ class MemberSearcher final : private ResultSink {
   absl::Status Feed(std::string_view bytes) {
     return NoteFailure(searcher_.Feed(bytes));
   }
+  absl::Status FeedSelected(std::string_view lines) {
+    return NoteFailure(searcher_.FeedSelected(lines));
+  }
+  void CountSelected(uint64_t lines) { searcher_.CountSelected(lines); }
   absl::Status FeedHole(uint64_t length) {
     return NoteFailure(searcher_.FeedHole(length));
   }
@@ -53,6 +58,12 @@ class MemberSearcher final : private ResultSink {
   // `fed` is the result of reading the member and feeding it. Damage, and a
   // line that passes a limit, are reported. Fails if the task is to stop.
   absl::Status End(const absl::Status& fed);
+
+  // In place of End, if only the member's start has been fed. If the next Begin
+  // is for the same member, the output so far is not written again.
+  absl::Status Rewind();
+  // About how many bytes of output the member has had.
+  uint64_t written() const { return written_; }
 
   // Prints the result kept for `content` as that of `member`, in place of all
   // the calls above. False if none is kept.
@@ -81,6 +92,11 @@ class MemberSearcher final : private ResultSink {
   const Member* member_ = nullptr;
   std::optional<ContentId> shared_;
   bool searcher_failed_ = false;  // Rather than a read.
+
+  // Both count the bytes of writes, and one for each other call.
+  uint64_t written_ = 0;
+  uint64_t written_before_ = 0;  // By the member that was rewound.
+  std::string rewound_path_;
 
   std::map<ContentId, std::shared_ptr<const Recording>> results_;
   size_t result_bytes_ = 0;

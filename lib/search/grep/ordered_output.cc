@@ -29,10 +29,10 @@ absl::Status OrderedOutput::Release(RecordingSink& buffer) {
   return StopOnFailure(buffer.MoveTo(sink_));
 }
 
-absl::Status OrderedOutput::Complete(FinishedTask& task) {
+absl::Status OrderedOutput::Complete(Pending& pending) {
   if (stopped_) return SearchStopped();
-  RETURN_IF_ERROR(Release(task.buffer));
-  if (task.last) RETURN_IF_ERROR(StopOnFailure(task.last()));
+  RETURN_IF_ERROR(Release(pending.buffer));
+  if (pending.last) RETURN_IF_ERROR(StopOnFailure(pending.last()));
   return Flush();
 }
 
@@ -66,22 +66,29 @@ absl::Status TaskSink::AwaitTurn() {
 }
 
 absl::Status TaskSink::Flush() {
+  if (const std::lock_guard lock(output_.mutex_); output_.turn_ != index_) {
+    output_.pending_.insert({index_, {std::exchange(buffer_, {})}});
+    return absl::OkStatus();
+  }
   RETURN_IF_ERROR(AwaitTurn());
   return output_.Flush();
 }
 
 absl::Status TaskSink::Finish(OrderedOutput::Action last) {
   std::unique_lock lock(output_.mutex_);
-  output_.finished_[index_] = {std::move(buffer_), std::move(last)};
+  output_.pending_.insert(
+      {index_, {std::move(buffer_), std::move(last), /*ends_task=*/true}});
   if (output_.turn_ == index_) {
-    // The turn moves only after all the finished tasks that follow have been
+    // The turn moves only after all that is pending and can follow has been
     // written, so that no other task writes meanwhile.
     size_t next = index_;
-    while (auto task = output_.finished_.extract(next)) {
+    auto& pending = output_.pending_;
+    while (!pending.empty() && pending.begin()->first == next) {
+      const auto first = pending.extract(pending.begin());
       lock.unlock();
-      RETURN_IF_ERROR(output_.Complete(task.mapped()));
+      RETURN_IF_ERROR(output_.Complete(first.mapped()));
       lock.lock();
-      ++next;
+      next += first.mapped().ends_task ? 1 : 0;
     }
     output_.turn_ = next;
     output_.changed_.notify_all();

@@ -36,15 +36,17 @@ class OrderedOutput {
  private:
   friend class TaskSink;
 
-  struct FinishedTask {
+  // What a task has handed over ahead of its turn.
+  struct Pending {
     RecordingSink buffer;
     Action last;
+    bool ends_task = false;
   };
 
   absl::Status StopOnFailure(absl::Status status);
   absl::Status Flush();
   absl::Status Release(RecordingSink& buffer);
-  absl::Status Complete(FinishedTask& task);
+  absl::Status Complete(Pending& pending);
 
   ResultSink& sink_;
   const Action flush_;
@@ -56,7 +58,7 @@ class OrderedOutput {
   std::atomic<size_t> turn_ = 0;
   std::atomic<bool> stopped_ = false;
   absl::Status stop_reason_;
-  std::map<size_t, FinishedTask> finished_;  // Ahead of their turn.
+  std::multimap<size_t, Pending> pending_;  // By task, and then by age.
 };
 
 // The sink of one task. A failure of the output's sink stops the output.
@@ -81,7 +83,7 @@ class TaskSink final : public ResultSink {
 
   // Returns when every earlier task has finished.
   absl::Status AwaitTurn();
-  // Waits for the turn, and flushes the output so far.
+  // Never waits. Flushes the output so far, now or as soon as its turn comes.
   absl::Status Flush();
   // Never waits. `last` may be empty. It runs in turn after this task's output,
   // perhaps later and on another thread, and may use the output's sink.

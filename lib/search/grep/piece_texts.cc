@@ -23,6 +23,19 @@ std::vector<uint32_t> PiecesNeeding(std::span<const WantedPiece> wanted,
 
 }  // namespace
 
+absl::Status FeedText(const PieceText& text, MemberSearcher& searcher) {
+  switch (text.use) {
+    case LineUse::kConfirm:
+      return searcher.Feed(text.bytes);
+    case LineUse::kPrint:
+      return searcher.FeedSelected(text.bytes);
+    case LineUse::kCount:
+      break;
+  }
+  searcher.CountSelected(text.selected_lines);
+  return absl::OkStatus();
+}
+
 size_t CountFitting(std::span<const Piece> pieces,
                     std::span<const uint32_t> indexes, uint64_t bytes) {
   size_t count = 0;
@@ -45,7 +58,7 @@ absl::Status PieceTexts::Fetch(std::vector<WantedPiece> wanted) {
       PiecesNeeding(wanted, Need::kPrefix, Need::kCandidates);
   const MethodCost method = MethodFor(narrow);
   if (!narrow.empty() && method.method != SearchMethod::kScan) {
-    ASSIGN_OR_RETURN(const bool found, FindLines(narrow, method));
+    ASSIGN_OR_RETURN(const bool found, UseIndex(narrow, method));
     if (found) least_scanned = Need::kWhole;
   }
   to_scan_ = PiecesNeeding(wanted, least_scanned, Need::kWhole);
@@ -108,27 +121,48 @@ uint64_t PieceTexts::PrefixBytes() const {
       std::max(kLeastPrefixBytes, std::min(kPrefixSlack * expected, text)));
 }
 
-absl::StatusOr<bool> PieceTexts::FindLines(std::span<const uint32_t> pieces,
-                                           const MethodCost& method) {
-  auto excerpts =
-      segment_->FindLines(plan_.candidates->nodes, plan_.surroundings,
-                          job_.ReadOptionsFor(threads_, method.strategy));
+absl::StatusOr<bool> PieceTexts::UseIndex(std::span<const uint32_t> pieces,
+                                          const MethodCost& method) {
+  std::vector<bool> wanted(pieces_.size());
+  for (const uint32_t piece : pieces) wanted[piece] = true;
+  const ReadOptions options = job_.ReadOptionsFor(threads_, method.strategy);
+  const auto prefixes = std::ssize(lines_);
+  const absl::Status found = plan_.use == LineUse::kCount
+                                 ? CountLines(wanted, options)
+                                 : FindLines(wanted, options);
   NoteRead(method.method);
   // The lines may be longer than their estimate, and a scan needs less memory.
-  if (job_.budget().tight && absl::IsResourceExhausted(excerpts.status())) {
-    return false;
-  }
+  if (job_.budget().tight && absl::IsResourceExhausted(found)) return false;
   // If the index is damaged, the text may yet be whole.
-  RETURN_IF_ERROR(job_.Tolerate(excerpts.status()));
-  if (!excerpts.ok()) return false;
-  excerpts_ = *std::move(excerpts);
+  RETURN_IF_ERROR(job_.Tolerate(found));
+  std::ranges::inplace_merge(lines_, lines_.begin() + prefixes, {},
+                             &PieceText::piece);
+  return found.ok();
+}
+
+absl::Status PieceTexts::FindLines(const std::vector<bool>& wanted,
+                                   ReadOptions options) {
+  ASSIGN_OR_RETURN(excerpts_, segment_->FindLines(plan_.candidates->nodes,
+                                                  plan_.surroundings, options));
+  lines_.reserve(lines_.size() + excerpts_.size());
   for (const Excerpt& excerpt : excerpts_) {
-    if (!std::ranges::binary_search(pieces, excerpt.piece)) continue;
-    lines_.push_back(
-        {excerpt.piece, excerpt.offset, excerpt.newlines_before, excerpt.text});
+    if (!wanted[excerpt.piece]) continue;
+    lines_.push_back({excerpt.piece, excerpt.offset, excerpt.newlines_before,
+                      excerpt.text, plan_.use});
   }
-  std::ranges::stable_sort(lines_, {}, &PieceText::piece);
-  return true;
+  return absl::OkStatus();
+}
+
+absl::Status PieceTexts::CountLines(const std::vector<bool>& wanted,
+                                    ReadOptions options) {
+  ASSIGN_OR_RETURN(const std::vector<LineCount> counts,
+                   segment_->CountLines(plan_.candidates->nodes, options));
+  for (const auto [piece, lines] : counts) {
+    if (!wanted[piece]) continue;
+    lines_.push_back(
+        {.piece = piece, .use = LineUse::kCount, .selected_lines = lines});
+  }
+  return absl::OkStatus();
 }
 
 std::vector<uint32_t> PieceTexts::Pieces() const {

@@ -27,7 +27,13 @@ struct PieceText {
   uint32_t offset = 0;
   uint32_t newlines_before = 0;  // In the piece.
   std::string_view bytes;
+  // With kCount it has no bytes, and stands for all the piece's selected lines.
+  LineUse use = LineUse::kConfirm;
+  uint32_t selected_lines = 0;
 };
+
+// Gives `text` to a searcher that has reached its offset.
+absl::Status FeedText(const PieceText& text, MemberSearcher& searcher);
 
 // How much is needed of a piece, from the least to the most.
 enum class Need {
@@ -75,8 +81,11 @@ class PieceTexts {
   absl::Status ReadPrefixes(std::vector<WantedPiece>& wanted);
   uint64_t PrefixBytes() const;
   // False if the pieces must be scanned after all.
-  absl::StatusOr<bool> FindLines(std::span<const uint32_t> pieces,
-                                 const MethodCost& method);
+  absl::StatusOr<bool> UseIndex(std::span<const uint32_t> pieces,
+                                const MethodCost& method);
+  // These two add the candidates' lines in the pieces that are `wanted`.
+  absl::Status FindLines(const std::vector<bool>& wanted, ReadOptions options);
+  absl::Status CountLines(const std::vector<bool>& wanted, ReadOptions options);
 
   // Replaces the window with one that starts at `to_scan_[first]`.
   absl::Status ReadWindow(size_t first);

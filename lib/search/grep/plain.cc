@@ -4,24 +4,22 @@
 #include <array>
 #include <iterator>
 #include <optional>
+#include <utility>
 
-#include "lib/search/grep/member_searcher.h"
 #include "lib/search/grep/piece_texts.h"
+#include "lib/search/grep/preview.h"
 
 namespace tally {
 namespace {
 
-// A long search with many hits begins with a few small reads, so that its first
-// lines come at once, and a reader that wants no more is soon noticed.
+// A long search with many hits begins with reads of these sizes.
 constexpr std::array<uint64_t, 3> kFirstReads = {32 << 10, 128 << 10, 1 << 20};
-constexpr double kFirstReadsShare = 0.04;  // Of the whole search's cost.
-constexpr uint64_t kMostBytesPerHit = 16 << 10;
 
 absl::Status FeedPiece(PieceTexts& texts, uint32_t piece,
                        MemberSearcher& searcher) {
   return texts.Visit(piece, searcher, [&](const PieceText& text) {
     RETURN_IF_ERROR(searcher.SkipTo(text.offset, text.newlines_before));
-    return searcher.Feed(text.bytes);
+    return FeedText(text, searcher);
   });
 }
 
@@ -39,22 +37,16 @@ PlainSearch::PlainSearch(SearchJob& job, const SearchPlan& plan) : job_(job) {
 absl::Status PlainSearch::Run(size_t task, int threads, TaskSink& sink) {
   const SegmentPlan& plan = *segments_[task];
   std::span<const uint32_t> rest = plan.plain_pieces;
+  MemberSearcher searcher(job_);
+  searcher.set_task(sink);
   if (StartsLongOutput(plan)) {
-    RETURN_IF_ERROR(SearchFirstPieces(plan, rest, sink));
+    RETURN_IF_ERROR(SearchFirstPieces(plan, rest, searcher, sink));
   }
-  return SearchPieces(plan, rest, threads, sink);
+  return SearchPieces(plan, rest, threads, searcher);
 }
 
 bool PlainSearch::StartsLongOutput(const SegmentPlan& plan) const {
-  const SearchOptions& options = job_.options();
-  if (!options.pause || options.method || job_.sorter() != nullptr ||
-      options.lines.report == Report::kNothing) {
-    return false;
-  }
-  if (plan.candidates &&
-      plan.candidates->rows * kMostBytesPerHit < plan.entry->text_bytes) {
-    return false;
-  }
+  if (!MayPrintEarly(job_, plan)) return false;
   const double mean = cost_ / static_cast<double>(segments_.size());
   const auto first = std::ranges::find_if(
       segments_, [&](const SegmentPlan* it) { return 2 * it->cost >= mean; });
@@ -63,30 +55,51 @@ bool PlainSearch::StartsLongOutput(const SegmentPlan& plan) const {
 
 absl::Status PlainSearch::SearchFirstPieces(const SegmentPlan& plan,
                                             std::span<const uint32_t>& rest,
+                                            MemberSearcher& searcher,
                                             TaskSink& sink) {
   const auto segment = job_.archive().OpenSegment(plan.entry->id);
   const auto pieces = segment.ok() ? (*segment)->Pieces() : segment.status();
   if (!pieces.ok()) return job_.Tolerate(pieces.status());
-  double allowance = cost_ * kFirstReadsShare;
+  double allowance = cost_ * kPreviewShare;
   for (const uint64_t bytes : kFirstReads) {
     const size_t count = CountFitting(*pieces, rest, bytes);
     if (count == 0) continue;
-    allowance -= ScanCost(job_, **segment,
-                          std::min<uint64_t>(bytes, plan.entry->text_bytes));
-    if (allowance < 0) break;
-    RETURN_IF_ERROR(SearchPieces(plan, rest.first(count), 1, sink));
-    // Waiting for an earlier archive would leave this thread idle too long.
-    if (job_.is_current()) RETURN_IF_ERROR(sink.Flush());
+    uint64_t taken = 0;
+    for (const uint32_t piece : rest.first(count))
+      taken += (*pieces)[piece].length;
+    const double cost = ScanCost(job_, **segment, taken);
+    if (cost > allowance) break;
+    allowance -= cost;
+    RETURN_IF_ERROR(SearchPieces(plan, rest.first(count), 1, searcher));
+    RETURN_IF_ERROR(sink.Flush());
     rest = rest.subspan(count);
     // Without candidates, only the lines found so far show that there are many.
-    if (!plan.candidates && job_.totals().selected_lines == 0) break;
+    if (!plan.candidates && job_.totals().selected_lines == 0)
+      return absl::OkStatus();
   }
-  return absl::OkStatus();
+  if (rest.empty() || (*pieces)[rest[0]].length <= kFirstReads[0])
+    return absl::OkStatus();
+  return PreviewPiece(plan, rest[0], allowance, searcher, sink);
+}
+
+absl::Status PlainSearch::PreviewPiece(const SegmentPlan& plan, uint32_t piece,
+                                       double allowance,
+                                       MemberSearcher& searcher,
+                                       TaskSink& sink) {
+  bool is_first = true;
+  const auto preview = [&](const PieceUser& user) {
+    return job_.options().filter.Admits(user.member.path) &&
+                   std::exchange(is_first, false)
+               ? Preview(job_, user.member, allowance, searcher, sink)
+               : absl::OkStatus();
+  };
+  return job_.members().VisitPlainUsers(*plan.entry, {&piece, 1}, preview,
+                                        job_.reporter());
 }
 
 absl::Status PlainSearch::SearchPieces(const SegmentPlan& plan,
                                        std::span<const uint32_t> pieces,
-                                       int threads, TaskSink& sink) {
+                                       int threads, MemberSearcher& searcher) {
   std::vector<WantedPiece> wanted;
   wanted.reserve(pieces.size());
   for (const uint32_t piece : pieces) wanted.push_back({piece, Need::kPrefix});
@@ -97,8 +110,6 @@ absl::Status PlainSearch::SearchPieces(const SegmentPlan& plan,
   std::ranges::copy(found, std::back_inserter(visited_.at(plan.entry->id)));
 
   const std::vector<uint64_t> users = job_.members().PlainWeights(*plan.entry);
-  MemberSearcher searcher(job_);
-  searcher.set_task(sink);
   const auto search = [&](const PieceUser& user) -> absl::Status {
     const auto& [piece, member] = user;
     if (!job_.options().filter.Admits(member.path)) return absl::OkStatus();

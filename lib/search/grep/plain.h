@@ -11,6 +11,7 @@
 #include "format/member.h"
 #include "format/status.h"
 #include "lib/search/grep/job.h"
+#include "lib/search/grep/member_searcher.h"
 #include "lib/search/grep/ordered_output.h"
 #include "lib/search/grep/plan.h"
 
@@ -35,12 +36,16 @@ class PlainSearch {
   // to print much.
   bool StartsLongOutput(const SegmentPlan& plan) const;
   // Searches a few small pieces from the start of `rest`, and removes them.
+  // Then previews the next, if it is large.
   absl::Status SearchFirstPieces(const SegmentPlan& plan,
                                  std::span<const uint32_t>& rest,
-                                 TaskSink& sink);
+                                 MemberSearcher& searcher, TaskSink& sink);
+  absl::Status PreviewPiece(const SegmentPlan& plan, uint32_t piece,
+                            double allowance, MemberSearcher& searcher,
+                            TaskSink& sink);
   absl::Status SearchPieces(const SegmentPlan& plan,
                             std::span<const uint32_t> pieces, int threads,
-                            TaskSink& sink);
+                            MemberSearcher& searcher);
   bool WasVisited(const Member& member) const;
 
   SearchJob& job_;

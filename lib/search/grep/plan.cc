@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <string>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 
 namespace tally {
@@ -26,9 +28,29 @@ bool FitsBudget(const TaskBudget& budget, const Segment& segment,
       segment.WorkingMemory(strategy) > budget.read) {
     return false;
   }
-  return !budget.tight ||
-         segment.ExcerptMemory(plan.candidates->rows, plan.surroundings) <=
-             2 * budget.text;
+  if (!budget.tight) return true;
+  const uint64_t hits = plan.candidates->rows;
+  if (segment.ExcerptMemory(hits, plan.surroundings) > 2 * budget.text) {
+    return false;
+  }
+  // The hits may lie in lines that are far longer than the mean.
+  return plan.use == LineUse::kCount ||
+         segment.MostExcerptBytes(hits, plan.surroundings).value_or(0) <=
+             budget.text;
+}
+
+// Of getting the candidates' lines from the index, and matching them.
+double IndexCost(const SearchJob& job, const Segment& segment,
+                 const SegmentPlan& plan, DecodeStrategy strategy) {
+  const uint64_t hits = plan.candidates->rows;
+  if (plan.use == LineUse::kCount)
+    return segment.CountLinesCost(hits, strategy);
+  const double finding =
+      segment.FindLinesCost(hits, plan.surroundings, strategy);
+  if (plan.use == LineUse::kPrint) return finding;
+  return finding +
+         job.matcher().CostPerCandidateByte() *
+             static_cast<double>(segment.ExcerptBytes(hits, plan.surroundings));
 }
 
 // Rows that lie far apart, and so come from lines that differ.
@@ -53,7 +75,10 @@ std::string DescribeCandidates(const std::optional<Candidates>& candidates) {
                                      candidates->rows == 1 ? "" : "s");
   const std::vector<const Factor*>& factors = candidates->factors;
   for (size_t i = 0; i < std::min(factors.size(), kExplainedFactors); ++i) {
-    text += (i == 0 ? " for " : " or ") + factors[i]->Describe();
+    const Anchors anchors =
+        candidates->anchored ? factors[i]->anchors() : Anchors();
+    absl::StrAppend(&text, i == 0 ? " for " : " or ", anchors.start ? "^" : "",
+                    factors[i]->Describe(), anchors.end ? "$" : "");
   }
   if (factors.size() > kExplainedFactors) {
     absl::StrAppendFormat(&text, " or %d more",
@@ -102,6 +127,7 @@ std::optional<SearchPlan> SearchPlan::Sample() const {
     part.candidates = SampleOf(*whole.candidates);
     part.plain_pieces = whole.plain_pieces;
     part.surroundings = whole.surroundings;
+    part.use = whole.use;
   }
   return sample;
 }
@@ -133,14 +159,11 @@ MethodCost ChooseMethod(const SearchJob& job, const Segment& segment,
                         const SegmentPlan& plan, uint64_t bytes) {
   MethodCost best = {.cost = ScanCost(job, segment, bytes)};
   if (!plan.candidates || plan.skipped()) return best;
-  const uint64_t hits = plan.candidates->rows;
-  const double matching =
-      job.matcher().CostPerCandidateByte() *
-      static_cast<double>(segment.ExcerptBytes(hits, plan.surroundings));
   const std::optional<SearchMethod> forced = job.options().method;
   for (const auto& [strategy, method] : kIndexMethods) {
-    const double cost =
-        segment.FindLinesCost(hits, plan.surroundings, strategy) + matching;
+    const double cost = IndexCost(job, segment, plan, strategy);
+    // Where a codec has no walk through decoded rows, a scan stands for it.
+    if (std::isinf(cost)) continue;
     if (forced ? forced == method
                : cost < best.cost &&
                      FitsBudget(job.budget(), segment, plan, strategy)) {

@@ -16,6 +16,13 @@
 
 namespace tally {
 
+// What is needed of the candidates' lines.
+enum class LineUse {
+  kConfirm,  // Their text, for the matcher.
+  kPrint,    // Their text alone, as all of them are selected.
+  kCount,    // How many each piece has, as they are also not printed.
+};
+
 struct SegmentPlan {
   const format::SegmentEntry* entry = nullptr;
   // Unless every line must be searched.
@@ -23,7 +30,8 @@ struct SegmentPlan {
   // The pieces of the plain members that may have to be searched, ascending.
   std::vector<uint32_t> plain_pieces;
   Surroundings surroundings;  // To take with each candidate.
-  double cost = 0;            // Of searching it, in nanoseconds of one core.
+  LineUse use = LineUse::kConfirm;
+  double cost = 0;  // Of searching it, in nanoseconds of one core.
 
   // What the search went on to do, for Explain.
   mutable std::atomic<uint32_t> methods_used = 0;  // A bit for each.

@@ -23,8 +23,8 @@ absl::Status SearchPlanner::Plan(size_t index) {
   const Requirement& requirement = job_.matcher().requirement();
   const IrregularPart& irregular = irregular_.at(plan.entry->id);
   plan.surroundings = job_.surroundings();
-  // LineAssembler reads on from an excerpt by its offset.
-  plan.surroundings.exact_offsets = job_.shows_offsets() || irregular.bytes > 0;
+  plan.surroundings.exact_offsets =
+      job_.shows_offsets() || ReadsAroundExcerpts(irregular);
   const uint64_t bytes = BytesToSearch(*plan.entry);
   if (bytes == 0 || (job_.narrows() && requirement.never())) {
     plan.candidates.emplace();
@@ -38,15 +38,16 @@ absl::Status SearchPlanner::Plan(size_t index) {
   if (job_.narrows() && segment.index() != nullptr) {
     if (job_.budget().tight) segment.LimitPageCache(job_.budget().text);
     const uint64_t pages = segment.pages_read();
-    const FactorChoice choice =
-        irregular.cuts_line ? FactorChoice::kFirst : FactorChoice::kRarest;
-    auto found = FindCandidates(requirement, segment, choice,
-                                ScanCost(job_, segment, bytes));
+    auto found = FindCandidates(requirement, segment,
+                                {.cut_lines = irregular.cuts_line,
+                                 .surroundings = plan.surroundings,
+                                 .scan_cost = ScanCost(job_, segment, bytes)});
     plan.pages_read += segment.pages_read() - pages;
     RETURN_IF_ERROR(job_.Tolerate(found.status()));
     if (found.ok()) plan.candidates = *std::move(found);
   }
   if (plan.skipped()) return absl::OkStatus();
+  plan.use = UseOf(segment, plan);
   plan.cost = ChooseMethod(job_, segment, plan, bytes).cost;
   return absl::OkStatus();
 }
@@ -74,14 +75,40 @@ void SearchPlanner::FindIrregularParts() {
   const CutFactors& factors = job_.cut_factors();
   for (const Member& member : job_.members().irregular()) {
     if (member.encoding != Encoding::kBytes || !job_.Reads(member)) continue;
+    const bool has_holes = std::ranges::any_of(member.extents, &Extent::hole);
     for (size_t i = 0; i < member.extents.size(); ++i) {
       if (member.extents[i].hole) continue;
       IrregularPart& part = irregular_[member.extents[i].piece.segment];
       part.bytes += member.extents[i].length;
+      part.has_holes |= has_holes;
       part.cuts_line |= factors.CutsLine(member, i) ||
                         (i > 0 && factors.CutsLine(member, i - 1));
     }
   }
+}
+
+bool SearchPlanner::ReadsAroundExcerpts(const IrregularPart& irregular) const {
+  return irregular.cuts_line || irregular.has_holes ||
+         (irregular.bytes > 0 && job_.shows_context());
+}
+
+LineUse SearchPlanner::UseOf(const Segment& segment,
+                             const SegmentPlan& plan) const {
+  if (!plan.candidates || !plan.candidates->complete ||
+      !job_.matcher().requirement_is_exact() || !segment.index()->of_lines() ||
+      job_.shows_context() ||
+      ReadsAroundExcerpts(irregular_.at(plan.entry->id))) {
+    return LineUse::kConfirm;
+  }
+  const Report report = job_.options().lines.report;
+  if (report != Report::kLines && report != Report::kCount) {
+    return LineUse::kCount;
+  }
+  // In a binary member, one of the trie's lines may be several.
+  if (plan.surroundings.nul_ends_line && segment.byte_counts()[0] > 0) {
+    return LineUse::kConfirm;
+  }
+  return report == Report::kCount ? LineUse::kCount : LineUse::kPrint;
 }
 
 void SearchPlanner::ApplyFilter() {

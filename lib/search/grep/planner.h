@@ -32,6 +32,7 @@ class SearchPlanner {
   struct IrregularPart {
     uint64_t bytes = 0;
     bool cuts_line = false;
+    bool has_holes = false;  // In the same members.
   };
   struct PlainPart {
     uint64_t bytes = 0;
@@ -39,6 +40,9 @@ class SearchPlanner {
   };
 
   void FindIrregularParts();
+  // Whether LineAssembler may read on from the excerpts, by their offsets.
+  bool ReadsAroundExcerpts(const IrregularPart& irregular) const;
+  LineUse UseOf(const Segment& segment, const SegmentPlan& plan) const;
   // Finds the plain parts, if the options leave any members out.
   void ApplyFilter();
   double FilterCost() const;

@@ -1,12 +1,17 @@
 // grep over archives. The index may offer too many lines, never too few.
 //
+// A plain member is one whole piece of bytes. An irregular one is cut into
+// several pieces, sparse or UTF-16. search.cc runs archive_search's tasks on
+// one pool, and job has what they share. The stages are:
+//
 // 1. planner, candidates: count the pattern's factors in the FM-index of each
 //    segment, and skip the segments that have none.
-// 2. piece_texts: locate the rows found and extract their lines, or decode
-//    whole pieces where that is cheaper.
+// 2. piece_texts: extract or count the lines of the rows found, or decode whole
+//    pieces where that is cheaper.
 // 3. plain, irregular: find the members that hold those pieces. If a member has
 //    several, line_assembler completes the lines that are cut between them.
-// 4. member_searcher: confirm each line with the matcher, and print it.
+// 4. member_searcher: confirm each line with the matcher, unless the index's
+//    answer is exact, and print it. preview prints the first few early.
 // 5. ordered_output, sorter: put the output of parallel tasks in order.
 
 #pragma once

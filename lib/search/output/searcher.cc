@@ -75,6 +75,15 @@ class LineSearcher::State {
     return absl::OkStatus();
   }
 
+  absl::Status FeedSelected(std::string_view lines) {
+    position_ += lines.size();
+    if (satisfied()) return absl::OkStatus();
+    bytes_searched_ += lines.size();
+    return selector_.TakeSelected(lines);
+  }
+
+  void CountSelected(uint64_t lines) { selector_.CountSelected(lines); }
+
   absl::Status FeedHole(uint64_t length) {
     // A few zeros end the line, and any UTF-16 character, that was under way.
     const uint64_t unit = decoder_ ? 2 : 1;
@@ -95,7 +104,7 @@ class LineSearcher::State {
 
   absl::Status SkipTo(uint64_t offset, uint64_t newlines) {
     if (offset == position_) return absl::OkStatus();
-    RETURN_IF_ERROR(TakePartial());
+    if (!partial_.empty()) RETURN_IF_ERROR(TakePartial());
     position_ = offset;
     selector_.SkipTo(offset, newlines);
     return absl::OkStatus();
@@ -224,6 +233,14 @@ void LineSearcher::Begin(const Subject& subject) { state_->Begin(subject); }
 
 absl::Status LineSearcher::Feed(std::string_view bytes) {
   return state_->Flushed(state_->Feed(bytes));
+}
+
+absl::Status LineSearcher::FeedSelected(std::string_view lines) {
+  return state_->Flushed(state_->FeedSelected(lines));
+}
+
+void LineSearcher::CountSelected(uint64_t lines) {
+  state_->CountSelected(lines);
 }
 
 absl::Status LineSearcher::FeedHole(uint64_t length) {

@@ -31,8 +31,8 @@ struct Subject {
 
 struct Recording;
 
-// Selects lines and prints them. For each member, call Begin, then any of Feed,
-// FeedHole and SkipTo in the order of its bytes, then End. A member in which no
+// Selects lines and prints them. For each member, call Begin, then the calls
+// that feed or skip its bytes, in their order, then End. A member in which no
 // line is selected needs no more than Begin and End.
 //
 // For use from one thread at a time. It keeps references to `matcher`,
@@ -50,6 +50,11 @@ class LineSearcher {
   // The next bytes, as stored. They may end anywhere, and need not outlive the
   // call. Only an unfinished line and the lines for -B are copied.
   absl::Status Feed(std::string_view bytes);
+  // Whole lines that are known to be selected, and so are not matched. They are
+  // not UTF-16, and no NUL ends a line among them.
+  absl::Status FeedSelected(std::string_view lines);
+  // If lines are not printed, their number will do.
+  void CountSelected(uint64_t lines);
   // The next `length` bytes are zeros. Takes constant time where NUL ends a
   // line.
   absl::Status FeedHole(uint64_t length);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #include "lib/support/base/chars.h"
 
@@ -65,11 +66,14 @@ absl::Status LineSelector::Take(std::string_view lines) {
   return PassOver(lines);
 }
 
+absl::Status LineSelector::TakeSelected(std::string_view lines) {
+  if (selected_ < limit_) RETURN_IF_ERROR(Select(lines));
+  return PassOver(lines);
+}
+
 absl::Status LineSelector::TakeEmptyLines(uint64_t count) {
   ASSIGN_OR_RETURN(const std::optional<Span> found, matcher_.FindLine("\n"));
-  if (found.has_value() != options_.invert) {
-    selected_ += std::min(count, limit_ - selected_);
-  }
+  if (found.has_value() != options_.invert) CountSelected(count);
   offset_ += count;
   return absl::OkStatus();
 }
@@ -113,7 +117,7 @@ absl::Status LineSelector::FindMatches(std::string_view line, uint64_t offset) {
 
 absl::Status LineSelector::Select(std::string_view& lines) {
   if (!print_) {
-    selected_ += std::min(CountLines(lines), limit_ - selected_);
+    CountSelected(CountLines(lines));
     offset_ += std::exchange(lines, {}).size();
     return absl::OkStatus();
   }

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -35,8 +36,13 @@ class LineSelector {
 
   // Whole lines. Only the member's last may lack its newline.
   absl::Status Take(std::string_view lines);
-  // Only if lines are not printed.
+  // The same, if all of them are known to be selected.
+  absl::Status TakeSelected(std::string_view lines);
+  // These two only if lines are not printed.
   absl::Status TakeEmptyLines(uint64_t count);
+  void CountSelected(uint64_t count) {
+    selected_ += std::min(count, limit_ - selected_);
+  }
   // The next line is at `offset`, after `newlines` others.
   void SkipTo(uint64_t offset, uint64_t newlines);
 

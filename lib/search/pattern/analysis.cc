@@ -6,6 +6,7 @@
 
 #include "lib/search/pattern/class_string.h"
 #include "lib/search/pattern/frequency.h"
+#include "lib/support/base/chars.h"
 
 namespace tally {
 namespace {
@@ -91,7 +92,7 @@ Requirement AnyOfStrings(const ClassStrings& strings) {
 size_t Longest(const ClassStrings& strings) {
   size_t longest = 0;
   for (const ClassString& string : strings)
-    longest = std::max(longest, string.size());
+    longest = std::max(longest, string.classes.size());
   return longest;
 }
 
@@ -135,11 +136,19 @@ struct RegexpInfo {
       product.insert(product.end(), heads.size() - 1, end);
       product.push_back(std::move(end));
       for (size_t i = 0; i < heads.size(); ++i) {
-        ClassString& string = product[first + i];
-        string.insert(string.end(), heads[i].begin(), heads[i].end());
+        product[first + i].Append(heads[i]);
       }
     }
     suffixes = std::move(product);
+  }
+
+  // Adds `anchors` to the two ends of every match.
+  RegexpInfo Anchored(Anchors anchors) && {
+    for (ClassString& string : exact ? suffixes : prefixes) {
+      string.anchors.start |= anchors.start;
+    }
+    for (ClassString& string : suffixes) string.anchors.end |= anchors.end;
+    return std::move(*this);
   }
 
   Requirement Require() && {
@@ -150,10 +159,11 @@ struct RegexpInfo {
   }
 
   bool exact = false;  // Whether each string equals one of `suffixes`.
-  ClassStrings prefixes = {
-      ClassString()};  // Unless exact, each starts with one of these,
-  ClassStrings suffixes = {ClassString()};  // ends with one of these,
-  std::vector<Requirement> required;        // and meets all of these.
+  // Unless exact, each starts with one of the prefixes, ends with one of the
+  // suffixes, and meets all that is required.
+  ClassStrings prefixes = {ClassString()};
+  ClassStrings suffixes = {ClassString()};
+  std::vector<Requirement> required;
 };
 
 class Analyser {
@@ -167,7 +177,9 @@ class Analyser {
       case Expr::Kind::kSet:
         return OfClass(expr.set.ToUtf8());
       case Expr::Kind::kAssertion:
-        return RegexpInfo::Exactly({ClassString()});
+        return RegexpInfo::Exactly({ClassString()})
+            .Anchored({.start = expr.assertion == Assertion::kLineStart,
+                       .end = expr.assertion == Assertion::kLineEnd});
       case Expr::Kind::kSequence:
         return OfSequence(expr.parts);
       case Expr::Kind::kChoice:
@@ -183,23 +195,25 @@ class Analyser {
   }
 
   RegexpInfo OfLiteral(std::string_view literal) const {
-    ClassString string = Utf8ClassesOf(literal, ignore_case_);
-    if (string.size() <= kMaxClassStringLength) {
-      return RegexpInfo::Exactly({std::move(string)});
+    std::vector<Utf8Class> all = Utf8ClassesOf(literal, ignore_case_);
+    if (all.size() <= kMaxClassStringLength) {
+      return RegexpInfo::Exactly({{.classes = std::move(all)}});
     }
-    return {.prefixes = {ClassString(string.begin(),
-                                     string.begin() + kMaxClassStringLength)},
-            .suffixes = {ClassString(string.end() - kMaxClassStringLength,
-                                     string.end())}};
+    const auto part_from = [](auto first) {
+      return ClassString{.classes =
+                             std::vector(first, first + kMaxClassStringLength)};
+    };
+    return {.prefixes = {part_from(all.begin())},
+            .suffixes = {part_from(all.end() - kMaxClassStringLength)}};
   }
 
-  RegexpInfo OfChoice(std::span<const Expr> parts) const {
-    if (parts.size() == 1) return Summarize(parts[0]);
+  RegexpInfo OfChoice(std::span<const Expr> parts, Anchors anchors = {}) const {
+    if (parts.size() == 1) return Summarize(parts[0]).Anchored(anchors);
     if (parts.size() > kMaxAnalysedWeight / kMaxClassStringLength) return {};
     ClassStrings strings;
     std::vector<Requirement> choices;
     for (const Expr& part : parts) {
-      RegexpInfo summary = Summarize(part);
+      RegexpInfo summary = Summarize(part).Anchored(anchors);
       if (summary.exact &&
           strings.size() + summary.suffixes.size() <= kMaxClassStrings) {
         std::ranges::move(summary.suffixes, std::back_inserter(strings));
@@ -218,8 +232,8 @@ class Analyser {
   static RegexpInfo OfClass(Utf8Class utf8) {
     const bool empty =
         utf8.singles.none() && utf8.listed.empty() && !utf8.all_beyond_ascii;
-    return RegexpInfo::Exactly(empty ? ClassStrings()
-                                     : ClassStrings{{std::move(utf8)}});
+    return RegexpInfo::Exactly(
+        empty ? ClassStrings() : ClassStrings{{.classes = {std::move(utf8)}}});
   }
 
   RegexpInfo OfSequence(const std::vector<Expr>& parts) const {
@@ -262,12 +276,15 @@ class Analyser {
 
 }  // namespace
 
-Requirement RequirementOf(std::span<const Expr> patterns, bool ignore_case) {
-  return Analyser(ignore_case).OfChoice(patterns).Require();
+Requirement RequirementOf(std::span<const Expr> patterns,
+                          const PatternOptions& options) {
+  return Analyser(options.ignore_case)
+      .OfChoice(patterns, {options.whole_lines, options.whole_lines})
+      .Require();
 }
 
 Requirement RequirementOf(std::span<const std::string> literals,
-                          bool ignore_case) {
+                          const PatternOptions& options) {
   uint64_t weight = 0;
   for (const std::string& literal : literals) {
     weight += std::min(literal.size(), kMaxClassStringLength);
@@ -276,11 +293,27 @@ Requirement RequirementOf(std::span<const std::string> literals,
   std::vector<Requirement> choices;
   choices.reserve(literals.size());
   for (const std::string_view literal : literals) {
+    const Anchors anchors = {
+        .start = options.whole_lines,
+        .end = options.whole_lines && literal.size() <= kMaxFactorBytes};
     choices.push_back(
-        ignore_case ? Analyser(true).OfLiteral(literal).Require()
-                    : OfFactor(Factor(literal.substr(0, kMaxFactorBytes))));
+        options.ignore_case
+            ? Analyser(true).OfLiteral(literal).Anchored(anchors).Require()
+            : OfFactor(Factor(literal.substr(0, kMaxFactorBytes), anchors)));
   }
   return AnyOf(std::move(choices));
+}
+
+bool RequirementIsExact(std::span<const std::string> literals,
+                        const PatternOptions& options) {
+  if (options.whole_words || options.whole_lines) return false;
+  return std::ranges::all_of(literals, [&](std::string_view literal) {
+    if (literal.empty() || literal.find('\0') != literal.npos) return false;
+    // An ASCII letter has so few cases that FactorsOf keeps the string whole.
+    return options.ignore_case
+               ? IsAscii(literal) && literal.size() <= kMaxClassStringLength
+               : literal.size() <= kMaxFactorBytes;
+  });
 }
 
 }  // namespace tally

@@ -53,10 +53,10 @@ void AppendStates(const Utf8Class& utf8,
   states.emplace_back();
 }
 
-Factor FactorOf(std::span<const Utf8Class> classes) {
+Factor FactorOf(std::span<const Utf8Class> classes, Anchors anchors) {
   std::vector<std::vector<Factor::Arc>> states(1);
   for (const Utf8Class& utf8 : classes) AppendStates(utf8, states);
-  return Factor(states);
+  return Factor(states, anchors);
 }
 
 // A factor may start at a run of narrow classes, where the class changes, or
@@ -84,11 +84,20 @@ double ProbabilityOfPrefix(std::span<const Utf8Class> classes) {
 
 }  // namespace
 
+// An anchor that falls between two classes is dropped.
+void ClassString::Append(const ClassString& next) {
+  anchors.start |= classes.empty() && next.anchors.start;
+  anchors.end = next.anchors.end || (next.classes.empty() && anchors.end);
+  classes.insert(classes.end(), next.classes.begin(), next.classes.end());
+}
+
 std::vector<Factor> FactorsOf(const ClassString& string) {
-  std::span<const Utf8Class> classes = string;
+  std::span<const Utf8Class> classes = string.classes;
   while (!classes.empty() && IsWide(classes.back())) {
     classes = classes.first(classes.size() - 1);
   }
+  const bool ends_line =
+      string.anchors.end && classes.size() == string.classes.size();
   std::vector<std::pair<double, size_t>> starts;
   for (size_t i = 0; i < classes.size(); ++i) {
     if (IsGoodStart(classes, i)) {
@@ -100,7 +109,9 @@ std::vector<Factor> FactorsOf(const ClassString& string) {
   std::vector<Factor> factors;
   factors.reserve(starts.size());
   for (const auto& [probability, start] : starts) {
-    factors.push_back(FactorOf(classes.subspan(start)));
+    factors.push_back(
+        FactorOf(classes.subspan(start),
+                 {string.anchors.start && start == 0, ends_line}));
   }
   return factors;
 }

@@ -10,7 +10,14 @@
 
 namespace tally {
 
-using ClassString = std::vector<Utf8Class>;
+struct ClassString {
+  void Append(const ClassString& next);
+
+  std::vector<Utf8Class> classes;
+  Anchors anchors;
+
+  friend bool operator==(const ClassString&, const ClassString&) = default;
+};
 
 inline constexpr size_t kMaxClassStringLength = kMaxFactorBytes / 4;
 

@@ -37,6 +37,7 @@ struct Program {
   std::function<std::unique_ptr<Engine>()> make_engine;
   Requirement requirement;
   double cost_per_byte = 0;  // Nanoseconds, of text that an engine is given.
+  bool requirement_is_exact = false;
 };
 
 // The next match of one pattern that starts at `from` or later.

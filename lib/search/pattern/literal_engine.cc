@@ -114,10 +114,13 @@ Program CompileLiterals(std::vector<std::string> literals,
   const bool has_empty = !literals.empty() && literals[0].empty();
   auto set = std::make_shared<const LiteralSet>(
       std::span(literals).subspan(has_empty), options.ignore_case);
+  Requirement requirement = RequirementOf(literals, options);
+  const bool exact =
+      !requirement.always() && RequirementIsExact(literals, options);
   return {[set, has_empty, options] {
             return std::make_unique<LiteralEngine>(*set, has_empty, options);
           },
-          RequirementOf(literals, options.ignore_case), kLiteralCostPerByte};
+          std::move(requirement), kLiteralCostPerByte, exact};
 }
 
 }  // namespace tally

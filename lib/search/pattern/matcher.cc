@@ -72,6 +72,7 @@ class Matcher::State {
 
   double engine_cost() const { return program_.cost_per_byte; }
   const Requirement& requirement() const { return program_.requirement; }
+  bool requirement_is_exact() const { return program_.requirement_is_exact; }
   std::span<const std::string> warnings() const { return warnings_; }
 
  private:
@@ -148,6 +149,10 @@ absl::Status Matcher::FindMatches(std::string_view line,
 
 const Requirement& Matcher::requirement() const {
   return state_->requirement();
+}
+
+bool Matcher::requirement_is_exact() const {
+  return state_->requirement_is_exact();
 }
 
 double Matcher::CostPerByte() const { return state_->CostPerByte(); }

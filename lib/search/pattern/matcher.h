@@ -58,6 +58,9 @@ class Matcher {
 
   // What every matching line holds.
   const Requirement& requirement() const;
+  // Whether every line that holds it matches, as with plain literals. Its
+  // factors then have no anchors and no NUL, and any one of them will do.
+  bool requirement_is_exact() const;
 
   // Estimates, in nanoseconds of one core for each byte given to FindLine. The
   // first is for any text, most of which a prefilter may skip: about 0.2 for a

@@ -168,7 +168,7 @@ absl::StatusOr<Program> CompilePerl(std::span<const std::string_view> patterns,
     approximations.push_back(ApproximatePerl(pattern, options.ignore_case));
   }
   return Program{[compiled] { return std::make_unique<PerlEngine>(*compiled); },
-                 RequirementOf(approximations, /*ignore_case=*/false),
+                 RequirementOf(approximations, PatternOptions()),
                  kPcreCostPerByte * static_cast<double>(patterns.size())};
 }
 

@@ -212,7 +212,7 @@ absl::Status CompileUnkeyed(std::vector<Expr> patterns, PosixProgram& program) {
 
 absl::StatusOr<Program> CompilePosix(std::vector<Expr> patterns,
                                      const PatternOptions& options) {
-  Requirement requirement = RequirementOf(patterns, options.ignore_case);
+  Requirement requirement = RequirementOf(patterns, options);
   auto program = std::make_shared<PosixProgram>(
       PosixProgram{options, KeyedPatterns(patterns, options.ignore_case)});
   for (Expr& pattern : program->keyed.patterns()) {

@@ -15,8 +15,11 @@ std::string DescribeByte(uint8_t byte) {
 
 }  // namespace
 
-Factor::Factor(std::string_view literal)
-    : literal_(literal), max_length_(literal.size()), string_count_(1) {
+Factor::Factor(std::string_view literal, Anchors anchors)
+    : literal_(literal),
+      max_length_(literal.size()),
+      string_count_(1),
+      anchors_(anchors) {
   arcs_.reserve(literal.size());
   first_arc_.reserve(literal.size() + 2);
   for (const uint8_t byte : literal) {
@@ -26,7 +29,8 @@ Factor::Factor(std::string_view literal)
   first_arc_.insert(first_arc_.end(), 2, arcs_.size());
 }
 
-Factor::Factor(const std::vector<std::vector<Arc>>& states) {
+Factor::Factor(const std::vector<std::vector<Arc>>& states, Anchors anchors)
+    : anchors_(anchors) {
   for (const std::vector<Arc>& arcs : states) {
     first_arc_.push_back(arcs_.size());
     arcs_.insert(arcs_.end(), arcs.begin(), arcs.end());
@@ -50,8 +54,6 @@ Factor::Factor(const std::vector<std::vector<Arc>>& states) {
   for (const Arc& arc : arcs_) literal_ += static_cast<char>(arc.low);
 }
 
-// Follows the first arc of each state, so a character of several bytes shows
-// only its first among others.
 bool Factor::Completes(State state, std::string_view text) const {
   std::span<const Arc> arcs = ArcsFrom(state);
   for (const uint8_t byte : text) {
@@ -64,6 +66,8 @@ bool Factor::Completes(State state, std::string_view text) const {
   return false;
 }
 
+// Follows the first arc of each state, so a character of several bytes shows
+// only its first among others.
 std::string Factor::Describe() const {
   std::string text;
   for (auto arcs = ArcsFrom(kStart); !arcs.empty();

@@ -11,6 +11,14 @@
 
 namespace tally {
 
+// Whether a string must begin its line, and end it, as with `^` and `$`.
+struct Anchors {
+  bool start = false;
+  bool end = false;
+
+  friend bool operator==(const Anchors&, const Anchors&) = default;
+};
+
 // A set of byte strings, as a deterministic automaton without cycles. None is
 // empty, holds a newline, or begins another.
 //
@@ -28,9 +36,10 @@ class Factor {
     State to = 0;
   };
 
-  explicit Factor(std::string_view literal);
+  explicit Factor(std::string_view literal, Anchors anchors = {});
   // `states[s]` are the arcs that leave state s. They lead to later states.
-  explicit Factor(const std::vector<std::vector<Arc>>& states);
+  explicit Factor(const std::vector<std::vector<Arc>>& states,
+                  Anchors anchors = {});
 
   // Sorted and disjoint. There are none where a string ends.
   std::span<const Arc> ArcsFrom(State state) const {
@@ -48,6 +57,9 @@ class Factor {
   // How many strings there are: a bound on the breadth of a walk.
   double string_count() const { return string_count_; }
 
+  // A search may ignore them, and find more candidates. The calls above do.
+  Anchors anchors() const { return anchors_; }
+
   // Such as tcp_v[46], in printable ASCII.
   std::string Describe() const;
 
@@ -57,6 +69,7 @@ class Factor {
   std::string literal_;
   size_t max_length_ = 0;
   double string_count_ = 0;
+  Anchors anchors_;
 };
 
 inline constexpr size_t kMaxFactorBytes = 256;

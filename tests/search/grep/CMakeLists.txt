@@ -1,4 +1,4 @@
 tally_test(search_test
-  SOURCES archives_test.cc compressed_test.cc property_test.cc search_test.cc
-          searching.cc work_test.cc
+  SOURCES archives_test.cc compressed_test.cc line_trie_test.cc property_test.cc
+          search_test.cc searching.cc work_test.cc
   DEPS tally_grep tally_test_recipe)

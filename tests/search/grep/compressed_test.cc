@@ -18,11 +18,11 @@ using std::string_literals::operator""s;
 
 // Text or noise, after a magic number, a near miss or nothing.
 std::string SomeStart(std::mt19937& random, bool noise) {
-  const std::array starts = {"\x1f\x8b\x08"s,  "\x1f\x8b"s,
-                             "\xfd\x37zXZ\0"s, "BZh91AY&SYabcd\0"s,
-                             "BZh9 text"s,     "\x1f\x9d\x90"s,
-                             "\x1f\x9d\x01"s,  "(\xb5/\xfd"s,
-                             " (\xb5/\xfd"s,   ""s};
+  const std::array starts = {
+      "\x1f\x8b\x08"s,     "\x1f\x8b"s,          "\xfd\x37zXZ\0"s,
+      "BZh91AY&SYabcd\0"s, "BZh9 text"s,         "\x1f\x9d\x90"s,
+      "\x1f\x9d\x01"s,     "(\xb5/\xfd"s,        " (\xb5/\xfd"s,
+      "\n(\xb5/\xfd"s,     "BZh\n1AY&SYabcd\0"s, ""s};
   std::string bytes = starts[random() % starts.size()];
   for (size_t n = random() % 400; n > 0; --n) {
     bytes += noise ? static_cast<char>(random()) : "ab\n"[random() % 3];
@@ -31,10 +31,11 @@ std::string SomeStart(std::mt19937& random, bool noise) {
 }
 
 TEST(FindCompressedMembers, AgreesWithReadingEachMember) {
-  for (int seed = 0; seed < 40; ++seed) {
+  for (int seed = 0; seed < 60; ++seed) {
     std::mt19937 random(seed);
     WriteOptions options = TinyOptions();
     if (seed % 2 == 0) options.layout = {};
+    if (seed % 5 < 3) options.layout.text_codec = TextCodec::kLineTrie;
     Recipe recipe(options);
     MemberFilter filter;
     if (seed % 3 == 0) filter.Exclude("*[05]");

@@ -33,8 +33,15 @@ std::string SomePattern(std::mt19937& random, const Files& files) {
   };
   const std::string first = word();
   const std::string second = word();
-  const std::array<std::string, 10> patterns = {
+  const std::array<std::string, 17> patterns = {
       first,
+      first,
+      first + "a",
+      "^" + first + "$",
+      "^" + first + "|" + second + "$",
+      "^[ab]" + first + ".*" + second + "[bc]$",
+      "(^|c)" + first + "(a|$)",
+      "(^a)+" + first + "(b$)?",
       first + "|" + second,
       first + ".*" + second,
       "^" + first,
@@ -51,17 +58,18 @@ SearchOptions SomeOptions(std::mt19937& random) {
   const auto sometimes = [&](uint32_t odds) { return random() % odds == 0; };
   SearchOptions options{.sort_by_path = true};
   LineOptions& lines = options.lines;
-  if (sometimes(3)) lines.report = static_cast<Report>(random() % 5);
+  if (sometimes(2)) lines.report = static_cast<Report>(random() % 5);
   if (sometimes(2)) lines.binary_files = BinaryFiles::kText;
   if (sometimes(12)) lines.binary_files = BinaryFiles::kWithoutMatch;
   if (sometimes(6)) lines.max_count = random() % 4;
-  if (sometimes(2)) {
+  if (sometimes(3)) {
     lines.before = random() % (sometimes(4) ? 40 : 3);
     lines.after = random() % (sometimes(4) ? 40 : 3);
-    options.print->group_separator = "--";
   }
+  if (!sometimes(4)) options.print->group_separator = "--";
   lines.invert = sometimes(10);
-  options.print->line_numbers = options.print->byte_offsets = true;
+  options.print->line_numbers = true;
+  options.print->byte_offsets = sometimes(3);
   options.print->only_matching = sometimes(8);
   if (sometimes(8)) options.filter.Include("[a-c]");
   if (sometimes(8)) options.filter.ExcludeDirectory("d");
@@ -72,13 +80,24 @@ SearchOptions SomeOptions(std::mt19937& random) {
 }
 
 Recipe SomeRecipe(std::mt19937& random, int seed) {
-  constexpr std::array<std::string_view, 4> kAlphabets = {
-      "aaabbb\n", "aaaaaaaaaaaabbbbbbbbbbbbcA\n", "ab",
-      std::string_view("aaaabbbbc\n\0", 11)};
+  constexpr std::array<std::string_view, 7> kAlphabets = {
+      "aaabbb\n",
+      "aaaaaaaaaaaabbbbbbbbbbbbcA\n",
+      "ab",
+      std::string_view("aaaabbbbc\n\0", 11),
+      "aabbc\r\r\n\n",
+      std::string_view("aabb\r\n\0", 7),
+      "abc\n"};
   const std::string_view alphabet = kAlphabets[seed % kAlphabets.size()];
   WriteOptions options = TinyOptions();
   if (seed % 3 == 0) options.layout.segment_bytes = 16;
-  Recipe recipe = RandomRecipe(random, alphabet, options);
+  constexpr std::array kCodecs = {Codecs::kLineTries, Codecs::kMixed,
+                                  Codecs::kLineTries, Codecs::kPieceTries};
+  Recipe recipe =
+      RandomRecipe(random, alphabet, options, kCodecs[seed % kCodecs.size()]);
+  if (seed % 11 < 4) {
+    recipe.File("marked", "\xEF\xBB\xBF" + RandomText(random, alphabet, 30));
+  }
   if (seed % 5 == 0) {
     std::string utf16 = "\xFF\xFE";
     for (const char byte : RandomText(random, alphabet, 150))
@@ -99,13 +118,16 @@ Recipe SomeRecipe(std::mt19937& random, int seed) {
 }
 
 TEST(SearchProperty, EveryMethodPrintsWhatAScanDoes) {
-  for (int seed = 0; seed < Rounds(60); ++seed) {
+  for (int seed = 0; seed < Rounds(84); ++seed) {
     std::mt19937 random(seed);
     Recipe recipe = SomeRecipe(random, seed);
     const auto archive = recipe.Open();
     for (int round = 0; round < 10; ++round) {
       const std::string pattern = SomePattern(random, recipe.files());
-      const Matcher matcher = MatcherFor(pattern, random() % 8 == 0);
+      const PatternOptions syntax = {.syntax = Syntax::kExtended,
+                                     .ignore_case = random() % 8 == 0,
+                                     .whole_lines = random() % 8 == 0};
+      const Matcher matcher = Matcher::Compile({&pattern, 1}, syntax).value();
       SearchOptions options = SomeOptions(random);
       const Searched expected =
           SearchFiles(recipe.files(), *archive, matcher, options);

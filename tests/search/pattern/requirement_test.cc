@@ -50,6 +50,27 @@ TEST(Requirement, SpellsOutCases) {
   EXPECT_EQ(Compiled("i", "σs")->requirement().factor().string_count(), 9);
 }
 
+TEST(Requirement, KeepsTheAnchorsAtAFactorsEnds) {
+  const auto anchors = [](const char* flags, const std::string& pattern) {
+    return Compiled(flags, pattern)->requirement().factor().anchors();
+  };
+  EXPECT_EQ(anchors("E", "^\\<ab"), (Anchors{.start = true}));
+  EXPECT_EQ(anchors("E", "^.ab$"), (Anchors{.end = true}));
+  EXPECT_EQ(anchors("E", "^ab.$"), (Anchors{.start = true}));
+  EXPECT_EQ(anchors("E", "^x*aby*$"), Anchors());
+  EXPECT_EQ(anchors("xi", "ab"), (Anchors{true, true}));
+  EXPECT_EQ(anchors("x", "a[bc]"), (Anchors{true, true}));
+  EXPECT_EQ(anchors("x", std::string(999, 'a')), (Anchors{.start = true}));
+}
+
+TEST(Requirement, IsExactForPlainLiterals) {
+  EXPECT_TRUE(Compiled("E", "ab|cd")->requirement_is_exact());
+  EXPECT_TRUE(Compiled("i", "ab")->requirement_is_exact());
+  EXPECT_FALSE(Compiled("w", "ab")->requirement_is_exact());
+  EXPECT_FALSE(Compiled("", "^ab")->requirement_is_exact());
+  EXPECT_FALSE(Compiled("", std::string(999, 'a'))->requirement_is_exact());
+}
+
 TEST(Requirement, ReadsPerl) {
   EXPECT_EQ(Required("P", "\\bfoo\\Q.*\\E(?=x)"), "foo.*");
   EXPECT_EQ(Required("P", "(?i)ab"), "[Aa][Bb]");

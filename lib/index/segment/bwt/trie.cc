@@ -111,6 +111,31 @@ absl::Status AppendChildrenAcross(const Pages& pages, PagePart low,
   return absl::OkStatus();
 }
 
+// The directory counts a page's bytes, and the other rows are end markers.
+absl::StatusOr<bool> HasEndMarker(const Pages& pages, uint32_t page) {
+  uint64_t bytes = 0;
+  for (uint32_t byte = 0; byte < 256; ++byte) {
+    if (pages.body().head().byte_counts[byte] == 0) continue;
+    ASSIGN_OR_RETURN(const uint32_t* bases, pages.LfBases(byte));
+    bytes += bases[page + 1] - bases[page];
+  }
+  return bytes < pages.directory().rows(page);
+}
+
+// `rows` count from the page's first row, which is `first`.
+void BisectEndMarkers(const format::Page& page, uint32_t first, Node rows,
+                      std::vector<Node>& ends) {
+  const format::RankRange ranks =
+      page.Rank(format::kEndMarker, rows.begin, rows.end);
+  if (ranks.begin >= ranks.end) return;
+  if (ranks.end - ranks.begin >= rows.count()) {
+    return ends.push_back({first + rows.begin, first + rows.end});
+  }
+  const uint32_t middle = rows.begin + rows.count() / 2;
+  BisectEndMarkers(page, first, {rows.begin, middle}, ends);
+  BisectEndMarkers(page, first, {middle, rows.end}, ends);
+}
+
 // Keeps a forged trie from growing as it is walked.
 absl::Status CheckShare(const Pages& pages, uint64_t children, Node parent) {
   if (children <= parent.count()) return absl::OkStatus();
@@ -170,6 +195,26 @@ absl::Status Trie::Children(Node node, std::vector<Edge>& edges) const {
   uint64_t rows = 0;
   for (const Edge& edge : edges) rows += edge.child.count();
   return CheckShare(*pages, rows, node);
+}
+
+absl::StatusOr<std::vector<Node>> Trie::OpenEnds(Node node) const {
+  std::vector<Node> ends;
+  node.end = std::min(node.end, Root().end);
+  if (node.begin >= node.end || body_.head().open_pieces == 0) return ends;
+  ASSIGN_OR_RETURN(const Pages* pages, GetPages());
+  const uint32_t last = pages->Holding(node.end - 1);
+  for (uint32_t number = pages->Holding(node.begin); number <= last; ++number) {
+    const PagePart part = PartIn(*pages, number, node);
+    if (part.whole) {
+      ASSIGN_OR_RETURN(const bool has_end, HasEndMarker(*pages, number));
+      if (!has_end) continue;
+    }
+    std::optional<Pages::Loaded> holder;
+    ASSIGN_OR_RETURN(const format::Page* page, pages->GetOnce(number, holder));
+    BisectEndMarkers(*page, pages->directory().first_rows[number],
+                     {part.begin, part.end}, ends);
+  }
+  return ends;
 }
 
 }  // namespace tally

@@ -46,6 +46,13 @@ class LineTrieSegment final : public Segment {
     return costs_.FindLines(hits, StepsToFind(hits, surroundings), strategy);
   }
 
+  double CountLinesCost(uint64_t hits, DecodeStrategy strategy) const override {
+    if (strategy == DecodeStrategy::kDecoded) {
+      return std::numeric_limits<double>::infinity();
+    }
+    return costs_.FindLines(hits, StepsToCount(hits), strategy);
+  }
+
   uint64_t WorkingMemory(DecodeStrategy strategy) const override {
     return costs_.WorkingMemory(strategy);
   }
@@ -62,6 +69,11 @@ class LineTrieSegment final : public Segment {
           4;
     }
     return ExcerptBytes(hits, surroundings);
+  }
+
+  // On average a hit is in the middle of its line.
+  uint64_t StepsToCount(uint64_t hits) const {
+    return ExcerptBytes(hits, {}) / 2;
   }
 
   absl::StatusOr<Texts> ReadSlices(std::span<const Slice> slices,
@@ -85,6 +97,22 @@ class LineTrieSegment final : public Segment {
                                           DecodeStrategy::kExpanded),
                                  StepsToFind(hits, surroundings), options));
     return ExcerptLines(body(), tables_, walker, nodes, surroundings);
+  }
+
+  absl::StatusOr<std::vector<LineCount>> CountLinesOfRows(
+      std::span<const Node> nodes, ReadOptions options) const override {
+    ASSIGN_OR_RETURN(const Pages* pages, trie_.GetPages());
+    const uint64_t hits = RowCount(nodes);
+    const DecodeStrategy cheapest =
+        CheapestStrategy(/*may_decode=*/false, [&](DecodeStrategy strategy) {
+          return CountLinesCost(hits, strategy);
+        });
+    ASSIGN_OR_RETURN(const Walker walker,
+                     Walker::For(*pages,
+                                 std::min(options.strategy.value_or(cheapest),
+                                          DecodeStrategy::kExpanded),
+                                 StepsToCount(hits), options));
+    return CountLinesByPiece(body(), tables_, walker, nodes);
   }
 
   absl::StatusOr<TextCheck> StartVerifying(ReadOptions options) const override {

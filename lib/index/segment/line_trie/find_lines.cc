@@ -210,4 +210,19 @@ absl::StatusOr<std::vector<Excerpt>> ExcerptLines(const SegmentBody& body,
   return std::move(excerpter).Finish();
 }
 
+absl::StatusOr<std::vector<LineCount>> CountLinesByPiece(
+    const SegmentBody& body, const LineTrieTables& tables, const Walker& walker,
+    std::span<const Node> hits) {
+  ASSIGN_OR_RETURN(const LineMap* map, tables.GetLines());
+  ASSIGN_OR_RETURN(const std::vector<PartialLine> lines,
+                   WalkToLineStarts(body, walker, hits, /*with_text=*/false));
+  std::vector<uint32_t> by_piece(map->pieces().size());
+  for (const PartialLine& hit : lines) ++by_piece[map->PieceOf(hit.line)];
+  std::vector<LineCount> counts;
+  for (uint32_t piece = 0; piece < by_piece.size(); ++piece) {
+    if (by_piece[piece] > 0) counts.push_back({piece, by_piece[piece]});
+  }
+  return counts;
+}
+
 }  // namespace tally

@@ -20,4 +20,9 @@ absl::StatusOr<std::vector<Excerpt>> ExcerptLines(const SegmentBody& body,
                                                   std::span<const Node> hits,
                                                   Surroundings surroundings);
 
+// What Segment::CountLines gives, for the same `hits`.
+absl::StatusOr<std::vector<LineCount>> CountLinesByPiece(
+    const SegmentBody& body, const LineTrieTables& tables, const Walker& walker,
+    std::span<const Node> hits);
+
 }  // namespace tally

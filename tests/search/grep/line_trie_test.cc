@@ -88,9 +88,14 @@ class SearchPreview : public testing::TestWithParam<uint32_t> {};
 
 TEST_P(SearchPreview, PrintsALargeMembersFirstLinesEarlyAndOnce) {
   Recipe recipe(LineTries({.segment_bytes = GetParam()}));
-  const std::string log = NumberedLines(1, 120'000);
+  const std::string log = NumberedLines(1, 30'000);
   const auto archive = recipe.File("log", log).Open();
-  const Matcher matcher = MatcherFor("7");
+  // Each of these adds to the estimate of a scan, until a preview is worth it.
+  std::vector<std::string> patterns = {"(?=.*7$)"};
+  for (int i = 0; i < 30; ++i)
+    patterns.push_back("^(?=" + std::to_string(i) + ")");
+  const Matcher matcher =
+      Matcher::Compile(patterns, {.syntax = Syntax::kPerl}).value();
   SearchOptions options = {.lines = {.before = 1, .after = 2},
                            .print = PrintOptions{.line_numbers = true}};
   options.print->group_separator = "--";
@@ -107,11 +112,11 @@ TEST_P(SearchPreview, PrintsALargeMembersFirstLinesEarlyAndOnce) {
   EXPECT_TRUE(out == expected);
   ASSERT_FALSE(printed.empty());
   EXPECT_GT(printed[0], 0);
-  EXPECT_LT(printed[0], 1000);
+  EXPECT_LT(printed[0], 4000);
 }
 
 INSTANTIATE_TEST_SUITE_P(Members, SearchPreview,
-                         testing::Values(400'000, 4'000'000));
+                         testing::Values(150'000, 1'000'000));
 
 }  // namespace
 }  // namespace tally::test

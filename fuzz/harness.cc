@@ -11,7 +11,7 @@
 #include "lib/search/output/searcher.h"
 #include "lib/search/questions/continuations.h"
 #include "lib/search/questions/count.h"
-#include "lib/search/questions/tasks.h"
+#include "lib/store/read/archive_list.h"
 
 namespace tally::fuzz {
 namespace {

@@ -58,6 +58,21 @@ absl::StatusOr<std::vector<MemberCount>> v1::CountByMember(
                 });
 }
 
+absl::Status v1::VisitCountsByMember(
+    const ReaderSet& archives, const CountQuery& pattern,
+    const std::function<absl::Status(const MemberCount&)>& visit,
+    const JobOptions& job) {
+  return api::RunJob(job, [&](api::Job& running) -> absl::Status {
+    RETURN_IF_ERROR(CheckWildcards(pattern));
+    if (pattern.bytes.empty()) return NothingToCount();
+    return VisitMemberCounts(
+        Internals::ListOf(archives), Mask(pattern), running.resources(),
+        [&](const MemberCount& member) {
+          return running.Call([&] { return visit(member); });
+        });
+  });
+}
+
 absl::StatusOr<std::vector<Continuation>> v1::FindNext(
     const ReaderSet& archives, const NextQuery& query, const JobOptions& job) {
   return AskSet(archives, job,

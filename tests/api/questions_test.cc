@@ -71,6 +71,17 @@ TEST_F(ApiQuestions, FailsRatherThanLeaveOutAnArchive) {
   EXPECT_THAT(FindNext(set, {.prefix = "a"}, tolerant), FailsWith(kNotFound));
 }
 
+TEST_F(ApiQuestions, VisitsTheCountsBeforeAnArchiveThatFails) {
+  const ReaderSet set(std::vector{both_.name(0), scratch_.Path("absent")});
+  std::vector<MemberCount> visited;
+  const auto visit = [&](const MemberCount& member) {
+    visited.push_back(member);
+    return absl::OkStatus();
+  };
+  EXPECT_THAT(VisitCountsByMember(set, {"ban"}, visit), FailsWith(kNotFound));
+  EXPECT_THAT(visited, ElementsAre(MemberCount{0, "fruit", 1}));
+}
+
 TEST_F(ApiQuestions, PassesOnAFailedReadAndThenRecovers) {
   const auto source = std::make_shared<StringSource>(ReadFile(both_.name(0)));
   ASSERT_OK_AND_ASSIGN(const Reader reader, Reader::Open(source));

@@ -124,20 +124,20 @@ class CountPatterns final : public Command {
 
   absl::Status PrintByMember(const ReaderSet& archives,
                              const JobOptions& job) const {
-    ASSIGN_OR_RETURN(const auto members,
-                     CountByMember(archives, patterns_[0], job));
-    for (const auto& [archive, path, count] : members) {
+    const auto print = [&](const MemberCount& member) {
+      const auto& [archive, path, count] = member;
       const std::string& name = archives.name(archive);
+      if (flags_.json()) {
+        return Print(JsonObject()
+                         .Number("count", count)
+                         .Bytes("archive", name)
+                         .Bytes("path", path)
+                         .Line());
+      }
       const std::string label = archives.size() > 1 ? name + ":" : "";
-      RETURN_IF_ERROR(flags_.json()
-                          ? Print(JsonObject()
-                                      .Number("count", count)
-                                      .Bytes("archive", name)
-                                      .Bytes("path", path)
-                                      .Line())
-                          : flags_.PrintCounted(count, "path", label + path));
-    }
-    return absl::OkStatus();
+      return flags_.PrintCounted(count, "path", label + path);
+    };
+    return VisitCountsByMember(archives, patterns_[0], print, job);
   }
 
   QuestionFlags flags_;

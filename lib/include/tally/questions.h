@@ -12,11 +12,13 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "job.h"
 #include "query.h"
@@ -51,6 +53,14 @@ struct MemberCount {
 // then in byte order of path.
 absl::StatusOr<std::vector<MemberCount>> CountByMember(
     const ReaderSet& archives, const CountQuery& pattern,
+    const JobOptions& job = {});
+
+// The same, one member at a time, on the caller's thread. Before it fails on an
+// archive, it visits the members of all the earlier ones. A failure of `visit`
+// ends the call, and is returned.
+absl::Status VisitCountsByMember(
+    const ReaderSet& archives, const CountQuery& pattern,
+    const std::function<absl::Status(const MemberCount&)>& visit,
     const JobOptions& job = {});
 
 // The greatest NextQuery::length.

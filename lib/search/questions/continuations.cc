@@ -6,6 +6,8 @@
 #include <set>
 #include <utility>
 
+#include "lib/search/questions/count.h"
+#include "lib/search/questions/crossing_candidates.h"
 #include "lib/search/questions/merged_trie.h"
 #include "lib/support/base/listener.h"
 
@@ -80,10 +82,13 @@ bool Follows(const Branch& a, const Branch& b) {
 // the frontier is as wide as it may be, each branch is finished depth first.
 class ContinuationSearch {
  public:
+  enum class Reach { kAnywhere, kWithinLines };
+
   ContinuationSearch(MergedTrie& trie, const ContinuationOptions& options,
-                     const Resources& resources)
+                     Reach reach, const Resources& resources)
       : trie_(trie),
         options_(options),
+        reach_(reach),
         threads_(resources.threads),
         progress_(resources.progress),
         max_frontier_(options.most == ContinuationOptions::kAll
@@ -151,6 +156,9 @@ class ContinuationSearch {
       if (!best_.CouldInclude(branch.string)) continue;
       if (branch.string.text.size() == options_.length) {
         RETURN_IF_ERROR(best_.Offer(std::move(branch.string)));
+      } else if (reach_ == Reach::kWithinLines &&
+                 branch.string.text.ends_with('\n')) {
+        continue;
       } else if (finish || branch.string.count == count) {
         RETURN_IF_ERROR(Expand(std::move(branch), edges, stack));
       } else {
@@ -203,6 +211,7 @@ class ContinuationSearch {
 
   MergedTrie& trie_;
   const ContinuationOptions& options_;
+  const Reach reach_;
   const int threads_;
   const Progress progress_;
   const size_t max_frontier_;
@@ -220,6 +229,35 @@ StringBounds BoundsOf(const ContinuationOptions& options) {
                       .leading_newline = options.leading_newline};
   bounds.Include(options.prefix);
   return bounds;
+}
+
+// The commonest strings of a length, in at most one scan. Those within lines
+// show how common one that runs past a newline would have to be. Nothing if too
+// many could be.
+absl::StatusOr<std::optional<std::vector<Continuation>>> TopByCandidates(
+    const ArchiveList& archives, MergedTrie& trie,
+    const ContinuationOptions& options, const Resources& resources) {
+  ASSIGN_OR_RETURN(
+      std::vector<Continuation> best,
+      ContinuationSearch(trie, options, ContinuationSearch::Reach::kWithinLines,
+                         resources)
+          .Run());
+  const uint64_t least = best.size() < options.most ? 1 : best.back().count;
+  ASSIGN_OR_RETURN(
+      auto candidates,
+      CrossingCandidates(archives, trie, options.length, least, resources));
+  if (!candidates) return std::nullopt;
+  const std::vector<std::string_view> strings(candidates->begin(),
+                                              candidates->end());
+  ASSIGN_OR_RETURN(const auto counts,
+                   CountStrings(archives, strings, resources));
+  for (size_t i = 0; i < counts.size(); ++i) {
+    if (counts[i] >= least)
+      best.push_back({counts[i], std::move((*candidates)[i])});
+  }
+  std::ranges::sort(best, Precedes);
+  best.resize(std::min<uint64_t>(best.size(), options.most));
+  return best;
 }
 
 }  // namespace
@@ -242,7 +280,15 @@ absl::StatusOr<std::vector<Continuation>> FindContinuations(
   ASSIGN_OR_RETURN(const auto trie,
                    MergedTrie::Open(archives, options.prefix, BoundsOf(options),
                                     options.delimiters, resources));
-  return ContinuationSearch(*trie, options, resources).Run();
+  if (trie->has_line_tries() && options.prefix.empty() &&
+      options.delimiters.empty() && options.most != ContinuationOptions::kAll) {
+    ASSIGN_OR_RETURN(auto top,
+                     TopByCandidates(archives, *trie, options, resources));
+    if (top) return *std::move(top);
+  }
+  return ContinuationSearch(*trie, options,
+                            ContinuationSearch::Reach::kAnywhere, resources)
+      .Run();
 }
 
 }  // namespace tally

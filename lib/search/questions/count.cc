@@ -208,8 +208,7 @@ absl::StatusOr<std::vector<uint64_t>> CountSorted(
     const ArchiveList& archives, std::span<const std::string_view> strings,
     const Resources& resources) {
   std::vector<uint64_t> counts;
-  const uint64_t most_bytes = std::clamp<uint64_t>(
-      resources.memory / kMemoryPerStringByte, 1, kStringBytesAtOnce);
+  const uint64_t most_bytes = StringBytesAtOnce(resources);
   while (!strings.empty()) {
     StringBounds bounds;
     size_t taken = 0;
@@ -260,6 +259,11 @@ absl::Status CountIndexed(
 }
 
 }  // namespace
+
+uint64_t StringBytesAtOnce(const Resources& resources) {
+  return std::clamp<uint64_t>(resources.memory / kMemoryPerStringByte, 1,
+                              kStringBytesAtOnce);
+}
 
 // The strings that run past a newline are counted apart, so that a scan for
 // them does not take the others off the index.

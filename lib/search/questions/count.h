@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -12,6 +13,9 @@
 #include "lib/search/questions/mask.h"
 
 namespace tally {
+
+// How many bytes of strings one scan can count.
+uint64_t StringBytesAtOnce(const Resources& resources);
 
 // One count for each of `strings`, which may repeat. An empty one counts zero.
 // Strings share the steps of their common prefixes, and whatever must be
@@ -29,5 +33,11 @@ absl::StatusOr<std::vector<uint64_t>> CountQueries(
 // The members in which `mask` occurs, by archive and path.
 absl::StatusOr<std::vector<MemberCount>> CountInMembers(
     const ArchiveList& archives, const Mask& mask, const Resources& resources);
+
+// The same, one at a time. Before it fails on an archive, it visits the members
+// of all the earlier ones.
+absl::Status VisitMemberCounts(
+    const ArchiveList& archives, const Mask& mask, const Resources& resources,
+    const std::function<absl::Status(const MemberCount&)>& visit);
 
 }  // namespace tally

@@ -183,4 +183,28 @@ absl::StatusOr<std::vector<MemberCount>> CountInMembers(
   return all;
 }
 
+// The archives are counted together, which is quicker. Only after a failure are
+// they counted in turn, to find how far the answer goes.
+absl::Status VisitMemberCounts(
+    const ArchiveList& archives, const Mask& mask, const Resources& resources,
+    const std::function<absl::Status(const MemberCount&)>& visit) {
+  const auto all = CountInMembers(archives, mask, resources);
+  if (all.ok()) {
+    for (const MemberCount& member : *all) RETURN_IF_ERROR(visit(member));
+    return absl::OkStatus();
+  }
+  if (archives.size == 1 || absl::IsCancelled(all.status()))
+    return all.status();
+  for (size_t i = 0; i < archives.size; ++i) {
+    ASSIGN_OR_RETURN(const auto archive, archives.open(i));
+    ASSIGN_OR_RETURN(std::vector<MemberCount> members,
+                     CountInMembers(ListOfOne(*archive), mask, resources));
+    for (MemberCount& member : members) {
+      member.archive = i;
+      RETURN_IF_ERROR(visit(member));
+    }
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace tally

@@ -16,6 +16,11 @@ inline bool RunsPastNewline(std::string_view string) {
   return !string.empty() && string.find('\n') < string.size() - 1;
 }
 
+// Whether the string of `node`, which is not empty, ends with a newline.
+inline bool IsNewlineNode(const Trie& line_trie, Node node) {
+  return node.begin >= line_trie.Root().end;
+}
+
 // Rows of a line trie, and how many lines to read around them.
 struct LineHits {
   std::vector<Node> nodes = {};

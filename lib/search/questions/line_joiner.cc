@@ -121,6 +121,8 @@ absl::StatusOr<std::optional<std::vector<TermNode>>> LineJoiner::FindInText(
   const int64_t room = std::min<int64_t>(context_.room, kMostKeptAtOnce);
   if (time_left_ <= 0 || room <= 0) return std::nullopt;
   const size_t wanted = context_.bounds.longest_extension - depth;
+  if (hits.rows() * sizeof(uint32_t) > static_cast<uint64_t>(room))
+    return std::nullopt;
   std::map<Weight, TextTrie> kept;
   bool fits = true;
   const auto keep = [&](size_t, std::string_view text, Weight sign) {

@@ -92,9 +92,9 @@ uint64_t Mask::CountIn(std::string_view text) const {
 
 absl::StatusOr<LineHits> Mask::CrossingAt(const Trie& trie, size_t place,
                                           std::span<const Node> nodes) const {
-  LineHits line_ends;  // A newline's rows come after the root's.
+  LineHits line_ends;
   for (const Node node : nodes) {
-    if (node.begin >= trie.Root().end) line_ends.nodes.push_back(node);
+    if (IsNewlineNode(trie, node)) line_ends.nodes.push_back(node);
   }
   size_t end = place + 1;
   while (end < size() && !wild_[end] && bytes_[end++] != '\n') continue;

@@ -7,6 +7,14 @@
 #include "lib/support/base/listener.h"
 
 namespace tally {
+namespace {
+
+bool EndsLineOfLineTrie(TermNode part) {
+  return part.term->joiner != nullptr &&
+         IsNewlineNode(*part.term->segment->index(), part.node);
+}
+
+}  // namespace
 
 absl::StatusOr<std::unique_ptr<MergedTrie>> MergedTrie::Open(
     const ArchiveList& archives, std::string prefix, const StringBounds& bounds,
@@ -128,9 +136,7 @@ absl::Status MergedTrie::Children(const MergedNode& node, std::string_view path,
                                   std::vector<MergedEdge>& edges) {
   std::span<const TermNode> parts = node.parts;
   std::vector<TermNode> joined;
-  if ((path.empty() ? prefix_ : path).ends_with('\n') &&
-      std::ranges::any_of(
-          parts, [](TermNode part) { return part.term->joiner != nullptr; })) {
+  if (std::ranges::any_of(parts, EndsLineOfLineTrie)) {
     ASSIGN_OR_RETURN(joined, JoinLines(node, path));
     parts = joined;
   }

@@ -45,6 +45,8 @@ class MergedTrie final : private Aggregator {
 
   // An empty prefix is also counted once for each piece of a trie.
   const MergedNode& root() const { return root_; }
+  // If so, the children of a newline cost much more than others.
+  bool has_line_tries() const { return !joiners_.empty(); }
 
   // Replaces `edges` with the children that occur, by byte, of the node that
   // `path` leads to from the root. Calls may run at once if neither node lies

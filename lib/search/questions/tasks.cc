@@ -22,11 +22,6 @@ uint64_t SegmentBytes(const Archive& archive) {
 
 }  // namespace
 
-ArchiveList ListOfOne(const Archive& archive) {
-  const std::shared_ptr<const Archive> unowned(&archive, [](const Archive*) {});
-  return {1, [unowned](size_t) { return unowned; }};
-}
-
 absl::Status ForEachSegment(
     const ArchiveList& archives, const Resources& resources,
     const std::function<absl::Status(const SegmentTask&)>& run) {

@@ -17,9 +17,6 @@
 
 namespace tally {
 
-// Refers to `archive`.
-ArchiveList ListOfOne(const Archive& archive);
-
 struct SegmentTask {
   size_t archive_index;
   const Archive& archive;

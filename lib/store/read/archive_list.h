@@ -17,4 +17,10 @@ struct ArchiveList {
   std::function<absl::StatusOr<std::shared_ptr<const Archive>>(size_t)> open;
 };
 
+// Refers to `archive`.
+inline ArchiveList ListOfOne(const Archive& archive) {
+  const std::shared_ptr<const Archive> unowned(&archive, [](const Archive*) {});
+  return {1, [unowned](size_t) { return unowned; }};
+}
+
 }  // namespace tally

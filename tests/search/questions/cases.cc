@@ -4,6 +4,14 @@
 #include <cstdlib>
 
 namespace tally::test {
+namespace {
+
+int Scaled(int rounds) {
+  const char* factor = std::getenv("TALLY_ROUNDS");
+  return factor == nullptr ? rounds : rounds * std::atoi(factor);
+}
+
+}  // namespace
 
 std::string QueryCase::SomeString(size_t longest) const {
   if (files.empty() || random() % 4 == 0) {
@@ -20,10 +28,8 @@ void ForRandomArchives(int rounds,
   constexpr std::array<std::string_view, 8> kAlphabets = {
       "ab",  "ab\n",        {"a\0", 2},   {"ab\t\n\0", 5}, "aaaaaaab#@ \xff",
       "a\n", "ab\n\n\n#@ ", "abcdefgh \n"};
-  if (const char* factor = std::getenv("TALLY_ROUNDS")) {
-    rounds *= std::atoi(factor);
-  }
-  for (int seed = 0; seed < rounds && !testing::Test::HasFailure(); ++seed) {
+  for (int seed = 0; seed < Scaled(rounds) && !testing::Test::HasFailure();
+       ++seed) {
     SCOPED_TRACE(testing::Message() << "seed " << seed);
     std::mt19937 random(seed);
     const std::string_view alphabet = kAlphabets[seed % kAlphabets.size()];
@@ -40,6 +46,29 @@ void ForRandomArchives(int rounds,
            recipe.files(),
            archive.get(),
            {.threads = 1 + seed % 2}});
+  }
+}
+
+void ForLargeArchives(int rounds,
+                      const std::function<void(const QueryCase&)>& check) {
+  constexpr std::string_view kAlphabet =
+      "abcdefghijklmnopqrstuvwxyz\n\n\n\n\n ";
+  for (int seed = 0; seed < Scaled(rounds) && !testing::Test::HasFailure();
+       ++seed) {
+    SCOPED_TRACE(testing::Message() << "seed " << seed);
+    std::mt19937 random(seed);
+    WriteOptions options = TinyOptions();
+    options.layout = {.text_codec = TextCodec::kLineTrie};
+    Recipe recipe(options);
+    // Members begin and end alike, so that rare strings lie at their ends too.
+    const std::string edge = RandomString(random, 12, kAlphabet);
+    for (const char* path : {"a", "b", "c", "d"}) {
+      recipe.File(path, edge + RandomString(random, 30'000, kAlphabet) + edge);
+    }
+    recipe.File("e", edge).Commit();
+    if (seed % 2 == 0) recipe.Remove("a").File("f", recipe.files().at("b"));
+    const auto archive = recipe.Open();
+    check({random, kAlphabet, recipe.files(), archive.get(), {.threads = 2}});
   }
 }
 

@@ -8,7 +8,8 @@
 #include <random>
 #include <string_view>
 
-#include "lib/search/questions/tasks.h"
+#include "lib/store/read/archive_list.h"
+#include "lib/support/base/parallel.h"
 #include "tests/common/recipe.h"
 
 namespace tally::test {
@@ -29,5 +30,10 @@ struct QueryCase {
 // stops at the first failure.
 void ForRandomArchives(int rounds,
                        const std::function<void(const QueryCase&)>& check);
+
+// The same for archives of line tries so large that reading the lines of a rare
+// string is cheaper than a scan. Each has removed and duplicated members.
+void ForLargeArchives(int rounds,
+                      const std::function<void(const QueryCase&)>& check);
 
 }  // namespace tally::test

@@ -109,6 +109,39 @@ TEST(Continuations, TopStringsEqualAScan) {
   });
 }
 
+TEST(Continuations, OfRareStringsInLineTriesEqualAScan) {
+  ForLargeArchives(2, [](const QueryCase& c) {
+    for (uint32_t i = 0; i < 24; ++i) {
+      ContinuationOptions options{.prefix = c.SomeString(12), .length = 1 + i};
+      if (options.prefix.size() < 4) continue;
+      if (i % 3 == 0) options.delimiters = {" "};
+      if (i % 3 == 1) options.delimiters = {"\n"};
+      ExpectAsScanned(c, options, c.resources);
+    }
+    for (KeyQuery query : {KeyQuery{"", "\n", "b"}, KeyQuery{"", "\n", "\nb"},
+                           KeyQuery{"", "a", "\n"}}) {
+      query.key = RandomString(c.random, 2, "cdef");
+      ASSERT_EQ(LookUpKey(c.archives(), query, c.resources).value(),
+                LookUpByScanning(c.files, query));
+    }
+  });
+}
+
+// The line tries are recoded, each in several parts.
+TEST(Continuations, PassNewlinesInLittleMemory) {
+  std::mt19937 random(1);
+  WriteOptions options = TinyOptions();
+  options.layout = {.segment_bytes = 5000, .text_codec = TextCodec::kLineTrie};
+  Recipe recipe(options);
+  recipe.File("a", RandomString(random, 9000, "ab\n\n"));
+  const auto archive = recipe.Open();
+  for (const char* prefix : {"", "a", "\n", "\n\n"}) {
+    ExpectAsScanned({random, "", recipe.files(), archive.get()},
+                    {.prefix = prefix, .length = 9, .most = 5},
+                    {.threads = 2, .memory = 8000});
+  }
+}
+
 TEST(Continuations, TopStringsAreExactOnceTheFrontierIsFull) {
   std::mt19937 random(1);
   Recipe recipe;

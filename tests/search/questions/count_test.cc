@@ -107,6 +107,48 @@ TEST(Count, ByMemberEqualsAScan) {
   });
 }
 
+TEST(Count, RareStringsAndMasksInLineTriesEqualAScan) {
+  ForLargeArchives(2, [](const QueryCase& c) {
+    for (int i = 0; i < 30; ++i) {
+      std::string pattern = c.SomeString(14) + (i % 5 == 0 ? "\n" : "");
+      for (int wild = 0; wild < i % 3 && !pattern.empty(); ++wild) {
+        pattern[c.random() % pattern.size()] = '?';
+      }
+      if (pattern.size() < 4) continue;
+      SCOPED_TRACE(testing::PrintToString(pattern));
+      const CountQuery query = MaskOf(pattern);
+      std::vector<MemberCount> members;
+      uint64_t total = 0;
+      for (const auto& [path, text] : c.files) {
+        const uint64_t count = CountByScanning(text, pattern);
+        if (count > 0) members.push_back({0, path, count});
+        total += count;
+      }
+      ASSERT_EQ(CountQueries(c.archives(), {&query, 1}, c.resources).value()[0],
+                total);
+      ASSERT_TRUE(
+          CountInMembers(c.archives(), Mask(query), c.resources).value() ==
+          members);
+    }
+  });
+}
+
+TEST(Count, ByMemberVisitsTheArchivesBeforeOneThatFails) {
+  const auto good = Recipe().File("a", "banana").Open();
+  const ArchiveList archives = {
+      3, [&](size_t i) -> absl::StatusOr<std::shared_ptr<const Archive>> {
+        if (i == 2) return absl::DataLossError("damaged");
+        return ListOfOne(*good).open(0);
+      }};
+  std::vector<MemberCount> visited;
+  EXPECT_TRUE(absl::IsDataLoss(VisitMemberCounts(
+      archives, Mask({"an"}), {}, [&](const MemberCount& member) {
+        visited.push_back(member);
+        return absl::OkStatus();
+      })));
+  EXPECT_TRUE(visited == (std::vector<MemberCount>{{0, "a", 2}, {1, "a", 2}}));
+}
+
 TEST(Count, WeighsEachContentByItsLiveMembers) {
   Recipe recipe;
   recipe.File("a", "banana").File("b", "banana").File("c", "ananas").Commit();

@@ -11,7 +11,7 @@
 #include "absl/strings/str_cat.h"
 #include "lib/search/grep/search.h"
 #include "lib/search/questions/count.h"
-#include "lib/search/questions/tasks.h"
+#include "lib/store/read/archive_list.h"
 #include "lib/store/recover/verify.h"
 #include "tests/common/recipe.h"
 #include "tests/common/status.h"

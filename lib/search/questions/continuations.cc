@@ -82,6 +82,7 @@ bool Follows(const Branch& a, const Branch& b) {
 // the frontier is as wide as it may be, each branch is finished depth first.
 class ContinuationSearch {
  public:
+  // A search within lines gives up once it has cost about as much as a scan.
   enum class Reach { kAnywhere, kWithinLines };
 
   ContinuationSearch(MergedTrie& trie, const ContinuationOptions& options,
@@ -98,9 +99,15 @@ class ContinuationSearch {
                                  trie.root().parts.size() * sizeof(TermNode))),
         best_(options.most, resources.memory / 2) {}
 
+  // If so, what Run found is not the answer.
+  bool gave_up() const {
+    return reach_ == Reach::kWithinLines &&
+           steps_ > kLeastSteps + trie_.root().count / kBytesScannedInAStep;
+  }
+
   absl::StatusOr<std::vector<Continuation>> Run() {
     frontier_.push_back({{trie_.root().count, ""}, trie_.root()});
-    for (size_t explored = 0; !frontier_.empty();) {
+    for (size_t explored = 0; !frontier_.empty() && !gave_up();) {
       const bool finish = frontier_.size() > max_frontier_;
       // A batch is small beside the work so far, which bounds what is wasted.
       std::vector<Branch> batch =
@@ -127,6 +134,8 @@ class ContinuationSearch {
  private:
   static constexpr size_t kTasksPerThread = 256;
   static constexpr size_t kLeastToShare = 8;
+  static constexpr uint64_t kLeastSteps = 4096;
+  static constexpr uint64_t kBytesScannedInAStep = 256;
   static constexpr size_t kBranchBytes = 256;  // Without its text and parts.
 
   std::vector<Branch> TakeBest(size_t count) {
@@ -150,7 +159,7 @@ class ContinuationSearch {
     std::vector<Branch> stack;
     stack.push_back(std::move(start));
     std::vector<MergedEdge> edges;
-    while (!stack.empty()) {
+    while (!stack.empty() && !gave_up()) {
       Branch branch = std::move(stack.back());
       stack.pop_back();
       if (!best_.CouldInclude(branch.string)) continue;
@@ -172,6 +181,7 @@ class ContinuationSearch {
   absl::Status Expand(Branch branch, std::vector<MergedEdge>& edges,
                       std::vector<Branch>& stack) {
     std::string& text = branch.string.text;
+    if (reach_ == Reach::kWithinLines) steps_ += branch.node.parts.size();
     RETURN_IF_ERROR(trie_.Children(branch.node, text, edges));
     uint64_t stopped = branch.string.count;
     if (text.empty() && options_.prefix.empty()) {
@@ -215,6 +225,7 @@ class ContinuationSearch {
   const int threads_;
   const Progress progress_;
   const size_t max_frontier_;
+  std::atomic<uint64_t> steps_ = 0;
   TopK best_;
   std::vector<Branch> frontier_;  // A heap with the best on top.
 };
@@ -237,11 +248,10 @@ StringBounds BoundsOf(const ContinuationOptions& options) {
 absl::StatusOr<std::optional<std::vector<Continuation>>> TopByCandidates(
     const ArchiveList& archives, MergedTrie& trie,
     const ContinuationOptions& options, const Resources& resources) {
-  ASSIGN_OR_RETURN(
-      std::vector<Continuation> best,
-      ContinuationSearch(trie, options, ContinuationSearch::Reach::kWithinLines,
-                         resources)
-          .Run());
+  ContinuationSearch search(trie, options,
+                            ContinuationSearch::Reach::kWithinLines, resources);
+  ASSIGN_OR_RETURN(std::vector<Continuation> best, search.Run());
+  if (search.gave_up()) return std::nullopt;
   const uint64_t least = best.size() < options.most ? 1 : best.back().count;
   ASSIGN_OR_RETURN(
       auto candidates,

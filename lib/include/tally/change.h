@@ -38,8 +38,8 @@ struct ChangeOptions {
 
   // The latest format that the result may need, from 1 to FormatVersion().
   // tally 1.0.0 reads only format 1. Format 2 adds line tries, and an archive
-  // that has none is in format 1. If unset, the archive's own, the latest that
-  // any input has, or else 2.
+  // that never had one is in format 1. If unset, the archive's own, the latest
+  // that any input has, or else 2.
   //
   // Merge, Compact and Salvage recode segments to suit a format that is set. An
   // update or a fast merge cannot: if an archive is in a later format, that is

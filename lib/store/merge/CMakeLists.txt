@@ -8,9 +8,9 @@ tally_library(tally_merge
     fold.cc
     gain.cc
     identical_pieces.cc
-    incompressible.cc
     merge.cc
     merge_bwt.cc
+    piece_kinds.cc
     piece_usage.cc
     plan.cc
     rank_table.cc

@@ -9,6 +9,7 @@
 #include "lib/store/merge/piece_usage.h"
 #include "lib/store/merge/plan.h"
 #include "lib/store/merge/rebuild.h"
+#include "lib/store/write/piece_kind.h"
 #include "lib/store/write/relocate.h"
 
 namespace tally {
@@ -24,7 +25,7 @@ constexpr int kFirstMixedTier = 2;
 // Segments that may be folded together.
 struct TierKey {
   int tier = 0;
-  bool stored = false;
+  PieceKind kind = PieceKind::kText;
   uint64_t weight = 0;  // Of all live pieces; 0 if they differ.
 
   friend auto operator<=>(const TierKey&, const TierKey&) = default;
@@ -64,7 +65,13 @@ absl::StatusOr<TierKey> TierKeyOf(const Archive& archive,
     return key;
   }
   RETURN_IF_ERROR(opened.status());
-  key.stored = (*opened)->codec() == format::Codec::kStored;
+  const format::Codec codec = (*opened)->codec();
+  if (codec == format::Codec::kStored) key.kind = PieceKind::kIncompressible;
+  // Reading the pieces to be sure would slow every change.
+  if (codec == format::Codec::kTrie && layout.text_codec == TextCodec::kBest &&
+      segment.text_bytes >= uint64_t{kLeastUnsuitedBytes} * segment.pieces()) {
+    key.kind = PieceKind::kUnsuitedToLines;
+  }
   return key;
 }
 
@@ -113,7 +120,8 @@ absl::Status Fold(const FoldSet& set, Writer& writer) {
   RETURN_IF_ERROR(usage.SetMembers(std::move(users), PieceUsage::kSome));
 
   const WriteOptions& options = writer.options();
-  const Group group = PlanOneGroup(usage, set.key.stored, options.layout);
+  const Group group = PlanOneGroup(
+      usage, set.key.kind == PieceKind::kIncompressible, options.layout);
   if (group.copy_of) return absl::OkStatus();
   writer.meter().Expect(set.bytes);
   RETURN_IF_ERROR(writer.Flush());

@@ -8,7 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "lib/store/merge/identical_pieces.h"
-#include "lib/store/merge/incompressible.h"
+#include "lib/store/merge/piece_kinds.h"
 #include "lib/store/merge/piece_usage.h"
 #include "lib/store/merge/plan.h"
 #include "lib/store/merge/rebuild.h"
@@ -157,9 +157,9 @@ class Merger {
   absl::StatusOr<std::vector<Group>> Plan() const {
     if (options_.fast) return PlanCopies(usage_);
     const Layout& layout = writer_.options().layout;
-    ASSIGN_OR_RETURN(const std::vector<bool> stored,
-                     FindPiecesToStore(usage_, layout));
-    return PlanGroups(usage_, stored, layout, CodecToReplace());
+    ASSIGN_OR_RETURN(const std::vector<PieceKind> kinds,
+                     FindPieceKinds(usage_, layout, options_.write.resources));
+    return PlanGroups(usage_, kinds, layout, CodecToReplace());
   }
 
   std::optional<format::Codec> CodecToReplace() const {

@@ -209,12 +209,11 @@ std::vector<PieceOrder> TakeKeptOrigins(const PieceUsage& usage,
   return orders;
 }
 
-// Pieces may share a segment if they are of one kind: stored, or of one weight
-// class.
-using Kind = std::pair<bool, uint64_t>;
+// Pieces may share a segment if they are of one kind and one weight class.
+using Kind = std::pair<PieceKind, uint64_t>;
 
 std::map<Kind, PieceOrder> OrderByKind(const PieceUsage& usage,
-                                       const std::vector<bool>& stored,
+                                       const std::vector<PieceKind>& kinds,
                                        const Layout& layout) {
   const PieceOrder all = OrderBySimilarity(usage);
   const std::vector<uint64_t> weights = usage.Weights();
@@ -224,7 +223,7 @@ std::map<Kind, PieceOrder> OrderByKind(const PieceUsage& usage,
   }
   std::map<Kind, PieceOrder> orders;
   for (const OrderedPiece& piece : all) {
-    orders[{stored[piece.piece], classes.BatchOf(weights[piece.piece])}]
+    orders[{kinds[piece.piece], classes.BatchOf(weights[piece.piece])}]
         .push_back(piece);
   }
   return orders;
@@ -233,17 +232,18 @@ std::map<Kind, PieceOrder> OrderByKind(const PieceUsage& usage,
 }  // namespace
 
 std::vector<Group> PlanGroups(const PieceUsage& usage,
-                              const std::vector<bool>& stored,
+                              const std::vector<PieceKind>& kinds,
                               const Layout& layout,
                               std::optional<format::Codec> replaced) {
   const GroupMaker maker(usage, layout, replaced);
   std::map<OrderedPiece, Group> by_last_piece;
-  for (auto& [kind, order] : OrderByKind(usage, stored, layout)) {
+  for (auto& [kind, order] : OrderByKind(usage, kinds, layout)) {
+    const bool stored = kind.first == PieceKind::kIncompressible;
     for (const PieceOrder& kept : TakeKeptOrigins(usage, order, layout)) {
-      by_last_piece[kept.back()] = maker.Make(kept, kind.first);
+      by_last_piece[kept.back()] = maker.Make(kept, stored);
     }
     for (const auto stretch : CutIntoSegments(order, layout)) {
-      by_last_piece[stretch.back()] = maker.Make(stretch, kind.first);
+      by_last_piece[stretch.back()] = maker.Make(stretch, stored);
     }
   }
   std::vector<Group> groups;

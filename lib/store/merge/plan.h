@@ -9,6 +9,7 @@
 
 #include "lib/index/segment/layout.h"
 #include "lib/store/merge/piece_usage.h"
+#include "lib/store/write/piece_kind.h"
 
 namespace tally {
 
@@ -24,12 +25,12 @@ struct Group {
   uint32_t presorted = 0;
 };
 
-// Puts each piece that has a use in one group. Groups keep weights apart and
-// similar pieces together, and come in an order that finishes with each origin
-// soon after starting on it. `stored` tells which pieces stay out of tries.
-// No origin whose codec is `replaced` is copied.
+// Puts each piece that has a use in one group. Groups keep kinds and weights
+// apart and similar pieces together, and come in an order that finishes with
+// each origin soon after starting on it. No origin whose codec is `replaced` is
+// copied.
 std::vector<Group> PlanGroups(const PieceUsage& usage,
-                              const std::vector<bool>& stored,
+                              const std::vector<PieceKind>& kinds,
                               const Layout& layout,
                               std::optional<format::Codec> replaced);
 

@@ -54,14 +54,12 @@ absl::Status Appender::Start() {
 
 absl::StatusOr<format::FramePlace> Appender::Append(format::FrameKind kind,
                                                     std::string_view body) {
-  const bool line_trie =
-      kind == format::FrameKind::kSegment && format::IsLineTrieBody(body);
-  // While no header is written, it can be right from the start.
-  if (line_trie && end_ == 0) {
-    requirements_.read_features |= format::kLineTrieFeature;
+  if (kind == format::FrameKind::kSegment && format::IsLineTrieBody(body)) {
+    appended_features_ |= format::kLineTrieFeature;
   }
+  // While no header is written, it can be right from the start.
+  if (end_ == 0) requirements_.read_features |= appended_features_;
   RETURN_IF_ERROR(Start());
-  if (line_trie) line_tries_.insert(end_);
   const format::FramePlace place{end_,
                                  format::ChooseShape(body.size(), parity_ppm_)};
   const format::Wrapping wrapping = format::WrapBody(kind, place.shape, body);
@@ -74,6 +72,7 @@ absl::StatusOr<format::FramePlace> Appender::Append(format::FrameKind kind,
 absl::Status Appender::Commit(format::Commit& commit) {
   RETURN_IF_ERROR(Start());
   commit.offset = end_;
+  commit.requirements.read_features |= appended_features_;
   std::string body;
   format::AppendRecord(format::EncodeCommit(commit), body);
   RETURN_IF_ERROR(Append(format::FrameKind::kCommit, body).status());

@@ -14,7 +14,6 @@
 
 #include <cstdint>
 #include <memory>
-#include <set>
 #include <string_view>
 
 #include "format/commit.h"
@@ -35,13 +34,10 @@ class Appender {
 
   absl::StatusOr<format::FramePlace> Append(format::FrameKind kind,
                                             std::string_view body);
-  // Whether it has appended a line trie there.
-  bool HasLineTrieAt(const format::FramePlace& frame) const {
-    return line_tries_.contains(frame.offset);
-  }
 
-  // Sets the commit's offset. The header takes on the commit's requirements,
-  // except in a pipe, where it states those of the first frame.
+  // Sets the commit's offset, and adds the features of the frames appended. It
+  // drops none, as the earlier commits need theirs. The header takes on the
+  // commit's requirements, except in a pipe, where it has the first frame's.
   absl::Status Commit(format::Commit& commit);
 
   // Makes `failure`, unless it is OK, the first and lasting one. Returns
@@ -59,7 +55,7 @@ class Appender {
   const uint32_t parity_ppm_;
   format::Requirements requirements_;  // What the header states.
   uint64_t end_;
-  std::set<uint64_t> line_tries_;  // Their offsets.
+  uint64_t appended_features_ = 0;
   bool started_ = false;
   bool past_commit_point_ = false;
   absl::Status status_;

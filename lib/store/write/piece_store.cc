@@ -10,8 +10,10 @@
 namespace tally {
 namespace {
 
-// Beside those being sorted: the cutter's, two being filled, and one waiting.
-constexpr uint64_t kIdleBuffers = 4;
+// The open segments together hold no more than this many full ones.
+constexpr uint64_t kFillingBuffers = 2;
+// Beside those being sorted: these, the cutter's, and one waiting.
+constexpr uint64_t kIdleBuffers = kFillingBuffers + 2;
 constexpr uint32_t kLeastFittedSegmentBytes = 1 << 20;
 
 Pipeline SortingPipeline(const Layout& layout, Resources resources) {
@@ -129,7 +131,7 @@ absl::Status PieceStore::BeginBatch(uint64_t bytes) {
   uint64_t segments = bytes / capacity + 1;
   if (segments > 1) segments += segments % 2;
   target_bytes_ = segments > 1 ? bytes / segments + 1 : capacity;
-  return CloseBoth();
+  return CloseAll();
 }
 
 absl::StatusOr<PieceId> PieceStore::Put(const Cut& cut,
@@ -137,7 +139,7 @@ absl::StatusOr<PieceId> PieceStore::Put(const Cut& cut,
                                         std::span<const Member> members) {
   const Piece piece = Piece::Of(cut.bytes);
   const uint64_t work = meter_.Take(piece.length);
-  for (OpenSegment* open : {text_.get(), incompressible_.get()}) {
+  for (const std::shared_ptr<OpenSegment>& open : open_) {
     if (open == nullptr) continue;
     ASSIGN_OR_RETURN(const auto twin, open->Find(piece, cut.bytes));
     if (!twin) continue;
@@ -148,11 +150,13 @@ absl::StatusOr<PieceId> PieceStore::Put(const Cut& cut,
   RETURN_IF_ERROR(meter_.Advance(shared ? work : 0));
   if (shared) return *shared;
 
-  const bool stored = IsIncompressible(cut.bytes, counts);
-  std::shared_ptr<OpenSegment>& open = stored ? incompressible_ : text_;
+  const PieceKind kind = KindOfPiece(cut.bytes, counts, layout_);
+  std::shared_ptr<OpenSegment>& open = open_[static_cast<size_t>(kind)];
   if (open && open->room() < piece.length) RETURN_IF_ERROR(Close(open));
+  RETURN_IF_ERROR(MakeRoomFor(piece.length));
   if (!open) {
-    open = std::make_shared<OpenSegment>(ref_counts_.NewSegment(), stored,
+    open = std::make_shared<OpenSegment>(ref_counts_.NewSegment(),
+                                         kind == PieceKind::kIncompressible,
                                          SegmentCapacity(layout_));
   }
   const PieceId id =
@@ -180,13 +184,24 @@ absl::Status PieceStore::Close(std::shared_ptr<OpenSegment>& open) {
       });
 }
 
-absl::Status PieceStore::CloseBoth() {
-  RETURN_IF_ERROR(Close(text_));
-  return Close(incompressible_);
+absl::Status PieceStore::CloseAll() {
+  for (std::shared_ptr<OpenSegment>& open : open_) RETURN_IF_ERROR(Close(open));
+  return absl::OkStatus();
+}
+
+absl::Status PieceStore::MakeRoomFor(uint32_t bytes) {
+  const auto size_of = [](const std::shared_ptr<OpenSegment>& open) {
+    return open ? open->size() : 0;
+  };
+  uint64_t held = bytes;
+  for (const std::shared_ptr<OpenSegment>& open : open_) held += size_of(open);
+  if (held <= kFillingBuffers * SegmentCapacity(layout_))
+    return absl::OkStatus();
+  return Close(*std::ranges::max_element(open_, {}, size_of));
 }
 
 absl::Status PieceStore::Flush() {
-  RETURN_IF_ERROR(CloseBoth());
+  RETURN_IF_ERROR(CloseAll());
   return pipeline_.Drain();
 }
 

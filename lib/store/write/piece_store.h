@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <span>
@@ -13,6 +14,7 @@
 #include "lib/store/write/damaged_segments.h"
 #include "lib/store/write/meter.h"
 #include "lib/store/write/piece_index.h"
+#include "lib/store/write/piece_kind.h"
 #include "lib/store/write/ref_counts.h"
 #include "lib/support/base/parallel.h"
 
@@ -47,7 +49,8 @@ class PieceStore {
   class OpenSegment;
 
   absl::Status Close(std::shared_ptr<OpenSegment>& open);
-  absl::Status CloseBoth();
+  absl::Status CloseAll();
+  absl::Status MakeRoomFor(uint32_t bytes);
 
   Appender& appender_;
   PieceRefCounts& ref_counts_;
@@ -56,8 +59,7 @@ class PieceStore {
   const bool read_back_;
   uint32_t target_bytes_;
   PieceIndex index_;
-  std::shared_ptr<OpenSegment> text_;
-  std::shared_ptr<OpenSegment> incompressible_;
+  std::array<std::shared_ptr<OpenSegment>, kPieceKinds> open_;  // By kind.
   Pipeline pipeline_;
 };
 

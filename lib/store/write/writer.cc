@@ -279,35 +279,12 @@ absl::Status Writer::LeaveDamagedSegments() {
   return absl::OkStatus();
 }
 
-absl::StatusOr<bool> Writer::NamesLineTrie() const {
-  std::vector<SegmentId> old;
-  for (const format::SegmentEntry& segment : commit_.segments) {
-    if (appender_.HasLineTrieAt(segment.frame)) return true;
-    if (segment.frame.offset < commit_.previous_end) old.push_back(segment.id);
-  }
-  if (!base_ || base_->commit().requirements.format() == format::kFirstFormat) {
-    return false;
-  }
-  if (old.size() == base_->commit().segments.size()) return true;
-  for (const SegmentId id : old) {
-    const auto segment = base_->OpenSegment(id);
-    // A second copy may yet mend it, and show it to be one.
-    if (absl::IsDataLoss(segment.status())) return true;
-    if (absl::IsUnimplemented(segment.status())) continue;  // A newer codec.
-    RETURN_IF_ERROR(segment.status());
-    if ((*segment)->codec() == format::Codec::kLineTrie) return true;
-  }
-  return false;
-}
-
 absl::Status Writer::WriteCommit() {
   RETURN_IF_ERROR(LeaveDamagedSegments());
   meter_.Expect(0);
   RETURN_IF_ERROR(store_.Flush());
   RETURN_IF_ERROR(
       ref_counts_.Finish(content_bytes_, options_.resources.threads, commit_));
-  ASSIGN_OR_RETURN(const bool line_trie, NamesLineTrie());
-  commit_.requirements.read_features = line_trie ? format::kLineTrieFeature : 0;
   RETURN_IF_ERROR(
       changes_.Write(options_.layout.catalog_page_members, appender_, commit_));
   // An old archive that contradicts itself must not be made unreadable.

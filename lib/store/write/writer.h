@@ -158,7 +158,6 @@ class Writer {
   absl::StatusOr<SegmentId> AppendSegment(std::string_view body,
                                           uint32_t pieces, uint32_t text_bytes);
   absl::Status LeaveDamagedSegments();
-  absl::StatusOr<bool> NamesLineTrie() const;
   absl::Status WriteCommit();
 
   const std::shared_ptr<File> file_;

@@ -205,7 +205,11 @@ class Model {
     ASSERT_EQ(Verify(*archive, {}).value().damage, std::vector<absl::Status>());
     const bool line_tries =
         std::ranges::count(CodecsIn(shelf.file), format::Codec::kLineTrie) > 0;
-    ASSERT_EQ(archive->commit().requirements.read_features, line_tries ? 1 : 0);
+    // A later commit keeps the feature of an earlier one.
+    if (line_tries || archive->commit().number == 1) {
+      ASSERT_EQ(archive->commit().requirements.read_features,
+                line_tries ? 1 : 0);
+    }
     ASSERT_EQ(format::DecodeHeader(shelf.file->bytes()).value().requirements,
               archive->commit().requirements);
     ByteCounts counts{};

@@ -65,13 +65,17 @@ TEST_F(Format, StaysAsItIsUnlessToldOtherwise) {
   }
 }
 
-TEST_F(Format, FollowsTheSegmentsThatACommitNames) {
+TEST_F(Format, Is2FromTheFirstLineTrieUntilTheFileIsWrittenAnew) {
   EXPECT_EQ(FeaturesAfter("tally merge --fast --format 2 out.tly 1.tly"), 0);
   EXPECT_EQ(FeaturesAfter("tally merge --fast --prefix out.tly 1.tly 2.tly"),
             1);
   const std::string mixed = "cp 1.tly out.tly; tally add --format 2 out.tly b;";
   EXPECT_EQ(FeaturesAfter(mixed + "tally remove out.tly a"), 1);
-  EXPECT_EQ(FeaturesAfter(mixed + "tally remove out.tly b"), 0);
+  const std::string emptied = mixed + "tally remove out.tly b;";
+  EXPECT_EQ(FeaturesAfter(emptied), 1);
+  EXPECT_EQ(FeaturesAfter(emptied + "tally add out.tly b"), 1);
+  EXPECT_EQ(Succeed("tally info out.tly | grep ^line"), "line tries:     1\n");
+  EXPECT_EQ(FeaturesAfter(emptied + "tally compact --format 1 out.tly"), 0);
 }
 
 TEST_F(Format, OfASalvageFollowsTheSegmentsIfTheCommitIsGone) {

@@ -1,6 +1,7 @@
 #include "lib/index/segment/line_trie/line_survey.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "absl/container/flat_hash_set.h"
 #include "format/record.h"
@@ -13,6 +14,10 @@ namespace {
 constexpr uint32_t kPassageShift = 16;
 constexpr uint64_t kPassagesPerSample = 16;
 constexpr uint64_t kMixer = 0x9e3779b97f4a7c15;
+
+// A hit walks its whole line. Past this, a walk to a sample is shorter.
+constexpr double kLongLine = 8192;
+constexpr uint64_t kBytesPerNulOfBinary = 64;
 
 }  // namespace
 
@@ -48,12 +53,9 @@ LineSurvey LineSurvey::Of(std::string_view text, std::span<const Piece> pieces,
 }
 
 bool LineSurvey::SuitsLineTrie() const {
-  // A hit walks its whole line. Past this, a walk to a sample is shorter.
-  constexpr double kLongLine = 8192;
   // A piece trie predicts each line from the one before, which outweighs its
   // samples once this share of the passages are repeats.
   constexpr double kRepetitive = 0.35;
-  constexpr uint64_t kBytesPerNulOfBinary = 64;
   return FitsLineTrie() && squared_lengths <= kLongLine * bytes &&
          repeated_passages <= kRepetitive * passages &&
          nuls * kBytesPerNulOfBinary <= bytes;
@@ -71,6 +73,23 @@ void LineSurvey::WidenWindows() {
   }
   window_offsets.resize(kept);
   ++window_shift;
+}
+
+bool IsUnsuitedToLines(const ByteCounts& counts) {
+  const uint64_t bytes = std::reduce(counts.begin(), counts.end());
+  return bytes > kLongLine * (counts['\n'] + 1) ||
+         counts[0] * kBytesPerNulOfBinary > bytes;
+}
+
+bool IsUnsuitedToLines(std::string_view piece, const ByteCounts& counts) {
+  if (piece.size() < kLeastUnsuitedBytes) return false;
+  if (IsUnsuitedToLines(counts)) return true;
+  while (piece.size() >= kLeastUnsuitedBytes) {
+    const size_t newline = piece.substr(0, kLeastUnsuitedBytes).rfind('\n');
+    if (newline == std::string_view::npos) return true;
+    piece.remove_prefix(newline + 1);
+  }
+  return false;
 }
 
 }  // namespace tally

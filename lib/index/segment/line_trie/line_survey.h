@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "format/commit.h"
 #include "format/line_tables.h"
 #include "format/segment_tables.h"
 
@@ -37,5 +38,14 @@ struct LineSurvey {
   uint32_t passages = 0;
   uint32_t repeated_passages = 0;
 };
+
+// A smaller piece weighs too little to decide its segment's codec.
+inline constexpr uint32_t kLeastUnsuitedBytes = 256 << 10;
+
+// Whether text with these counts is binary, or has long lines on average.
+bool IsUnsuitedToLines(const ByteCounts& counts);
+// Whether a piece is large, and is such text or has a very long line. Reads
+// little of it.
+bool IsUnsuitedToLines(std::string_view piece, const ByteCounts& counts);
 
 }  // namespace tally

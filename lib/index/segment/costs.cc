@@ -15,6 +15,11 @@ constexpr double kExpandedStep = 55;
 constexpr double kDecodePerByte = 3.5;
 constexpr double kDecodePerRow = 1.9;
 constexpr double kDecodedStep = 2.7;
+// Pages with so many rows a byte have runs long enough to be decoded by moves.
+constexpr double kRowsPerByteForMoves = 10;
+constexpr double kMovesPerByte = 18;
+constexpr double kMovesPerRow = 0.8;
+constexpr double kMovedStep = 1.3;
 constexpr double kMarkPerRow = 0.8;
 constexpr double kMarkedHit = 15;
 constexpr double kWalkedHit = 250;  // Beside its steps.
@@ -22,6 +27,15 @@ constexpr double kStartThread = 100'000;
 
 double ExpansionCost(double rows, double bytes) {
   return rows * kExpandPerRow + bytes * kExpandPerByte;
+}
+
+double LinksCost(double rows, double bytes, double steps) {
+  return rows * kDecodePerRow + bytes * kDecodePerByte + steps * kDecodedStep;
+}
+
+double DecodingCost(double rows, double bytes, double steps) {
+  if (rows < bytes * kRowsPerByteForMoves) return LinksCost(rows, bytes, steps);
+  return rows * kMovesPerRow + bytes * kMovesPerByte + steps * kMovedStep;
 }
 
 }  // namespace
@@ -57,8 +71,8 @@ double Costs::Walk(uint64_t steps, DecodeStrategy strategy) const {
     case DecodeStrategy::kDecoded:
       break;
   }
-  return read + rows_ * kDecodePerRow + page_bytes_ * kDecodePerByte +
-         std::min<double>(steps, rows_) * kDecodedStep;
+  return read +
+         DecodingCost(rows_, page_bytes_, std::min<double>(steps, rows_));
 }
 
 DecodeStrategy Costs::Cheapest(uint64_t steps, uint64_t memory) const {
@@ -70,8 +84,9 @@ DecodeStrategy Costs::Cheapest(uint64_t steps, uint64_t memory) const {
 double Costs::Locate(uint64_t hits, DecodeStrategy strategy,
                      uint64_t more) const {
   if (strategy == DecodeStrategy::kDecoded) {
-    return Walk(head_.text_bytes, strategy) + rows_ * kMarkPerRow +
-           hits * kMarkedHit;
+    return page_bytes_ * kReadPerByte +
+           LinksCost(rows_, page_bytes_, head_.text_bytes) +
+           rows_ * kMarkPerRow + hits * kMarkedHit;
   }
   return Walk(StepsToLocate(hits) + more, strategy) + hits * kWalkedHit;
 }

@@ -2,6 +2,7 @@ tally_test(segment_test
   SOURCES
     encode_test.cc
     forgery_test.cc
+    moves_test.cc
     query_test.cc
     segments.cc
   DEPS tally_segment tally_test_rows)

@@ -284,6 +284,11 @@ class Links::Builder {
 
 absl::StatusOr<Links> Links::Decode(const Pages& pages, const BitSet* hits,
                                     int threads) {
+  ASSIGN_OR_RETURN(PlainBwt rows, DecodeRows(pages, threads));
+  return Build(pages, std::move(rows), hits, threads);
+}
+
+absl::StatusOr<PlainBwt> Links::DecodeRows(const Pages& pages, int threads) {
   // A line trie's rows beyond the last get newlines as their symbols, so that
   // no link needs a test for the end of a line.
   const uint32_t newlines =
@@ -291,6 +296,11 @@ absl::StatusOr<Links> Links::Decode(const Pages& pages, const BitSet* hits,
       pages.row_count();
   ASSIGN_OR_RETURN(PlainBwt rows, DecodeBwt(pages, threads, newlines));
   std::fill_n(rows.bytes.end(), newlines, '\n');
+  return rows;
+}
+
+absl::StatusOr<Links> Links::Build(const Pages& pages, PlainBwt rows,
+                                   const BitSet* hits, int threads) {
   Links links;
   links.hits_ = hits;
   RETURN_IF_ERROR(Builder(pages, std::move(rows), links).Build(threads));

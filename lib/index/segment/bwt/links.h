@@ -12,6 +12,7 @@
 
 #include "format/status.h"
 #include "lib/index/segment/bwt/pages.h"
+#include "lib/index/segment/bwt/plain_bwt.h"
 #include "lib/index/segment/bwt/row_index.h"
 #include "lib/index/segment/ranges.h"
 #include "lib/support/base/buffer.h"
@@ -23,6 +24,11 @@ class Links {
   // `hits`, unless null, is a set of rows, and must outlive the links.
   static absl::StatusOr<Links> Decode(const Pages& pages, const BitSet* hits,
                                       int threads);
+
+  // The two halves of that, for one who may do something else with the rows.
+  static absl::StatusOr<PlainBwt> DecodeRows(const Pages& pages, int threads);
+  static absl::StatusOr<Links> Build(const Pages& pages, PlainBwt rows,
+                                     const BitSet* hits, int threads);
 
   // A link is a row and these flags.
   static constexpr uint32_t kRowMask = (1 << 29) - 1;

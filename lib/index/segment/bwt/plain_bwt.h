@@ -13,7 +13,7 @@ namespace tally {
 
 struct PlainBwt {
   // This many zeros follow `bytes`.
-  static constexpr uint32_t kSlack = 8;
+  static constexpr uint32_t kSlack = 64;
 
   Buffer<uint8_t> bytes;  // The byte that follows each row; 0 at an end row.
   std::vector<uint32_t> end_rows;  // Ascending.

@@ -3,9 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
+#include <variant>
+#include <vector>
 
 #include "format/bytes.h"
-#include "lib/index/segment/bwt/links.h"
+#include "lib/index/segment/bwt/lf_mapping.h"
+#include "lib/index/segment/bwt/move_walks.h"
 #include "lib/support/base/parallel.h"
 
 namespace tally {
@@ -38,6 +41,7 @@ class LineFollower {
 
  private:
   static constexpr uint32_t kLanes = 64;
+  static constexpr uint32_t kLookAhead = 32;
   static constexpr uint16_t kLoneNewline = '\n' << 8 | '\n';
 
   struct Lane {
@@ -70,6 +74,7 @@ class LineFollower {
     lane.row =
         std::min(link ^ ((link ^ lane.line) & -uint32_t{ends}), links_.sink());
     __builtin_prefetch(links_.data() + lane.row);
+    __builtin_prefetch(text_ + lane.next + kLookAhead);
     return true;
   }
 
@@ -100,21 +105,57 @@ class LineFollower {
   std::array<Lane, kLanes> lanes_;
 };
 
-}  // namespace
-
-absl::StatusOr<Buffer<char>> InvertLines(const Pages& pages,
-                                         std::span<const PlacedLines> windows,
-                                         uint32_t bytes, int threads) {
-  ASSIGN_OR_RETURN(const Links links, Links::Decode(pages, nullptr, threads));
+absl::StatusOr<Buffer<char>> SpellLines(const SegmentBody& body,
+                                        const Links& links,
+                                        std::span<const PlacedLines> windows,
+                                        uint32_t bytes, int threads) {
   Buffer<char> text(bytes);
   std::atomic<size_t> taken = 0;
   RETURN_IF_ERROR(ParallelFor(threads, threads, [&](size_t) {
     return LineFollower(links, windows, text.data(), taken)
                    .Run(windows.size() / threads + 1)
                ? absl::OkStatus()
-               : MisplacedLine(pages.body());
+               : MisplacedLine(body);
   }));
   return text;
+}
+
+absl::StatusOr<Buffer<char>> SpellLines(const SegmentBody& body,
+                                        MoveTable& moves,
+                                        std::span<const PlacedLines> windows,
+                                        uint32_t bytes, int threads) {
+  moves.FreeRuns();
+  Buffer<char> text(bytes);
+  std::vector<MoveWalk> walks;
+  walks.reserve(windows.size());
+  for (const auto& [window, destination] : windows) {
+    walks.push_back({window.lines.begin, window.lines.begin, destination,
+                     destination + window.length});
+  }
+  RETURN_IF_ERROR(FollowMoves(moves, walks, text.data(), threads));
+  for (size_t i = 0; i < walks.size(); ++i) {
+    const auto [row, line, next, end] = walks[i];
+    const LineWindow& window = windows[i].window;
+    if (next != end || (text[end - 1] == '\n') == window.open ||
+        line + window.open != window.lines.end ||
+        (window.open && moves.Find(row)->size != 0)) {
+      return MisplacedLine(body);
+    }
+  }
+  return text;
+}
+
+}  // namespace
+
+absl::StatusOr<Buffer<char>> InvertLines(const Pages& pages,
+                                         std::span<const PlacedLines> windows,
+                                         uint32_t bytes, int threads) {
+  ASSIGN_OR_RETURN(LfMapping mapping, DecodeLfMapping(pages, threads));
+  return std::visit(
+      [&](auto& form) {
+        return SpellLines(pages.body(), form, windows, bytes, threads);
+      },
+      mapping);
 }
 
 }  // namespace tally

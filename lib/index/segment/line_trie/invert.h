@@ -1,4 +1,4 @@
-// Inverts a line trie's BWT, by following its links from each line's start.
+// Inverts a line trie's BWT, by links or by moves from each line's start.
 
 #pragma once
 

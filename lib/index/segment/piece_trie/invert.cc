@@ -4,7 +4,12 @@
 #include <array>
 #include <atomic>
 #include <cstring>
+#include <variant>
+#include <vector>
 
+#include "lib/index/segment/bwt/lf_mapping.h"
+#include "lib/index/segment/bwt/move_walks.h"
+#include "lib/index/segment/bwt/runs.h"
 #include "lib/index/segment/piece_trie/tables.h"
 #include "lib/support/base/parallel.h"
 
@@ -121,6 +126,57 @@ class WindowFollower {
   std::array<std::array<uint16_t, kRoundLinks>, kLanes> pairs_;
 };
 
+// Whether each walk reaches its window's end row. Most stop within a move, and
+// take their last steps singly.
+bool ReachSamples(const MoveTable& moves, const RunStepper& stepper,
+                  std::span<const PlacedWindow> windows,
+                  std::span<const MoveWalk> walks) {
+  std::vector<uint32_t> rows;
+  std::vector<uint32_t> open;  // The walks that they belong to.
+  for (uint32_t i = 0; i < walks.size(); ++i) {
+    if (walks[i].end - walks[i].next > moves.Find(walks[i].row)->size)
+      return false;
+    rows.push_back(walks[i].row);
+    open.push_back(i);
+  }
+  for (uint32_t steps = 0; !rows.empty(); ++steps) {
+    size_t kept = 0;
+    for (size_t i = 0; i < rows.size(); ++i) {
+      if (walks[open[i]].next + steps < walks[open[i]].end) {
+        rows[kept] = rows[i];
+        open[kept++] = open[i];
+      } else if (rows[i] != windows[open[i]].window.end_row) {
+        return false;
+      }
+    }
+    rows.resize(kept);
+    stepper.Step(rows);
+  }
+  return true;
+}
+
+absl::Status InvertByMoves(const SegmentBody& body, const MoveTable& moves,
+                           std::span<const PlacedWindow> windows, char* text,
+                           int threads) {
+  std::vector<MoveWalk> walks;
+  walks.reserve(windows.size());
+  for (const auto& [window, destination] : windows) {
+    walks.push_back(
+        {window.start_row, 0, destination, destination + window.length});
+  }
+  RETURN_IF_ERROR(FollowMoves(moves, walks, text, threads));
+  const RunStepper stepper(moves.runs());
+  constexpr size_t kBatch = 1024;
+  return ParallelFor(
+      (walks.size() + kBatch - 1) / kBatch, threads, [&](size_t i) {
+        const size_t count = std::min(kBatch, walks.size() - i * kBatch);
+        return ReachSamples(moves, stepper, windows.subspan(i * kBatch, count),
+                            std::span(walks).subspan(i * kBatch, count))
+                   ? absl::OkStatus()
+                   : MissedSample(body);
+      });
+}
+
 }  // namespace
 
 absl::Status InvertWindows(const SegmentBody& body, const Links& links,
@@ -132,6 +188,21 @@ absl::Status InvertWindows(const SegmentBody& body, const Links& links,
                ? absl::OkStatus()
                : MissedSample(body);
   });
+}
+
+absl::StatusOr<Buffer<char>> InvertPieces(const Pages& pages,
+                                          std::span<const PlacedWindow> windows,
+                                          uint32_t bytes, int threads) {
+  ASSIGN_OR_RETURN(const LfMapping mapping, DecodeLfMapping(pages, threads));
+  Buffer<char> text(bytes);
+  if (const auto* moves = std::get_if<MoveTable>(&mapping)) {
+    RETURN_IF_ERROR(
+        InvertByMoves(pages.body(), *moves, windows, text.data(), threads));
+  } else {
+    RETURN_IF_ERROR(InvertWindows(pages.body(), std::get<Links>(mapping),
+                                  windows, text.data(), nullptr, threads));
+  }
+  return text;
 }
 
 }  // namespace tally

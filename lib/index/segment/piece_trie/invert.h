@@ -1,14 +1,17 @@
-// Inverts a piece trie's BWT, by following its links from the samples.
+// Inverts a piece trie's BWT, by following links or moves from the samples.
 
 #pragma once
 
+#include <cstdint>
 #include <span>
 
 #include "format/status.h"
 #include "lib/index/segment/body.h"
 #include "lib/index/segment/bwt/links.h"
+#include "lib/index/segment/bwt/pages.h"
 #include "lib/index/segment/piece_trie/windows.h"
 #include "lib/index/segment/ranges.h"
+#include "lib/support/base/buffer.h"
 
 namespace tally {
 
@@ -18,5 +21,11 @@ namespace tally {
 absl::Status InvertWindows(const SegmentBody& body, const Links& links,
                            std::span<const PlacedWindow> windows, char* text,
                            BitSet* found, int threads);
+
+// Gives `bytes` of text with each window at its destination, by links or by
+// moves.
+absl::StatusOr<Buffer<char>> InvertPieces(const Pages& pages,
+                                          std::span<const PlacedWindow> windows,
+                                          uint32_t bytes, int threads);
 
 }  // namespace tally

@@ -51,13 +51,9 @@ absl::StatusOr<Buffer<char>> ExtractWindows(
   const DecodeStrategy strategy =
       options.strategy.value_or(costs.Cheapest(bytes, options.memory));
   if (strategy == DecodeStrategy::kDecoded) {
-    const int threads =
-        ThreadsFor(costs.Walk(bytes, strategy), options.threads);
-    ASSIGN_OR_RETURN(const Links links, Links::Decode(pages, nullptr, threads));
-    Buffer<char> text(bytes);
-    RETURN_IF_ERROR(InvertWindows(pages.body(), links, windows, text.data(),
-                                  nullptr, threads));
-    return text;
+    return InvertPieces(
+        pages, windows, bytes,
+        ThreadsFor(costs.Walk(bytes, strategy), options.threads));
   }
   ASSIGN_OR_RETURN(const Walker walker,
                    Walker::For(pages, strategy, bytes, options));

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "lib/index/segment/least_costs.h"
+
 namespace tally {
 
 void LineHits::Add(const LineHits& more) {
@@ -46,12 +48,11 @@ absl::StatusOr<LineHits> RarestPart(const Trie& trie, std::string_view pattern,
 double LinesCost(const Segment& segment, uint64_t rows, Surroundings around,
                  uint64_t memory) {
   if (rows == 0) return 0;
-  double least = std::numeric_limits<double>::infinity();
-  if (segment.ExcerptMemory(rows, around) > memory / 2) return least;
-  for (const DecodeStrategy strategy : kAllStrategies) {
-    least = std::min(least, segment.FindLinesCost(rows, around, strategy));
-  }
-  return least;
+  const uint64_t needed =
+      std::max(segment.ExcerptMemory(rows, around),
+               segment.MostExcerptBytes(rows, around).value_or(0));
+  return needed > memory / 2 ? std::numeric_limits<double>::infinity()
+                             : LeastFindLinesCost(segment, rows, around);
 }
 
 }  // namespace tally

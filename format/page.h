@@ -88,13 +88,6 @@ struct TaggedRow {
   uint32_t tag = 0;
 };
 
-// The part of an array of them that belongs to one symbol.
-struct SymbolSpan {
-  Symbol symbol = 0;
-  uint32_t begin = 0;
-  uint32_t size = 0;
-};
-
 // A place in the tree: a node or a leaf. Nodes are numbered from 0, each before
 // its children.
 class Branch {
@@ -156,18 +149,6 @@ class Page {
   // The row at which `symbol` has `rank`, or rows() if there is none.
   uint32_t Select(Symbol symbol, uint32_t rank) const;
 
-  // At and Select for many rows, decoding no block twice. `scratch` has room
-  // for them all. Both return false if the payload is found to be forged.
-  //
-  // Groups the ascending `rows` by symbol, turns each into its rank, and
-  // appends the groups to `spans`.
-  bool RankAll(std::span<TaggedRow> rows, TaggedRow* scratch,
-               std::vector<SymbolSpan>& spans) const;
-  // Each of `spans` is a different symbol's ascending ranks in `ranks`. Writes
-  // the rows of them all to `out`, ascending. Reorders `spans`.
-  bool SelectAll(const TaggedRow* ranks, std::span<SymbolSpan> spans,
-                 TaggedRow* out, TaggedRow* scratch) const;
-
   // Writes the byte of each row, 0 for the end marker, to `bytes`, whose size
   // is rows(). Appends the end marker's rows, plus `first_row`, to `end_rows`.
   // Returns the counts. `scratch` grows to about two bytes a row.
@@ -185,6 +166,28 @@ class Page {
   // How many rows pass through `node`; at least 2. Its children share them.
   uint32_t node_rows(uint32_t node) const { return nodes_[node].rows; }
   uint32_t node_ones(uint32_t node) const { return nodes_[node].ones; }
+  // The size of its coded blocks.
+  uint32_t node_coded_bits(uint32_t node) const {
+    return nodes_[node].blocks_end - nodes_[node].blocks_begin;
+  }
+  // From 1, in the tree's order; 0 for a symbol that is absent.
+  uint32_t leaf_number(Symbol symbol) const { return leaf_numbers_[symbol]; }
+  // Which child of `node` leads to `symbol`, which must be below it.
+  bool BitOf(Symbol symbol, uint32_t node) const {
+    return BitOf(symbol, nodes_[node]);
+  }
+
+  // Rank and select on one node for many rows, decoding no block twice. Both
+  // give how many pairs of runs they decoded, or 0 on a forged payload.
+  //
+  // Turns each of the ascending `rows` into its row in the child that it goes
+  // to. The `zeros` that go to child 0 come first. `scratch` has room for all.
+  uint32_t SplitRows(uint32_t node, std::span<TaggedRow> rows,
+                     TaggedRow* scratch, uint32_t& zeros) const;
+  // The inverse, for at least one row.
+  uint32_t MergeRows(uint32_t node, std::span<const TaggedRow> zeros,
+                     std::span<const TaggedRow> ones, TaggedRow* out) const;
+
   // Writes the bits of `node`, lowest first and padded with zeros, to `words`,
   // whose size is node_rows(node) / 64 + 1. Success means that node_ones(node)
   // of them are set.
@@ -196,7 +199,7 @@ class Page {
   class Cursor;
   class Descent;
   class Decoder;
-  class Batch;
+  class PairScan;
 
   struct Node {
     uint32_t rows;
@@ -210,7 +213,6 @@ class Page {
     EntryShape entry;
   };
 
-  // Which child of `node` leads to `symbol`, which must be below it.
   bool BitOf(Symbol symbol, const Node& node) const {
     return leaf_numbers_[symbol] > node.leaves_before_ones;
   }
@@ -223,7 +225,6 @@ class Page {
   uint32_t rows_ = 0;
   Branch root_;
   std::vector<Node> nodes_;
-  // From 1, in the tree's order; 0 for a symbol that is absent.
   std::array<uint16_t, kSymbols> leaf_numbers_{};
 };
 

@@ -12,6 +12,9 @@ constexpr double kCodedStep = 1000;
 constexpr double kExpandPerByte = 3;
 constexpr double kExpandPerRow = 0.25;
 constexpr double kExpandedStep = 55;
+// A step of a sweep, and the blocks that it decodes while few steps share them.
+constexpr double kSweptStep = 60;
+constexpr double kSweptBlocks = 400;
 constexpr double kDecodePerByte = 3.5;
 constexpr double kDecodePerRow = 1.9;
 constexpr double kDecodedStep = 2.7;
@@ -61,7 +64,19 @@ uint64_t Costs::StepsAround(uint64_t hits, Surroundings surroundings) const {
   return std::min(hits * lines * rows_ / ends, rows_);
 }
 
+// Decoding blocks costs by the step at first, and levels off as the busy nodes
+// are expanded.
+double Costs::Sweep(uint64_t steps, DecodeStrategy strategy) const {
+  const bool eager = strategy == DecodeStrategy::kExpanded;
+  const double blocks = steps * kSweptBlocks * (eager ? 1.6 : 1);
+  const double most = ExpansionCost(rows_, page_bytes_) * (eager ? 1.2 : 2);
+  return page_bytes_ * kReadPerByte * steps / (steps + head_.page_count) +
+         steps * kSweptStep + blocks * most / (blocks + most);
+}
+
 double Costs::Walk(uint64_t steps, DecodeStrategy strategy) const {
+  if (of_lines() && strategy != DecodeStrategy::kDecoded)
+    return Sweep(steps, strategy);
   const double read = page_bytes_ * kReadPerByte;
   switch (strategy) {
     case DecodeStrategy::kCoded:
@@ -115,7 +130,7 @@ uint64_t Costs::WorkingMemory(DecodeStrategy strategy) const {
     case DecodeStrategy::kCoded:
       return tables + pages;
     case DecodeStrategy::kExpanded:
-      return tables + pages + rows;
+      return tables + pages + rows + (of_lines() ? 2 << 20 : 0);
     case DecodeStrategy::kDecoded:
       break;
   }
@@ -124,6 +139,10 @@ uint64_t Costs::WorkingMemory(DecodeStrategy strategy) const {
 
 bool Costs::ReadsManyPages(uint64_t steps) const {
   return steps >= std::min(head_.page_count / 4, 64U);
+}
+
+bool Costs::MayRepayExpansion(uint64_t steps) const {
+  return steps * kSweptBlocks > ExpansionCost(rows_, page_bytes_) / 2;
 }
 
 bool Costs::RepaysExpansion(uint64_t steps, uint32_t rows,

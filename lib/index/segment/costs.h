@@ -39,10 +39,13 @@ class Costs {
 
   // Whether so many steps read a megabyte of pages, or a good part of them.
   bool ReadsManyPages(uint64_t steps) const;
+  // Whether any of a line trie's nodes is likely to repay its expansion.
+  bool MayRepayExpansion(uint64_t steps) const;
   // Whether they visit a page of this size enough to repay its expansion.
   bool RepaysExpansion(uint64_t steps, uint32_t rows, uint32_t bytes) const;
 
  private:
+  double Sweep(uint64_t steps, DecodeStrategy strategy) const;
   bool of_lines() const { return head_.codec == format::Codec::kLineTrie; }
 
   const format::SegmentHead& head_;

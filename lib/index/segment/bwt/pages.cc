@@ -167,7 +167,7 @@ absl::StatusOr<Pages::Origin> Pages::OriginOf(uint32_t row) const {
   const uint8_t byte = row < row_count() ? LastAtMost(buckets_, row) : '\n';
   ASSIGN_OR_RETURN(const uint32_t* bases, LfBases(byte));
   const uint32_t page = LastAtMost({bases, count()}, row);
-  return Origin{page, row - bases[page], bases[page + 1] - bases[page], byte};
+  return Origin{page, row - bases[page], byte};
 }
 
 absl::StatusOr<Step> Pages::StepBack(uint32_t row) const {

@@ -67,7 +67,6 @@ class Pages {
   struct Origin {
     uint32_t page = 0;
     uint32_t rank = 0;
-    uint32_t count = 0;  // Of the byte in that page.
     uint8_t byte = 0;
   };
   absl::StatusOr<Origin> OriginOf(uint32_t row) const;

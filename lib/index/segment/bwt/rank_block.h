@@ -47,31 +47,46 @@ class alignas(64) RankBlock {
   // The bit that is `value` and has `rank` such bits before it in this line.
   uint32_t Select(uint32_t value, uint32_t rank) const {
     const uint64_t flip = uint64_t{value} - 1;
-    uint32_t word = 0;
-    uint32_t total = 0;
-    uint32_t passed = 0;
-    for (uint32_t i = 0; i + 1 < kWords; ++i) {
-      const uint32_t count = std::popcount(words_[i] ^ flip);
-      total += count;
-      word += total <= rank;
-      passed += count & -uint32_t{total <= rank};
-    }
-    return word * 64 + SelectInWord(words_[word] ^ flip, rank - passed);
+    const auto before_word = [&](uint32_t word) {  // An even one.
+      const uint32_t ones =
+          format::LowBits(counts_ >> word / 2 * kCountBits, kCountBits);
+      return value != 0 ? ones : word * 64 - ones;
+    };
+    uint32_t word = 2 * ((before_word(2) <= rank) + (before_word(4) <= rank) +
+                         (before_word(6) <= rank));
+    rank -= before_word(word);
+    const uint32_t count = std::popcount(words_[word] ^ flip);
+    const bool passed = (count <= rank) & (word + 1 < kWords);
+    word += passed;
+    rank -= count & -uint32_t{passed};
+    return word * 64 + SelectInWord(words_[word] ^ flip, rank);
   }
 
  private:
   static constexpr uint32_t kCountBits = 9;
   static constexpr uint32_t kTotalShift = 4 * kCountBits;
 
-  static uint32_t SelectInWord(uint64_t bits, uint32_t rank) {
-    uint32_t index = 0;
-    for (uint32_t width = 32; width > 0; width /= 2) {
-      const uint32_t low = std::popcount(format::LowBits(bits >> index, width));
-      const uint32_t passed = -uint32_t{low <= rank};
-      index += width & passed;
-      rank -= low & passed;
+  // By a rank, then by a byte: the bit that has that rank in it.
+  static constexpr auto kSelectInByte = [] {
+    std::array<std::array<uint8_t, 256>, 8> table{};
+    for (uint32_t byte = 0; byte < 256; ++byte) {
+      for (uint32_t bit = 0, rank = 0; bit < 8; ++bit) {
+        if ((byte >> bit & 1) != 0) table[rank++][byte] = bit;
+      }
     }
-    return index;
+    return table;
+  }();
+
+  static uint32_t SelectInWord(uint64_t bits, uint32_t rank) {
+    constexpr uint64_t kLows = 0x0101010101010101;
+    constexpr uint64_t kHighs = kLows << 7;
+    uint64_t sums = bits - (bits >> 1 & 0x55 * kLows);
+    sums = (sums & 0x33 * kLows) + (sums >> 2 & 0x33 * kLows);
+    sums = ((sums + (sums >> 4)) & 0x0f * kLows) * kLows;  // Up to each byte.
+    const uint32_t shift =
+        std::popcount(((rank * kLows | kHighs) - sums) & kHighs) % 8 * 8;
+    return shift + kSelectInByte[(rank - (sums << 8 >> shift)) % 8]
+                                [bits >> shift & 0xff];
   }
 
   // The ones in this line before each even word, then those before the line.

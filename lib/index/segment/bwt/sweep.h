@@ -7,7 +7,6 @@
 
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -15,6 +14,7 @@
 
 #include "format/page.h"
 #include "format/status.h"
+#include "lib/index/segment/bwt/page_sweep.h"
 #include "lib/index/segment/bwt/pages.h"
 
 namespace tally {
@@ -26,8 +26,9 @@ class Sweep {
   static constexpr uint32_t kMostWalks = 1 << kWalkBits;
 
   // Pages are cached only while the segment keeps less than `cache_bytes`.
-  Sweep(const Pages& pages, uint64_t cache_bytes)
-      : pages_(pages), cache_bytes_(cache_bytes) {}
+  // `plain` may be null.
+  Sweep(const Pages& pages, uint64_t cache_bytes, PlainNodes* plain)
+      : pages_(pages), cache_bytes_(cache_bytes), plain_(plain) {}
 
   // Both move each walk by one step and leave them sorted by row, as they must
   // be at first. A tag is a number below kMostWalks, and gains the symbol that
@@ -42,18 +43,22 @@ class Sweep {
   // Some of the walks, which pass one symbol in one page.
   struct Group {
     uint32_t page = 0;
-    format::SymbolSpan span;
+    SymbolSpan span;
   };
 
   absl::Status RankInPage(uint32_t page, uint32_t begin, uint32_t end,
                           std::span<format::TaggedRow> walks);
   absl::Status FindOrigins(std::span<format::TaggedRow> walks);
+  void SortGroupsByPage();
 
   const Pages& pages_;
   const uint64_t cache_bytes_;
+  PlainNodes* const plain_;
   std::optional<Pages::Loaded> holder_;
   std::vector<Group> groups_;
-  std::vector<format::SymbolSpan> spans_;
+  std::vector<Group> by_page_;
+  std::vector<uint32_t> page_ends_;
+  std::vector<SymbolSpan> spans_;
   std::vector<format::TaggedRow> spare_;
 };
 

@@ -6,6 +6,15 @@
 #include "lib/index/segment/costs.h"
 
 namespace tally {
+namespace {
+
+// A node is expanded once its blocks have cost this share of that. With few
+// steps it must first repay its expansion; with many, that is all but sure.
+double ShareBeforeExpanding(DecodeStrategy strategy) {
+  return strategy == DecodeStrategy::kCoded ? 1 : 0.2;
+}
+
+}  // namespace
 
 absl::StatusOr<Walker> Walker::For(const Pages& pages, DecodeStrategy strategy,
                                    uint64_t steps, const ReadOptions& options) {
@@ -19,8 +28,18 @@ absl::StatusOr<Walker> Walker::For(const Pages& pages, DecodeStrategy strategy,
     return walker;
   }
   if (costs.ReadsManyPages(steps)) pages.ExpectMany();
-  walker.sweeps_ = strategy == DecodeStrategy::kCoded &&
-                   pages.body().head().codec == format::Codec::kLineTrie;
+  if (pages.body().head().codec == format::Codec::kLineTrie) {
+    walker.sweeps_ = true;
+    if (strategy == DecodeStrategy::kCoded && !costs.MayRepayExpansion(steps))
+      return walker;
+    const uint64_t room =
+        std::min(options.memory,
+                 costs.WorkingMemory(DecodeStrategy::kExpanded)) -
+        all_pages;
+    walker.plain_nodes_ = std::make_unique<PlainNodes>(
+        pages.count(), ShareBeforeExpanding(strategy), room);
+    return walker;
+  }
   if (strategy == DecodeStrategy::kExpanded) {
     std::vector<bool> wanted(pages.count());
     for (uint32_t page = 0; page < pages.count(); ++page) {

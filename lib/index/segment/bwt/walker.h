@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -86,13 +87,14 @@ class Walker {
                          uint32_t begin, uint32_t end, const Pass& pass) const {
     constexpr uint32_t kWalksAtOnce = 1 << 17;
     static_assert(kWalksAtOnce <= Sweep::kMostWalks);
-    Sweep sweep(*pages_, cache_bytes_);
+    Sweep sweep(*pages_, cache_bytes_, plain_nodes_.get());
     std::vector<format::TaggedRow> walks;
     for (; begin < end; begin += kWalksAtOnce) {
       for (uint32_t i = 0; i < std::min(end - begin, kWalksAtOnce); ++i) {
         walks.push_back({rows[begin + i], i});
       }
-      std::ranges::sort(walks, {}, &format::TaggedRow::row);
+      if (!std::ranges::is_sorted(walks, {}, &format::TaggedRow::row))
+        std::ranges::sort(walks, {}, &format::TaggedRow::row);
       while (!walks.empty()) {
         RETURN_IF_ERROR(direction == Direction::kForward ? sweep.Forward(walks)
                                                          : sweep.Back(walks));
@@ -122,7 +124,8 @@ class Walker {
   // to stay cached.
   bool sweeps_ = false;
   uint64_t cache_bytes_ = kAnyMemory;
-  std::optional<Expansion> expansion_;
+  std::unique_ptr<PlainNodes> plain_nodes_;  // For sweeps.
+  std::optional<Expansion> expansion_;       // For lanes.
 };
 
 }  // namespace tally

@@ -53,11 +53,15 @@ LineSurvey LineSurvey::Of(std::string_view text, std::span<const Piece> pieces,
 }
 
 bool LineSurvey::SuitsLineTrie() const {
-  // A piece trie predicts each line from the one before, which outweighs its
-  // samples once this share of the passages are repeats.
-  constexpr double kRepetitive = 0.35;
+  // A piece trie predicts each line from the one before, which saves about a
+  // byte for each line of a repeated passage. A line trie saves about one in
+  // this many of any text, unless most of it is repeats.
+  constexpr uint64_t kBytesPerSaving = 125;
+  constexpr double kMostlyRepeats = 0.6;
+  const uint64_t repeated_lines = repeated_passages * kPassagesPerSample;
   return FitsLineTrie() && squared_lengths <= kLongLine * bytes &&
-         repeated_passages <= kRepetitive * passages &&
+         repeated_lines * kBytesPerSaving <= bytes &&
+         repeated_passages <= kMostlyRepeats * passages &&
          nuls * kBytesPerNulOfBinary <= bytes;
 }
 

@@ -1,8 +1,10 @@
 #include "lib/index/segment/line_trie/line_walks.h"
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <limits>
+#include <utility>
 
 namespace tally {
 namespace {
@@ -13,6 +15,22 @@ bool IsAmong(std::span<const Node> ranges, uint32_t row) {
   if (row < ranges.front().begin || row >= ranges.back().end) return false;
   return std::ranges::upper_bound(ranges, row, {}, &Node::end)->begin <= row;
 }
+
+// The bytes that a walk has passed lately. Many walks take turns, and their
+// strings would not stay in the cache, but these do.
+class RecentBytes {
+ public:
+  // False if it is now full.
+  bool Add(uint8_t byte) {
+    bytes_[size_++] = static_cast<char>(byte);
+    return size_ < bytes_.size();
+  }
+  std::string_view Take() { return {bytes_.data(), std::exchange(size_, 0)}; }
+
+ private:
+  std::array<char, 15> bytes_;
+  uint8_t size_ = 0;
+};
 
 }  // namespace
 
@@ -32,19 +50,19 @@ absl::StatusOr<std::vector<PartialLine>> WalkToLineStarts(
   }
   // The hits at start rows come first, and need no walk.
   const std::span walked = std::span(lines).last(rows.size());
+  std::vector<RecentBytes> recent(rows.size());
   std::vector<uint32_t> steps(rows.size());
   std::atomic<bool> too_long = false;
   RETURN_IF_ERROR(
       walker.Run(Direction::kBack, rows, [&](uint32_t walk, Step step) {
-        if (with_text)
-          walked[walk].text.push_back(static_cast<char>(step.byte));
         // An earlier hit in the line stands for this one.
         if (IsAmong(hits, step.row)) return false;
-        if (step.row < line_count) {
-          walked[walk].line = step.row;
-          return false;
-        }
-        if (++steps[walk] < longest) return true;
+        const bool arrived = step.row < line_count;
+        if (recent[walk].Add(step.byte) && !arrived) return true;
+        const std::string_view bytes = recent[walk].Take();
+        if (with_text) walked[walk].text += bytes;
+        if (arrived) walked[walk].line = step.row;
+        if ((steps[walk] += bytes.size()) <= longest) return !arrived;
         too_long = true;
         return false;
       }));
@@ -65,13 +83,17 @@ absl::Status WalkToLineEnds(const SegmentBody& body, const Walker& walker,
     rows.push_back(line.row);
     texts.push_back(&line.text);
   }
+  std::vector<RecentBytes> recent(rows.size());
   std::atomic<bool> too_long = false;
   RETURN_IF_ERROR(
       walker.Run(Direction::kForward, rows, [&](uint32_t walk, Step step) {
-        if (step.row == Step::kOpenEnd) return false;
-        std::string& text = *texts[walk];
-        text.push_back(static_cast<char>(step.byte));
-        if (text.size() <= longest) return step.byte != '\n';
+        const bool ends = step.byte == '\n';
+        if (step.row != Step::kOpenEnd && recent[walk].Add(step.byte) &&
+            !ends) {
+          return true;
+        }
+        if ((*texts[walk] += recent[walk].Take()).size() <= longest)
+          return !ends;
         too_long = true;
         return false;
       }));

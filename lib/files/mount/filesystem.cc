@@ -20,21 +20,24 @@ uint64_t StatBlocks(uint64_t bytes) {
   return (bytes + kStatBlockBytes - 1) / kStatBlockBytes;
 }
 
-// The memory that decoding, the inodes and the page cache leave, but at least a
-// quarter: a decode is wasted if its text cannot be kept.
+// Enough to invert a BWT if that fits. Otherwise all that the text can spare,
+// to expand the wavelet trees: a step through one that stays coded takes twenty
+// times as long, while a smaller cache only repeats the expansion.
+uint64_t WorkingBytes(const Archive& archive, const Resources& resources) {
+  constexpr uint64_t kTableBytes = 8 << 20;  // However small the segment.
+  return std::min(DecodingMemory(archive) + kTableBytes,
+                  resources.memory / 8 * 5);
+}
+
+// What decoding, the inodes and the page cache leave, but at least a sixth: a
+// decode is wasted if its text cannot be kept. Where decoding is short of
+// memory, the text on its way to the cache takes as much again.
 uint64_t TextCacheBytes(const Archive& archive, const InodeTable& inodes,
                         const Resources& resources) {
   const uint64_t rest = DecodingMemory(archive) + inodes.memory() +
                         Filesystem::PageCacheBytes(resources);
   return std::max(resources.memory - std::min(resources.memory, rest),
-                  resources.memory / 4);
-}
-
-// Enough for the quickest decode if that fits, and otherwise a quarter, as the
-// cache and the text on its way there take a quarter each.
-uint64_t WorkingBytes(const Archive& archive, const Resources& resources) {
-  const uint64_t quickest = DecodingMemory(archive);
-  return quickest <= resources.memory / 8 * 5 ? quickest : resources.memory / 4;
+                  resources.memory / 6);
 }
 
 }  // namespace

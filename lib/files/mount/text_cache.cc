@@ -81,7 +81,8 @@ bool TextCache::ShouldDecode(const Segment& segment, const SegmentState& state,
   // A reader that used much of the last decode will probably read all of this.
   const uint64_t foreseen = hit_bytes_ > kept / 8 ? kept : bytes;
   return !state.damaged &&
-         state.account.ShouldDecode(segment, foreseen, kept, threads_);
+         state.account.ShouldDecode(segment, foreseen, kept, threads_,
+                                    working_memory_);
 }
 
 void TextCache::Fill(const Segment& segment, const ExtentRange& range,

@@ -21,14 +21,17 @@ class DecodeAccount {
     return segment.CheapestToRead(bytes, /*memory=*/0);
   }
 
-  // Whether to decode `decoded_bytes` of the segment on `threads` threads,
-  // rather than walk to `bytes` more on one. Never for stored bytes, which are
-  // as quick to read again as to copy.
+  // Whether to decode `decoded_bytes` of the segment on `threads` threads
+  // within `memory`, rather than walk to `bytes` more on one. Never for stored
+  // bytes, which are as quick to read again as to copy.
   bool ShouldDecode(const Segment& segment, uint64_t bytes,
-                    uint64_t decoded_bytes, int threads) const {
+                    uint64_t decoded_bytes, int threads,
+                    uint64_t memory = kAnyMemory) const {
+    using enum DecodeStrategy;
+    const bool fits = segment.WorkingMemory(kDecoded) <= memory;
     return segment.codec() != format::Codec::kStored &&
            2 * (walked_ + WalkCost(segment, bytes)) * threads >=
-               segment.ReadCost(decoded_bytes, DecodeStrategy::kDecoded);
+               segment.ReadCost(decoded_bytes, fits ? kDecoded : kExpanded);
   }
 
   void NoteWalk(const Segment& segment, uint64_t bytes) {

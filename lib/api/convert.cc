@@ -33,7 +33,7 @@ absl::StatusOr<ImportSet> GuardInputs(ImportSet set) {
     } else if (input.stream) {
       ASSIGN_OR_RETURN(input.stream, GuardStream(input.stream));
     } else {
-      RETURN_IF_ERROR(FilePath(input.path).status());
+      RETURN_IF_ERROR(CheckFilePath(input.path));
     }
   }
   return set;
@@ -54,12 +54,12 @@ absl::StatusOr<CommitInfo> ImportJob(const Output& output,
     ASSIGN_OR_RETURN(const auto file, output.Create(options, job));
     return InfoOf(FillArchive(file, write, fill));
   }
-  ASSIGN_OR_RETURN(const std::string path, FilePath(output.path()));
+  RETURN_IF_ERROR(CheckFilePath(output.path()));
   const bool rereadable =
       std::ranges::all_of(set.inputs, [](const auto& input) {
         return ForeignInput::SizeOf(input).has_value();
       });
-  return InfoOf(GrowArchive(path, write, job.notices(),
+  return InfoOf(GrowArchive(output.path(), write, job.notices(),
                             rereadable ? Fills::kAgain : Fills::kOnce, fill));
 }
 

@@ -17,7 +17,7 @@ struct Mount::State {
 
   absl::Status Open(const std::string& directory, bool handle_signals) {
     RETURN_IF_ERROR(job.Start());
-    RETURN_IF_ERROR(api::FilePath(directory).status());
+    RETURN_IF_ERROR(api::CheckFilePath(directory));
     const Resources resources = job.resources();
     ASSIGN_OR_RETURN(filesystem,
                      Filesystem::Open(*archive, resources, job.listener()));

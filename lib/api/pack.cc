@@ -4,7 +4,6 @@
 
 #include <string>
 #include <utility>
-#include <vector>
 
 #include "lib/api/archive_change.h"
 #include "lib/api/guard.h"
@@ -16,13 +15,6 @@
 
 namespace tally::api {
 namespace {
-
-absl::Status CheckFilePaths(const std::vector<std::string>& paths) {
-  for (const std::string& path : paths) {
-    RETURN_IF_ERROR(FilePath(path).status());
-  }
-  return absl::OkStatus();
-}
 
 // Packs `files`, but not the archive itself. `archive` is empty for a sink.
 absl::StatusOr<Filler> FillWithFiles(FileSet files, const std::string& archive,
@@ -65,10 +57,10 @@ absl::StatusOr<CommitInfo> AddTo(const std::string& archive,
                                  const ChangeOptions& options, Job& job) {
   ASSIGN_OR_RETURN(const WriteOptions write,
                    WriteOptionsOf(options, format::Operation::kAdd, job));
-  ASSIGN_OR_RETURN(const std::string path, FilePath(archive));
-  ASSIGN_OR_RETURN(const Filler fill, FillWithFiles(files, path, job));
+  RETURN_IF_ERROR(CheckFilePath(archive));
+  ASSIGN_OR_RETURN(const Filler fill, FillWithFiles(files, archive, job));
   const Fills fills = files.stream ? Fills::kOnce : Fills::kAgain;
-  return InfoOf(GrowArchive(path, write, job.notices(), fills, fill));
+  return InfoOf(GrowArchive(archive, write, job.notices(), fills, fill));
 }
 
 }  // namespace

@@ -102,8 +102,8 @@ Reader::Reader(std::shared_ptr<const State> state) : state_(std::move(state)) {}
 absl::StatusOr<Reader> Reader::Open(const std::string& path,
                                     const ReaderOptions& options) {
   return Guarded([&]() -> absl::StatusOr<Reader> {
-    ASSIGN_OR_RETURN(const std::string file, api::FilePath(path));
-    ASSIGN_OR_RETURN(std::shared_ptr<Source> source, OpenForReading(file));
+    RETURN_IF_ERROR(api::CheckFilePath(path));
+    ASSIGN_OR_RETURN(std::shared_ptr<Source> source, OpenForReading(path));
     return State::Open(std::move(source), options);
   });
 }

@@ -11,8 +11,8 @@ using OpenedSource = absl::StatusOr<std::shared_ptr<const Source>>;
 
 OpenedSource OpenFileSource(const std::string& path) {
   return api::Guarded([&]() -> OpenedSource {
-    ASSIGN_OR_RETURN(const std::string file, api::FilePath(path));
-    return OpenForReading(file, Reopening::kAllowed);
+    RETURN_IF_ERROR(api::CheckFilePath(path));
+    return OpenForReading(path, Reopening::kAllowed);
   });
 }
 

@@ -184,9 +184,9 @@ class Transaction::State {
       ASSIGN_OR_RETURN(auto file, archive.Create(options, job_));
       ASSIGN_OR_RETURN(change_, ArchiveChange::Create(std::move(file), write));
     } else {
-      ASSIGN_OR_RETURN(const std::string path, api::FilePath(archive.path()));
-      ASSIGN_OR_RETURN(auto file,
-                       OpenForUpdate(path, job_.notices(), write.locking));
+      RETURN_IF_ERROR(api::CheckFilePath(archive.path()));
+      ASSIGN_OR_RETURN(auto file, OpenForUpdate(archive.path(), job_.notices(),
+                                                write.locking));
       ASSIGN_OR_RETURN(change_, ArchiveChange::Update(std::move(file), write));
     }
     conflicts_.emplace(change_->writer(), listener_);

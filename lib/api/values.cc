@@ -139,16 +139,19 @@ absl::StatusOr<WriteOptions> WriteOptionsOf(const ChangeOptions& options,
 absl::StatusOr<std::shared_ptr<NewFile>> CreateFile(
     const std::string& path, const ChangeOptions& options, Job& job) {
   using enum NewFile::IfExists;
-  ASSIGN_OR_RETURN(const std::string file, FilePath(path));
-  return NewFile::Create(file, options.replace ? kReplace : kFail,
+  RETURN_IF_ERROR(CheckFilePath(path));
+  return NewFile::Create(path, options.replace ? kReplace : kFail,
                          job.notices(), LockingOf(options));
 }
 
-absl::StatusOr<std::string> FilePath(const std::string& path) {
-  if (path.find('\0') != std::string::npos) {
-    return absl::InvalidArgumentError("a path may not hold a NUL");
-  }
-  return path == "-" ? "./-" : path;
+absl::Status CheckFilePath(std::string_view path) {
+  if (path.find('\0') == std::string_view::npos) return absl::OkStatus();
+  return absl::InvalidArgumentError("a path may not hold a NUL");
+}
+
+absl::Status CheckFilePaths(const std::vector<std::string>& paths) {
+  for (const std::string& path : paths) RETURN_IF_ERROR(CheckFilePath(path));
+  return absl::OkStatus();
 }
 
 absl::Status CheckMemberPath(std::string_view path) {

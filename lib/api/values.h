@@ -4,6 +4,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "format/commit.h"
 #include "format/member.h"
@@ -32,8 +33,9 @@ absl::StatusOr<WriteOptions> WriteOptionsOf(const ChangeOptions& options,
 absl::StatusOr<std::shared_ptr<NewFile>> CreateFile(
     const std::string& path, const ChangeOptions& options, Job& job);
 
-// `path` as lib/support/io must be given it, if it is to be a file's.
-absl::StatusOr<std::string> FilePath(const std::string& path);
+// Fails on a NUL, at which a system call would cut the path short.
+absl::Status CheckFilePath(std::string_view path);
+absl::Status CheckFilePaths(const std::vector<std::string>& paths);
 
 // Fails unless pack could have stored a member at `path`.
 absl::Status CheckMemberPath(std::string_view path);

@@ -22,8 +22,8 @@ using format::Operation;
 absl::StatusOr<std::shared_ptr<const Source>> SourceOf(
     const ArchiveSet::Input& input) {
   if (input.source) return GuardSource(input.source);
-  ASSIGN_OR_RETURN(const std::string path, FilePath(input.path));
-  return OpenForReading(path, Reopening::kAllowed);
+  RETURN_IF_ERROR(CheckFilePath(input.path));
+  return OpenForReading(input.path, Reopening::kAllowed);
 }
 
 // What is lost by putting a merge of `inputs` in the place of `old`. Empty if
@@ -65,20 +65,18 @@ Committed RemoveJob(const std::string& archive,
                     const ChangeOptions& options, Job& job) {
   // To Select, no names are all the members.
   if (names.empty()) return absl::InvalidArgumentError("no names given");
-  for (const std::string& name : names) {
-    RETURN_IF_ERROR(FilePath(name).status());
-  }
+  RETURN_IF_ERROR(CheckFilePaths(names));
   ASSIGN_OR_RETURN(const WriteOptions write,
                    WriteOptionsOf(options, Operation::kRemove, job));
-  ASSIGN_OR_RETURN(const std::string path, FilePath(archive));
+  RETURN_IF_ERROR(CheckFilePath(archive));
   ASSIGN_OR_RETURN(const auto file,
-                   OpenForUpdate(path, job.notices(), write.locking));
+                   OpenForUpdate(archive, job.notices(), write.locking));
   ASSIGN_OR_RETURN(const auto writer, Writer::Update(file, write));
   ASSIGN_OR_RETURN(const Selection selection, Select(*writer->base(), names));
   if (!selection.misses.empty()) {
     for (const absl::Status& miss : selection.misses) job.problems()(miss);
     return absl::Status(selection.misses[0].code(),
-                        path + ": nothing was removed");
+                        archive + ": nothing was removed");
   }
   for (const Member& member : selection.members) {
     RETURN_IF_ERROR(writer->Remove(member.path));

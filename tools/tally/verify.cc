@@ -23,14 +23,17 @@ std::string ReportJson(const std::string& name, uint64_t members,
                                       }),
                         "]");
   };
-  return JsonObject()
-      .Bytes("archive", name)
+  JsonObject json;
+  json.Bytes("archive", name)
       .Flag("sound", report.sound())
       .Flag("mendable", report.mendable)
       .Number("members", members)
       .Raw("damage", list(report.damage, MessageOf))
-      .Raw("lost", list(report.lost, std::identity()))
-      .Line();
+      .Raw("lost", list(report.lost, std::identity()));
+  if (!report.old_damage.empty()) {
+    json.Raw("old_damage", list(report.old_damage, MessageOf));
+  }
+  return json.Line();
 }
 
 absl::Status AdviseRepair(const absl::Status& damage) {
@@ -107,7 +110,8 @@ class VerifyArchives final : public Command {
     feedback.Stop();
     for (const absl::Status& damage : report.old_damage) {
       Say(absl::StrCat("warning: ", damage.message(),
-                       "; only earlier commits have those contents"));
+                       "; it affects only earlier commits, and 'tally verify "
+                       "--at N' names what commit N has lost"));
     }
     for (absl::Status& damage : report.damage) damage = AdviseRepair(damage);
     if (json_) {
@@ -130,13 +134,15 @@ class VerifyArchives final : public Command {
 }  // namespace
 
 CommandInfo VerifyCommand() {
-  return {"verify", "Check every checksum and decode every member.",
-          "Exits 2 on any damage, also if parity can mend it, and names the\n"
-          "members that are lost.\n"
-          "\n"
-          "Example:\n"
-          "  tally verify backups/*.tly\n",
-          Make<VerifyArchives>};
+  return {
+      "verify", "Check every checksum and decode every member.",
+      "Exits 2 on damage, also if parity can mend it, and names the members\n"
+      "that are lost. Damage beyond parity to contents that only earlier\n"
+      "commits have gets a warning; --at checks such a commit.\n"
+      "\n"
+      "Example:\n"
+      "  tally verify backups/*.tly\n",
+      Make<VerifyArchives>};
 }
 
 }  // namespace tally::cli

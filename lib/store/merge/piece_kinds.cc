@@ -10,6 +10,7 @@ namespace {
 
 // The pieces of `origin` whose kind its codec leaves open, by their index.
 std::vector<uint32_t> PiecesInDoubt(const PieceUsage& usage,
+                                    std::span<const uint64_t> weights,
                                     const Origin& origin,
                                     const Layout& layout) {
   // It may hold text that was too short for a trie of its own.
@@ -19,7 +20,7 @@ std::vector<uint32_t> PiecesInDoubt(const PieceUsage& usage,
                                layout.text_codec == TextCodec::kBest;
   std::vector<uint32_t> doubted;
   for (PieceNumber piece = origin.begin; piece < origin.end; ++piece) {
-    if (small_stored || (may_be_unsuited &&
+    if (small_stored || (may_be_unsuited && weights[piece] > 0 &&
                          usage.pieces()[piece].length >= kLeastUnsuitedBytes)) {
       doubted.push_back(piece - origin.begin);
     }
@@ -32,11 +33,13 @@ std::vector<uint32_t> PiecesInDoubt(const PieceUsage& usage,
 absl::StatusOr<std::vector<PieceKind>> FindPieceKinds(
     const PieceUsage& usage, const Layout& layout, const Resources& resources) {
   std::vector<PieceKind> kinds(usage.pieces().size(), PieceKind::kText);
+  const std::vector<uint64_t> weights = usage.Weights();
   for (const Origin& origin : usage.origins()) {
     const auto own =
         std::span(kinds).subspan(origin.begin, origin.end - origin.begin);
     if (origin.stored()) std::ranges::fill(own, PieceKind::kIncompressible);
-    const std::vector<uint32_t> doubted = PiecesInDoubt(usage, origin, layout);
+    const std::vector<uint32_t> doubted =
+        PiecesInDoubt(usage, weights, origin, layout);
     if (doubted.empty()) continue;
     RETURN_IF_ERROR(resources.progress.Advance(0));
     ASSIGN_OR_RETURN(const auto segment, origin.Open());

@@ -116,6 +116,8 @@ class Replay {
         if (const auto id = Register(entry.frame)) ids_.emplace(entry.id, *id);
       }
       survivors_.commit.parity_ppm = found->commit.parity_ppm;
+      survivors_.commit.requirements.read_features |=
+          found->commit.requirements.read_features;
       const Archive archive(source_, *std::move(found), {});
       auto members = archive.catalog().All();
       if (!Survived(members.status())) continue;

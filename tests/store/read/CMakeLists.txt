@@ -1,7 +1,5 @@
 tally_test(archive_test
   SOURCES
     archive_test.cc
-    crash_test.cc
-    damage_test.cc
     forgery_test.cc
   DEPS tally_recover tally_grep tally_test_recipe)

@@ -1,5 +1,6 @@
 tally_test(recover_test
   SOURCES
     copies_test.cc
+    damage_test.cc
     failed_reads_test.cc
   DEPS tally_recover tally_test_recipe)

@@ -52,6 +52,18 @@ TEST_F(LostMembers, AreStoredAgainWhereverTheDamageIs) {
   }
 }
 
+TEST_F(LostMembers, StayLostInTheEarlierCommit) {
+  Succeed("zero 20; lost > before; test -s before; tally add a.tly d; whole");
+  const Outcome earlier = scratch_.Run("tally verify --at 1 a.tly");
+  EXPECT_EQ(earlier.exit_code, 2);
+  EXPECT_THAT(earlier.err, HasSubstr("known to be lost"));
+  Succeed(
+      "tally verify --at 1 a.tly 2>&1 | sed -n 's/.*: lost: //p' | cmp - "
+      "before");
+  EXPECT_THAT(Succeed("tally verify --json a.tly"),
+              HasSubstr(R"("lost":[],"old_damage":[)"));
+}
+
 TEST_F(LostMembers, AreNotSkippedByAnAddOfTheWholeTree) {
   Succeed("zero 20; tally add a.tly d; whole");
 }

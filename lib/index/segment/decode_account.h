@@ -8,10 +8,9 @@
 
 namespace tally {
 
-// For a reader whose next read cannot be known: the ski rental problem. It
-// walks until that has taken half as long as decoding would, as one who has
-// come so far is seldom about to stop. Whatever the reads turn out to be, they
-// then take at most about three times the least that they could.
+// The ski rental problem, for a reader whose next read is unknown. It walks
+// until that has cost half of what decoding would, since by then more reads are
+// likely. Any sequence of reads costs at most about three times the optimum.
 //
 // Keep one for each segment. Not thread-safe.
 class DecodeAccount {

@@ -39,8 +39,8 @@ std::string EncodeStored(std::string_view text,
                          const std::vector<Piece>& pieces,
                          std::string_view names, const Layout& layout);
 
-// Widens the stride if the rows code so small that samples would weigh on them.
-// It must be within the limits in format/segment_head.h.
+// Widens the stride until the samples are small beside the pages. The stride
+// must be within the limits in format/segment_head.h.
 std::string EncodeRows(Rows rows, const std::vector<Piece>& pieces,
                        std::string_view names, const Layout& layout);
 

@@ -170,8 +170,8 @@ absl::Status Segment::Stream(std::span<const Slice> slices, ReadOptions options,
   return absl::OkStatus();
 }
 
-// Reading checks that each window of a trie leads to the next. So the walks
-// pass each row once, and the trie is that of the text.
+// Reading checks where each window's walk ends. So the walks pass each row
+// once, and the BWT is that of the text.
 absl::Status Segment::Verify(ReadOptions options,
                              const PartVisitor& visit) const {
   RETURN_IF_ERROR(Names().status());
@@ -191,7 +191,7 @@ absl::StatusOr<std::vector<Node>> Segment::CheckedUnion(
     std::span<const Node> nodes) const {
   std::vector<Node> ranges = UnionOf(std::vector(nodes.begin(), nodes.end()));
   const format::SegmentHead& head = body_->head();
-  // Each string's rows, and one beyond them for each newline that ends one.
+  // A line trie has one more row for each newline, after those of its BWT.
   if (!ranges.empty() &&
       ranges.back().end > head.text_bytes + head.string_count()) {
     return absl::OutOfRangeError("a node of another trie");

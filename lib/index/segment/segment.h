@@ -30,8 +30,8 @@ struct Slice {
   uint32_t length = 0;
 };
 
-// Where a row stands: after `offset` bytes of a piece, so at the end of a
-// match.
+// A row's place in the text: after `offset` bytes of a piece. For a match, that
+// is its end.
 struct Position {
   uint32_t piece = 0;
   uint32_t offset = 0;
@@ -159,14 +159,14 @@ class Segment {
   virtual const Trie* index() const { return nullptr; }
 
   // The positions of all the rows of `nodes`, which may overlap; sorted, each
-  // once.
+  // once. FailedPrecondition unless the codec is kTrie.
   absl::StatusOr<std::vector<Position>> Locate(std::span<const Node> nodes,
                                                ReadOptions options = {}) const;
 
   // The lines that hold the last byte of each row of `nodes`, with their
   // surroundings. Sorted; excerpts that would touch or overlap are joined.
-  // Lines too long to walk are read in the cheapest way, whichever `options`
-  // names.
+  // The strategy is only a hint: a piece trie reads very long lines in the
+  // cheapest way, and a line trie never inverts its BWT for this.
   absl::StatusOr<std::vector<Excerpt>> FindLines(
       std::span<const Node> nodes, Surroundings surroundings,
       ReadOptions options = {}) const;
@@ -180,7 +180,7 @@ class Segment {
   // The BWT in plain form. FailedPrecondition unless the codec is kTrie.
   virtual absl::StatusOr<Rows> DecodeRows(int threads = 1) const;
 
-  // The same, unless the codec is kLineTrie.
+  // Likewise. FailedPrecondition unless the codec is kLineTrie.
   virtual absl::StatusOr<LineRows> DecodeLineRows(int threads = 1) const;
 
   // ---- Estimates for planners. Costs are in nanoseconds of one core.
@@ -225,7 +225,7 @@ class Segment {
   const SegmentBody& body() const { return *body_; }
 
   // What a codec implements. Slices lie within their pieces, and nodes are
-  // ascending, apart and not empty. The storage is in the order of the text,
+  // ascending, disjoint and not empty. The storage is in the order of the text,
   // and holds no byte twice.
   virtual absl::StatusOr<Texts> ReadSlices(std::span<const Slice> slices,
                                            ReadOptions options) const = 0;

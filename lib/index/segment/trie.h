@@ -60,8 +60,8 @@ class Trie {
   absl::StatusOr<Node> Child(Node node, uint8_t byte) const;
   // The node for `node`'s string followed by `text`. Stops early once empty.
   absl::StatusOr<Node> Descend(Node node, std::string_view text) const;
-  // Replaces `edges` with the children that are not empty, by byte. The rows
-  // that they leave over are the ends of pieces.
+  // Replaces `edges` with the children that are not empty, by byte. The rest of
+  // the node's rows hold the end marker: a piece ends there.
   absl::Status Children(Node node, std::vector<Edge>& edges) const;
 
   // The rows of `node` at which a line ends without a newline, ascending. Only

@@ -39,14 +39,14 @@ absl::StatusOr<Expansion> Expansion::Of(const Pages& pages,
   RETURN_IF_ERROR(ParallelFor(pages.count(), threads, [&](size_t page) {
     return wanted[page] ? pages.Get(page).status() : absl::OkStatus();
   }));
-  std::vector<PageStorage> shares;
+  std::vector<PageStorage> storages;
   PageStorage next;
   for (; next.page < pages.count(); ++next.page) {
     if (!wanted[next.page]) continue;
     ASSIGN_OR_RETURN(const format::Page* page, pages.Get(next.page));
     if ((next.block + BlocksOfPage(*page)) * sizeof(RankBlock) > memory)
       continue;
-    shares.push_back(next);
+    storages.push_back(next);
     next.link += 2 * page->node_count();
     next.block += BlocksOfPage(*page);
   }
@@ -61,17 +61,18 @@ absl::StatusOr<Expansion> Expansion::Of(const Pages& pages,
   std::atomic<size_t> taken = 0;
   RETURN_IF_ERROR(ParallelFor(threads, threads, [&](size_t) {
     std::vector<uint64_t> bits;
-    for (size_t i = taken++; i < shares.size(); i = taken++) {
-      ASSIGN_OR_RETURN(const format::Page* page, pages.Get(shares[i].page));
-      RETURN_IF_ERROR(expansion.ExpandBits(*page, shares[i], bits));
-      RETURN_IF_ERROR(expansion.LinkNodes(*page, shares[i]));
+    for (size_t i = taken++; i < storages.size(); i = taken++) {
+      ASSIGN_OR_RETURN(const format::Page* page, pages.Get(storages[i].page));
+      RETURN_IF_ERROR(expansion.ExpandBits(*page, storages[i], bits));
+      RETURN_IF_ERROR(expansion.LinkNodes(*page, storages[i]));
     }
     return absl::OkStatus();
   }));
   return expansion;
 }
 
-absl::Status Expansion::ExpandBits(const format::Page& page, PageStorage share,
+absl::Status Expansion::ExpandBits(const format::Page& page,
+                                   PageStorage storage,
                                    std::vector<uint64_t>& bits) {
   const uint32_t blocks = BlocksOfPage(page);
   if (bits.size() < blocks * RankBlock::kWords)
@@ -79,15 +80,15 @@ absl::Status Expansion::ExpandBits(const format::Page& page, PageStorage share,
   for (uint32_t node = 0, word = 0; node < page.node_count(); ++node) {
     const uint32_t words = WordsOfNode(page, node);
     const absl::Status decoded = page.NodeBits(node, {&bits[word], words});
-    if (!decoded.ok()) return pages_->Blame(share.page, decoded);
-    nodes_[share.link / 2 + node] = {
-        .first_bit = share.block * RankBlock::kBits + word * 64,
+    if (!decoded.ok()) return pages_->Blame(storage.page, decoded);
+    nodes_[storage.link / 2 + node] = {
+        .first_bit = storage.block * RankBlock::kBits + word * 64,
         .blocks = (word + words - 1) / RankBlock::kWords -
                   word / RankBlock::kWords + 1};
     word += words;
   }
   format::WithActiveIsa(
-      [blocks, words = bits.data(), out = blocks_.data() + share.block] {
+      [blocks, words = bits.data(), out = blocks_.data() + storage.block] {
         for (uint32_t i = 0, ones = 0; i < blocks; ++i) {
           out[i].Assign(std::span<const uint64_t, RankBlock::kWords>(
                             words + i * RankBlock::kWords, RankBlock::kWords),
@@ -97,38 +98,39 @@ absl::Status Expansion::ExpandBits(const format::Page& page, PageStorage share,
   return absl::OkStatus();
 }
 
-absl::Status Expansion::LinkNodes(const format::Page& page, PageStorage share) {
+absl::Status Expansion::LinkNodes(const format::Page& page,
+                                  PageStorage storage) {
   // `base` is what a lane's rank comes to at the first bit that takes the link.
   const auto link_to = [&](format::Branch branch, uint32_t rows, uint32_t base,
                            uint32_t index) -> absl::StatusOr<Link> {
     if (branch.is_leaf()) {
       ASSIGN_OR_RETURN(const uint32_t row,
-                       FirstRowOfLeaf(share.page, branch.symbol(), rows));
+                       FirstRowOfLeaf(storage.page, branch.symbol(), rows));
       return Link{row - base, branch.symbol()};
     }
-    TreeNode& node = nodes_[share.link / 2 + branch.node()];
+    TreeNode& node = nodes_[storage.link / 2 + branch.node()];
     node.link = index;
     node.offset = node.first_bit - base;
-    return Link{node.offset, share.link + 2 * branch.node()};
+    return Link{node.offset, storage.link + 2 * branch.node()};
   };
   ASSIGN_OR_RETURN(
-      roots_[share.page],
+      roots_[storage.page],
       link_to(page.root(), page.rows(),
-              pages_->directory().first_rows[share.page], kNotExpanded));
-  parents_[share.page].fill(0);
+              pages_->directory().first_rows[storage.page], kNotExpanded));
+  parents_[storage.page].fill(0);
   uint32_t ones_before = 0;
   for (uint32_t node = 0; node < page.node_count(); ++node) {
     const uint32_t ones = page.node_ones(node);
     const uint32_t rows[] = {page.node_rows(node) - ones, ones};
     const uint32_t bases[] = {
-        nodes_[share.link / 2 + node].first_bit - ones_before, ones_before};
+        nodes_[storage.link / 2 + node].first_bit - ones_before, ones_before};
     ones_before += ones;
     for (const bool bit : {false, true}) {
-      const uint32_t index = share.link + 2 * node + bit;
+      const uint32_t index = storage.link + 2 * node + bit;
       ASSIGN_OR_RETURN(links_[index], link_to(page.child(node, bit), rows[bit],
                                               bases[bit], index));
       if (links_[index].branch < format::kEndMarker) {
-        parents_[share.page][links_[index].branch] = node;
+        parents_[storage.page][links_[index].branch] = node;
       }
     }
   }

@@ -45,7 +45,7 @@ class Expansion {
 
   struct TreeNode {
     uint32_t first_bit = 0;
-    uint32_t blocks = 0;  // That it touches.
+    uint32_t blocks = 0;  // How many RankBlocks hold its bits.
     // The link that leads here, and its offset. A root's is kNotExpanded.
     uint32_t link = kNotExpanded;
     uint32_t offset = 0;
@@ -58,9 +58,9 @@ class Expansion {
     uint32_t link = kFirstNode;
   };
 
-  absl::Status ExpandBits(const format::Page& page, PageStorage share,
+  absl::Status ExpandBits(const format::Page& page, PageStorage storage,
                           std::vector<uint64_t>& bits);
-  absl::Status LinkNodes(const format::Page& page, PageStorage share);
+  absl::Status LinkNodes(const format::Page& page, PageStorage storage);
   // Fails unless the directory too gives it so many rows.
   absl::StatusOr<uint32_t> FirstRowOfLeaf(uint32_t page, format::Symbol symbol,
                                           uint32_t rows) const;

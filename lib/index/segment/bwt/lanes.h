@@ -36,7 +36,7 @@ class Lanes {
   T* end() { return begin() + size_; }
   void Add(T lane) { lanes_[size_++] = lane; }
   void Clear() { size_ = 0; }
-  // For one who has written lanes in place.
+  // Sets the size, after lanes were written in place.
   void EndAt(const T* end) { size_ = end - begin(); }
 
  private:
@@ -50,7 +50,7 @@ struct LaneBatch {
   Lanes<Lane> ranking;
   Lanes<SelectLane> selecting;
   Lanes<Lane> arrived;
-  // Room for the questions put to coded pages, and their answers.
+  // The arguments and results of Page::AtEach.
   std::array<format::Page::Probe, kMostLanes> probes;
   std::array<format::SymbolRank, kMostLanes> found;
 

@@ -34,8 +34,8 @@ struct Step {
   static constexpr uint32_t kOpenEnd = UINT32_MAX;
 };
 
-// Thread-safe. Every row that it gives is a row of the segment, whatever the
-// pages say.
+// Thread-safe. Even from forged pages, a step that passes a byte gives a row of
+// RowsEndingWith(byte), or Step::kOpenEnd.
 class Pages {
  public:
   // Reads the directory. `body` must outlive the pages.
@@ -73,15 +73,15 @@ class Pages {
 
   // Reads a page, unless it is cached, and caches it.
   absl::StatusOr<const format::Page*> Get(uint32_t page) const;
-  // Says that many pages will be cached. They then go to one large buffer,
-  // which takes far fewer page faults.
+  // Says that many pages will be cached. They then go to one arena, which
+  // takes far fewer page faults.
   void ExpectMany() const;
 
   struct Loaded {
-    Buffer<char> record;  // Unless it lies in the large buffer.
+    Buffer<char> record;  // Empty if the record lies in the arena.
     format::Page page;
   };
-  // Like Get, but leaves the page in `holder` if the segment already keeps
+  // Like Get, but leaves the page in `holder` if the segment already caches
   // `cache_bytes`.
   absl::StatusOr<const format::Page*> GetWithin(
       uint32_t page, uint64_t cache_bytes, std::optional<Loaded>& holder) const;
@@ -138,7 +138,7 @@ class Pages {
   uint64_t BytesOf(Run run) const {
     return directory_.offsets[run.end] - directory_.offsets[run.begin];
   }
-  // Null if there is none, or threads that raced for pages have filled it.
+  // Null if there is no arena, or threads that raced for pages have filled it.
   char* RoomInArena(uint32_t bytes) const;
   // Reads a page into `room`, or if that is null into a buffer of its own.
   absl::StatusOr<Loaded> LoadOne(uint32_t page, char* room) const;
@@ -151,8 +151,8 @@ class Pages {
   format::Directory directory_;
 
   bool of_lines_;
-  std::array<uint32_t, 257>
-      buckets_;  // The first row that ends with each byte.
+  // The C array: the first row that ends with each byte.
+  std::array<uint32_t, 257> buckets_;
   std::unique_ptr<Cache> cache_;
 };
 

@@ -37,14 +37,14 @@ class PlainNode {
                   format::TaggedRow* scratch) const;
 
   const RankBlock* blocks_ = nullptr;
-  // For each block. A search stays within far fewer cache lines here.
+  // A copy of each block's count, packed for binary search.
   const uint32_t* ones_before_ = nullptr;
   uint32_t rows_ = 0;
   uint32_t ones_ = 0;
 };
 
-// Expands a node once the walks have spent a share of that cost in decoding its
-// blocks, and while there is room. Thread-safe.
+// Expands a node once decoding its blocks has cost `share` of what expanding it
+// costs, as long as `most_bytes` last. Thread-safe.
 class PlainNodes {
  public:
   class Entry {

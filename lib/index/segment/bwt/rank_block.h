@@ -34,7 +34,7 @@ class alignas(64) RankBlock {
   uint32_t ones_before() const { return counts_ >> kTotalShift; }
   uint32_t bit(uint32_t i) const { return words_[i / 64] >> i % 64 & 1; }
 
-  // The ones in the sequence before bit `i` of this line.
+  // The ones in the sequence before bit `i` of this block.
   uint32_t Rank(uint32_t i) const {
     const uint32_t word = i / 64;
     const uint64_t partner = words_[word & ~1U] & -uint64_t{word % 2};
@@ -44,7 +44,7 @@ class alignas(64) RankBlock {
            std::popcount(format::LowBits(words_[word], i % 64));
   }
 
-  // The bit that is `value` and has `rank` such bits before it in this line.
+  // The bit that is `value` and has `rank` such bits before it in this block.
   uint32_t Select(uint32_t value, uint32_t rank) const {
     const uint64_t flip = uint64_t{value} - 1;
     const auto before_word = [&](uint32_t word) {  // An even one.
@@ -89,7 +89,7 @@ class alignas(64) RankBlock {
                                 [bits >> shift & 0xff];
   }
 
-  // The ones in this line before each even word, then those before the line.
+  // The ones in this block before each even word, then those before the block.
   uint64_t counts_;
   std::array<uint64_t, kWords> words_;
 };

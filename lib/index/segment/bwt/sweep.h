@@ -2,7 +2,7 @@
 //
 // A step keeps the order of the rows that pass one byte, so walks that begin
 // sorted stay sorted. Each round then visits a page once, and decodes each of
-// its blocks at most once. Walks through like text lie close together, and
+// its blocks at most once. Walks in similar text lie close together, and
 // share most of that work.
 
 #pragma once

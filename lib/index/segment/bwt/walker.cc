@@ -8,8 +8,8 @@
 namespace tally {
 namespace {
 
-// A node is expanded once its blocks have cost this share of that. With few
-// steps it must first repay its expansion; with many, that is all but sure.
+// A node is expanded once decoding its blocks has cost this share of what
+// expanding it costs. kExpanded expects many more steps, so it waits less.
 double ShareBeforeExpanding(DecodeStrategy strategy) {
   return strategy == DecodeStrategy::kCoded ? 1 : 0.2;
 }

@@ -30,8 +30,8 @@ class Walker {
                                     uint64_t steps, const ReadOptions& options);
 
   // Takes walk i from rows[i], and calls pass(i, step) after each of its steps
-  // until that returns false, as it must going forward past the end of a line
-  // trie's line. Several threads may call it, for different walks.
+  // until that returns false. It must do so on a step forward past the end of a
+  // line trie's line. Several threads may call it, for different walks.
   template <typename Pass>
   absl::Status Run(Direction direction, std::span<const uint32_t> rows,
                    const Pass& pass) const {

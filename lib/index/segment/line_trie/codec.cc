@@ -63,6 +63,8 @@ class LineTrieSegment final : public Segment {
     if (surroundings.exact_offsets) {
       // On average a line is a quarter of a window from one of its ends.
       const format::SegmentHead& head = body().head();
+      surroundings.lines_before =
+          std::min<uint64_t>(surroundings.lines_before, head.string_count());
       surroundings.lines_before +=
           std::min(1U << head.window_shift,
                    head.string_count() / piece_count()) /

@@ -46,10 +46,11 @@ class LineMap {
  private:
   std::span<const Piece> pieces_;
   std::vector<format::PieceLines> lines_;
-  std::vector<uint32_t> firsts_;  // And the number of lines.
+  // Each piece's first line, then the number of lines.
+  std::vector<uint32_t> firsts_;
 };
 
-// Lines to bytes. Only those who want byte offsets read this.
+// Lines to bytes. Read only to extract text, or for exact byte offsets.
 class WindowMap {
  public:
   // Both arguments must outlive the map.
@@ -70,7 +71,8 @@ class WindowMap {
  private:
   const LineMap* lines_ = nullptr;
   uint32_t shift_ = 0;
-  std::vector<uint32_t> firsts_;  // Of each piece, and the number of windows.
+  // Each piece's first window, then the number of windows.
+  std::vector<uint32_t> firsts_;
   std::vector<uint32_t> offsets_;
 };
 

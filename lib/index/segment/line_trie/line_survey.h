@@ -32,14 +32,14 @@ struct LineSurvey {
 
   uint64_t bytes = 0;
   uint32_t longest = 0;
-  double squared_lengths = 0;  // Their sum.
+  double squared_lengths = 0;  // Summed over the lines.
   uint64_t nuls = 0;
   // A sample of the passages of a few lines, and how many were seen before.
   uint32_t passages = 0;
   uint32_t repeated_passages = 0;
 };
 
-// A smaller piece weighs too little to decide its segment's codec.
+// A smaller piece has too little effect on its segment's codec to matter.
 inline constexpr uint32_t kLeastUnsuitedBytes = 256 << 10;
 
 // Whether text with these counts is binary, or has long lines on average.

@@ -16,8 +16,8 @@ bool IsAmong(std::span<const Node> ranges, uint32_t row) {
   return std::ranges::upper_bound(ranges, row, {}, &Node::end)->begin <= row;
 }
 
-// The bytes that a walk has passed lately. Many walks take turns, and their
-// strings would not stay in the cache, but these do.
+// Buffers a walk's last few bytes. With many walks interleaved, appending each
+// byte to its string would miss the cache.
 class RecentBytes {
  public:
   // False if it is now full.
@@ -55,7 +55,7 @@ absl::StatusOr<std::vector<PartialLine>> WalkToLineStarts(
   std::atomic<bool> too_long = false;
   RETURN_IF_ERROR(
       walker.Run(Direction::kBack, rows, [&](uint32_t walk, Step step) {
-        // An earlier hit in the line stands for this one.
+        // The line has an earlier hit, whose walk reports it.
         if (IsAmong(hits, step.row)) return false;
         const bool arrived = step.row < line_count;
         if (recent[walk].Add(step.byte) && !arrived) return true;

@@ -34,7 +34,7 @@ class ExcerptCutter {
  private:
   size_t LineStart(size_t byte) const;
   size_t LineEnd(size_t byte) const;
-  // Takes the lines owed to the last hit, as far as `limit`.
+  // Takes the context after the last hit, as far as `limit`.
   void TakeLinesAfter(size_t limit);
   void Emit();
 

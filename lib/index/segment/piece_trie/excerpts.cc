@@ -11,8 +11,8 @@
 namespace tally {
 namespace {
 
-// One walk cannot be shared out or overlapped, and windows can. So a walk gives
-// up after so many strides, and the windows are read.
+// One walk is serial, while windows are extracted in parallel. So a walk gives
+// up after so many strides, and the rest is read by windows.
 constexpr uint32_t kMostStridesWalked = 2;
 
 // A walk from a hit to one end of its excerpt. It stops short where its

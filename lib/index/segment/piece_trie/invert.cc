@@ -17,7 +17,7 @@ namespace tally {
 namespace {
 
 // One thread's walks. They advance in rounds: first every lane follows the same
-// number of links, with nothing to test; then each hands over what it passed.
+// number of links, with nothing to test; then each writes out its bytes.
 class WindowFollower {
  public:
   WindowFollower(const Links& links, char* text, BitSet* found)
@@ -32,7 +32,7 @@ class WindowFollower {
       }
       if (busy_ == 0) return true;
       Follow();
-      if (!HandOver()) return false;
+      if (!WriteOut()) return false;
     }
   }
 
@@ -70,13 +70,13 @@ class WindowFollower {
         const uint32_t row = link & Links::kRowMask;
         __builtin_prefetch(links + row);
         rows_[lane] = row;
-        trails_[step][lane] = link;
+        followed_[step][lane] = link;
         pairs_[lane][step] = links_.BytesBefore(row);
       }
     }
   }
 
-  bool HandOver() {
+  bool WriteOut() {
     uint32_t kept = 0;
     for (uint32_t lane = 0; lane < busy_; ++lane) {
       Walk walk = walks_[lane];
@@ -102,7 +102,7 @@ class WindowFollower {
     const bool odd = bytes % 2 == 1;
     if (odd) pairs_[lane][last] >>= 8;
     std::memcpy(text_ + destination, &pairs_[lane], bytes);
-    return (trails_[last][lane] & (Links::kRowMask | Links::kOneStep)) ==
+    return (followed_[last][lane] & (Links::kRowMask | Links::kOneStep)) ==
            (window->end_row | (odd ? Links::kOneStep : 0));
   }
 
@@ -110,7 +110,7 @@ class WindowFollower {
     const uint32_t first =
         walks_[lane].destination + walks_[lane].window->piece;
     for (uint32_t step = 0; step < steps; ++step) {
-      const uint32_t hits = trails_[step][lane] >> Links::kHitShift;
+      const uint32_t hits = followed_[step][lane] >> Links::kHitShift;
       if ((hits & 1) != 0) found_->Add(first + 2 * step);
       if ((hits & 2) != 0) found_->Add(first + 2 * step + 1);
     }
@@ -122,7 +122,7 @@ class WindowFollower {
   uint32_t busy_ = 0;
   std::array<uint32_t, kLanes> rows_;
   std::array<Walk, kLanes> walks_;
-  std::array<std::array<uint32_t, kLanes>, kRoundLinks> trails_;
+  std::array<std::array<uint32_t, kLanes>, kRoundLinks> followed_;
   std::array<std::array<uint16_t, kRoundLinks>, kLanes> pairs_;
 };
 

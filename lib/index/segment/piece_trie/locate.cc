@@ -56,7 +56,7 @@ absl::StatusOr<std::vector<SampleWalk>> WalkFromHits(
   return walks;
 }
 
-// Extends every approach to its sample. Fails if one is too far, or in a cycle.
+// Extends every walk to its sample. Fails if one is too far, or in a cycle.
 bool JoinWalks(std::span<SampleWalk> walks, uint32_t stride) {
   std::vector<SampleWalk*> chain;
   for (SampleWalk& first : walks) {

@@ -45,7 +45,7 @@ class Windows {
   }
 
   Window Get(uint32_t index) const;
-  // Quicker, for one who knows the piece.
+  // Quicker, if the piece is known.
   Window Get(uint32_t index, uint32_t piece) const;
 
   size_t heap_bytes() const {

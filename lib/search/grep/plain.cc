@@ -13,7 +13,12 @@ namespace tally {
 namespace {
 
 // A long search with many hits begins with reads of these sizes.
-constexpr std::array<uint64_t, 3> kFirstReads = {32 << 10, 128 << 10, 1 << 20};
+constexpr std::array<uint64_t, 6> kFirstReads = {4 << 10,  8 << 10,   16 << 10,
+                                                 32 << 10, 128 << 10, 1 << 20};
+constexpr uint64_t kEnoughLines = 50;
+// Without candidates, only the lines found in so many bytes show that there
+// are many.
+constexpr uint64_t kTrialBytes = 32 << 10;
 
 absl::Status FeedPiece(PieceTexts& texts, uint32_t piece,
                        MemberSearcher& searcher) {
@@ -73,9 +78,11 @@ absl::Status PlainSearch::SearchFirstPieces(const SegmentPlan& plan,
     RETURN_IF_ERROR(SearchPieces(plan, rest.first(count), 1, searcher));
     RETURN_IF_ERROR(sink.Flush());
     rest = rest.subspan(count);
-    // Without candidates, only the lines found so far show that there are many.
-    if (!plan.candidates && job_.totals().selected_lines == 0)
+    const uint64_t lines = job_.totals().selected_lines;
+    if (lines >= kEnoughLines ||
+        (lines == 0 && !plan.candidates && bytes >= kTrialBytes)) {
       return absl::OkStatus();
+    }
   }
   if (rest.empty() || (*pieces)[rest[0]].length <= kFirstReads[0])
     return absl::OkStatus();

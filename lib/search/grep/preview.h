@@ -12,8 +12,8 @@
 
 namespace tally {
 
-// The share of a search's cost that it may spend to print early.
-inline constexpr double kPreviewShare = 0.04;
+// The most that a search may spend to print early, as a share of its cost.
+inline constexpr double kPreviewShare = 0.1;
 
 // Whether output goes out as it comes, and the segment may give much of it.
 bool MayPrintEarly(const SearchJob& job, const SegmentPlan& plan);

@@ -69,8 +69,7 @@ class Reader {
 
   // As List, for the members that `names` select, each once. A name selects the
   // member with that path and all below it. If there is none it is a glob,
-  // whose
-  // * also matches "/". No names select every member.
+  // whose "*" also matches "/". No names select every member.
   //
   // After the visits, `missed` hears of each name that selected nothing
   // (NotFound) and each damaged page of the catalog (DataLoss). If it is empty,

@@ -26,11 +26,12 @@ inline namespace v1 {
 inline constexpr char kMendablePayload[] = "tally/mendable";
 
 struct VerifyReport {
-  std::vector<absl::Status> damage =
-      {};                // Each names the archive and an offset.
-  bool mendable = true;  // Whether Repair would undo all of it.
-  std::vector<std::string> lost =
-      {};  // The members that cannot be read, by path.
+  // Each names the archive and an offset.
+  std::vector<absl::Status> damage = {};
+  // Whether Repair would undo all of it.
+  bool mendable = true;
+  // The members that cannot be read, by path.
+  std::vector<std::string> lost = {};
   // Beyond parity, in contents that only earlier commits have. It leaves the
   // archive sound, so that storing the lost members again is a cure.
   std::vector<absl::Status> old_damage = {};

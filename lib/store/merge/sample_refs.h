@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <vector>
 
@@ -19,7 +20,7 @@ inline void AddSampleRefs(std::vector<uint32_t>& samples,
   const auto by_row = [](const SampleRef& a, const SampleRef& b) {
     return a.row < b.row;
   };
-  const auto old = static_cast<ptrdiff_t>(marks.size());
+  const auto old = static_cast<std::ptrdiff_t>(marks.size());
   for (uint32_t& row : samples) marks.push_back({row, &row});
   std::sort(marks.begin() + old, marks.end(), by_row);
   std::inplace_merge(marks.begin(), marks.begin() + old, marks.end(), by_row);

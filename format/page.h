@@ -178,7 +178,7 @@ class Page {
   }
 
   // Rank and select on one node for many rows, decoding no block twice. Both
-  // give how many pairs of runs they decoded, or 0 on a forged payload.
+  // give about how many bits they decoded, or 0 on a forged payload.
   //
   // Turns each of the ascending `rows` into its row in the child that it goes
   // to. The `zeros` that go to child 0 come first. `scratch` has room for all.

@@ -14,29 +14,37 @@ namespace tally::format {
 class Page::PairScan {
  public:
   // Calls take(totals, ones) for each pair whose totals at its end are
-  // `wanted`, until it returns false. Gives the number of pairs that it passed,
-  // or 0 if the node ends first.
+  // `wanted`, until it returns false. Gives one more than the bits that it
+  // decoded, or 0 if the node ends first.
   template <typename Wanted, typename Take>
   [[gnu::always_inline]] static uint32_t Run(const Page& page, uint32_t node,
                                              const Wanted& wanted,
                                              const Take& take) {
     Blocks blocks(page, page.nodes_[node]);
-    uint32_t pairs = 1;
+    uint32_t bits = 0;
     do {
+      while (!wanted(blocks.after())) {
+        if (!blocks.Next()) return 0;
+      }
       const Pair end = blocks.after();
-      if (!wanted(end)) continue;
       PairReader in = blocks.Open();
       Pair totals = blocks.before();
-      bool more = true;
-      while (more && in.more()) {
-        const Pair pair = in.Next();
-        ++pairs;
-        totals = {totals.zeros + pair.zeros, totals.ones + pair.ones};
-        if (!wanted(totals)) continue;
-        if (!take(totals, pair.ones)) return pairs;
-        more = wanted(end);
+      bits -= in.position();
+      for (bool more = true; more; more = wanted(end)) {
+        // A loop of its own keeps the reader in registers.
+        Pair pair;
+        do {
+          if (!in.more()) [[unlikely]] {
+            pair = {0, end.ones - totals.ones};
+            totals = end;
+            break;
+          }
+          pair = in.Next();
+          totals = {totals.zeros + pair.zeros, totals.ones + pair.ones};
+        } while (!wanted(totals));
+        if (!take(totals, pair.ones)) return bits + in.position() + 1;
       }
-      if (more && !take(end, end.ones - totals.ones)) return pairs;
+      bits += in.position();
     } while (blocks.Next());
     return 0;
   }
@@ -50,7 +58,7 @@ uint32_t Page::SplitRows(uint32_t node, std::span<TaggedRow> rows,
     TaggedRow* to_zeros = rows.data();
     TaggedRow* to_ones = scratch;
     uint32_t place = next->row + 1;
-    const uint32_t pairs = PairScan::Run(
+    const uint32_t bits = PairScan::Run(
         *this, node,
         [&](Pair totals) { return totals.zeros + totals.ones > place; },
         [&](Pair totals, uint32_t ones) {
@@ -73,7 +81,7 @@ uint32_t Page::SplitRows(uint32_t node, std::span<TaggedRow> rows,
     } else {
       std::copy(scratch, to_ones, to_zeros);
     }
-    return pairs;
+    return bits;
   });
 }
 

@@ -138,6 +138,7 @@ class PairReader {
         end_(end) {}
 
   bool more() const { return position_ < end_; }
+  uint32_t position() const { return position_; }
   bool overran() const { return position_ > end_; }
 
   // Needs more(). The next lookup waits only for this one and a shift: the

@@ -195,7 +195,11 @@ std::string EncodeRows(Rows rows, const std::vector<Piece>& pieces,
 std::string EncodeLineRows(LineRows rows, LineSurvey survey,
                            const std::vector<Piece>& pieces,
                            std::string_view names, const Layout& layout) {
-  const CodedPages pages = CodePages(rows.bytes, rows.end_rows, layout);
+  // A walk spends most of its time in blocks. These decode in three quarters of
+  // it, for 0.4% of the size.
+  Layout finer = layout;
+  finer.block_pairs -= layout.block_pairs / 4;
+  const CodedPages pages = CodePages(rows.bytes, rows.end_rows, finer);
   rows.bytes = {};
   const size_t budget = std::max<size_t>(pages.record_bytes / 400, 256);
   std::string windows;

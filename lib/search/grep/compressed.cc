@@ -74,7 +74,9 @@ absl::Status CheckHeads(const Segment& segment, std::span<const uint32_t> live,
         {piece, 0,
          std::min<uint32_t>(all[piece].length, kCompressionMagicBytes)});
   }
-  ASSIGN_OR_RETURN(const Texts heads, segment.Read(slices));
+  constexpr uint64_t kWithinAnyBudget = 24 << 20;
+  ASSIGN_OR_RETURN(const Texts heads,
+                   segment.Read(slices, {.memory = kWithinAnyBudget}));
   for (size_t i = 0; i < live.size(); ++i) {
     if (CompressionOf(heads.views[i])) pieces.push_back(live[i]);
   }

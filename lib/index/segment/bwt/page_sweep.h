@@ -56,10 +56,10 @@ class PageSweep {
     return entries_ != nullptr ? entries_[node].plain() : nullptr;
   }
   // Takes what a call on a coded node returned.
-  bool NoteDecoded(uint32_t node, uint32_t pairs) const {
+  bool NoteDecoded(uint32_t node, uint32_t bits) const {
     if (plain_ != nullptr)
-      plain_->NoteDecoded(page_, node, pairs, entries_[node]);
-    return pairs > 0;
+      plain_->NoteDecoded(page_, node, bits, entries_[node]);
+    return bits > 0;
   }
 
   const format::Page& page_;

@@ -11,13 +11,12 @@ using format::TaggedRow;
 
 uint32_t BitBlocksFor(uint32_t rows) { return rows / RankBlock::kBits + 1; }
 
-// What expanding a node costs, in pairs of runs decoded.
-double ExpansionPairs(const format::Page& page, uint32_t node) {
-  constexpr double kBitsPerPair = 5;
-  constexpr double kRowsPerPair = 48;
-  constexpr double kSetUpPairs = 200;
-  return page.node_coded_bits(node) / kBitsPerPair +
-         page.node_rows(node) / kRowsPerPair + kSetUpPairs;
+// What expanding a node costs, in coded bits decoded.
+double ExpansionBits(const format::Page& page, uint32_t node) {
+  constexpr double kRowsPerBit = 10;
+  constexpr double kSetUpBits = 1000;
+  return page.node_coded_bits(node) + page.node_rows(node) / kRowsPerBit +
+         kSetUpBits;
 }
 
 }  // namespace
@@ -149,11 +148,11 @@ PlainNodes::Entry* PlainNodes::EntriesOf(uint32_t number,
 }
 
 void PlainNodes::NoteDecoded(const format::Page& page, uint32_t node,
-                             uint32_t pairs, Entry& entry) {
+                             uint32_t bits, Entry& entry) {
   // A count that a race loses only delays the expansion.
-  pairs += entry.decoded_pairs_.load(std::memory_order_relaxed);
-  entry.decoded_pairs_.store(pairs, std::memory_order_relaxed);
-  if (pairs < share_ * ExpansionPairs(page, node) ||
+  bits += entry.decoded_bits_.load(std::memory_order_relaxed);
+  entry.decoded_bits_.store(bits, std::memory_order_relaxed);
+  if (bits < share_ * ExpansionBits(page, node) ||
       entry.claimed_.exchange(true))
     return;
   const uint64_t blocks = PlainNode::BlocksFor(page.node_rows(node));

@@ -58,7 +58,7 @@ class PlainNodes {
     friend class PlainNodes;
 
     PlainNode plain_;
-    std::atomic<uint32_t> decoded_pairs_ = 0;
+    std::atomic<uint32_t> decoded_bits_ = 0;
     std::atomic<bool> claimed_ = false;
     std::atomic<bool> ready_ = false;
   };
@@ -71,7 +71,7 @@ class PlainNodes {
   // One entry for each node of a page.
   Entry* EntriesOf(uint32_t number, const format::Page& page);
 
-  void NoteDecoded(const format::Page& page, uint32_t node, uint32_t pairs,
+  void NoteDecoded(const format::Page& page, uint32_t node, uint32_t bits,
                    Entry& entry);
 
  private:

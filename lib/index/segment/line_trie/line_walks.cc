@@ -32,13 +32,39 @@ class RecentBytes {
   uint8_t size_ = 0;
 };
 
+// Bounds the walks of one call, which forged pages could send round cycles:
+// each by the longest line, and the long ones together by the size of the text.
+class WalkLimit {
+ public:
+  explicit WalkLimit(const format::SegmentHead& head)
+      : longest_(head.longest_line),
+        // A caller may ask for a line twice.
+        long_bytes_left_(2 * int64_t{head.text_bytes}) {}
+
+  // A walk has passed `more` bytes, and `total` in all. Thread-safe.
+  bool Allows(size_t total, size_t more) {
+    constexpr size_t kShortLine = 1024;
+    if (total > longest_ ||
+        (total > kShortLine && (long_bytes_left_ -= more) < 0)) {
+      passed_ = true;
+      return false;
+    }
+    return true;
+  }
+  bool passed() const { return passed_; }
+
+ private:
+  const uint32_t longest_;
+  std::atomic<int64_t> long_bytes_left_;
+  std::atomic<bool> passed_ = false;
+};
+
 }  // namespace
 
 absl::StatusOr<std::vector<PartialLine>> WalkToLineStarts(
     const SegmentBody& body, const Walker& walker, std::span<const Node> hits,
     bool with_text) {
   const uint32_t line_count = body.head().string_count();
-  const uint32_t longest = body.head().longest_line;
   std::vector<PartialLine> lines;
   lines.reserve(RowCount(hits));
   std::vector<uint32_t> rows;
@@ -52,7 +78,7 @@ absl::StatusOr<std::vector<PartialLine>> WalkToLineStarts(
   const std::span walked = std::span(lines).last(rows.size());
   std::vector<RecentBytes> recent(rows.size());
   std::vector<uint32_t> steps(rows.size());
-  std::atomic<bool> too_long = false;
+  WalkLimit limit(body.head());
   RETURN_IF_ERROR(
       walker.Run(Direction::kBack, rows, [&](uint32_t walk, Step step) {
         // The line has an earlier hit, whose walk reports it.
@@ -62,11 +88,10 @@ absl::StatusOr<std::vector<PartialLine>> WalkToLineStarts(
         const std::string_view bytes = recent[walk].Take();
         if (with_text) walked[walk].text += bytes;
         if (arrived) walked[walk].line = step.row;
-        if ((steps[walk] += bytes.size()) <= longest) return !arrived;
-        too_long = true;
-        return false;
+        return limit.Allows(steps[walk] += bytes.size(), bytes.size()) &&
+               !arrived;
       }));
-  if (too_long) return MisplacedLine(body);
+  if (limit.passed()) return MisplacedLine(body);
   std::erase_if(lines,
                 [](const PartialLine& hit) { return hit.line == kNoLine; });
   for (PartialLine& line : lines) std::ranges::reverse(line.text);
@@ -75,7 +100,6 @@ absl::StatusOr<std::vector<PartialLine>> WalkToLineStarts(
 
 absl::Status WalkToLineEnds(const SegmentBody& body, const Walker& walker,
                             std::span<PartialLine> lines) {
-  const uint32_t longest = body.head().longest_line;
   std::vector<uint32_t> rows;
   std::vector<std::string*> texts;
   for (PartialLine& line : lines) {
@@ -84,7 +108,7 @@ absl::Status WalkToLineEnds(const SegmentBody& body, const Walker& walker,
     texts.push_back(&line.text);
   }
   std::vector<RecentBytes> recent(rows.size());
-  std::atomic<bool> too_long = false;
+  WalkLimit limit(body.head());
   RETURN_IF_ERROR(
       walker.Run(Direction::kForward, rows, [&](uint32_t walk, Step step) {
         const bool ends = step.byte == '\n';
@@ -92,12 +116,11 @@ absl::Status WalkToLineEnds(const SegmentBody& body, const Walker& walker,
             !ends) {
           return true;
         }
-        if ((*texts[walk] += recent[walk].Take()).size() <= longest)
-          return !ends;
-        too_long = true;
-        return false;
+        const std::string_view bytes = recent[walk].Take();
+        *texts[walk] += bytes;
+        return limit.Allows(texts[walk]->size(), bytes.size()) && !ends;
       }));
-  return too_long ? MisplacedLine(body) : absl::OkStatus();
+  return limit.passed() ? MisplacedLine(body) : absl::OkStatus();
 }
 
 absl::Status ForEachLine(

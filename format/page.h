@@ -177,6 +177,9 @@ class Page {
     return BitOf(symbol, nodes_[node]);
   }
 
+  // Starts to fetch what a query of `node` reads first.
+  void PrefetchNode(uint32_t node) const;
+
   // Rank and select on one node for many rows, decoding no block twice. Both
   // give about how many bits they decoded, or 0 on a forged payload.
   //

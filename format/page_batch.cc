@@ -50,6 +50,10 @@ class Page::PairScan {
   }
 };
 
+void Page::PrefetchNode(uint32_t node) const {
+  Blocks::PrefetchEntries(*this, nodes_[node]);
+}
+
 uint32_t Page::SplitRows(uint32_t node, std::span<TaggedRow> rows,
                          TaggedRow* scratch, uint32_t& zeros) const {
   return WithActiveIsa([this, node, rows, scratch, &zeros] {

@@ -68,8 +68,8 @@ uint64_t Costs::StepsAround(uint64_t hits, Surroundings surroundings) const {
 // are expanded.
 double Costs::Sweep(uint64_t steps, DecodeStrategy strategy) const {
   const bool eager = strategy == DecodeStrategy::kExpanded;
-  const double blocks = steps * kSweptBlocks * (eager ? 1.6 : 1);
-  const double most = ExpansionCost(rows_, page_bytes_) * (eager ? 1.2 : 2);
+  const double blocks = steps * kSweptBlocks * (eager ? 3 : 1);
+  const double most = ExpansionCost(rows_, page_bytes_) * (eager ? 1.7 : 2.2);
   return page_bytes_ * kReadPerByte * steps / (steps + head_.page_count) +
          steps * kSweptStep + blocks * most / (blocks + most);
 }

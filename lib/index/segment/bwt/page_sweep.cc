@@ -43,6 +43,9 @@ uint32_t PageSweep::SelectBelow(format::Branch branch, const TaggedRow* ranks,
     return spans[0].size;
   }
   const uint32_t node = branch.node();
+  // This arrives while the nodes below are worked on.
+  const PlainNode* const plain = PlainOf(node);
+  plain != nullptr ? plain->PrefetchCounts() : page_.PrefetchNode(node);
   const auto split = std::ranges::find_if(spans, [&](const SymbolSpan& span) {
     return page_.BitOf(span.symbol, node);
   });
@@ -57,7 +60,6 @@ uint32_t PageSweep::SelectBelow(format::Branch branch, const TaggedRow* ranks,
   }
   const std::span zeros(scratch, counts[0]);
   const std::span ones(scratch + counts[0], counts[1]);
-  const PlainNode* const plain = PlainOf(node);
   const bool merged =
       plain ? plain->MergeRows(zeros, ones, out)
             : NoteDecoded(node, page_.MergeRows(node, zeros, ones, out));

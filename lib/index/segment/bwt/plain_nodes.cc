@@ -13,7 +13,7 @@ uint32_t BitBlocksFor(uint32_t rows) { return rows / RankBlock::kBits + 1; }
 
 // What expanding a node costs, in coded bits decoded.
 double ExpansionBits(const format::Page& page, uint32_t node) {
-  constexpr double kRowsPerBit = 10;
+  constexpr double kRowsPerBit = 5;
   constexpr double kSetUpBits = 1000;
   return page.node_coded_bits(node) + page.node_rows(node) / kRowsPerBit +
          kSetUpBits;
@@ -72,6 +72,15 @@ bool PlainNode::SplitRows(std::span<TaggedRow> rows, TaggedRow* scratch,
           *to_zeros++ = *one++;
         return true;
       });
+}
+
+void PlainNode::PrefetchCounts() const {
+  constexpr uint32_t kCountsPerCacheLine = 16;
+  constexpr uint32_t kMostCacheLines = 8;
+  const uint32_t blocks = BitBlocksFor(rows_);
+  const uint32_t step = std::max(kCountsPerCacheLine, blocks / kMostCacheLines);
+  for (uint32_t i = 0; i < blocks; i += step)
+    __builtin_prefetch(ones_before_ + i);
 }
 
 // Every search takes the same number of turns, so none is mispredicted, and the

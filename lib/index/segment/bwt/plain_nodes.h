@@ -26,6 +26,8 @@ class PlainNode {
 
   bool SplitRows(std::span<format::TaggedRow> rows, format::TaggedRow* scratch,
                  uint32_t& zeros) const;
+  // Starts to fetch the first probes of MergeRows' searches.
+  void PrefetchCounts() const;
   // Overwrites `zeros` and `ones`.
   bool MergeRows(std::span<format::TaggedRow> zeros,
                  std::span<format::TaggedRow> ones,

@@ -11,7 +11,7 @@ namespace {
 // A node is expanded once decoding its blocks has cost this share of what
 // expanding it costs. kExpanded expects many more steps, so it waits less.
 double ShareBeforeExpanding(DecodeStrategy strategy) {
-  return strategy == DecodeStrategy::kCoded ? 1 : 0.2;
+  return strategy == DecodeStrategy::kCoded ? 1 : 0.25;
 }
 
 }  // namespace

@@ -48,7 +48,7 @@ class Page::Cursor {
   [[gnu::always_inline]] void Approach(uint32_t row) { Enter<ByBits>(row + 1); }
 
   // `row` must be in the present block.
-  [[gnu::always_inline]] Bit Reach(uint32_t row) {
+  [[gnu::always_inline]] Bit Access(uint32_t row) {
     Scan<ByBits>(row + 1);
     const uint32_t to_end = after_.zeros + after_.ones - (row + 1);
     return {to_end <= ones_, after_.ones - std::min(to_end, ones_)};
@@ -57,13 +57,13 @@ class Page::Cursor {
   // The ones before each end of `rows`.
   [[gnu::always_inline]] RankRange Ones(RankRange rows) {
     Approach(rows.begin);
-    const uint32_t begin = Reach(rows.begin).ones_before;
+    const uint32_t begin = Access(rows.begin).ones_before;
     if (rows.end + 1 >= ByBits::Of(blocks_.after())) {
       const Pair totals = blocks_.node_totals();
       if (rows.end + 1 == ByBits::Of(totals)) return {begin, totals.ones};
       Approach(rows.end);
     }
-    return {begin, Reach(rows.end).ones_before};
+    return {begin, Access(rows.end).ones_before};
   }
 
   // The row that holds `bit` and has `rank` such rows before it.
@@ -140,7 +140,7 @@ SymbolRank Page::At(uint32_t row) const {
       Cursor cursor({*this, node});
       cursor.Approach(row);
       PrefetchChildren(node);
-      const Cursor::Bit bit = cursor.Reach(row);
+      const Cursor::Bit bit = cursor.Access(row);
       row = bit.RowBelow(row);
       branch = node.children[bit.value];
     }
@@ -183,7 +183,7 @@ class Page::Descent {
   [[gnu::always_inline]] void ReadBlock() {
     Cursor cursor(blocks_);
     cursor.Approach(row_);
-    const Cursor::Bit bit = cursor.Reach(row_);
+    const Cursor::Bit bit = cursor.Access(row_);
     row_ = bit.RowBelow(row_);
     branch_ = node_->children[bit.value];
   }

@@ -83,13 +83,13 @@ bool Follows(const Branch& a, const Branch& b) {
 class ContinuationSearch {
  public:
   // A search within lines gives up once it has cost about as much as a scan.
-  enum class Reach { kAnywhere, kWithinLines };
+  enum class Extension { kAnywhere, kWithinLines };
 
   ContinuationSearch(MergedTrie& trie, const ContinuationOptions& options,
-                     Reach reach, const Resources& resources)
+                     Extension extension, const Resources& resources)
       : trie_(trie),
         options_(options),
-        reach_(reach),
+        extension_(extension),
         threads_(resources.threads),
         progress_(resources.progress),
         max_frontier_(options.most == ContinuationOptions::kAll
@@ -101,7 +101,7 @@ class ContinuationSearch {
 
   // If so, what Run found is not the answer.
   bool gave_up() const {
-    return reach_ == Reach::kWithinLines &&
+    return extension_ == Extension::kWithinLines &&
            steps_ > kLeastSteps + trie_.root().count / kBytesScannedInAStep;
   }
 
@@ -165,7 +165,7 @@ class ContinuationSearch {
       if (!best_.CouldInclude(branch.string)) continue;
       if (branch.string.text.size() == options_.length) {
         RETURN_IF_ERROR(best_.Offer(std::move(branch.string)));
-      } else if (reach_ == Reach::kWithinLines &&
+      } else if (extension_ == Extension::kWithinLines &&
                  branch.string.text.ends_with('\n')) {
         continue;
       } else if (finish || branch.string.count == count) {
@@ -181,7 +181,8 @@ class ContinuationSearch {
   absl::Status Expand(Branch branch, std::vector<MergedEdge>& edges,
                       std::vector<Branch>& stack) {
     std::string& text = branch.string.text;
-    if (reach_ == Reach::kWithinLines) steps_ += branch.node.parts.size();
+    if (extension_ == Extension::kWithinLines)
+      steps_ += branch.node.parts.size();
     RETURN_IF_ERROR(trie_.Children(branch.node, text, edges));
     uint64_t stopped = branch.string.count;
     if (text.empty() && options_.prefix.empty()) {
@@ -221,7 +222,7 @@ class ContinuationSearch {
 
   MergedTrie& trie_;
   const ContinuationOptions& options_;
-  const Reach reach_;
+  const Extension extension_;
   const int threads_;
   const Progress progress_;
   const size_t max_frontier_;
@@ -248,8 +249,8 @@ StringBounds BoundsOf(const ContinuationOptions& options) {
 absl::StatusOr<std::optional<std::vector<Continuation>>> TopByCandidates(
     const ArchiveList& archives, MergedTrie& trie,
     const ContinuationOptions& options, const Resources& resources) {
-  ContinuationSearch search(trie, options,
-                            ContinuationSearch::Reach::kWithinLines, resources);
+  ContinuationSearch search(
+      trie, options, ContinuationSearch::Extension::kWithinLines, resources);
   ASSIGN_OR_RETURN(std::vector<Continuation> best, search.Run());
   if (search.gave_up()) return std::nullopt;
   const uint64_t least = best.size() < options.most ? 1 : best.back().count;
@@ -297,7 +298,7 @@ absl::StatusOr<std::vector<Continuation>> FindContinuations(
     if (top) return *std::move(top);
   }
   return ContinuationSearch(*trie, options,
-                            ContinuationSearch::Reach::kAnywhere, resources)
+                            ContinuationSearch::Extension::kAnywhere, resources)
       .Run();
 }
 

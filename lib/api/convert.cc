@@ -76,8 +76,10 @@ absl::Status ExportJob(const Reader& reader, const Output& output,
   ASSIGN_OR_RETURN(Selection selection, Select(archive, options.names));
   for (const absl::Status& miss : selection.misses) job.problems()(miss);
   if (!selection.misses.empty()) return selection.misses[0];
-  ASSIGN_OR_RETURN(const auto out,
-                   output.Create({.replace = options.replace}, job));
+  // The lock is for those who append, and nobody appends to an export.
+  ASSIGN_OR_RETURN(
+      const auto out,
+      output.Create({.replace = options.replace, .lock = false}, job));
   const Resources resources = job.resources();
   RETURN_IF_ERROR(ExportMembers(archive, std::move(selection.members), format,
                                 resources, job.listener(options.exported),

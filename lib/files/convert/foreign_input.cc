@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <filesystem>
 #include <string_view>
 #include <utility>
 
@@ -225,7 +226,17 @@ absl::StatusOr<size_t> ForeignInput::Read(std::span<char> out) {
 absl::Status ReadEntries(ForeignInput& input, const std::string& code_page,
                          const Listener& listener, const EntryVisitor& visit) {
   absl::Status read = FormatDetector(input, code_page, listener, visit).Read();
-  // Only its name tells the first of 7-Zip's volumes from a file cut short.
+  // Only its name tells one of 7-Zip's volumes from a foreign file, and the
+  // first from a file cut short.
+  const std::filesystem::path path = input.name();
+  if (absl::IsInvalidArgument(read) && path.stem().extension() == ".7z" &&
+      path.extension().string().find_first_not_of(".0123456789") ==
+          std::string::npos) {
+    return WithHint(ImportHint::Cause::kSplit,
+                    std::filesystem::path(path).replace_extension("001"),
+                    absl::InvalidArgumentError(
+                        "is the first of several parts, with " + input.name()));
+  }
   if (!absl::IsDataLoss(read) || !input.name().ends_with(".001")) return read;
   return WithHint(
       ImportHint::Cause::kSplit, input.name(),

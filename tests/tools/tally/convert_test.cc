@@ -99,11 +99,11 @@ TEST(ImportCommand, TheCommandInARefusalConvertsTheFile) {
     7z a -tzip -mm=Deflate64 'a b.zip' f >/dev/null; zip -q0 -s 200k parts.zip f
     tar cM -L 200 -f FIRST-VOLUME -f second.tar f
     7z a -mx0 -v200k parts.7z f >/dev/null
-    for x in 'a b.zip' parts.zip parts.7z.001 second.tar f.gz; do
+    for x in 'a b.zip' parts.zip parts.7z.001 parts.7z.002 second.tar f.gz; do
       status tally import a.tly "$x" 2>said
       eval "$(sed 's/.*run: //' said)" >/dev/null; tally cat a.tly f | cmp - f; rm a.tly
     done)sh"),
-            "exit 2\nexit 2\nexit 2\nexit 2\nexit 2\n");
+            "exit 2\nexit 2\nexit 2\nexit 2\nexit 2\nexit 2\n");
 }
 
 TEST(ImportCommand, TakesMoreInputsThanItCanHoldOpen) {

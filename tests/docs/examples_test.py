@@ -46,7 +46,7 @@ def failure_of(example, commands, files, folder):
     (folder / "spec").symlink_to(examples.SOURCE / "spec")
     script = "\n".join(commands).replace(" /var/log", " var/log")
     # What an example packs must not be there already.
-    for archive in re.findall(r"tally pack (?:-\S+ )*(\S+\.tly)", script):
+    for archive in re.findall(r"tally pack (?:-\S+ |\d+ )*(\S+\.tly)", script):
         (folder / archive).unlink(missing_ok=True)
     report = """trap 'echo "exit $? from: $BASH_COMMAND"; exit 1' ERR\n"""
     done = subprocess.run(["bash", "-o", "pipefail", "-c", report + script], cwd=folder,

@@ -60,6 +60,8 @@ tar czf old.tar.gz src
 mkdir backups mnt tuesday
 for name in a all backup backups/monday mail photos spam v1; do cp books.tly $name.tly; done
 for name in december monday tuesday v2; do cp logs.tly $name.tly; done
+cp backup.tly copy.tly
+cp photos.tly backups
 cp cast.tly settings.tly
 head -c -100 linux.tly >cut-short.tly
 """

@@ -133,7 +133,7 @@ CommandInfo RepairCommand() {
       "\n"
       "Example:\n"
       "  tally repair photos.tly\n"
-      "  tally repair --from /mnt/usb/photos.tly photos.tly\n"
+      "  tally repair --from backups/photos.tly photos.tly\n"
       "  tally repair --salvage rescued.tly cut-short.tly\n",
       Make<RepairArchive>};
 }

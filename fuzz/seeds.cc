@@ -33,8 +33,9 @@ void WriteArchiveSeeds(const std::string& bytes) {
 }
 
 void WriteImportSeeds() {
-  using namespace test;
-  Recipe recipe;
+  using test::PaxRecord, test::SevenZip, test::TarEnd, test::TarEntry,
+      test::Zip;
+  test::Recipe recipe;
   recipe.File("d/a", "banana")
       .Sparse("holes", std::string(600, '\0') + "x")
       .Put({.path = "link",

@@ -54,8 +54,7 @@ class GuardedStream final : public Stream {
   const std::string& name() const override { return name_; }
 
   absl::StatusOr<size_t> Read(std::span<char> out) override {
-    const absl::StatusOr<size_t> got =
-        CallOut([&] { return stream_->Read(out); });
+    absl::StatusOr<size_t> got = CallOut([&] { return stream_->Read(out); });
     RETURN_IF_ERROR(NotCancelled(got.status()));
     if (*got <= out.size()) return got;
     return absl::InvalidArgumentError(name_ + ": gave more than was asked for");

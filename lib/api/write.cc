@@ -50,9 +50,9 @@ std::string LossOfReplacing(std::shared_ptr<const Source> old,
 
 Committed MergeAndPublish(std::span<const MergeInput> inputs,
                           const std::shared_ptr<NewFile>& out,
-                          MergeOptions options, Job& job) {
+                          const MergeOptions& options, Job& job) {
   ASSIGN_OR_RETURN(const format::Commit commit,
-                   MergeArchives(inputs, out, std::move(options)));
+                   MergeArchives(inputs, out, options));
   const std::string loss = LossOfReplacing(out->replaced(), inputs);
   RETURN_IF_ERROR(out->Publish());
   if (!loss.empty())
@@ -109,7 +109,7 @@ Committed MergeJob(const Output& archive, const ArchiveSet& archives,
         Archive::Open(std::move(source), {.mended = job.notices()}));
     inputs.push_back({opened.back().get(), input.directory});
   }
-  return MergeAndPublish(inputs, out, std::move(merge), job);
+  return MergeAndPublish(inputs, out, merge, job);
 }
 
 Committed CompactJob(const std::string& archive, const ChangeOptions& options,

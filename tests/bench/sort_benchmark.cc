@@ -22,7 +22,7 @@ namespace {
 
 constexpr size_t kGeneratedBytes = 16 << 20;
 constexpr size_t kFileBytes = 64 << 20;
-constexpr uint32_t kStrideShift = 10;
+constexpr uint32_t kSortStrideShift = 10;
 
 // Each benchmark makes its own text, so that only one is in memory at a time.
 using MakePieces = std::function<std::vector<std::string>()>;
@@ -31,7 +31,7 @@ void TimeSortRows(benchmark::State& state, const MakePieces& make) {
   const std::vector<std::string> pieces = make();
   int64_t bytes = 0;
   while (state.KeepRunning()) {
-    bytes += SortPieces(pieces, kStrideShift).bytes.size() - pieces.size();
+    bytes += SortPieces(pieces, kSortStrideShift).bytes.size() - pieces.size();
   }
   state.SetBytesProcessed(bytes);
 }

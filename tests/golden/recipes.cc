@@ -38,7 +38,7 @@ Story Derived(const std::string& script, const Story& x, const Story& y) {
 }  // namespace tally::test
 
 int main(int argc, char** argv) {
-  using namespace tally::test;
+  using tally::test::Save, tally::test::StoriesOf;
   try {
     for (const auto& [name, story] : StoriesOf(argc == 2 ? argv[1] : "")) {
       Save(name + ".tly", story.bytes());

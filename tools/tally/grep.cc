@@ -86,7 +86,7 @@ class Grep final : public Command, private Sink {
   }
 
   static std::string Describe(const absl::Status& notice) {
-    const std::string message(MessageOf(notice));
+    std::string message(MessageOf(notice));
     if (absl::IsInvalidArgument(notice)) return "warning: " + message;
     if (!absl::IsUnimplemented(notice)) return message;
     return message + "; pack with --decompress to store the text inside";

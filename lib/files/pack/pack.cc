@@ -131,7 +131,7 @@ class Packer {
       tree_.listener().notice(About(
           path, absl::AlreadyExistsError("replaces the member of that name")));
     });
-    const absl::Status status =
+    absl::Status status =
         writer_.Put(OneMember(std::move(member)), plain ? *plain : content);
     writer_.OnReplace(nullptr);
     return status;

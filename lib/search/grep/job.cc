@@ -33,7 +33,7 @@ TaskBudget BudgetFor(const Archive& archive, const Resources& resources) {
   return budget;
 }
 
-std::map<SegmentId, uint32_t> PieceCounts(const Archive& archive) {
+std::map<SegmentId, uint32_t> PiecesPerSegment(const Archive& archive) {
   std::map<SegmentId, uint32_t> counts;
   for (const format::SegmentEntry& entry : archive.commit().segments) {
     counts[entry.id] = entry.pieces();
@@ -55,7 +55,7 @@ SearchJob::SearchJob(const Archive& archive, size_t index,
       surroundings_(SurroundingsFor(options().lines)),
       cut_factors_(matcher().requirement(), surroundings_.nul_ends_line),
       budget_(BudgetFor(archive, options().resources)),
-      piece_counts_(PieceCounts(archive)),
+      piece_counts_(PiecesPerSegment(archive)),
       sorter_(options().sort_by_path || lists_all()
                   ? std::make_unique<OutputSorter>(sort_bytes)
                   : nullptr),

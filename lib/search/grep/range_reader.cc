@@ -79,7 +79,10 @@ absl::Status RangeReader::ReadAround(const Segment& segment, PieceId piece) {
     kept_bytes_ = bytes;
   }
   auto texts = segment.ReadPieces(run, job_.ReadOptionsFor(threads_));
-  if (texts.ok()) kept_[piece.segment] = {first, *std::move(texts)};
+  if (texts.ok()) {
+    kept_[piece.segment] = {first, *std::move(texts)};
+    return absl::OkStatus();
+  }
   if (!IsLocalFault(texts.status())) return texts.status();
   // Short reads may pass clear of the damage, and report it if they do not.
   damaged_.insert(piece.segment);

@@ -195,9 +195,7 @@ absl::StatusOr<SearchTotals> Search(const Archive& archive,
                                     const Matcher& matcher,
                                     const SearchOptions& options,
                                     ResultSink& sink) {
-  // It owns nothing.
-  const std::shared_ptr<const Archive> only(std::shared_ptr<void>(), &archive);
-  return Search({1, [&](size_t) { return only; }}, matcher, options, sink);
+  return Search(ListOfOne(archive), matcher, options, sink);
 }
 
 }  // namespace tally

@@ -210,7 +210,7 @@ class Merger {
 
 absl::StatusOr<format::Commit> MergeArchives(std::span<const MergeInput> inputs,
                                              std::shared_ptr<File> out,
-                                             MergeOptions options) {
+                                             const MergeOptions& options) {
   const bool readable = !out->is_pipe();
   uint32_t most_parity = 0;
   uint32_t latest_format = format::kFirstFormat;

@@ -39,6 +39,6 @@ struct MergeOptions {
 // Conflicts are AlreadyExists, before anything is written.
 absl::StatusOr<format::Commit> MergeArchives(std::span<const MergeInput> inputs,
                                              std::shared_ptr<File> out,
-                                             MergeOptions options);
+                                             const MergeOptions& options);
 
 }  // namespace tally

@@ -19,7 +19,7 @@ struct ArchiveList {
 
 // Refers to `archive`.
 inline ArchiveList ListOfOne(const Archive& archive) {
-  const std::shared_ptr<const Archive> unowned(&archive, [](const Archive*) {});
+  std::shared_ptr<const Archive> unowned(&archive, [](const Archive*) {});
   return {1, [unowned](size_t) { return unowned; }};
 }
 

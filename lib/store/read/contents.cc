@@ -54,7 +54,7 @@ Grouping GroupBySegment(std::span<const Member> members) {
 
 absl::Status Show(size_t index, MemberContent& content,
                   const ContentVisitor& visit) {
-  const absl::Status visited = visit(index, content);
+  absl::Status visited = visit(index, content);
   RETURN_IF_ERROR(content.Finish());
   return visited;
 }

@@ -41,9 +41,9 @@ absl::StatusOr<SalvageReport> Salvage(
       if (group == 0) group = writer->NewLinkGroup();
       member.link_group = group;
     }
-    const absl::Status put = member.type == MemberType::kFile
-                                 ? writer->Put({member}, content)
-                                 : writer->Put(member);
+    absl::Status put = member.type == MemberType::kFile
+                           ? writer->Put({member}, content)
+                           : writer->Put(member);
     RETURN_IF_ERROR(writer->status());
     if (!absl::IsDataLoss(put)) return put;
     salvaged.lost.push_back(member.path);

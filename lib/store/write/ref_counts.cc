@@ -210,7 +210,7 @@ absl::Status PieceRefCounts::Recount(uint64_t content_bytes, int threads) {
   counts_ = {};
   bool complete = true;
   for (const auto& [id, refs] : refs_) {
-    const absl::Status status = Count(refs, refs.entry.Weights(), threads);
+    absl::Status status = Count(refs, refs.entry.Weights(), threads);
     if (status.ok()) continue;
     ASSIGN_OR_RETURN(const bool damaged, damaged_.Contains(id));
     if (!damaged || !absl::IsDataLoss(status)) return status;

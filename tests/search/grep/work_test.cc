@@ -79,9 +79,9 @@ TEST(SearchWork, ScansASparseMemberAsTextWithoutItsHoles) {
 TEST(SearchWork, UsesTheIndexWhenMatchingIsSlow) {
   Recipe recipe(RoomyOptions());
   const auto archive = recipe.File("log", NumberedLines(100000, 9000)).Open();
-  std::vector<std::string> patterns;
-  for (int i = 0; i < 300; ++i) {
-    patterns.push_back("(?<!x)ine " + std::to_string(100000 + 30 * i));
+  std::vector<std::string> patterns(300);
+  for (size_t i = 0; i < patterns.size(); ++i) {
+    patterns[i] = "(?<!x)ine " + std::to_string(100000 + 30 * i);
   }
   const Matcher slow =
       Matcher::Compile(patterns, {.syntax = Syntax::kPerl}).value();

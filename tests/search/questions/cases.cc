@@ -3,6 +3,8 @@
 #include <array>
 #include <cstdlib>
 
+#include "absl/strings/str_cat.h"
+
 namespace tally::test {
 namespace {
 
@@ -63,7 +65,9 @@ void ForLargeArchives(int rounds,
     // Members begin and end alike, so that rare strings lie at their ends too.
     const std::string edge = RandomString(random, 12, kAlphabet);
     for (const char* path : {"a", "b", "c", "d"}) {
-      recipe.File(path, edge + RandomString(random, 30'000, kAlphabet) + edge);
+      recipe.File(
+          path,
+          absl::StrCat(edge, RandomString(random, 30'000, kAlphabet), edge));
     }
     recipe.File("e", edge).Commit();
     if (seed % 2 == 0) recipe.Remove("a").File("f", recipe.files().at("b"));

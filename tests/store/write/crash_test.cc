@@ -8,11 +8,11 @@ namespace tally::test {
 namespace {
 
 // A file that fails at a chosen call, and knows what a crash may leave of it.
-class FailingFile final : public MemoryFile {
+class CrashingFile final : public MemoryFile {
  public:
   enum class Afterwards { kDead, kRecovers };
 
-  explicit FailingFile(const std::string& bytes)
+  explicit CrashingFile(const std::string& bytes)
       : MemoryFile(bytes), durable_(bytes) {}
 
   void FailAt(int call, Afterwards afterwards) {
@@ -130,10 +130,10 @@ class Crash : public testing::TestWithParam<int> {
 
 TEST_P(Crash, AtAnyCallLeavesTheOldStateOrTheNew) {
   for (const auto afterwards :
-       {FailingFile::Afterwards::kDead, FailingFile::Afterwards::kRecovers}) {
+       {CrashingFile::Afterwards::kDead, CrashingFile::Afterwards::kRecovers}) {
     for (int call = 0;; ++call) {
       SCOPED_TRACE(call);
-      const auto file = std::make_shared<FailingFile>(recipe_.Bytes());
+      const auto file = std::make_shared<CrashingFile>(recipe_.Bytes());
       file->FailAt(call, afterwards);
       const bool succeeded = AddAndRemove(file, "new", text_).ok();
       ASSERT_EQ(succeeded, !file->has_failed());
@@ -152,10 +152,10 @@ TEST_P(Crash, AtAnyCallLeavesTheOldStateOrTheNew) {
 TEST_P(Crash, AfterAKilledWriterLeavesACommittedState) {
   for (int round = 0; round < 400; ++round) {
     SCOPED_TRACE(round);
-    const auto file = std::make_shared<FailingFile>(recipe_.Bytes());
+    const auto file = std::make_shared<CrashingFile>(recipe_.Bytes());
     for (int writer = 0; writer < 2; ++writer) {
       file->FailAt(static_cast<int>(random_() % 20),
-                   FailingFile::Afterwards::kDead);
+                   CrashingFile::Afterwards::kDead);
       AddAndRemove(file, "new", text_).IgnoreError();
     }
     ExpectSurvival(file->AfterCrash(random_), {recipe_.files(), new_});
@@ -163,7 +163,7 @@ TEST_P(Crash, AfterAKilledWriterLeavesACommittedState) {
 }
 
 TEST_P(Crash, AReaderSeesOneWholeCommitAtEveryMoment) {
-  const auto file = std::make_shared<FailingFile>(recipe_.Bytes());
+  const auto file = std::make_shared<CrashingFile>(recipe_.Bytes());
   ASSERT_OK_AND_ASSIGN(const auto early, Archive::Open(file));
   std::vector<Files> seen;
   file->observer = [&] { seen.push_back(StateOf(file->bytes())); };

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
+
 namespace tally::test {
 namespace {
 
@@ -40,7 +42,7 @@ TEST(Parser, TakesValuesAndOperandsAsTheyAreTyped) {
     EXPECT_EQ(Parsed({"--reg", text, "x"}), value + "(x)");
     EXPECT_EQ(Parsed({"--regexp=" + text, "x"}), value + "(x)");
     EXPECT_EQ(Parsed({"x", "--", text, text}),
-              "(x)(" + text + ")(" + text + ")");
+              absl::StrCat("(x)(", text, ")(", text, ")"));
     if (text.empty()) continue;
     EXPECT_EQ(Parsed({"-ne" + text, "x"}), "n" + value + "(x)");
   }

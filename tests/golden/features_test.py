@@ -78,7 +78,7 @@ FORMAT_1 = {
 }
 FORMAT_2 = {
     "features of the header, of its commit": {(0, 1), (1, 1)},
-    "features of a commit, of the next": {(0, 1), (1, 1), (1, 0)},
+    "features of a commit, of the next": {(0, 1), (1, 1)},
     "codecs of a commit": {(1,), (2,), (0, 2), (0, 1, 2)},
     "operations that leave line tries": {0, 1, 3, 4},
     "a line trie has a dead piece": BOTH,
@@ -277,6 +277,7 @@ class Features(unittest.TestCase):
             inspect_codecs(inspect_archive(path.read_bytes()))
         self.assertEqual(seen.keys() - FORMAT_1.keys() - FORMAT_2.keys(), set())
         self.assert_seen(FORMAT_2)
+        self.assertNotIn((1, 0), seen["features of a commit, of the next"])
 
     def test_the_built_in_codes_have_not_changed(self):
         """Small archives cannot use every word of every code."""

@@ -77,7 +77,7 @@ Story Shapes() {
   return story;
 }
 
-// Format 1, then every codec at once, then format 1 again.
+// Format 1, then every codec at once, then no line trie but still format 2.
 Story MixedHistory() {
   Story story;
   story.File("kept", "banana\n").File("replaced", "bandana\n").Commit();

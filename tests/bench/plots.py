@@ -108,5 +108,5 @@ def hits(bench):
         plot.line(points, colour, 2)
         for x, y in points:
             plot.dot(x, y, colour)
-        plot.text(points[0][0] + 10, points[0][1] + 20, label, colour)
+        plot.text(points[1][0] + 10, points[1][1] + 20, label, colour)
     plot.save(bench.plots / "search-and-hits.svg")

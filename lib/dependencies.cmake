@@ -2,6 +2,7 @@
 # a count does, so each is linked statically where the system has an archive.
 
 find_package(Threads REQUIRED)
+find_package(Iconv REQUIRED)  # Part of glibc, but a library of its own in conda.
 find_package(PkgConfig REQUIRED)
 
 # tally_dependency(TARGET MODULE...): an interface target for pkg-config modules.

@@ -39,7 +39,7 @@ target_include_directories(libtally INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/lib/include>)
 target_link_libraries(libtally
   PUBLIC ${tally_abseil_targets}
-  PRIVATE PkgConfig::tally_dependencies Threads::Threads ${CMAKE_DL_LIBS})
+  PRIVATE PkgConfig::tally_dependencies Threads::Threads ${CMAKE_DL_LIBS} ${Iconv_LIBRARIES})
 set(re2_by_cmake OFF)
 if(TARGET re2::re2)
   set(re2_by_cmake ON)

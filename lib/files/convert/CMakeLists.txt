@@ -27,5 +27,5 @@ tally_library(tally_convert
     tar_reader.cc
     zip_directory.cc
     zip_reader.cc
-  DEPS tally_pack tally_zlib ${CMAKE_DL_LIBS})
+  DEPS tally_pack tally_zlib ${CMAKE_DL_LIBS} ${Iconv_LIBRARIES})
 target_include_directories(tally_convert SYSTEM PUBLIC ${libarchive_INCLUDE_DIRS})

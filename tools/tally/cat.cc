@@ -91,7 +91,9 @@ class Cat final : public Command {
     while (true) {
       const absl::StatusOr<std::string_view> bytes = contents.Read();
       if (!bytes.ok()) {
+        // These are one file's alone; Unknown is a bad sector.
         if (absl::IsDataLoss(bytes.status()) ||
+            absl::IsUnknown(bytes.status()) ||
             absl::IsUnimplemented(bytes.status())) {
           Fail(About(path, bytes.status()));
           return absl::OkStatus();

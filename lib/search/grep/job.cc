@@ -43,10 +43,6 @@ std::map<SegmentId, uint32_t> PiecesPerSegment(const Archive& archive) {
 
 }  // namespace
 
-bool IsLocalFault(const absl::Status& status) {
-  return absl::IsDataLoss(status) || absl::IsUnimplemented(status);
-}
-
 SearchJob::SearchJob(const Archive& archive, size_t index,
                      const SearchSpec& spec, uint64_t sort_bytes)
     : archive_(archive),

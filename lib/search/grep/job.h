@@ -22,6 +22,7 @@
 #include "lib/search/pattern/matcher.h"
 #include "lib/store/read/archive.h"
 #include "lib/store/read/member_index.h"
+#include "lib/support/io/bad_sectors.h"
 
 namespace tally {
 
@@ -39,11 +40,6 @@ struct TaskBudget {
   uint64_t text = 0;     // Of pieces that are read together.
   uint64_t results = 0;  // Kept for members that share a content.
 };
-
-// Whether a failure spoils only a part of the archive, so that the search can
-// go on: damage, or a part that needs a newer version. Running out of memory
-// and a source's failure are not.
-bool IsLocalFault(const absl::Status& status);
 
 // Thread-safe.
 class SearchJob {

@@ -2,15 +2,9 @@
 
 #include <algorithm>
 
+#include "lib/support/io/bad_sectors.h"
+
 namespace tally {
-namespace {
-
-// Whether a failure belongs to the bytes, so that other bytes may be readable.
-bool IsFaultOfData(const absl::Status& failure) {
-  return absl::IsDataLoss(failure) || absl::IsUnimplemented(failure);
-}
-
-}  // namespace
 
 absl::StatusOr<PieceBatch> PieceBatch::Read(const Archive& archive,
                                             std::vector<PiecePart> parts,
@@ -33,7 +27,7 @@ absl::Status PieceBatch::ReadSegment(std::span<const PiecePart> parts,
   const auto segment = archive_->OpenSegment(parts[0].piece.segment);
   absl::Status failure =
       segment.ok() ? ReadTogether(**segment, parts, options) : segment.status();
-  if (!IsFaultOfData(failure)) return failure;
+  if (!IsLocalFault(failure)) return failure;
 
   // Stored pieces and short ones may lie clear of the damage.
   options.threads = 1;
@@ -41,7 +35,7 @@ absl::Status PieceBatch::ReadSegment(std::span<const PiecePart> parts,
     if (segment.ok() && parts.size() > 1) {
       absl::Status alone = ReadTogether(**segment, {&part, 1}, options);
       if (alone.ok()) continue;
-      if (!IsFaultOfData(alone)) return alone;
+      if (!IsLocalFault(alone)) return alone;
     }
     texts_.try_emplace({part.piece, part.offset}, failure);
   }

@@ -24,6 +24,12 @@ inline bool IsDamageOrBadSector(const absl::Status& status) {
   return absl::IsDataLoss(status) || IsBadSector(status);
 }
 
+// Whether a failure spoils only a part of the archive, so that the rest can be
+// read: damage, a bad sector, or a part that needs a newer version.
+inline bool IsLocalFault(const absl::Status& status) {
+  return IsDamageOrBadSector(status) || absl::IsUnimplemented(status);
+}
+
 // Serves the requests, with zeros for bad sectors so that parity may restore
 // them, and puts the first such sector's failure in `bad_sector`. Any other
 // failure says nothing about the archive, and is returned as it is.

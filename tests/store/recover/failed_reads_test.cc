@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <functional>
 
+#include "lib/store/read/contents.h"
 #include "lib/store/recover/repair.h"
 #include "lib/store/recover/salvage.h"
 #include "lib/store/recover/verify.h"
@@ -134,6 +135,20 @@ TEST(FailedRead, OfABadSectorIsDamageToVerifyAndSalvage) {
   EXPECT_THAT(
       Salvage(disk, std::make_shared<MemoryFile>(), TinyOptions()).value().lost,
       testing::ElementsAre("a"));
+
+  // Those who read contents still get the other members.
+  const auto archive = Archive::Open(disk).value();
+  const std::vector<Member> members = {FindFile(*archive, "a").value(),
+                                       FindFile(*archive, "b").value()};
+  for (const Visits visits : {Visits::kConcurrent, Visits::kInOrder}) {
+    std::vector<std::string> texts(members.size());
+    EXPECT_OK(VisitContents(
+        *archive, members, visits, {}, [&](size_t i, Content& content) {
+          texts[i] = content.Next().value_or(Stretch{"lost"}).bytes;
+          return absl::OkStatus();
+        }));
+    EXPECT_THAT(texts, testing::ElementsAre("lost", "b"));
+  }
 }
 
 }  // namespace

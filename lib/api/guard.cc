@@ -41,6 +41,12 @@ class GuardedSource final : public Source {
     return NotCancelled(CallOut([&] { return source_->ReadBatch(requests); }));
   }
 
+  // Costs only guide the reading, so a source that throws is taken as local.
+  ReadCosts Costs() const override {
+    return CallOut([&] { return absl::StatusOr<ReadCosts>(source_->Costs()); })
+        .value_or(ReadCosts());
+  }
+
  private:
   const std::shared_ptr<const Source> source_;
   const std::string name_;

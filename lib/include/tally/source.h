@@ -2,6 +2,7 @@
 // store, or part of a larger file.
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -19,6 +20,18 @@ inline namespace v1 {
 struct ReadRequest {
   uint64_t offset = 0;
   std::span<char> out = {};
+};
+
+// What reading a source takes.
+struct ReadCosts {
+  // From a request to its first byte. Zero stands for memory or a local disk,
+  // where tally reads only what it needs, when it needs it. With any more it
+  // reads ahead, and keeps what it has read, so as to wait less often.
+  std::chrono::microseconds latency = {};
+  // What all the requests in flight deliver together. Zero if it is not known.
+  uint64_t bytes_per_second = 0;
+  // How many requests are served at once, of one batch or from several threads.
+  int requests_in_flight = 1;
 };
 
 // Must be thread-safe, as several threads read at once. Bytes may be appended
@@ -51,6 +64,10 @@ class Source {
     }
     return absl::OkStatus();
   }
+
+  // Is asked often, so it must not wait. The answer may follow what the source
+  // measures, but one that is remote gives a latency from the start.
+  virtual ReadCosts Costs() const { return {}; }
 };
 
 // A file as a source. A pipe is first copied to a temporary file.

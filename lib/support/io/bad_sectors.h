@@ -47,6 +47,7 @@ class ZeroFillingSource final : public Source {
   absl::StatusOr<uint64_t> Size() const override { return source_->Size(); }
   absl::Status Read(uint64_t offset, std::span<char> out) const override;
   absl::Status ReadBatch(std::span<const ReadRequest> requests) const override;
+  ReadCosts Costs() const override { return source_->Costs(); }
 
  private:
   const std::shared_ptr<const Source> source_;

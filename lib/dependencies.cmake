@@ -24,7 +24,7 @@ function(tally_dependency target)
 endfunction()
 
 set(tally_abseil_modules absl_statusor absl_strings absl_str_format
-                         absl_flat_hash_map absl_flat_hash_set)
+                         absl_flat_hash_map absl_flat_hash_set absl_time)
 list(TRANSFORM tally_abseil_modules REPLACE ^absl_ absl:: OUTPUT_VARIABLE tally_abseil_targets)
 if(NOT TARGET absl::statusor)
   find_package(absl REQUIRED CONFIG)

@@ -19,7 +19,7 @@ set(CPACK_DEBIAN_TALLY_PROGRAMS_DESCRIPTION
 set(CPACK_DEBIAN_TALLY_PROGRAMS_PACKAGE_SHLIBDEPS ON)
 # dpkg-shlibdeps cannot see what is loaded at run time.
 set(CPACK_DEBIAN_TALLY_PROGRAMS_PACKAGE_DEPENDS "libarchive13, libzstd1")
-set(CPACK_DEBIAN_TALLY_PROGRAMS_PACKAGE_RECOMMENDS "fuse3, libfuse3-3")
+set(CPACK_DEBIAN_TALLY_PROGRAMS_PACKAGE_RECOMMENDS "fuse3, libfuse3-3, tzdata")
 
 # Appends to `depends` a package whose releases are named by date and differ in
 # their binary interface, so that only the one that is here will do.

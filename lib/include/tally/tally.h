@@ -42,4 +42,5 @@
 #include "source.h"
 #include "summary.h"
 #include "text.h"
+#include "time.h"
 #include "write.h"

@@ -12,6 +12,7 @@ tally_library(tally_format
     member_check.cc
     member_list.cc
     names.cc
+    note.cc
     page_batch.cc
     page_blocks.cc
     page_codes.cc

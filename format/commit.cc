@@ -149,7 +149,9 @@ absl::StatusOr<Commit> DecodeCommit(std::string_view payload, uint64_t offset) {
   if (in.ok()) RETURN_IF_ERROR(commit.requirements.CheckReadable(offset));
 
   commit.offset = in.Varint();
-  commit.number = in.Varint(offset);
+  const bool kept_numbers =
+      (commit.requirements.read_features & kKeptNumbersFeature) != 0;
+  commit.number = in.Varint(kept_numbers ? kMaxKeptNumber : offset);
   commit.previous_end = in.Varint(offset);
   commit.operation = static_cast<Operation>(in.Varint(255));
   commit.newest.seconds = static_cast<int64_t>(UnZigZag(in.Varint()));
@@ -175,8 +177,9 @@ absl::StatusOr<Commit> DecodeCommit(std::string_view payload, uint64_t offset) {
     catalog.entries = in.Varint(kMaxMembers);
   }
 
-  if (!in.done() || commit.number == 0 || commit.next_link_group == 0 ||
-      (commit.number == 1) != (commit.previous_end == 0) ||
+  if (!in.done() || commit.number < (kept_numbers ? 2 : 1) ||
+      commit.next_link_group == 0 ||
+      (commit.number == 1) != (commit.first() && !kept_numbers) ||
       !SegmentIdsAscend(commit)) {
     return Malformed("bad commit");
   }

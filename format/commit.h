@@ -65,7 +65,7 @@ enum class Operation : uint8_t {
 struct Commit {
   Requirements requirements;
   uint64_t offset = 0;        // Of its own frame.
-  uint64_t number = 1;        // The first is 1.
+  uint64_t number = 1;        // From 1, unless earlier ones were dropped.
   uint64_t previous_end = 0;  // Where the commit before it ends, or 0.
   Operation operation = Operation::kPack;
   // The latest mtime among the members that it added. The clock is never read,
@@ -84,6 +84,8 @@ struct Commit {
   std::vector<SegmentEntry> segments;  // By id.
   std::vector<CatalogEntry> catalogs;  // Oldest first.
 
+  // Whether the file has no commit before it.
+  bool first() const { return previous_end == 0; }
   // The size of all the live members together.
   uint64_t content_bytes() const;
   // Null if there is no such live segment.

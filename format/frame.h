@@ -22,7 +22,12 @@ inline constexpr uint32_t kMaxShardShift = 12;
 // Data and parity together: as many as GF(2^8) has elements.
 inline constexpr uint32_t kMaxStripeShards = 256;
 
-enum class FrameKind : uint8_t { kSegment = 1, kCatalog = 2, kCommit = 3 };
+enum class FrameKind : uint8_t {
+  kSegment = 1,
+  kCatalog = 2,
+  kCommit = 3,
+  kNote = 4,
+};
 
 // Fixes the size and place of each part of a frame. The body is cut into
 // shards, and the parity shards follow; shard i belongs to stripe i mod

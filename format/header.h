@@ -17,11 +17,14 @@ inline constexpr size_t kHeaderBytes = 44;
 inline constexpr uint32_t kVersion = 1;
 // The commit names a line trie.
 inline constexpr uint64_t kLineTrieFeature = 1;
-inline constexpr uint64_t kKnownReadFeatures = kLineTrieFeature;
+// The first commit's number is not 1, as the commits before it were dropped.
+inline constexpr uint64_t kKeptNumbersFeature = 2;
+inline constexpr uint64_t kKnownReadFeatures =
+    kLineTrieFeature | kKeptNumbersFeature;
 inline constexpr uint64_t kKnownWriteFeatures = 0;
 
 // Users know a set of features by one number. Format 1 has none, and format 2
-// has line tries. Both are version 1.
+// has line tries or kept numbers. Both are version 1.
 inline constexpr uint32_t kFirstFormat = 1;
 inline constexpr uint32_t kLineTrieFormat = 2;
 inline constexpr uint32_t kLatestFormat = kLineTrieFormat;
@@ -35,7 +38,7 @@ struct Requirements {
 
   // The earliest that has these features.
   uint32_t format() const {
-    return read_features & kLineTrieFeature ? kLineTrieFormat : kFirstFormat;
+    return read_features != 0 ? kLineTrieFormat : kFirstFormat;
   }
 
   // Both fail with Newer. `offset` is where these fields were read.

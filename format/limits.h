@@ -19,6 +19,7 @@ inline constexpr uint32_t kMaxAttributes = 1 << 15;
 inline constexpr uint32_t kMaxMemberExtents = 1 << 22;
 inline constexpr uint64_t kMaxMemberBytes = uint64_t{1} << 56;
 inline constexpr uint64_t kMaxMembers = uint64_t{1} << 32;
+inline constexpr uint64_t kMaxKeptNumber = uint64_t{1} << 62;
 inline constexpr uint32_t kMaxCatalogs = 64;
 inline constexpr uint32_t kMaxNanoseconds = 999'999'999;
 // The bytes of all live members together, holes included.

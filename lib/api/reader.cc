@@ -79,7 +79,8 @@ Reader Internals::ReaderOf(std::shared_ptr<const Archive> archive) {
 OpenOptions Internals::OptionsOf(const ReaderOptions& options) {
   return {.at = options.at,
           .cache_bytes = options.cache_bytes,
-          .mended = SerializedReporter(options.notice)};
+          .mended = SerializedReporter(options.notice),
+          .at_name = api::CommitNameOf(options.at_name)};
 }
 
 uint32_t v1::FormatVersion() { return format::kLatestFormat; }

@@ -38,11 +38,17 @@ absl::Status ReadLog(const Reader& reader,
     const Archive& archive = *Internals::ArchiveOf(reader);
     FoundCommit found = {archive.commit(), archive.commit_frame()};
     while (true) {
-      const LogEntry entry = LogEntryOf(found);
+      LogEntry entry = LogEntryOf(found);
+      ASSIGN_OR_RETURN(const auto note, ReadNote(archive.source(), found.commit,
+                                                 archive.mended()));
+      if (note) {
+        entry.label = note->label;
+        entry.time_seconds = note->seconds;
+      }
       ASSIGN_OR_RETURN(const bool more, api::CallOut([&] {
                          return absl::StatusOr<bool>(visit(entry));
                        }));
-      if (!more || found.commit.number == 1) return absl::OkStatus();
+      if (!more || found.commit.first()) return absl::OkStatus();
       ASSIGN_OR_RETURN(found, FindPreviousCommit(archive.source(), found.commit,
                                                  archive.mended()));
     }

@@ -2,11 +2,15 @@
 
 #include <algorithm>
 #include <limits>
+#include <optional>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "absl/time/clock.h"
 #include "format/header.h"
 #include "format/parity.h"
+#include "lib/include/tally/time.h"
+#include "lib/store/read/commit_names.h"
 #include "lib/store/read/select.h"
 
 namespace tally::api {
@@ -99,6 +103,25 @@ absl::StatusOr<CommitInfo> InfoOf(
   return InfoOf(*commit);
 }
 
+CommitName CommitNameOf(std::string_view text) {
+  CommitName name = {std::string(text)};
+  // Loading the local zone would slow the commonest names.
+  if (text.find_first_not_of("0123456789", text.starts_with('-')) ==
+      std::string_view::npos) {
+    return name;
+  }
+  const absl::StatusOr<absl::Time> time = ParseTime(text);
+  if (!time.ok()) return name;
+  const absl::TimeZone zone = absl::LocalTimeZone();
+  const absl::CivilDay day = absl::ToCivilDay(*time, zone);
+  const bool whole_day = text.find_first_of(":@") == std::string_view::npos &&
+                         *time == absl::FromCivil(day, zone);
+  name.seconds = whole_day
+                     ? absl::ToUnixSeconds(absl::FromCivil(day + 1, zone)) - 1
+                     : absl::ToUnixSeconds(*time);
+  return name;
+}
+
 absl::StatusOr<Member> MemberOf(const MemberInfo& info) {
   RETURN_IF_ERROR(CheckMemberPath(info.path));
   RETURN_IF_ERROR(About(info.path, CheckNewMember(info)));
@@ -126,6 +149,12 @@ absl::StatusOr<WriteOptions> WriteOptionsOf(const ChangeOptions& options,
     return absl::InvalidArgumentError(
         absl::StrCat("the format must be from 1 to ", format::kLatestFormat));
   }
+  RETURN_IF_ERROR(CheckCommitLabel(options.label));
+  std::optional<format::Note> note;
+  if (options.commit_time || !options.label.empty()) {
+    note = {options.commit_time.value_or(absl::ToUnixSeconds(absl::Now())),
+            options.label};
+  }
   return WriteOptions{.operation = operation,
                       .parity_ppm = options.parity_ppm,
                       .format = options.format,
@@ -133,7 +162,8 @@ absl::StatusOr<WriteOptions> WriteOptionsOf(const ChangeOptions& options,
                       .resources = job.resources(),
                       .mended = job.notices(),
                       .changed = job.GuardVisitor(options.changed),
-                      .locking = LockingOf(options)};
+                      .locking = LockingOf(options),
+                      .note = std::move(note)};
 }
 
 absl::StatusOr<std::shared_ptr<NewFile>> CreateFile(

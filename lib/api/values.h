@@ -12,6 +12,7 @@
 #include "lib/api/job.h"
 #include "lib/include/tally/change.h"
 #include "lib/include/tally/member.h"
+#include "lib/store/read/commit_names.h"
 #include "lib/store/write/writer.h"
 #include "lib/support/io/disk_file.h"
 
@@ -20,6 +21,8 @@ namespace tally::api {
 MemberInfo InfoOf(const Member& member);
 CommitInfo InfoOf(const format::Commit& commit);
 absl::StatusOr<CommitInfo> InfoOf(const absl::StatusOr<format::Commit>& commit);
+
+CommitName CommitNameOf(std::string_view text);
 
 // A member that has no content yet.
 absl::StatusOr<Member> MemberOf(const MemberInfo& info);

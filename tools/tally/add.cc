@@ -13,6 +13,7 @@ class AddTool final : public Command {
   void Declare(Arguments& arguments) override {
     files_.Declare(arguments);
     write_.Declare(arguments);
+    write_.DeclareLabel(arguments);
     arguments.Switch("--checksum",
                      "Compare a file's bytes even if its size and time agree.",
                      checksum_);

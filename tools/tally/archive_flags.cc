@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
@@ -21,10 +20,20 @@ absl::StatusOr<std::shared_ptr<const Source>> OpenOperand(
                      : OpenFileSource(path);
 }
 
+void DeclareCommit(Arguments& arguments, const char* flag, const char* help,
+                   std::string& name) {
+  arguments.Option(flag, "COMMIT", help, [&name](const std::string& text) {
+    name = text;
+    return text.empty() ? absl::InvalidArgumentError("the name is empty")
+                        : absl::OkStatus();
+  });
+}
+
 void ReadFlags::Declare(Arguments& arguments) {
-  arguments.Number("--at", "Read the archive as of commit N; see 'tally log'.",
-                   std::numeric_limits<uint32_t>::max(),
-                   [this](uint64_t number) { options_.at = number; });
+  DeclareCommit(arguments, "--at",
+                "Read an earlier commit: its number or label in 'tally log', a "
+                "date, or -1 for the one before the latest.",
+                options_.at_name);
 }
 
 ReaderOptions ReadFlags::Options(Mending mending) const {
@@ -87,12 +96,24 @@ void WriteFlags::Declare(Arguments& arguments) {
   DeclareVerbosity(arguments, verbosity_);
 }
 
+void WriteFlags::DeclareLabel(Arguments& arguments) {
+  arguments.Option(
+      "--label", "TEXT", "Name the commit, for --at, and record its time.",
+      [this](const std::string& text) {
+        label_ = text;
+        return text.empty() ? absl::InvalidArgumentError("is empty")
+                            : absl::OkStatus();
+      });
+  arguments.Later("--label");
+}
+
 ChangeOptions WriteFlags::Options(Feedback& feedback) const {
   return {.parity_ppm = parity_ppm_,
           .changed = feedback.member_done(),
           .job = feedback.job(),
           .lock = lock_,
-          .format = format_};
+          .format = format_,
+          .label = label_};
 }
 
 }  // namespace tally::cli

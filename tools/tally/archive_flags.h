@@ -19,6 +19,10 @@ namespace tally::cli {
 absl::StatusOr<std::shared_ptr<const Source>> OpenOperand(
     const std::string& path);
 
+// A flag whose value is as ReaderOptions::at_name.
+void DeclareCommit(Arguments& arguments, const char* flag, const char* help,
+                   std::string& name);
+
 // --at.
 class ReadFlags {
  public:
@@ -44,6 +48,7 @@ class ReadFlags {
 class WriteFlags {
  public:
   void Declare(Arguments& arguments);
+  void DeclareLabel(Arguments& arguments);  // --label, for those that take it.
   Verbosity verbosity() const { return verbosity_; }
 
   // They refer to `feedback`.
@@ -53,6 +58,7 @@ class WriteFlags {
   std::optional<uint32_t> parity_ppm_;
   std::optional<uint32_t> format_;
   bool lock_ = true;
+  std::string label_;
   Verbosity verbosity_ = Verbosity::kNormal;
 };
 

@@ -88,6 +88,7 @@ class ImportFiles final : public Command {
                    set_.code_page);
     arguments.Later("--decompress,--code-page");
     write_.Declare(arguments);
+    write_.DeclareLabel(arguments);
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {

@@ -46,6 +46,7 @@ class MergeTool final : public Command {
     arguments.Switch("-f,--force", "Replace OUT, which may then be an input.",
                      force_);
     write_flags_.Declare(arguments);
+    write_flags_.DeclareLabel(arguments);
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {

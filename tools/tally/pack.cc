@@ -29,6 +29,7 @@ class PackTool final : public Command {
   void Declare(Arguments& arguments) override {
     files_.Declare(arguments);
     write_.Declare(arguments);
+    write_.DeclareLabel(arguments);
     arguments.Switch(
         "-f,--force",
         "Replace ARCHIVE; if it is not an archive, keep it as ARCHIVE.~1~.",

@@ -18,6 +18,7 @@ class Remove final : public Command {
     arguments.Operands("MEMBER", "Members, directories or globs.",
                        Arguments::Need::kRequired, names_);
     writing_.Declare(arguments);
+    writing_.DeclareLabel(arguments);
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {

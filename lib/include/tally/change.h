@@ -45,6 +45,15 @@ struct ChangeOptions {
   // update or a fast merge cannot: if an archive is in a later format, that is
   // FailedPrecondition, with a kOptionPayload of "format".
   std::optional<uint32_t> format = std::nullopt;
+
+  // Names the commit, which is then made even if it changes nothing. At most
+  // 255 bytes of UTF-8 without control characters, that neither begin with "-"
+  // nor are a number of up to six digits. tally 1.0.0 passes over it.
+  std::string label = {};
+  // The time to record with the commit, in seconds since 1970. If unset, one
+  // with a label or FileSet::delete_missing records the present time, or
+  // FileSet::source_date_epoch if that applies, and others record none.
+  std::optional<int64_t> commit_time = std::nullopt;
 };
 
 // Files to be stored with all their metadata. Each field is the operand or flag
@@ -76,6 +85,13 @@ struct FileSet {
   // If the archive goes to a Sink that writes to a file, that file's
   // descriptor, so that the archive is not stored in itself.
   int sink_descriptor = -1;
+
+  // --delete: removes the members at or below each path whose files are gone. A
+  // file that is only excluded or unreadable keeps its member.
+  bool delete_missing = false;
+  // --keep-existing: leaves out each file that would replace or displace a
+  // member. JobOptions::notice hears how many of those differ from it.
+  bool keep_existing = false;
 };
 
 // Which member keeps a path whose contents differ between a merge's inputs.

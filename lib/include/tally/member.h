@@ -59,7 +59,7 @@ std::string MemberPath(std::string_view typed);
 
 // One state of an archive. Each change makes another.
 struct CommitInfo {
-  uint64_t number = 0;  // The first is 1.
+  uint64_t number = 0;  // From 1, unless Compact dropped the earliest.
   uint64_t members = 0;
   uint64_t content_bytes = 0;  // The sum of the members' sizes.
 

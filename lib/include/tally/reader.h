@@ -38,6 +38,19 @@ struct ReaderOptions {
   // any thread but one at a time, and ignores what it throws. It must not use
   // the reader.
   std::function<void(const absl::Status&)> notice = nullptr;
+
+  // The commit to read, as people name it. It is looked for from commit `at`
+  // back, and is the first of these that fits:
+  //
+  //   7           a number
+  //   -1          so many commits before the latest
+  //   v2.0        a label: the latest commit that has it
+  //   2024-03-05  a time, as ParseTime (time.h) reads it: the latest commit
+  //               that is no later, where a day is meant up to its end
+  //
+  // A commit with no recorded time goes by its newest file, but is never older
+  // than the commit before it.
+  std::string at_name = {};
 };
 
 // One commit of an archive. It takes no lock, and goes on seeing that commit

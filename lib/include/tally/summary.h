@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 
 #include "absl/status/status.h"
@@ -19,13 +20,16 @@ struct LogEntry {
   // "pack", "add", "remove", "merge", "compact", "import" or "salvage"; or
   // "other", if a later release made it in some other way.
   std::string operation = {};
-  // The latest mtime among the members that it added. No clock is recorded.
+  // The latest mtime among the members that it added.
   int64_t newest_mtime_seconds = 0;
   // How many members.
   uint64_t added = 0;
   uint64_t replaced = 0;
   uint64_t removed = 0;
   uint64_t archive_bytes = 0;  // The size of the archive after it.
+  std::string label = {};      // Empty if it has none.
+  // When it was made, in seconds since 1970, if that was recorded.
+  std::optional<int64_t> time_seconds = std::nullopt;
 };
 
 // Visits the reader's commit and then each earlier one, on the caller's thread.

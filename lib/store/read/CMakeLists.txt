@@ -4,6 +4,7 @@ tally_library(tally_read
     batch_planner.cc
     catalog.cc
     catalog_layer.cc
+    commit_names.cc
     content_cursor.cc
     contents.cc
     find_commit.cc

@@ -1,7 +1,7 @@
 #include "lib/store/read/archive.h"
 
-#include "absl/strings/str_cat.h"
 #include "lib/store/read/catalog_layer.h"
+#include "lib/store/read/commit_names.h"
 #include "lib/store/read/find_commit.h"
 #include "lib/support/io/frame_reader.h"
 
@@ -10,16 +10,13 @@ namespace tally {
 absl::StatusOr<std::unique_ptr<Archive>> Archive::Open(
     std::shared_ptr<const Source> source, OpenOptions options) {
   ASSIGN_OR_RETURN(FoundCommit found, FindLatestCommit(source, options.mended));
-  const uint64_t latest = found.commit.number;
-  const uint64_t wanted = options.at.value_or(latest);
-  if (wanted == 0 || wanted > latest) {
-    return absl::NotFoundError(absl::StrCat(source->name(), ": no commit ",
-                                            wanted, "; its commits are 1 to ",
-                                            latest));
+  if (options.at) {
+    ASSIGN_OR_RETURN(
+        found, FindNumberedCommit(source, found, *options.at, options.mended));
   }
-  while (found.commit.number > wanted) {
-    ASSIGN_OR_RETURN(found,
-                     FindPreviousCommit(source, found.commit, options.mended));
+  if (!options.at_name.text.empty()) {
+    ASSIGN_OR_RETURN(
+        found, FindNamedCommit(source, found, options.at_name, options.mended));
   }
   return std::make_unique<Archive>(std::move(source), std::move(found),
                                    std::move(options));
@@ -32,6 +29,13 @@ Archive::Archive(std::shared_ptr<const Source> source, FoundCommit found,
       mended_(std::move(options.mended)),
       segments_(options.cache_bytes),
       catalog_(OpenLayers()) {}
+
+Archive::Archive(const Archive& file, format::Commit commit, Catalog catalog)
+    : source_(file.source_),
+      found_{std::move(commit), file.commit_frame()},
+      mended_(file.mended_),
+      segments_(OpenOptions().cache_bytes),
+      catalog_(std::move(catalog)) {}
 
 std::vector<std::shared_ptr<const CatalogLayer>> Archive::OpenLayers() const {
   std::vector<std::shared_ptr<const CatalogLayer>> layers;

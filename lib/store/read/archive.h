@@ -13,6 +13,7 @@
 #include "format/status.h"
 #include "lib/index/segment/segment.h"
 #include "lib/store/read/catalog.h"
+#include "lib/store/read/commit_names.h"
 #include "lib/store/read/find_commit.h"
 #include "lib/store/read/segment_cache.h"
 #include "lib/support/base/content.h"
@@ -26,6 +27,7 @@ struct OpenOptions {
   uint64_t cache_bytes = 16 << 20;
   // Hears of damage that parity mended.
   Reporter mended;
+  CommitName at_name;  // Looked for from `at` back, unless it is empty.
 };
 
 // Opening reads the header and the commit; all else is read on demand. Needs no
@@ -37,6 +39,9 @@ class Archive {
       std::shared_ptr<const Source> source, OpenOptions options = {});
   Archive(std::shared_ptr<const Source> source, FoundCommit found,
           OpenOptions options);
+  // Another state of the segments in `file`: one that the caller put together,
+  // or whose catalogs it shares with other states.
+  Archive(const Archive& file, format::Commit commit, Catalog catalog);
 
   const std::string& name() const { return source_->name(); }
   const std::shared_ptr<const Source>& source() const { return source_; }

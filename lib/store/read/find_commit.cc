@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "format/header.h"
@@ -26,15 +27,16 @@ void ReportMended(const Source& source, uint64_t offset, std::string_view what,
   if (mended) mended(About(source.name(), Damaged(offset, what)));
 }
 
-// The commit's frame that ends at `end`, from whichever label is intact.
-absl::StatusOr<std::optional<FramePlace>> FindCommitFrame(
-    const Source& source, uint64_t end, const Reporter& mended) {
+// The frame of this kind that ends at `end`, from whichever label is intact.
+absl::StatusOr<std::optional<FramePlace>> FindFrameEndingAt(
+    const Source& source, format::FrameKind kind, uint64_t end,
+    const Reporter& mended) {
   if (end < kHeaderBytes + 2 * kLabelBytes) return std::nullopt;
   const uint64_t room = end - kHeaderBytes;
   ASSIGN_OR_RETURN(std::string tail,
                    ReadZeroFilled(source, end - kLabelBytes, kLabelBytes));
   if (const auto label = format::DecodeLabel(tail)) {
-    if (label->kind != format::FrameKind::kCommit || !label->closing ||
+    if (label->kind != kind || !label->closing ||
         label->shape.frame_bytes() > room) {
       return std::nullopt;
     }
@@ -47,8 +49,8 @@ absl::StatusOr<std::optional<FramePlace>> FindCommitFrame(
     for (size_t at = tail.find(format::kLabelMagic); at != std::string::npos;
          at = tail.find(format::kLabelMagic, at + 1)) {
       const auto label = format::DecodeLabel(std::string_view(tail).substr(at));
-      if (label && label->kind == format::FrameKind::kCommit &&
-          !label->closing && label->shape.frame_bytes() == size - at) {
+      if (label && label->kind == kind && !label->closing &&
+          label->shape.frame_bytes() == size - at) {
         ReportMended(source, end - kLabelBytes, "bad label (used its copy)",
                      mended);
         return FramePlace{end - size + at, label->shape};
@@ -93,7 +95,9 @@ absl::StatusOr<FoundCommit> CommitEndingAt(
   }
   const auto tail =
       std::make_shared<PrefetchedSource>(*source, offset, std::move(bytes));
-  ASSIGN_OR_RETURN(const auto frame, FindCommitFrame(*tail, end, mended));
+  ASSIGN_OR_RETURN(
+      const auto frame,
+      FindFrameEndingAt(*tail, format::FrameKind::kCommit, end, mended));
   if (!frame) return About(source->name(), if_none);
   return ReadCommit(tail, *frame, mended);
 }
@@ -166,6 +170,16 @@ absl::StatusOr<FoundCommit> FindFromHeader(
   return found;
 }
 
+// Whether the frame just before `commit` is known to be of another kind.
+bool LeavesNoRoomForNote(const format::Commit& commit) {
+  const auto adjoins = [&](const auto& entry) {
+    return entry.frame.end() == commit.offset;
+  };
+  return commit.offset == std::max(commit.previous_end, kHeaderBytes) ||
+         std::ranges::any_of(commit.catalogs, adjoins) ||
+         std::ranges::any_of(commit.segments, adjoins);
+}
+
 // Remembers the first bad sector. If neither a second label nor parity makes up
 // for it, it is the cause to report. For use from one thread.
 class BadSectorRecorder final : public Source {
@@ -229,6 +243,32 @@ absl::StatusOr<FoundCommit> FindPreviousCommit(
                  Damaged(found.frame.offset, "the commit is out of sequence"));
   }
   return found;
+}
+
+absl::StatusOr<std::optional<format::Note>> ReadNote(
+    const std::shared_ptr<const Source>& source, const format::Commit& commit,
+    const Reporter& mended) {
+  if (LeavesNoRoomForNote(commit)) return std::nullopt;
+  ASSIGN_OR_RETURN(const auto frame,
+                   FindFrameEndingAt(*source, format::FrameKind::kNote,
+                                     commit.offset, mended));
+  if (!frame) {
+    const uint64_t at = commit.offset - kLabelBytes;
+    ASSIGN_OR_RETURN(const std::string label,
+                     ReadZeroFilled(*source, at, kLabelBytes));
+    if (format::DecodeLabel(label)) return std::nullopt;
+    return About(source->name(),
+                 Damaged(at, "bad label, where a commit's note may end"));
+  }
+  const FrameReader records(source, *frame, mended);
+  ASSIGN_OR_RETURN(const std::string payload,
+                   records.ReadFirst(kLikelyCommitFrameBytes));
+  auto note = format::DecodeNote(payload);
+  if (!note.ok()) return records.Blame(0, note.status());
+  if (format::RecordBytes(payload.size()) != records.body_bytes()) {
+    return records.Blame(0, Malformed("a note has more than one record"));
+  }
+  return *std::move(note);
 }
 
 }  // namespace tally

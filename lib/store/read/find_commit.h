@@ -4,9 +4,11 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 
 #include "format/commit.h"
 #include "format/frame.h"
+#include "format/note.h"
 #include "lib/support/base/content.h"
 #include "lib/support/io/file.h"
 
@@ -25,6 +27,11 @@ absl::StatusOr<FoundCommit> FindLatestCommit(
 // The commit before `later`, which is not the first.
 absl::StatusOr<FoundCommit> FindPreviousCommit(
     const std::shared_ptr<const Source>& source, const format::Commit& later,
+    const Reporter& mended);
+
+// Its note, if it has one. Most that have none need no read.
+absl::StatusOr<std::optional<format::Note>> ReadNote(
+    const std::shared_ptr<const Source>& source, const format::Commit& commit,
     const Reporter& mended);
 
 // The commit in a frame that lies within `source`.

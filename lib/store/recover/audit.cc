@@ -57,12 +57,13 @@ absl::Status AuditCatalog(const Archive& archive,
 }  // namespace
 
 absl::Status AuditHistory(const Archive& archive) {
-  for (format::Commit commit = archive.commit(); commit.number > 1;) {
+  for (format::Commit commit = archive.commit();;) {
+    RETURN_IF_ERROR(ReadNote(archive.source(), commit, nullptr).status());
+    if (commit.first()) return absl::OkStatus();
     ASSIGN_OR_RETURN(FoundCommit found,
                      FindPreviousCommit(archive.source(), commit, nullptr));
     commit = std::move(found.commit);
   }
-  return absl::OkStatus();
 }
 
 absl::Status AuditCatalogs(const Archive& archive) {

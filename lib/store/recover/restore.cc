@@ -36,7 +36,7 @@ absl::StatusOr<Restored> RestoreHeader(const Source& source,
   ASSIGN_OR_RETURN(restored.bytes,
                    ReadZeroFilled(source, 0, format::kHeaderBytes));
   if (!format::DecodeHeader(restored.bytes)) {
-    const uint64_t end = last.commit.number > 1 ? last.frame.end() : 0;
+    const uint64_t end = last.commit.first() ? 0 : last.frame.end();
     restored.Correct(0, format::EncodeHeader({last.commit.requirements, end}));
   }
   return restored;

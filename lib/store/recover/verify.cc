@@ -125,7 +125,7 @@ class Verifier {
 
     RETURN_IF_ERROR(CheckNames(entry, *segment));
     if (segment->codec() == format::Codec::kLineTrie &&
-        commit_.requirements.format() < format::kLineTrieFormat) {
+        !(commit_.requirements.read_features & format::kLineTrieFeature)) {
       return archive_.Inconsistent("it names a line trie without that feature");
     }
     if (!catalog_whole_) return absl::OkStatus();

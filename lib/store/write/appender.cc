@@ -69,17 +69,29 @@ absl::StatusOr<format::FramePlace> Appender::Append(format::FrameKind kind,
   return place;
 }
 
-absl::Status Appender::Commit(format::Commit& commit) {
+absl::StatusOr<uint64_t> Appender::AppendCommit(
+    format::Commit& commit, const std::optional<format::Note>& note) {
   RETURN_IF_ERROR(Start());
+  if (note) {
+    std::string body;
+    format::AppendRecord(format::EncodeNote(*note), body);
+    RETURN_IF_ERROR(Append(format::FrameKind::kNote, body).status());
+  }
   commit.offset = end_;
   commit.requirements.read_features |= appended_features_;
   std::string body;
   format::AppendRecord(format::EncodeCommit(commit), body);
   RETURN_IF_ERROR(Append(format::FrameKind::kCommit, body).status());
+  return end_;
+}
+
+absl::Status Appender::Commit(format::Commit& commit,
+                              const std::optional<format::Note>& note) {
+  RETURN_IF_ERROR(AppendCommit(commit, note).status());
   RETURN_IF_ERROR(Fail(file_->Sync()));
   const bool as_stated =
       std::exchange(requirements_, commit.requirements) == commit.requirements;
-  if (old_end_ == 0) {
+  if (commit.first()) {
     return as_stated || file_->is_pipe() ? absl::OkStatus() : WriteHeader(0);
   }
   // Even a write that fails may have reached the disk.

@@ -8,17 +8,19 @@
 //    it names. So a torn header leads a reader to the same commit.
 // 4. The commit point is the write of the header that names the new commit.
 //
-// A new archive's header names no commit, so a pipe will do.
+// The header of a new archive with one commit names none, so a pipe will do.
 
 #pragma once
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string_view>
 
 #include "format/commit.h"
 #include "format/frame.h"
 #include "format/header.h"
+#include "format/note.h"
 #include "lib/support/io/file.h"
 
 namespace tally {
@@ -38,7 +40,13 @@ class Appender {
   // Sets the commit's offset, and adds the features of the frames appended. It
   // drops none, as the earlier commits need theirs. The header takes on the
   // commit's requirements, except in a pipe, where it has the first frame's.
-  absl::Status Commit(format::Commit& commit);
+  absl::Status Commit(format::Commit& commit,
+                      const std::optional<format::Note>& note = std::nullopt);
+
+  // The same for a commit of a new archive that is not its last, and so does
+  // not take effect. Returns where its frame ends.
+  absl::StatusOr<uint64_t> AppendCommit(
+      format::Commit& commit, const std::optional<format::Note>& note);
 
   // Makes `failure`, unless it is OK, the first and lasting one. Returns
   // status().

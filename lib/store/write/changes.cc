@@ -17,9 +17,8 @@ std::optional<Member> UnlessRemoval(Member entry) {
   return entry;
 }
 
-// How many of the newest catalogs a new one of `entries` takes in. Each that
-// stays is over twice the size of the next, so there are few, and an entry is
-// rewritten a logarithmic number of times.
+}  // namespace
+
 size_t CatalogsToFold(const std::vector<format::CatalogEntry>& catalogs,
                       uint64_t entries) {
   // Rewriting this many costs less than a frame's parity does.
@@ -32,8 +31,6 @@ size_t CatalogsToFold(const std::vector<format::CatalogEntry>& catalogs,
   }
   return catalogs.size() - kept;
 }
-
-}  // namespace
 
 absl::StatusOr<std::optional<Member>> Changes::FindInBase(
     std::string_view path) const {

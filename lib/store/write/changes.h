@@ -7,12 +7,19 @@
 #include <functional>
 #include <optional>
 #include <string_view>
+#include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "lib/store/read/archive.h"
 #include "lib/store/write/appender.h"
 
 namespace tally {
+
+// How many of the newest catalogs a new one of `entries` takes in. Each that
+// stays is over twice the size of the next, so there are few, and an entry is
+// rewritten a logarithmic number of times.
+size_t CatalogsToFold(const std::vector<format::CatalogEntry>& catalogs,
+                      uint64_t entries);
 
 class Changes {
  public:

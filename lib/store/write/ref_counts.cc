@@ -15,17 +15,6 @@ namespace {
 
 constexpr uint64_t kOpenSegmentCacheBytes = 32 << 20;
 
-std::vector<format::WeightRun> RunsOf(const std::vector<uint64_t>& weights) {
-  std::vector<format::WeightRun> runs;
-  for (const uint64_t weight : weights) {
-    if (runs.empty() || runs.back().weight != weight) {
-      runs.push_back({0, weight});
-    }
-    ++runs.back().pieces;
-  }
-  return runs;
-}
-
 // Each byte that occurs, and how often: a small piece has few.
 std::string PackCounts(const ByteCounts& counts) {
   std::string packed;
@@ -70,6 +59,17 @@ ByteCounts EstimateRest(const ByteCounts& old, const ByteCounts& known,
 }
 
 }  // namespace
+
+std::vector<format::WeightRun> WeightRunsOf(std::span<const uint64_t> weights) {
+  std::vector<format::WeightRun> runs;
+  for (const uint64_t weight : weights) {
+    if (runs.empty() || runs.back().weight != weight) {
+      runs.push_back({0, weight});
+    }
+    ++runs.back().pieces;
+  }
+  return runs;
+}
 
 PieceRefCounts::PieceRefCounts(const format::Commit& base,
                                std::shared_ptr<const Source> source,
@@ -231,7 +231,7 @@ absl::Status PieceRefCounts::Finish(uint64_t content_bytes, int threads,
   commit.segments.clear();
   for (auto& [id, refs] : refs_) {
     if (!refs.weights.empty()) {
-      refs.entry.weight_runs = RunsOf(refs.weights);
+      refs.entry.weight_runs = WeightRunsOf(refs.weights);
     }
     if (refs.entry.uniform_weight() != 0) {
       commit.segments.push_back(refs.entry);

@@ -18,6 +18,8 @@
 
 namespace tally {
 
+std::vector<format::WeightRun> WeightRunsOf(std::span<const uint64_t> weights);
+
 class PieceRefCounts {
  public:
   // Whether the caller has a content's bytes at hand and gives their counts to
@@ -33,6 +35,10 @@ class PieceRefCounts {
   void SegmentWritten(SegmentId id, const format::FramePlace& frame,
                       uint32_t pieces, uint32_t text_bytes);
   absl::StatusOr<std::shared_ptr<const Segment>> OpenSegment(SegmentId id);
+
+  const format::SegmentEntry& EntryOf(SegmentId id) const {
+    return refs_.at(id).entry;
+  }
 
   // Whether each piece of `member` is in a segment that has been written.
   bool Knows(const Member& member) const;

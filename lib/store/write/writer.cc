@@ -295,7 +295,7 @@ absl::Status Writer::WriteCommit() {
                  Damaged(commit_.previous_end, "its counts do not add up"));
   }
   RETURN_IF_ERROR(meter_.Close());
-  return appender_.Commit(commit_);
+  return appender_.Commit(commit_, options_.note);
 }
 
 absl::StatusOr<format::Commit> Writer::Commit() {

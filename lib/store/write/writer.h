@@ -13,6 +13,7 @@
 
 #include "format/commit.h"
 #include "format/member.h"
+#include "format/note.h"
 #include "format/status.h"
 #include "lib/index/segment/layout.h"
 #include "lib/store/read/archive.h"
@@ -48,6 +49,8 @@ struct WriteOptions {
   PathVisitor changed;
   // For whoever opens the file.
   Locking locking = Locking::kOn;
+  // Is written with the commit. One with a label is a change by itself.
+  std::optional<format::Note> note;
 };
 
 // FailedPrecondition if `archive` needs a later format than `format`, if set.
@@ -74,7 +77,10 @@ class Writer {
   // Not OK once a write has failed, which tells that from a content's failure.
   const absl::Status& status() const { return appender_.status(); }
   // Whether Commit would write anything.
-  bool changed() const { return base_ == nullptr || changes_.any(); }
+  bool changed() const {
+    return base_ == nullptr || changes_.any() ||
+           (options_.note && !options_.note->label.empty());
+  }
 
   // Those of the old archive. No new member refers to one. A caller that would
   // skip a member as unchanged must store it again if it lies in one.
@@ -136,6 +142,13 @@ class Writer {
   // alone.
   void SetByteCounts(const ByteCounts& counts) {
     ref_counts_.SetCounts(counts);
+  }
+
+  // For a caller that writes a new archive's catalogs and commits itself, in
+  // place of Commit: where to, and a segment that it has put, without weights.
+  Appender& appender() { return appender_; }
+  const format::SegmentEntry& EntryOf(SegmentId id) const {
+    return ref_counts_.EntryOf(id);
   }
 
   // Writes the catalog and the commit, durably. Writes nothing if an old

@@ -15,6 +15,7 @@ struct Internals {
   static const std::shared_ptr<const Archive>& ArchiveOf(const Reader& reader);
   static Reader ReaderOf(std::shared_ptr<const Archive> archive);
   static OpenOptions OptionsOf(const ReaderOptions& options);
+  // Subsets have exact weights.
   static ArchiveList ListOf(const ReaderSet& readers);
 };
 

@@ -119,6 +119,11 @@ absl::StatusOr<Reader> Reader::Open(std::shared_ptr<const Source> source,
 
 CommitInfo Reader::commit() const { return InfoOf(state_->archive->commit()); }
 
+Reader Reader::Subset(const MemberSelection& selection) const {
+  return Internals::ReaderOf(
+      Archive::Subset(state_->archive, CatalogFilter(selection)));
+}
+
 absl::Status Reader::List(
     std::string_view prefix,
     const std::function<bool(const MemberInfo&)>& visit) const {

@@ -28,6 +28,13 @@ class ReaderSet::State {
     }
   }
 
+  State(std::shared_ptr<State> whole, const MemberSelection& selection)
+      : whole_(std::move(whole)), filter_(selection), entries_(whole_->size()) {
+    for (size_t i = 0; i < entries_.size(); ++i) {
+      entries_[i].name = whole_->name(i);
+    }
+  }
+
   size_t size() const { return entries_.size(); }
   const std::string& name(size_t index) const { return entries_[index].name; }
 
@@ -56,6 +63,10 @@ class ReaderSet::State {
   };
 
   absl::StatusOr<std::shared_ptr<const Archive>> Open(size_t index) {
+    if (whole_) {
+      ASSIGN_OR_RETURN(const Reader reader, whole_->Get(index));
+      return Archive::Subset(Internals::ArchiveOf(reader), filter_);
+    }
     Entry& entry = entries_[index];
     if (entry.commit) {
       return std::make_shared<Archive>(entry.source, *entry.commit, options_);
@@ -78,6 +89,8 @@ class ReaderSet::State {
   const std::vector<Reader> readers_;  // If it was given them open.
   const Opener open_;                  // If empty, the names are paths.
   const OpenOptions options_;
+  const std::shared_ptr<State> whole_;  // If it is a set of subsets.
+  const CatalogFilter filter_;
   std::vector<Entry> entries_;
 
   // Keeps the last few archives, so that memory does not grow with the set.
@@ -100,6 +113,23 @@ ReaderSet::ReaderSet(std::vector<Reader> readers)
 
 ReaderSet::ReaderSet(const Reader& reader) : ReaderSet(std::vector{reader}) {}
 
+ReaderSet ReaderSet::Of(const std::vector<FoundArchive>& archives,
+                        const ReaderOptions& options) {
+  std::vector<std::string> names;
+  names.reserve(archives.size());
+  for (const FoundArchive& archive : archives) names.push_back(archive.name);
+  return {std::move(names),
+          [archives](size_t index) { return archives[index].open(); }, options};
+}
+
+ReaderSet ReaderSet::Subset(const MemberSelection& selection) const {
+  ReaderSet subsets = *this;
+  if (!selection.admits_all()) {
+    subsets.state_ = std::make_shared<State>(state_, selection);
+  }
+  return subsets;
+}
+
 size_t ReaderSet::size() const { return state_->size(); }
 
 const std::string& ReaderSet::name(size_t index) const {
@@ -112,10 +142,15 @@ absl::StatusOr<Reader> ReaderSet::Get(size_t index) const {
 
 ArchiveList Internals::ListOf(const ReaderSet& readers) {
   using Opened = absl::StatusOr<std::shared_ptr<const Archive>>;
-  return {readers.size(), [readers](size_t index) -> Opened {
-            ASSIGN_OR_RETURN(const Reader reader, readers.Get(index));
-            return ArchiveOf(reader);
-          }};
+  const auto unweighed = [readers](size_t index) -> Opened {
+    ASSIGN_OR_RETURN(const Reader reader, readers.Get(index));
+    return ArchiveOf(reader);
+  };
+  const auto weighed = [unweighed](size_t index) -> Opened {
+    ASSIGN_OR_RETURN(const auto archive, unweighed(index));
+    return Archive::Weighed(archive);
+  };
+  return {readers.size(), weighed, unweighed};
 }
 
 }  // namespace tally

@@ -63,7 +63,8 @@ inline namespace v1 {
 absl::StatusOr<VerifyReport> Verify(const Reader& reader,
                                     const JobOptions& job) {
   return api::RunJob(job, [&](api::Job& running) {
-    return tally::Verify(*Internals::ArchiveOf(reader), running.resources());
+    return tally::Verify(Internals::ArchiveOf(reader)->whole(),
+                         running.resources());
   });
 }
 

@@ -25,6 +25,7 @@ SearchOptions SearchOptionsOf(const SearchRequest& request,
   options.print = print != nullptr ? std::optional(*print) : std::nullopt;
   options.filter = request.filter;
   options.sort_by_path = request.sort_by_path;
+  options.sort_by_version = request.sort_by_version;
   options.method = request.method;
   options.resources = job.resources();
   options.problem = job.problems();
@@ -171,7 +172,8 @@ SearchRequest RequestOf(const SearchQuery& query, Job& job) {
 }  // namespace
 
 absl::StatusOr<Matcher> CompilePatterns(const SearchRequest& request) {
-  return Matcher::Compile(request.patterns, request.pattern_options);
+  return Matcher::Compile(request.patterns, request.pattern_options,
+                          request.required, request.forbidden);
 }
 
 absl::StatusOr<SearchTotals> RunSearch(const ReaderSet& archives,
@@ -183,9 +185,11 @@ absl::StatusOr<SearchTotals> RunSearch(const ReaderSet& archives,
     job.notices()(absl::InvalidArgumentError(warning));
   }
   SearchOptions options = SearchOptionsOf(request, print, job);
-  options.name_archive = archives.size() > 1;
-  ASSIGN_OR_RETURN(SearchTotals totals,
-                   Search(Internals::ListOf(archives), matcher, options, sink));
+  options.name_archive =
+      archives.size() > 1 || (print != nullptr && print->with_archive);
+  ASSIGN_OR_RETURN(
+      SearchTotals totals,
+      Search(Internals::ListOf(archives).Unweighed(), matcher, options, sink));
   if (request.count_compressed == CountCompressed::kAlways ||
       (request.count_compressed == CountCompressed::kIfNothingFound &&
        totals.members_found == 0)) {

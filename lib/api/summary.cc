@@ -57,7 +57,7 @@ absl::Status ReadLog(const Reader& reader,
 
 absl::StatusOr<ArchiveSummary> Summarize(const Reader& reader) {
   return api::Guarded([&]() -> absl::StatusOr<ArchiveSummary> {
-    const Archive& archive = *Internals::ArchiveOf(reader);
+    const Archive& archive = Internals::ArchiveOf(reader)->whole();
     ASSIGN_OR_RETURN(ArchiveSummary summary, tally::Summarize(archive));
     ASSIGN_OR_RETURN(summary.compaction, EstimateCompaction(archive));
     return summary;

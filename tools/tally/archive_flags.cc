@@ -8,11 +8,10 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
+#include "tools/tally/archive_operands.h"
 #include "tools/tally/console.h"
 
 namespace tally::cli {
-
-constexpr char kPipedArchiveName[] = "standard input";
 
 absl::StatusOr<std::shared_ptr<const Source>> OpenOperand(
     const std::string& path) {
@@ -44,18 +43,19 @@ ReaderOptions ReadFlags::Options(Mending mending) const {
 
 absl::StatusOr<Reader> ReadFlags::OpenReader(const std::string& path,
                                              Mending mending) const {
-  if (path != "-") return Reader::Open(path, Options(mending));
-  ASSIGN_OR_RETURN(auto source, OpenOperand(path));
-  return Reader::Open(std::move(source), Options(mending));
+  ASSIGN_OR_RETURN(const FoundArchive archive, ExpandOperand(path));
+  return OpenSet(std::vector{archive}, mending).Get(0);
 }
 
 ReaderSet ReadFlags::OpenSet(const std::vector<std::string>& paths,
                              Mending mending) const {
-  std::vector<std::string> names = paths;
-  std::ranges::replace(names, std::string("-"), kPipedArchiveName);
-  return {std::move(names),
-          [paths](size_t index) { return OpenOperand(paths[index]); },
-          Options(mending)};
+  return OpenSet(ExpandOperands(paths), mending);
+}
+
+ReaderSet ReadFlags::OpenSet(const std::vector<FoundArchive>& archives,
+                             Mending mending) const {
+  return ReaderSet::Of(archives, Options(mending))
+      .Subset(selection_.selection());
 }
 
 void WriteFlags::Declare(Arguments& arguments) {

@@ -12,8 +12,11 @@
 #include "lib/include/tally/reader.h"
 #include "tools/tally/command.h"
 #include "tools/tally/feedback.h"
+#include "tools/tally/selection_flags.h"
 
 namespace tally::cli {
+
+inline constexpr char kPipedArchiveName[] = "standard input";
 
 // The file that an operand names, or standard input for "-".
 absl::StatusOr<std::shared_ptr<const Source>> OpenOperand(
@@ -27,13 +30,19 @@ void DeclareCommit(Arguments& arguments, const char* flag, const char* help,
 class ReadFlags {
  public:
   void Declare(Arguments& arguments);
+  // Adds the flags that select members. What is opened then has only those.
+  void DeclareSelection(Arguments& arguments) { selection_.Declare(arguments); }
+  const SelectionFlags& selection() const { return selection_; }
   void set_cache_bytes(uint64_t bytes) { options_.cache_bytes = bytes; }
   // Whether damage that parity mends is reported on standard error.
   enum class Mending { kWarn, kSilent };
-  // For both, "-" is standard input. The set opens each archive on demand.
+  // For both, "-" is standard input, and a directory stands for the archives
+  // below it. The set opens each archive on demand.
   absl::StatusOr<Reader> OpenReader(const std::string& path,
                                     Mending mending = Mending::kWarn) const;
   ReaderSet OpenSet(const std::vector<std::string>& paths,
+                    Mending mending = Mending::kWarn) const;
+  ReaderSet OpenSet(const std::vector<FoundArchive>& archives,
                     Mending mending = Mending::kWarn) const;
 
  private:
@@ -42,6 +51,7 @@ class ReadFlags {
   // Most commands pass each segment once, and memory that they free is quicker
   // to use again than fresh memory is.
   ReaderOptions options_{.cache_bytes = 1 << 20};
+  SelectionFlags selection_;
 };
 
 // --parity, --format, --no-lock, --quiet and --verbose.

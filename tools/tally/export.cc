@@ -20,6 +20,7 @@ class ExportMembers final : public Command {
                        Arguments::Need::kOptional, options_.names);
     arguments.Switch("-f,--force", "Replace OUT if it exists.",
                      options_.replace);
+    read_.DeclareSelection(arguments);
     read_.Declare(arguments);
     DeclareVerbosity(arguments, verbosity_);
   }
@@ -28,6 +29,7 @@ class ExportMembers final : public Command {
     if (out_ != "-") RETURN_IF_ERROR(ExportFormatOf(out_).status());
     ASSIGN_OR_RETURN(const Reader archive, read_.OpenReader(archive_));
     RETURN_IF_ERROR(RefuseTerminal(out_));
+    read_.selection().WarnIfEmpty(archive);
     Feedback feedback(verbosity_, "exporting", job, out_);
     options_.exported = feedback.member_done();
     options_.job = feedback.job();

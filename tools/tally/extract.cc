@@ -84,6 +84,7 @@ class ExtractTool final : public Command {
                      options_.keep_existing);
     arguments.Size("--max-size", "Refuse if the files total more bytes.",
                    [this](uint64_t bytes) { options_.max_bytes = bytes; });
+    read_.DeclareSelection(arguments);
     DeclareMetadata(arguments);
     read_.Declare(arguments);
     DeclareVerbosity(arguments, verbosity_);
@@ -91,6 +92,7 @@ class ExtractTool final : public Command {
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
     ASSIGN_OR_RETURN(const Reader archive, read_.OpenReader(archive_));
+    read_.selection().WarnIfEmpty(archive);
     Feedback feedback(verbosity_, "extracting", job);
     ChooseOwnersAndModes();
     options_.extracted = feedback.member_done();

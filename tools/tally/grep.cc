@@ -1,11 +1,15 @@
+#include <algorithm>
 #include <atomic>
 #include <memory>
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "lib/include/tally/print.h"
+#include "lib/include/tally/text.h"
 #include "tools/tally/archive_flags.h"
+#include "tools/tally/archive_operands.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/grep_advice.h"
@@ -20,6 +24,7 @@ class Grep final : public Command, private Sink {
  public:
   void Declare(Arguments& arguments) override {
     flags_.Declare(arguments);
+    read_.DeclareSelection(arguments);
     read_.Declare(arguments);
   }
 
@@ -29,13 +34,15 @@ class Grep final : public Command, private Sink {
       Say("warning: " + warning);
     }
     if (request_.futile) return Exit::kIncomplete;
-    ConnectToConsole();
-    const ReaderSet archives = read_.OpenSet(request_.archives);
+    const ReaderSet archives = OpenArchives();
+    ConnectToConsole(archives);
     ASSIGN_OR_RETURN(const SearchTotals totals,
                      PrintSearch(archives, request_.search, request_.print,
                                  *this, Watched(job)));
     const bool found = totals.members_found > 0;
     if (found && report() == Report::kNothing) return Exit::kSuccess;
+    if (!found && !request_.no_messages)
+      read_.selection().WarnIfEmpty(archives);
     if (*exit_code_ == 0) return found ? Exit::kSuccess : Exit::kIncomplete;
     const auto advice = AdviseOnMemberOperand(archives);
     if (advice && !request_.no_messages) Say(*advice);
@@ -50,7 +57,16 @@ class Grep final : public Command, private Sink {
  private:
   Report report() const { return request_.search.lines.report; }
 
-  void ConnectToConsole() {
+  ReaderSet OpenArchives() {
+    std::vector<FoundArchive> found = ExpandOperands(request_.archives);
+    request_.print.with_archive = NeedNames(found);
+    if (request_.search.sort_by_version) {
+      std::ranges::stable_sort(found, VersionLess, &FoundArchive::name);
+    }
+    return read_.OpenSet(found);
+  }
+
+  void ConnectToConsole(const ReaderSet& archives) {
     const bool terminal = OutputIsTerminal();
     request_.line_buffered |= terminal;
     request_.print.escape_names = terminal;
@@ -61,8 +77,9 @@ class Grep final : public Command, private Sink {
       request_.search.count_compressed = CountCompressed::kAlways;
     }
     if (!request_.explain) return;
-    request_.search.explain = [this](size_t archive, std::string_view line) {
-      SayInTurn(request_.archives[archive] + ": " + std::string(line));
+    request_.search.explain = [this, archives](size_t archive,
+                                               std::string_view line) {
+      SayInTurn(archives.name(archive) + ": " + std::string(line));
     };
   }
 

@@ -91,6 +91,16 @@ void GrepFlags::DeclarePatterns(Arguments& arguments) {
                    }));
   arguments.Option("-f,--file", "FILE", "Add each line of FILE as a pattern",
                    std::bind_front(&GrepFlags::AddPatternFile, this));
+  const auto add_to = [](std::vector<std::string>& list) {
+    return Takes([&list](const std::string& typed) { list.push_back(typed); });
+  };
+  arguments.Option("--and", "PATTERN",
+                   "A line must match this too; may be repeated",
+                   add_to(request_.search.required));
+  arguments.Option("--not", "PATTERN",
+                   "A line must not match this; may be repeated",
+                   add_to(request_.search.forbidden));
+  arguments.Later("--and,--not");
 
   PatternOptions& options = request_.search.pattern_options;
   arguments.Switch("-i,-y,--ignore-case", "Ignore case", options.ignore_case);
@@ -153,6 +163,15 @@ void GrepFlags::DeclareOutput(Arguments& arguments) {
                    print.only_matching);
   arguments.Switch("-n,--line-number", "Print line numbers",
                    print.line_numbers);
+  arguments.Switch("--column",
+                   "Print line numbers, and the column of the first match",
+                   [&print] { print.line_numbers = print.columns = true; });
+  arguments.Switch(
+      "--vimgrep", "Print path:line:column:text for each match, for an editor",
+      [&print] {
+        print.line_numbers = print.columns = print.line_per_match = true;
+      });
+  arguments.Later("--column,--vimgrep");
   arguments.Switch("-b,--byte-offset", "Print byte offsets",
                    print.byte_offsets);
   arguments.Switch("-H,--with-filename", "Print members' names (the default)",
@@ -179,8 +198,11 @@ void GrepFlags::DeclareOutput(Arguments& arguments) {
                    print.json);
   arguments.Option(
       "--sort", "ORDER",
-      "Order members by path, or none (the default): as stored",
-      OneOf(request_.search.sort_by_path, {{"path", true}, {"none", false}}));
+      "Order members by path; archives and members by version, with v4 before "
+      "v10; or none (the default): as stored",
+      OneOf(order_, {{"path", Order::kPath},
+                     {"version", Order::kVersion},
+                     {"none", Order::kNone}}));
   arguments.Switch("--line-buffered",
                    "Write each result as soon as it is found",
                    request_.line_buffered);
@@ -265,6 +287,8 @@ absl::StatusOr<GrepRequest> GrepFlags::Finish() {
   RETURN_IF_ERROR(SettleOperands());
   RETURN_IF_ERROR(SettleReport());
   SettleContext();
+  request_.search.sort_by_path = order_ == Order::kPath;
+  request_.search.sort_by_version = order_ == Order::kVersion;
   request_.search.pattern_options.syntax = syntax_.value_or(Syntax::kBasic);
   request_.search.pattern_options.crlf = !request_.search.lines.raw;
   if (color_ && !request_.print.json) {
@@ -315,7 +339,9 @@ bool GrepFlags::IsFutile() const {
     return false;
   if (lines.max_count == 0) return true;
   if (patterns.empty()) return !lines.invert;
-  return lines.invert && !options.whole_lines && !options.whole_words &&
+  return lines.invert && request_.search.required.empty() &&
+         request_.search.forbidden.empty() && !options.whole_lines &&
+         !options.whole_words &&
          std::ranges::all_of(patterns, [](const std::string& pattern) {
            return pattern.find_first_not_of('\n') == std::string::npos;
          });

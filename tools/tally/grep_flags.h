@@ -36,6 +36,8 @@ class GrepFlags {
   bool pattern_is_operand() const { return !has_patterns_; }
 
  private:
+  enum class Order { kNone, kPath, kVersion };
+
   void DeclarePatterns(Arguments& arguments);
   void DeclareSelection(Arguments& arguments);
   void DeclareOutput(Arguments& arguments);
@@ -62,6 +64,7 @@ class GrepFlags {
   bool count_ = false;
   std::optional<Report> listing_;
   bool color_ = false;
+  Order order_ = Order::kNone;
 
   std::optional<uint64_t> before_;
   std::optional<uint64_t> after_;

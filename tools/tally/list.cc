@@ -1,9 +1,15 @@
 #include <sys/stat.h>
 
+#include <algorithm>
+#include <vector>
+
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "lib/include/tally/reader.h"
+#include "lib/include/tally/text.h"
 #include "tools/tally/archive_flags.h"
+#include "tools/tally/archive_operands.h"
+#include "tools/tally/choice.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/json.h"
@@ -44,7 +50,7 @@ std::string LongColumns(const MemberInfo& member) {
       LocalTime(member.mtime_seconds));
 }
 
-std::string MemberJson(const MemberInfo& member) {
+JsonObject MemberJson(const MemberInfo& member) {
   constexpr const char* kTypeNames[] = {
       "file", "directory",        "symlink",
       "fifo", "character-device", "block-device"};
@@ -67,7 +73,7 @@ std::string MemberJson(const MemberInfo& member) {
         .Number("minor", member.device_minor);
   }
   if (member.link_group != 0) json.Number("link_group", member.link_group);
-  return json.Line();
+  return json;
 }
 
 class List final : public Command {
@@ -80,34 +86,69 @@ class List final : public Command {
     arguments.Switch("-0,--null",
                      "End each line with a NUL, and escape nothing.", null_);
     arguments.Switch("--json", "Print one JSON object a member.", json_);
+    arguments.Option("--sort", "ORDER",
+                     "By path (the default), or by version: v4 before v10.",
+                     OneOf(by_version_, {{"path", false}, {"version", true}}));
+    arguments.Later("--sort");
+    reading_.DeclareSelection(arguments);
     reading_.Declare(arguments);
   }
 
   absl::StatusOr<Exit> Run(const JobOptions&) override {
-    ASSIGN_OR_RETURN(const Reader archive, reading_.OpenReader(path_));
-    absl::Status printed;
-    std::vector<absl::Status> misses;
-    RETURN_IF_ERROR(archive.Select(
-        names_,
-        [&](const MemberInfo& member) {
-          printed = Print(Line(member));
-          return printed.ok();
-        },
-        [&](const absl::Status& miss) { misses.push_back(miss); }));
-    RETURN_IF_ERROR(printed);
+    std::vector<FoundArchive> found = ExpandOperands({path_});
+    if (by_version_) std::ranges::sort(found, VersionLess, &FoundArchive::name);
+    with_archive_ = NeedNames(found);
+    const ReaderSet archives = reading_.OpenSet(found);
+    for (size_t i = 0; i < archives.size(); ++i) {
+      const absl::StatusOr<Reader> archive = archives.Get(i);
+      if (archive.ok()) {
+        RETURN_IF_ERROR(PrintMembers(*archive, archives.name(i)));
+      } else {
+        misses_.push_back(archive.status());
+      }
+    }
     RETURN_IF_ERROR(Flush());
-    for (const absl::Status& miss : misses) Complain(miss);
-    return misses.empty() ? Exit::kSuccess : Exit::kError;
+    if (!listed_) reading_.selection().WarnIfEmpty(archives);
+    for (const absl::Status& miss : misses_) Complain(miss);
+    return misses_.empty() ? Exit::kSuccess : Exit::kError;
   }
 
  private:
+  absl::Status PrintMembers(const Reader& archive, const std::string& name) {
+    absl::Status printed;
+    std::vector<MemberInfo> held;
+    RETURN_IF_ERROR(archive.Select(
+        names_,
+        [&](const MemberInfo& member) {
+          listed_ |= member.type != MemberInfo::Type::kDirectory;
+          if (by_version_) {
+            held.push_back(member);
+          } else {
+            printed = Print(Line(name, member));
+          }
+          return printed.ok();
+        },
+        [&](const absl::Status& miss) { misses_.push_back(miss); }));
+    std::ranges::sort(held, VersionLess, &MemberInfo::path);
+    for (const MemberInfo& member : held) {
+      RETURN_IF_ERROR(Print(Line(name, member)));
+    }
+    return printed;
+  }
+
   std::string Shown(const std::string& name) const {
     return null_ && !terminal_ ? name : Escaped(name);
   }
 
-  std::string Line(const MemberInfo& member) const {
-    if (json_) return MemberJson(member);
-    std::string line = (long_ ? LongColumns(member) : "") + Shown(member.path);
+  std::string Line(const std::string& archive, const MemberInfo& member) const {
+    if (json_) {
+      JsonObject json = MemberJson(member);
+      if (with_archive_) json.Bytes("archive", archive);
+      return json.Line();
+    }
+    std::string line = long_ ? LongColumns(member) : "";
+    if (with_archive_) line += Shown(archive) + ":";
+    line += Shown(member.path);
     if (long_ && member.type == MemberInfo::Type::kSymlink) {
       line += " -> " + Shown(member.link_target);
     }
@@ -119,8 +160,13 @@ class List final : public Command {
   bool long_ = false;
   bool null_ = false;
   bool json_ = false;
+  bool by_version_ = false;
   const bool terminal_ = OutputIsTerminal();
   ReadFlags reading_;
+
+  bool with_archive_ = false;
+  bool listed_ = false;  // Anything but directories.
+  std::vector<absl::Status> misses_;
 };
 
 }  // namespace

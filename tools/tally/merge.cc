@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "lib/include/tally/find.h"
 #include "lib/include/tally/reader.h"
 #include "lib/include/tally/write.h"
 #include "tools/tally/archive_flags.h"
@@ -53,6 +54,7 @@ class MergeTool final : public Command {
     if (out_ == "-") {
       return absl::InvalidArgumentError("a merge cannot be written to a pipe");
     }
+    RETURN_IF_ERROR(ExpandDirectories());
     for (const std::string& path : paths_) {
       ASSIGN_OR_RETURN(archives_.inputs.emplace_back(), InputAt(path));
     }
@@ -80,6 +82,21 @@ class MergeTool final : public Command {
   }
 
  private:
+  absl::Status ExpandDirectories() {
+    for (const std::string& path : std::exchange(paths_, {})) {
+      if (path == "-") {
+        paths_.push_back(path);
+        continue;
+      }
+      ASSIGN_OR_RETURN(const std::vector<FoundArchive> found,
+                       FindArchives(path));
+      for (const FoundArchive& archive : found) {
+        paths_.push_back(archive.listed ? archive.name : path);
+      }
+    }
+    return absl::OkStatus();
+  }
+
   // Suggests --force only where it would lose nothing.
   absl::Status AdviseOnOut(const absl::Status& failure) const {
     if (!absl::IsAlreadyExists(failure)) return failure;

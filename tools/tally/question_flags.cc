@@ -11,6 +11,7 @@ namespace tally::cli {
 
 void QuestionFlags::Declare(Arguments& arguments) {
   arguments.Switch("--json", "Print one JSON object a line", json_);
+  read_.DeclareSelection(arguments);
   read_.Declare(arguments);
 }
 
@@ -21,6 +22,7 @@ absl::StatusOr<ReaderSet> QuestionFlags::Open(
   for (size_t i = 0; i < archives.size(); ++i) {
     RETURN_IF_ERROR(archives.Get(i).status());
   }
+  read_.selection().WarnIfEmpty(archives);
   return archives;
 }
 

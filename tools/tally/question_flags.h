@@ -12,7 +12,7 @@
 
 namespace tally::cli {
 
-// --at and --json.
+// --at, --json and the flags that select members.
 class QuestionFlags {
  public:
   void Declare(Arguments& arguments);

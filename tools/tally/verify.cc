@@ -4,6 +4,7 @@
 #include "lib/include/tally/recover.h"
 #include "tools/tally/advice.h"
 #include "tools/tally/archive_flags.h"
+#include "tools/tally/archive_operands.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/feedback.h"
@@ -82,8 +83,8 @@ class VerifyArchives final : public Command {
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
     Exit exit = Exit::kSuccess;
-    for (const std::string& path : paths_) {
-      const absl::StatusOr<bool> sound = Check(path, job);
+    for (const FoundArchive& found : ExpandOperands(paths_)) {
+      const absl::StatusOr<bool> sound = Check(found, job);
       RETURN_IF_ERROR(Flush());
       if (!sound.ok()) Complain(AdviseSalvage(sound.status()));
       if (!sound.value_or(false)) exit = Exit::kError;
@@ -96,12 +97,14 @@ class VerifyArchives final : public Command {
   }
 
  private:
-  absl::StatusOr<bool> Check(const std::string& path,
+  absl::StatusOr<bool> Check(const FoundArchive& found,
                              const JobOptions& job) const {
-    auto opened = reading_.OpenReader(path, ReadFlags::Mending::kSilent);
+    auto opened =
+        reading_.OpenSet(std::vector{found}, ReadFlags::Mending::kSilent)
+            .Get(0);
     if (json_ && absl::IsDataLoss(opened.status())) {
       RETURN_IF_ERROR(Print(ReportJson(
-          path, 0, {.damage = {opened.status()}, .mendable = false})));
+          found.name, 0, {.damage = {opened.status()}, .mendable = false})));
       return false;
     }
     ASSIGN_OR_RETURN(const Reader archive, std::move(opened));

@@ -55,6 +55,16 @@ struct PrintOptions {
   // may be slow to come, so that a sink that buffers can be flushed. A failure
   // ends the search.
   std::function<absl::Status()> pause = nullptr;
+
+  // Names the archive in each result, in JSON too, even if it is the only one.
+  bool with_archive = false;
+  // --column: after the line's number, that of the byte at which its first
+  // match begins, or with -o each match. The first is 1, after any byte order
+  // mark. A line with no match, as context has, gets no column.
+  bool columns = false;
+  // Prints a line once for each match in it, with that match's column and
+  // offset. --vimgrep is this with line numbers and columns.
+  bool line_per_match = false;
 };
 
 // As Search, but appends the results to `out`, and finishes it on success. If

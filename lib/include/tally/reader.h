@@ -13,9 +13,11 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "find.h"
 #include "job.h"
 #include "member.h"
 #include "query.h"
+#include "selection.h"
 #include "source.h"
 
 namespace tally {
@@ -74,6 +76,14 @@ class Reader {
   const std::string& name() const;
 
   CommitInfo commit() const;
+
+  // The same commit, as if it had only the members that `selection` admits.
+  // Every call that lists, reads, searches, counts, extracts or exports members
+  // then sees those alone, and passes over the parts of the archive that hold
+  // none. What describes the commit or the file, as commit(), Summarize and
+  // Verify do, still covers the whole. Reads nothing, and shares the open file.
+  // A subset of a subset has the members that both selections admit.
+  Reader Subset(const MemberSelection& selection) const;
 
   // Visits the members whose paths begin with `prefix`, in byte order of path,
   // on the caller's thread. Ends with success if `visit` returns false.
@@ -150,6 +160,13 @@ class ReaderSet {
             const ReaderOptions& options);
   explicit ReaderSet(std::vector<Reader> readers);
   ReaderSet(const Reader& reader);  // NOLINT(google-explicit-constructor)
+
+  // As the first constructor, for what FindArchives gives.
+  static ReaderSet Of(const std::vector<FoundArchive>& archives,
+                      const ReaderOptions& options = {});
+
+  // The set of each archive's Reader::Subset. Opens nothing.
+  ReaderSet Subset(const MemberSelection& selection) const;
 
   size_t size() const;
 

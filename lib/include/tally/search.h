@@ -115,6 +115,16 @@ struct SearchRequest {
 
   // --explain. Hears each archive's plan, a line at a time, after its results.
   std::function<void(size_t archive, std::string_view line)> explain = nullptr;
+
+  // --and and --not. A line matches only if it also matches each of `required`
+  // and none of `forbidden`; LineOptions::invert then selects the other lines.
+  // Each is read with `pattern_options`, and a newline in one separates
+  // alternatives. A line's matches are still those of `patterns`.
+  std::vector<std::string> required = {};
+  std::vector<std::string> forbidden = {};
+
+  // --sort version: as sort_by_path, but in the order of VersionLess (text.h).
+  bool sort_by_version = false;
 };
 
 // The result of every report but kLines, and for kLines a binary member that

@@ -31,6 +31,11 @@ absl::StatusOr<std::vector<std::string>> ParseList(
 std::string EscapeForTerminal(std::string_view bytes,
                               std::string_view kept = "");
 
+// Whether the path `a` comes before `b` when numbers in them go by value, so
+// that v4 is before v10. Paths are compared a part at a time, and each part as
+// GNU sort -V compares names. Only equal paths are equivalent.
+bool VersionLess(std::string_view a, std::string_view b);
+
 // Appends `text`, which is UTF-8, as a JSON string.
 void AppendJsonString(std::string_view text, std::string& out);
 

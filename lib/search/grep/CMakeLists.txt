@@ -16,6 +16,7 @@ tally_library(tally_grep
     planner.cc
     preview.cc
     range_reader.cc
+    rarest_term.cc
     search.cc
     sorter.cc
   DEPS tally_read tally_output)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "lib/search/grep/rarest_term.h"
 #include "lib/store/read/segment_tasks.h"
 
 namespace tally {
@@ -48,12 +49,14 @@ SearchJob::SearchJob(const Archive& archive, size_t index,
     : archive_(archive),
       index_(index),
       spec_(spec),
+      matcher_(LedByRarestTerm(spec.matcher, archive)),
       surroundings_(SurroundingsFor(options().lines)),
       cut_factors_(matcher().requirement(), surroundings_.nul_ends_line),
       budget_(BudgetFor(archive, options().resources)),
       piece_counts_(PiecesPerSegment(archive)),
-      sorter_(options().sort_by_path || lists_all()
-                  ? std::make_unique<OutputSorter>(sort_bytes)
+      sorter_(options().sort_by_path || options().sort_by_version || lists_all()
+                  ? std::make_unique<OutputSorter>(sort_bytes,
+                                                   options().sort_by_version)
                   : nullptr),
       members_(archive, ListIrregular()) {}
 

@@ -50,7 +50,7 @@ class SearchJob {
             uint64_t sort_bytes);
 
   const Archive& archive() const { return archive_; }
-  const Matcher& matcher() const { return spec_.matcher; }
+  const Matcher& matcher() const { return matcher_; }
   const SearchOptions& options() const { return spec_.options; }
   const MemberIndex& members() const { return members_; }
   const CutFactors& cut_factors() const { return cut_factors_; }
@@ -111,6 +111,7 @@ class SearchJob {
   const Archive& archive_;
   const size_t index_;
   const SearchSpec& spec_;
+  const Matcher& matcher_;  // Led by the term that is rarest here.
   const Surroundings surroundings_;
   const CutFactors cut_factors_;
   const TaskBudget budget_;

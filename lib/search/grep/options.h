@@ -22,7 +22,8 @@ struct SearchOptions {
   // Otherwise members come in the order in which they are stored, except with
   // -c and -L.
   bool sort_by_path = false;
-  bool name_archive = false;  // Before each member's name.
+  bool sort_by_version = false;  // Likewise, and it overrides that.
+  bool name_archive = false;     // Before each member's name.
 
   // Overrides the planner wherever there are candidates. It changes the time
   // and never the output.

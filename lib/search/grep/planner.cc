@@ -5,6 +5,7 @@
 
 #include "lib/index/segment/least_costs.h"
 #include "lib/search/grep/candidates.h"
+#include "lib/store/read/subset.h"
 
 namespace tally {
 
@@ -114,7 +115,8 @@ LineUse SearchPlanner::UseOf(const Segment& segment,
 void SearchPlanner::ApplyFilter() {
   const SearchOptions& options = job_.options();
   if (admitted_ ||
-      (options.filter.admits_all() && options.lines.max_count > 0 &&
+      (job_.archive().has_exact_weights() && options.filter.admits_all() &&
+       options.lines.max_count > 0 &&
        options.lines.binary_files != BinaryFiles::kWithoutMatch)) {
     return;
   }
@@ -141,10 +143,7 @@ void SearchPlanner::ApplyFilter() {
   }
 }
 
-double SearchPlanner::FilterCost() const {
-  constexpr double kPerMember = 300;  // Nanoseconds.
-  return kPerMember * static_cast<double>(job_.archive().commit().members);
-}
+double SearchPlanner::FilterCost() const { return ListingCost(job_.archive()); }
 
 uint64_t SearchPlanner::BytesToSearch(const format::SegmentEntry& entry) const {
   if (!admitted_) return entry.live_bytes;

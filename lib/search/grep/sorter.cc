@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "lib/include/tally/text.h"
 #include "lib/support/io/disk_file.h"
 
 namespace tally {
@@ -53,7 +54,11 @@ absl::Status OutputSorter::Replay(const Entry& entry, ResultSink& sink) {
 absl::Status OutputSorter::MoveTo(ResultSink& sink) {
   const std::lock_guard lock(mutex_);
   RETURN_IF_ERROR(failure_);
-  std::ranges::stable_sort(entries_, {}, &Entry::path);
+  if (by_version_) {
+    std::ranges::stable_sort(entries_, VersionLess, &Entry::path);
+  } else {
+    std::ranges::stable_sort(entries_, {}, &Entry::path);
+  }
   for (; !entries_.empty(); entries_.pop_front()) {
     RETURN_IF_ERROR(Replay(entries_.front(), sink));
   }

@@ -18,7 +18,9 @@ namespace tally {
 // past that in a temporary file that has no name. Thread-safe.
 class OutputSorter {
  public:
-  explicit OutputSorter(size_t most_held) : most_held_(most_held) {}
+  // Paths go in byte order, unless `by_version`.
+  explicit OutputSorter(size_t most_held, bool by_version = false)
+      : most_held_(most_held), by_version_(by_version) {}
 
   // Takes the calls that a ResultSink takes, for the member at `path`. A
   // failure to keep one is the failure of MoveTo.
@@ -39,6 +41,7 @@ class OutputSorter {
   absl::Status Replay(const Entry& entry, ResultSink& sink);
 
   const size_t most_held_;
+  const bool by_version_;
   std::mutex mutex_;
   std::deque<Entry> entries_;
   // The entries' offsets count through the file, and on into `held_`.

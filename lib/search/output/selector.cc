@@ -84,17 +84,18 @@ size_t LineSelector::BomLength(std::string_view lines, uint64_t offset) const {
   return marked ? kUtf8Mark.size() : 0;
 }
 
-// A line with a byte order mark matches with it or without, so that a search
-// for the mark itself still works.
 absl::StatusOr<std::optional<Span>> LineSelector::FindLine(
     std::string_view lines) const {
-  if (const size_t mark = BomLength(lines, offset_); mark > 0) {
-    const std::string_view first = FirstLine(lines);
-    ASSIGN_OR_RETURN(const std::optional<Span> found,
-                     matcher_.FindLine(first.substr(mark)));
-    if (found) return Span{0, first.size()};
-  }
-  return matcher_.FindLine(lines);
+  const size_t mark = BomLength(lines, offset_);
+  if (mark == 0) return matcher_.FindLine(lines);
+  const size_t first = FirstLine(lines).size();
+  ASSIGN_OR_RETURN(const bool matches,
+                   matcher_.MatchesMarked(lines.substr(0, first), mark));
+  if (matches) return Span{0, first};
+  ASSIGN_OR_RETURN(const std::optional<Span> found,
+                   matcher_.FindLine(lines.substr(first)));
+  if (!found) return found;
+  return Span{first + found->begin, first + found->end};
 }
 
 absl::Status LineSelector::FindMatches(std::string_view line, uint64_t offset) {

@@ -27,8 +27,10 @@ class LineSelector {
         options_(options),
         printer_(printer),
         numbers_lines_(!print || print->json || print->line_numbers),
-        empty_matches_(print && print->json ? EmptyMatches::kKeep
-                                            : EmptyMatches::kOmit) {}
+        empty_matches_(
+            print && (print->json || print->columns || print->line_per_match)
+                ? EmptyMatches::kKeep
+                : EmptyMatches::kOmit) {}
 
   // Starts a member. It selects at most `limit` lines, and only counts them
   // unless `print`.

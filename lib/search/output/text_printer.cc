@@ -1,7 +1,10 @@
 // GNU grep's output.
 
+#include <algorithm>
+
 #include "lib/include/tally/text.h"
 #include "lib/search/output/printer.h"
+#include "lib/support/base/utf8.h"
 
 namespace tally {
 namespace {
@@ -22,7 +25,8 @@ class TextPrinter final : public Printer {
   }
 
   bool wants_matches() const override {
-    return options_.only_matching || options_.colors;
+    return options_.only_matching || options_.colors || options_.columns ||
+           options_.line_per_match;
   }
 
   void Begin(const Subject& subject) override {
@@ -42,15 +46,23 @@ class TextPrinter final : public Printer {
   absl::Status Print(const PrintedLine& line) override {
     const std::string& match_color =
         line.selected ? colors_.selected_match : colors_.context_match;
-    if (!options_.only_matching) {
+    if (!options_.only_matching &&
+        (!options_.line_per_match || line.matches.empty())) {
       PutHead(line, line.offset);
       PutBody(line, match_color);
       return out_.status();
     }
-    for (const Span match : line.matches) {
-      PutHead(line, line.offset + match.begin);
-      PutColored(match_color, line.text.substr(match.begin, match.size()));
-      out_.Put('\n');
+    for (const Span& match : line.matches) {
+      if (options_.only_matching && match.empty()) continue;
+      PrintedLine one = line;
+      one.matches = {&match, 1};
+      PutHead(one, line.offset + match.begin);
+      if (options_.only_matching) {
+        PutColored(match_color, line.text.substr(match.begin, match.size()));
+        out_.Put('\n');
+      } else {
+        PutBody(one, match_color);
+      }
     }
     return out_.status();
   }
@@ -116,7 +128,18 @@ class TextPrinter final : public Printer {
     if (options_.line_numbers) {
       PutField(colors_.line_number, line.number, after);
     }
+    if (options_.columns && !line.matches.empty()) {
+      PutField(colors_.line_number, ColumnOf(line), after);
+    }
     if (options_.byte_offsets) PutField(colors_.byte_offset, offset, after);
+  }
+
+  // An editor does not count a byte order mark.
+  uint64_t ColumnOf(const PrintedLine& line) const {
+    const bool marked =
+        line.offset == 0 && !lines_.raw && line.text.starts_with(kUtf8Mark);
+    const size_t mark = marked ? kUtf8Mark.size() : 0;
+    return std::max(line.matches[0].begin, mark) - mark + 1;
   }
 
   void PutBody(const PrintedLine& line, const std::string& match_color) {
@@ -128,6 +151,7 @@ class TextPrinter final : public Printer {
     size_t done = 0;
     for (const Span match : line.matches) {
       if (match_color.empty()) break;
+      if (match.empty()) continue;
       out_.Put(Start(line_color));
       out_.Put(text.substr(done, match.begin - done));
       PutColored(match_color, text.substr(match.begin, match.size()));

@@ -17,6 +17,7 @@ tally_library(tally_pattern
     matcher.cc
     nfa.cc
     parse_posix.cc
+    pattern_term.cc
     pcre.cc
     perl_engine.cc
     posix_engine.cc

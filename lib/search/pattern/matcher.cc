@@ -1,134 +1,95 @@
 #include "lib/search/pattern/matcher.h"
 
-#include <array>
-#include <cstring>
+#include <algorithm>
+#include <map>
 #include <mutex>
 #include <utility>
 
 #include "lib/search/pattern/compile.h"
-#include "lib/search/pattern/engine.h"
-#include "lib/search/pattern/prefilter.h"
+#include "lib/search/pattern/pattern_term.h"
 
 namespace tally {
 namespace {
 
-// The line of `text` that holds or ends at `offset`, without its newline.
-Span LineAround(std::string_view text, size_t offset) {
-  const void* newline = memrchr(text.data(), '\n', offset);
-  return {newline == nullptr
-              ? 0
-              : static_cast<size_t>(static_cast<const char*>(newline) + 1 -
-                                    text.data()),
-          std::min(text.find('\n', offset), text.size())};
+using PatternTerms = std::vector<std::shared_ptr<const PatternTerm>>;
+
+// What a line holds if it matches all of `terms`, in their order.
+Requirement RequirementOfAll(const PatternTerms& terms) {
+  Requirement all;
+  for (const auto& term : terms) {
+    const Requirement& own = term->requirement();
+    if (own.never()) return own;
+    if (own.kind == Requirement::Kind::kAll) {
+      all.parts.insert(all.parts.end(), own.parts.begin(), own.parts.end());
+    } else {
+      all.parts.push_back(own);
+    }
+  }
+  return all;
+}
+
+// Whether `term` matches one line, with its first `mark` bytes or without.
+absl::StatusOr<bool> TermMatches(const PatternTerm& term, std::string_view line,
+                                 size_t mark) {
+  ASSIGN_OR_RETURN(std::optional<Span> found, term.FindLine(line));
+  if (!found && mark > 0) {
+    ASSIGN_OR_RETURN(found, term.FindLine(line.substr(mark)));
+  }
+  return found.has_value();
 }
 
 }  // namespace
 
 class Matcher::State {
  public:
-  State(Program program, bool crlf, std::vector<std::string> warnings)
-      : program_(std::move(program)),
-        prefilter_(Prefilter::For(program_.requirement)),
-        crlf_(crlf),
-        warnings_(std::move(warnings)) {}
-
-  absl::StatusOr<std::optional<Span>> FindLine(std::string_view text) {
-    Lease lease(*this);
-    const std::string_view lines =
-        text.substr(0, text.size() - text.ends_with('\n'));
-    for (size_t from = 0; from < text.size();) {
-      const std::string_view rest = lines.substr(from);
-      const size_t hit = prefilter_ ? prefilter_->Find(rest)
-                                    : lease.engine().FindCandidate(rest);
-      if (hit == std::string_view::npos) break;
-      const Span bare = LineAround(rest, hit);
-      const size_t begin = from + bare.begin;
-      from = std::min(from + bare.end + 1, text.size());
-      const Line line = LineOf(text.substr(begin, from - begin));
-      if (prefilter_ &&
-          lease.engine().FindCandidate(line.text) == std::string_view::npos) {
-        continue;
-      }
-      ASSIGN_OR_RETURN(const bool matches, lease.engine().Confirm(line));
-      if (matches) return Span{begin, from};
+  // Whether `line` matches, given that the terms before `first` do.
+  absl::StatusOr<bool> Confirm(std::string_view line, size_t first,
+                               size_t mark) const {
+    for (const auto& term : std::span(terms).subspan(first)) {
+      ASSIGN_OR_RETURN(const bool matches, TermMatches(*term, line, mark));
+      if (!matches) return false;
     }
-    return std::nullopt;
+    for (const auto& term : forbidden) {
+      ASSIGN_OR_RETURN(const bool matches, TermMatches(*term, line, mark));
+      if (matches) return false;
+    }
+    return true;
   }
 
-  absl::Status FindMatches(std::string_view line, std::vector<Span>& matches,
-                           EmptyMatches empty) {
-    matches.clear();
-    RETURN_IF_ERROR(
-        Lease(*this).engine().FindMatches(LineOf(line), empty, matches));
-    if (!matches.empty() && matches.back().begin == line.size()) {
-      matches.pop_back();
-    }
-    return absl::OkStatus();
-  }
+  bool is_single() const { return terms.size() == 1 && forbidden.empty(); }
 
-  double CostPerByte() const {
-    return prefilter_ ? prefilter_->CostPerByte(engine_cost()) : engine_cost();
-  }
+  PatternTerms terms;  // The leader comes first.
+  PatternTerms forbidden;
+  std::shared_ptr<const PatternTerm> shown;  // The one that gives the matches.
+  std::optional<Requirement> of_all;         // If there are several terms.
+  std::vector<std::string> warnings;
 
-  double engine_cost() const { return program_.cost_per_byte; }
-  const Requirement& requirement() const { return program_.requirement; }
-  bool requirement_is_exact() const { return program_.requirement_is_exact; }
-  std::span<const std::string> warnings() const { return warnings_; }
-
- private:
-  struct alignas(64) Slot {
-    std::mutex mutex;
-    std::unique_ptr<Engine> engine;
-  };
-
-  // Locks an engine from the pool on first use. A thread tries the slot that it
-  // had last, and then the next, so there are about as many engines as threads
-  // that run at once.
-  class Lease {
-   public:
-    explicit Lease(State& state) : state_(state) {}
-
-    Engine& engine() {
-      if (engine_ == nullptr) engine_ = &Acquire();
-      return *engine_;
-    }
-
-   private:
-    Engine& Acquire() {
-      static thread_local size_t index = 0;
-      for (;; index = (index + 1) % state_.slots_.size()) {
-        Slot& slot = state_.slots_[index];
-        lock_ = std::unique_lock(slot.mutex, std::try_to_lock);
-        if (!lock_) continue;
-        if (!slot.engine) slot.engine = state_.program_.make_engine();
-        return *slot.engine;
-      }
-    }
-
-    State& state_;
-    std::unique_lock<std::mutex> lock_;
-    Engine* engine_ = nullptr;
-  };
-
-  Line LineOf(std::string_view line) const {
-    return {line.substr(0, line.size() - line.ends_with('\n')),
-            crlf_ && line.ends_with("\r\n")};
-  }
-
-  const Program program_;
-  const std::optional<Prefilter> prefilter_;
-  const bool crlf_;
-  const std::vector<std::string> warnings_;
-  std::array<Slot, 256> slots_;
+  std::mutex mutex;  // Guards `led_by`.
+  std::map<size_t, Matcher> led_by;
 };
 
-absl::StatusOr<Matcher> Matcher::Compile(std::span<const std::string> patterns,
-                                         const PatternOptions& options) {
-  std::vector<std::string> warnings;
-  ASSIGN_OR_RETURN(Program program,
-                   CompileProgram(patterns, options, warnings));
-  return Matcher(std::make_unique<State>(std::move(program), options.crlf,
-                                         std::move(warnings)));
+absl::StatusOr<Matcher> Matcher::Compile(
+    std::span<const std::string> patterns, const PatternOptions& options,
+    std::span<const std::string> required,
+    std::span<const std::string> forbidden) {
+  auto state = std::make_unique<State>();
+  const auto add = [&](std::span<const std::string> any, PatternTerms& to) {
+    ASSIGN_OR_RETURN(Program program,
+                     CompileProgram(any, options, state->warnings));
+    to.push_back(
+        std::make_shared<PatternTerm>(std::move(program), options.crlf));
+    return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(add(patterns, state->terms));
+  for (const std::string& pattern : required) {
+    RETURN_IF_ERROR(add({&pattern, 1}, state->terms));
+  }
+  for (const std::string& pattern : forbidden) {
+    RETURN_IF_ERROR(add({&pattern, 1}, state->forbidden));
+  }
+  state->shown = state->terms[0];
+  if (!required.empty()) state->of_all = RequirementOfAll(state->terms);
+  return Matcher(std::move(state));
 }
 
 Matcher::Matcher(std::unique_ptr<State> state) : state_(std::move(state)) {}
@@ -138,29 +99,73 @@ Matcher::~Matcher() = default;
 
 absl::StatusOr<std::optional<Span>> Matcher::FindLine(
     std::string_view text) const {
-  return state_->FindLine(text);
+  const PatternTerm& leader = *state_->terms[0];
+  if (state_->is_single()) return leader.FindLine(text);
+  for (size_t from = 0;;) {
+    ASSIGN_OR_RETURN(const std::optional<Span> found,
+                     leader.FindLine(text.substr(from)));
+    if (!found) return found;
+    const Span line = {from + found->begin, from + found->end};
+    ASSIGN_OR_RETURN(
+        const bool matches,
+        state_->Confirm(text.substr(line.begin, line.size()), 1, 0));
+    if (matches) return line;
+    from = line.end;
+  }
+}
+
+absl::StatusOr<bool> Matcher::MatchesMarked(std::string_view line,
+                                            size_t mark) const {
+  return state_->Confirm(line, 0, mark);
 }
 
 absl::Status Matcher::FindMatches(std::string_view line,
                                   std::vector<Span>& matches,
                                   EmptyMatches empty) const {
-  return state_->FindMatches(line, matches, empty);
+  return state_->shown->FindMatches(line, matches, empty);
 }
 
 const Requirement& Matcher::requirement() const {
-  return state_->requirement();
+  return state_->of_all ? *state_->of_all : state_->terms[0]->requirement();
 }
 
 bool Matcher::requirement_is_exact() const {
-  return state_->requirement_is_exact();
+  return state_->is_single() && state_->terms[0]->requirement_is_exact();
 }
 
-double Matcher::CostPerByte() const { return state_->CostPerByte(); }
+size_t Matcher::term_count() const { return state_->terms.size(); }
 
-double Matcher::CostPerCandidateByte() const { return state_->engine_cost(); }
+const Requirement& Matcher::TermRequirement(size_t term) const {
+  return state_->terms[term]->requirement();
+}
+
+const Matcher& Matcher::LedBy(size_t term) const {
+  if (term == 0) return *this;
+  const std::lock_guard lock(state_->mutex);
+  if (!state_->led_by.contains(term)) {
+    auto led = std::make_unique<State>();
+    led->terms = state_->terms;
+    std::swap(led->terms[0], led->terms[term]);
+    led->forbidden = state_->forbidden;
+    led->shown = state_->shown;
+    led->of_all = RequirementOfAll(led->terms);
+    state_->led_by.emplace(term, Matcher(std::move(led)));
+  }
+  return state_->led_by.at(term);
+}
+
+double Matcher::CostPerByte() const { return state_->terms[0]->CostPerByte(); }
+
+double Matcher::CostPerCandidateByte() const {
+  double cost = 0;
+  for (const PatternTerms* terms : {&state_->terms, &state_->forbidden}) {
+    for (const auto& term : *terms) cost += term->CostPerCandidateByte();
+  }
+  return cost;
+}
 
 std::span<const std::string> Matcher::warnings() const {
-  return state_->warnings();
+  return state_->warnings;
 }
 
 }  // namespace tally

@@ -38,8 +38,12 @@ class Matcher {
   // A line matches if any pattern does, so none does if there are no patterns.
   // A newline inside a pattern separates two. Fails with InvalidArgument, in
   // grep's words, if one is malformed or they are too large.
-  static absl::StatusOr<Matcher> Compile(std::span<const std::string> patterns,
-                                         const PatternOptions& options);
+  //
+  // The line must also match each of `required`, and none of `forbidden`.
+  static absl::StatusOr<Matcher> Compile(
+      std::span<const std::string> patterns, const PatternOptions& options,
+      std::span<const std::string> required = {},
+      std::span<const std::string> forbidden = {});
   Matcher(Matcher&&) noexcept;
   Matcher& operator=(Matcher&&) noexcept;
   ~Matcher();
@@ -48,8 +52,14 @@ class Matcher {
   // lines, of which the last need not end in a newline.
   absl::StatusOr<std::optional<Span>> FindLine(std::string_view text) const;
 
+  // Whether one line that begins with a byte order mark of `mark` bytes
+  // matches. Each pattern may match with the mark or without, so that a search
+  // for the mark itself still works.
+  absl::StatusOr<bool> MatchesMarked(std::string_view line, size_t mark) const;
+
   // Replaces `matches` with those that grep -o prints for `line`: in order,
   // apart, and not empty. `line` is one line, with its newline if it has one.
+  // The required and forbidden patterns play no part.
   //
   // kKeep adds the empty ones as ripgrep finds them: at any byte, but not at
   // the end of another match, or of a line that lacks its newline.
@@ -61,6 +71,13 @@ class Matcher {
   // Whether every line that holds it matches, as with plain literals. Its
   // factors then have no anchors and no NUL, and any one of them will do.
   bool requirement_is_exact() const;
+
+  // A line must match each term: the patterns, and every required one.
+  size_t term_count() const;
+  const Requirement& TermRequirement(size_t term) const;
+  // An equivalent matcher that looks for `term` first, in a text and in its
+  // requirement. It lasts as long as this one, which was compiled.
+  const Matcher& LedBy(size_t term) const;
 
   // Estimates, in nanoseconds of one core for each byte given to FindLine. The
   // first is for any text, most of which a prefilter may skip: about 0.2 for a

@@ -91,7 +91,7 @@ absl::Status AddBits(const ArchiveList& archives, std::string_view block,
       archives, resources,
       [&](size_t i, const Archive& archive,
           const Resources& share) -> absl::Status {
-        NgramModel model{ngrams, archive.commit().content_bytes()};
+        NgramModel model{ngrams, archive.content_bytes()};
         ASSIGN_OR_RETURN(model.counts, CountStrings(ListOfOne(archive),
                                                     ngrams.distinct(), share));
         for (size_t at = context; at < block.size(); ++at) {

@@ -3,16 +3,20 @@ tally_library(tally_read
     archive.cc
     batch_planner.cc
     catalog.cc
+    catalog_filter.cc
     catalog_layer.cc
     commit_names.cc
     content_cursor.cc
     contents.cc
     find_commit.cc
     member_index.cc
+    path_glob.cc
     piece_batch.cc
     segment_cache.cc
     segment_tasks.cc
     select.cc
+    selection.cc
+    subset.cc
     summary.cc
     traits.cc
-  DEPS tally_io tally_segment)
+  DEPS tally_io tally_re2 tally_segment)

@@ -3,6 +3,7 @@
 #include "lib/store/read/catalog_layer.h"
 #include "lib/store/read/commit_names.h"
 #include "lib/store/read/find_commit.h"
+#include "lib/store/read/subset.h"
 #include "lib/support/io/frame_reader.h"
 
 namespace tally {
@@ -37,6 +38,38 @@ Archive::Archive(const Archive& file, format::Commit commit, Catalog catalog)
       segments_(OpenOptions().cache_bytes),
       catalog_(std::move(catalog)) {}
 
+Archive::Archive(std::shared_ptr<const Archive> whole, format::Commit commit,
+                 Catalog catalog, std::optional<uint64_t> subset_bytes)
+    : whole_(std::move(whole)),
+      source_(whole_->source_),
+      found_{std::move(commit), whole_->commit_frame()},
+      mended_(whole_->mended_),
+      segments_(0),
+      catalog_(std::move(catalog)),
+      subset_bytes_(subset_bytes) {}
+
+std::shared_ptr<const Archive> Archive::Subset(
+    const std::shared_ptr<const Archive>& archive,
+    const CatalogFilter& filter) {
+  if (filter.admits_all()) return archive;
+  return std::shared_ptr<const Archive>(new Archive(
+      archive->whole_ ? archive->whole_ : archive, archive->whole().commit(),
+      archive->catalog_.Filtered(filter), std::nullopt));
+}
+
+absl::StatusOr<std::shared_ptr<const Archive>> Archive::Weighed(
+    const std::shared_ptr<const Archive>& archive) {
+  if (archive->has_exact_weights()) return archive;
+  const std::lock_guard lock(archive->weighed_mutex_);
+  if (!archive->weighed_) {
+    ASSIGN_OR_RETURN(SubsetWeights weights, WeighSubset(*archive));
+    archive->weighed_.reset(
+        new Archive(archive->whole_, std::move(weights.commit),
+                    archive->catalog_, weights.content_bytes));
+  }
+  return archive->weighed_;
+}
+
 std::vector<std::shared_ptr<const CatalogLayer>> Archive::OpenLayers() const {
   std::vector<std::shared_ptr<const CatalogLayer>> layers;
   for (const format::CatalogEntry& entry : commit().catalogs) {
@@ -47,6 +80,7 @@ std::vector<std::shared_ptr<const CatalogLayer>> Archive::OpenLayers() const {
 
 std::shared_ptr<const Records> Archive::OpenFrame(
     const format::FramePlace& frame) const {
+  if (whole_) return whole_->OpenFrame(frame);
   const std::lock_guard lock(frames_mutex_);
   std::shared_ptr<const Records>& records = frames_[frame.offset];
   if (!records)
@@ -56,6 +90,7 @@ std::shared_ptr<const Records> Archive::OpenFrame(
 
 absl::StatusOr<std::shared_ptr<const Segment>> Archive::OpenSegment(
     SegmentId id) const {
+  if (whole_) return whole_->OpenSegment(id);
   if (auto cached = segments_.Find(id)) return cached;
   const format::SegmentEntry* const entry = commit().FindSegment(id);
   if (entry == nullptr) return Inconsistent("a member's segment is missing");

@@ -43,6 +43,24 @@ class Archive {
   // or whose catalogs it shares with other states.
   Archive(const Archive& file, format::Commit commit, Catalog catalog);
 
+  // A view of `archive` whose catalog has only the members that `filter`
+  // admits. It shares the caches. Its commit is still that of the whole, so its
+  // weights are upper bounds. Reads nothing.
+  static std::shared_ptr<const Archive> Subset(
+      const std::shared_ptr<const Archive>& archive,
+      const CatalogFilter& filter);
+  // `archive` with exact weights, and only the segments that its members need.
+  // The first call for a subset lists its members.
+  static absl::StatusOr<std::shared_ptr<const Archive>> Weighed(
+      const std::shared_ptr<const Archive>& archive);
+  bool has_exact_weights() const { return !whole_ || subset_bytes_; }
+  // What it is a subset of, or itself.
+  const Archive& whole() const { return whole_ ? *whole_ : *this; }
+  // The size of its members together. A bound, unless the weights are exact.
+  uint64_t content_bytes() const {
+    return subset_bytes_ ? *subset_bytes_ : commit().content_bytes();
+  }
+
   const std::string& name() const { return source_->name(); }
   const std::shared_ptr<const Source>& source() const { return source_; }
   const format::Commit& commit() const { return found_.commit; }
@@ -67,8 +85,12 @@ class Archive {
   absl::Status Inconsistent(std::string_view what) const;
 
  private:
+  Archive(std::shared_ptr<const Archive> whole, format::Commit commit,
+          Catalog catalog, std::optional<uint64_t> subset_bytes);
+
   std::vector<std::shared_ptr<const CatalogLayer>> OpenLayers() const;
 
+  const std::shared_ptr<const Archive> whole_;  // If it is a subset.
   const std::shared_ptr<const Source> source_;
   const FoundCommit found_;
   const Reporter mended_;
@@ -77,6 +99,11 @@ class Archive {
   mutable std::map<uint64_t, std::shared_ptr<const Records>> frames_;
   mutable SegmentCache segments_;
   const Catalog catalog_;
+
+  // For a subset.
+  const std::optional<uint64_t> subset_bytes_;  // If it has been weighed.
+  mutable std::mutex weighed_mutex_;
+  mutable std::shared_ptr<const Archive> weighed_;
 };
 
 }  // namespace tally

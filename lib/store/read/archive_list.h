@@ -15,6 +15,14 @@ struct ArchiveList {
   // Thread-safe. Gives the same commit for an index each time. An archive
   // that no caller holds may lose its caches.
   std::function<absl::StatusOr<std::shared_ptr<const Archive>>(size_t)> open;
+
+  // Set if `open` gives subsets with exact weights, for which it lists their
+  // members. Gives the same subsets without.
+  decltype(open) open_unweighed = nullptr;
+
+  ArchiveList Unweighed() const {
+    return {size, open_unweighed ? open_unweighed : open};
+  }
 };
 
 // Refers to `archive`.

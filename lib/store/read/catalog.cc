@@ -105,10 +105,45 @@ bool IsOneOf(const Member& member, SegmentId segment,
          std::ranges::binary_search(pieces, member.extents[0].piece.index);
 }
 
+// The pages that can hold a path which begins with one of `prefixes`.
+absl::StatusOr<std::vector<bool>> PagesForPrefixes(
+    const CatalogLayer& layer, std::span<const std::string> prefixes) {
+  ASSIGN_OR_RETURN(const format::CatalogHead* head, layer.Head());
+  std::vector<bool> needed(head->pages.size());
+  for (const std::string& prefix : prefixes) {
+    ASSIGN_OR_RETURN(size_t page, layer.PageFor(prefix));
+    do {
+      needed[page++] = true;
+    } while (page < needed.size() &&
+             head->pages[page].first_path.starts_with(prefix));
+  }
+  return needed;
+}
+
 }  // namespace
 
 Catalog::Catalog(std::vector<std::shared_ptr<const CatalogLayer>> layers)
     : layers_(std::move(layers)) {}
+
+Catalog Catalog::Filtered(const CatalogFilter& filter) const {
+  Catalog filtered(layers_);
+  filtered.filter_ = filter_.Intersection(filter);
+  return filtered;
+}
+
+double Catalog::ListedShare() const {
+  if (filter_.admits_all() || layers_.empty()) return 1;
+  const std::vector<std::string> prefixes = filter_.PrefixesWithin("");
+  double listed = 0;
+  double all = 0;
+  for (const auto& layer : layers_) {
+    const auto needed = PagesForPrefixes(*layer, prefixes);
+    if (!needed.ok()) return 1;
+    listed += static_cast<double>(std::ranges::count(*needed, true));
+    all += static_cast<double>(needed->size());
+  }
+  return listed / all;
+}
 
 absl::StatusOr<std::optional<Member>> Catalog::FindEntry(
     std::string_view path, size_t first_layer) const {
@@ -122,7 +157,10 @@ absl::StatusOr<std::optional<Member>> Catalog::FindEntry(
 absl::StatusOr<std::optional<Member>> Catalog::Find(
     std::string_view path) const {
   ASSIGN_OR_RETURN(std::optional<Member> entry, FindEntry(path, 0));
-  if (entry && entry->type == MemberType::kRemoved) return std::nullopt;
+  if (!entry || entry->type == MemberType::kRemoved ||
+      !filter_.Admits(*entry)) {
+    return std::nullopt;
+  }
   return entry;
 }
 
@@ -158,10 +196,14 @@ absl::Status Catalog::ForEachEntry(std::string_view prefix, size_t first_layer,
 absl::Status Catalog::ForEach(std::string_view prefix, const Visitor& visit,
                               const Reporter& lost) const {
   const auto visit_live = [&](Member entry) {
-    return entry.type == MemberType::kRemoved ? absl::OkStatus()
-                                              : visit(std::move(entry));
+    return entry.type == MemberType::kRemoved || !filter_.Admits(entry)
+               ? absl::OkStatus()
+               : visit(std::move(entry));
   };
-  return ForEachEntry(prefix, 0, visit_live, lost);
+  for (const std::string& start : filter_.PrefixesWithin(prefix)) {
+    RETURN_IF_ERROR(ForEachEntry(start, 0, visit_live, lost));
+  }
+  return absl::OkStatus();
 }
 
 absl::StatusOr<std::vector<Member>> Catalog::All() const {
@@ -177,11 +219,19 @@ absl::Status Catalog::CollectLive(
     size_t layer, std::span<const uint32_t> pages,
     const std::function<bool(const Member&)>& wanted, const Reporter& lost,
     std::vector<Member>& found) const {
+  std::vector<uint32_t> within(pages.begin(), pages.end());
+  if (!filter_.admits_all()) {
+    ASSIGN_OR_RETURN(
+        const std::vector<bool> needed,
+        PagesForPrefixes(*layers_[layer], filter_.PrefixesWithin("")));
+    std::erase_if(within, [&](uint32_t page) { return !needed[page]; });
+    pages = within;
+  }
   CatalogLayer::Batch batch;
   const auto collect_page = [&](uint32_t page) {
     ASSIGN_OR_RETURN(const auto members, layers_[layer]->ReadPage(page, batch));
     for (const Member& member : *members) {
-      if (!wanted(member)) continue;
+      if (!wanted(member) || !filter_.Admits(member)) continue;
       const auto newer = FindEntry(member.path, layer + 1);
       RETURN_IF_ERROR(ReportIfDamage(newer.status(), lost));
       if (newer.ok() && !*newer) found.push_back(member);

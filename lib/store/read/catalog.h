@@ -13,6 +13,7 @@
 
 #include "format/member.h"
 #include "format/status.h"
+#include "lib/store/read/catalog_filter.h"
 #include "lib/support/base/content.h"
 
 namespace tally {
@@ -38,6 +39,13 @@ class Catalog {
   // Oldest first.
   explicit Catalog(std::vector<std::shared_ptr<const CatalogLayer>> layers);
 
+  // The same catalog, less the members that `filter` does not admit. It reads
+  // only the pages that can hold the others.
+  Catalog Filtered(const CatalogFilter& filter) const;
+  const CatalogFilter& filter() const { return filter_; }
+  // The share of the pages that a listing reads. 1 if that cannot be told.
+  double ListedShare() const;
+
   absl::StatusOr<std::optional<Member>> Find(std::string_view path) const;
 
   // Visits the members whose paths begin with `prefix`, in byte order of path.
@@ -55,7 +63,8 @@ class Catalog {
   absl::StatusOr<std::vector<Member>> Irregular(
       const Reporter& lost = nullptr) const;
 
-  // As ForEach, but over the layers from `first_layer` on, and with removals.
+  // As ForEach, but over the layers from `first_layer` on, with removals,
+  // and whatever the filter.
   absl::Status ForEachEntry(std::string_view prefix, size_t first_layer,
                             const Visitor& visit,
                             const Reporter& lost = nullptr) const;
@@ -70,6 +79,7 @@ class Catalog {
                            std::vector<Member>& found) const;
 
   std::vector<std::shared_ptr<const CatalogLayer>> layers_;
+  CatalogFilter filter_;
 };
 
 }  // namespace tally

@@ -89,7 +89,9 @@ absl::StatusOr<Selection> Select(const Archive& archive,
     }
     if (missed()) {
       selection.misses.push_back(absl::NotFoundError(absl::StrCat(
-          archive.name(), ": ", name, ": not found in the archive")));
+          archive.name(), ": ", name, ": not found ",
+          catalog.filter().admits_all() ? "in the archive"
+                                        : "among the members selected")));
     }
   }
   if (names.size() > 1) {

@@ -10,4 +10,5 @@ tally_library(tally_base
     text.cc
     utf16.cc
     utf8.cc
+    version_order.cc
   DEPS tally_format)

@@ -1,0 +1,35 @@
+// The archives that a path stands for. tally.h has the failures that any call
+// may return.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "source.h"
+
+namespace tally {
+inline namespace v1 {
+
+// An archive that has not been opened yet. ReaderSet::Of takes a list of them.
+struct FoundArchive {
+  std::string name = {};  // Its path, which messages call it by.
+  // Thread-safe.
+  std::function<absl::StatusOr<std::shared_ptr<const Source>>()> open = nullptr;
+  // Whether it was found in a directory, and not named itself.
+  bool listed = false;
+};
+
+// A directory stands for the files at any depth below it whose names end in
+// ".tly", in byte order of path. Any other path stands for itself, whether or
+// not it exists. Opens no archive. Thread-safe.
+//
+// Below the directory, symbolic links are passed over, as they are by grep -r.
+// A subdirectory that cannot be read is listed in place of its archives, and
+// fails to open. NotFound if the list would be empty.
+absl::StatusOr<std::vector<FoundArchive>> FindArchives(const std::string& path);
+
+}  // namespace v1
+}  // namespace tally

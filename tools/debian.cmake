@@ -18,7 +18,7 @@ set(CPACK_DEBIAN_TALLY_PROGRAMS_DESCRIPTION
   "An archive can be searched without unpacking, added to, merged and mounted.")
 set(CPACK_DEBIAN_TALLY_PROGRAMS_PACKAGE_SHLIBDEPS ON)
 # dpkg-shlibdeps cannot see what is loaded at run time.
-set(CPACK_DEBIAN_TALLY_PROGRAMS_PACKAGE_DEPENDS "libarchive13, libzstd1")
+set(CPACK_DEBIAN_TALLY_PROGRAMS_PACKAGE_DEPENDS "libarchive13, libcurl4, libjansson4, libzstd1")
 set(CPACK_DEBIAN_TALLY_PROGRAMS_PACKAGE_RECOMMENDS "fuse3, libfuse3-3, tzdata")
 
 # Appends to `depends` a package whose releases are named by date and differ in
@@ -33,7 +33,8 @@ function(tally_depend_on_release package)
   set(depends "${depends}, ${package}" PARENT_SCOPE)
 endfunction()
 
-set(depends "libisal-dev, libpcre2-dev, libxxhash-dev, zlib1g-dev, pkgconf | pkg-config")
+set(depends "libexpat1-dev, libisal-dev, libpcre2-dev, libsodium-dev, libxxhash-dev, zlib1g-dev")
+string(APPEND depends ", pkgconf | pkg-config")
 tally_depend_on_release(libabsl-dev)
 tally_depend_on_release(libre2-dev)
 set(CPACK_DEBIAN_TALLY_LIBRARY_PACKAGE_NAME libtally-dev)

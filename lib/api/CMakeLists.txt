@@ -2,4 +2,5 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 tally_library(tally_api
   SOURCES ${sources}
-  DEPS tally_convert tally_extract tally_fuse tally_grep tally_merge tally_questions tally_recover)
+  DEPS tally_convert tally_extract tally_fuse tally_grep tally_merge tally_questions tally_recover
+       tally_remote)

@@ -11,6 +11,7 @@
 #include "lib/files/convert/export.h"
 #include "lib/files/convert/foreign_input.h"
 #include "lib/files/convert/import.h"
+#include "lib/remote/sequential_reader.h"
 #include "lib/store/read/select.h"
 
 namespace tally::api {
@@ -32,6 +33,11 @@ absl::StatusOr<ImportSet> GuardInputs(ImportSet set) {
       ASSIGN_OR_RETURN(input.source, GuardSource(input.source));
     } else if (input.stream) {
       ASSIGN_OR_RETURN(input.stream, GuardStream(input.stream));
+    } else if (IsUrl(input.path)) {
+      if (!set.remote) set.remote.emplace();
+      ASSIGN_OR_RETURN(auto source, set.remote->Open(input.path));
+      input.stream =
+          std::make_shared<remote::SequentialReader>(std::move(source));
     } else {
       RETURN_IF_ERROR(CheckFilePath(input.path));
     }
@@ -54,7 +60,7 @@ absl::StatusOr<CommitInfo> ImportJob(const Output& output,
     ASSIGN_OR_RETURN(const auto file, output.Create(options, job));
     return InfoOf(FillArchive(file, write, fill));
   }
-  RETURN_IF_ERROR(CheckFilePath(output.path()));
+  RETURN_IF_ERROR(CheckOutputPath(output.path()));
   const bool rereadable =
       std::ranges::all_of(set.inputs, [](const auto& input) {
         return ForeignInput::SizeOf(input).has_value();

@@ -13,7 +13,7 @@ inline namespace v1 {
 
 absl::Status Extract(const Reader& archive, const ExtractOptions& options) {
   return api::RunJob(options.job, [&](api::Job& job) {
-    RETURN_IF_ERROR(api::CheckFilePath(options.directory));
+    RETURN_IF_ERROR(api::CheckOutputPath(options.directory));
     const Archive& from = *Internals::ArchiveOf(archive);
     ASSIGN_OR_RETURN(Selection selection, Select(from, options.members));
     const Listener listener = job.listener(options.extracted);

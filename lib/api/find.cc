@@ -8,6 +8,7 @@
 #include "format/status.h"
 #include "lib/api/guard.h"
 #include "lib/api/values.h"
+#include "lib/remote/s3/service.h"
 
 namespace tally::api {
 namespace {
@@ -64,6 +65,29 @@ absl::StatusOr<std::vector<FoundArchive>> FindArchivesOnDisk(
   return found;
 }
 
+FoundArchive ArchiveAtUrl(const std::string& url, const Remote& remote,
+                          bool listed) {
+  return {NameOf(url), [url, remote] { return remote.Open(url); }, listed};
+}
+
+absl::StatusOr<std::vector<FoundArchive>> FindArchivesAtUrl(
+    const std::string& url, const Remote& remote) {
+  const auto path = remote::S3Path::Parse(url);
+  if (!path.ok() || !path->is_prefix()) {
+    return std::vector{ArchiveAtUrl(url, remote, false)};
+  }
+  ASSIGN_OR_RETURN(const std::vector<std::string> objects, remote.List(url));
+  std::vector<FoundArchive> found;
+  for (const std::string& object : objects) {
+    if (object.ends_with(".tly")) {
+      found.push_back(ArchiveAtUrl(object, remote, true));
+    }
+  }
+  if (!found.empty()) return found;
+  return About(NameOf(url),
+               absl::NotFoundError("a prefix with no .tly object below it"));
+}
+
 }  // namespace
 }  // namespace tally::api
 
@@ -71,8 +95,11 @@ namespace tally {
 inline namespace v1 {
 
 absl::StatusOr<std::vector<FoundArchive>> FindArchives(
-    const std::string& path) {
-  return api::Guarded([&] { return api::FindArchivesOnDisk(path); });
+    const std::string& path, const std::optional<Remote>& remote) {
+  return api::Guarded([&] {
+    return IsUrl(path) ? api::FindArchivesAtUrl(path, remote.value_or(Remote()))
+                       : api::FindArchivesOnDisk(path);
+  });
 }
 
 }  // namespace v1

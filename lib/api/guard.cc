@@ -1,6 +1,7 @@
 #include "lib/api/guard.h"
 
 #include <exception>
+#include <mutex>
 #include <new>
 #include <stdexcept>
 #include <string>
@@ -97,6 +98,18 @@ absl::Status CallersException() noexcept {
   } catch (...) {
     return SafeStatus(kAborted, "a callback threw");
   }
+}
+
+Reporter SerializedReporter(const Reporter& notice) {
+  if (!notice) return nullptr;
+  return [notice,
+          mutex = std::make_shared<std::mutex>()](const absl::Status& status) {
+    const std::lock_guard lock(*mutex);
+    CallOut([&] {
+      notice(status);
+      return absl::OkStatus();
+    }).IgnoreError();
+  };
 }
 
 absl::StatusOr<std::shared_ptr<const Source>> GuardSource(

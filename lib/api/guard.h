@@ -6,6 +6,7 @@
 
 #include "format/status.h"
 #include "lib/include/tally/source.h"
+#include "lib/support/base/content.h"
 
 namespace tally::api {
 
@@ -39,6 +40,10 @@ inline absl::Status NotCancelled(const absl::Status& status) {
   return absl::IsCancelled(status) ? absl::AbortedError(status.message())
                                    : status;
 }
+
+// Calls `notice` from one thread at a time. What it throws is ignored, as the
+// read has succeeded.
+Reporter SerializedReporter(const Reporter& notice);
 
 // A caller's source, made to fail as source.h says.
 absl::StatusOr<std::shared_ptr<const Source>> GuardSource(

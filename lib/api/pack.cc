@@ -57,7 +57,7 @@ absl::StatusOr<CommitInfo> AddTo(const std::string& archive,
                                  const ChangeOptions& options, Job& job) {
   ASSIGN_OR_RETURN(const WriteOptions write,
                    WriteOptionsOf(options, format::Operation::kAdd, job));
-  RETURN_IF_ERROR(CheckFilePath(archive));
+  RETURN_IF_ERROR(CheckOutputPath(archive));
   ASSIGN_OR_RETURN(const Filler fill, FillWithFiles(files, archive, job));
   const Fills fills = files.stream ? Fills::kOnce : Fills::kAgain;
   return InfoOf(GrowArchive(archive, write, job.notices(), fills, fill));

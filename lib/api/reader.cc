@@ -1,7 +1,6 @@
 #include "lib/include/tally/reader.h"
 
 #include <filesystem>
-#include <mutex>
 #include <utility>
 
 #include "format/header.h"
@@ -18,20 +17,6 @@ namespace {
 
 using api::Guarded;
 using api::InfoOf;
-
-// Calls `notice` from one thread at a time. What it throws is ignored, as the
-// read has succeeded.
-Reporter SerializedReporter(const Reporter& notice) {
-  if (!notice) return nullptr;
-  return [notice,
-          mutex = std::make_shared<std::mutex>()](const absl::Status& status) {
-    const std::lock_guard lock(*mutex);
-    api::CallOut([&] {
-      notice(status);
-      return absl::OkStatus();
-    }).IgnoreError();
-  };
-}
 
 absl::Status NoCallback() {
   return absl::InvalidArgumentError("the callback is empty");
@@ -79,7 +64,7 @@ Reader Internals::ReaderOf(std::shared_ptr<const Archive> archive) {
 OpenOptions Internals::OptionsOf(const ReaderOptions& options) {
   return {.at = options.at,
           .cache_bytes = options.cache_bytes,
-          .mended = SerializedReporter(options.notice),
+          .mended = api::SerializedReporter(options.notice),
           .at_name = api::CommitNameOf(options.at_name)};
 }
 
@@ -103,6 +88,10 @@ Reader::Reader(std::shared_ptr<const State> state) : state_(std::move(state)) {}
 absl::StatusOr<Reader> Reader::Open(const std::string& path,
                                     const ReaderOptions& options) {
   return Guarded([&]() -> absl::StatusOr<Reader> {
+    if (IsUrl(path)) {
+      ASSIGN_OR_RETURN(auto source, OpenSource(path, options.remote));
+      return State::Open(std::move(source), options);
+    }
     RETURN_IF_ERROR(api::CheckFilePath(path));
     ASSIGN_OR_RETURN(std::shared_ptr<Source> source, OpenForReading(path));
     return State::Open(std::move(source), options);

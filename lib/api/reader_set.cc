@@ -16,8 +16,10 @@ class ReaderSet::State {
       : open_(std::move(open)),
         options_(Internals::OptionsOf(options)),
         entries_(names.size()) {
+    if (!open_) remote_ = options.remote.value_or(Remote());
     for (size_t i = 0; i < names.size(); ++i) {
-      entries_[i].name = std::move(names[i]);
+      entries_[i].name = open_ ? names[i] : NameOf(names[i]);
+      entries_[i].path = std::move(names[i]);
     }
   }
 
@@ -55,6 +57,7 @@ class ReaderSet::State {
  private:
   struct Entry {
     std::string name;
+    std::string path;  // If a URL, with its secrets.
     std::mutex mutex;  // Guards all below.
     std::weak_ptr<const Archive> archive;
     // These outlast the archive and its caches, so that it can be made again.
@@ -81,7 +84,7 @@ class ReaderSet::State {
   }
 
   absl::StatusOr<std::shared_ptr<const Source>> OpenSource(size_t index) const {
-    if (!open_) return OpenFileSource(name(index));
+    if (!open_) return tally::OpenSource(entries_[index].path, remote_);
     ASSIGN_OR_RETURN(auto source, api::CallOut([&] { return open_(index); }));
     return api::GuardSource(std::move(source));
   }
@@ -91,6 +94,7 @@ class ReaderSet::State {
   const OpenOptions options_;
   const std::shared_ptr<State> whole_;  // If it is a set of subsets.
   const CatalogFilter filter_;
+  std::optional<Remote> remote_;
   std::vector<Entry> entries_;
 
   // Keeps the last few archives, so that memory does not grow with the set.

@@ -184,7 +184,7 @@ class Transaction::State {
       ASSIGN_OR_RETURN(auto file, archive.Create(options, job_));
       ASSIGN_OR_RETURN(change_, ArchiveChange::Create(std::move(file), write));
     } else {
-      RETURN_IF_ERROR(api::CheckFilePath(archive.path()));
+      RETURN_IF_ERROR(api::CheckOutputPath(archive.path()));
       ASSIGN_OR_RETURN(auto file, OpenForUpdate(archive.path(), job_.notices(),
                                                 write.locking));
       ASSIGN_OR_RETURN(change_, ArchiveChange::Update(std::move(file), write));

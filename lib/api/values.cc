@@ -1,14 +1,17 @@
 #include "lib/api/values.h"
 
 #include <algorithm>
+#include <filesystem>
 #include <limits>
 #include <optional>
+#include <system_error>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
 #include "format/header.h"
 #include "format/parity.h"
+#include "lib/include/tally/remote.h"
 #include "lib/include/tally/time.h"
 #include "lib/store/read/commit_names.h"
 #include "lib/store/read/select.h"
@@ -169,7 +172,7 @@ absl::StatusOr<WriteOptions> WriteOptionsOf(const ChangeOptions& options,
 absl::StatusOr<std::shared_ptr<NewFile>> CreateFile(
     const std::string& path, const ChangeOptions& options, Job& job) {
   using enum NewFile::IfExists;
-  RETURN_IF_ERROR(CheckFilePath(path));
+  RETURN_IF_ERROR(CheckOutputPath(path));
   return NewFile::Create(path, options.replace ? kReplace : kFail,
                          job.notices(), LockingOf(options));
 }
@@ -182,6 +185,19 @@ absl::Status CheckFilePath(std::string_view path) {
 absl::Status CheckFilePaths(const std::vector<std::string>& paths) {
   for (const std::string& path : paths) RETURN_IF_ERROR(CheckFilePath(path));
   return absl::OkStatus();
+}
+
+absl::Status CheckOutputPath(const std::string& path) {
+  RETURN_IF_ERROR(CheckFilePath(path));
+  // To 1.0.0 it was a path, and stays one where such a directory exists.
+  std::error_code ignored;
+  if (!IsUrl(path) || std::filesystem::is_directory(
+                          std::filesystem::path(path).parent_path(), ignored)) {
+    return absl::OkStatus();
+  }
+  return absl::InvalidArgumentError(
+      NameOf(path) +
+      ": a URL can only be read; write a local file, and upload that");
 }
 
 absl::Status CheckMemberPath(std::string_view path) {

@@ -40,6 +40,9 @@ absl::StatusOr<std::shared_ptr<NewFile>> CreateFile(
 absl::Status CheckFilePath(std::string_view path);
 absl::Status CheckFilePaths(const std::vector<std::string>& paths);
 
+// The same for a path to write, which may not be a URL.
+absl::Status CheckOutputPath(const std::string& path);
+
 // Fails unless pack could have stored a member at `path`.
 absl::Status CheckMemberPath(std::string_view path);
 

@@ -20,10 +20,9 @@ using Committed = absl::StatusOr<CommitInfo>;
 using format::Operation;
 
 absl::StatusOr<std::shared_ptr<const Source>> SourceOf(
-    const ArchiveSet::Input& input) {
+    const ArchiveSet::Input& input, const Remote& remote) {
   if (input.source) return GuardSource(input.source);
-  RETURN_IF_ERROR(CheckFilePath(input.path));
-  return OpenForReading(input.path, Reopening::kAllowed);
+  return OpenSource(input.path, remote);
 }
 
 // What is lost by putting a merge of `inputs` in the place of `old`. Empty if
@@ -68,7 +67,7 @@ Committed RemoveJob(const std::string& archive,
   RETURN_IF_ERROR(CheckFilePaths(names));
   ASSIGN_OR_RETURN(const WriteOptions write,
                    WriteOptionsOf(options, Operation::kRemove, job));
-  RETURN_IF_ERROR(CheckFilePath(archive));
+  RETURN_IF_ERROR(CheckOutputPath(archive));
   ASSIGN_OR_RETURN(const auto file,
                    OpenForUpdate(archive, job.notices(), write.locking));
   ASSIGN_OR_RETURN(const auto writer, Writer::Update(file, write));
@@ -99,11 +98,12 @@ Committed MergeJob(const Output& archive, const ArchiveSet& archives,
   ASSIGN_OR_RETURN(const auto out, archive.Create(options, job));
   std::vector<std::unique_ptr<Archive>> opened;
   std::vector<MergeInput> inputs;
+  const Remote remote = archives.remote.value_or(Remote());
   for (const ArchiveSet::Input& input : archives.inputs) {
     if (!input.directory.empty()) {
       RETURN_IF_ERROR(CheckMemberPath(input.directory));
     }
-    ASSIGN_OR_RETURN(auto source, SourceOf(input));
+    ASSIGN_OR_RETURN(auto source, SourceOf(input, remote));
     ASSIGN_OR_RETURN(
         opened.emplace_back(),
         Archive::Open(std::move(source), {.mended = job.notices()}));

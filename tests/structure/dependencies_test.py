@@ -22,6 +22,7 @@ USES = {
     "format": set(),
     "lib/support/base": {PUBLIC, "format"},
     "lib/support/io": BASE,
+    "lib/remote": IO,
     "lib/index/sort": BASE,
     "lib/index/segment": IO | {"lib/index/sort"},
     "lib/store/read": IO | {"lib/index/segment"},

@@ -10,13 +10,14 @@
 #include "absl/strings/strip.h"
 #include "tools/tally/archive_operands.h"
 #include "tools/tally/console.h"
+#include "tools/tally/remote_flags.h"
 
 namespace tally::cli {
 
 absl::StatusOr<std::shared_ptr<const Source>> OpenOperand(
     const std::string& path) {
   return path == "-" ? OpenDescriptorSource(STDIN_FILENO, kPipedArchiveName)
-                     : OpenFileSource(path);
+                     : OpenSource(path, SharedRemote());
 }
 
 void DeclareCommit(Arguments& arguments, const char* flag, const char* help,
@@ -33,10 +34,12 @@ void ReadFlags::Declare(Arguments& arguments) {
                 "Read an earlier commit: its number or label in 'tally log', a "
                 "date, or -1 for the one before the latest.",
                 options_.at_name);
+  DeclareRemoteFlags(arguments);
 }
 
 ReaderOptions ReadFlags::Options(Mending mending) const {
   ReaderOptions options = options_;
+  options.remote = SharedRemote();
   if (mending == Mending::kWarn) options.notice = WarnOfMending;
   return options;
 }

@@ -6,13 +6,14 @@
 
 #include "absl/strings/str_cat.h"
 #include "tools/tally/archive_flags.h"
+#include "tools/tally/remote_flags.h"
 #include "tools/tally/wording.h"
 
 namespace tally::cli {
 namespace {
 
 absl::StatusOr<std::vector<FoundArchive>> ArchivesOf(const std::string& path) {
-  if (path != "-") return FindArchives(path);
+  if (path != "-") return FindArchives(path, SharedRemote());
   return std::vector<FoundArchive>{
       {kPipedArchiveName, [] { return OpenOperand("-"); }}};
 }
@@ -27,7 +28,8 @@ std::vector<FoundArchive> ExpandOperands(
     if (found.ok()) {
       std::ranges::move(*found, std::back_inserter(archives));
     } else {
-      archives.push_back({path, [why = found.status()] { return why; }});
+      archives.push_back(
+          {NameOf(path), [why = found.status()] { return why; }});
     }
   }
   return archives;

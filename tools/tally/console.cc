@@ -9,11 +9,18 @@
 #include <cstdint>
 #include <system_error>
 #include <thread>
+#include <utility>
+#include <vector>
 
+#include "absl/strings/cord.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "lib/include/tally/job.h"
+#include "lib/include/tally/remote.h"
 #include "lib/include/tally/text.h"
 #include "tools/tally/status_line.h"
+#include "tools/tally/wording.h"
 
 namespace tally::cli {
 namespace {
@@ -23,6 +30,12 @@ constexpr size_t kOutputBufferBytes = 64 << 10;
 std::string& PendingOutput() {
   static std::string pending;
   return pending;
+}
+
+// Each with what is said in its place.
+std::vector<std::pair<std::string, std::string>>& SecretWords() {
+  static std::vector<std::pair<std::string, std::string>> words;
+  return words;
 }
 
 // Returns an errno value. The descriptor may be non-blocking.
@@ -99,14 +112,31 @@ void ExitWhenUnread(std::shared_ptr<const std::atomic<int>> exit_code) {
   }
 }
 
+void HideSecretsIn(std::span<const std::string> words) {
+  for (const std::string& word : words) {
+    const std::string value =
+        word.substr(word.starts_with("--") ? word.find('=') + 1 : 0);
+    const std::string name = NameOf(value);
+    if (name == value) continue;
+    SecretWords().emplace_back(value, name);
+    SecretWords().emplace_back(ShellWord(value), ShellWord(name));
+  }
+}
+
 void Say(std::string_view message) {
   std::string line = "tally: ";
-  line += EscapeForTerminal(message, "\\\n");
+  line += EscapeForTerminal(absl::StrReplaceAll(ToAbsl(message), SecretWords()),
+                            "\\\n");
   const StatusPause pause;
   WriteWaiting(STDERR_FILENO, line + '\n');
 }
 
 void Complain(const absl::Status& problem) {
+  if (problem.GetPayload(kOptionPayload) == absl::Cord("sign_requests")) {
+    Say(absl::StrCat(problem.message(),
+                     "; for a public bucket, use --no-sign-request"));
+    return;
+  }
   Say(absl::StrCat(
       problem.message(),
       IsOutOfMemory(problem) ? "; a lower --memory makes tally use less" : ""));

@@ -4,6 +4,7 @@
 
 #include <atomic>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -37,6 +38,10 @@ absl::Status PrintOnStandardError(std::string_view bytes);
 // reads it, with the code that `exit_code` then holds. A job whose next write
 // may be far off need not work until then.
 void ExitWhenUnread(std::shared_ptr<const std::atomic<int>> exit_code);
+
+// Makes Say leave out the passwords and queries of the URLs among `words`,
+// whichever message quotes them. For before any other thread starts.
+void HideSecretsIn(std::span<const std::string> words);
 
 // Writes "tally: message" to standard error, with controls but newlines
 // escaped. Thread-safe.

@@ -14,6 +14,7 @@
 #include "tools/tally/console.h"
 #include "tools/tally/grep_advice.h"
 #include "tools/tally/grep_flags.h"
+#include "tools/tally/remote_flags.h"
 #include "tools/tally/status.h"
 
 namespace tally::cli {
@@ -39,6 +40,10 @@ class Grep final : public Command, private Sink {
     ASSIGN_OR_RETURN(const SearchTotals totals,
                      PrintSearch(archives, request_.search, request_.print,
                                  *this, Watched(job)));
+    if (const std::string traffic = request_.explain ? DescribeTraffic() : "";
+        !traffic.empty()) {
+      SayInTurn(traffic);
+    }
     const bool found = totals.members_found > 0;
     if (found && report() == Report::kNothing) return Exit::kSuccess;
     if (!found && !request_.no_messages)

@@ -14,6 +14,7 @@
 #include "tools/tally/feedback.h"
 #include "tools/tally/input.h"
 #include "tools/tally/outputs.h"
+#include "tools/tally/remote_flags.h"
 #include "tools/tally/wording.h"
 
 namespace tally::cli {
@@ -87,6 +88,7 @@ class ImportFiles final : public Command {
                    "Unicode, such as CP866. The default is CP437.",
                    set_.code_page);
     arguments.Later("--decompress,--code-page");
+    DeclareRemoteFlags(arguments);
     write_.Declare(arguments);
     write_.DeclareLabel(arguments);
   }
@@ -96,6 +98,7 @@ class ImportFiles final : public Command {
     for (const std::string& path : paths_) {
       ASSIGN_OR_RETURN(set_.inputs.emplace_back(), ImportOperand(path));
     }
+    set_.remote = SharedRemote();
     Feedback feedback(write_.verbosity(), "importing", job, archive_);
     ChangeOptions options = write_.Options(feedback);
     options.job.notice = [this, say = options.job.notice](const auto& notice) {

@@ -14,6 +14,7 @@
 #include "tools/tally/console.h"
 #include "tools/tally/feedback.h"
 #include "tools/tally/outputs.h"
+#include "tools/tally/remote_flags.h"
 #include "tools/tally/status.h"
 #include "tools/tally/wording.h"
 
@@ -21,7 +22,7 @@ namespace tally::cli {
 namespace {
 
 absl::StatusOr<std::string> DirectoryNamedAfter(const std::string& path) {
-  std::string stem = std::filesystem::path(path).stem();
+  std::string stem = std::filesystem::path(NameOf(path)).stem();
   if (path == "-" || stem.empty() || stem == "." || stem == "..") {
     return absl::InvalidArgumentError(path + ": has no name for --prefix");
   }
@@ -46,6 +47,7 @@ class MergeTool final : public Command {
                      archives_.fast);
     arguments.Switch("-f,--force", "Replace OUT, which may then be an input.",
                      force_);
+    DeclareRemoteFlags(arguments);
     write_flags_.Declare(arguments);
     write_flags_.DeclareLabel(arguments);
   }
@@ -58,6 +60,7 @@ class MergeTool final : public Command {
     for (const std::string& path : paths_) {
       ASSIGN_OR_RETURN(archives_.inputs.emplace_back(), InputAt(path));
     }
+    archives_.remote = SharedRemote();
     bool conflicts = false;
     archives_.conflict = [&conflicts](std::string_view path) {
       conflicts = true;
@@ -89,7 +92,7 @@ class MergeTool final : public Command {
         continue;
       }
       ASSIGN_OR_RETURN(const std::vector<FoundArchive> found,
-                       FindArchives(path));
+                       FindArchives(path, SharedRemote()));
       for (const FoundArchive& archive : found) {
         paths_.push_back(archive.listed ? archive.name : path);
       }

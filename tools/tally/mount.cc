@@ -63,7 +63,9 @@ class MountArchive final : public Command {
     absl::StatusOr<Mount> mount =
         Mount::Open(archive, directory_,
                     {.handle_signals = true, .job = problems.Watch(job)});
-    if (absl::IsUnavailable(mount.status())) {
+    // The network's failures have that code too, but name the archive.
+    if (absl::IsUnavailable(mount.status()) &&
+        MessageOf(mount.status()).starts_with(directory_ + ": ")) {
       return Reworded(mount.status(), absl::StrCat(mount.status().message(),
                                                    "; 'fusermount3 -u ",
                                                    directory_, "' clears it"));

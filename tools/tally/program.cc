@@ -143,6 +143,7 @@ void DescribeCommand(const CommandInfo& command, Arguments& arguments) {
 
 Exit RunProgram(std::span<const std::string> words) {
   try {
+    HideSecretsIn(words);
     return Conclude(Dispatch(words));
   } catch (const std::bad_alloc&) {
     return Conclude(absl::ResourceExhaustedError("out of memory"));

@@ -7,6 +7,7 @@
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/outputs.h"
+#include "tools/tally/remote_flags.h"
 #include "tools/tally/wording.h"
 
 namespace tally::cli {
@@ -31,6 +32,7 @@ class RepairArchive final : public Command {
                        return absl::OkStatus();
                      });
     arguments.Later("--from");
+    DeclareRemoteFlags(arguments);
     writing_.Declare(arguments);
   }
 

@@ -2,7 +2,7 @@
 
 #include <cerrno>
 
-#include "lib/files/common/shared_library.h"
+#include "lib/support/base/shared_library.h"
 
 namespace tally {
 namespace {

@@ -1,7 +1,7 @@
 #include "lib/files/convert/libzstd.h"
 
 #include "format/status.h"
-#include "lib/files/common/shared_library.h"
+#include "lib/support/base/shared_library.h"
 
 namespace tally {
 namespace {

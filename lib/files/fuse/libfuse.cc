@@ -1,6 +1,6 @@
 #include "lib/files/fuse/libfuse.h"
 
-#include "lib/files/common/shared_library.h"
+#include "lib/support/base/shared_library.h"
 
 namespace tally {
 namespace {

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "job.h"
+#include "remote.h"
 #include "source.h"
 
 namespace tally {
@@ -118,6 +119,8 @@ struct ArchiveSet {
   std::function<void(std::string_view)> conflict = nullptr;
   // Only copies segments: shares no contents, and drops no removed ones.
   bool fast = false;
+  // How the paths that are URLs are read. If unset, by a new Remote.
+  std::optional<Remote> remote = std::nullopt;
 };
 
 }  // namespace v1

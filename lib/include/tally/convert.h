@@ -16,6 +16,7 @@
 #include "job.h"
 #include "member.h"
 #include "reader.h"
+#include "remote.h"
 #include "source.h"
 
 namespace tally {
@@ -38,6 +39,9 @@ struct ImportSet {
   // The encoding of a zip's names that are not marked as Unicode, as iconv
   // calls it. If empty, one that is neither from Unix nor UTF-8 is in CP437.
   std::string code_page = {};
+
+  // How the paths that are URLs are read. If unset, by a new Remote.
+  std::optional<Remote> remote = std::nullopt;
 };
 
 // Adds the inputs' entries, as `tally import` does, in one change of the kind

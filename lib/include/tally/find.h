@@ -4,10 +4,12 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "remote.h"
 #include "source.h"
 
 namespace tally {
@@ -15,7 +17,7 @@ inline namespace v1 {
 
 // An archive that has not been opened yet. ReaderSet::Of takes a list of them.
 struct FoundArchive {
-  std::string name = {};  // Its path, which messages call it by.
+  std::string name = {};  // What messages call it: NameOf its path.
   // Thread-safe.
   std::function<absl::StatusOr<std::shared_ptr<const Source>>()> open = nullptr;
   // Whether it was found in a directory, and not named itself.
@@ -29,7 +31,12 @@ struct FoundArchive {
 // Below the directory, symbolic links are passed over, as they are by grep -r.
 // A subdirectory that cannot be read is listed in place of its archives, and
 // fails to open. NotFound if the list would be empty.
-absl::StatusOr<std::vector<FoundArchive>> FindArchives(const std::string& path);
+//
+// An s3:// URL that ends in "/", or has no key, is a directory of the objects
+// below it. URLs are read by `remote`, or by a new one.
+absl::StatusOr<std::vector<FoundArchive>> FindArchives(
+    const std::string& path,
+    const std::optional<Remote>& remote = std::nullopt);
 
 }  // namespace v1
 }  // namespace tally

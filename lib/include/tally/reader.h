@@ -17,6 +17,7 @@
 #include "job.h"
 #include "member.h"
 #include "query.h"
+#include "remote.h"
 #include "selection.h"
 #include "source.h"
 
@@ -53,6 +54,9 @@ struct ReaderOptions {
   // A commit with no recorded time goes by its newest file, but is never older
   // than the commit before it.
   std::string at_name = {};
+
+  // How URLs are read. If unset, by a new Remote for the reader or the set.
+  std::optional<Remote> remote = std::nullopt;
 };
 
 // One commit of an archive. It takes no lock, and goes on seeing that commit
@@ -64,7 +68,7 @@ struct ReaderOptions {
 class Reader {
  public:
   // Reads the header and the commit; all else is read on demand. NotFound if
-  // there is no such file or commit.
+  // there is no such file or commit. `path` may be a URL.
   static absl::StatusOr<Reader> Open(const std::string& path,
                                      const ReaderOptions& options = {});
 
@@ -152,7 +156,7 @@ class ReaderSet {
 
   // Opens each file when a call needs it, so a file that does not open fails
   // that call. There may be more of them than the process can hold open, as
-  // OpenFileSource says.
+  // OpenFileSource says. A path may be a URL.
   explicit ReaderSet(std::vector<std::string> paths,
                      const ReaderOptions& options = {});
   // The same for sources, one for each of `names`.

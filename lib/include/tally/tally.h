@@ -18,8 +18,9 @@
 // reference to its arguments and leaves no thread running. What a callback is
 // given lasts until the callback returns.
 //
-// Names. A file's path is only that: "-" is no standard stream. A member's path
-// is any bytes but NUL, with slashes between its parts.
+// Names. "-" is no standard stream. What is read by name may also be a URL, as
+// remote.h says; writing to one is InvalidArgument. A member's path is any
+// bytes but NUL, with slashes between its parts.
 //
 // Later releases. They may append fields to a struct, so set fields by name,
 // and may add enumerators, overloads and parameters with defaults. A program
@@ -39,6 +40,7 @@
 #include "questions.h"
 #include "reader.h"
 #include "recover.h"
+#include "remote.h"
 #include "search.h"
 #include "selection.h"
 #include "source.h"

@@ -7,6 +7,7 @@ tally_library(tally_base
     magic.cc
     limits.cc
     parallel.cc
+    saved_lines.cc
     text.cc
     utf16.cc
     utf8.cc

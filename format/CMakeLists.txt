@@ -29,4 +29,6 @@ tally_library(tally_format
     segment_head.cc
     segment_tables.cc
     status.cc
+    time_spans.cc
+    timestamp.cc
   DEPS tally_isal tally_xxhash)

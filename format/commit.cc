@@ -63,6 +63,10 @@ SegmentEntry ReadSegmentEntry(ByteReader& in, uint64_t commit_offset) {
   return segment;
 }
 
+bool HasTimeSpans(const Commit& commit) {
+  return (commit.requirements.read_features & kTimeSpansFeature) != 0;
+}
+
 // Frames that overlapped would let a small file claim any amount of work.
 bool FramesAreApart(const Commit& commit) {
   std::vector<FramePlace> frames;
@@ -131,7 +135,11 @@ std::string EncodeCommit(const Commit& commit) {
   }
   for (const uint64_t count : commit.byte_counts) PutVarint(count, out);
   PutVarint(commit.segments.size(), out);
-  for (const auto& segment : commit.segments) PutSegmentEntry(segment, out);
+  TimeSpansCoder spans;
+  for (const auto& segment : commit.segments) {
+    PutSegmentEntry(segment, out);
+    if (HasTimeSpans(commit)) spans.Put(segment.times, out);
+  }
   PutVarint(commit.catalogs.size(), out);
   for (const CatalogEntry& catalog : commit.catalogs) {
     PutFramePlace(catalog.frame, out);
@@ -168,8 +176,10 @@ absl::StatusOr<Commit> DecodeCommit(std::string_view payload, uint64_t offset) {
     count = in.Varint(room);
     room -= count;
   }
+  TimeSpansCoder spans;
   for (uint64_t left = in.Varint(); left > 0 && in.ok(); --left) {
     commit.segments.push_back(ReadSegmentEntry(in, offset));
+    if (HasTimeSpans(commit)) commit.segments.back().times = spans.Read(in);
   }
   for (uint64_t left = in.Varint(kMaxCatalogs); left > 0 && in.ok(); --left) {
     CatalogEntry& catalog = commit.catalogs.emplace_back();

@@ -13,6 +13,7 @@
 #include "format/header.h"
 #include "format/member.h"
 #include "format/status.h"
+#include "format/time_spans.h"
 
 namespace tally {
 
@@ -39,6 +40,8 @@ struct SegmentEntry {
   uint32_t text_bytes = 0;  // In all its pieces.
   uint32_t live_bytes = 0;  // In the pieces whose weight is not zero.
   std::vector<WeightRun> weight_runs;
+  // Of all its pieces, if known. Kept only with kTimeSpansFeature.
+  std::optional<TimeSpans> times;
 
   uint32_t pieces() const;
   // The weight of every piece, if they all have the same.

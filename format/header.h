@@ -19,12 +19,14 @@ inline constexpr uint32_t kVersion = 1;
 inline constexpr uint64_t kLineTrieFeature = 1;
 // The first commit's number is not 1, as the commits before it were dropped.
 inline constexpr uint64_t kKeptNumbersFeature = 2;
+// The commit gives its segments' spans of times.
+inline constexpr uint64_t kTimeSpansFeature = 4;
 inline constexpr uint64_t kKnownReadFeatures =
-    kLineTrieFeature | kKeptNumbersFeature;
+    kLineTrieFeature | kKeptNumbersFeature | kTimeSpansFeature;
 inline constexpr uint64_t kKnownWriteFeatures = 0;
 
 // Users know a set of features by one number. Format 1 has none, and format 2
-// has line tries or kept numbers. Both are version 1.
+// has any. Both are version 1.
 inline constexpr uint32_t kFirstFormat = 1;
 inline constexpr uint32_t kLineTrieFormat = 2;
 inline constexpr uint32_t kLatestFormat = kLineTrieFormat;

@@ -57,9 +57,7 @@ bool LineTrieClaimsFit(const SegmentHead& head, uint64_t page_bytes) {
          head.text_bytes <= uint64_t{head.string_count()} * head.longest_line;
 }
 
-}  // namespace
-
-std::string EncodeSegmentHead(const SegmentHead& head) {
+std::string EncodeRequiredFields(const SegmentHead& head) {
   std::string out;
   PutVarint(static_cast<uint8_t>(head.codec), out);
   PutVarint(head.piece_count, out);
@@ -84,6 +82,14 @@ std::string EncodeSegmentHead(const SegmentHead& head) {
   PutVarint(head.newlines.payload_bytes(), out);
   PutVarint(head.stride_shift, out);
   PutVarint(head.page_count, out);
+  return out;
+}
+
+}  // namespace
+
+std::string EncodeSegmentHead(const SegmentHead& head) {
+  std::string out = EncodeRequiredFields(head);
+  if (head.times.size > 0) PutVarint(head.times.payload_bytes(), out);
   return out;
 }
 
@@ -133,6 +139,11 @@ absl::StatusOr<SegmentHead> DecodeSegmentHead(std::string_view payload,
       head.longest_line = in.Varint(kMaxLineBytes);
       claims_fit = LineTrieClaimsFit;
       break;
+  }
+  head.times = {head.windows.end(), 0};
+  if (in.remaining() > 0) {
+    head.times = ReadPlaceAfter(head.windows, in);
+    if (head.times.payload_bytes() == 0) in.Fail();
   }
   if (!in.done() || head.piece_count == 0 ||
       head.piece_count > head.text_bytes) {

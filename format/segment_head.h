@@ -53,8 +53,9 @@ struct SegmentHead {
   RecordPlace newlines;
   RecordPlace lines;
   RecordPlace windows;
+  RecordPlace times;  // Any codec may have it.
 
-  uint64_t pages_offset() const { return windows.end(); }
+  uint64_t pages_offset() const { return times.end(); }
   // How many strings the trie has, and so start rows.
   uint32_t string_count() const {
     return codec == Codec::kLineTrie ? byte_counts['\n'] + open_pieces

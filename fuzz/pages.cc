@@ -66,6 +66,7 @@ void ReadSegment(std::string_view bytes) {
     return;
   }
 
+  segment.Times().IgnoreError();
   const bool sound =
       segment
           .Verify({}, [](size_t, const Slice&,

@@ -21,6 +21,8 @@ test::Recipe FollowSteps(FuzzedDataProvider steps) {
   options.layout.segment_bytes = steps.ConsumeIntegralInRange(40, 3000);
   options.layout.window_shift = steps.ConsumeIntegralInRange(0, 5);
   options.layout.text_codec = steps.PickValueInArray(kTextCodecs);
+  options.layout.time_spans = steps.ConsumeBool();
+  options.layout.free_span_bytes = steps.ConsumeIntegralInRange(0, 60);
   test::Recipe recipe(options);
   for (int left = 12; left > 0 && steps.remaining_bytes() > 0; --left) {
     const auto step = steps.ConsumeIntegral<uint8_t>();

@@ -93,6 +93,18 @@ void WriteSeeds() {
       .File("c", {"ab\0\0b\n\0", 7});
   WriteArchiveSeeds(lines.Bytes());
 
+  // Each form of timestamp, with a table of spans.
+  const std::string log =
+      "2024-03-05T14:30:07.5+01:00 aba\n abb\nMar  5 14:30:07 ab\n"
+      "a [05/Mar/2024:14:30:07 +0100] ba\n{\"ts\":\"2024-03-06 01:02\"}\nab";
+  test::Recipe timed({.parity_ppm = 0,
+                      .layout = {.segment_bytes = 100,
+                                 .text_codec = TextCodec::kLineTrie,
+                                 .time_spans = true,
+                                 .free_span_bytes = 100}});
+  WriteArchiveSeeds(timed.File("a", log).File("b", "abb\n").Bytes());
+  WriteSeed("round_trip", log + std::string(16, '\x7f'));
+
   // One changed byte makes "up" the parent of "uq/a".
   test::Recipe links;
   links

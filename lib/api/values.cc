@@ -158,15 +158,16 @@ absl::StatusOr<WriteOptions> WriteOptionsOf(const ChangeOptions& options,
     note = {options.commit_time.value_or(absl::ToUnixSeconds(absl::Now())),
             options.label};
   }
-  return WriteOptions{.operation = operation,
-                      .parity_ppm = options.parity_ppm,
-                      .format = options.format,
-                      .layout = {.text_codec = TextCodec::kBest},
-                      .resources = job.resources(),
-                      .mended = job.notices(),
-                      .changed = job.GuardVisitor(options.changed),
-                      .locking = LockingOf(options),
-                      .note = std::move(note)};
+  return WriteOptions{
+      .operation = operation,
+      .parity_ppm = options.parity_ppm,
+      .format = options.format,
+      .layout = {.text_codec = TextCodec::kBest, .time_spans = true},
+      .resources = job.resources(),
+      .mended = job.notices(),
+      .changed = job.GuardVisitor(options.changed),
+      .locking = LockingOf(options),
+      .note = std::move(note)};
 }
 
 absl::StatusOr<std::shared_ptr<NewFile>> CreateFile(

@@ -5,8 +5,8 @@ from collections import Counter
 from catalog import read_catalog
 from commit import Commit
 from fields import Fields, require
-from frames import (CATALOG, COMMIT, HEADER_SIZE, LINE_TRIE_FEATURE, SEGMENT, Frame, Place,
-                    read_frame, read_header)
+from frames import (CATALOG, COMMIT, HEADER_SIZE, LINE_TRIE_FEATURE, SEGMENT, TIME_SPANS_FEATURE,
+                    Frame, Place, read_frame, read_header)
 from members import REMOVAL, Member, PieceId
 from segment import LINE_TRIE, codec_of, read_segment
 
@@ -23,6 +23,7 @@ class Archive:
         self.frames: dict[Place, Frame] = {}
         self.commits: list[Commit] = []
         self.pieces: dict[Place, list[bytes]] = {}  # Of the segments decoded so far.
+        self.time_tables: dict[Place, Fields | None] = {}
         previous_end = 0
         while fields.more():
             frame = read_frame(fields)
@@ -57,8 +58,12 @@ class Archive:
         live: dict[PieceId, bytes] = {}
         for entry in commit.segments:
             if entry.place not in self.pieces:
-                self.pieces[entry.place] = read_segment(self.frame(entry.place, SEGMENT))
+                self.pieces[entry.place], self.time_tables[entry.place] = read_segment(
+                    self.frame(entry.place, SEGMENT))
             pieces = self.pieces[entry.place]
+            require(entry.spans.covers(pieces) if entry.spans
+                    else not self.time_tables[entry.place],
+                    f"commit: wrong time spans of segment {entry.id}")
             require(entry.weights == [weights[entry.id, index] for index in range(len(pieces))],
                     f"commit: wrong weights of segment {entry.id}")
             its_live = {(entry.id, i): piece for i, piece in enumerate(pieces) if entry.weights[i]}
@@ -73,6 +78,9 @@ class Archive:
         if any(codec_of(self.frame(e.place, SEGMENT)) == LINE_TRIE for e in commit.segments):
             require(commit.read_features & LINE_TRIE_FEATURE, "commit: lacks a feature it uses")
             require(self.read_features & LINE_TRIE_FEATURE or self.commit_end != commit.end,
+                    "header: lacks a feature that its commit uses")
+        if commit.read_features & TIME_SPANS_FEATURE and self.commit_end == commit.end:
+            require(self.read_features & TIME_SPANS_FEATURE,
                     "header: lacks a feature that its commit uses")
 
     def decode(self, commit: Commit, max_size: int) -> list[tuple[Member, bytes]]:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from fields import Fields, ascending, require
-from frames import HEADER_SIZE, Frame, Place, read_records, require_known
+from frames import HEADER_SIZE, TIME_SPANS_FEATURE, Frame, Place, read_records, require_known
+from times import Spans, SpansReader
 
 
 @dataclass
@@ -13,6 +14,7 @@ class SegmentEntry:
     text_bytes: int
     live_bytes: int
     weights: list[int]
+    spans: Spans | None
 
 
 class Commit:
@@ -35,6 +37,7 @@ class Commit:
         self.members = fields.varint(0, 2**32)
         self.byte_counts = [fields.varint() for _ in range(256)]
         require(sum(self.byte_counts) <= 2**62, f"{fields.name}: too many bytes")
+        self.spans_reader = SpansReader(fields)
         self.segments = [self.read_segment(fields) for _ in range(fields.varint())]
         require(ascending([s.id for s in self.segments]), f"{fields.name}: ids out of order")
         self.catalogs = [(self.read_place(fields), fields.varint(0, 2**32))
@@ -54,4 +57,5 @@ class Commit:
         for _ in range(fields.varint(1)):
             pieces = fields.varint(1, 65536 - len(weights))
             weights += [fields.varint(0, 2**62)] * pieces
-        return SegmentEntry(segment_id, place, text_bytes, live_bytes, weights)
+        spans = self.spans_reader.read() if self.read_features & TIME_SPANS_FEATURE else None
+        return SegmentEntry(segment_id, place, text_bytes, live_bytes, weights, spans)

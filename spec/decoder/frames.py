@@ -9,10 +9,11 @@ from fields import Fields, require, xxh3
 
 HEADER_SIZE = 44
 LINE_TRIE_FEATURE = 1 << 0
+TIME_SPANS_FEATURE = 1 << 2
 
 
 def require_known(version: int, read_features: int, name: str) -> None:
-    require(version == 1 and not read_features & ~LINE_TRIE_FEATURE,
+    require(version == 1 and not read_features & ~(LINE_TRIE_FEATURE | TIME_SPANS_FEATURE),
             f"{name}: needs a newer reader")
 
 

@@ -10,6 +10,7 @@ from frames import Frame, read_records
 from line_trie import check_windows, join_lines, read_line_head, read_lines
 from names import read_names
 from pages import END, read_page
+from times import check_table
 
 STORED, PIECE_TRIE, LINE_TRIE = range(3)
 
@@ -20,8 +21,8 @@ def codec_of(frame: Frame) -> int:
     return Fields(read_records(frame)[0], f"segment at {frame.place.offset}, head").varint()
 
 
-def read_segment(frame: Frame) -> list[bytes]:
-    """Returns the pieces."""
+def read_segment(frame: Frame) -> tuple[list[bytes], Fields | None]:
+    """Returns the pieces, and the times record if there is one."""
     name = f"segment at {frame.place.offset}"
     payloads = read_records(frame)
     require(all(12 + len(p) <= 2**30 for p in payloads), f"{name}: a record is too large")
@@ -30,6 +31,9 @@ def read_segment(frame: Frame) -> list[bytes]:
     def next_record(title: str) -> Fields:
         require(payloads and len(payloads[0]) == head.varint(), f"{name}: wrong size of {title}")
         return Fields(payloads.pop(0), f"{name}, {title}")
+
+    def times_record() -> Fields | None:
+        return next_record("times") if head.more() else None
 
     codec = head.varint()
     require(codec <= LINE_TRIE, f"{name}: needs a newer reader")
@@ -45,6 +49,7 @@ def read_segment(frame: Frame) -> list[bytes]:
 
     if codec == STORED:
         page_bytes = head.varint(1, 2**20)
+        times = times_record()
         text = Fields(b"".join(payloads), f"{name}, text")
         require(payloads == list(cut(text.data, page_bytes)), f"{name}: wrong sizes of pages")
         pieces = [text.take(length) for length in lengths]
@@ -52,7 +57,9 @@ def read_segment(frame: Frame) -> list[bytes]:
     elif codec == PIECE_TRIE:
         directory, samples, newlines = map(next_record, ("directory", "samples", "newlines"))
         stride = 2**head.varint(1, 13)
-        require(head.varint(1, 65536) == len(payloads), f"{name}: wrong number of pages")
+        page_count = head.varint(1, 65536)
+        times = times_record()
+        require(page_count == len(payloads), f"{name}: wrong number of pages")
         sample_rows = read_samples(samples, lengths, stride)
         symbols = read_pages(directory, payloads, counts, piece_count)
         pieces = walk(symbols, counts, lengths, stride, iter(sample_rows), name)
@@ -60,6 +67,7 @@ def read_segment(frame: Frame) -> list[bytes]:
     else:  # line_trie.md
         directory, lines, windows = map(next_record, ("directory", "lines", "windows"))
         stated = read_line_head(head, piece_count)
+        times = times_record()
         require(stated.page_count == len(payloads), f"{name}: wrong number of pages")
         symbols = read_pages(directory, payloads, counts, stated.open_pieces)
         pieces = join_lines(lines, read_lines(symbols, counts, stated, name), piece_count)
@@ -69,7 +77,9 @@ def read_segment(frame: Frame) -> list[bytes]:
 
     require(Counter(b"".join(pieces)) == counts, f"{name}: wrong counts")
     require(tuple(xxh3(piece) % 2**32 for piece in pieces) == hashes, f"{name}: wrong hash")
-    return pieces
+    if times:
+        check_table(times, pieces)
+    return pieces, times
 
 
 def cut(data: bytes, size: int) -> Iterator[bytes]:

@@ -1,1 +1,1 @@
-tally_test(format_test SOURCES coding_test.cc parity_test.cc DEPS tally_format)
+tally_test(format_test SOURCES coding_test.cc parity_test.cc times_test.cc DEPS tally_format)

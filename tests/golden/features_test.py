@@ -83,6 +83,8 @@ FORMAT_2 = {
     "operations that leave line tries": {0, 1, 3, 4},
     "a line trie has a dead piece": BOTH,
     "codec, several pages": {(2, False), (2, True)},
+    "a segment has spans, a table": {(False, False), (True, False), (True, True)},
+    "flag of spans": {0x01, 0x02, 0x04, 0x08, 0x10, 0x20},
     "window shift": {0, 1, 4, 27},
     "open pieces": {0, 1, 2},
     "a line": {b"\n", b"a", b"\0", b"\0\n"},
@@ -251,6 +253,11 @@ def inspect_codecs(opened):
         codecs = [segment.codec_of(opened.frames[entry.place]) for entry in commit.segments]
         note("codecs of a commit", tuple(sorted(set(codecs))))
         for codec, entry in zip(codecs, commit.segments):
+            if commit.read_features & frames.TIME_SPANS_FEATURE:
+                table = opened.time_tables.get(entry.place)
+                note("a segment has spans, a table", (bool(entry.spans), bool(table)))
+                flags = entry.spans.flags if entry.spans else 0
+                note("flag of spans", *(flags & 1 << bit for bit in range(6)))
             if codec == segment.LINE_TRIE:
                 note("operations that leave line tries", commit.operation)
                 note("a line trie has a dead piece", 0 in entry.weights)

@@ -8,6 +8,7 @@ tally_test(spec_test
     examples_test.cc
     forged_lines_test.cc
     newer_test.cc
+    times_test.cc
   DEPS tally_pattern tally_test_spec)
 target_compile_definitions(spec_test PRIVATE TALLY_VERSION="${PROJECT_VERSION}")
 add_dependencies(spec_test tally)

@@ -177,7 +177,7 @@ TEST_P(DecoderOfCodec, DecodesWhatTheProgramPacks) {
   ASSERT_EQ(made.exit_code, 0) << made.err;
 
   ASSERT_OK_AND_ASSIGN(const auto archive, OpenBytes(scratch.Read("a.tly")));
-  EXPECT_EQ(archive->commit().requirements.read_features, format == "2");
+  EXPECT_EQ(archive->commit().requirements.read_features != 0, format == "2");
 
   State links;
   for (const std::string path : {"x", "y"}) {

@@ -8,14 +8,11 @@
 
 #include "format/record.h"
 #include "tests/common/recipe.h"
-#include "tests/common/scratch.h"
-#include "tests/spec/listing.h"
 #include "tests/spec/parts.h"
+#include "tests/spec/verdicts.h"
 
 namespace tally::test {
 namespace {
-
-using testing::HasSubstr;
 
 constexpr size_t kHead = 0;
 constexpr size_t kLines = 4;
@@ -40,20 +37,6 @@ std::string Forged(size_t record, size_t from_end, char value) {
   }
   return parts.Assemble();
 }
-
-// Of tally verify, and then of the second decoder.
-std::string Verdicts(const std::string& archive) {
-  const Scratch scratch;
-  scratch.Write("a.tly", archive);
-  const auto verdict = [](const Outcome& outcome) {
-    EXPECT_THAT(outcome.err, testing::Not(HasSubstr("newer")));
-    return outcome.exit_code == 0 ? "passed" : "refused";
-  };
-  return verdict(scratch.Run("tally verify a.tly")) + std::string(", ") +
-         verdict(RunDecoder(scratch, "a.tly"));
-}
-
-constexpr char kBothRefuse[] = "refused, refused";
 
 TEST(ForgedLineTrie, MayOverstateItsLongestLine) {
   EXPECT_EQ(Verdicts(Forged(kHead, 1, 100)), "passed, passed");

@@ -23,6 +23,27 @@ format::RecordPlace PlaceForPayload(std::string_view payload) {
   return format::RecordPlace::Of(0, payload.size());
 }
 
+// The record of the pieces' spans, which follows a codec's own tables.
+class TimeRecord {
+ public:
+  // Takes at most an 800th of what the pages do.
+  TimeRecord(PieceTimes times, uint64_t page_bytes, const Layout& layout) {
+    const uint64_t budget = page_bytes / 800 + layout.free_span_bytes;
+    if (budget <= format::RecordBytes(0)) return;
+    payload_ = format::EncodeTimeTable(times, budget - format::RecordBytes(0));
+  }
+
+  format::RecordPlace place() const {
+    return payload_.empty() ? format::RecordPlace() : PlaceForPayload(payload_);
+  }
+  void AppendTo(std::string& body) const {
+    if (!payload_.empty()) format::AppendRecord(payload_, body);
+  }
+
+ private:
+  std::string payload_;
+};
+
 // Begins a body with the records that every segment has, and reserves room for
 // `rest_bytes` more.
 std::string BeginSegmentBody(format::SegmentHead head,
@@ -66,7 +87,8 @@ CodedPages CodePages(std::span<const uint8_t> bytes,
 std::string TrieBodyOf(format::SegmentHead head,
                        const std::vector<Piece>& pieces, std::string_view names,
                        const std::array<std::string, 2>& tables,
-                       const CodedPages& pages) {
+                       const CodedPages& pages, const TimeRecord& times) {
+  head.times = times.place();
   head.piece_count = pieces.size();
   head.page_count = pages.summaries.size();
   for (const format::PageSummary& page : pages.summaries) {
@@ -81,11 +103,12 @@ std::string TrieBodyOf(format::SegmentHead head,
   (of_lines ? head.windows : head.newlines) = PlaceForPayload(tables[1]);
   const size_t table_bytes = format::RecordBytes(tables[0].size()) +
                              format::RecordBytes(tables[1].size());
-  std::string body =
-      BeginSegmentBody(head, pieces, names,
-                       head.directory.size + table_bytes + pages.record_bytes);
+  std::string body = BeginSegmentBody(
+      head, pieces, names,
+      head.directory.size + table_bytes + head.times.size + pages.record_bytes);
   format::AppendRecord(directory, body);
   for (const std::string& table : tables) format::AppendRecord(table, body);
+  times.AppendTo(body);
   for (const std::string& page : pages.payloads)
     format::AppendRecord(page, body);
   return body;
@@ -107,30 +130,31 @@ uint32_t AffordableStrideShift(const Rows& rows, size_t page_bytes) {
 
 std::string EncodeTrie(Buffer<char> text, const std::vector<Piece>& pieces,
                        std::string_view names, const Layout& layout,
-                       const Milestone& passed) {
+                       const Milestone& passed, PieceTimes times) {
   std::vector<uint32_t> lengths(pieces.size());
   std::ranges::transform(pieces, lengths.begin(), &Piece::length);
   if (auto survey =
           SurveyForLineTrie({text.data(), text.size()}, pieces, layout)) {
     return EncodeLineRows(
         SortLines(std::move(text), std::move(lengths), passed),
-        *std::move(survey), pieces, names, layout);
+        *std::move(survey), pieces, names, layout, times);
   }
   const uint32_t shift = std::min(layout.stride_shift, format::kMaxStrideShift);
   return EncodeRows(
       SortRows(std::move(text), std::move(lengths), shift, passed), pieces,
-      names, layout);
+      names, layout, times);
 }
 
 // The sort has consumed the text, so it comes back out of the trie.
 absl::StatusOr<std::string> RestateAsStored(const std::string& trie,
                                             const std::vector<Piece>& pieces,
                                             std::string_view names,
-                                            const Layout& layout) {
+                                            const Layout& layout,
+                                            PieceTimes times) {
   ASSIGN_OR_RETURN(const auto segment, Segment::Open(MemoryRecords(trie)));
   ASSIGN_OR_RETURN(const Texts texts, segment->ReadAll());
   return EncodeStored({texts.storage.data(), texts.storage.size()}, pieces,
-                      names, layout);
+                      names, layout, times);
 }
 
 }  // namespace
@@ -147,29 +171,55 @@ std::optional<LineSurvey> SurveyForLineTrie(std::string_view text,
   return survey;
 }
 
+std::vector<format::TimeSpans> SurveyTimes(std::string_view text,
+                                           const std::vector<Piece>& pieces,
+                                           const Layout& layout) {
+  std::vector<format::TimeSpans> times;
+  if (!layout.time_spans) return times;
+  times.reserve(pieces.size());
+  for (const Piece& piece : pieces) {
+    times.push_back(format::TimeSurvey::Of(text.substr(0, piece.length)));
+    text.remove_prefix(piece.length);
+  }
+  return times;
+}
+
+std::optional<format::TimeSpans> SummaryOf(PieceTimes times) {
+  if (times.empty()) return std::nullopt;
+  format::TimeSpans all;
+  for (const format::TimeSpans& piece : times) all.Add(piece);
+  return all;
+}
+
 std::string EncodeText(Buffer<char> text, const std::vector<Piece>& pieces,
                        std::string_view names, const Layout& layout,
-                       const Milestone& passed) {
+                       const Milestone& passed, PieceTimes times) {
   const size_t stored_bytes =
       text.size() + names.size() + format::EncodePieces(pieces).size();
-  std::string trie = EncodeTrie(std::move(text), pieces, names, layout, passed);
+  std::string trie =
+      EncodeTrie(std::move(text), pieces, names, layout, passed, times);
   if (trie.size() <= stored_bytes + kNegligibleBytes) return trie;
-  return RestateAsStored(trie, pieces, names, layout).value_or(std::move(trie));
+  return RestateAsStored(trie, pieces, names, layout, times)
+      .value_or(std::move(trie));
 }
 
 std::string EncodeStored(std::string_view text,
                          const std::vector<Piece>& pieces,
-                         std::string_view names, const Layout& layout) {
+                         std::string_view names, const Layout& layout,
+                         PieceTimes times) {
   const uint32_t page_bytes =
       std::clamp(layout.stored_page_bytes, 1U, format::kMaxStoredPageBytes);
   format::SegmentHead head{.codec = format::Codec::kStored,
                            .piece_count = static_cast<uint32_t>(pieces.size()),
                            .stored_page_bytes = page_bytes};
   head.byte_counts = CountBytes(text);
+  const TimeRecord record(times, text.size(), layout);
+  head.times = record.place();
   const size_t overhead =
       (text.size() / page_bytes + 1) * format::RecordBytes(0);
-  std::string body =
-      BeginSegmentBody(head, pieces, names, text.size() + overhead);
+  std::string body = BeginSegmentBody(head, pieces, names,
+                                      head.times.size + text.size() + overhead);
+  record.AppendTo(body);
   for (size_t at = 0; at < text.size(); at += page_bytes) {
     format::AppendRecord(text.substr(at, page_bytes), body);
   }
@@ -177,7 +227,8 @@ std::string EncodeStored(std::string_view text,
 }
 
 std::string EncodeRows(Rows rows, const std::vector<Piece>& pieces,
-                       std::string_view names, const Layout& layout) {
+                       std::string_view names, const Layout& layout,
+                       PieceTimes times) {
   const CodedPages pages = CodePages(rows.bytes, rows.EndRows(), layout);
   rows.WidenStride(AffordableStrideShift(rows, pages.record_bytes));
   const format::SegmentHead head{
@@ -189,12 +240,13 @@ std::string EncodeRows(Rows rows, const std::vector<Piece>& pieces,
   return TrieBodyOf(head, pieces, names,
                     {format::EncodeSampleRows(rows.samples.rows, head),
                      format::EncodeNewlines(rows.samples.newlines)},
-                    pages);
+                    pages, {times, pages.record_bytes, layout});
 }
 
 std::string EncodeLineRows(LineRows rows, LineSurvey survey,
                            const std::vector<Piece>& pieces,
-                           std::string_view names, const Layout& layout) {
+                           std::string_view names, const Layout& layout,
+                           PieceTimes times) {
   // A walk spends most of its time in blocks. These decode in three quarters of
   // it, for 0.4% of the size.
   Layout finer = layout;
@@ -213,7 +265,7 @@ std::string EncodeLineRows(LineRows rows, LineSurvey survey,
                      .longest_line = survey.longest},
                     pieces, names,
                     {format::EncodePieceLines(survey.piece_lines), windows},
-                    pages);
+                    pages, {times, pages.record_bytes, layout});
 }
 
 }  // namespace tally

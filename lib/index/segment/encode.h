@@ -4,11 +4,13 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "format/commit.h"
+#include "format/time_spans.h"
 #include "lib/index/segment/layout.h"
 #include "lib/index/segment/line_trie/line_survey.h"
 #include "lib/index/segment/segment.h"
@@ -26,6 +28,16 @@ std::optional<LineSurvey> SurveyForLineTrie(std::string_view text,
                                             const std::vector<Piece>& pieces,
                                             const Layout& layout);
 
+// The spans of each piece, or of none.
+using PieceTimes = std::span<const format::TimeSpans>;
+
+// Those of the pieces that lie end to end in `text`, if `layout` records them.
+std::vector<format::TimeSpans> SurveyTimes(std::string_view text,
+                                           const std::vector<Piece>& pieces,
+                                           const Layout& layout);
+// What the commit says of a segment that has these pieces.
+std::optional<format::TimeSpans> SummaryOf(PieceTimes times);
+
 // In all of these, `names` is the payload that format::EncodeNames made. There
 // is at least one piece, and the pieces are within the limits of a segment.
 
@@ -33,21 +45,25 @@ std::optional<LineSurvey> SurveyForLineTrie(std::string_view text,
 // trie turns out clearly larger than the text. Needs SortMemory at its peak.
 std::string EncodeText(
     Buffer<char> text, const std::vector<Piece>& pieces, std::string_view names,
-    const Layout& layout, const Milestone& passed = [](int) {});
+    const Layout& layout, const Milestone& passed = [](int) {},
+    PieceTimes times = {});
 
 std::string EncodeStored(std::string_view text,
                          const std::vector<Piece>& pieces,
-                         std::string_view names, const Layout& layout);
+                         std::string_view names, const Layout& layout,
+                         PieceTimes times = {});
 
 // Widens the stride until the samples are small beside the pages. The stride
 // must be within the limits in format/segment_head.h.
 std::string EncodeRows(Rows rows, const std::vector<Piece>& pieces,
-                       std::string_view names, const Layout& layout);
+                       std::string_view names, const Layout& layout,
+                       PieceTimes times = {});
 
 // Widens the windows until their table is small beside the pages. `survey` is
 // of the same text, and fits a line trie.
 std::string EncodeLineRows(LineRows rows, LineSurvey survey,
                            const std::vector<Piece>& pieces,
-                           std::string_view names, const Layout& layout);
+                           std::string_view names, const Layout& layout,
+                           PieceTimes times = {});
 
 }  // namespace tally

@@ -23,6 +23,10 @@ struct Layout {
   uint32_t catalog_page_members = 256;
   uint32_t window_shift = 4;
   TextCodec text_codec = TextCodec::kPieceTrie;
+  // Whether to record the spans of the lines' times, and what a segment's table
+  // of them may take however small the segment is.
+  bool time_spans = false;
+  uint32_t free_span_bytes = 0;
 
   static Layout Tiny() { return {200, 5, 8, 2, 2, 16, 3, 1}; }
 };

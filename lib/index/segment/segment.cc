@@ -78,7 +78,7 @@ SegmentParts Segment::parts() const {
           .counts = head.pieces.offset + head.directory.size,
           .samples = uint64_t{head.samples.size} + head.newlines.size +
                      head.lines.size + head.windows.size,
-          .pieces = head.pieces.size,
+          .pieces = uint64_t{head.pieces.size} + head.times.size,
           .names = head.names.size};
 }
 
@@ -91,6 +91,16 @@ absl::StatusOr<std::string> Segment::Names() const {
   const format::RecordPlace place = body_->head().names;
   ASSIGN_OR_RETURN(const Payloads read, body_->records().Read({&place, 1}));
   return std::string(read.views[0]);
+}
+
+bool Segment::has_times() const { return body_->head().times.size > 0; }
+
+absl::StatusOr<std::vector<format::TimeSpans>> Segment::Times() const {
+  if (!has_times()) return std::vector<format::TimeSpans>();
+  const format::RecordPlace place = body_->head().times;
+  ASSIGN_OR_RETURN(const Payloads read, body_->records().Read({&place, 1}));
+  return body_->Located(place,
+                        format::DecodeTimeTable(read.views[0], piece_count()));
 }
 
 absl::Status Segment::CheckSlices(std::span<const Slice> slices) const {

@@ -16,6 +16,7 @@
 #include "format/segment_head.h"
 #include "format/segment_tables.h"
 #include "format/status.h"
+#include "format/time_spans.h"
 #include "lib/index/segment/trie.h"
 #include "lib/index/sort/rows.h"
 #include "lib/support/base/buffer.h"
@@ -128,6 +129,9 @@ class Segment {
   absl::StatusOr<std::span<const Piece>> Pieces() const;
   // The payload for format::DecodeNames.
   absl::StatusOr<std::string> Names() const;
+  // An entry for each piece, or none if the segment has no table of them.
+  absl::StatusOr<std::vector<format::TimeSpans>> Times() const;
+  bool has_times() const;
 
   // ---- Reading.
 

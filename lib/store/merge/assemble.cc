@@ -126,7 +126,7 @@ class Assembler {
 
 }  // namespace
 
-absl::StatusOr<std::string> AssembleSegment(
+absl::StatusOr<AssembledSegment> AssembleSegment(
     const Group& group, const std::vector<Piece>& pieces,
     std::vector<Contribution> contributions, std::string_view names,
     const Layout& layout, int threads) {
@@ -134,18 +134,24 @@ absl::StatusOr<std::string> AssembleSegment(
   for (Contribution& contribution : contributions) {
     RETURN_IF_ERROR(assembler.Unpack(std::move(contribution)));
   }
+  const std::vector<format::TimeSpans> times =
+      SurveyTimes(assembler.text(), pieces, layout);
+  AssembledSegment segment = {.times = SummaryOf(times)};
   if (group.stored) {
-    const Buffer<char> text = assembler.TakeText();
-    return EncodeStored({text.data(), text.size()}, pieces, names, layout);
+    segment.body = EncodeStored(assembler.text(), pieces, names, layout, times);
+  } else if (group.presorted == 0) {
+    segment.body = EncodeText(
+        assembler.TakeText(), pieces, names, layout, [](int) {}, times);
+  } else if (auto survey =
+                 SurveyForLineTrie(assembler.text(), pieces, layout)) {
+    segment.body =
+        EncodeLineRows(assembler.TakeRows<LineRows>(threads),
+                       *std::move(survey), pieces, names, layout, times);
+  } else {
+    segment.body = EncodeRows(assembler.TakeRows<Rows>(threads), pieces, names,
+                              layout, times);
   }
-  if (group.presorted == 0) {
-    return EncodeText(assembler.TakeText(), pieces, names, layout);
-  }
-  if (auto survey = SurveyForLineTrie(assembler.text(), pieces, layout)) {
-    return EncodeLineRows(assembler.TakeRows<LineRows>(threads),
-                          *std::move(survey), pieces, names, layout);
-  }
-  return EncodeRows(assembler.TakeRows<Rows>(threads), pieces, names, layout);
+  return segment;
 }
 
 uint64_t AssembleMemory(const Group& group, const std::vector<Piece>& pieces) {

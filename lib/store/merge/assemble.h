@@ -3,6 +3,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -16,6 +17,11 @@
 
 namespace tally {
 
+struct AssembledSegment {
+  std::string body;
+  std::optional<format::TimeSpans> times;  // For the commit.
+};
+
 // The pieces that one origin has for one group, checked against their hashes.
 struct Contribution {
   std::vector<uint32_t> slots;  // Where they stand in the group.
@@ -26,7 +32,7 @@ struct Contribution {
 };
 
 // The segment's body. `contributions` are in the order of their origins.
-absl::StatusOr<std::string> AssembleSegment(
+absl::StatusOr<AssembledSegment> AssembleSegment(
     const Group& group, const std::vector<Piece>& pieces,
     std::vector<Contribution> contributions, std::string_view names,
     const Layout& layout, int threads);

@@ -19,7 +19,8 @@ absl::Status PieceUsage::AddOrigin(const Archive& archive, SegmentId id) {
                       .codec = segment->codec(),
                       .text_bytes = segment->text_bytes(),
                       .begin = begin,
-                      .end = static_cast<PieceNumber>(pieces_.size())});
+                      .end = static_cast<PieceNumber>(pieces_.size()),
+                      .has_times = segment->has_times()});
   return absl::OkStatus();
 }
 

@@ -34,6 +34,7 @@ struct Origin {
   uint32_t text_bytes = 0;
   PieceNumber begin = 0;
   PieceNumber end = 0;
+  bool has_times = false;  // A table of them, which format 1 lacks.
 
   bool stored() const { return codec == format::Codec::kStored; }
 

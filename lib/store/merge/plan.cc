@@ -76,7 +76,8 @@ class GroupMaker {
       by_origin[piece.origin].push_back(piece);
     const Origin& first = usage_.origins()[order.front().origin];
     if (by_origin.size() == 1 && order.size() == first.end - first.begin &&
-        stored == first.stored() && first.codec != replaced_) {
+        stored == first.stored() && first.codec != replaced_ &&
+        (layout_.time_spans || !first.has_times)) {
       return CopyOf(usage_, order.front().origin);
     }
 

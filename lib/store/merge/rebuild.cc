@@ -24,7 +24,7 @@ struct BuildTask {
   std::vector<const PieceUse*> uses;
   std::vector<Piece> pieces;
   uint64_t text_bytes = 0;  // 0 for a copy.
-  std::string body;
+  AssembledSegment segment;
 };
 
 // Fulfils a promise even if its task throws or never runs.
@@ -174,7 +174,7 @@ class Rebuilder {
     // The last few segments share the cores that no other will need.
     const int threads = std::max(pool_.threads() / unbuilt_, 1);
     ASSIGN_OR_RETURN(
-        build.body,
+        build.segment,
         AssembleSegment(group, build.pieces, std::move(contributions),
                         NamesOf(build), layout_, threads));
     --unbuilt_;
@@ -188,8 +188,10 @@ class Rebuilder {
     const Origin* const origin =
         copy_of ? &usage_.origins()[*copy_of] : nullptr;
     ASSIGN_OR_RETURN(const SegmentId id,
-                     origin ? writer_.CopySegment(*origin->archive, origin->id)
-                            : writer_.PutSegment(build.body, build.pieces));
+                     origin
+                         ? writer_.CopySegment(*origin->archive, origin->id)
+                         : writer_.PutSegment(build.segment.body, build.pieces,
+                                              build.segment.times));
     for (const PieceNumber piece : groups_[g].pieces)
       places_[piece].segment = id;
     return absl::OkStatus();

@@ -8,5 +8,6 @@ tally_library(tally_recover
     restore.cc
     salvage.cc
     survivors.cc
+    time_span_check.cc
     verify.cc
   DEPS tally_write)

@@ -96,6 +96,10 @@ class Replay {
         survivors_.commit.requirements.read_features |=
             format::kLineTrieFeature;
       }
+      if ((*segment)->has_times()) {
+        survivors_.commit.requirements.read_features |=
+            format::kTimeSpansFeature;
+      }
       auto& segments = survivors_.commit.segments;
       it->second = static_cast<SegmentId>(segments.size());
       const uint32_t bytes = (*segment)->text_bytes();

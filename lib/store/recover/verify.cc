@@ -9,6 +9,7 @@
 #include "lib/store/read/traits.h"
 #include "lib/store/recover/audit.h"
 #include "lib/store/recover/restore.h"
+#include "lib/store/recover/time_span_check.h"
 #include "lib/support/base/count_bytes.h"
 #include "lib/support/io/bad_sectors.h"
 
@@ -103,11 +104,13 @@ class Verifier {
     ASSIGN_OR_RETURN(const auto segment, archive_.OpenSegment(entry.id));
     const std::vector<uint64_t> stated = entry.Weights();
     ByteCounts counts{};
+    TimeSpanCheck times(archive_, entry, *segment);
     RETURN_IF_ERROR(segment->Verify(
         {.threads = threads_each_, .memory = resources_.memory},
         [&](size_t piece, const Slice& part, std::string_view text) {
           if (part.offset == 0) claims.traits.emplace_back();
           claims.traits.back().Append(part.offset, text);
+          times.Feed(part, text);
           AddByteCounts(CountBytes(text), stated[piece], counts);
           return absl::OkStatus();
         }));
@@ -124,6 +127,7 @@ class Verifier {
     claims.sound = true;
 
     RETURN_IF_ERROR(CheckNames(entry, *segment));
+    RETURN_IF_ERROR(times.Finish());
     if (segment->codec() == format::Codec::kLineTrie &&
         !(commit_.requirements.read_features & format::kLineTrieFeature)) {
       return archive_.Inconsistent("it names a line trie without that feature");

@@ -85,6 +85,15 @@ absl::StatusOr<uint64_t> Appender::AppendCommit(
   return end_;
 }
 
+absl::StatusOr<format::FramePlace> Appender::AppendSegment(
+    std::string_view body, const std::optional<format::TimeSpans>& times) {
+  // To say only that there are no timestamps is no reason to leave format 1.
+  if (times && (times->has_timestamps() || format::IsLineTrieBody(body))) {
+    appended_features_ |= format::kTimeSpansFeature;
+  }
+  return Append(format::FrameKind::kSegment, body);
+}
+
 absl::Status Appender::Commit(format::Commit& commit,
                               const std::optional<format::Note>& note) {
   RETURN_IF_ERROR(AppendCommit(commit, note).status());

@@ -37,6 +37,10 @@ class Appender {
   absl::StatusOr<format::FramePlace> Append(format::FrameKind kind,
                                             std::string_view body);
 
+  // The same for a segment whose entry in the commit is to have `times`.
+  absl::StatusOr<format::FramePlace> AppendSegment(
+      std::string_view body, const std::optional<format::TimeSpans>& times);
+
   // Sets the commit's offset, and adds the features of the frames appended. It
   // drops none, as the earlier commits need theirs. The header takes on the
   // commit's requirements, except in a pipe, where it has the first frame's.

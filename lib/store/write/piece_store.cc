@@ -50,6 +50,7 @@ class PieceStore::OpenSegment {
   uint64_t room() const { return text_.size() - size_; }
   const std::vector<Piece>& pieces() const { return pieces_; }
   const std::string& body() const { return body_; }
+  const std::optional<format::TimeSpans>& times() const { return times_; }
 
   absl::StatusOr<std::optional<Position>> Find(const Piece& piece,
                                                std::string_view bytes) const {
@@ -87,9 +88,13 @@ class PieceStore::OpenSegment {
     const std::string names = format::EncodeNames(std::exchange(names_, {}));
     Buffer<char> text = std::move(text_);
     text.Shorten(size_);
-    body_ = stored_
-                ? EncodeStored({text.data(), size_}, pieces_, names, layout)
-                : EncodeText(std::move(text), pieces_, names, layout, passed);
+    const std::vector<format::TimeSpans> times =
+        SurveyTimes({text.data(), size_}, pieces_, layout);
+    times_ = SummaryOf(times);
+    body_ = stored_ ? EncodeStored({text.data(), size_}, pieces_, names, layout,
+                                   times)
+                    : EncodeText(std::move(text), pieces_, names, layout,
+                                 passed, times);
     passed(100);
     return status;
   }
@@ -105,6 +110,7 @@ class PieceStore::OpenSegment {
   DuplicateFinder<Position> finder_{
       /*most_candidates=*/1};  // Offsets are in text_.
   std::string body_;
+  std::optional<format::TimeSpans> times_;
 };
 
 PieceStore::PieceStore(Appender& appender, PieceRefCounts& ref_counts,
@@ -177,9 +183,10 @@ absl::Status PieceStore::Close(std::shared_ptr<OpenSegment>& open) {
       [this, segment] {
         ASSIGN_OR_RETURN(
             const format::FramePlace frame,
-            appender_.Append(format::FrameKind::kSegment, segment->body()));
+            appender_.AppendSegment(segment->body(), segment->times()));
         ref_counts_.SegmentWritten(segment->id(), frame,
-                                   segment->pieces().size(), segment->size());
+                                   segment->pieces().size(), segment->size(),
+                                   segment->times());
         return absl::OkStatus();
       });
 }

@@ -91,12 +91,13 @@ SegmentId PieceRefCounts::NewSegment() {
   return id;
 }
 
-void PieceRefCounts::SegmentWritten(SegmentId id,
-                                    const format::FramePlace& frame,
-                                    uint32_t pieces, uint32_t text_bytes) {
+void PieceRefCounts::SegmentWritten(
+    SegmentId id, const format::FramePlace& frame, uint32_t pieces,
+    uint32_t text_bytes, const std::optional<format::TimeSpans>& times) {
   SegmentRefs& refs = refs_.at(id);
   refs.entry.frame = frame;
   refs.entry.text_bytes = text_bytes;
+  refs.entry.times = times;
   refs.weights.resize(pieces);
   refs.uncounted.resize(pieces);
 }

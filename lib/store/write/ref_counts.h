@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -33,7 +34,8 @@ class PieceRefCounts {
   // Members may refer to a segment from now on, before it is written.
   SegmentId NewSegment();
   void SegmentWritten(SegmentId id, const format::FramePlace& frame,
-                      uint32_t pieces, uint32_t text_bytes);
+                      uint32_t pieces, uint32_t text_bytes,
+                      const std::optional<format::TimeSpans>& times);
   absl::StatusOr<std::shared_ptr<const Segment>> OpenSegment(SegmentId id);
 
   const format::SegmentEntry& EntryOf(SegmentId id) const {

@@ -35,6 +35,7 @@ WriteOptions FitLayout(WriteOptions options) {
   options.layout = FitToMemory(options.layout, options.resources.memory);
   if (options.format == format::kFirstFormat) {
     options.layout.text_codec = TextCodec::kPieceTrie;
+    options.layout.time_spans = false;
   }
   return options;
 }
@@ -230,38 +231,41 @@ absl::Status Writer::Remove(std::string_view path) {
                 Counts::kToRead, Changes::Kind::kChange);
 }
 
-absl::StatusOr<SegmentId> Writer::AppendSegment(std::string_view body,
-                                                uint32_t pieces,
-                                                uint32_t text_bytes) {
+absl::StatusOr<SegmentId> Writer::AppendSegment(
+    std::string_view body, uint32_t pieces, uint32_t text_bytes,
+    const std::optional<format::TimeSpans>& times) {
   RETURN_IF_ERROR(status());
   // Segments are appended in the order in which they were begun.
   RETURN_IF_ERROR(appender_.Fail(store_.Flush()));
   ASSIGN_OR_RETURN(const format::FramePlace frame,
-                   appender_.Append(format::FrameKind::kSegment, body));
+                   appender_.AppendSegment(body, times));
   const SegmentId id = ref_counts_.NewSegment();
-  ref_counts_.SegmentWritten(id, frame, pieces, text_bytes);
+  ref_counts_.SegmentWritten(id, frame, pieces, text_bytes, times);
   RETURN_IF_ERROR(appender_.Fail(meter_.Advance(meter_.Take(text_bytes))));
   return id;
 }
 
-absl::StatusOr<SegmentId> Writer::PutSegment(std::string_view body,
-                                             std::span<const Piece> pieces) {
+absl::StatusOr<SegmentId> Writer::PutSegment(
+    std::string_view body, std::span<const Piece> pieces,
+    const std::optional<format::TimeSpans>& times) {
   uint32_t text_bytes = 0;
   for (const Piece& piece : pieces) text_bytes += piece.length;
-  return AppendSegment(body, pieces.size(), text_bytes);
+  return AppendSegment(body, pieces.size(), text_bytes, times);
 }
 
 absl::StatusOr<SegmentId> Writer::CopySegment(const Archive& from,
                                               SegmentId id) {
   ASSIGN_OR_RETURN(const auto segment, from.OpenSegment(id));
-  const auto records = from.OpenFrame(from.commit().FindSegment(id)->frame);
+  const format::SegmentEntry& entry = *from.commit().FindSegment(id);
+  const auto records = from.OpenFrame(entry.frame);
   if (copy_buffer_.size() < records->body_bytes()) {
     copy_buffer_ = Buffer<char>(records->body_bytes() * 3 / 2);
   }
   const std::span<char> body(copy_buffer_.data(), records->body_bytes());
   RETURN_IF_ERROR(records->ReadBody(body));
-  return AppendSegment({body.data(), body.size()}, segment->piece_count(),
-                       segment->text_bytes());
+  return AppendSegment(
+      {body.data(), body.size()}, segment->piece_count(), segment->text_bytes(),
+      options_.format == format::kFirstFormat ? std::nullopt : entry.times);
 }
 
 absl::Status Writer::LeaveDamagedSegments() {

@@ -133,8 +133,9 @@ class Writer {
 
   // Appends a segment that the caller encoded, or one of another archive. It is
   // live once a member refers to it.
-  absl::StatusOr<SegmentId> PutSegment(std::string_view body,
-                                       std::span<const Piece> pieces);
+  absl::StatusOr<SegmentId> PutSegment(
+      std::string_view body, std::span<const Piece> pieces,
+      const std::optional<format::TimeSpans>& times = {});
   absl::StatusOr<SegmentId> CopySegment(const Archive& from, SegmentId id);
 
   // For a caller that knows the new state's byte counts, last. Otherwise Commit
@@ -168,8 +169,9 @@ class Writer {
                         Stored& content);
   absl::Status Record(Member entry, PieceRefCounts::Counts counts,
                       Changes::Kind kind);
-  absl::StatusOr<SegmentId> AppendSegment(std::string_view body,
-                                          uint32_t pieces, uint32_t text_bytes);
+  absl::StatusOr<SegmentId> AppendSegment(
+      std::string_view body, uint32_t pieces, uint32_t text_bytes,
+      const std::optional<format::TimeSpans>& times);
   absl::Status LeaveDamagedSegments();
   absl::Status WriteCommit();
 

@@ -1,6 +1,7 @@
 tally_library(tally_base
   SOURCES
     buffer.cc
+    calendar.cc
     chars.cc
     count_bytes.cc
     glob.cc

@@ -104,6 +104,29 @@ Story Piped() {
   return story;
 }
 
+// Format 1, then each kind of timestamp in both tries, with and without tables.
+Story TimedHistory() {
+  Story story;
+  story.File("t/without-spans", "2024-03-01T00:00:00Z banana\n").Commit();
+
+  WriteOptions options = TinyOptions(TextCodec::kLineTrie);
+  options.layout.time_spans = true;
+  options.layout.free_span_bytes = 100;
+  story.Use(options);
+  story.File("t/access", "::1 - - [05/Mar/2024:14:30:07 +0100] \"GET /\"\n");
+  story.File("t/json",
+             R"({"to":"2030-01-01T00:00Z","ts":"1969-12-31T23:59Z"})");
+  story.File("t/syslog", "banana\nFeb 29 23:59:60 host a\n\tbanana\n");
+  story.File("t/undated", "banana\n");
+  story.File("t/cut", Repeated("2024-03-05 14:30:07,5 banana\n\tat a\n", 12));
+  story.Commit();
+
+  options.layout.text_codec = TextCodec::kPieceTrie;
+  story.Use(options).File("t/a", "2024/03/06 01:02 a\n").File("t/b", "b\n");
+  story.Commit();
+  return story;
+}
+
 Story OfFormat1() {
   Story story;
   story.File("o/log", Log(30)).File("o/open", "banana\nban").Commit();
@@ -119,6 +142,7 @@ Stories StoriesOfFormat2() {
   stories["shapes"] = Shapes();
   stories["history"] = MixedHistory();
   stories["piped"] = Piped();
+  stories["times"] = TimedHistory();
   stories["merged"] = Derived("tally merge --parity 0 a.tly x.tly y.tly",
                               PackedLines(), Shapes());
   stories["copied"] = Derived("tally merge --fast --parity 0 a.tly x.tly y.tly",

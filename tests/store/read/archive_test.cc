@@ -170,7 +170,7 @@ TEST(Archive, TellsForeignFromNewerFromTruncated) {
   EXPECT_THAT(failure(good.substr(0, 100)),
               HasSubstr("truncated at offset 100"));
   EXPECT_THAT(failure(with({.version = 2})), HasSubstr("newer"));
-  EXPECT_THAT(failure(with({.read_features = 4})), HasSubstr("features 0x4"));
+  EXPECT_THAT(failure(with({.read_features = 64})), HasSubstr("features 0x40"));
 
   const std::string read_only = with({.write_features = 1});
   EXPECT_OK(OpenBytes(read_only));

@@ -38,7 +38,10 @@ class Format : public testing::Test {
     EXPECT_EQ(stated, OpenBytes(bytes).value()->commit().requirements);
     EXPECT_EQ(stated.version, 1);
     EXPECT_EQ(stated.write_features, 0);
-    return stated.read_features;
+    // Spans come with the first line trie, as these files have no timestamps.
+    const uint64_t lines = stated.read_features & format::kLineTrieFeature;
+    EXPECT_EQ(stated.read_features, lines * (1 | format::kTimeSpansFeature));
+    return lines;
   }
 
   Scratch scratch_;

@@ -1,0 +1,113 @@
+"""times.md: the timestamps of lines, and the spans that hold them."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+
+from fields import Fields, require
+
+ZONED, LOCAL, YEARLESS = range(3)
+UNDATED, STARTS_UNDATED, OPEN = 0x08, 0x10, 0x20
+
+# Timestamps
+
+MONTHS = b"Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
+MONTH = rb"(?P<month>" + b"|".join(MONTHS) + rb")"
+MINUTE = rb"(?P<hour>[01]\d|2[0-3]):(?P<minute>[0-5]\d)"
+SECOND = rb":(?:[0-5]\d|60)(?:[.,]\d+|(?![.,]\d))(?!\d)"
+ISO = re.compile(rb"(?<!\d)(?P<year>\d{4})(?P<mark>[-/])(?P<month>\d\d)(?P=mark)(?P<day>\d\d)[T ]"
+                 + MINUTE + rb"(?:" + SECOND + rb"|(?!:?\d))")
+COMMON = re.compile(rb"\[(?P<day>\d\d)/" + MONTH + rb"/(?P<year>\d{4}):" + MINUTE + SECOND)
+SYSLOG = re.compile(rb"(?:<\d{1,3}>)?" + MONTH + rb" (?P<day> ?\d|\d\d) " + MINUTE + SECOND)
+UTC = re.compile(rb"(?:Z| UTC| GMT)(?![0-9A-Za-z])")
+OFFSET = re.compile(rb" ?([-+])(0\d|1[0-4]):?([0-5]\d)(?!\d)|([-+])(0\d|1[0-4])()(?!:?\d)")
+KEY = re.compile(rb'"(?:ts|time|timestamp|@timestamp|date|datetime)" ?: ?"\Z')
+
+Timestamp = tuple[int, int]  # Its kind and its minute.
+
+
+def evaluate(match: re.Match[bytes]) -> Timestamp | None:
+    name = match["month"]
+    month = MONTHS.index(name) + 1 if name in MONTHS else int(name)
+    # The calendar repeats every 400 years, and Python's has no year 0.
+    cycles, year = divmod(2000 if match.re is SYSLOG else int(match["year"]), 400)
+    try:
+        days = (date(2000 + year, month, int(match["day"])) - date(1970, 1, 1)).days
+    except ValueError:
+        return None
+    minute = (days + (cycles - 5) * 146097) * 1440 + int(match["hour"]) * 60 + int(match["minute"])
+    if match.re is SYSLOG:
+        return YEARLESS, minute
+    if UTC.match(match.string, match.end()):
+        return ZONED, minute
+    if offset := OFFSET.match(match.string, match.end()):
+        sign, hours, minutes = (group for group in offset.groups() if group is not None)
+        return ZONED, minute - int(sign + b"1") * (int(hours) * 60 + int(minutes or b"0"))
+    return LOCAL, minute
+
+
+def timestamp_of(line: bytes) -> Timestamp | None:
+    line = line[:65536].removeprefix(b"\xEF\xBB\xBF")
+    text = line.lstrip(b" \t")
+    if (syslog := SYSLOG.match(text)) and (found := evaluate(syslog)):
+        return found
+    is_json = line.startswith(b"{")
+    latest = len(text) if is_json else 128 if text == line else 1
+    starts = [mark.start() for mark in re.finditer(rb"(?=\[|\d{4}[-/])", text)]
+    candidates = [(match, found) for start in starts if start <= latest
+                  if (match := ISO.match(text, start) or COMMON.match(text, start))
+                  if (found := evaluate(match))]
+    keyed = [(match, found) for match, found in candidates
+             if is_json and match.re is ISO and KEY.search(text, 0, match.start())]
+    return next((found for _, found in keyed + candidates), None)
+
+
+# Spans
+
+@dataclass
+class Spans:
+    flags: int
+    minutes: dict[int, range]  # By kind.
+
+    def covers(self, pieces: list[bytes]) -> bool:
+        for piece in pieces:
+            by_line = [timestamp_of(line) for line in re.split(rb"[\n\0]", piece)]
+            found = [timestamp for timestamp in by_line if timestamp]
+            needed = (UNDATED * (not found) | STARTS_UNDATED * (not by_line[0])
+                      | OPEN * (not piece.endswith(b"\n")))
+            if needed & ~self.flags or any(minute not in self.minutes.get(kind, range(0))
+                                           for kind, minute in found):
+                return False
+        return True
+
+
+class SpansReader:
+    def __init__(self, fields: Fields) -> None:
+        self.fields = fields
+        self.firsts = [0, 0, 0]
+
+    def read(self) -> Spans | None:
+        flags = self.fields.unsigned(1)
+        if not flags:
+            return None
+        require(flags < 0x40 and flags & 0x0F, f"{self.fields.name}: wrong flags of spans")
+        minutes = {}
+        for kind in (ZONED, LOCAL, YEARLESS):
+            if flags >> kind & 1:
+                self.firsts[kind] = first = self.firsts[kind] + self.fields.signed()
+                last = first + self.fields.varint()
+                require(-2**32 <= first and last <= 2**32, f"{self.fields.name}: too far a span")
+                minutes[kind] = range(first, last + 1)
+        return Spans(flags, minutes)
+
+
+# The times record
+
+def check_table(table: Fields, pieces: list[bytes]) -> None:
+    reader = SpansReader(table)
+    while pieces:
+        count = table.varint(1, len(pieces))
+        spans = reader.read()
+        require(spans and spans.covers(pieces[:count]), f"{table.name}: wrong spans")
+        pieces = pieces[count:]
+    table.end()

@@ -9,6 +9,7 @@
 #include "lib/api/job.h"
 #include "lib/store/read/content_cursor.h"
 #include "lib/store/read/contents.h"
+#include "lib/store/read/range_content.h"
 
 namespace tally {
 
@@ -27,6 +28,8 @@ class ContentReader::State {
     order_.resize(files_.size());
     std::iota(order_.begin(), order_.end(), 0);
     if (options.any_order) order_ = StorageOrder(files_);
+    range_ = options.range;
+    if (range_ != ContentRange()) return absl::OkStatus();
     const Resources resources = job_.resources();
     const uint64_t bytes = DataBytes(files_);
     resources.progress.Expect(bytes);
@@ -39,19 +42,26 @@ class ContentReader::State {
 
   absl::StatusOr<std::optional<size_t>> NextFile() {
     if (content_ != nullptr) RETURN_IF_ERROR(job_.Explain(content_->Finish()));
+    if (part_) RETURN_IF_ERROR(job_.Explain(part_->Finish()));
     content_ = nullptr;
+    part_.reset();
     zeros_left_ = 0;
     if (next_ == order_.size()) return std::nullopt;
-    content_ = &cursor_->Advance();
+    if (cursor_) {
+      content_ = &cursor_->Advance();
+    } else {
+      part_.emplace(*archive_, files_[order_[next_]], range_, job_.resources());
+    }
     return order_[next_++];
   }
 
   absl::StatusOr<std::string_view> Read() {
-    if (content_ == nullptr) {
+    if (content_ == nullptr && !part_) {
       return absl::FailedPreconditionError("NextFile has given no file");
     }
     if (zeros_left_ == 0) {
-      ASSIGN_OR_RETURN(const Stretch stretch, job_.Explain(content_->Next()));
+      ASSIGN_OR_RETURN(const Stretch stretch,
+                       job_.Explain(part_ ? part_->Next() : content_->Next()));
       if (stretch.hole == 0) return stretch.bytes;
       zeros_left_ = stretch.hole;
     }
@@ -65,8 +75,10 @@ class ContentReader::State {
   api::Job job_;
   std::vector<Member> files_;
   std::vector<size_t> order_;
-  std::optional<ContentCursor> cursor_;
-  size_t next_ = 0;  // In `order_`.
+  ContentRange range_;
+  std::optional<ContentCursor> cursor_;  // If whole files are read.
+  std::optional<RangeContent> part_;     // Otherwise, of the present file.
+  size_t next_ = 0;                      // In `order_`.
   MemberContent* content_ = nullptr;
   uint64_t zeros_left_ = 0;  // Of a hole.
   std::string zeros_;

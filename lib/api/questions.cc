@@ -1,11 +1,14 @@
 #include "lib/include/tally/questions.h"
 
+#include <utility>
+
 #include "absl/strings/str_cat.h"
 #include "lib/api/internals.h"
 #include "lib/api/job.h"
 #include "lib/search/questions/classify.h"
 #include "lib/search/questions/continuations.h"
 #include "lib/search/questions/count.h"
+#include "lib/search/questions/json_hint.h"
 #include "lib/search/questions/lookup.h"
 
 namespace tally {
@@ -26,6 +29,24 @@ absl::Status CheckWildcards(const CountQuery& pattern) {
       "a pattern has more wildcard flags than bytes");
 }
 
+// The same for `answer(archives, patterns, resources)`.
+template <typename Result>
+Result AskOfPatterns(const ReaderSet& archives,
+                     std::span<const CountQuery> patterns,
+                     const JobOptions& job,
+                     Result (*answer)(const ArchiveList&,
+                                      std::span<const CountQuery>,
+                                      const Resources&)) {
+  return AskSet(
+      archives, job,
+      [&](const ArchiveList& list, const Resources& resources) -> Result {
+        for (const CountQuery& pattern : patterns) {
+          RETURN_IF_ERROR(CheckWildcards(pattern));
+        }
+        return answer(list, patterns, resources);
+      });
+}
+
 absl::Status NothingToCount() {
   return absl::InvalidArgumentError("nothing to count");
 }
@@ -35,15 +56,7 @@ absl::Status NothingToCount() {
 absl::StatusOr<std::vector<uint64_t>> v1::CountEach(
     const ReaderSet& archives, std::span<const CountQuery> patterns,
     const JobOptions& job) {
-  return AskSet(
-      archives, job,
-      [&](const ArchiveList& list,
-          const Resources& resources) -> absl::StatusOr<std::vector<uint64_t>> {
-        for (const CountQuery& pattern : patterns) {
-          RETURN_IF_ERROR(CheckWildcards(pattern));
-        }
-        return CountQueries(list, patterns, resources);
-      });
+  return AskOfPatterns(archives, patterns, job, CountQueries);
 }
 
 absl::StatusOr<std::vector<MemberCount>> v1::CountByMember(
@@ -54,8 +67,23 @@ absl::StatusOr<std::vector<MemberCount>> v1::CountByMember(
                     -> absl::StatusOr<std::vector<MemberCount>> {
                   RETURN_IF_ERROR(CheckWildcards(pattern));
                   if (pattern.bytes.empty()) return NothingToCount();
-                  return CountInMembers(list, Mask(pattern), resources);
+                  ASSIGN_OR_RETURN(
+                      auto lists,
+                      CountEachInMembers(list, {&pattern, 1}, resources));
+                  return std::move(lists[0]);
                 });
+}
+
+absl::StatusOr<std::vector<std::vector<MemberCount>>> v1::CountEachByMember(
+    const ReaderSet& archives, std::span<const CountQuery> patterns,
+    const JobOptions& job) {
+  return AskOfPatterns(archives, patterns, job, CountEachInMembers);
+}
+
+absl::StatusOr<std::optional<size_t>> v1::FindJsonEscaped(
+    const ReaderSet& archives, std::span<const CountQuery> patterns,
+    const JobOptions& job) {
+  return AskOfPatterns(archives, patterns, job, FindEscapedOnly);
 }
 
 absl::Status v1::VisitCountsByMember(
@@ -66,7 +94,7 @@ absl::Status v1::VisitCountsByMember(
     RETURN_IF_ERROR(CheckWildcards(pattern));
     if (pattern.bytes.empty()) return NothingToCount();
     return VisitMemberCounts(
-        Internals::ListOf(archives), Mask(pattern), running.resources(),
+        Internals::ListOf(archives), pattern, running.resources(),
         [&](const MemberCount& member) {
           return running.Call([&] { return visit(member); });
         });

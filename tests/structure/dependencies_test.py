@@ -32,7 +32,7 @@ USES = {
     "lib/search/pattern": BASE,
     "lib/search/output": BASE | {"lib/search/pattern"},
     "lib/search/grep": READING | {"lib/search/pattern", "lib/search/output"},
-    "lib/search/questions": READING,
+    "lib/search/questions": READING | {"lib/search/pattern"},
     "lib/files/common": IO,
     "lib/files/pack": WRITING | {"lib/files/common"},
     "lib/files/extract": READING | {"lib/files/common"},

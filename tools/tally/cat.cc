@@ -11,6 +11,7 @@
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
+#include "tools/tally/range_flags.h"
 
 namespace tally::cli {
 namespace {
@@ -31,6 +32,7 @@ class Cat final : public Command {
     arguments.Operand("ARCHIVE", "The archive to read.", path_);
     arguments.Operands("MEMBER", "Files or globs, printed in the order given.",
                        Arguments::Need::kRequired, names_);
+    range_.Declare(arguments);
     reading_.Declare(arguments);
   }
 
@@ -38,10 +40,11 @@ class Cat final : public Command {
     ASSIGN_OR_RETURN(const Reader reader, reading_.OpenReader(path_));
     for (const std::string& name : names_)
       RETURN_IF_ERROR(Choose(reader, name));
-    ASSIGN_OR_RETURN(
-        ContentReader contents,
-        ContentReader::Open(reader, files_,
-                            {.quick_start = OutputIsPipe(), .job = job}));
+    ASSIGN_OR_RETURN(ContentReader contents,
+                     ContentReader::Open(reader, files_,
+                                         {.quick_start = OutputIsPipe(),
+                                          .job = job,
+                                          .range = range_.range()}));
     while (true) {
       ASSIGN_OR_RETURN(const std::optional<size_t> file, contents.NextFile());
       if (!file) return exit_;
@@ -108,6 +111,8 @@ class Cat final : public Command {
   // `| head` has all that it wants long before the next write would notice.
   absl::Status PrintBytes(std::string_view bytes) {
     constexpr uint64_t kMoreThanAPipeHolds = 1 << 20;
+    // How much of a range follows is not known.
+    if (range_.given()) return Print(bytes);
     unprinted_ -= bytes.size();
     const bool much_follows = unprinted_ > kMoreThanAPipeHolds;
     if (unread_ && !much_follows) *unread_ = static_cast<int>(exit_);
@@ -120,6 +125,7 @@ class Cat final : public Command {
 
   std::string path_;
   std::vector<std::string> names_;
+  RangeFlags range_;
   ReadFlags reading_;
   std::vector<std::string> files_;
   uint64_t unprinted_ = 0;  // Bytes of those files.
@@ -132,6 +138,9 @@ class Cat final : public Command {
 
 CommandInfo CatCommand() {
   return {"cat", "Print members' bytes, reading only what they need.",
+          "A range applies to each member, and either end of A:B may be left\n"
+          "out. Lines are numbered as by grep -n, and bytes as by grep -b.\n"
+          "\n"
           "Example:\n"
           "  tally cat src.tly src/main.c | less\n",
           Make<Cat>};

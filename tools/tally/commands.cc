@@ -16,6 +16,7 @@ std::vector<CommandInfo> AllCommands() {
       TopCommand(),
       GetCommand(),
       ClassifyCommand(),
+      OverlapCommand(),
       AddCommand(),
       RemoveCommand(),
       MergeCommand(),

@@ -8,6 +8,7 @@
 #include "tools/tally/console.h"
 #include "tools/tally/input.h"
 #include "tools/tally/json.h"
+#include "tools/tally/json_string.h"
 #include "tools/tally/question_flags.h"
 
 namespace tally::cli {
@@ -37,6 +38,10 @@ class CountPatterns final : public Command {
                        wildcard_ = typed[0];
                        return absl::OkStatus();
                      });
+    arguments.Switch("-i,--ignore-case", "Ignore case, as grep -i does",
+                     ignore_case_);
+    arguments.Later("--ignore-case");
+    DeclareJsonString(arguments, json_string_);
     arguments.Switch("--by-member",
                      "Print the count in each member that has one", by_member_);
     flags_.Declare(arguments);
@@ -45,8 +50,14 @@ class CountPatterns final : public Command {
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
     RETURN_IF_ERROR(TakePatterns());
     ASSIGN_OR_RETURN(const ReaderSet archives, flags_.Open(operands_));
-    RETURN_IF_ERROR(by_member_ ? PrintByMember(archives, job)
-                               : PrintTotals(archives, job));
+    if (!by_member_) {
+      RETURN_IF_ERROR(PrintTotals(archives, job));
+    } else if (files_.empty()) {
+      RETURN_IF_ERROR(PrintByMember(archives, job));
+    } else {
+      RETURN_IF_ERROR(PrintEachByMember(archives, job));
+    }
+    if (!json_string_ && !hex_) HintAtJsonString(archives, absent_, job);
     return Exit::kSuccess;
   }
 
@@ -62,10 +73,6 @@ class CountPatterns final : public Command {
       if (!patterns_[0].bytes.empty()) return absl::OkStatus();
       return absl::InvalidArgumentError("the pattern is empty");
     }
-    if (by_member_) {
-      return absl::InvalidArgumentError(
-          "--by-member takes one PATTERN, not -f");
-    }
     for (const std::string& path : files_) {
       ASSIGN_OR_RETURN(std::vector<std::string> lines,
                        ReadLines(path, kMaxCountFileBytes));
@@ -79,6 +86,8 @@ class CountPatterns final : public Command {
 
   absl::Status Add(std::string typed) {
     CountQuery& pattern = patterns_.emplace_back();
+    pattern.ignore_case = ignore_case_;
+    pattern.json_string = json_string_;
     if (hex_)
       return DecodeHex(typed_hex_.emplace_back(std::move(typed)), pattern);
     pattern.bytes = std::move(typed);
@@ -110,43 +119,70 @@ class CountPatterns final : public Command {
     return absl::OkStatus();
   }
 
-  absl::Status PrintTotals(const ReaderSet& archives,
-                           const JobOptions& job) const {
+  const std::string& Typed(size_t i) const {
+    return hex_ ? typed_hex_[i] : patterns_[i].bytes;
+  }
+
+  absl::Status PrintTotals(const ReaderSet& archives, const JobOptions& job) {
     ASSIGN_OR_RETURN(const auto counts, CountEach(archives, patterns_, job));
     for (size_t i = 0; i < counts.size(); ++i) {
-      const std::string& typed = hex_ ? typed_hex_[i] : patterns_[i].bytes;
       RETURN_IF_ERROR(flags_.json()
-                          ? flags_.PrintCounted(counts[i], "pattern", typed)
+                          ? flags_.PrintCounted(counts[i], "pattern", Typed(i))
                           : Print(absl::StrCat(counts[i], "\n")));
+      if (counts[i] == 0) absent_.push_back(std::move(patterns_[i]));
     }
     return absl::OkStatus();
   }
 
-  absl::Status PrintByMember(const ReaderSet& archives,
-                             const JobOptions& job) const {
+  // With -f, it also says which pattern was counted.
+  absl::Status PrintMember(const ReaderSet& archives, size_t pattern,
+                           const MemberCount& member) const {
+    const auto& [archive, path, count] = member;
+    const std::string& name = archives.name(archive);
+    if (flags_.json()) {
+      JsonObject object;
+      object.Number("count", count).Bytes("archive", name).Bytes("path", path);
+      if (!files_.empty()) object.Bytes("pattern", Typed(pattern));
+      return Print(object.Line());
+    }
+    const std::string label = archives.size() > 1 ? name + ":" : "";
+    return Print(absl::StrCat(
+        count, "\t", Escaped(label + path),
+        files_.empty() ? "" : "\t" + Escaped(Typed(pattern)), "\n"));
+  }
+
+  absl::Status PrintByMember(const ReaderSet& archives, const JobOptions& job) {
+    absent_ = patterns_;
     const auto print = [&](const MemberCount& member) {
-      const auto& [archive, path, count] = member;
-      const std::string& name = archives.name(archive);
-      if (flags_.json()) {
-        return Print(JsonObject()
-                         .Number("count", count)
-                         .Bytes("archive", name)
-                         .Bytes("path", path)
-                         .Line());
-      }
-      const std::string label = archives.size() > 1 ? name + ":" : "";
-      return flags_.PrintCounted(count, "path", label + path);
+      absent_.clear();
+      return PrintMember(archives, 0, member);
     };
     return VisitCountsByMember(archives, patterns_[0], print, job);
+  }
+
+  absl::Status PrintEachByMember(const ReaderSet& archives,
+                                 const JobOptions& job) {
+    ASSIGN_OR_RETURN(const auto lists,
+                     CountEachByMember(archives, patterns_, job));
+    for (size_t i = 0; i < lists.size(); ++i) {
+      for (const MemberCount& member : lists[i]) {
+        RETURN_IF_ERROR(PrintMember(archives, i, member));
+      }
+      if (lists[i].empty()) absent_.push_back(std::move(patterns_[i]));
+    }
+    return absl::OkStatus();
   }
 
   QuestionFlags flags_;
   std::vector<std::string> operands_;
   std::vector<std::string> files_;
   bool hex_ = false;
+  bool ignore_case_ = false;
+  bool json_string_ = false;
   bool by_member_ = false;
   std::optional<char> wildcard_;
   std::vector<CountQuery> patterns_;
+  std::vector<CountQuery> absent_;      // Those that have counted zero.
   std::vector<std::string> typed_hex_;  // With --hex, one for each pattern.
 };
 
@@ -156,6 +192,7 @@ CommandInfo CountCommand() {
   return {"count", "Count the occurrences of some bytes.",
           "Overlapping occurrences all count, and several archives add up. A\n"
           "count of zero still exits 0. In FILE, an empty line counts zero.\n"
+          "With -f, --by-member prints a count, a path and the pattern.\n"
           "\n"
           "Example:\n"
           "  tally count spin_lock linux.tly",

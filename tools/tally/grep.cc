@@ -14,6 +14,7 @@
 #include "tools/tally/console.h"
 #include "tools/tally/grep_advice.h"
 #include "tools/tally/grep_flags.h"
+#include "tools/tally/json_string.h"
 #include "tools/tally/remote_flags.h"
 #include "tools/tally/status.h"
 
@@ -48,6 +49,9 @@ class Grep final : public Command, private Sink {
     if (found && report() == Report::kNothing) return Exit::kSuccess;
     if (!found && !request_.no_messages)
       read_.selection().WarnIfEmpty(archives);
+    if (!found && !request_.no_messages && report() != Report::kNothing) {
+      HintAtJsonString(archives, request_.search, job);
+    }
     if (*exit_code_ == 0) return found ? Exit::kSuccess : Exit::kIncomplete;
     const auto advice = AdviseOnMemberOperand(archives);
     if (advice && !request_.no_messages) Say(*advice);

@@ -13,6 +13,7 @@
 #include "tools/tally/choice.h"
 #include "tools/tally/grep_advice.h"
 #include "tools/tally/input.h"
+#include "tools/tally/json_string.h"
 #include "tools/tally/status.h"
 #include "tools/tally/terminal.h"
 
@@ -110,6 +111,7 @@ void GrepFlags::DeclarePatterns(Arguments& arguments) {
                    options.whole_words);
   arguments.Switch("-x,--line-regexp", "Match only whole lines",
                    options.whole_lines);
+  DeclareJsonString(arguments, options.json_string);
 }
 
 void GrepFlags::DeclareSelection(Arguments& arguments) {
@@ -283,6 +285,10 @@ void GrepFlags::AddToFilter(const char* flag, AddGlob add,
 absl::StatusOr<GrepRequest> GrepFlags::Finish() {
   if (syntaxes_conflict_) {
     return absl::InvalidArgumentError("conflicting matchers specified");
+  }
+  if (request_.search.pattern_options.json_string &&
+      syntax_ != Syntax::kFixed) {
+    return absl::InvalidArgumentError("--json-string needs -F");
   }
   RETURN_IF_ERROR(SettleOperands());
   RETURN_IF_ERROR(SettleReport());

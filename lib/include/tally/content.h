@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <limits>
 #include <memory>
 #include <optional>
 #include <string>
@@ -16,6 +18,22 @@
 namespace tally {
 inline namespace v1 {
 
+// A part of a file: its bytes or lines from `begin` up to `end`, numbered from
+// 0. What lies beyond the file is left out. A line ends after a newline byte or
+// at the file's end, as it does for head and tail.
+struct ContentRange {
+  enum class Unit { kBytes, kLines };
+
+  Unit unit = Unit::kBytes;
+  uint64_t begin = 0;
+  uint64_t end = std::numeric_limits<uint64_t>::max();
+  // Numbers them from the last, so that {kLines, 0, 10, true} is the last ten
+  // lines. They are still read in the file's order.
+  bool from_end = false;
+
+  friend bool operator==(const ContentRange&, const ContentRange&) = default;
+};
+
 struct ContentOptions {
   // Lets the members come in the order that decodes least, not the one given.
   bool any_order = false;
@@ -24,6 +42,10 @@ struct ContentOptions {
   bool quick_start = false;
 
   JobOptions job = {};
+
+  // What to read of each file. A part is decoded by itself when it is asked
+  // for, at a cost that depends on its size and not on its place.
+  ContentRange range = {};
 };
 
 // Reads one file of any size, or many, at the speed of extracting them: what

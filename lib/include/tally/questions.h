@@ -13,6 +13,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -32,6 +33,16 @@ struct CountQuery {
   // The places in `bytes` where any byte will do. It may be shorter than they
   // are, but no longer.
   std::vector<bool> wild = {};
+
+  // These two read `bytes` as UTF-8, in which a stray byte is only itself. The
+  // count is then of the places at which some spelling of the pattern ends.
+  //
+  // Each character may be in any case, as a search that ignores case has it.
+  bool ignore_case = false;
+  // Each may also be escaped in any way that a JSON string allows: `\"`, `\n`,
+  // `\/`, `\u00e9` with digits in either case, or a surrogate pair. A backslash
+  // at the pattern's end counts once, though its escapes go on past it.
+  bool json_string = false;
 };
 
 // How often each pattern occurs, overlaps included. An empty one counts zero.
@@ -61,6 +72,20 @@ absl::StatusOr<std::vector<MemberCount>> CountByMember(
 absl::Status VisitCountsByMember(
     const ReaderSet& archives, const CountQuery& pattern,
     const std::function<absl::Status(const MemberCount&)>& visit,
+    const JobOptions& job = {});
+
+// CountByMember for each pattern, in one pass. An empty one has no members.
+absl::StatusOr<std::vector<std::vector<MemberCount>>> CountEachByMember(
+    const ReaderSet& archives, std::span<const CountQuery> patterns,
+    const JobOptions& job = {});
+
+// The index of a pattern that counts zero, but would not with `json_string`.
+// It is for advice after a fruitless search, so it is cheap and may miss one.
+// It looks only for the escapes that JSON's writers make, and only in indexes
+// and small stored segments. Letters, digits, spaces and most punctuation are
+// never escaped, and patterns of those alone cost no read.
+absl::StatusOr<std::optional<size_t>> FindJsonEscaped(
+    const ReaderSet& archives, std::span<const CountQuery> patterns,
     const JobOptions& job = {});
 
 // The greatest NextQuery::length.

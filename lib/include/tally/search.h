@@ -32,6 +32,8 @@ struct PatternOptions {
   bool whole_words = false;  // -w
   bool whole_lines = false;  // -x, which overrides -w.
   bool crlf = true;          // Unless -U: `$` and -x also match before CR LF.
+  // --json-string, as in CountQuery. Needs Syntax::kFixed.
+  bool json_string = false;
 };
 
 // What is reported of each member.

@@ -35,6 +35,7 @@
 #include "job.h"
 #include "member.h"
 #include "mount.h"
+#include "overlap.h"
 #include "print.h"
 #include "query.h"
 #include "questions.h"

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "format/commit.h"
+#include "format/line_tables.h"
 #include "format/segment_head.h"
 #include "format/segment_tables.h"
 #include "format/status.h"
@@ -152,6 +153,14 @@ class Segment {
   absl::Status Stream(std::span<const Slice> slices, ReadOptions options,
                       const PartVisitor& visit) const;
 
+  // In both, `piece` is below piece_count(). A trie answers from its tables; a
+  // stored piece is read from its start.
+  virtual absl::StatusOr<format::PieceLines> LinesIn(uint32_t piece) const;
+  // Those that exist of its lines from `begin` up to `end`, numbered from 0.
+  virtual absl::StatusOr<std::string> ReadLines(uint32_t piece, uint32_t begin,
+                                                uint32_t end,
+                                                ReadOptions options) const;
+
   // Streams every piece, and also checks that the counts and tables agree with
   // the text.
   absl::Status Verify(ReadOptions options, const PartVisitor& visit) const;
@@ -227,6 +236,11 @@ class Segment {
 
   explicit Segment(std::unique_ptr<const SegmentBody> body);
   const SegmentBody& body() const { return *body_; }
+
+  // Reads `slice`, and gives `count` lines of it after the first `skipped`.
+  absl::StatusOr<std::string> ReadLinesOfSlice(Slice slice, uint32_t skipped,
+                                               uint32_t count,
+                                               ReadOptions options) const;
 
   // What a codec implements. Slices lie within their pieces, and nodes are
   // ascending, disjoint and not empty. The storage is in the order of the text,

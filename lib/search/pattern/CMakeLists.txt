@@ -23,6 +23,9 @@ tally_library(tally_pattern
     posix_engine.cc
     prefilter.cc
     requirement.cc
+    spelled_engine.cc
+    spelled_set.cc
+    spelling.cc
     translate.cc
     unicode.cc
   DEPS tally_base tally_pcre2 tally_re2)

@@ -11,6 +11,7 @@
 #include "lib/search/pattern/parse_posix.h"
 #include "lib/search/pattern/perl_engine.h"
 #include "lib/search/pattern/posix_engine.h"
+#include "lib/search/pattern/spelled_engine.h"
 #include "lib/search/pattern/unicode.h"
 #include "lib/support/base/utf8.h"
 
@@ -110,6 +111,7 @@ absl::StatusOr<Program> CompileProgram(std::span<const std::string> patterns,
                                        std::vector<std::string>& warnings) {
   ASSIGN_OR_RETURN(const std::vector<std::string_view> lines,
                    SplitPatterns(patterns));
+  if (options.json_string) return CompileSpelled(lines, options);
   if (options.syntax == Syntax::kPerl && !lines.empty()) {
     return CompilePerl(lines, options);
   }

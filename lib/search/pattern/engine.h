@@ -40,6 +40,17 @@ struct Program {
   bool requirement_is_exact = false;
 };
 
+// Whether `match` begins and ends as -x or -w asks.
+inline bool HasBoundaries(const Line& line, Span match,
+                          const PatternOptions& options) {
+  if (options.whole_lines) {
+    return match.begin == 0 && line.Holds(Assertion::kLineEnd, match.end);
+  }
+  return !options.whole_words ||
+         (line.Holds(Assertion::kNoWordBefore, match.begin) &&
+          line.Holds(Assertion::kNoWordAfter, match.end));
+}
+
 // The next match of one pattern that starts at `from` or later.
 using FindNext = std::function<absl::StatusOr<std::optional<Span>>(
     size_t pattern, size_t from)>;

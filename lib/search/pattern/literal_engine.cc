@@ -25,12 +25,12 @@ class LiteralEngine final : public Engine {
   absl::StatusOr<bool> Confirm(const Line& line) override {
     if (!options_.whole_words && !options_.whole_lines) return true;
     for (size_t i = 0; has_empty_ && i <= line.text.size(); ++i) {
-      if (HasBoundaries(line, i, i)) return true;
+      if (HasBoundaries(line, {i, i}, options_)) return true;
     }
     const Line folded = Fold(line);
     bool found = false;
     set_.ForEach(folded.text, [&](size_t begin, size_t end) {
-      found = HasBoundaries(folded, begin, end);
+      found = HasBoundaries(folded, {begin, end}, options_);
       return !found;
     });
     return found;
@@ -40,7 +40,7 @@ class LiteralEngine final : public Engine {
                            std::vector<Span>& matches) override {
     const Line folded = Fold(line);
     set_.ForEach(folded.text, [&](size_t begin, size_t end) {
-      if (HasBoundaries(folded, begin, end))
+      if (HasBoundaries(folded, {begin, end}, options_))
         KeepLeftmostLongest({begin, end}, matches);
       return true;
     });
@@ -68,7 +68,8 @@ class LiteralEngine final : public Engine {
     size_t at = 0;
     const auto fill_up_to = [&](size_t end) {
       for (; at < end; ++at) {
-        if (HasBoundaries(line, at, at)) matches.push_back({at, at});
+        if (HasBoundaries(line, {at, at}, options_))
+          matches.push_back({at, at});
       }
     };
     for (const Span match : std::exchange(matches, {})) {
@@ -83,15 +84,6 @@ class LiteralEngine final : public Engine {
     if (!options_.ignore_case) return line;
     ToUpperCase(line.text, upper_);
     return {upper_, line.crlf};
-  }
-
-  bool HasBoundaries(const Line& line, size_t begin, size_t end) const {
-    if (options_.whole_lines) {
-      return begin == 0 && line.Holds(Assertion::kLineEnd, end);
-    }
-    return !options_.whole_words ||
-           (line.Holds(Assertion::kNoWordBefore, begin) &&
-            line.Holds(Assertion::kNoWordAfter, end));
   }
 
   const LiteralSet& set_;

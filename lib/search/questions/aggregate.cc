@@ -138,9 +138,11 @@ class SegmentAggregation {
     if (!CanLocate(hits, task_.options) || reading <= locating) {
       return AddSlices(whole);
     }
-    ASSIGN_OR_RETURN(const std::vector<Position> ends,
+    ASSIGN_OR_RETURN(std::vector<Position> ends,
                      segment_.Locate(matches.nodes, task_.options));
-    return AddSlices(WindowsAround(ends));
+    std::erase_if(
+        ends, [&](Position end) { return residual_weights_[end.piece] == 0; });
+    return AddSlices(SlicesAround(ends, pieces_, bounds_));
   }
 
   absl::Status AddResidualLines(const LineHits& hits) {
@@ -163,24 +165,6 @@ class SegmentAggregation {
       return residual_weights_[slice.piece] == 0;
     });
     return slices;
-  }
-
-  // Disjoint, so that each string within the bounds lies in just one.
-  std::vector<Slice> WindowsAround(std::span<const Position> ends) const {
-    std::vector<Slice> windows;
-    for (const auto [piece, offset] : ends) {
-      if (residual_weights_[piece] == 0) continue;
-      const uint32_t begin = offset - std::min(offset, bounds_.longest_pattern);
-      const uint32_t end =
-          std::min(offset + bounds_.longest_extension, pieces_[piece].length);
-      if (!windows.empty() && windows.back().piece == piece &&
-          begin <= windows.back().offset + windows.back().length) {
-        windows.back().length = end - windows.back().offset;
-      } else if (begin < end) {
-        windows.push_back({piece, begin, end - begin});
-      }
-    }
-    return windows;
   }
 
   absl::Status AddSlices(std::span<const Slice> slices) {

@@ -208,6 +208,24 @@ class ExtentCorrections {
 
 }  // namespace
 
+std::vector<Slice> SlicesAround(std::span<const Position> ends,
+                                std::span<const Piece> pieces,
+                                const StringBounds& bounds) {
+  std::vector<Slice> windows;
+  for (const auto [piece, offset] : ends) {
+    const uint32_t begin = offset - std::min(offset, bounds.longest_pattern);
+    const uint32_t end =
+        std::min(offset + bounds.longest_extension, pieces[piece].length);
+    if (!windows.empty() && windows.back().piece == piece &&
+        begin <= windows.back().offset + windows.back().length) {
+      windows.back().length = end - windows.back().offset;
+    } else if (begin < end) {
+      windows.push_back({piece, begin, end - begin});
+    }
+  }
+  return windows;
+}
+
 absl::Status VisitSlices(const Segment& segment, std::span<const Slice> slices,
                          const StringBounds& bounds, ReadOptions options,
                          const IndexedTextVisitor& visit) {

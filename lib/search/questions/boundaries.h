@@ -11,6 +11,7 @@
 #include <functional>
 #include <span>
 #include <string_view>
+#include <vector>
 
 #include "lib/search/questions/aggregate.h"
 
@@ -19,6 +20,12 @@ namespace tally {
 // Gets the index of a slice or a member, and a text that lasts for the call.
 using IndexedTextVisitor =
     std::function<absl::Status(size_t, std::string_view, Weight)>;
+
+// Disjoint slices, just one of which holds each string within `bounds` whose
+// pattern ends at one of `ends`, which ascend.
+std::vector<Slice> SlicesAround(std::span<const Position> ends,
+                                std::span<const Piece> pieces,
+                                const StringBounds& bounds);
 
 // Visits texts whose counts add up to those of each slice, within the memory of
 // `options`.

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "lib/index/segment/least_costs.h"
+#include "lib/search/questions/spelled_patterns.h"
 #include "lib/search/questions/string_counter.h"
 
 namespace tally {
@@ -291,6 +292,7 @@ absl::StatusOr<std::vector<uint64_t>> CountQueries(
   std::vector<Mask> masks;
   std::vector<size_t> mask_indexes;
   for (size_t i = 0; i < patterns.size(); ++i) {
+    if (!SpellingOf(patterns[i]).exact()) continue;
     if (std::ranges::count(patterns[i].wild, true) == 0) {
       strings[i] = patterns[i].bytes;
     } else {
@@ -302,6 +304,7 @@ absl::StatusOr<std::vector<uint64_t>> CountQueries(
   ASSIGN_OR_RETURN(const auto of_masks, CountMasks(archives, masks, resources));
   for (size_t i = 0; i < masks.size(); ++i)
     counts[mask_indexes[i]] = of_masks[i];
+  RETURN_IF_ERROR(CountSpelled(archives, patterns, resources, counts));
   return counts;
 }
 

@@ -25,7 +25,7 @@ absl::StatusOr<std::vector<uint64_t>> CountStrings(
     const ArchiveList& archives, std::span<const std::string_view> strings,
     const Resources& resources);
 
-// The same for patterns that may have wildcards.
+// The same for patterns that may have wildcards, or several spellings.
 absl::StatusOr<std::vector<uint64_t>> CountQueries(
     const ArchiveList& archives, std::span<const CountQuery> patterns,
     const Resources& resources);
@@ -34,10 +34,16 @@ absl::StatusOr<std::vector<uint64_t>> CountQueries(
 absl::StatusOr<std::vector<MemberCount>> CountInMembers(
     const ArchiveList& archives, const Mask& mask, const Resources& resources);
 
-// The same, one at a time. Before it fails on an archive, it visits the members
-// of all the earlier ones.
+// The same for each of `patterns`.
+absl::StatusOr<std::vector<std::vector<MemberCount>>> CountEachInMembers(
+    const ArchiveList& archives, std::span<const CountQuery> patterns,
+    const Resources& resources);
+
+// Those of one pattern, one at a time. Before it fails on an archive, it visits
+// the members of all the earlier ones.
 absl::Status VisitMemberCounts(
-    const ArchiveList& archives, const Mask& mask, const Resources& resources,
+    const ArchiveList& archives, const CountQuery& pattern,
+    const Resources& resources,
     const std::function<absl::Status(const MemberCount&)>& visit);
 
 }  // namespace tally

@@ -1,87 +1,25 @@
 #include <algorithm>
-#include <iterator>
 #include <map>
 #include <mutex>
 #include <utility>
 
-#include "lib/index/segment/least_costs.h"
 #include "lib/search/questions/boundaries.h"
 #include "lib/search/questions/count.h"
+#include "lib/search/questions/piece_counter.h"
 #include "lib/search/questions/tasks.h"
 #include "lib/store/read/member_index.h"
 
 namespace tally {
 namespace {
 
-// The pieces of one segment in which a mask occurs, and those of an archive.
-using PieceCounts = std::map<uint32_t, uint64_t>;
 using SegmentCounts = std::map<SegmentId, PieceCounts>;
+// For each pattern.
+using MemberLists = std::vector<std::vector<MemberCount>>;
 
-absl::StatusOr<PieceCounts> ScanLivePieces(const SegmentTask& task,
-                                           const Mask& mask,
-                                           const StringBounds& bounds) {
-  ASSIGN_OR_RETURN(const auto pieces, task.segment->Pieces());
-  const std::vector<uint64_t> weights = task.entry.Weights();
-  std::vector<Slice> live = WholePieces(pieces);
-  std::erase_if(live,
-                [&](const Slice& slice) { return weights[slice.piece] == 0; });
-  PieceCounts counts;
-  RETURN_IF_ERROR(
-      VisitSlices(*task.segment, live, bounds, task.options,
-                  [&](size_t i, std::string_view text, Weight weight) {
-                    counts[live[i].piece] += mask.CountIn(text) * weight;
-                    return absl::OkStatus();
-                  }));
-  std::erase_if(counts, [](const auto& entry) { return entry.second == 0; });
-  return counts;
-}
-
-absl::StatusOr<PieceCounts> CountInLines(const SegmentTask& task,
-                                         const Mask& mask,
-                                         const StringBounds& bounds,
-                                         const Mask::Found& found) {
-  const Segment& segment = *task.segment;
-  LineHits hits{found.ends};
-  hits.Add(found.crossing);
-  if (LinesCost(segment, hits, task.options.memory) >=
-      LeastReadCost(segment, task.entry.live_bytes)) {
-    return ScanLivePieces(task, mask, bounds);
-  }
-  ASSIGN_OR_RETURN(const std::vector<Excerpt> excerpts,
-                   segment.FindLines(hits.nodes, hits.around, task.options));
-  PieceCounts counts;
-  for (const Excerpt& excerpt : excerpts) {
-    const uint64_t count = mask.CountIn(excerpt.text);
-    if (count > 0) counts[excerpt.piece] += count;
-  }
-  return counts;
-}
-
-// A piece trie locates its hits, as its lines may be far too long to read.
-absl::StatusOr<PieceCounts> CountInPieces(const SegmentTask& task,
-                                          const Mask& mask,
-                                          const StringBounds& bounds) {
-  const Segment& segment = *task.segment;
-  segment.LimitPageCache(task.options.memory / 2);
-  ASSIGN_OR_RETURN(const auto found, mask.FindIn(segment, task.options.memory));
-  if (!found) return ScanLivePieces(task, mask, bounds);
-  PieceCounts counts;
-  if (found->count == 0 && found->crossing.nodes.empty()) return counts;
-  if (segment.index()->of_lines())
-    return CountInLines(task, mask, bounds, *found);
-  const uint64_t hits = RowCount(found->ends);
-  if (!CanLocate(hits, task.options) ||
-      LeastLocateCost(segment, hits) >=
-          LeastReadCost(segment, task.entry.live_bytes)) {
-    return ScanLivePieces(task, mask, bounds);
-  }
-  ASSIGN_OR_RETURN(const std::vector<Position> ends,
-                   segment.Locate(found->ends, task.options));
-  for (const Position end : ends) {
-    if (end.offset >= mask.size()) ++counts[end.piece];
-  }
-  return counts;
-}
+struct PatternInMember {
+  uint32_t pattern = 0;
+  MemberCount member;
+};
 
 // Gathers the counts of one archive's members from those of their pieces.
 class MemberCounter {
@@ -104,69 +42,73 @@ class MemberCounter {
       return members_.VisitPlainUsers(
           entries[i], pieces, [&](const PieceUser& user) {
             const std::lock_guard lock(mutex);
-            found_.push_back(
-                {index_, user.member.path, counts->second.at(user.piece)});
+            Keep(user.member.path, counts->second.at(user.piece));
             return absl::OkStatus();
           });
     });
   }
 
-  absl::Status AddIrregular(const Mask& mask, const StringBounds& bounds,
+  absl::Status AddIrregular(const PieceCounter& patterns,
                             const Resources& resources) {
     const std::span<const Member> irregular = members_.irregular();
-    std::vector<uint64_t> counts(irregular.size());
+    std::vector<SparseCounts> counts(irregular.size());
     RETURN_IF_ERROR(VisitBoundaries(
-        archive_, irregular, bounds, resources,
+        archive_, irregular, patterns.bounds(), resources,
         [&](size_t member, std::string_view text, Weight weight) {
-          counts[member] += mask.CountIn(text) * weight;
+          patterns.CountIn(text, weight, counts[member]);
           return absl::OkStatus();
         }));
     for (size_t i = 0; i < irregular.size(); ++i) {
       for (const Extent& extent : irregular[i].extents) {
-        if (!extent.hole) counts[i] += CountOf(extent.piece);
+        if (!extent.hole) AddPiece(extent.piece, counts[i]);
       }
-      if (counts[i] > 0)
-        found_.push_back({index_, irregular[i].path, counts[i]});
+      Keep(irregular[i].path, counts[i]);
     }
     return absl::OkStatus();
   }
 
-  std::vector<MemberCount> TakeByPath() {
-    std::ranges::sort(found_, {}, &MemberCount::path);
+  std::vector<PatternInMember> TakeByPath() {
+    std::ranges::sort(found_, {}, [](const PatternInMember& found) {
+      return std::string_view(found.member.path);
+    });
     return std::move(found_);
   }
 
  private:
-  uint64_t CountOf(PieceId piece) const {
+  void AddPiece(PieceId piece, SparseCounts& counts) const {
     const auto segment = pieces_.find(piece.segment);
-    if (segment == pieces_.end()) return 0;
-    const auto count = segment->second.find(piece.index);
-    return count == segment->second.end() ? 0 : count->second;
+    if (segment == pieces_.end()) return;
+    const auto own = segment->second.find(piece.index);
+    if (own == segment->second.end()) return;
+    for (const auto& [pattern, count] : own->second) counts[pattern] += count;
+  }
+
+  void Keep(const std::string& path, const SparseCounts& counts) {
+    for (const auto& [pattern, count] : counts) {
+      if (count > 0) found_.push_back({pattern, {index_, path, count}});
+    }
   }
 
   const size_t index_;
   const Archive& archive_;
   const SegmentCounts& pieces_;
   const MemberIndex members_;
-  std::vector<MemberCount> found_;
+  std::vector<PatternInMember> found_;
 };
 
-}  // namespace
-
-absl::StatusOr<std::vector<MemberCount>> CountInMembers(
-    const ArchiveList& archives, const Mask& mask, const Resources& resources) {
-  StringBounds bounds;
-  mask.IncludeIn(bounds);
+absl::StatusOr<MemberLists> ListMembers(const ArchiveList& archives,
+                                        const PieceCounter& patterns,
+                                        const Resources& resources) {
   std::vector<SegmentCounts> pieces(archives.size);
   std::mutex mutex;
   RETURN_IF_ERROR(ForEachSegment(
       archives, resources, [&](const SegmentTask& task) -> absl::Status {
-        ASSIGN_OR_RETURN(PieceCounts counts, CountInPieces(task, mask, bounds));
+        ASSIGN_OR_RETURN(PieceCounts counts, patterns.CountInPieces(task));
         const std::lock_guard lock(mutex);
         pieces[task.archive_index][task.entry.id] = std::move(counts);
         return absl::OkStatus();
       }));
-  std::vector<std::vector<MemberCount>> members(archives.size);
+  std::vector<std::vector<PatternInMember>> members(archives.size);
   RETURN_IF_ERROR(ForEachArchive(
       archives, resources,
       [&](size_t i, const Archive& archive,
@@ -174,32 +116,69 @@ absl::StatusOr<std::vector<MemberCount>> CountInMembers(
         ASSIGN_OR_RETURN(auto irregular, archive.catalog().Irregular());
         MemberCounter counter(i, archive, pieces[i], std::move(irregular));
         RETURN_IF_ERROR(counter.AddPlain(share.threads));
-        RETURN_IF_ERROR(counter.AddIrregular(mask, bounds, share));
+        RETURN_IF_ERROR(counter.AddIrregular(patterns, share));
         members[i] = counter.TakeByPath();
         return absl::OkStatus();
       }));
-  std::vector<MemberCount> all;
-  for (auto& some : members) std::ranges::move(some, std::back_inserter(all));
+  MemberLists lists(patterns.size());
+  for (auto& some : members) {
+    for (auto& [i, member] : some) lists[i].push_back(std::move(member));
+  }
+  return lists;
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<MemberCount>> CountInMembers(
+    const ArchiveList& archives, const Mask& mask, const Resources& resources) {
+  ASSIGN_OR_RETURN(MemberLists lists,
+                   ListMembers(archives, PieceCounter(mask), resources));
+  return std::move(lists[0]);
+}
+
+absl::StatusOr<MemberLists> CountEachInMembers(
+    const ArchiveList& archives, std::span<const CountQuery> patterns,
+    const Resources& resources) {
+  if (patterns.size() == 1 && !patterns[0].bytes.empty() &&
+      SpellingOf(patterns[0]).exact()) {
+    const Mask mask(patterns[0]);
+    return ListMembers(archives, PieceCounter(mask), resources);
+  }
+  MemberLists all(patterns.size());
+  RETURN_IF_ERROR(ForEachSpelledBatch(
+      patterns, [](const CountQuery&) { return true; }, resources,
+      [&](const SpelledPatterns& batch,
+          std::span<const size_t> indexes) -> absl::Status {
+        ASSIGN_OR_RETURN(MemberLists lists,
+                         ListMembers(archives, PieceCounter(batch), resources));
+        for (size_t i = 0; i < lists.size(); ++i) {
+          all[indexes[i]] = std::move(lists[i]);
+        }
+        return absl::OkStatus();
+      }));
   return all;
 }
 
 // The archives are counted together, which is quicker. Only after a failure are
 // they counted in turn, to find how far the answer goes.
 absl::Status VisitMemberCounts(
-    const ArchiveList& archives, const Mask& mask, const Resources& resources,
+    const ArchiveList& archives, const CountQuery& pattern,
+    const Resources& resources,
     const std::function<absl::Status(const MemberCount&)>& visit) {
-  const auto all = CountInMembers(archives, mask, resources);
+  const auto all = CountEachInMembers(archives, {&pattern, 1}, resources);
   if (all.ok()) {
-    for (const MemberCount& member : *all) RETURN_IF_ERROR(visit(member));
+    for (const MemberCount& member : all->front())
+      RETURN_IF_ERROR(visit(member));
     return absl::OkStatus();
   }
   if (archives.size == 1 || absl::IsCancelled(all.status()))
     return all.status();
   for (size_t i = 0; i < archives.size; ++i) {
     ASSIGN_OR_RETURN(const auto archive, archives.open(i));
-    ASSIGN_OR_RETURN(std::vector<MemberCount> members,
-                     CountInMembers(ListOfOne(*archive), mask, resources));
-    for (MemberCount& member : members) {
+    ASSIGN_OR_RETURN(
+        MemberLists lists,
+        CountEachInMembers(ListOfOne(*archive), {&pattern, 1}, resources));
+    for (MemberCount& member : lists[0]) {
       member.archive = i;
       RETURN_IF_ERROR(visit(member));
     }

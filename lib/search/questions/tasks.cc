@@ -22,6 +22,15 @@ uint64_t SegmentBytes(const Archive& archive) {
 
 }  // namespace
 
+absl::StatusOr<std::vector<Slice>> LivePieces(const SegmentTask& task) {
+  ASSIGN_OR_RETURN(const auto pieces, task.segment->Pieces());
+  const std::vector<uint64_t> weights = task.entry.Weights();
+  std::vector<Slice> live = WholePieces(pieces);
+  std::erase_if(live,
+                [&](const Slice& slice) { return weights[slice.piece] == 0; });
+  return live;
+}
+
 absl::Status ForEachSegment(
     const ArchiveList& archives, const Resources& resources,
     const std::function<absl::Status(const SegmentTask&)>& run) {

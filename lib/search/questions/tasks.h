@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <vector>
 
 #include "format/commit.h"
 #include "format/status.h"
@@ -24,6 +25,9 @@ struct SegmentTask {
   const std::shared_ptr<const Segment>& segment;
   ReadOptions options;  // Its share of the threads and the memory.
 };
+
+// The whole of each piece that a live member refers to.
+absl::StatusOr<std::vector<Slice>> LivePieces(const SegmentTask& task);
 
 // Runs `run` for every segment of every archive, as ParallelFor does, once all
 // the archives have proved to open.

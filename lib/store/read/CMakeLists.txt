@@ -12,6 +12,7 @@ tally_library(tally_read
     member_index.cc
     path_glob.cc
     piece_batch.cc
+    range_content.cc
     segment_cache.cc
     segment_tasks.cc
     select.cc

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <string>
 #include <utility>
 
 #include "lib/index/segment/bwt/plain_bwt.h"
@@ -31,6 +32,41 @@ class LineTrieSegment final : public Segment {
                   .end_rows = std::move(bwt.end_rows)};
     for (const Piece piece : pieces) rows.lengths.push_back(piece.length);
     return rows;
+  }
+
+  absl::StatusOr<format::PieceLines> LinesIn(uint32_t piece) const override {
+    ASSIGN_OR_RETURN(const LineMap* map, tables_.GetLines());
+    return map->piece_lines()[piece];
+  }
+
+  // Row i starts line i, so a few lines need no byte offsets.
+  absl::StatusOr<std::string> ReadLines(uint32_t piece, uint32_t begin,
+                                        uint32_t end,
+                                        ReadOptions options) const override {
+    ASSIGN_OR_RETURN(const LineMap* map, tables_.GetLines());
+    const uint32_t count = map->piece_lines()[piece].count;
+    end = std::min(end, count);
+    if (begin >= end) return std::string();
+    const uint32_t base = map->LinesOf(piece).begin;
+    const LineRange lines = {piece, base + begin, base + end};
+    const uint64_t bytes =
+        uint64_t{map->pieces()[piece].length} * (end - begin) / count;
+    const DecodeStrategy strategy =
+        options.strategy.value_or(costs_.Cheapest(bytes, options.memory));
+    if (strategy != DecodeStrategy::kDecoded) {
+      ASSIGN_OR_RETURN(const Pages* pages, trie_.GetPages());
+      ASSIGN_OR_RETURN(const Walker walker,
+                       Walker::For(*pages, strategy, bytes, options));
+      return WalkLineRange(body(), *map, walker, lines);
+    }
+    ASSIGN_OR_RETURN(const WindowMap* windows, tables_.GetWindows());
+    const LineWindow first =
+        windows->Get(windows->HoldingLine(piece, lines.begin));
+    const LineWindow last =
+        windows->Get(windows->HoldingLine(piece, lines.end - 1));
+    return ReadLinesOfSlice(
+        {piece, first.offset, last.offset + last.length - first.offset},
+        lines.begin - first.lines.begin, end - begin, options);
   }
 
   double ReadCost(uint64_t bytes, DecodeStrategy strategy) const override {

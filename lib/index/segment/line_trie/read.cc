@@ -76,6 +76,28 @@ absl::StatusOr<Buffer<char>> ExtractLines(const Pages& pages,
 
 }  // namespace
 
+absl::StatusOr<std::string> WalkLineRange(const SegmentBody& body,
+                                          const LineMap& map,
+                                          const Walker& walker,
+                                          LineRange lines) {
+  const LineRange all = map.LinesOf(lines.piece);
+  const Piece piece = map.pieces()[lines.piece];
+  const bool open = map.piece_lines()[lines.piece].open;
+  std::string text;
+  RETURN_IF_ERROR(ForEachLine(
+      body, walker, {&lines, 1}, [&](size_t, const PartialLine& line) {
+        text += line.text;
+        const bool lacks_newline = open && line.line + 1 == all.end;
+        return line.text.ends_with('\n') == lacks_newline ||
+                       text.size() > piece.length
+                   ? MisplacedLine(body)
+                   : absl::OkStatus();
+      }));
+  const bool whole = lines.begin == all.begin && lines.end == all.end;
+  if (whole && Piece::Of(text) != piece) return MisplacedLine(body);
+  return text;
+}
+
 absl::StatusOr<Texts> ReadFromLines(const Pages& pages,
                                     const LineTrieTables& tables,
                                     std::span<const Slice> slices,

@@ -1,6 +1,7 @@
 #include "lib/index/segment/piece_trie/codec.h"
 
 #include <algorithm>
+#include <string>
 #include <utility>
 
 #include "lib/index/segment/bwt/plain_bwt.h"
@@ -40,6 +41,37 @@ class PieceTrieSegment final : public Segment {
     }
     if (rows.EndRows() != decoded.end_rows) return MissedSample(body());
     return rows;
+  }
+
+  absl::StatusOr<format::PieceLines> LinesIn(uint32_t piece) const override {
+    ASSIGN_OR_RETURN(const Windows* windows, tables_.GetWindows());
+    ASSIGN_OR_RETURN(const auto* totals, tables_.GetNewlines());
+    const Slice last = {piece, windows->pieces()[piece].length - 1, 1};
+    ASSIGN_OR_RETURN(const Texts texts, Read({&last, 1}));
+    const bool open = texts.views[0] != "\n";
+    return format::PieceLines{(*totals)[windows->FirstOf(piece + 1)] -
+                                  (*totals)[windows->FirstOf(piece)] + open,
+                              open};
+  }
+
+  absl::StatusOr<std::string> ReadLines(uint32_t piece, uint32_t begin,
+                                        uint32_t end,
+                                        ReadOptions options) const override {
+    if (begin >= end) return std::string();
+    ASSIGN_OR_RETURN(const Windows* windows, tables_.GetWindows());
+    ASSIGN_OR_RETURN(const auto* totals, tables_.GetNewlines());
+    const auto own = totals->begin() + windows->FirstOf(piece);
+    const auto stop = totals->begin() + windows->FirstOf(piece + 1);
+    // The window with the piece's nth newline, or else its last.
+    const auto holding = [&](uint64_t nth) {
+      const auto after = std::lower_bound(own + 1, stop, *own + nth);
+      return windows->Get(after - 1 - totals->begin(), piece);
+    };
+    const Window first = holding(begin);
+    const Window last = holding(end);
+    return ReadLinesOfSlice(
+        {piece, first.offset, last.offset + last.length - first.offset},
+        begin - ((*totals)[first.index] - *own), end - begin, options);
   }
 
   double ReadCost(uint64_t bytes, DecodeStrategy strategy) const override {

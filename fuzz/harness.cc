@@ -11,7 +11,9 @@
 #include "lib/search/output/searcher.h"
 #include "lib/search/questions/continuations.h"
 #include "lib/search/questions/count.h"
+#include "lib/search/questions/overlap.h"
 #include "lib/store/read/archive_list.h"
+#include "lib/store/read/range_content.h"
 
 namespace tally::fuzz {
 namespace {
@@ -175,6 +177,26 @@ void AskQuestions(const Archive& archive, const test::Files* files) {
       expected += CountByScanning(bytes, patterns[i]);
     }
     Require((*counts)[i] == expected, "a count differs from a scan");
+  }
+  const CountQuery spelled[] = {{.bytes = "a\nB", .ignore_case = true},
+                                {.bytes = "ab", .json_string = true},
+                                {.bytes = "b\n", .json_string = true}};
+  CountEachInMembers(archives, spelled, {}).IgnoreError();
+  const std::string texts[] = {"abbab", "b\naa"};
+  const auto overlap = [&](OverlapMethod method, bool name_members) {
+    return MeasureOverlaps(archives, texts,
+                           {.min_length = 3, .name_members = name_members}, {},
+                           method);
+  };
+  overlap(OverlapMethod::kIndex, true).IgnoreError();
+  Require(files == nullptr || overlap(OverlapMethod::kIndex, false) ==
+                                  overlap(OverlapMethod::kScan, false),
+          "an overlap differs from a scan");
+  for (const Member& member :
+       archive.catalog().All().value_or(std::vector<Member>())) {
+    RangeContent tail(archive, member, {ContentRange::Unit::kLines, 1, 3, true},
+                      {});
+    while (!tail.Next().value_or(Stretch()).end()) continue;
   }
   FindContinuations(archives, {.prefix = "a", .length = 3}, {}).IgnoreError();
 

@@ -47,6 +47,19 @@ TEST_F(ApiContent, GivesTheSameBytesInAnyOrderAndMemory) {
   }
 }
 
+TEST_F(ApiContent, ReadsARangeOfEachFile) {
+  using enum ContentRange::Unit;
+  const std::string last =
+      long_.substr(long_.rfind('\n', long_.size() - 2) + 1);
+  EXPECT_THAT(
+      ReadEach({"long", "empty", "short"}, {.range = {kLines, 0, 1, true}}),
+      testing::ElementsAre(last, "", "one\n"));
+  EXPECT_THAT(ReadEach({"long", "short"}, {.range = {kLines, 1}}),
+              testing::ElementsAre(long_.substr(2), ""));
+  EXPECT_THAT(ReadEach({"long", "short"}, {.range = {kBytes, 2, 9}}),
+              testing::ElementsAre(long_.substr(2, 7), "e\n"));
+}
+
 TEST_F(ApiContent, AQuickStartGivesLittleAtFirst) {
   EXPECT_THAT(ReadEach({"long", "long"}, {.quick_start = true}),
               testing::ElementsAre(long_, long_));

@@ -5,6 +5,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
+import excerpts
 import hard_inputs
 import mounting
 import packing
@@ -32,6 +33,9 @@ SECTIONS = {
     "expressions": searching.expressions,
     "counts": searching.counts,
     "cat": searching.cat,
+    "tail": excerpts.tail,
+    "overlap": excerpts.overlap,
+    "json-hint": excerpts.json_hint,
     "add": updating.add,
     "many-adds": updating.many_adds,
     "merge": updating.merge,

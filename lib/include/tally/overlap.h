@@ -64,7 +64,7 @@ struct Overlap {
 
 // One answer for each text. In each segment it takes a few steps of the index
 // for each byte of the texts, or one scan for them all if that is quicker. A
-// line trie is scanned for texts that have a newline.
+// line trie is also scanned if a stretch may run past one of its newlines.
 absl::StatusOr<std::vector<Overlap>> FindOverlaps(
     const ReaderSet& archives, std::span<const std::string> texts,
     const OverlapOptions& options = {});

@@ -6,14 +6,11 @@
 #include "absl/strings/str_cat.h"
 
 namespace tally::test {
-namespace {
 
 int Scaled(int rounds) {
   const char* factor = std::getenv("TALLY_ROUNDS");
   return factor == nullptr ? rounds : rounds * std::atoi(factor);
 }
-
-}  // namespace
 
 std::string QueryCase::SomeString(size_t longest) const {
   if (files.empty() || random() % 4 == 0) {

@@ -14,6 +14,9 @@
 
 namespace tally::test {
 
+// `rounds`, times $TALLY_ROUNDS if that is set.
+int Scaled(int rounds);
+
 struct QueryCase {
   std::mt19937& random;
   std::string_view alphabet;

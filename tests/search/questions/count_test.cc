@@ -141,8 +141,8 @@ TEST(Count, ByMemberVisitsTheArchivesBeforeOneThatFails) {
         return ListOfOne(*good).open(0);
       }};
   std::vector<MemberCount> visited;
-  EXPECT_TRUE(absl::IsDataLoss(VisitMemberCounts(
-      archives, Mask({"an"}), {}, [&](const MemberCount& member) {
+  EXPECT_TRUE(absl::IsDataLoss(
+      VisitMemberCounts(archives, {"an"}, {}, [&](const MemberCount& member) {
         visited.push_back(member);
         return absl::OkStatus();
       })));

@@ -58,8 +58,8 @@ TEST(ContentRanges, EqualAScan) {
     const auto archive = recipe.Open();
     for (const auto& [path, text] : recipe.files()) {
       for (int i = 0; i < 8; ++i) {
-        const auto number = [&] {
-          return random() % (1 + (text.size() >> i / 2));
+        const auto number = [&, size = text.size()] {
+          return random() % (1 + (size >> i / 2));
         };
         const ContentRange range = {
             i % 4 == 0 ? kBytes : kLines, number(),

@@ -6,6 +6,7 @@
 
 #include "format/parity.h"
 #include "lib/files/convert/export.h"
+#include "lib/store/merge/keep_history.h"
 #include "lib/store/recover/frames.h"
 #include "tests/common/foreign_archives.h"
 #include "tests/common/recipe.h"
@@ -23,9 +24,10 @@ void WriteSeed(const std::filesystem::path& target, std::string_view bytes) {
 void WriteArchiveSeeds(const std::string& bytes) {
   WriteSeed("open", bytes);
   WriteSeed("operations", bytes);
+  WriteSeed("history", bytes);
   const auto frames = FindFrames(MemoryFile(bytes), bytes.size());
   for (const FoundFrame& frame : *frames) {
-    if (frame.kind == format::FrameKind::kCommit) continue;
+    if (frame.kind > format::FrameKind::kCatalog) continue;
     WriteSeed(
         frame.kind == format::FrameKind::kSegment ? "pages" : "catalog",
         bytes.substr(frame.place.body_offset(), frame.place.shape.body_bytes));
@@ -60,8 +62,24 @@ void WriteImportSeeds() {
   WriteSeed("import", SevenZip(u"a\U0001f600", 0x81a4'8020));
 }
 
+// With notes, and then with numbers that begin at 2.
+void WriteHistorySeeds() {
+  WriteOptions options = test::TinyOptions();
+  options.note = {86400, "v1"};
+  test::Recipe recipe(options);
+  recipe.File("a", "abba\n").Commit().File("b", "ab\nba").Commit();
+  recipe.File("a", "abba\nb\n").Remove("b");
+  WriteArchiveSeeds(recipe.Bytes());
+  const auto archive = recipe.Open();
+  const auto kept = std::make_shared<MemoryFile>();
+  CompactHistory(*History::Read(*archive, 2), kept, {test::TinyOptions()})
+      .IgnoreError();
+  WriteArchiveSeeds(kept->bytes());
+}
+
 void WriteSeeds() {
   WriteImportSeeds();
+  WriteHistorySeeds();
   std::mt19937 random(1);
   for (int i = 0; i < 18; ++i) {
     WriteArchiveSeeds(test::RandomRecipe(random, "ab\n", test::TinyOptions(),

@@ -5,6 +5,7 @@
 #include <string>
 #include <utility>
 
+#include "absl/time/clock.h"
 #include "lib/api/archive_change.h"
 #include "lib/api/guard.h"
 #include "lib/api/job.h"
@@ -40,11 +41,24 @@ absl::StatusOr<Filler> FillWithFiles(FileSet files, const std::string& archive,
   };
 }
 
+// `options`, with the time that a commit of `files` records.
+ChangeOptions WithCommitTime(ChangeOptions options, const FileSet& files) {
+  if (options.commit_time || (options.label.empty() && !files.delete_missing)) {
+    return options;
+  }
+  if (files.reproducible) options.commit_time = files.source_date_epoch;
+  if (!options.commit_time) {
+    options.commit_time = absl::ToUnixSeconds(absl::Now());
+  }
+  return options;
+}
+
 absl::StatusOr<CommitInfo> PackTo(const Output& output, const FileSet& files,
                                   const ChangeOptions& options) {
   return RunJob(options.job, [&](Job& job) -> absl::StatusOr<CommitInfo> {
     ASSIGN_OR_RETURN(const WriteOptions write,
-                     WriteOptionsOf(options, format::Operation::kPack, job));
+                     WriteOptionsOf(WithCommitTime(options, files),
+                                    format::Operation::kPack, job));
     ASSIGN_OR_RETURN(const Filler fill,
                      FillWithFiles(files, output.path(), job));
     ASSIGN_OR_RETURN(const auto file, output.Create(options, job));
@@ -56,7 +70,8 @@ absl::StatusOr<CommitInfo> AddTo(const std::string& archive,
                                  const FileSet& files,
                                  const ChangeOptions& options, Job& job) {
   ASSIGN_OR_RETURN(const WriteOptions write,
-                   WriteOptionsOf(options, format::Operation::kAdd, job));
+                   WriteOptionsOf(WithCommitTime(options, files),
+                                  format::Operation::kAdd, job));
   RETURN_IF_ERROR(CheckOutputPath(archive));
   ASSIGN_OR_RETURN(const Filler fill, FillWithFiles(files, archive, job));
   const Fills fills = files.stream ? Fills::kOnce : Fills::kAgain;

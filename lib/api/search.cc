@@ -81,20 +81,6 @@ absl::StatusOr<uint64_t> ReportCompressed(const ReaderSet& archives,
   return all.count;
 }
 
-absl::Status NoticeBinaryMatch(std::string_view name, Job& job) {
-  job.notices()(absl::FailedPreconditionError(
-      absl::StrCat(ToAbsl(name), ": binary file matches")));
-  return job.Call(absl::OkStatus);
-}
-
-absl::Status CheckVisitor(const SearchVisitor& visitor, Report report) {
-  const bool served = report == Report::kLines
-                          ? visitor.line != nullptr
-                          : visitor.member || report == Report::kNothing;
-  return served ? absl::OkStatus()
-                : absl::InvalidArgumentError("the callback is empty");
-}
-
 absl::StatusOr<SearchTotals> VisitResults(const ReaderSet& archives,
                                           const SearchRequest& request,
                                           const SearchVisitor& visitor,
@@ -121,25 +107,12 @@ absl::StatusOr<SearchTotals> PrintResults(const ReaderSet& archives,
                                           const SearchRequest& request,
                                           const PrintOptions& print, Sink& out,
                                           Job& job) {
-  const auto start = std::chrono::steady_clock::now();
-  const Report report = request.lines.report;
-  if (print.json && report != Report::kLines && report != Report::kNothing) {
-    return absl::InvalidArgumentError("JSON can report only lines");
-  }
-  ASSIGN_OR_RETURN(const Matcher matcher, CompilePatterns(request));
-  OutputSink sink(
-      [&](std::string_view bytes) {
-        return job.Call([&] { return NotCancelled(out.Append(bytes)); });
-      },
-      [&](std::string_view name) { return NoticeBinaryMatch(name, job); });
-  ASSIGN_OR_RETURN(const SearchTotals totals,
-                   RunSearch(archives, request, matcher, &print, sink, job));
-  if (print.json && report == Report::kLines) {
-    RETURN_IF_ERROR(sink.Write(
-        JsonSummary(totals, std::chrono::steady_clock::now() - start)));
-  }
-  RETURN_IF_ERROR(job.Call([&] { return NotCancelled(out.Finish()); }));
-  return totals;
+  return PrintWith(
+      request, print, out, job,
+      [&](ResultSink& sink) -> absl::StatusOr<SearchTotals> {
+        ASSIGN_OR_RETURN(const Matcher matcher, CompilePatterns(request));
+        return RunSearch(archives, request, matcher, &print, sink, job);
+      });
 }
 
 // Gives notice of each glob that cannot match.
@@ -176,20 +149,68 @@ absl::StatusOr<Matcher> CompilePatterns(const SearchRequest& request) {
                           request.required, request.forbidden);
 }
 
+absl::Status NoticeBinaryMatch(std::string_view name, Job& job) {
+  job.notices()(absl::FailedPreconditionError(
+      absl::StrCat(ToAbsl(name), ": binary file matches")));
+  return job.Call(absl::OkStatus);
+}
+
+absl::StatusOr<SearchTotals> PrintWith(
+    const SearchRequest& request, const PrintOptions& print, Sink& out,
+    Job& job,
+    const std::function<absl::StatusOr<SearchTotals>(ResultSink&)>& search) {
+  const auto start = std::chrono::steady_clock::now();
+  const Report report = request.lines.report;
+  if (print.json && report != Report::kLines && report != Report::kNothing) {
+    return absl::InvalidArgumentError("JSON can report only lines");
+  }
+  OutputSink sink(
+      [&](std::string_view bytes) {
+        return job.Call([&] { return NotCancelled(out.Append(bytes)); });
+      },
+      [&](std::string_view name) { return NoticeBinaryMatch(name, job); });
+  ASSIGN_OR_RETURN(const SearchTotals totals, search(sink));
+  if (print.json && report == Report::kLines) {
+    RETURN_IF_ERROR(sink.Write(
+        JsonSummary(totals, std::chrono::steady_clock::now() - start)));
+  }
+  RETURN_IF_ERROR(job.Call([&] { return NotCancelled(out.Finish()); }));
+  return totals;
+}
+
 absl::StatusOr<SearchTotals> RunSearch(const ReaderSet& archives,
                                        const SearchRequest& request,
                                        const Matcher& matcher,
                                        const PrintOptions* print,
                                        ResultSink& sink, Job& job) {
+  WarnOfPatterns(matcher, job);
+  ASSIGN_OR_RETURN(
+      const SearchTotals totals,
+      SearchArchives(archives, request, matcher, print, sink, job));
+  return EndSearch(archives, request, totals, job);
+}
+
+void WarnOfPatterns(const Matcher& matcher, Job& job) {
   for (const std::string& warning : matcher.warnings()) {
     job.notices()(absl::InvalidArgumentError(warning));
   }
+}
+
+absl::StatusOr<SearchTotals> SearchArchives(const ReaderSet& archives,
+                                            const SearchRequest& request,
+                                            const Matcher& matcher,
+                                            const PrintOptions* print,
+                                            ResultSink& sink, Job& job) {
   SearchOptions options = SearchOptionsOf(request, print, job);
   options.name_archive =
       archives.size() > 1 || (print != nullptr && print->with_archive);
-  ASSIGN_OR_RETURN(
-      SearchTotals totals,
-      Search(Internals::ListOf(archives).Unweighed(), matcher, options, sink));
+  return Search(Internals::ListOf(archives).Unweighed(), matcher, options,
+                sink);
+}
+
+absl::StatusOr<SearchTotals> EndSearch(const ReaderSet& archives,
+                                       const SearchRequest& request,
+                                       SearchTotals totals, Job& job) {
   if (request.count_compressed == CountCompressed::kAlways ||
       (request.count_compressed == CountCompressed::kIfNothingFound &&
        totals.members_found == 0)) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <functional>
+#include <string_view>
 
 #include "format/status.h"
 #include "lib/api/job.h"
@@ -21,5 +22,34 @@ absl::StatusOr<SearchTotals> RunSearch(const ReaderSet& archives,
                                        const Matcher& matcher,
                                        const PrintOptions* print,
                                        ResultSink& sink, Job& job);
+
+// The three steps of RunSearch.
+void WarnOfPatterns(const Matcher& matcher, Job& job);
+absl::StatusOr<SearchTotals> SearchArchives(const ReaderSet& archives,
+                                            const SearchRequest& request,
+                                            const Matcher& matcher,
+                                            const PrintOptions* print,
+                                            ResultSink& sink, Job& job);
+absl::StatusOr<SearchTotals> EndSearch(const ReaderSet& archives,
+                                       const SearchRequest& request,
+                                       SearchTotals totals, Job& job);
+
+// Runs `search` with a sink that leads to `out`, and ends the output.
+absl::StatusOr<SearchTotals> PrintWith(
+    const SearchRequest& request, const PrintOptions& print, Sink& out,
+    Job& job,
+    const std::function<absl::StatusOr<SearchTotals>(ResultSink&)>& search);
+
+absl::Status NoticeBinaryMatch(std::string_view name, Job& job);
+
+// Fails unless `visitor` has the callback that `report` needs.
+template <typename Visitor>
+absl::Status CheckVisitor(const Visitor& visitor, Report report) {
+  const bool served = report == Report::kLines
+                          ? visitor.line != nullptr
+                          : visitor.member || report == Report::kNothing;
+  return served ? absl::OkStatus()
+                : absl::InvalidArgumentError("the callback is empty");
+}
 
 }  // namespace tally::api

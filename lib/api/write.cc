@@ -6,11 +6,12 @@
 
 #include "absl/strings/str_cat.h"
 #include "lib/api/archive_change.h"
+#include "lib/api/history.h"
 #include "lib/api/job.h"
 #include "lib/api/output.h"
 #include "lib/api/values.h"
 #include "lib/store/merge/merge.h"
-#include "lib/store/read/select.h"
+#include "lib/support/io/bad_sectors.h"
 #include "lib/support/io/disk_file.h"
 
 namespace tally::api {
@@ -41,10 +42,7 @@ std::string LossOfReplacing(std::shared_ptr<const Source> old,
                         commit.members == 1 ? " member" : " members",
                         " that was not an input");
   }
-  if (commit.number == 1) return "";
-  return absl::StrCat(
-      "dropped ", commit.number - 1,
-      commit.number == 2 ? " earlier commit" : " earlier commits");
+  return DroppedCommits(**archive, 1);
 }
 
 Committed MergeAndPublish(std::span<const MergeInput> inputs,
@@ -57,30 +55,6 @@ Committed MergeAndPublish(std::span<const MergeInput> inputs,
   if (!loss.empty())
     job.notices()(About(out->name(), absl::AbortedError(loss)));
   return InfoOf(commit);
-}
-
-Committed RemoveJob(const std::string& archive,
-                    const std::vector<std::string>& names,
-                    const ChangeOptions& options, Job& job) {
-  // To Select, no names are all the members.
-  if (names.empty()) return absl::InvalidArgumentError("no names given");
-  RETURN_IF_ERROR(CheckFilePaths(names));
-  ASSIGN_OR_RETURN(const WriteOptions write,
-                   WriteOptionsOf(options, Operation::kRemove, job));
-  RETURN_IF_ERROR(CheckOutputPath(archive));
-  ASSIGN_OR_RETURN(const auto file,
-                   OpenForUpdate(archive, job.notices(), write.locking));
-  ASSIGN_OR_RETURN(const auto writer, Writer::Update(file, write));
-  ASSIGN_OR_RETURN(const Selection selection, Select(*writer->base(), names));
-  if (!selection.misses.empty()) {
-    for (const absl::Status& miss : selection.misses) job.problems()(miss);
-    return absl::Status(selection.misses[0].code(),
-                        archive + ": nothing was removed");
-  }
-  for (const Member& member : selection.members) {
-    RETURN_IF_ERROR(writer->Remove(member.path));
-  }
-  return InfoOf(writer->Commit());
 }
 
 Committed MergeJob(const Output& archive, const ArchiveSet& archives,
@@ -114,7 +88,7 @@ Committed MergeJob(const Output& archive, const ArchiveSet& archives,
 
 Committed CompactJob(const std::string& archive, const ChangeOptions& options,
                      Job& job) {
-  ASSIGN_OR_RETURN(const WriteOptions write,
+  ASSIGN_OR_RETURN(WriteOptions write,
                    WriteOptionsOf(options, Operation::kCompact, job));
   ASSIGN_OR_RETURN(
       const auto out,
@@ -122,8 +96,17 @@ Committed CompactJob(const std::string& archive, const ChangeOptions& options,
   if (out->replaced() == nullptr) return SystemError(archive, ENOENT);
   ASSIGN_OR_RETURN(const auto old,
                    Archive::Open(out->replaced(), {.mended = job.notices()}));
+  if (!write.note) {
+    // A note that is lost must not stand in the way of leaving damage behind.
+    const auto note = ReadNote(old->source(), old->commit(), job.notices());
+    if (!IsLocalFault(note.status())) RETURN_IF_ERROR(note.status());
+    if (!note.ok()) job.notices()(note.status());
+    write.note = note.value_or(std::nullopt);
+  }
   const MergeInput input = {old.get()};
-  return MergeAndPublish({&input, 1}, out, {.write = write}, job);
+  return MergeAndPublish(
+      {&input, 1}, out,
+      {.write = write, .regrouping = Regrouping::kSparingSettled}, job);
 }
 
 }  // namespace
@@ -131,14 +114,6 @@ Committed CompactJob(const std::string& archive, const ChangeOptions& options,
 
 namespace tally {
 inline namespace v1 {
-
-absl::StatusOr<CommitInfo> RemoveMembers(const std::string& archive,
-                                         const std::vector<std::string>& names,
-                                         const ChangeOptions& options) {
-  return api::RunJob(options.job, [&](api::Job& job) {
-    return api::RemoveJob(archive, names, options, job);
-  });
-}
 
 absl::StatusOr<CommitInfo> Merge(const std::string& archive,
                                  const ArchiveSet& archives,

@@ -3,10 +3,10 @@
 from collections import Counter
 
 from catalog import read_catalog
-from commit import Commit
+from commit import Commit, Note
 from fields import Fields, require
-from frames import (CATALOG, COMMIT, HEADER_SIZE, LINE_TRIE_FEATURE, SEGMENT, TIME_SPANS_FEATURE,
-                    Frame, Place, read_frame, read_header)
+from frames import (CATALOG, COMMIT, HEADER_SIZE, KEPT_NUMBERS_FEATURE, LINE_TRIE_FEATURE, NOTE,
+                    SEGMENT, TIME_SPANS_FEATURE, Frame, Place, read_frame, read_header)
 from members import REMOVAL, Member, PieceId
 from segment import LINE_TRIE, codec_of, read_segment
 
@@ -24,17 +24,26 @@ class Archive:
         self.commits: list[Commit] = []
         self.pieces: dict[Place, list[bytes]] = {}  # Of the segments decoded so far.
         self.time_tables: dict[Place, Fields | None] = {}
-        previous_end = 0
+        note = None
         while fields.more():
             frame = read_frame(fields)
             self.frames[frame.place] = frame
             if frame.kind == COMMIT:
-                commit = Commit(frame)
-                self.commits.append(commit)
-                require((commit.number, commit.previous_end) == (len(self.commits), previous_end),
-                        f"commit at {commit.offset}: does not follow the one before")
-                previous_end = commit.end
-        require(previous_end == end, "truncated")
+                self.append(Commit(frame, note))
+            note = Note(frame) if frame.kind == NOTE else None
+        require(bool(self.commits) and self.commits[-1].end == end, "truncated")
+        require(not (self.commit_end and self.commits[-1].keeps_numbers)
+                or self.read_features & KEPT_NUMBERS_FEATURE,
+                "header: lacks a feature that its commit uses")
+
+    def append(self, commit: Commit) -> None:  # 5
+        expected = commit.number if commit.keeps_numbers else 1, 0, commit.keeps_numbers
+        if self.commits:
+            last = self.commits[-1]
+            expected = last.number + 1, last.end, last.keeps_numbers
+        require((commit.number, commit.previous_end, commit.keeps_numbers) == expected,
+                f"commit at {commit.offset}: does not follow the one before")
+        self.commits.append(commit)
 
     def frame(self, place: Place, kind: int) -> Frame:
         require(place in self.frames and self.frames[place].kind == kind,

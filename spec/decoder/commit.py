@@ -1,9 +1,10 @@
-"""format.md 5: a commit."""
+"""format.md 5: a commit, and its note."""
 
 from dataclasses import dataclass
 
 from fields import Fields, ascending, require
-from frames import HEADER_SIZE, TIME_SPANS_FEATURE, Frame, Place, read_records, require_known
+from frames import (HEADER_SIZE, KEPT_NUMBERS_FEATURE, TIME_SPANS_FEATURE, Frame, Place,
+                    read_records, require_known)
 from times import Spans, SpansReader
 
 
@@ -17,8 +18,19 @@ class SegmentEntry:
     spans: Spans | None
 
 
-class Commit:
+class Note:  # 5.3
     def __init__(self, frame: Frame) -> None:
+        payloads = read_records(frame)
+        fields = Fields(payloads[0], f"note at {frame.place.offset}")
+        require(len(payloads) == 1, f"{fields.name}: more than one record")
+        self.seconds = fields.signed()
+        self.label = fields.take(fields.varint(0, 255))
+        fields.end()
+
+
+class Commit:
+    def __init__(self, frame: Frame, note: Note | None = None) -> None:
+        self.note = note
         self.offset, self.end = frame.place.offset, frame.end
         payloads = read_records(frame)
         fields = Fields(payloads[0], f"commit at {self.offset}")
@@ -26,7 +38,9 @@ class Commit:
         version, self.read_features, _ = fields.varint(), fields.varint(), fields.varint()
         require_known(version, self.read_features, fields.name)
         fields.varint(self.offset, self.offset)
-        self.number = fields.varint(1, self.offset)
+        self.keeps_numbers = bool(self.read_features & KEPT_NUMBERS_FEATURE)
+        least, most = (2, 2**62) if self.keeps_numbers else (1, self.offset)
+        self.number = fields.varint(least, most)
         self.previous_end = fields.varint(0, self.offset)
         self.operation = fields.varint(0, 255)
         self.newest = fields.signed(), fields.varint(0, 10**9 - 1)

@@ -1,9 +1,9 @@
 """Decodes tally archives from the text of the specification, slowly, and mends nothing.
 
-For each archive, prints "# commit NUMBER" and then a line for each live member; or only
-"# refused", with the reason on standard error and exit code 2. A member's line is its path, its
-type, and "name=value" for each field that is not 0 or empty. Strings are escaped as in a URL. A
-content is given by its size and XXH3, and a link group by its first path.
+For each archive, prints "# commit NUMBER", with the fields of any note, and then a line for each
+live member; or only "# refused", with the reason on standard error and exit code 2. A member's
+line is its path, its type, and "name=value" for each field that is not 0 or empty. Strings are
+escaped as in a URL. A content is given by its size and XXH3, and a link group by its first path.
 """
 
 import argparse
@@ -14,6 +14,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from archive import Archive
+from commit import Commit
 from fields import Refused, require, xxh3
 from members import REGULAR, Member
 
@@ -35,8 +36,9 @@ def describe(member: Member, content: bytes, first_link: bytes) -> str:
     return " ".join(words)
 
 
-def listing(number: int, members: list[tuple[Member, bytes]]) -> Iterator[str]:
-    yield f"# commit {number}"
+def listing(commit: Commit, members: list[tuple[Member, bytes]]) -> Iterator[str]:
+    note = commit.note and f" seconds={commit.note.seconds} label={quote(commit.note.label)}"
+    yield f"# commit {commit.number}{note or ''}"
     first_links = {0: b""}
     for member, content in members:
         yield describe(member, content, first_links.setdefault(member.link_group, member.path))
@@ -50,13 +52,13 @@ def content_of(path: bytes, members: list[tuple[Member, bytes]]) -> bytes:
 
 
 def decode(archive: Archive, options: argparse.Namespace) -> Iterator[bytes]:
-    latest = len(archive.commits)
+    first, latest = archive.commits[0].number, archive.commits[-1].number
     chosen = latest if options.at is None else options.at
-    require(1 <= chosen <= latest, f"no commit {chosen}")
-    for commit in archive.commits[0 if options.history else chosen - 1:chosen]:
+    require(first <= chosen <= latest, f"no commit {chosen}")
+    for commit in archive.commits[0 if options.history else chosen - first:chosen - first + 1]:
         members = archive.decode(commit, options.max_size)
         if options.cat is None:
-            yield from (line.encode() + b"\n" for line in listing(commit.number, members))
+            yield from (line.encode() + b"\n" for line in listing(commit, members))
         else:
             yield content_of(options.cat, members)
 

@@ -9,11 +9,13 @@ from fields import Fields, require, xxh3
 
 HEADER_SIZE = 44
 LINE_TRIE_FEATURE = 1 << 0
+KEPT_NUMBERS_FEATURE = 1 << 1
 TIME_SPANS_FEATURE = 1 << 2
+KNOWN_FEATURES = LINE_TRIE_FEATURE | KEPT_NUMBERS_FEATURE | TIME_SPANS_FEATURE
 
 
 def require_known(version: int, read_features: int, name: str) -> None:
-    require(version == 1 and not read_features & ~(LINE_TRIE_FEATURE | TIME_SPANS_FEATURE),
+    require(version == 1 and not read_features & ~KNOWN_FEATURES,
             f"{name}: needs a newer reader")
 
 
@@ -29,7 +31,7 @@ def read_header(archive: bytes) -> tuple[int, int]:
 
 # 4. Frames
 
-SEGMENT, CATALOG, COMMIT = 1, 2, 3
+SEGMENT, CATALOG, COMMIT, NOTE = 1, 2, 3, 4
 
 
 @dataclass(frozen=True)

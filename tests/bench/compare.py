@@ -7,6 +7,7 @@ from pathlib import Path
 
 import excerpts
 import hard_inputs
+import history
 import mounting
 import packing
 import plots
@@ -40,6 +41,9 @@ SECTIONS = {
     "many-adds": updating.many_adds,
     "merge": updating.merge,
     "merge-baseline": updating.merge_beside_baseline,
+    "grep-history": history.grep_history,
+    "diff": history.diff,
+    "snapshots": history.snapshots,
     "tools": plots.tools,
     "hits": plots.hits,
     "hard-bytes": partial(hard_inputs.hard, inputs=hard_inputs.HARD_BYTES),

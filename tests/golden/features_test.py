@@ -77,6 +77,8 @@ FORMAT_1 = {
     "an escaped run is long": BOTH,
 }
 FORMAT_2 = {
+    "first commit number": {1, 2},
+    "a commit's note has a label": {None, False, True},
     "features of the header, of its commit": {(0, 1), (1, 1)},
     "features of a commit, of the next": {(0, 1), (1, 1)},
     "codecs of a commit": {(1,), (2,), (0, 2), (0, 1, 2)},
@@ -249,7 +251,9 @@ def inspect_codecs(opened):
     features = [commit.read_features for commit in opened.commits]
     note("features of the header, of its commit", (opened.read_features, features[-1]))
     note("features of a commit, of the next", *zip(features, features[1:]))
+    note("first commit number", opened.commits[0].number)
     for commit in opened.commits:
+        note("a commit's note has a label", commit.note and bool(commit.note.label))
         codecs = [segment.codec_of(opened.frames[entry.place]) for entry in commit.segments]
         note("codecs of a commit", tuple(sorted(set(codecs))))
         for codec, entry in zip(codecs, commit.segments):

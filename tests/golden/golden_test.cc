@@ -106,21 +106,23 @@ class Golden : public testing::TestWithParam<std::string> {
     const std::string bytes = ReadFile(kGolden + GetParam() + ".tly");
     scratch_.Write("a.tly", bytes);
     listings_ = ReadFile(kGolden + GetParam() + ".txt");
+    first_ = std::stoul(listings_.substr(sizeof "# commit"));
     // The listings vouch for the states, which the tests then rely on.
     for (const std::string& listing : SplitListings(listings_)) {
       ASSERT_OK_AND_ASSIGN(const auto archive,
-                           OpenBytes(bytes, {.at = states_.size() + 1}));
+                           OpenBytes(bytes, {.at = first_ + states_.size()}));
       ASSERT_OK_AND_ASSIGN(State state, ReadState(*archive));
       ASSERT_EQ(Listing(state), listing);
       states_.push_back(std::move(state));
     }
-    ASSERT_EQ(OpenBytes(bytes).value()->commit().number, states_.size());
+    ASSERT_EQ(OpenBytes(bytes).value()->commit().number,
+              first_ + states_.size() - 1);
   }
 
   // Runs a command on the commit that states_[index] tells of.
   std::string At(size_t index, const std::string& command) const {
     return OutputOf(scratch_, absl::StrCat("tally ", command, " --at ",
-                                           index + 1, " a.tly"));
+                                           first_ + index, " a.tly"));
   }
 
   void ExpectLatest(const State& state) const {
@@ -134,6 +136,7 @@ class Golden : public testing::TestWithParam<std::string> {
 
   Scratch scratch_;
   std::string listings_;
+  size_t first_ = 1;  // The number of the first state.
   std::vector<State> states_;
 };
 
@@ -155,7 +158,7 @@ TEST_P(Golden, Extracts) {
   for (size_t i = 0; i < states_.size(); ++i) {
     const Outcome outcome = scratch_.Run(
         absl::StrCat("tally extract -p --no-same-owner --no-xattrs a.tly --at ",
-                     i + 1, " -C ", i));
+                     first_ + i, " -C ", i));
     // 1 tells of a device that was left out, and 2 of a refused path.
     EXPECT_EQ(outcome.exit_code == 2, GetParam() == "v1/paths") << outcome.err;
     for (const auto& [path, item] : states_[i]) {
@@ -183,9 +186,9 @@ TEST_P(Golden, CountsAndGreps) {
     for (const char* way : {"coded", "expanded", "decoded", "scan"}) {
       const Outcome outcome = scratch_.Run(
           absl::StrCat("tally grep -UanH --sort path ba a.tly --way ", way,
-                       " --at ", i + 1));
+                       " --at ", first_ + i));
       EXPECT_EQ(outcome.exit_code, lines.empty() ? 1 : 0) << outcome.err;
-      EXPECT_TRUE(outcome.out == lines) << way << ", commit " << i + 1;
+      EXPECT_TRUE(outcome.out == lines) << way << ", commit " << first_ + i;
     }
   }
 }

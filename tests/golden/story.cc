@@ -55,13 +55,30 @@ Story& Story::ExpectGone(const std::string& path) {
   return *this;
 }
 
+Story& Story::ExpectNote(int64_t seconds, const std::string& label) {
+  note_ = absl::StrCat(" seconds=", seconds, " label=", label);
+  return *this;
+}
+
 Story& Story::Run(const std::string& script, const Files& files) {
+  return Record(BytesAfter(script, files)).Use(options_);
+}
+
+Story& Story::RunKeeping(size_t commits, const std::string& script) {
+  size_t start = listings_.size();
+  while (commits-- > 0) start = listings_.rfind("# commit ", start - 1);
+  listings_.erase(0, start);
+  return Replace(BytesAfter(script, {})).Use(options_);
+}
+
+std::string Story::BytesAfter(const std::string& script,
+                              const Files& files) const {
   const Scratch scratch;
   if (!bytes_.empty()) scratch.Write("a.tly", bytes_);
   for (const auto& [path, bytes] : files) scratch.Write(path, bytes);
   const Outcome outcome = scratch.Run("set -e\n" + script);
   if (outcome.exit_code != 0) throw std::runtime_error(script + outcome.err);
-  return Record(scratch.Read("a.tly")).Use(options_);
+  return scratch.Read("a.tly");
 }
 
 Story& Story::Replace(std::string bytes) {
@@ -70,7 +87,8 @@ Story& Story::Replace(std::string bytes) {
 }
 
 Story& Story::Record(std::string bytes) {
-  absl::StrAppend(&listings_, "# commit ", ++commits_, "\n", Listing(live_));
+  absl::StrAppend(&listings_, "# commit ", ++commits_, std::exchange(note_, ""),
+                  "\n", Listing(live_));
   return Replace(std::move(bytes));
 }
 

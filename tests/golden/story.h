@@ -36,6 +36,11 @@ class Story {
   // Runs a script among `files`. It adds one commit to a.tly, or creates it.
   Story& Run(const std::string& script, const Files& files = {});
 
+  // The next commit is to have a note.
+  Story& ExpectNote(int64_t seconds, const std::string& label);
+  // Runs a script that leaves a.tly with only its last `commits`.
+  Story& RunKeeping(size_t commits, const std::string& script);
+
   // Other bytes that should hold the same.
   Story& Replace(std::string bytes);
 
@@ -45,12 +50,14 @@ class Story {
 
  private:
   Story& Record(std::string bytes);
+  std::string BytesAfter(const std::string& script, const Files& files) const;
 
   WriteOptions options_ = TinyOptions();
   Recipe recipe_;
   std::string bytes_;
   State live_;
   int commits_ = 0;
+  std::string note_;
   std::string listings_;
 };
 

@@ -17,11 +17,20 @@ class AddTool final : public Command {
     arguments.Switch("--checksum",
                      "Compare a file's bytes even if its size and time agree.",
                      checksum_);
+    arguments.Switch("--delete",
+                     "Remove the members under each PATH whose files are gone, "
+                     "and record the commit's time.",
+                     delete_);
+    arguments.Switch("--keep-existing", "Add new files, and replace no member.",
+                     keep_existing_);
+    arguments.Later("--delete,--keep-existing");
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
     ASSIGN_OR_RETURN(FileSet files, files_.Files());
     files.checksum = checksum_;
+    files.delete_missing = delete_;
+    files.keep_existing = keep_existing_;
     const std::string& archive = files_.archive();
     if (archive == "-") {
       return absl::InvalidArgumentError(
@@ -43,6 +52,8 @@ class AddTool final : public Command {
   PackFlags files_;
   WriteFlags write_;
   bool checksum_ = false;
+  bool delete_ = false;
+  bool keep_existing_ = false;
 };
 
 }  // namespace
@@ -52,8 +63,8 @@ CommandInfo AddCommand() {
       "add", "Add or replace files, without repacking.",
       R"(Creates ARCHIVE if it is missing. A file with its member's size and time is
 not read, unless its inode has changed since the archive did. Members whose
-files are gone stay in the archive. A crash leaves the archive as it was, or
-with all the files added.
+files are gone stay in the archive, without --delete. A crash leaves the
+archive as it was, or with all the files added.
 
 Example:
   tally add logs.tly --decompress /var/log/nginx)",

@@ -24,6 +24,7 @@ std::vector<CommandInfo> AllCommands() {
       ImportCommand(),
       ExportCommand(),
       LogCommand(),
+      DiffCommand(),
       InfoCommand(),
       VerifyCommand(),
       RepairCommand(),

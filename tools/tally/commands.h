@@ -17,6 +17,7 @@ CommandInfo ClassifyCommand();
 CommandInfo OverlapCommand();
 CommandInfo CompactCommand();
 CommandInfo CountCommand();
+CommandInfo DiffCommand();
 CommandInfo ExportCommand();
 CommandInfo ExtractCommand();
 CommandInfo GetCommand();

@@ -1,8 +1,15 @@
+#include <algorithm>
+#include <cstdint>
+#include <limits>
 #include <string>
 
+#include "lib/include/tally/history.h"
+#include "lib/include/tally/time.h"
 #include "lib/include/tally/write.h"
 #include "tools/tally/archive_flags.h"
+#include "tools/tally/changes.h"
 #include "tools/tally/commands.h"
+#include "tools/tally/console.h"
 #include "tools/tally/feedback.h"
 #include "tools/tally/outputs.h"
 #include "tools/tally/status.h"
@@ -14,19 +21,68 @@ class CompactTool final : public Command {
  public:
   void Declare(Arguments& arguments) override {
     arguments.Operand("ARCHIVE", "The archive to rewrite.", path_);
+    arguments.Number("--keep-last", "Keep the last N commits.",
+                     std::numeric_limits<uint32_t>::max(),
+                     [this](uint64_t count) {
+                       keeps_ = true;
+                       keeps_none_ = count == 0;
+                       retention_.last = std::max(retention_.last, count);
+                     });
+    arguments.Option(
+        "--keep-within", "AGE",
+        "Keep the commits of the last AGE, such as 30d, or since a "
+        "date.",
+        [this](const std::string& text) {
+          keeps_ = true;
+          ASSIGN_OR_RETURN(retention_.since, ParseTime(text));
+          return absl::OkStatus();
+        });
+    arguments.Switch("--keep-all", "Keep every commit.", [this] {
+      keeps_ = true;
+      retention_.last = Retention::kAll;
+    });
+    arguments.Switch("--dry-run",
+                     "Only name the commits that would go, and the paths that "
+                     "would go with them.",
+                     dry_run_);
+    arguments.Later("--keep-last,--keep-within,--keep-all,--dry-run");
     write_flags_.Declare(arguments);
   }
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
     RETURN_IF_ERROR(RequireFile("compact", path_));
+    if (keeps_none_) {
+      return absl::InvalidArgumentError(
+          "--keep-last: the latest commit always stays, so N is at least 1");
+    }
+    if (dry_run_) return Preview();
     Feedback feedback(write_flags_.verbosity(), "compacting", job);
+    const ChangeOptions options = write_flags_.Options(feedback);
     ASSIGN_OR_RETURN(const CommitInfo commit,
-                     Compact(path_, write_flags_.Options(feedback)));
+                     keeps_ ? CompactKeeping(path_, retention_, options)
+                            : Compact(path_, options));
     return feedback.SumUpChange(path_, "kept", commit.content_bytes);
   }
 
  private:
+  absl::StatusOr<Exit> Preview() const {
+    ASSIGN_OR_RETURN(const Reader archive, ReadFlags().OpenReader(path_));
+    ASSIGN_OR_RETURN(const CompactionLoss loss,
+                     PreviewCompaction(archive, retention_));
+    for (const LogEntry& entry : loss.commits) {
+      RETURN_IF_ERROR(Print("commit " + CommitLine(entry)));
+    }
+    for (const std::string& path : loss.paths) {
+      RETURN_IF_ERROR(Print("path   " + Escaped(path) + '\n'));
+    }
+    return Exit::kSuccess;
+  }
+
   std::string path_;
+  Retention retention_;
+  bool keeps_ = false;
+  bool keeps_none_ = false;
+  bool dry_run_ = false;
   WriteFlags write_flags_;
 };
 
@@ -37,10 +93,13 @@ CommandInfo CompactCommand() {
       "compact", "Drop removed contents and old commits.",
       "Writes the live members to a new file, merging small segments, and\n"
       "then puts it in the old one's place with its mode and owner. Readers\n"
-      "are not disturbed. Earlier commits can no longer be read with --at.\n"
+      "are not disturbed. Earlier commits can no longer be read with --at,\n"
+      "except those that a --keep flag names: they keep their numbers and "
+      "labels.\n"
       "\n"
       "Example:\n"
-      "  tally compact logs.tly\n",
+      "  tally compact logs.tly\n"
+      "  tally compact --keep-within 30d src.tly\n",
       Make<CompactTool>};
 }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "lib/include/tally/print.h"
+#include "lib/include/tally/search_history.h"
 #include "lib/include/tally/text.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/archive_operands.h"
@@ -26,6 +27,11 @@ class Grep final : public Command, private Sink {
  public:
   void Declare(Arguments& arguments) override {
     flags_.Declare(arguments);
+    arguments.Switch("--history",
+                     "Search every version, and begin each line with the "
+                     "commits that had it.",
+                     history_);
+    arguments.Later("--history");
     read_.DeclareSelection(arguments);
     read_.Declare(arguments);
   }
@@ -38,17 +44,19 @@ class Grep final : public Command, private Sink {
     if (request_.futile) return Exit::kIncomplete;
     const ReaderSet archives = OpenArchives();
     ConnectToConsole(archives);
-    ASSIGN_OR_RETURN(const SearchTotals totals,
-                     PrintSearch(archives, request_.search, request_.print,
-                                 *this, Watched(job)));
+    const auto search = history_ ? PrintHistorySearch : PrintSearch;
+    ASSIGN_OR_RETURN(
+        const SearchTotals totals,
+        search(archives, request_.search, request_.print, *this, Watched(job)));
     if (const std::string traffic = request_.explain ? DescribeTraffic() : "";
         !traffic.empty()) {
       SayInTurn(traffic);
     }
     const bool found = totals.members_found > 0;
     if (found && report() == Report::kNothing) return Exit::kSuccess;
-    if (!found && !request_.no_messages)
+    if (!found && !request_.no_messages && !history_) {
       read_.selection().WarnIfEmpty(archives);
+    }
     if (!found && !request_.no_messages && report() != Report::kNothing) {
       HintAtJsonString(archives, request_.search, job);
     }
@@ -149,6 +157,7 @@ class Grep final : public Command, private Sink {
   const std::shared_ptr<std::atomic<int>> exit_code_ =
       std::make_shared<std::atomic<int>>(0);
   absl::Status flushed_;  // A failure that a callback could not return.
+  bool history_ = false;
   bool printed_ = false;
   bool watching_ = false;
 };

@@ -12,7 +12,7 @@
 #include "tools/tally/choice.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
-#include "tools/tally/json.h"
+#include "tools/tally/member_json.h"
 #include "tools/tally/wording.h"
 
 namespace tally::cli {
@@ -31,11 +31,6 @@ std::string ModeLetters(const MemberInfo& member) {
   return letters;
 }
 
-bool IsDevice(const MemberInfo& member) {
-  return member.type == MemberInfo::Type::kCharacterDevice ||
-         member.type == MemberInfo::Type::kBlockDevice;
-}
-
 std::string NameOrId(const std::string& name, uint32_t id) {
   return name.empty() ? absl::StrCat(id) : Escaped(name);
 }
@@ -48,32 +43,6 @@ std::string LongColumns(const MemberInfo& member) {
           ? absl::StrCat(member.device_major, ",", member.device_minor)
           : absl::StrCat(member.size),
       LocalTime(member.mtime_seconds));
-}
-
-JsonObject MemberJson(const MemberInfo& member) {
-  constexpr const char* kTypeNames[] = {
-      "file", "directory",        "symlink",
-      "fifo", "character-device", "block-device"};
-  JsonObject json;
-  json.Bytes("path", member.path)
-      .String("type", kTypeNames[static_cast<size_t>(member.type)])
-      .Number("size", member.size)
-      .Number("mode", member.mode)
-      .Number("mtime", member.mtime_seconds)
-      .Number("mtime_nanoseconds", member.mtime_nanoseconds)
-      .Number("uid", member.uid)
-      .Number("gid", member.gid)
-      .Bytes("user", member.user)
-      .Bytes("group", member.group);
-  if (member.type == MemberInfo::Type::kSymlink) {
-    json.Bytes("target", member.link_target);
-  }
-  if (IsDevice(member)) {
-    json.Number("major", member.device_major)
-        .Number("minor", member.device_minor);
-  }
-  if (member.link_group != 0) json.Number("link_group", member.link_group);
-  return json;
 }
 
 class List final : public Command {

@@ -39,17 +39,6 @@ absl::Status RefuseNul(const std::string& list, const std::string& line,
       list == "-" ? "standard input" : list, ": holds a NUL", advice));
 }
 
-absl::Status AddListedPaths(const std::string& list, bool null,
-                            FileSet& files) {
-  ASSIGN_OR_RETURN(auto paths, null ? ReadNullList(list) : ReadPathList(list));
-  if (!files.listed) files.listed.emplace();
-  for (std::string& path : paths) {
-    RETURN_IF_ERROR(RefuseNul(list, path, "; use --null"));
-    files.listed->push_back(std::move(path));
-  }
-  return absl::OkStatus();
-}
-
 absl::Status AddListedExclusions(const std::string& list, FileSet& files) {
   ASSIGN_OR_RETURN(auto globs, ReadPathList(list));
   for (std::string& glob : globs) {
@@ -70,6 +59,16 @@ absl::StatusOr<std::optional<int64_t>> SourceDateEpoch() {
 }
 
 }  // namespace
+
+absl::Status AddListedPaths(const std::string& list, bool null,
+                            std::vector<std::string>& paths) {
+  ASSIGN_OR_RETURN(auto listed, null ? ReadNullList(list) : ReadPathList(list));
+  for (std::string& path : listed) {
+    RETURN_IF_ERROR(RefuseNul(list, path, "; use --null"));
+    paths.push_back(std::move(path));
+  }
+  return absl::OkStatus();
+}
 
 void PackFlags::Declare(Arguments& arguments) {
   arguments.Operand("ARCHIVE", "The archive.", archive_);
@@ -143,7 +142,8 @@ absl::StatusOr<FileSet> PackFlags::Files() const {
   }
   if (reads_input) files.stream = std::make_shared<StandardInput>();
   for (const std::string& list : lists_) {
-    RETURN_IF_ERROR(AddListedPaths(list, null_, files));
+    if (!files.listed) files.listed.emplace();
+    RETURN_IF_ERROR(AddListedPaths(list, null_, *files.listed));
   }
   for (const std::string& list : exclude_lists_) {
     RETURN_IF_ERROR(AddListedExclusions(list, files));

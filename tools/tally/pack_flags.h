@@ -8,6 +8,10 @@
 
 namespace tally::cli {
 
+// Reads the list that --files-from names.
+absl::Status AddListedPaths(const std::string& list, bool null,
+                            std::vector<std::string>& paths);
+
 // The operands and flags by which pack and add choose their files.
 class PackFlags {
  public:

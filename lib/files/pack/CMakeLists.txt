@@ -6,6 +6,7 @@ tally_library(tally_pack
     input_tree.cc
     pack.cc
     path_conflicts.cc
+    snapshot.cc
     unchanged.cc
     walk.cc
     weight_groups.cc

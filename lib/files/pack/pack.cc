@@ -16,6 +16,7 @@
 #include "lib/files/pack/duplicates.h"
 #include "lib/files/pack/input_tree.h"
 #include "lib/files/pack/path_conflicts.h"
+#include "lib/files/pack/snapshot.h"
 #include "lib/files/pack/unchanged.h"
 #include "lib/files/pack/walk.h"
 #include "lib/files/pack/weight_groups.h"
@@ -55,6 +56,12 @@ class Packer {
     WalkResult found;
     ASSIGN_OR_RETURN(Inputs inputs, Walk(tree_, found));
     if (files_.decompress) RETURN_IF_ERROR(DecompressInputs(tree_, inputs));
+    if (files_.delete_missing && writer_.base() != nullptr) {
+      RETURN_IF_ERROR(RemoveMissing(tree_, found, inputs, writer_));
+    }
+    if (files_.keep_existing) {
+      RETURN_IF_ERROR(LeaveOutExisting(tree_, writer_, inputs));
+    }
     // Contents of unknown size go before the groups that are planned.
     if (files_.stream) RETURN_IF_ERROR(PutStream(inputs));
     RETURN_IF_ERROR(PutUnsized(inputs));
@@ -125,6 +132,16 @@ class Packer {
       ASSIGN_OR_RETURN(plain,
                        tree_.options().decompressor(*compression, content,
                                                     files_.stream->name()));
+    }
+    if (files_.keep_existing) {
+      ASSIGN_OR_RETURN(const bool replaces, WouldReplace(member, writer_));
+      // Unlike a file, it cannot be read again.
+      if (replaces) {
+        return WarnOrFail(
+            About(files_.stream->name(),
+                  absl::AlreadyExistsError("not stored, as it would replace " +
+                                           member.path)));
+      }
     }
     RETURN_IF_ERROR(conflicts_.RemoveFor(member));
     writer_.OnReplace([&](std::string_view path) {

@@ -67,8 +67,8 @@ absl::StatusOr<CommitInfo> Merge(Sink& sink, const ArchiveSet& archives,
                                  const ChangeOptions& options = {});
 
 // Writes an archive anew, without its removed contents and earlier commits. Its
-// commits are then numbered from 1 again. JobOptions::notice hears how many
-// were dropped.
+// one commit keeps the label and time of the latest, and is number 1.
+// JobOptions::notice hears how many were dropped. history.h can keep more.
 absl::StatusOr<CommitInfo> Compact(const std::string& archive,
                                    const ChangeOptions& options = {});
 

@@ -85,6 +85,10 @@ class JsonPrinter final : public Printer {
     out_.Put(type);
     out_.Put(R"(","data":{"path":)");
     PutData(subject_.name);
+    if (!subject_.commits.empty()) {
+      out_.Put(R"(,"commits":)");
+      out_.Put(subject_.commits);
+    }
     if (subject_.archive.empty()) return;
     out_.Put(R"(,"archive":)");
     PutData(subject_.archive);

@@ -27,6 +27,7 @@ struct Subject {
   bool binary = false;       // As Member::binary.
   Encoding encoding = Encoding::kBytes;
   size_t archive_index = 0;  // In the list of those searched.
+  std::string_view commits;  // A JSON array, in a search of history.
 };
 
 struct Recording;

@@ -8,6 +8,7 @@ tally_library(tally_merge
     fold.cc
     gain.cc
     identical_pieces.cc
+    keep_history.cc
     merge.cc
     merge_bwt.cc
     piece_kinds.cc

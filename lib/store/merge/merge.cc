@@ -84,7 +84,7 @@ class Merger {
 
   void RenumberLinks(std::vector<InputMember>& members) {
     std::map<std::pair<uint32_t, uint64_t>, uint64_t> renumbered;
-    for (auto& [archive, input, member] : members) {
+    for (auto& [archive, input, member, live] : members) {
       if (member.link_group == 0) continue;
       uint64_t& group = renumbered[{input, member.link_group}];
       if (group == 0) group = writer_.NewLinkGroup();
@@ -156,17 +156,7 @@ class Merger {
 
   absl::StatusOr<std::vector<Group>> Plan() const {
     if (options_.fast) return PlanCopies(usage_);
-    const Layout& layout = writer_.options().layout;
-    ASSIGN_OR_RETURN(const std::vector<PieceKind> kinds,
-                     FindPieceKinds(usage_, layout, options_.write.resources));
-    return PlanGroups(usage_, kinds, layout, CodecToReplace());
-  }
-
-  std::optional<format::Codec> CodecToReplace() const {
-    if (!options_.write.format) return std::nullopt;
-    return writer_.options().layout.text_codec == TextCodec::kPieceTrie
-               ? format::Codec::kLineTrie
-               : format::Codec::kTrie;
+    return PlanRegrouping(usage_, options_, writer_);
   }
 
   // Gives nothing if the writer had better count: its segments have one weight
@@ -207,6 +197,21 @@ class Merger {
 };
 
 }  // namespace
+
+absl::StatusOr<std::vector<Group>> PlanRegrouping(const PieceUsage& usage,
+                                                  const MergeOptions& options,
+                                                  const Writer& writer) {
+  const Layout& layout = writer.options().layout;
+  ASSIGN_OR_RETURN(const std::vector<PieceKind> kinds,
+                   FindPieceKinds(usage, layout, options.write.resources));
+  std::optional<format::Codec> replaced;
+  if (options.write.format) {
+    replaced = layout.text_codec == TextCodec::kPieceTrie
+                   ? format::Codec::kLineTrie
+                   : format::Codec::kTrie;
+  }
+  return PlanGroups(usage, kinds, layout, replaced, options.regrouping);
+}
 
 absl::StatusOr<format::Commit> MergeArchives(std::span<const MergeInput> inputs,
                                              std::shared_ptr<File> out,

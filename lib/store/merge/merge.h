@@ -6,8 +6,10 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "lib/store/merge/conflicts.h"
+#include "lib/store/merge/plan.h"
 #include "lib/store/merge/spill_file.h"
 #include "lib/store/read/archive.h"
 #include "lib/store/write/writer.h"
@@ -30,7 +32,13 @@ struct MergeOptions {
   bool fast = false;
   // For decoded bytes that are needed later and do not fit in memory.
   ScratchFileMaker make_scratch_file = DefaultScratchFile;
+  Regrouping regrouping = Regrouping::kByPath;
 };
+
+// The segments that `writer` is to get for the pieces that have a use.
+absl::StatusOr<std::vector<Group>> PlanRegrouping(const PieceUsage& usage,
+                                                  const MergeOptions& options,
+                                                  const Writer& writer);
 
 // Writes the result to `out`, which is empty. The bytes do not
 // depend on the number of threads. Decodes each input segment at most twice:

@@ -71,7 +71,9 @@ std::vector<InputMember> PieceUsage::TakeMembers(
 
 std::vector<uint64_t> PieceUsage::Weights() const {
   std::vector<uint64_t> weights(pieces_.size());
-  for (const PieceUse& use : uses_) ++weights[use.piece];
+  for (const PieceUse& use : uses_) {
+    weights[use.piece] += members_[use.member].live;
+  }
   return weights;
 }
 

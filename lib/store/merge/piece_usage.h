@@ -20,6 +20,7 @@ struct InputMember {
   const Archive* archive = nullptr;
   uint32_t input = 0;  // Its archive's place among the inputs.
   Member member;
+  bool live = true;  // Or else only earlier commits have it.
 };
 
 // Counts the pieces of all the origins, in order.
@@ -82,7 +83,7 @@ class PieceUsage {
   // By member, then extent.
   const std::vector<PieceUse>& uses() const { return uses_; }
 
-  // The number of uses of each piece.
+  // The number of uses of each piece by live members.
   std::vector<uint64_t> Weights() const;
 
   // About how much memory it takes, with the tables that planning adds.

@@ -165,16 +165,41 @@ bool IsNearlyFull(const Origin& origin, const Layout& layout) {
          origin.end - origin.begin >= layout.segment_pieces;
 }
 
+// For each origin, the bytes of other origins' versions of its pieces.
+std::map<uint32_t, uint64_t> BytesOfVersionsElsewhere(const PieceOrder& order) {
+  std::map<uint32_t, uint64_t> elsewhere;
+  for (size_t begin = 0, end = 0; begin < order.size(); begin = end) {
+    std::map<uint32_t, uint64_t> own;
+    uint64_t all = 0;
+    for (; end < order.size() && order[end].IsVersionOf(order[begin]); ++end) {
+      own[order[end].origin] += order[end].length;
+      all += order[end].length;
+    }
+    for (const auto& [origin, bytes] : own) elsewhere[origin] += all - bytes;
+  }
+  return elsewhere;
+}
+
 // The origins that would gain nothing from being built again: they are large,
-// all their pieces are in `order`, and few others stand among them.
+// all their pieces are in `order`, and few others stand among them. For one
+// that is spared, only versions of its own pieces count as such.
 std::vector<uint32_t> OriginsToKeep(const PieceUsage& usage,
                                     const PieceOrder& order,
-                                    const Layout& layout) {
+                                    const Layout& layout,
+                                    Regrouping regrouping) {
+  const bool sparing = regrouping == Regrouping::kSparingSettled;
+  std::map<uint32_t, uint64_t> elsewhere;
+  if (sparing) elsewhere = BytesOfVersionsElsewhere(order);
   std::vector<uint32_t> kept;
   for (const auto& [number, span] : SpansOfOrigins(usage, order)) {
     const Origin& origin = usage.origins()[number];
-    if (span.bytes == origin.text_bytes && IsNearlyFull(origin, layout) &&
-        BytesIn(WithVersions(order, span)) <= span.bytes + span.bytes / 64) {
+    if (span.bytes != origin.text_bytes) continue;
+    // Folding leaves segments of about this size and more as they are.
+    const bool spared = sparing && span.bytes >= layout.segment_bytes / 8 * 3 &&
+                        elsewhere[number] <= span.bytes / 64;
+    if (spared ||
+        (IsNearlyFull(origin, layout) &&
+         BytesIn(WithVersions(order, span)) <= span.bytes + span.bytes / 64)) {
       kept.push_back(number);
     }
   }
@@ -184,10 +209,11 @@ std::vector<uint32_t> OriginsToKeep(const PieceUsage& usage,
 // Takes the pieces of each origin to keep out of `order`, as an order of their
 // own.
 std::vector<PieceOrder> TakeKeptOrigins(const PieceUsage& usage,
-                                        PieceOrder& order,
-                                        const Layout& layout) {
+                                        PieceOrder& order, const Layout& layout,
+                                        Regrouping regrouping) {
   std::map<uint32_t, PieceOrder> kept;
-  for (const uint32_t origin : OriginsToKeep(usage, order, layout)) {
+  for (const uint32_t origin :
+       OriginsToKeep(usage, order, layout, regrouping)) {
     kept.try_emplace(origin);
   }
   std::erase_if(order, [&](const OrderedPiece& piece) {
@@ -198,7 +224,7 @@ std::vector<PieceOrder> TakeKeptOrigins(const PieceUsage& usage,
   std::vector<PieceOrder> orders;
   for (auto& [origin, pieces] : kept) {
     // What is left over need not be a segment of its own, if it fits here.
-    if (!order.empty() &&
+    if (!order.empty() && regrouping == Regrouping::kByPath &&
         pieces.size() + order.size() <= layout.segment_pieces &&
         BytesIn(pieces) + BytesIn(order) <= layout.segment_bytes) {
       pieces.insert(pieces.end(), order.begin(), order.end());
@@ -217,7 +243,9 @@ std::map<Kind, PieceOrder> OrderByKind(const PieceUsage& usage,
                                        const std::vector<PieceKind>& kinds,
                                        const Layout& layout) {
   const PieceOrder all = OrderBySimilarity(usage);
-  const std::vector<uint64_t> weights = usage.Weights();
+  std::vector<uint64_t> weights = usage.Weights();
+  // What only earlier commits need goes beside the versions that replaced it.
+  std::ranges::replace(weights, uint64_t{0}, uint64_t{1});
   WeightClasses classes(layout);
   for (const OrderedPiece& piece : all) {
     classes.Add(weights[piece.piece], piece.length);
@@ -235,12 +263,14 @@ std::map<Kind, PieceOrder> OrderByKind(const PieceUsage& usage,
 std::vector<Group> PlanGroups(const PieceUsage& usage,
                               const std::vector<PieceKind>& kinds,
                               const Layout& layout,
-                              std::optional<format::Codec> replaced) {
+                              std::optional<format::Codec> replaced,
+                              Regrouping regrouping) {
   const GroupMaker maker(usage, layout, replaced);
   std::map<OrderedPiece, Group> by_last_piece;
   for (auto& [kind, order] : OrderByKind(usage, kinds, layout)) {
     const bool stored = kind.first == PieceKind::kIncompressible;
-    for (const PieceOrder& kept : TakeKeptOrigins(usage, order, layout)) {
+    for (const PieceOrder& kept :
+         TakeKeptOrigins(usage, order, layout, regrouping)) {
       by_last_piece[kept.back()] = maker.Make(kept, stored);
     }
     for (const auto stretch : CutIntoSegments(order, layout)) {

@@ -25,6 +25,11 @@ struct Group {
   uint32_t presorted = 0;
 };
 
+// Whether a large origin that has lost no piece is built again to bring paths
+// in order. If it is not, segments that were written over time stay apart, and
+// dropping the oldest members leaves the others' segments as they are.
+enum class Regrouping { kByPath, kSparingSettled };
+
 // Puts each piece that has a use in one group. Groups keep kinds and weights
 // apart and similar pieces together, and come in an order that finishes with
 // each origin soon after starting on it. No origin whose codec is `replaced` is
@@ -32,7 +37,8 @@ struct Group {
 std::vector<Group> PlanGroups(const PieceUsage& usage,
                               const std::vector<PieceKind>& kinds,
                               const Layout& layout,
-                              std::optional<format::Codec> replaced);
+                              std::optional<format::Codec> replaced,
+                              Regrouping regrouping = Regrouping::kByPath);
 
 // A copy of each origin that has a piece in use.
 std::vector<Group> PlanCopies(const PieceUsage& usage);

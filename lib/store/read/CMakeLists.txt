@@ -3,12 +3,14 @@ tally_library(tally_read
     archive.cc
     batch_planner.cc
     catalog.cc
+    catalog_diff.cc
     catalog_filter.cc
     catalog_layer.cc
     commit_names.cc
     content_cursor.cc
     contents.cc
     find_commit.cc
+    history.cc
     member_index.cc
     path_glob.cc
     piece_batch.cc
@@ -20,4 +22,6 @@ tally_library(tally_read
     subset.cc
     summary.cc
     traits.cc
+    versions.cc
+    weight_table.cc
   DEPS tally_io tally_re2 tally_segment)

@@ -69,9 +69,11 @@ class Catalog {
                             const Visitor& visit,
                             const Reporter& lost = nullptr) const;
 
- private:
+  // As Find, likewise.
   absl::StatusOr<std::optional<Member>> FindEntry(std::string_view path,
                                                   size_t first_layer) const;
+
+ private:
   // The live members on some pages of a layer for which `wanted` holds.
   absl::Status CollectLive(size_t layer, std::span<const uint32_t> pages,
                            const std::function<bool(const Member&)>& wanted,

@@ -238,7 +238,10 @@ absl::StatusOr<FoundCommit> FindPreviousCommit(
   ASSIGN_OR_RETURN(
       FoundCommit found,
       CommitEndingAt(source, end, Damaged(end, "no commit ends here"), mended));
-  if (found.commit.number + 1 != later.number) {
+  const uint64_t differing = found.commit.requirements.read_features ^
+                             later.requirements.read_features;
+  if (found.commit.number + 1 != later.number ||
+      (differing & format::kKeptNumbersFeature) != 0) {
     return About(source->name(),
                  Damaged(found.frame.offset, "the commit is out of sequence"));
   }

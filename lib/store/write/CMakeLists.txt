@@ -4,9 +4,10 @@ tally_library(tally_write
     changes.cc
     cutter.cc
     damaged_segments.cc
-    ref_counts.cc
+    history_writer.cc
     piece_index.cc
     piece_store.cc
+    ref_counts.cc
     relocate.cc
     similarity.cc
     weighted_counts.cc

@@ -6,6 +6,7 @@
 
 #include "absl/numeric/int128.h"
 #include "format/bytes.h"
+#include "lib/store/read/weight_table.h"
 #include "lib/store/write/weighted_counts.h"
 #include "lib/support/base/count_bytes.h"
 #include "lib/support/io/frame_reader.h"
@@ -59,17 +60,6 @@ ByteCounts EstimateRest(const ByteCounts& old, const ByteCounts& known,
 }
 
 }  // namespace
-
-std::vector<format::WeightRun> WeightRunsOf(std::span<const uint64_t> weights) {
-  std::vector<format::WeightRun> runs;
-  for (const uint64_t weight : weights) {
-    if (runs.empty() || runs.back().weight != weight) {
-      runs.push_back({0, weight});
-    }
-    ++runs.back().pieces;
-  }
-  return runs;
-}
 
 PieceRefCounts::PieceRefCounts(const format::Commit& base,
                                std::shared_ptr<const Source> source,

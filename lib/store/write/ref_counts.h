@@ -19,8 +19,6 @@
 
 namespace tally {
 
-std::vector<format::WeightRun> WeightRunsOf(std::span<const uint64_t> weights);
-
 class PieceRefCounts {
  public:
   // Whether the caller has a content's bytes at hand and gives their counts to

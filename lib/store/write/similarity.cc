@@ -113,6 +113,7 @@ class ReleaseFinder {
   SimilarityKey PlaceOf(uint32_t file,
                         const std::vector<SimilarityKey>& places) const {
     const std::string_view path = files_[file].path;
+    if (file > 0 && files_[file - 1].path == path) return places[file - 1];
     SimilarityKey place{file, file};
     ForEachRoot(path, [&](uint32_t root) {
       const auto match = matches_.find(path.substr(0, root));

@@ -24,10 +24,10 @@ struct SimilarityKey {
   friend auto operator<=>(const SimilarityKey&, const SimilarityKey&) = default;
 };
 
-// `files` are sorted by path. A directory near the top is a release of an
-// earlier one if most of its bytes are in files that the other has too, under
-// the same names and at about the same sizes. Its files then go beside the
-// other's. All else stays in the order of paths.
+// `files` are sorted by path, and those with one path are versions. A directory
+// near the top is a release of an earlier one if most of its bytes are in files
+// that the other has too, under the same names and at about the same sizes. Its
+// files then go beside the other's. All else stays in the order of paths.
 std::vector<SimilarityKey> SimilarityKeys(std::span<const SizedPath> files);
 
 }  // namespace tally

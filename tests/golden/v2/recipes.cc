@@ -127,6 +127,28 @@ Story TimedHistory() {
   return story;
 }
 
+// Notes in an archive that stays in format 1.
+Story Labelled() {
+  WriteOptions options = TinyOptions();
+  Story story;
+  story.File("first", "banana\n").File("edited", "a bandana\n").Commit();
+  options.note = {-86400, "v1.0"};
+  story.Use(options).ExpectNote(-86400, "v1.0");
+  story.File("edited", "a bandana\nand a banana\n").Commit();
+  options.note = {1'700'000'000, ""};
+  story.Use(options).ExpectNote(1'700'000'000, "");
+  story.Remove("first").File("later", "ananas\n").Commit();
+  story.Use(TinyOptions()).File("edited", "a bandana\n").Commit();
+  return story;
+}
+
+Story Kept() {
+  Story story = Labelled();
+  story.RunKeeping(3, "tally compact --keep-last 3 --format 2 a.tly");
+  story.File("added", "cabana\n").Commit();
+  return story;
+}
+
 Story OfFormat1() {
   Story story;
   story.File("o/log", Log(30)).File("o/open", "banana\nban").Commit();
@@ -143,6 +165,8 @@ Stories StoriesOfFormat2() {
   stories["history"] = MixedHistory();
   stories["piped"] = Piped();
   stories["times"] = TimedHistory();
+  stories["labelled"] = Labelled();
+  stories["kept"] = Kept();
   stories["merged"] = Derived("tally merge --parity 0 a.tly x.tly y.tly",
                               PackedLines(), Shapes());
   stories["copied"] = Derived("tally merge --fast --parity 0 a.tly x.tly y.tly",

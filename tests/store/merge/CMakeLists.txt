@@ -2,6 +2,7 @@ tally_test(merge_test
   SOURCES
     archives.cc
     fold_test.cc
+    keep_history_test.cc
     merge_bwt_test.cc
     similarity_test.cc
     merge_test.cc

@@ -9,6 +9,7 @@
 #include "lib/api/values.h"
 #include "lib/store/read/archive.h"
 #include "lib/store/read/contents.h"
+#include "lib/store/read/remote_reads.h"
 #include "lib/store/read/select.h"
 #include "lib/support/io/disk_source.h"
 
@@ -65,6 +66,7 @@ OpenOptions Internals::OptionsOf(const ReaderOptions& options) {
   return {.at = options.at,
           .cache_bytes = options.cache_bytes,
           .mended = api::SerializedReporter(options.notice),
+          .fetched = NewChunkCache(options.cache_bytes),
           .at_name = api::CommitNameOf(options.at_name)};
 }
 

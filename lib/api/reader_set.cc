@@ -6,6 +6,7 @@
 #include "lib/api/guard.h"
 #include "lib/api/internals.h"
 #include "lib/include/tally/reader.h"
+#include "lib/support/base/task_window.h"
 
 namespace tally {
 
@@ -79,6 +80,7 @@ class ReaderSet::State {
       ASSIGN_OR_RETURN(entry.source, OpenSource(index));
     }
     ASSIGN_OR_RETURN(auto archive, Archive::Open(entry.source, options_));
+    entry.source = archive->source();
     entry.commit = {archive->commit(), archive->commit_frame()};
     return archive;
   }
@@ -142,6 +144,14 @@ const std::string& ReaderSet::name(size_t index) const {
 
 absl::StatusOr<Reader> ReaderSet::Get(size_t index) const {
   return api::Guarded([&] { return state_->Get(index); });
+}
+
+absl::Status ReaderSet::OpenAll() const {
+  return api::Guarded([&] {
+    return ParallelForReading(size(), 1, 0, [&](size_t index) {
+      return state_->Get(index).status();
+    });
+  });
 }
 
 ArchiveList Internals::ListOf(const ReaderSet& readers) {

@@ -14,6 +14,7 @@
 #include "lib/search/output/records.h"
 #include "lib/search/output/totals.h"
 #include "lib/support/base/listener.h"
+#include "lib/support/base/task_window.h"
 
 namespace tally::api {
 namespace {
@@ -61,22 +62,26 @@ absl::StatusOr<uint64_t> ReportCompressed(const ReaderSet& archives,
                                           Job& job) {
   const int threads = job.resources().threads;
   CompressedMembers all;
-  for (size_t i = 0; i < archives.size(); ++i) {
+  const auto count = [&](size_t i) -> absl::Status {
     RETURN_IF_ERROR(job.resources().progress.Advance(0));
     const absl::StatusOr<Reader> reader = archives.Get(i);
-    if (!reader.ok()) continue;  // The search has reported it.
+    if (!reader.ok()) return absl::OkStatus();  // The search has reported it.
     const absl::StatusOr<CompressedMembers> own =
         FindCompressedMembers(*Internals::ArchiveOf(*reader), filter, threads);
+    RETURN_IF_ERROR(AwaitWorker());  // The rest runs in order.
     if (!own.ok()) {
       job.problems()(own.status());
-      continue;
+      return absl::OkStatus();
     }
     if (all.count == 0) {
       all.first_path =
           (archives.size() > 1 ? archives.name(i) + ":" : "") + own->first_path;
     }
     all.count += own->count;
-  }
+    return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(
+      ParallelForReading(archives.size(), 1, job.resources().memory, count));
   if (all.count > 0) job.notices()(CompressedNotice(all));
   return all.count;
 }

@@ -11,6 +11,8 @@
 #include "lib/api/output.h"
 #include "lib/api/values.h"
 #include "lib/store/merge/merge.h"
+#include "lib/store/read/remote_reads.h"
+#include "lib/support/base/task_window.h"
 #include "lib/support/io/bad_sectors.h"
 #include "lib/support/io/disk_file.h"
 
@@ -70,19 +72,22 @@ Committed MergeJob(const Output& archive, const ArchiveSet& archives,
 
   // First, as it takes the lock: if that is an input, no add to it can be lost.
   ASSIGN_OR_RETURN(const auto out, archive.Create(options, job));
-  std::vector<std::unique_ptr<Archive>> opened;
-  std::vector<MergeInput> inputs;
+  std::vector<std::unique_ptr<Archive>> opened(archives.inputs.size());
+  std::vector<MergeInput> inputs(opened.size());
   const Remote remote = archives.remote.value_or(Remote());
-  for (const ArchiveSet::Input& input : archives.inputs) {
+  OpenOptions opening = {.mended = job.notices()};
+  opening.fetched = NewChunkCache(opening.cache_bytes);
+  const auto open = [&](size_t i) -> absl::Status {
+    const ArchiveSet::Input& input = archives.inputs[i];
     if (!input.directory.empty()) {
       RETURN_IF_ERROR(CheckMemberPath(input.directory));
     }
     ASSIGN_OR_RETURN(auto source, SourceOf(input, remote));
-    ASSIGN_OR_RETURN(
-        opened.emplace_back(),
-        Archive::Open(std::move(source), {.mended = job.notices()}));
-    inputs.push_back({opened.back().get(), input.directory});
-  }
+    ASSIGN_OR_RETURN(opened[i], Archive::Open(std::move(source), opening));
+    inputs[i] = {opened[i].get(), input.directory};
+    return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(ParallelForReading(opened.size(), 1, 0, open));
   return MergeAndPublish(inputs, out, merge, job);
 }
 

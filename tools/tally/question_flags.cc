@@ -19,9 +19,7 @@ absl::StatusOr<ReaderSet> QuestionFlags::Open(
     const std::vector<std::string>& paths) const {
   if (paths.empty()) return absl::InvalidArgumentError("no ARCHIVE given");
   ReaderSet archives = read_.OpenSet(paths);
-  for (size_t i = 0; i < archives.size(); ++i) {
-    RETURN_IF_ERROR(archives.Get(i).status());
-  }
+  RETURN_IF_ERROR(archives.OpenAll());
   read_.selection().WarnIfEmpty(archives);
   return archives;
 }

@@ -34,7 +34,9 @@ struct ReaderOptions {
   // The number of the commit to read. The latest, if unset.
   std::optional<uint64_t> at = std::nullopt;
 
-  // About how many bytes of the archive to keep in memory between calls.
+  // About how many bytes of the archive to keep in memory between calls. A
+  // reader or a set also keeps up to four times as many of those that it has
+  // fetched from sources with a latency.
   uint64_t cache_bytes = 16 << 20;
 
   // Hears of damage that parity mended. The reader keeps a copy, calls it from
@@ -180,6 +182,10 @@ class ReaderSet {
   // Opens that archive, if this is the first call to need it. Every call gives
   // the same commit. Only the archives that were asked for last keep a cache.
   absl::StatusOr<Reader> Get(size_t index) const;
+
+  // Fails as Get would for the first archive that does not open. Remote ones
+  // are opened many at a time.
+  absl::Status OpenAll() const;
 
  private:
   class State;

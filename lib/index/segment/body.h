@@ -12,6 +12,7 @@
 #include "format/segment_tables.h"
 #include "format/status.h"
 #include "lib/index/segment/lazy.h"
+#include "lib/index/segment/page_fetcher.h"
 #include "lib/support/base/buffer.h"
 #include "lib/support/io/records.h"
 
@@ -21,11 +22,15 @@ namespace tally {
 class SegmentBody {
  public:
   SegmentBody(std::shared_ptr<const Records> records,
-              const format::SegmentHead& head)
-      : records_(std::move(records)), head_(head) {}
+              const format::SegmentHead& head, PinnedChunks fetched = {})
+      : records_(std::move(records)),
+        head_(head),
+        cached_bytes_(fetched.bytes()),
+        fetcher_(*this, std::move(fetched)) {}
 
   const format::SegmentHead& head() const { return head_; }
   const Records& records() const { return *records_; }
+  const PageFetcher& fetcher() const { return fetcher_; }
   // All that follows the tables.
   uint64_t page_bytes() const {
     return records_->body_bytes() - head_.pages_offset();
@@ -68,8 +73,9 @@ class SegmentBody {
   const format::SegmentHead head_;
   Lazy<std::vector<Piece>> pieces_;
   mutable std::atomic<uint64_t> cache_limit_ = UINT64_MAX;
-  mutable std::atomic<uint64_t> cached_bytes_ = 0;
+  mutable std::atomic<uint64_t> cached_bytes_;
   mutable std::atomic<uint64_t> pages_read_ = 0;
+  const PageFetcher fetcher_;
 };
 
 }  // namespace tally

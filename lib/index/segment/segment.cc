@@ -39,13 +39,14 @@ std::vector<Slice> WholePieces(std::span<const Piece> pieces) {
 }
 
 absl::StatusOr<std::unique_ptr<Segment>> Segment::Open(
-    std::shared_ptr<const Records> records) {
+    std::shared_ptr<const Records> records, PinnedChunks fetched) {
   ASSIGN_OR_RETURN(const std::string payload,
                    records->ReadFirst(format::kLikelySegmentHeadBytes));
   const absl::StatusOr<format::SegmentHead> head =
       format::DecodeSegmentHead(payload, records->body_bytes());
   if (!head.ok()) return records->Blame(0, head.status());
-  auto body = std::make_unique<const SegmentBody>(std::move(records), *head);
+  auto body = std::make_unique<const SegmentBody>(std::move(records), *head,
+                                                  std::move(fetched));
   switch (head->codec) {
     case format::Codec::kStored:
       return OpenStored(std::move(body));
@@ -114,9 +115,28 @@ absl::Status Segment::CheckSlices(std::span<const Slice> slices) const {
   return absl::OkStatus();
 }
 
+absl::StatusOr<PinnedChunks> Segment::BeforeReading(
+    std::span<const Slice> slices) const {
+  // A walk starts at the sample or the window before its slice.
+  constexpr uint64_t kStepsToReachSlice = 256;
+  uint64_t steps = 0;
+  for (const Slice& slice : slices) steps += slice.length + kStepsToReachSlice;
+  return body_->fetcher().BeforeWalks(steps);
+}
+
+absl::StatusOr<PinnedChunks> Segment::BeforeFinding(
+    std::span<const Node> nodes, Surroundings surroundings) const {
+  const uint64_t hits = RowCount(nodes);
+  const bool samples = codec() == format::Codec::kTrie;
+  return body_->fetcher().BeforeWalks(
+      ExcerptBytes(hits, surroundings) +
+      (samples ? Costs(*body_).StepsToLocate(hits) : 0));
+}
+
 absl::StatusOr<Texts> Segment::Read(std::span<const Slice> slices,
                                     ReadOptions options) const {
   RETURN_IF_ERROR(CheckSlices(slices));
+  ASSIGN_OR_RETURN(const PinnedChunks fetched, BeforeReading(slices));
   ASSIGN_OR_RETURN(const std::span<const Piece> pieces, Pieces());
   ASSIGN_OR_RETURN(Texts texts, ReadSlices(slices, options));
   for (size_t i = 0; i < slices.size(); ++i) {
@@ -148,6 +168,7 @@ absl::StatusOr<Texts> Segment::ReadAll(ReadOptions options) const {
 absl::Status Segment::Stream(std::span<const Slice> slices, ReadOptions options,
                              const PartVisitor& visit) const {
   RETURN_IF_ERROR(CheckSlices(slices));
+  ASSIGN_OR_RETURN(const PinnedChunks fetched, BeforeReading(slices));
   ASSIGN_OR_RETURN(const std::span<const Piece> pieces, Pieces());
   uint64_t batch_bytes = kAnyMemory;
   if (PeakMemory(DecodeStrategy::kDecoded) > options.memory) {
@@ -184,6 +205,8 @@ absl::Status Segment::Stream(std::span<const Slice> slices, ReadOptions options,
 // once, and the BWT is that of the text.
 absl::Status Segment::Verify(ReadOptions options,
                              const PartVisitor& visit) const {
+  ASSIGN_OR_RETURN(const PinnedChunks fetched,
+                   body_->fetcher().BeforeWalks(text_bytes()));
   RETURN_IF_ERROR(Names().status());
   ASSIGN_OR_RETURN(const std::span<const Piece> pieces, Pieces());
   if (PeakMemory(DecodeStrategy::kDecoded) <= options.memory) {
@@ -213,6 +236,7 @@ absl::StatusOr<std::vector<Position>> Segment::Locate(
     std::span<const Node> nodes, ReadOptions options) const {
   ASSIGN_OR_RETURN(const std::vector<Node> ranges, CheckedUnion(nodes));
   if (ranges.empty()) return std::vector<Position>();
+  ASSIGN_OR_RETURN(const PinnedChunks fetched, BeforeFinding(ranges, {}));
   return LocateRows(ranges, options);
 }
 
@@ -225,6 +249,8 @@ absl::StatusOr<std::vector<Excerpt>> Segment::FindLines(
        {&surroundings.lines_before, &surroundings.lines_after}) {
     *lines = std::min<uint64_t>(*lines, format::kMaxSegmentBytes);
   }
+  ASSIGN_OR_RETURN(const PinnedChunks fetched,
+                   BeforeFinding(ranges, surroundings));
   return FindLinesOfRows(ranges, surroundings, options);
 }
 
@@ -232,6 +258,7 @@ absl::StatusOr<std::vector<LineCount>> Segment::CountLines(
     std::span<const Node> nodes, ReadOptions options) const {
   ASSIGN_OR_RETURN(const std::vector<Node> ranges, CheckedUnion(nodes));
   if (ranges.empty()) return std::vector<LineCount>();
+  ASSIGN_OR_RETURN(const PinnedChunks fetched, BeforeFinding(ranges, {}));
   return CountLinesOfRows(ranges, options);
 }
 
@@ -266,6 +293,10 @@ double Segment::FindLinesCost(uint64_t, Surroundings, DecodeStrategy) const {
 
 double Segment::CountLinesCost(uint64_t, DecodeStrategy) const {
   return std::numeric_limits<double>::infinity();
+}
+
+double Segment::FetchCost(uint64_t bytes) const {
+  return body_->fetcher().Cost(bytes);
 }
 
 uint64_t Segment::PeakMemory(DecodeStrategy strategy) const {

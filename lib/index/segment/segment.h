@@ -115,8 +115,9 @@ struct SegmentParts {
 // damage, and a forged segment cannot make one crash or run without end.
 class Segment {
  public:
+  // Keeps `fetched`, which is what has been fetched of a remote one.
   static absl::StatusOr<std::unique_ptr<Segment>> Open(
-      std::shared_ptr<const Records> records);
+      std::shared_ptr<const Records> records, PinnedChunks fetched = {});
   virtual ~Segment();
 
   // ---- What it holds.
@@ -205,6 +206,9 @@ class Segment {
                                DecodeStrategy strategy) const;
   virtual double CountLinesCost(uint64_t hits, DecodeStrategy strategy) const;
 
+  // What a remote segment adds to those, for a call that gives so much text.
+  double FetchCost(uint64_t bytes) const;
+
   // What a strategy holds beside the result, if it is given all that it wants.
   virtual uint64_t WorkingMemory(DecodeStrategy strategy) const = 0;
   // The same with the result, for reading every piece.
@@ -259,6 +263,11 @@ class Segment {
 
  private:
   absl::Status CheckSlices(std::span<const Slice> slices) const;
+  // Both fetch the pages of a remote segment, if that is quicker.
+  absl::StatusOr<PinnedChunks> BeforeReading(
+      std::span<const Slice> slices) const;
+  absl::StatusOr<PinnedChunks> BeforeFinding(std::span<const Node> nodes,
+                                             Surroundings surroundings) const;
   absl::StatusOr<std::vector<Node>> CheckedUnion(
       std::span<const Node> nodes) const;
 

@@ -38,6 +38,13 @@ class StoredPageReader {
     return absl::OkStatus();
   }
 
+  // The pages that hold `range`, within the body.
+  ByteRange PagesOf(StoredRange range) const {
+    const uint64_t first = body_.head().pages_offset();
+    return {first + range.begin / page_bytes_ * record_.size(),
+            first + ((range.end - 1) / page_bytes_ + 1) * record_.size()};
+  }
+
  private:
   absl::Status Load(uint32_t page) {
     const format::SegmentHead& head = body_.head();
@@ -75,8 +82,14 @@ absl::StatusOr<Texts> ReadFromStored(const SegmentBody& body,
     range.destination = bytes;
     bytes += range.end - range.begin;
   }
-  Texts texts{Buffer<char>(bytes)};
   StoredPageReader reader(body);
+  std::vector<ByteRange> pages;
+  for (const StoredRange range : ranges) {
+    if (range.begin < range.end) pages.push_back(reader.PagesOf(range));
+  }
+  ASSIGN_OR_RETURN(const PinnedChunks fetched,
+                   body.fetcher().BeforeReading(pages));
+  Texts texts{Buffer<char>(bytes)};
   for (const StoredRange range : ranges) {
     RETURN_IF_ERROR(reader.Copy(range, texts.storage.data()));
   }

@@ -68,6 +68,14 @@ class Trie {
   // for a trie of lines.
   absl::StatusOr<std::vector<Node>> OpenEnds(Node node) const;
 
+  // For a caller that steps through a remote trie, to save it rounds. Each is
+  // free if the next step's pages are in memory. Descend needs neither.
+  bool remote() const;
+  // Says that `text` will be followed from `node`, a byte at a time.
+  absl::Status ExpectPath(Node node, std::string_view text) const;
+  // Says that each of `nodes` will be stepped from, the first one next.
+  absl::Status ExpectChildren(std::span<const Node> nodes) const;
+
   // What it answers from, for the rest of this library.
   absl::StatusOr<const Pages*> GetPages() const;
 

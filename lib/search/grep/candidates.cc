@@ -5,6 +5,7 @@
 #include <iterator>
 #include <queue>
 #include <span>
+#include <string>
 #include <string_view>
 #include <utility>
 
@@ -32,6 +33,25 @@ struct PartialMatch {
     return a.node.count() < b.node.count();
   }
 };
+
+class Frontier : public std::priority_queue<PartialMatch> {
+ public:
+  // Roughly the most frequent first.
+  std::span<const PartialMatch> matches() const { return c; }
+};
+
+// The bytes that must come next after `state`, as far as there is no choice.
+std::string ForcedBytes(const Factor& factor, Factor::State state) {
+  constexpr size_t kMostForcedBytes = 64;
+  std::string bytes;
+  while (bytes.size() < kMostForcedBytes) {
+    const std::span<const Factor::Arc> arcs = factor.ArcsFrom(state);
+    if (arcs.size() != 1 || arcs[0].low != arcs[0].high) break;
+    bytes += static_cast<char>(arcs[0].low);
+    state = arcs[0].to;
+  }
+  return bytes;
+}
 
 class CandidateFinder {
  public:
@@ -100,7 +120,7 @@ class CandidateFinder {
                                                          double steps) {
     Candidates found{.factors = {&factor}, .anchored = anchored_};
     const Anchors anchors = anchored_ ? factor.anchors() : Anchors();
-    std::priority_queue<PartialMatch> frontier;
+    Frontier frontier;
     const double limit = spent_ + steps;
     ASSIGN_OR_RETURN(const std::vector<Node> roots,
                      anchors.start ? LineStarts() : std::vector{trie_.Root()});
@@ -154,8 +174,24 @@ class CandidateFinder {
     return absl::OkStatus();
   }
 
+  // Lets a remote trie fetch the pages of many steps at once.
+  absl::Status ExpectSteps(const PartialMatch& next, const Factor& factor,
+                           const Frontier& frontier) const {
+    constexpr size_t kMostExpected = 64;
+    if (frontier.empty()) {
+      return trie_.ExpectPath(next.node, ForcedBytes(factor, next.state));
+    }
+    std::vector<Node> nodes = {next.node};
+    for (const PartialMatch& match : frontier.matches()) {
+      if (nodes.size() == kMostExpected) break;
+      if (!factor.ArcsFrom(match.state).empty()) nodes.push_back(match.node);
+    }
+    return trie_.ExpectChildren(nodes);
+  }
+
   absl::Status Extend(const PartialMatch& match, const Factor& factor,
-                      std::priority_queue<PartialMatch>& frontier) {
+                      Frontier& frontier) {
+    if (trie_.remote()) RETURN_IF_ERROR(ExpectSteps(match, factor, frontier));
     const std::span<const Factor::Arc> arcs = factor.ArcsFrom(match.state);
     uint32_t bytes = 0;
     for (const Factor::Arc& arc : arcs) bytes += arc.high - arc.low + 1;

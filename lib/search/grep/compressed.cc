@@ -11,6 +11,7 @@
 #include "lib/store/read/member_index.h"
 #include "lib/support/base/magic.h"
 #include "lib/support/base/parallel.h"
+#include "lib/support/base/task_window.h"
 
 namespace tally {
 namespace {
@@ -106,7 +107,7 @@ absl::StatusOr<std::vector<uint32_t>> PiecesWithMagicLines(
 absl::Status FindCompressedPieces(const Archive& archive,
                                   const format::SegmentEntry& entry,
                                   std::vector<uint32_t>& pieces) {
-  ASSIGN_OR_RETURN(const auto segment, archive.OpenSegment(entry.id));
+  ASSIGN_OR_RETURN(const auto segment, archive.OpenSegmentHead(entry.id));
   const Trie* trie = segment->index();
   if (trie != nullptr && trie->of_lines()) {
     ASSIGN_OR_RETURN(const std::vector<uint32_t> some,
@@ -166,12 +167,13 @@ absl::StatusOr<CompressedMembers> FindCompressedMembers(
     const Archive& archive, const MemberFilter& filter, int threads) {
   const std::vector<format::SegmentEntry>& entries = archive.commit().segments;
   std::vector<std::vector<uint32_t>> pieces(entries.size());
-  RETURN_IF_ERROR(ParallelFor(entries.size(), threads, [&](size_t i) {
-    const absl::Status status =
-        FindCompressedPieces(archive, entries[i], pieces[i]);
-    std::ranges::sort(pieces[i]);
-    return absl::IsDataLoss(status) ? absl::OkStatus() : status;
-  }));
+  RETURN_IF_ERROR(
+      ParallelForReading(entries.size(), threads, kAnyMemory, [&](size_t i) {
+        const absl::Status status =
+            FindCompressedPieces(archive, entries[i], pieces[i]);
+        std::ranges::sort(pieces[i]);
+        return absl::IsDataLoss(status) ? absl::OkStatus() : status;
+      }));
   if (std::ranges::all_of(pieces, std::ranges::empty)) {
     return CompressedMembers();
   }

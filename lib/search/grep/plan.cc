@@ -157,11 +157,14 @@ void SearchPlan::Explain(
 
 MethodCost ChooseMethod(const SearchJob& job, const Segment& segment,
                         const SegmentPlan& plan, uint64_t bytes) {
-  MethodCost best = {.cost = ScanCost(job, segment, bytes)};
+  MethodCost best = {.cost = ScanCost(job, segment, bytes) +
+                             segment.FetchCost(bytes)};
   if (!plan.candidates || plan.skipped()) return best;
   const std::optional<SearchMethod> forced = job.options().method;
+  const double fetching = segment.FetchCost(
+      segment.ExcerptBytes(plan.candidates->rows, plan.surroundings));
   for (const auto& [strategy, method] : kIndexMethods) {
-    const double cost = IndexCost(job, segment, plan, strategy);
+    const double cost = fetching + IndexCost(job, segment, plan, strategy);
     // Where a codec has no walk through decoded rows, a scan stands for it.
     if (std::isinf(cost)) continue;
     if (forced ? forced == method

@@ -6,15 +6,27 @@
 #include "lib/index/segment/least_costs.h"
 #include "lib/search/grep/candidates.h"
 #include "lib/store/read/subset.h"
+#include "lib/support/io/fetch_costs.h"
 
 namespace tally {
+namespace {
+
+// The steps in a remote archive's segments share their rounds.
+double StepCostIn(const Archive& archive) {
+  if (!archive.remote()) return kStepCost;
+  const FetchCosts costs(archive.source()->Costs());
+  return kStepCost + costs.latency() / costs.connections();
+}
+
+}  // namespace
 
 SearchPlanner::SearchPlanner(SearchJob& job, SearchPlan& plan)
     : job_(job), plan_(plan) {
   FindIrregularParts();
   // Filtering the whole catalog takes longer than a rare search does, which
   // filters only the members that it finds.
-  const double counting = MostSteps(job.matcher().requirement()) * kStepCost *
+  const double counting = MostSteps(job.matcher().requirement()) *
+                          StepCostIn(job.archive()) *
                           static_cast<double>(plan.segments().size());
   if (!job.narrows() || counting > FilterCost()) ApplyFilter();
 }

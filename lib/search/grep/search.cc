@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -12,6 +13,7 @@
 #include "lib/search/grep/archive_search.h"
 #include "lib/search/grep/ordered_output.h"
 #include "lib/store/read/segment_tasks.h"
+#include "lib/support/base/task_window.h"
 
 namespace tally {
 namespace {
@@ -21,6 +23,15 @@ constexpr uint64_t kOutputShare = 16;
 // What an open archive may have in its cache, and planning a segment may read.
 constexpr uint64_t kCachedBytes = 16 << 20;
 constexpr uint64_t kMostOpenArchives = 64;
+constexpr uint64_t kMostOpenRemoteArchives = 1024;
+// The share of the memory that the caches of a group may take.
+constexpr uint64_t kCacheShare = 4;
+
+// About the most that an open archive holds.
+uint64_t HeldBy(const Archive& archive) {
+  constexpr uint64_t kLeastHeldBytes = 128 << 10;
+  return std::min(kLeastHeldBytes + archive.end(), kCachedBytes);
+}
 
 // Some consecutive archives that are open together. Each stage runs the work of
 // them all on one pool.
@@ -34,18 +45,23 @@ class GroupSearch {
         totals_(totals),
         output_(sink, spec.options.pause, resources_.memory / kOutputShare) {}
 
+  // Searches `count` archives from `first`, or more if they are remote.
   absl::Status Run(const ArchiveList& archives, size_t first, size_t count) {
     RETURN_IF_ERROR(Open(archives, first, count));
     RETURN_IF_ERROR(Plan());
     ListTasks();
     ShareThreads();
     Begin(0);
-    RETURN_IF_ERROR(ParallelFor(tasks_.size(), workers_, [&](size_t i) {
-      RunTask(i);
-      return absl::OkStatus();
-    }));
-    return output_.stop_reason();
+    const absl::Status ran = ParallelForReading(
+        tasks_.size(), workers_, resources_.memory, [&](size_t i) {
+          RunTask(i);
+          return output_.stopped() ? SearchStopped() : absl::OkStatus();
+        });
+    return absl::IsCancelled(ran) || ran.ok() ? output_.stop_reason() : ran;
   }
+
+  // How many archives it has searched.
+  size_t size() const { return slots_.size(); }
 
  private:
   struct Slot {
@@ -59,18 +75,54 @@ class GroupSearch {
     int threads = 1;
   };
 
-  absl::Status Open(const ArchiveList& archives, size_t first, size_t count) {
-    slots_.resize(count);
-    return ParallelFor(count, resources_.threads, [&](size_t i) {
-      auto archive = archives.open(first + i);
-      slots_[i].opened = archive.status();
-      if (archive.ok()) {
-        slots_[i].search = std::make_unique<ArchiveSearch>(
-            *std::move(archive), first + i, spec_,
-            resources_.memory / kOutputShare / count);
+  using Opened = std::vector<absl::StatusOr<std::shared_ptr<const Archive>>>;
+
+  // Each stage of a group takes some rounds however few its archives are. So
+  // remote ones are opened until their caches would fill their share.
+  absl::StatusOr<Opened> OpenArchives(const ArchiveList& archives, size_t first,
+                                      size_t count) const {
+    const uint64_t room = resources_.memory / kCacheShare;
+    const size_t most =
+        std::min<size_t>(archives.size - first, kMostOpenRemoteArchives);
+    Opened opened;
+    uint64_t held = 0;
+    for (bool remote = false; opened.size() < count;) {
+      const size_t done = opened.size();
+      opened.resize(count);
+      RETURN_IF_ERROR(ParallelForReading(
+          count - done, resources_.threads, 0, [&](size_t i) {
+            opened[done + i] = archives.open(first + done + i);
+            return absl::OkStatus();
+          }));
+      for (size_t i = done; i < count; ++i) {
+        if (!opened[i].ok()) continue;
+        remote |= (*opened[i])->remote();
+        held += HeldBy(**opened[i]);
+        if (done > 0 && held > room) {
+          opened.resize(i);
+          return opened;
+        }
       }
-      return absl::OkStatus();
-    });
+      // The rest are taken to be like these. A few more are not worth a round.
+      const size_t fitting = remote ? std::min(room / (held / count), most) : 0;
+      if (fitting > count + count / 4) count = fitting;
+    }
+    return opened;
+  }
+
+  absl::Status Open(const ArchiveList& archives, size_t first, size_t count) {
+    ASSIGN_OR_RETURN(Opened opened, OpenArchives(archives, first, count));
+    slots_.resize(opened.size());
+    return ParallelForReading(
+        slots_.size(), resources_.threads, 0, [&](size_t i) {
+          slots_[i].opened = opened[i].status();
+          if (opened[i].ok()) {
+            slots_[i].search = std::make_unique<ArchiveSearch>(
+                *std::move(opened[i]), first + i, spec_,
+                resources_.memory / kOutputShare / slots_.size());
+          }
+          return absl::OkStatus();
+        });
   }
 
   absl::Status Plan() {
@@ -85,12 +137,14 @@ class GroupSearch {
         segments.emplace_back(slot.search.get(), i);
       }
     }
-    RETURN_IF_ERROR(ParallelFor(
-        segments.size(), resources_.Workers(2 * kCachedBytes), [&](size_t i) {
+    RETURN_IF_ERROR(ParallelForReading(
+        segments.size(), resources_.Workers(2 * kCachedBytes),
+        resources_.memory, [&](size_t i) {
           return segments[i].first->PlanSegment(segments[i].second);
         }));
-    return ParallelFor(searches.size(), workers_,
-                       [&](size_t i) { return searches[i]->MakeTasks(); });
+    return ParallelForReading(
+        searches.size(), workers_, resources_.memory,
+        [&](size_t i) { return searches[i]->MakeTasks(); });
   }
 
   void ListTasks() {
@@ -160,7 +214,7 @@ class GroupSearch {
   int workers_ = resources_.threads;
   std::vector<Slot> slots_;
   std::vector<Task> tasks_;
-  std::atomic<size_t> first_answered_ = kMostOpenArchives;
+  std::atomic<size_t> first_answered_ = SIZE_MAX;
 };
 
 }  // namespace
@@ -174,18 +228,19 @@ absl::StatusOr<SearchTotals> Search(const ArchiveList& archives,
   if (!spec.problem) {
     spec.problem = [&](const absl::Status& it) { first_problem.Update(it); };
   }
-  // The caches of a group take at most a quarter of the memory. Groups start
-  // small and double, so that a search that stops early has opened few.
+  // Groups start small and double, so that a search that stops early has opened
+  // few.
   const size_t most = std::clamp<uint64_t>(
-      options.resources.memory / 4 / kCachedBytes, 1, kMostOpenArchives);
+      options.resources.memory / kCacheShare / kCachedBytes, 1,
+      kMostOpenArchives);
   const bool quiet = options.lines.report == Report::kNothing;
   SearchTotals totals;
   for (size_t first = 0; first < archives.size;) {
     const size_t count = std::min({first + 1, most, archives.size - first});
-    RETURN_IF_ERROR(
-        GroupSearch(spec, sink, totals).Run(archives, first, count));
+    GroupSearch group(spec, sink, totals);
+    RETURN_IF_ERROR(group.Run(archives, first, count));
     if (quiet && totals.members_found > 0) break;
-    first += count;
+    first += group.size();
   }
   RETURN_IF_ERROR(first_problem);
   return totals;

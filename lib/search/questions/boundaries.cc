@@ -9,6 +9,7 @@
 
 #include "lib/search/questions/tasks.h"
 #include "lib/store/read/segment_tasks.h"
+#include "lib/support/base/task_window.h"
 
 namespace tally {
 namespace {
@@ -44,10 +45,11 @@ class ExtentEdges {
     for (const auto& [id, edges] : edges_) ids.push_back(id);
     const int workers = SegmentWorkers(archive, resources);
     const ReadOptions options = {.memory = ReadingMemory(resources, workers)};
-    return ParallelFor(ids.size(), workers, [&](size_t i) -> absl::Status {
-      ASSIGN_OR_RETURN(const auto segment, archive.OpenSegment(ids[i]));
-      return ReadFrom(*segment, options, edges_.at(ids[i]));
-    });
+    return ParallelForReading(
+        ids.size(), workers, resources.memory, [&](size_t i) -> absl::Status {
+          ASSIGN_OR_RETURN(const auto segment, archive.OpenSegment(ids[i]));
+          return ReadFrom(*segment, options, edges_.at(ids[i]));
+        });
   }
 
   std::string_view Head(const Extent& extent) const { return At(extent, 0); }

@@ -142,11 +142,16 @@ class StringAggregator final : public CountAggregator {
     // The nodes of the last string's prefixes, as far as an empty one.
     std::vector<Node> path = {trie.Root()};
     std::string_view last;
+    const bool remote = trie.remote();
     const size_t end = std::min(first + kStringsPerTask, nodes.size());
     for (size_t i = first; i < end; last = strings_[i++]) {
       const std::string_view string = strings_[i];
       path.resize(std::min(path.size(), SharedPrefix(string, last) + 1));
       while (path.size() <= string.size() && !path.back().empty()) {
+        if (remote) {
+          RETURN_IF_ERROR(
+              trie.ExpectPath(path.back(), string.substr(path.size() - 1)));
+        }
         ASSIGN_OR_RETURN(const Node child,
                          trie.Child(path.back(), string[path.size() - 1]));
         path.push_back(child);

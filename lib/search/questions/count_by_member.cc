@@ -8,6 +8,7 @@
 #include "lib/search/questions/piece_counter.h"
 #include "lib/search/questions/tasks.h"
 #include "lib/store/read/member_index.h"
+#include "lib/support/base/task_window.h"
 
 namespace tally {
 namespace {
@@ -34,7 +35,7 @@ class MemberCounter {
   absl::Status AddPlain(int threads) {
     const auto& entries = archive_.commit().segments;
     std::mutex mutex;
-    return ParallelFor(entries.size(), threads, [&](size_t i) {
+    return ParallelForReading(entries.size(), threads, 0, [&](size_t i) {
       const auto counts = pieces_.find(entries[i].id);
       if (counts == pieces_.end()) return absl::OkStatus();
       std::vector<uint32_t> pieces;

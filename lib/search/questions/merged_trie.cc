@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "lib/support/base/listener.h"
+#include "lib/support/base/task_window.h"
 
 namespace tally {
 namespace {
@@ -12,6 +13,21 @@ namespace {
 bool EndsLineOfLineTrie(TermNode part) {
   return part.term->joiner != nullptr &&
          IsNewlineNode(*part.term->segment->index(), part.node);
+}
+
+bool IsRemoteTerm(TermNode part) {
+  return part.term->segment && part.term->segment->index()->remote();
+}
+
+// So that a node takes one round, and not one for each segment.
+absl::Status FetchChildrenOfParts(std::span<const TermNode> parts) {
+  if (parts.size() < 2 || std::ranges::none_of(parts, IsRemoteTerm))
+    return absl::OkStatus();
+  return ParallelForReading(parts.size(), 1, kAnyMemory, [&](size_t i) {
+    const auto& [term, node] = parts[i];
+    return term->segment ? term->segment->index()->ExpectChildren({&node, 1})
+                         : absl::OkStatus();
+  });
 }
 
 }  // namespace
@@ -71,6 +87,8 @@ absl::StatusOr<std::optional<Aggregator::Matches>> MergedTrie::AddLineTrie(
   }
   if (hits.rows() == 0) return Matches();
   if (term.weight != 0) {
+    // A joiner reads under a lock that it shares, where it must not wait.
+    if (!is_node) RETURN_IF_ERROR(AwaitWorker());
     std::unique_lock lock(mutex_);
     LineJoiner& joiner =
         joiners_.emplace_back(term, join_context_, joiners_.size());
@@ -140,6 +158,7 @@ absl::Status MergedTrie::Children(const MergedNode& node, std::string_view path,
     ASSIGN_OR_RETURN(joined, JoinLines(node, path));
     parts = joined;
   }
+  RETURN_IF_ERROR(FetchChildrenOfParts(parts));
   thread_local std::vector<Edge> own;
   edges.clear();
   for (const auto& [term, part] : parts) {

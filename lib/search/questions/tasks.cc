@@ -5,6 +5,8 @@
 #include <vector>
 
 #include "lib/store/read/segment_tasks.h"
+#include "lib/support/base/task_window.h"
+#include "lib/support/io/bad_sectors.h"
 
 namespace tally {
 namespace {
@@ -37,8 +39,9 @@ absl::Status ForEachSegment(
   // The tasks of archive i are those from firsts[i] up to firsts[i + 1].
   std::vector<size_t> firsts(archives.size + 1);
   std::vector<int> most_workers(archives.size + 1, resources.threads);
-  RETURN_IF_ERROR(ParallelFor(
-      archives.size, resources.threads, [&](size_t i) -> absl::Status {
+  RETURN_IF_ERROR(ParallelForReading(
+      archives.size, resources.threads, resources.memory,
+      [&](size_t i) -> absl::Status {
         ASSIGN_OR_RETURN(const auto archive, archives.open(i));
         firsts[i + 1] = archive->commit().segments.size();
         most_workers[i] = SegmentWorkers(*archive, resources);
@@ -49,22 +52,23 @@ absl::Status ForEachSegment(
   const size_t count = firsts.back();
   const int workers =
       std::clamp<size_t>(count, 1, std::ranges::min(most_workers));
-  return ParallelFor(count, workers, [&](size_t task) -> absl::Status {
-    const size_t i =
-        std::ranges::upper_bound(firsts, task) - firsts.begin() - 1;
-    ASSIGN_OR_RETURN(const auto archive, archives.open(i));
-    const auto& entry = archive->commit().segments[task - firsts[i]];
-    ASSIGN_OR_RETURN(const auto segment, archive->OpenSegment(entry.id));
-    // The last tasks take up the threads that fall idle.
-    const int sharing = std::min<size_t>(workers, count - task);
-    RETURN_IF_ERROR(run({i,
-                         *archive,
-                         entry,
-                         segment,
-                         {.threads = resources.threads / sharing,
-                          .memory = ReadingMemory(resources, workers)}}));
-    return resources.progress.Advance(entry.text_bytes);
-  });
+  return ParallelForReading(
+      count, workers, resources.memory, [&](size_t task) -> absl::Status {
+        const size_t i =
+            std::ranges::upper_bound(firsts, task) - firsts.begin() - 1;
+        ASSIGN_OR_RETURN(const auto archive, archives.open(i));
+        const auto& entry = archive->commit().segments[task - firsts[i]];
+        ASSIGN_OR_RETURN(const auto segment, archive->OpenSegment(entry.id));
+        // The last tasks take up the threads that fall idle.
+        const int sharing = std::min<size_t>(workers, count - task);
+        RETURN_IF_ERROR(run({i,
+                             *archive,
+                             entry,
+                             segment,
+                             {.threads = resources.threads / sharing,
+                              .memory = ReadingMemory(resources, workers)}}));
+        return resources.progress.Advance(entry.text_bytes);
+      });
 }
 
 absl::Status ForEachArchive(
@@ -77,19 +81,29 @@ absl::Status ForEachArchive(
   share.threads /= workers;
   share.memory /= workers;
   std::vector<char> is_large(archives.size);
-  RETURN_IF_ERROR(
-      ParallelFor(archives.size, workers, [&](size_t i) -> absl::Status {
+  // Every question reads the irregular members, which can be fetched ahead.
+  const auto run_in_turn = [&](size_t i, const Archive& archive,
+                               const Resources& own) {
+    if (archive.remote()) {
+      const absl::Status read = archive.catalog().Irregular().status();
+      if (!IsLocalFault(read)) RETURN_IF_ERROR(read);
+    }
+    RETURN_IF_ERROR(AwaitWorker());
+    return run(i, archive, own);
+  };
+  RETURN_IF_ERROR(ParallelForReading(
+      archives.size, workers, resources.memory, [&](size_t i) -> absl::Status {
         RETURN_IF_ERROR(resources.progress.Advance(0));
         ASSIGN_OR_RETURN(const auto archive, archives.open(i));
         is_large[i] = SegmentBytes(*archive) > kSmallArchiveBytes;
-        return is_large[i] ? absl::OkStatus() : run(i, *archive, share);
+        return is_large[i] ? absl::OkStatus() : run_in_turn(i, *archive, share);
       }));
-  for (size_t i = 0; i < archives.size; ++i) {
-    if (!is_large[i]) continue;
-    ASSIGN_OR_RETURN(const auto archive, archives.open(i));
-    RETURN_IF_ERROR(run(i, *archive, resources));
-  }
-  return absl::OkStatus();
+  return ParallelForReading(
+      archives.size, 1, resources.memory, [&](size_t i) -> absl::Status {
+        if (!is_large[i]) return absl::OkStatus();
+        ASSIGN_OR_RETURN(const auto archive, archives.open(i));
+        return run_in_turn(i, *archive, resources);
+      });
 }
 
 }  // namespace tally

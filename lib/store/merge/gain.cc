@@ -56,7 +56,7 @@ absl::StatusOr<CompactionGain> EstimateCompaction(const Archive& archive,
                       .segments = SurplusSegments(commit, layout)};
   for (const format::SegmentEntry& segment : commit.segments) {
     if (segment.uniform_weight()) continue;
-    ASSIGN_OR_RETURN(const auto opened, archive.OpenSegment(segment.id));
+    ASSIGN_OR_RETURN(const auto opened, archive.OpenSegmentHead(segment.id));
     // Without an index it is scanned, whatever its weights.
     if (opened->index() != nullptr) gain.mixed_bytes += segment.live_bytes;
   }

@@ -12,8 +12,10 @@
 #include "lib/store/merge/piece_usage.h"
 #include "lib/store/merge/plan.h"
 #include "lib/store/merge/rebuild.h"
+#include "lib/store/read/remote_reads.h"
 #include "lib/store/write/weighted_counts.h"
 #include "lib/support/base/count_bytes.h"
+#include "lib/support/io/read_ahead.h"
 
 namespace tally {
 namespace {
@@ -47,6 +49,7 @@ class Merger {
  private:
   absl::Status ReadInputs() {
     std::vector<InputMember> members;
+    for (const MergeInput& input : inputs_) ExpectTables(*input.archive);
     for (uint32_t i = 0; i < inputs_.size(); ++i) {
       RETURN_IF_ERROR(ReadInput(i, members));
     }
@@ -56,6 +59,20 @@ class Merger {
     conflicts_ = std::move(resolution.conflicts);
     RenumberLinks(resolution.kept);
     return usage_.SetMembers(std::move(resolution.kept), PieceUsage::kAll);
+  }
+
+  // In the order in which ReadInput reads them.
+  void ExpectTables(const Archive& archive) {
+    const auto expect = [&](const format::FramePlace& frame, uint64_t bytes) {
+      tables_.Add(steps_expected_++, *archive.source(),
+                  {frame.body_offset(), frame.body_offset() + bytes});
+    };
+    for (const format::SegmentEntry& segment : archive.commit().segments) {
+      expect(segment.frame, LikelySegmentTables(segment).end);
+    }
+    for (const format::CatalogEntry& catalog : archive.commit().catalogs) {
+      expect(catalog.frame, catalog.frame.shape.body_bytes);
+    }
   }
 
   absl::Status ReadInput(uint32_t input, std::vector<InputMember>& members) {
@@ -68,9 +85,13 @@ class Merger {
       RETURN_IF_ERROR(CheckFormat(archive, options_.write.format));
     }
     for (const format::SegmentEntry& segment : commit.segments) {
+      RETURN_IF_ERROR(tables_.Reach(steps_reached_++));
       RETURN_IF_ERROR(usage_.AddOrigin(archive, segment.id));
       writer_.meter().Expect(options_.fast ? segment.text_bytes
                                            : segment.live_bytes);
+    }
+    for (size_t i = 0; i < commit.catalogs.size(); ++i) {
+      RETURN_IF_ERROR(tables_.Reach(steps_reached_++));
     }
     const std::string& directory = inputs_[input].directory;
     return archive.catalog().ForEach("", [&](Member member) {
@@ -191,6 +212,9 @@ class Merger {
   const std::span<const MergeInput> inputs_;
   const MergeOptions& options_;
   Writer& writer_;
+  ReadAhead tables_;
+  size_t steps_expected_ = 0;
+  size_t steps_reached_ = 0;
   PieceUsage usage_;
   std::vector<ContentCheck> checks_;
   std::vector<std::string> conflicts_;

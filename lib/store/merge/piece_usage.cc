@@ -3,7 +3,7 @@
 namespace tally {
 
 absl::Status PieceUsage::AddOrigin(const Archive& archive, SegmentId id) {
-  ASSIGN_OR_RETURN(const auto segment, archive.OpenSegment(id));
+  ASSIGN_OR_RETURN(const auto segment, archive.OpenSegmentHead(id));
   ASSIGN_OR_RETURN(const std::span<const Piece> pieces, segment->Pieces());
   if (pieces_.size() + pieces.size() >= UINT32_MAX) {
     return absl::ResourceExhaustedError("too many pieces to merge at once");

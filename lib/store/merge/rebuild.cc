@@ -10,6 +10,7 @@
 #include "format/names.h"
 #include "lib/store/merge/assemble.h"
 #include "lib/store/merge/decode_origin.h"
+#include "lib/support/io/read_ahead.h"
 
 namespace tally {
 namespace {
@@ -79,7 +80,12 @@ class Rebuilder {
         group_of[piece] = g;
         places_[piece].index = slot++;
       }
-      if (groups[g].copy_of) continue;
+      if (groups[g].copy_of) {
+        const Origin& origin = usage.origins()[*groups[g].copy_of];
+        copies_.Add(g, *origin.archive->source(),
+                    {origin.frame.offset, origin.frame.end()});
+        continue;
+      }
       AddRequests(g);
       ++unbuilt_;
     }
@@ -184,6 +190,7 @@ class Rebuilder {
   absl::Status Append(uint32_t g) {
     const BuildTask build = std::move(builds_[g]);
     held_bytes_ -= build.text_bytes;
+    RETURN_IF_ERROR(copies_.Reach(g));
     const std::optional<uint32_t> copy_of = groups_[g].copy_of;
     const Origin* const origin =
         copy_of ? &usage_.origins()[*copy_of] : nullptr;
@@ -205,6 +212,7 @@ class Rebuilder {
   std::vector<DecodeTask> decodes_;  // By origin.
   std::vector<BuildTask> builds_;    // By group.
   std::vector<PieceId> places_;      // By piece.
+  ReadAhead copies_;                 // By group.
   std::atomic<int> unbuilt_ = 0;
   uint64_t held_bytes_ = 0;  // Of the groups that are begun and not appended.
 };

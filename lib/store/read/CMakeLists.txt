@@ -15,6 +15,7 @@ tally_library(tally_read
     path_glob.cc
     piece_batch.cc
     range_content.cc
+    remote_reads.cc
     segment_cache.cc
     segment_tasks.cc
     select.cc

@@ -4,12 +4,19 @@
 #include "lib/store/read/commit_names.h"
 #include "lib/store/read/find_commit.h"
 #include "lib/store/read/subset.h"
+#include "lib/store/read/remote_reads.h"
+#include "lib/support/io/caching_source.h"
+#include "lib/support/io/fetch_costs.h"
 #include "lib/support/io/frame_reader.h"
 
 namespace tally {
 
 absl::StatusOr<std::unique_ptr<Archive>> Archive::Open(
     std::shared_ptr<const Source> source, OpenOptions options) {
+  if (IsRemote(*source) && CachingSource::Of(*source) == nullptr) {
+    if (!options.fetched) options.fetched = NewChunkCache(options.cache_bytes);
+    ASSIGN_OR_RETURN(source, OpenRemote(std::move(source), options.fetched));
+  }
   ASSIGN_OR_RETURN(FoundCommit found, FindLatestCommit(source, options.mended));
   if (options.at) {
     ASSIGN_OR_RETURN(
@@ -88,14 +95,31 @@ std::shared_ptr<const Records> Archive::OpenFrame(
   return records;
 }
 
+bool Archive::remote() const { return CachingSource::Of(*source_) != nullptr; }
+
 absl::StatusOr<std::shared_ptr<const Segment>> Archive::OpenSegment(
     SegmentId id) const {
-  if (whole_) return whole_->OpenSegment(id);
+  return OpenEntry(id, /*head_only=*/false);
+}
+
+absl::StatusOr<std::shared_ptr<const Segment>> Archive::OpenSegmentHead(
+    SegmentId id) const {
+  return OpenEntry(id, /*head_only=*/true);
+}
+
+absl::StatusOr<std::shared_ptr<const Segment>> Archive::OpenEntry(
+    SegmentId id, bool head_only) const {
+  if (whole_) return whole_->OpenEntry(id, head_only);
   if (auto cached = segments_.Find(id)) return cached;
   const format::SegmentEntry* const entry = commit().FindSegment(id);
   if (entry == nullptr) return Inconsistent("a member's segment is missing");
   const std::shared_ptr<const Records> records = OpenFrame(entry->frame);
-  ASSIGN_OR_RETURN(std::unique_ptr<Segment> segment, Segment::Open(records));
+  PinnedChunks fetched;
+  if (records->remote() && !head_only) {
+    ASSIGN_OR_RETURN(fetched, FetchSegmentStart(*records, *entry, end()));
+  }
+  ASSIGN_OR_RETURN(std::unique_ptr<Segment> segment,
+                   Segment::Open(records, std::move(fetched)));
   if (segment->piece_count() != entry->pieces() ||
       segment->text_bytes() != entry->text_bytes) {
     return records->Blame(0,

@@ -17,6 +17,7 @@
 #include "lib/store/read/find_commit.h"
 #include "lib/store/read/segment_cache.h"
 #include "lib/support/base/content.h"
+#include "lib/support/io/chunk_cache.h"
 #include "lib/support/io/file.h"
 
 namespace tally {
@@ -27,6 +28,9 @@ struct OpenOptions {
   uint64_t cache_bytes = 16 << 20;
   // Hears of damage that parity mended.
   Reporter mended;
+  // Keeps what is fetched from a remote source. Archives that are open together
+  // should share one. If it is null, the archive has its own.
+  std::shared_ptr<ChunkCache> fetched;
   CommitName at_name;  // Looked for from `at` back, unless it is empty.
 };
 
@@ -67,11 +71,16 @@ class Archive {
   const format::FramePlace& commit_frame() const { return found_.frame; }
   // Where the commit's frame ends.
   uint64_t end() const { return found_.frame.end(); }
+  // Whether reads wait for round trips.
+  bool remote() const;
   const Catalog& catalog() const { return catalog_; }
   const Reporter& mended() const { return mended_; }
 
   // Has as many pieces and bytes as the commit says, or fails.
   absl::StatusOr<std::shared_ptr<const Segment>> OpenSegment(
+      SegmentId id) const;
+  // The same for a caller that is likely to need only the head.
+  absl::StatusOr<std::shared_ptr<const Segment>> OpenSegmentHead(
       SegmentId id) const;
   // Also checks that it has the extent's piece, of the extent's length.
   absl::StatusOr<std::shared_ptr<const Segment>> OpenSegmentOf(
@@ -88,6 +97,8 @@ class Archive {
   Archive(std::shared_ptr<const Archive> whole, format::Commit commit,
           Catalog catalog, std::optional<uint64_t> subset_bytes);
 
+  absl::StatusOr<std::shared_ptr<const Segment>> OpenEntry(
+      SegmentId id, bool head_only) const;
   std::vector<std::shared_ptr<const CatalogLayer>> OpenLayers() const;
 
   const std::shared_ptr<const Archive> whole_;  // If it is a subset.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "lib/store/read/catalog_layer.h"
+#include "lib/support/base/task_window.h"
 
 namespace tally {
 namespace {
@@ -145,6 +146,13 @@ double Catalog::ListedShare() const {
   return listed / all;
 }
 
+absl::Status Catalog::Prefetch(bool small_whole) const {
+  if (layers_.empty() || !layers_[0]->remote()) return absl::OkStatus();
+  return ParallelForReading(layers_.size(), 1, 0, [&](size_t i) {
+    return layers_[i]->Prefetch(small_whole);
+  });
+}
+
 absl::StatusOr<std::optional<Member>> Catalog::FindEntry(
     std::string_view path, size_t first_layer) const {
   for (size_t i = layers_.size(); i > first_layer; --i) {
@@ -156,6 +164,7 @@ absl::StatusOr<std::optional<Member>> Catalog::FindEntry(
 
 absl::StatusOr<std::optional<Member>> Catalog::Find(
     std::string_view path) const {
+  RETURN_IF_ERROR(Prefetch(/*small_whole=*/true));
   ASSIGN_OR_RETURN(std::optional<Member> entry, FindEntry(path, 0));
   if (!entry || entry->type == MemberType::kRemoved ||
       !filter_.Admits(*entry)) {
@@ -167,6 +176,7 @@ absl::StatusOr<std::optional<Member>> Catalog::Find(
 absl::Status Catalog::ForEachEntry(std::string_view prefix, size_t first_layer,
                                    const Visitor& visit,
                                    const Reporter& lost) const {
+  RETURN_IF_ERROR(Prefetch(/*small_whole=*/true));
   std::vector<LayerCursor> cursors;  // Newest first.
   for (size_t i = layers_.size(); i > first_layer; --i) {
     RETURN_IF_ERROR(
@@ -253,6 +263,7 @@ absl::Status Catalog::CollectLive(
 absl::StatusOr<std::vector<PieceUser>> Catalog::Users(
     SegmentId segment, std::span<const uint32_t> pieces,
     const Reporter& lost) const {
+  RETURN_IF_ERROR(Prefetch(/*small_whole=*/true));
   std::vector<Member> found;
   for (size_t i = 0; i < layers_.size(); ++i) {
     ASSIGN_OR_RETURN(const auto pages, layers_[i]->PagesUsing(segment, pieces));
@@ -273,6 +284,7 @@ absl::StatusOr<std::vector<PieceUser>> Catalog::Users(
 
 absl::StatusOr<std::vector<Member>> Catalog::Irregular(
     const Reporter& lost) const {
+  RETURN_IF_ERROR(Prefetch(/*small_whole=*/false));
   std::vector<Member> found;
   for (size_t i = 0; i < layers_.size(); ++i) {
     ASSIGN_OR_RETURN(const format::CatalogHead* head, layers_[i]->Head());

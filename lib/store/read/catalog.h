@@ -74,6 +74,8 @@ class Catalog {
                                                   size_t first_layer) const;
 
  private:
+  // CatalogLayer::Prefetch, for all the layers in one round.
+  absl::Status Prefetch(bool small_whole) const;
   // The live members on some pages of a layer for which `wanted` holds.
   absl::Status CollectLive(size_t layer, std::span<const uint32_t> pages,
                            const std::function<bool(const Member&)>& wanted,

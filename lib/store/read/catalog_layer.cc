@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "lib/support/io/bad_sectors.h"
+#include "lib/support/io/fetch_costs.h"
 
 namespace tally {
 namespace {
@@ -24,16 +25,49 @@ absl::Status InPage(const absl::Status& failure,
 
 }  // namespace
 
+// The head has a path for each page, so it grows with the catalog.
+uint64_t CatalogLayer::LikelyHeadBytes() const {
+  return 4096 + records_->body_bytes() / 16;
+}
+
+absl::Status CatalogLayer::Prefetch(bool small_whole) const {
+  constexpr uint64_t kSmallCatalogBytes = 1 << 20;
+  const uint64_t body = records_->body_bytes();
+  const bool whole = small_whole && body <= kSmallCatalogBytes &&
+                     FetchCosts(records_->costs()).ArriveWithin(body, 1);
+  if (!whole && has_head_) return absl::OkStatus();
+  const ByteRange range = {0, whole ? body : LikelyHeadBytes()};
+  return records_->Prefetch({&range, 1}).status();
+}
+
+absl::StatusOr<Payloads> CatalogLayer::Read(
+    std::span<const format::RecordPlace> places) const {
+  constexpr uint64_t kGrowth = 8;
+  constexpr uint64_t kMostAheadBytes = 2 << 20;
+  ByteRange span = {places.front().offset, places.back().end()};
+  if (!records_->InMemory(span)) {
+    const uint64_t ahead = std::min(fetched_bytes_ * kGrowth, kMostAheadBytes);
+    if (span.end > fetched_end_ && span.end <= fetched_end_ + ahead) {
+      span.end += ahead;
+      RETURN_IF_ERROR(records_->Prefetch({&span, 1}).status());
+      fetched_bytes_ = span.size();
+    } else {
+      fetched_bytes_ = Records::RoomFor(places);
+    }
+    fetched_end_ = span.end;
+  }
+  return records_->Read(places);
+}
+
 absl::StatusOr<const format::CatalogHead*> CatalogLayer::Head() const {
   const std::lock_guard lock(mutex_);
   if (!head_) {
-    // The head has a path for each page, so it grows with the catalog.
-    ASSIGN_OR_RETURN(head_payload_,
-                     records_->ReadFirst(4096 + records_->body_bytes() / 16));
+    ASSIGN_OR_RETURN(head_payload_, records_->ReadFirst(LikelyHeadBytes()));
     auto head =
         format::DecodeCatalogHead(head_payload_, records_->body_bytes());
     if (!head.ok()) return records_->Blame(0, head.status());
     head_ = *std::move(head);
+    has_head_ = true;
   }
   return &*head_;
 }
@@ -62,7 +96,7 @@ absl::StatusOr<CatalogLayer::Batch> CatalogLayer::ReadBatch(
     places.push_back(head->pages[page].place);
   }
   if (places.empty()) return batch;
-  absl::StatusOr<Payloads> read = records_->Read(places);
+  absl::StatusOr<Payloads> read = Read(places);
   if (IsDamageOrBadSector(read.status())) return Batch();
   ASSIGN_OR_RETURN(batch.payloads, std::move(read));
   return batch;
@@ -79,7 +113,7 @@ absl::StatusOr<CatalogLayer::Page> CatalogLayer::ReadPage(
       it != batch.pages.end()) {
     payload = batch.payloads.views[it - batch.pages.begin()];
   } else {
-    alone = records_->Read({&place, 1});
+    alone = Read({&place, 1});
     if (!alone.ok()) return InPage(alone.status(), *head, page);
     payload = alone->views[0];
   }
@@ -108,7 +142,7 @@ absl::StatusOr<std::vector<format::PieceUse>> CatalogLayer::ReadUses(
   if (listed == head->uses.end() || listed->segment != segment) {
     return std::vector<format::PieceUse>();
   }
-  ASSIGN_OR_RETURN(const Payloads read, records_->Read({&listed->place, 1}));
+  ASSIGN_OR_RETURN(const Payloads read, Read({&listed->place, 1}));
   auto uses = format::DecodePieceUses(read.views[0], *head);
   if (!uses.ok()) return records_->Blame(listed->place.offset, uses.status());
   return uses;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -25,6 +26,11 @@ class CatalogLayer {
       : records_(std::move(records)) {}
 
   absl::StatusOr<const format::CatalogHead*> Head() const;
+
+  bool remote() const { return records_->remote(); }
+  // Fetches the head of a remote layer. With `small_whole`, fetches all of one
+  // that takes less time to arrive than another round would.
+  absl::Status Prefetch(bool small_whole) const;
 
   // The one page that could hold `path`.
   absl::StatusOr<size_t> PageFor(std::string_view path) const;
@@ -58,8 +64,17 @@ class CatalogLayer {
   };
 
   Page Cached(size_t page) const;
+  uint64_t LikelyHeadBytes() const;
+  // Reads records. Where remote reads follow one another, it fetches ever more
+  // beyond them.
+  absl::StatusOr<Payloads> Read(
+      std::span<const format::RecordPlace> places) const;
 
   const std::shared_ptr<const Records> records_;
+
+  mutable std::atomic<uint64_t> fetched_end_ = 0;
+  mutable std::atomic<uint64_t> fetched_bytes_ = 0;
+  mutable std::atomic<bool> has_head_ = false;
 
   mutable std::mutex mutex_;  // Guards all below.
   mutable std::string head_payload_;

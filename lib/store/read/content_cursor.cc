@@ -18,6 +18,12 @@ uint64_t BatchBytes(const Archive& archive, const Resources& resources) {
                             resources.memory / 4);
 }
 
+size_t BatchesAhead(const Archive& archive, size_t batches, int workers) {
+  constexpr size_t kBatchesFetching = 4;
+  if (archive.remote() && batches > 1) return workers - 1 + kBatchesFetching;
+  return workers > 1 ? workers : 0;
+}
+
 }  // namespace
 
 absl::StatusOr<Stretch> MemberContent::Next() {
@@ -79,7 +85,9 @@ ContentCursor::ContentCursor(const Archive& archive,
       progress_(resources.progress),
       plan_(MakePlan(resources, first_bytes)),
       resources_(archive, plan_.batches.size() - (first_bytes > 0), resources),
-      pipeline_(resources_.workers > 1 ? resources_.workers : 0,
+      ahead_(BatchesAhead(archive, plan_.batches.size(), resources_.workers)),
+      window_(resources_.workers, resources.memory),
+      pipeline_(ahead_ + (archive.remote() && ahead_ > 0),
                 plan_.batches.size()) {}
 
 ContentCursor::Plan ContentCursor::MakePlan(const Resources& resources,
@@ -128,16 +136,19 @@ MemberContent& ContentCursor::Advance() {
 absl::StatusOr<const PieceBatch*> ContentCursor::GetBatch(size_t index) {
   for (; first_slot_ < index; ++first_slot_) {
     if (!slots_.empty()) slots_.pop_front();
+    window_.Remove(first_slot_);
   }
-  const size_t ahead = resources_.workers > 1 ? resources_.workers : 0;
-  while (slots_.size() <= ahead &&
+  while (slots_.size() <= ahead_ &&
          first_slot_ + slots_.size() < plan_.batches.size()) {
-    const auto& parts = plan_.batches[first_slot_ + slots_.size()];
+    const size_t number = first_slot_ + slots_.size();
+    if (archive_.remote()) window_.Add(number);
     const auto slot = slots_.emplace_back(std::make_shared<Slot>());
     RETURN_IF_ERROR(pipeline_.Submit(
-        [this, slot, &parts] {
+        [this, slot, number] {
+          const TaskWindow::Scope scope(window_, number);
           ASSIGN_OR_RETURN(slot->batch,
-                           PieceBatch::Read(archive_, parts, resources_.each));
+                           PieceBatch::Read(archive_, plan_.batches[number],
+                                            resources_.each));
           return absl::OkStatus();
         },
         [slot] {

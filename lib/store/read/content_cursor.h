@@ -16,6 +16,7 @@
 #include "lib/store/read/piece_batch.h"
 #include "lib/support/base/content.h"
 #include "lib/support/base/parallel.h"
+#include "lib/support/base/task_window.h"
 
 namespace tally {
 
@@ -73,6 +74,7 @@ class ContentCursor {
   ContentCursor(const Archive& archive, std::span<const Member> members,
                 std::span<const size_t> order, const Resources& resources,
                 uint32_t first_bytes = 0);
+  ~ContentCursor() { window_.CancelFrom(0); }
 
   // The content of members[order[0]], then the next. It lasts until the next
   // call.
@@ -101,6 +103,10 @@ class ContentCursor {
   const Progress progress_;
   const Plan plan_;
   const BatchResources resources_;
+  // How many batches are begun beyond the present one. Those of a remote
+  // archive only fetch until their turn in the window comes.
+  const size_t ahead_;
+  TaskWindow window_;
 
   size_t next_member_ = 0;
   uint64_t next_extent_ = 0;

@@ -8,6 +8,7 @@
 
 #include "lib/store/read/content_cursor.h"
 #include "lib/store/read/segment_tasks.h"
+#include "lib/support/base/task_window.h"
 
 namespace tally {
 namespace {
@@ -69,17 +70,19 @@ absl::Status VisitConcurrently(const Archive& archive,
       std::ranges::count_if(
           groups, [](const MemberGroup& g) { return !g.pieces.empty(); }),
       resources);
-  return ParallelFor(groups.size(), shares.workers, [&](size_t i) {
-    RETURN_IF_ERROR(resources.progress.Advance(0));
-    ASSIGN_OR_RETURN(const PieceBatch batch,
-                     PieceBatch::Read(archive, groups[i].pieces, shares.each));
-    for (const size_t index : groups[i].members) {
-      MemberContent content(archive, members[index], resources.progress,
-                            [&](size_t, uint32_t) { return &batch; });
-      RETURN_IF_ERROR(Show(index, content, visit));
-    }
-    return absl::OkStatus();
-  });
+  return ParallelForReading(
+      groups.size(), shares.workers, resources.memory, [&](size_t i) {
+        RETURN_IF_ERROR(resources.progress.Advance(0));
+        ASSIGN_OR_RETURN(
+            const PieceBatch batch,
+            PieceBatch::Read(archive, groups[i].pieces, shares.each));
+        for (const size_t index : groups[i].members) {
+          MemberContent content(archive, members[index], resources.progress,
+                                [&](size_t, uint32_t) { return &batch; });
+          RETURN_IF_ERROR(Show(index, content, visit));
+        }
+        return absl::OkStatus();
+      });
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "lib/support/base/task_window.h"
 #include "lib/support/io/bad_sectors.h"
 
 namespace tally {
@@ -11,14 +12,19 @@ absl::StatusOr<PieceBatch> PieceBatch::Read(const Archive& archive,
                                             ReadOptions options) {
   std::ranges::sort(parts);
   parts.erase(std::unique(parts.begin(), parts.end()), parts.end());
-  PieceBatch batch(archive);
+  std::vector<std::span<const PiecePart>> by_segment;
   for (auto first = parts.begin(); first != parts.end();) {
     const auto last = std::find_if(first, parts.end(), [&](const auto& part) {
       return part.piece.segment != first->piece.segment;
     });
-    RETURN_IF_ERROR(batch.ReadSegment({first, last}, options));
+    by_segment.emplace_back(first, last);
     first = last;
   }
+  // With one worker, only the task that has its turn changes the batch.
+  PieceBatch batch(archive);
+  RETURN_IF_ERROR(ParallelForReading(
+      by_segment.size(), 1, options.memory,
+      [&](size_t i) { return batch.ReadSegment(by_segment[i], options); }));
   return batch;
 }
 
@@ -30,6 +36,7 @@ absl::Status PieceBatch::ReadSegment(std::span<const PiecePart> parts,
   if (!IsLocalFault(failure)) return failure;
 
   // Stored pieces and short ones may lie clear of the damage.
+  RETURN_IF_ERROR(AwaitWorker());
   options.threads = 1;
   for (const PiecePart& part : parts) {
     if (segment.ok() && parts.size() > 1) {
@@ -54,6 +61,7 @@ absl::Status PieceBatch::ReadTogether(const Segment& segment,
     slices.push_back({piece.index, offset, length});
   }
   ASSIGN_OR_RETURN(Texts texts, segment.Read(slices, options));
+  RETURN_IF_ERROR(AwaitWorker());
   for (size_t i = 0; i < parts.size(); ++i) {
     texts_.insert_or_assign({parts[i].piece, parts[i].offset},
                             Text{texts.views[i], pieces[slices[i].piece]});

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "lib/support/base/task_window.h"
+
 namespace tally {
 namespace {
 
@@ -24,6 +26,20 @@ uint64_t DecodingMemory(const Archive& archive) {
 
 int SegmentWorkers(const Archive& archive, const Resources& resources) {
   return resources.Workers(DecodingMemory(archive));
+}
+
+absl::Status ForEachSegmentHead(
+    const Archive& archive,
+    const std::function<void(const format::SegmentEntry&, const Segment&)>&
+        visit) {
+  const std::vector<format::SegmentEntry>& entries = archive.commit().segments;
+  return ParallelForReading(entries.size(), 1, 0, [&](size_t i) {
+    ASSIGN_OR_RETURN(const auto segment,
+                     archive.OpenSegmentHead(entries[i].id));
+    RETURN_IF_ERROR(AwaitWorker());
+    visit(entries[i], *segment);
+    return absl::OkStatus();
+  });
 }
 
 }  // namespace tally

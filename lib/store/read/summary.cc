@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "format/header.h"
+#include "lib/store/read/segment_tasks.h"
 
 namespace tally {
 namespace {
@@ -38,12 +39,12 @@ absl::StatusOr<ArchiveSummary> Summarize(const Archive& archive) {
   for (const format::CatalogEntry& catalog : archive.commit().catalogs) {
     summary.catalogs += count_frame(catalog.frame);
   }
-  for (const format::SegmentEntry& entry : archive.commit().segments) {
-    ASSIGN_OR_RETURN(const auto segment, archive.OpenSegment(entry.id));
-    const SegmentParts parts = segment->parts();
-    const bool stored = segment->codec() == format::Codec::kStored;
+  const auto count_segment = [&](const format::SegmentEntry& entry,
+                                 const Segment& segment) {
+    const SegmentParts parts = segment.parts();
+    const bool stored = segment.codec() == format::Codec::kStored;
     summary.stored_segments += stored;
-    summary.line_trie_segments += segment->codec() == format::Codec::kLineTrie;
+    summary.line_trie_segments += segment.codec() == format::Codec::kLineTrie;
     (stored ? summary.stored : summary.tries) += parts.pages;
     summary.counts += parts.counts;
     summary.samples += parts.samples;
@@ -51,7 +52,8 @@ absl::StatusOr<ArchiveSummary> Summarize(const Archive& archive) {
     summary.names += parts.names;
     summary.framing += count_frame(entry.frame) - parts.pages - parts.counts -
                        parts.samples - parts.pieces - parts.names;
-  }
+  };
+  RETURN_IF_ERROR(ForEachSegmentHead(archive, count_segment));
   return summary;
 }
 

@@ -9,6 +9,7 @@
 #include "format/parity.h"
 #include "lib/include/tally/recover.h"
 #include "lib/support/io/bad_sectors.h"
+#include "lib/support/io/read_ahead.h"
 
 namespace tally {
 
@@ -72,7 +73,12 @@ absl::Status RestoreFrames(const Source& source,
   constexpr uint64_t kGapStepBytes = 4 << 20;
   uint64_t offset = format::kHeaderBytes;
   progress.Expect(frames.back().place.end() - offset);
-  for (const FoundFrame& frame : frames) {
+  ReadAhead ahead;
+  for (size_t i = 0; i < frames.size(); ++i) {
+    ahead.Add(i, source, {frames[i].place.offset, frames[i].place.end()});
+  }
+  for (size_t step = 0; const FoundFrame& frame : frames) {
+    RETURN_IF_ERROR(ahead.Reach(step++));
     for (bool first = true; offset < frame.place.offset; first = false) {
       Restored gap = {.offset = offset, .whole = false, .unused = true};
       if (first) gap.damage = offset;

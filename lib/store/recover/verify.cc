@@ -11,6 +11,7 @@
 #include "lib/store/recover/restore.h"
 #include "lib/store/recover/time_span_check.h"
 #include "lib/support/base/count_bytes.h"
+#include "lib/support/base/task_window.h"
 #include "lib/support/io/bad_sectors.h"
 
 namespace tally {
@@ -30,9 +31,9 @@ class Verifier {
 
     threads_each_ = resources_.threads /
                     std::clamp<size_t>(segments.size(), 1, resources_.threads);
-    RETURN_IF_ERROR(ParallelFor(
+    RETURN_IF_ERROR(ParallelForReading(
         segments.size(), resources_.Workers(DecodingMemory(archive_)),
-        [&](size_t i) {
+        resources_.memory, [&](size_t i) {
           RETURN_IF_ERROR(Note(CheckSegment(segments[i])));
           return progress.Advance(segments[i].text_bytes);
         }));

@@ -9,6 +9,7 @@ tally_library(tally_base
     limits.cc
     parallel.cc
     saved_lines.cc
+    task_window.cc
     text.cc
     utf16.cc
     utf8.cc

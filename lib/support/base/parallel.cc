@@ -5,25 +5,16 @@
 #include <condition_variable>
 #include <deque>
 #include <mutex>
-#include <new>
 #include <optional>
 #include <system_error>
 #include <thread>
 #include <vector>
 
 #include "lib/support/base/limits.h"
+#include "lib/support/base/run_guarded.h"
 
 namespace tally {
 namespace {
-
-template <typename Task>
-absl::Status RunGuarded(const Task& task) {
-  try {
-    return task();
-  } catch (const std::bad_alloc&) {
-    return absl::ResourceExhaustedError("out of memory");
-  }
-}
 
 void TryStart(const std::function<void()>& work,
               std::vector<std::jthread>& threads) {

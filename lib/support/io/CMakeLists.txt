@@ -1,10 +1,13 @@
 tally_library(tally_io
   SOURCES
     bad_sectors.cc
+    caching_source.cc
+    chunk_cache.cc
     descriptor_file.cc
     disk_file.cc
     disk_source.cc
     frame_reader.cc
     memory_file.cc
+    read_ahead.cc
     temporary_name.cc
   DEPS tally_base)

@@ -49,6 +49,8 @@ class ZeroFillingSource final : public Source {
   absl::Status ReadBatch(std::span<const ReadRequest> requests) const override;
   ReadCosts Costs() const override { return source_->Costs(); }
 
+  const Source& inner() const { return *source_; }
+
  private:
   const std::shared_ptr<const Source> source_;
 };

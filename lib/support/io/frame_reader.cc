@@ -152,6 +152,24 @@ absl::Status FrameReader::ReadBody(std::span<char> out) const {
   });
 }
 
+ByteRange FrameReader::InSource(ByteRange of_body) const {
+  return {place_.body_offset() + std::min(of_body.begin, body_bytes()),
+          place_.body_offset() + std::min(of_body.end, body_bytes())};
+}
+
+bool FrameReader::InMemory(ByteRange range) const {
+  return remote_ == nullptr || remote_->Has(InSource(range));
+}
+
+absl::StatusOr<PinnedChunks> FrameReader::Prefetch(
+    std::span<const ByteRange> ranges) const {
+  if (remote_ == nullptr) return PinnedChunks();
+  std::vector<ByteRange> placed;
+  placed.reserve(ranges.size());
+  for (const ByteRange range : ranges) placed.push_back(InSource(range));
+  return remote_->Prefetch(placed);
+}
+
 absl::Status FrameReader::Blame(uint64_t offset,
                                 const absl::Status& failure) const {
   const uint64_t at = place_.body_offset() + offset;

@@ -8,6 +8,7 @@
 #include "format/frame.h"
 #include "format/parity.h"
 #include "lib/support/base/content.h"
+#include "lib/support/io/caching_source.h"
 #include "lib/support/io/file.h"
 #include "lib/support/io/records.h"
 
@@ -20,7 +21,10 @@ class FrameReader final : public Records {
  public:
   FrameReader(std::shared_ptr<const Source> source,
               const format::FramePlace& place, Reporter mended)
-      : source_(std::move(source)), place_(place), mended_(std::move(mended)) {}
+      : source_(std::move(source)),
+        remote_(CachingSource::Of(*source_)),
+        place_(place),
+        mended_(std::move(mended)) {}
 
   uint64_t body_bytes() const override { return place_.shape.body_bytes; }
   absl::Status ReadInto(std::span<const format::RecordPlace> places, char* room,
@@ -29,6 +33,12 @@ class FrameReader final : public Records {
   absl::Status ReadBody(std::span<char> out) const override;
   absl::Status Blame(uint64_t offset,
                      const absl::Status& failure) const override;
+
+  bool remote() const override { return remote_ != nullptr; }
+  ReadCosts costs() const override { return source_->Costs(); }
+  bool InMemory(ByteRange range) const override;
+  absl::StatusOr<PinnedChunks> Prefetch(
+      std::span<const ByteRange> ranges) const override;
 
  private:
   using Patches = std::vector<format::Patch>;
@@ -54,8 +64,10 @@ class FrameReader final : public Records {
   absl::StatusOr<std::string_view> Check(std::string_view record,
                                          uint64_t offset) const;
   absl::Status CheckBounds(uint64_t offset, uint64_t size) const;
+  ByteRange InSource(ByteRange of_body) const;
 
   const std::shared_ptr<const Source> source_;
+  const CachingSource* const remote_;
   const format::FramePlace place_;
   const Reporter mended_;
 

@@ -8,7 +8,9 @@
 
 #include "format/record.h"
 #include "format/status.h"
+#include "lib/include/tally/source.h"
 #include "lib/support/base/buffer.h"
+#include "lib/support/io/chunk_cache.h"
 
 namespace tally {
 
@@ -17,6 +19,10 @@ struct Payloads {
   Buffer<char> storage;
   std::vector<std::string_view> views;
 };
+
+inline ByteRange RangeOf(format::RecordPlace place) {
+  return {place.offset, place.end()};
+}
 
 // The records in one frame's body, checked as they are read and mended from
 // parity where need be. Failures name the archive and the offset. Thread-safe.
@@ -60,6 +66,17 @@ class Records {
   // Says where a decoder's failure lies: in the record at `offset`.
   virtual absl::Status Blame(uint64_t offset,
                              const absl::Status& failure) const = 0;
+
+  // Whether each read that is not of memory waits for a round trip. The rest
+  // matter only then. Their ranges are of the body, and are cut at its end.
+  virtual bool remote() const { return false; }
+  virtual ReadCosts costs() const { return {}; }
+  virtual bool InMemory(ByteRange) const { return true; }
+  // As CachingSource::Prefetch.
+  virtual absl::StatusOr<PinnedChunks> Prefetch(
+      std::span<const ByteRange>) const {
+    return PinnedChunks();
+  }
 };
 
 }  // namespace tally

@@ -3,4 +3,5 @@ tally_test(archive_test
     archive_test.cc
     forgery_test.cc
     range_content_test.cc
-  DEPS tally_recover tally_grep tally_test_recipe)
+    remote_reads_test.cc
+  DEPS tally_api tally_test_network tally_test_recipe)

@@ -58,6 +58,9 @@ absl::Status Pages::Load(Run run, char* records,
     places.push_back(directory_.place(page));
   }
   absl::InlinedVector<std::string_view, 1> payloads(places.size());
+  const ByteRange range = {directory_.offsets[run.begin],
+                           directory_.offsets[run.end]};
+  RETURN_IF_ERROR(body_->fetcher().FetchOnDemand({&range, 1}));
   RETURN_IF_ERROR(body_->records().ReadInto(places, records, payloads));
   body_->NotePagesRead(places.size());
   for (uint32_t i = 0; i < places.size(); ++i) {
@@ -94,6 +97,11 @@ char* Pages::RoomInArena(uint32_t bytes) const {
   return offset + bytes <= arena->size()
              ? const_cast<char*>(arena->data()) + offset
              : nullptr;
+}
+
+bool Pages::InMemory(uint32_t page) const {
+  return cache_->slots[page].loaded.Peek() != nullptr ||
+         body_->records().InMemory(RangeOf(directory_.place(page)));
 }
 
 absl::StatusOr<const format::Page*> Pages::Get(uint32_t page) const {

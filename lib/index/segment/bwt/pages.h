@@ -71,6 +71,8 @@ class Pages {
   };
   absl::StatusOr<Origin> OriginOf(uint32_t row) const;
 
+  // Whether reading a page would wait for no request.
+  bool InMemory(uint32_t page) const;
   // Reads a page, unless it is cached, and caches it.
   absl::StatusOr<const format::Page*> Get(uint32_t page) const;
   // Says that many pages will be cached. They then go to one arena, which

@@ -78,6 +78,8 @@ absl::StatusOr<PlainBwt> DecodeBwt(const Pages& pages, int threads,
                                    uint32_t more_slack) {
   ASSIGN_OR_RETURN(const CountedBytes counted, AllLfBases(pages));
   const uint32_t row_count = pages.body().head().row_count();
+  ASSIGN_OR_RETURN(const PinnedChunks fetched,
+                   pages.body().fetcher().BeforeWalks(row_count));
   PlainBwt decoded{Buffer<uint8_t>(row_count + PlainBwt::kSlack + more_slack)};
   std::fill_n(&decoded.bytes[row_count], PlainBwt::kSlack + more_slack, 0);
   decoded.bytes.Shorten(row_count);

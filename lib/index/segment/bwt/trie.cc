@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "lib/index/segment/body.h"
+#include "lib/index/segment/bwt/lookahead.h"
 #include "lib/index/segment/bwt/pages.h"
 
 namespace tally {
@@ -160,6 +161,20 @@ bool Trie::of_lines() const {
   return body_.head().codec == format::Codec::kLineTrie;
 }
 
+bool Trie::remote() const { return body_.fetcher().remote(); }
+
+absl::Status Trie::ExpectPath(Node node, std::string_view text) const {
+  if (!remote()) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const Pages* pages, GetPages());
+  return FetchPath(*pages, node, text);
+}
+
+absl::Status Trie::ExpectChildren(std::span<const Node> nodes) const {
+  if (!remote()) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const Pages* pages, GetPages());
+  return FetchChildren(*pages, nodes);
+}
+
 absl::StatusOr<Node> Trie::Child(Node node, uint8_t byte) const {
   const auto text = static_cast<char>(byte);
   return Descend(node, {&text, 1});
@@ -171,8 +186,9 @@ absl::StatusOr<Node> Trie::Descend(Node node, std::string_view text) const {
   };
   if (node.empty() || std::ranges::any_of(text, is_absent)) return Node{};
   ASSIGN_OR_RETURN(const Pages* pages, GetPages());
-  for (const uint8_t byte : text) {
-    ASSIGN_OR_RETURN(const Node child, ChildIn(*pages, node, byte));
+  for (; !text.empty(); text.remove_prefix(1)) {
+    if (remote()) RETURN_IF_ERROR(FetchPath(*pages, node, text));
+    ASSIGN_OR_RETURN(const Node child, ChildIn(*pages, node, text[0]));
     RETURN_IF_ERROR(CheckShare(*pages, child.count(), node));
     node = child;
     if (node.empty()) break;
@@ -184,6 +200,7 @@ absl::Status Trie::Children(Node node, std::vector<Edge>& edges) const {
   edges.clear();
   if (node.empty() || node.begin >= Root().end) return absl::OkStatus();
   ASSIGN_OR_RETURN(const Pages* pages, GetPages());
+  if (remote()) RETURN_IF_ERROR(FetchChildren(*pages, {&node, 1}));
   const PagePart low = PartIn(*pages, pages->Holding(node.begin), node);
   if (low.end - low.begin == node.count()) {
     RETURN_IF_ERROR(AppendChildrenOfPart(*pages, low, edges));

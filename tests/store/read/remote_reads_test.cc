@@ -1,0 +1,443 @@
+// A source with a latency gives the same answers as a local one, in few rounds.
+
+#include <gmock/gmock.h>
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <cstdlib>
+#include <functional>
+#include <map>
+#include <memory>
+#include <random>
+#include <string>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "lib/include/tally/tally.h"
+#include "tests/common/recipe.h"
+#include "tests/common/scratch.h"
+#include "tests/common/simulated_network.h"
+#include "tests/common/status.h"
+
+namespace tally::test {
+namespace {
+
+using Sources = std::vector<std::shared_ptr<const Source>>;
+using Answer = absl::StatusOr<std::string>;
+
+// Says that it is remote, and answers at once.
+class DistantFile final : public MemoryFile {
+ public:
+  DistantFile(std::string bytes, const ReadCosts& costs)
+      : MemoryFile(std::move(bytes)), costs_(costs) {}
+
+  absl::Status Read(uint64_t offset, std::span<char> out) const override {
+    if (fault) RETURN_IF_ERROR(fault(offset, out.size()));
+    return MemoryFile::Read(offset, out);
+  }
+  ReadCosts Costs() const override { return costs_; }
+
+  std::function<absl::Status(uint64_t offset, size_t size)> fault;
+
+ private:
+  const ReadCosts costs_;
+};
+
+class CollectingSink final : public Sink {
+ public:
+  const std::string& name() const override { return name_; }
+  absl::Status Append(std::string_view more) override {
+    bytes += more;
+    return absl::OkStatus();
+  }
+
+  std::string bytes;
+
+ private:
+  const std::string name_ = "sink";
+};
+
+ReaderSet SetOfSources(const Sources& sources) {
+  return {std::vector<std::string>(sources.size(), "memory"),
+          [sources](size_t i) { return sources[i]; },
+          {}};
+}
+
+Answer GrepSources(const Sources& sources, const SearchRequest& request,
+                   const JobOptions& job) {
+  CollectingSink out;
+  RETURN_IF_ERROR(
+      PrintSearch(SetOfSources(sources), request, {}, out, job).status());
+  return out.bytes;
+}
+
+Answer CountInSources(const Sources& sources, const std::string& bytes,
+                      const JobOptions& job) {
+  const CountQuery query = {bytes};
+  ASSIGN_OR_RETURN(const auto counts,
+                   CountEach(SetOfSources(sources), {&query, 1}, job));
+  return absl::StrCat(counts[0]);
+}
+
+Answer ExportSource(const Sources& sources, const JobOptions& job) {
+  ASSIGN_OR_RETURN(const Reader reader, Reader::Open(sources[0]));
+  CollectingSink out;
+  RETURN_IF_ERROR(
+      Export(reader, out, {.format = ExportFormat::kTar, .job = job}));
+  return out.bytes;
+}
+
+Answer VerifySource(const Sources& sources, const JobOptions& job) {
+  ASSIGN_OR_RETURN(const Reader reader, Reader::Open(sources[0]));
+  ASSIGN_OR_RETURN(const VerifyReport report, Verify(reader, job));
+  return report.sound() ? "sound" : "damaged";
+}
+
+Answer MergeSources(const Sources& sources, bool fast, const JobOptions& job) {
+  ArchiveSet set = {.fast = fast};
+  for (const auto& source : sources) {
+    set.inputs.push_back(
+        {.directory = absl::StrCat(set.inputs.size()), .source = source});
+  }
+  CollectingSink out;
+  RETURN_IF_ERROR(Merge(out, set, {.job = job}).status());
+  return out.bytes;
+}
+
+Answer ListSource(const Sources& sources, const std::string& name) {
+  ASSIGN_OR_RETURN(const Reader reader, Reader::Open(sources[0]));
+  std::string paths;
+  RETURN_IF_ERROR(reader.Select({name}, [&](const MemberInfo& member) {
+    paths += member.path + "\n";
+    return true;
+  }));
+  return paths;
+}
+
+Answer NextInSources(const Sources& sources, const std::string& prefix,
+                     const JobOptions& job) {
+  ASSIGN_OR_RETURN(const auto found,
+                   FindNext(SetOfSources(sources), {.prefix = prefix}, job));
+  std::string text;
+  for (const Continuation& next : found)
+    absl::StrAppend(&text, next.text, next.count);
+  return text;
+}
+
+using Reading = std::function<Answer(const Sources&)>;
+
+// One of each way to read, for text of the letters a and b.
+std::map<std::string, Reading> EveryReading(const JobOptions& job) {
+  const auto grep = [job](const SearchRequest& request) -> Reading {
+    return [=](const Sources& all) { return GrepSources(all, request, job); };
+  };
+  return {
+      {"grep", grep({.patterns = {"abba"}})},
+      {"grep, absent", grep({.patterns = {"aaaaaaaaaabbbbbbbbbbaaaaa"}})},
+      {"grep, classes", grep({.patterns = {"^a[ab]b.a$"}})},
+      {"grep, context", grep({.patterns = {"aabab"}, .lines = {.after = 1}})},
+      {"count",
+       [=](const Sources& all) { return CountInSources(all, "abab", job); }},
+      {"count, lines",
+       [=](const Sources& all) { return CountInSources(all, "a\nb", job); }},
+      {"next",
+       [=](const Sources& all) { return NextInSources(all, "b\na", job); }},
+      {"list", [](const Sources& all) { return ListSource(all, "."); }},
+      {"export", [=](const Sources& all) { return ExportSource(all, job); }},
+      {"verify", [=](const Sources& all) { return VerifySource(all, job); }},
+      {"merge",
+       [=](const Sources& all) { return MergeSources(all, true, job); }},
+  };
+}
+
+// Only the last 64 KiB come with the commit, so this pushes the rest away.
+std::string WithLongTail(const std::string& archive) {
+  std::mt19937 random(1);
+  WriteOptions options = TinyOptions();
+  options.layout = {};
+  Recipe recipe(options, archive);
+  return recipe.Stored("tail", RandomBytes(random, 66 << 10))
+      .Commit()
+      .Remove("tail")
+      .Bytes();
+}
+
+constexpr ReadCosts kSlowLink = {std::chrono::milliseconds(30), 1000, 8};
+
+TEST(RemoteReads, GiveWhatLocalOnesDo) {
+  const char* const cases = std::getenv("TALLY_REMOTE_CASES");
+  for (int seed = 0; seed < (cases ? std::atoi(cases) : 4); ++seed) {
+    std::mt19937 random(seed);
+    const ReadCosts costs = {std::chrono::milliseconds(30),
+                             uint64_t{100} << seed % 4 * 6, 1 << random() % 5};
+    Sources local;
+    Sources remote;
+    for (int i = 0; i < 2; ++i) {
+      const std::string bytes = WithLongTail(
+          RandomRecipe(random, "aabb\n", TinyOptions(), Codecs::kMixed)
+              .Bytes());
+      local.push_back(std::make_shared<MemoryFile>(bytes));
+      remote.push_back(std::make_shared<DistantFile>(bytes, costs));
+    }
+    for (const auto& [name, read] : EveryReading({.threads = 1 + seed % 3})) {
+      ASSERT_OK_AND_ASSIGN(const std::string expected, read(local));
+      ASSERT_OK_AND_ASSIGN(const std::string got, read(remote));
+      EXPECT_TRUE(got == expected) << name << ", seed " << seed;
+    }
+  }
+}
+
+std::string SmallDistantArchive(uint32_t parity_ppm) {
+  WriteOptions options = TinyOptions(TextCodec::kLineTrie);
+  options.parity_ppm = parity_ppm;
+  Recipe recipe(options);
+  recipe.File("a", "abba\nbabab\nabbaa\n").Commit();
+  recipe.Use(TextCodec::kPieceTrie)
+      .File("b", "ab\naabab\nabba\n")
+      .Stored("c", "abba\n");
+  return WithLongTail(recipe.Bytes());
+}
+
+TEST(RemoteReads, ReturnAFailureAsItIs) {
+  const std::string bytes = SmallDistantArchive(0);
+  for (const auto& [name, read] : EveryReading({.threads = 2})) {
+    ASSERT_OK_AND_ASSIGN(const std::string expected,
+                         read({std::make_shared<MemoryFile>(bytes)}));
+    // NotFound is what a server says of an object that has been deleted.
+    for (const absl::Status& failure :
+         {absl::UnavailableError("offline"), absl::NotFoundError("gone")}) {
+      for (int failing = 0;; ++failing) {
+        const auto file = std::make_shared<DistantFile>(bytes, kSlowLink);
+        std::atomic<int> reads = 0;
+        file->fault = [&](uint64_t, size_t) {
+          return reads++ == failing ? failure : absl::OkStatus();
+        };
+        const Answer got = read({file});
+        if (got.ok()) {
+          ASSERT_TRUE(*got == expected) << name << ", read " << failing;
+        } else {
+          ASSERT_EQ(got.status().code(), failure.code())
+              << name << ", read " << failing << ": " << got.status();
+        }
+        if (reads > failing) continue;
+        EXPECT_OK(got);
+        EXPECT_GT(failing, 1) << name;
+        break;
+      }
+    }
+  }
+}
+
+TEST(RemoteReads, RememberNoFailure) {
+  const auto file =
+      std::make_shared<DistantFile>(SmallDistantArchive(0), kSlowLink);
+  ASSERT_OK_AND_ASSIGN(const Reader reader, Reader::Open(file));
+  file->fault = [](uint64_t, size_t) {
+    return absl::UnavailableError("offline");
+  };
+  EXPECT_EQ(reader.Count("abba").status().code(),
+            absl::StatusCode::kUnavailable);
+  file->fault = nullptr;
+  EXPECT_EQ(reader.Count("abba").value(), 4);
+}
+
+TEST(RemoteReads, AreMendedByParity) {
+  std::string bytes = SmallDistantArchive(10'000);
+  bytes[OpenBytes(bytes).value()->commit().segments[0].frame.body_offset() +
+        40] ^= 1;
+  const auto file = std::make_shared<DistantFile>(bytes, kSlowLink);
+  int notices = 0;
+  ASSERT_OK_AND_ASSIGN(
+      const Reader reader,
+      Reader::Open(file, {.notice = [&](const absl::Status&) { ++notices; }}));
+  EXPECT_EQ(reader.Read("a").value(), "abba\nbabab\nabbaa\n");
+  EXPECT_EQ(notices, 1);
+}
+
+TEST(RemoteReads, IgnoreABadSectorThatIsNotNeeded) {
+  const auto file = std::make_shared<DistantFile>(
+      SmallDistantArchive(0), SimulatedNetwork::UsualCosts());
+  const uint64_t bad = file->Size().value() - (40 << 10);
+  file->fault = [bad](uint64_t offset, size_t size) {
+    return offset <= bad && bad < offset + size ? absl::UnknownError("EIO")
+                                                : absl::OkStatus();
+  };
+  EXPECT_EQ(CountInSources({file}, "abba", {}).value(), "4");
+}
+
+// A large archive in small: its segments have as many pages as real ones, and
+// the link is as much slower as they are smaller.
+class RemoteRounds : public testing::Test {
+ protected:
+  static constexpr int kSegments = 12;
+  static constexpr int kFilesPerSegment = 8;
+  static constexpr char kCommon[] = "GET /api/v1/items?id";
+  static constexpr char kRare[] = "req-deadbeef";
+
+  struct Spent {
+    uint64_t rounds = 0;
+    double share = 0;  // Of the bytes of the archives.
+    SimulatedNetwork::Traffic traffic;
+  };
+
+  static std::string MakeLogs(int segments) {
+    std::mt19937 random(segments);
+    Recipe recipe({.parity_ppm = 0,
+                   .layout = {.segment_pieces = kFilesPerSegment,
+                              .page_runs = 512,
+                              .catalog_page_members = 8,
+                              .text_codec = TextCodec::kLineTrie}});
+    for (int file = 0; file < segments * kFilesPerSegment; ++file) {
+      std::string text;
+      for (int line = 0; line < 400; ++line) {
+        const bool rare = file == 3 && line % 40 == 0;
+        absl::StrAppend(
+            &text, kCommon, "=", RandomString(random, 40, "0123456789abcdef"),
+            " ",
+            rare ? kRare : "req-" + RandomString(random, 8, "0123456789abcdef"),
+            "\n");
+      }
+      recipe.File(
+          absl::StrCat("logs/", 10 + file / kFilesPerSegment, "/", file), text);
+    }
+    return recipe.Bytes();
+  }
+
+  static const std::string& Logs() {
+    static const std::string bytes = MakeLogs(kSegments);
+    return bytes;
+  }
+
+  // Checks the answer against a local read's.
+  static Spent Spend(const Reading& read, const std::string& archive = Logs(),
+                     size_t copies = 1, const ReadCosts& costs = Link(64)) {
+    const Sources local(copies, std::make_shared<MemoryFile>(archive));
+    const Answer expected = read(local);
+    EXPECT_OK(expected);
+    SimulatedNetwork network(costs);
+    EXPECT_TRUE(read(Sources(copies, network.Serve(local[0]))) == expected);
+    SimulatedNetwork::Traffic traffic = network.TakeTraffic();
+    const double share = static_cast<double>(traffic.bytes) /
+                         static_cast<double>(archive.size() * copies);
+    std::cerr << "SPENT " << traffic.rounds << " rounds "
+              << traffic.requests.size() << " requests " << share << " of "
+              << archive.size() << "\n";
+    return {traffic.rounds, share, std::move(traffic)};
+  }
+
+  static ReadCosts Link(int connections) {
+    return {std::chrono::milliseconds(30), 1'500'000, connections};
+  }
+
+  static Reading Grep(const std::string& pattern, bool ignore_case = false) {
+    return [=](const Sources& all) {
+      return GrepSources(all,
+                         {.patterns = {pattern},
+                          .pattern_options = {.ignore_case = ignore_case}},
+                         kOneCore);
+    };
+  }
+  static Reading Count(const std::string& bytes) {
+    return [=](const Sources& all) {
+      return CountInSources(all, bytes, kOneCore);
+    };
+  }
+
+  static inline const JobOptions kOneCore = {.threads = 1};
+};
+
+TEST_F(RemoteRounds, ListingTakesTheEndsAndTheCatalog) {
+  const Spent spent =
+      Spend([](const Sources& all) { return ListSource(all, "logs/13"); });
+  EXPECT_LE(spent.rounds, 2);
+  EXPECT_LE(spent.traffic.bytes, 80 << 10);
+}
+
+TEST_F(RemoteRounds, ACountTakesFewerThanItHasBytes) {
+  const Spent spent = Spend(Count(kCommon));
+  EXPECT_LE(spent.rounds, 14);
+  EXPECT_LE(spent.share, 0.25);
+}
+
+TEST_F(RemoteRounds, AnAbsentIdReadsFewPages) {
+  const Spent spent = Spend(Grep("req-0badc0de"));
+  EXPECT_LE(spent.rounds, 10);
+  EXPECT_LE(spent.share, 0.25);
+}
+
+TEST_F(RemoteRounds, CasesAreSteppedTogether) {
+  const Spent spent = Spend(Grep("REQ-0BADC0DE", /*ignore_case=*/true));
+  EXPECT_LE(spent.rounds, 14);
+  EXPECT_LE(spent.share, 0.25);
+}
+
+TEST_F(RemoteRounds, HitsFetchTheirSegmentWhole) {
+  const Spent spent = Spend(Grep(kRare));
+  EXPECT_LE(spent.rounds, 12);
+  EXPECT_LE(spent.share, 0.25 + 1.0 / kSegments);
+}
+
+TEST_F(RemoteRounds, ASlowLinkWalksInstead) {
+  const std::string day = MakeLogs(2);
+  const Reader reader = Reader::Open(std::make_shared<MemoryFile>(day)).value();
+  const Reading one_line = Grep(reader.Read("logs/10/0", 30, 12).value());
+  const Spent quick = Spend(one_line, day);
+  const Spent slow = Spend(one_line, day, 1, kSlowLink);
+  EXPECT_LT(slow.share, quick.share);
+  EXPECT_GT(slow.rounds, quick.rounds);
+}
+
+TEST_F(RemoteRounds, AFileTakesItsSegment) {
+  const Spent spent = Spend([](const Sources& all) -> Answer {
+    ASSIGN_OR_RETURN(const Reader reader, Reader::Open(all[0]));
+    return reader.Read("logs/12/20");
+  });
+  EXPECT_LE(spent.rounds, 4);
+  EXPECT_LE(spent.share, 0.07 + 1.0 / kSegments);
+}
+
+TEST_F(RemoteRounds, WholeReadsRunAhead) {
+  const Scratch scratch;
+  const Spent extract = Spend([&](const Sources& all) -> Answer {
+    ASSIGN_OR_RETURN(const Reader reader, Reader::Open(all[0]));
+    RETURN_IF_ERROR(
+        Extract(reader, {.directory = scratch.Path("out"), .job = kOneCore}));
+    return "";
+  });
+  const Spent merge = Spend(
+      [](const Sources& all) { return MergeSources(all, true, kOneCore); },
+      Logs(), 3);
+  const Spent verify =
+      Spend([](const Sources& all) { return VerifySource(all, kOneCore); });
+  const Spent scan = Spend(Grep("^.\\{3\\}$"));
+  const Spent tar =
+      Spend([](const Sources& all) { return ExportSource(all, kOneCore); });
+  for (const Spent* spent : {&extract, &merge, &verify, &scan, &tar}) {
+    EXPECT_LT(spent->rounds, kSegments);
+    EXPECT_LE(spent->share, 1.1);
+  }
+}
+
+TEST_F(RemoteRounds, GrowOnlyOnceTheConnectionsAreBusy) {
+  const Reading grep = Grep("req-0badc0de");
+  const Spent one = Spend(grep, Logs(), 1, Link(256));
+  const Spent four = Spend(grep, Logs(), 4, Link(256));
+  EXPECT_LE(four.rounds, one.rounds + 4);
+  const Spent busy = Spend(grep, Logs(), 4, Link(16));
+  EXPECT_LE(busy.rounds, busy.traffic.requests.size() / 16 + 6);
+}
+
+TEST_F(RemoteRounds, SmallArchivesComeWhole) {
+  constexpr size_t kArchives = 48;
+  const std::string day = MakeLogs(1);
+  for (const Reading& read : {Grep("req-0badc0de"), Count("req-0badc0de")}) {
+    const Spent spent =
+        Spend(read, day, kArchives, SimulatedNetwork::UsualCosts());
+    EXPECT_LE(spent.traffic.requests.size(), 3 * kArchives);
+    EXPECT_LE(spent.rounds, 5);
+  }
+}
+
+}  // namespace
+}  // namespace tally::test

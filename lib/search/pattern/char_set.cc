@@ -12,8 +12,8 @@ namespace {
 constexpr size_t kMaxListedChars = 128;
 
 // Table 3-7 of the Unicode Standard.
-std::vector<std::vector<ByteRange>> WellFormedSequences() {
-  constexpr ByteRange kAny = {0x80, 0xBF};
+std::vector<std::vector<ByteValues>> WellFormedSequences() {
+  constexpr ByteValues kAny = {0x80, 0xBF};
   return {{{0xC2, 0xDF}, kAny},
           {{0xE0, 0xE0}, {0xA0, 0xBF}, kAny},
           {{0xE1, 0xEC}, kAny, kAny},
@@ -26,8 +26,8 @@ std::vector<std::vector<ByteRange>> WellFormedSequences() {
 
 }  // namespace
 
-std::vector<ByteRange> RangesOf(const ByteSet& bytes) {
-  std::vector<ByteRange> ranges;
+std::vector<ByteValues> RangesOf(const ByteSet& bytes) {
+  std::vector<ByteValues> ranges;
   const ByteSet mask(~uint64_t{0});
   for (int base = 0; base < 256; base += 64) {
     uint64_t word = (bytes >> base & mask).to_ullong();
@@ -61,9 +61,9 @@ Utf8Class Utf8Class::OfChars(std::span<const char32_t> sorted_chars) {
   return utf8;
 }
 
-std::vector<std::vector<ByteRange>> Utf8Class::MultibyteSequences() const {
+std::vector<std::vector<ByteValues>> Utf8Class::MultibyteSequences() const {
   if (all_beyond_ascii) return WellFormedSequences();
-  std::vector<std::vector<ByteRange>> sequences;
+  std::vector<std::vector<ByteValues>> sequences;
   char32_t previous = 0;
   for (const char32_t c : listed) {
     const bool only_last_byte_differs = c == previous + 1 && c % 64 != 0;

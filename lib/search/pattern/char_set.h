@@ -14,15 +14,15 @@ namespace tally {
 
 using ByteSet = std::bitset<256>;
 
-struct ByteRange {
+struct ByteValues {
   uint8_t low = 0;
   uint8_t high = 0;
 
-  friend bool operator==(const ByteRange&, const ByteRange&) = default;
+  friend bool operator==(const ByteValues&, const ByteValues&) = default;
 };
 
 // The runs of consecutive bytes in `bytes`, in order.
-std::vector<ByteRange> RangesOf(const ByteSet& bytes);
+std::vector<ByteValues> RangesOf(const ByteSet& bytes);
 
 // A class of characters as byte sequences. A class such as [[:alpha:]] has
 // hundreds of ranges beyond ASCII, which would make every automaton slow to
@@ -33,7 +33,7 @@ struct Utf8Class {
 
   // The sequences of two bytes or more, in order. Where two differ first, their
   // ranges are disjoint.
-  std::vector<std::vector<ByteRange>> MultibyteSequences() const;
+  std::vector<std::vector<ByteValues>> MultibyteSequences() const;
 
   ByteSet singles;
   std::vector<char32_t> listed;  // Beyond ASCII, in order.

@@ -28,12 +28,12 @@ void AppendStates(const Utf8Class& utf8,
                   std::vector<std::vector<Factor::Arc>>& states) {
   constexpr Factor::State kLater = 0;  // No arc leads to the start.
   const size_t first = states.size() - 1;
-  for (const ByteRange range : RangesOf(utf8.singles)) {
+  for (const ByteValues range : RangesOf(utf8.singles)) {
     states[first].push_back({range.low, range.high, kLater});
   }
-  for (const std::vector<ByteRange>& sequence : utf8.MultibyteSequences()) {
+  for (const std::vector<ByteValues>& sequence : utf8.MultibyteSequences()) {
     size_t state = first;
-    for (const ByteRange range :
+    for (const ByteValues range :
          std::span(sequence).first(sequence.size() - 1)) {
       if (states[state].empty() || states[state].back().low != range.low) {
         states[state].push_back(

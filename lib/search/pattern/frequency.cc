@@ -44,7 +44,7 @@ std::vector<ByteSet> ColumnsOf(const Factor& factor) {
 
 double Probability(const ByteSet& bytes) {
   double probability = 0;
-  for (const ByteRange range : RangesOf(bytes)) {
+  for (const ByteValues range : RangesOf(bytes)) {
     for (int byte = range.low; byte <= range.high; ++byte) {
       probability += ProbabilityOfByte(byte);
     }

@@ -88,7 +88,7 @@ void Prefilter::Add(Needle needle, size_t bucket) {
   hits_per_byte_ += Probability(ColumnsOf(*needle.factor));
   for (size_t i = 0; i < kWindow; ++i) {
     const bool any = i >= needle.window.size();
-    for (const ByteRange range :
+    for (const ByteValues range :
          RangesOf(any ? ~ByteSet() : needle.window[i])) {
       for (int byte = range.low; byte <= range.high; ++byte) {
         by_byte_[byte] |= uint32_t{1} << (8 * i + bucket);

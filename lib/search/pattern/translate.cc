@@ -21,14 +21,14 @@ void AppendRegexpByte(uint8_t byte, std::string& out) {
   }
 }
 
-void AppendRegexpRanges(std::span<const ByteRange> ranges, std::string& out) {
+void AppendRegexpRanges(std::span<const ByteValues> ranges, std::string& out) {
   if (ranges.empty()) {
     out += kNoByte;
   } else if (ranges.size() == 1 && ranges[0].low == ranges[0].high) {
     AppendRegexpByte(ranges[0].low, out);
   } else {
     out += '[';
-    for (const ByteRange range : ranges) {
+    for (const ByteValues range : ranges) {
       AppendRegexpByte(range.low, out);
       if (range.high == range.low) continue;
       out += '-';
@@ -41,14 +41,14 @@ void AppendRegexpRanges(std::span<const ByteRange> ranges, std::string& out) {
 // Writes one atom, in which `guard` comes before the multibyte sequences.
 void AppendRegexpClass(const Utf8Class& utf8, const std::string& guard,
                        std::string& out) {
-  const std::vector<std::vector<ByteRange>> sequences =
+  const std::vector<std::vector<ByteValues>> sequences =
       utf8.MultibyteSequences();
   if (!sequences.empty()) out += "(?:";
   AppendRegexpRanges(RangesOf(utf8.singles), out);
   if (sequences.empty()) return;
   absl::StrAppend(&out, "|", guard, "(?:");
-  for (const std::vector<ByteRange>& sequence : sequences) {
-    for (const ByteRange& range : sequence)
+  for (const std::vector<ByteValues>& sequence : sequences) {
+    for (const ByteValues& range : sequence)
       AppendRegexpRanges({&range, 1}, out);
     out += '|';
   }

@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "format/header.h"
 #include "lib/include/tally/tally.h"
 #include "tests/common/recipe.h"
 #include "tests/common/scratch.h"
@@ -151,16 +152,14 @@ std::map<std::string, Reading> EveryReading(const JobOptions& job) {
   };
 }
 
-// Only the last 64 KiB come with the commit, so this pushes the rest away.
-std::string WithLongTail(const std::string& archive) {
-  std::mt19937 random(1);
-  WriteOptions options = TinyOptions();
-  options.layout = {};
-  Recipe recipe(options, archive);
-  return recipe.Stored("tail", RandomBytes(random, 66 << 10))
-      .Commit()
-      .Remove("tail")
-      .Bytes();
+// Opening reads the last 64 KiB. This puts a change that did not finish there,
+// so that every part of the archive has to be fetched.
+std::string WithLongTail(std::string bytes) {
+  const auto archive = OpenBytes(bytes).value();
+  bytes.replace(
+      0, format::kHeaderBytes,
+      format::EncodeHeader({archive->commit().requirements, archive->end()}));
+  return bytes.append(64 << 10, 'x');
 }
 
 constexpr ReadCosts kSlowLink = {std::chrono::milliseconds(30), 1000, 8};
@@ -320,9 +319,6 @@ class RemoteRounds : public testing::Test {
     SimulatedNetwork::Traffic traffic = network.TakeTraffic();
     const double share = static_cast<double>(traffic.bytes) /
                          static_cast<double>(archive.size() * copies);
-    std::cerr << "SPENT " << traffic.rounds << " rounds "
-              << traffic.requests.size() << " requests " << share << " of "
-              << archive.size() << "\n";
     return {traffic.rounds, share, std::move(traffic)};
   }
 

@@ -35,7 +35,7 @@ struct ReaderOptions {
   std::optional<uint64_t> at = std::nullopt;
 
   // About how many bytes of the archive to keep in memory between calls. A
-  // reader or a set also keeps up to four times as many of those that it has
+  // reader or a set also keeps as many, and at least 64 MiB, of what it has
   // fetched from sources with a latency.
   uint64_t cache_bytes = 16 << 20;
 

@@ -13,10 +13,10 @@
 namespace tally {
 
 std::shared_ptr<ChunkCache> NewChunkCache(uint64_t cache_bytes) {
-  // Less would lose what is fetched ahead before it is read.
-  constexpr uint64_t kLeastBytes = 1 << 20;
-  return std::make_shared<ChunkCache>(
-      4 * std::clamp(cache_bytes, kLeastBytes, UINT64_MAX / 4));
+  // Less would lose what one stage of a search fetched before the next reads
+  // it.
+  constexpr uint64_t kLeastBytes = 64 << 20;
+  return std::make_shared<ChunkCache>(std::max(cache_bytes, kLeastBytes));
 }
 
 absl::StatusOr<std::shared_ptr<const Source>> OpenRemote(

@@ -28,15 +28,9 @@ def write_log(path):
 
 
 def tail(bench):
-    """Of the tree itself if it is one log of about that size, and otherwise of a made-up one."""
-    files = bench.files()
-    log, archive = bench.work / "tail.log", bench.work / "tail.tly"
-    if len(files) == 1 and files[0].suffix == ".log":
-        log = files[0]
-    elif not log.exists():
-        write_log(log)
-    packed = bench.work / "tail.zst"
+    log, archive, packed = (bench.work / f"tail.{end}" for end in ("log", "tly", "zst"))
     if not packed.exists():
+        write_log(log)
         bench.once(bench.tally("pack", "--force", "-C", log.parent, archive, log.name))
         bench.once(["zstd", "-q", str(log), "-o", str(packed)])
     ours = bench.seconds(bench.tally("cat", "--tail", 100, archive, log.name))

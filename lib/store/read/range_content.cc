@@ -2,16 +2,13 @@
 
 #include <algorithm>
 
+#include "lib/support/io/bad_sectors.h"
+
 namespace tally {
 
 absl::StatusOr<Stretch> RangeContent::Next() {
   absl::StatusOr<Stretch> stretch = NextStretch();
-  const absl::Status& status = stretch.status();
-  // Unknown is a bad sector.
-  if (!absl::IsDataLoss(status) && !absl::IsUnknown(status) &&
-      !absl::IsUnimplemented(status)) {
-    fatal_.Update(status);
-  }
+  if (!IsLocalFault(stretch.status())) fatal_.Update(stretch.status());
   return stretch;
 }
 

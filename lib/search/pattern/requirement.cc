@@ -67,11 +67,15 @@ bool Factor::Completes(State state, std::string_view text) const {
 }
 
 // Follows the first arc of each state, so a character of several bytes shows
-// only its first among others.
+// only its first among others. It passes over one that may begin an escape.
 std::string Factor::Describe() const {
   std::string text;
+  const auto followed = [](std::span<const Arc> arcs) {
+    const bool escape = arcs[0].low == '\\' && arcs[0].high == '\\';
+    return arcs[escape && arcs.size() > 1 ? 1 : 0].to;
+  };
   for (auto arcs = ArcsFrom(kStart); !arcs.empty();
-       arcs = ArcsFrom(arcs[0].to)) {
+       arcs = ArcsFrom(followed(arcs))) {
     const bool several = arcs.size() > 1 || arcs[0].low != arcs[0].high;
     if (several) text += '[';
     for (const Arc& arc : arcs) {

@@ -15,6 +15,7 @@
 #include "lib/search/questions/stretch_scanner.h"
 #include "lib/search/questions/stretch_search.h"
 #include "lib/search/questions/tasks.h"
+#include "lib/support/base/task_window.h"
 
 namespace tally {
 namespace {
@@ -24,10 +25,13 @@ using StretchLists = std::vector<std::vector<HeldStretch>>;
 
 // About how many steps a search of an index takes for each byte of the texts,
 // and the nanoseconds that a scan spends on each.
-constexpr double kStepsPerSoughtByte = 1.5;
+constexpr double kStepsPerSoughtByte = 3;
 constexpr double kScanCostPerSoughtByte = 100;
 // So many of a stretch's rows are tried in turn, for one in a live piece.
 constexpr uint32_t kRowsToTry[] = {1, 8, 64};
+// A search for more reads too many pages to run in every remote segment at
+// once.
+constexpr uint64_t kFewSoughtBytes = 256;
 constexpr size_t kTextsPerWalk = 8;  // At least, for a thread to pay.
 
 // Nothing if the first rows of `nodes` are all in removed pieces.
@@ -82,6 +86,7 @@ class OverlapBatch {
     if (bytes_ == 0 || task.entry.live_bytes == 0) return absl::OkStatus();
     ASSIGN_OR_RETURN(std::optional<StretchLists> found, SearchIndex(task));
     if (!found) {
+      RETURN_IF_ERROR(AwaitWorker());
       ASSIGN_OR_RETURN(const std::vector<Slice> live, LivePieces(task));
       StretchScanner scanner(automaton(), spelling_);
       RETURN_IF_ERROR(VisitSlices(*task.segment, live, bounds_, task.options,
@@ -133,7 +138,7 @@ class OverlapBatch {
     }
     const uint64_t live = task.entry.live_bytes;
     return (LeastReadCost(*task.segment, live) +
-            live * StretchScanner::kCostPerByte +
+            live * StretchScanner::CostPerByte(bytes_) +
             bytes_ * kScanCostPerSoughtByte) /
            kStepCost;
   }
@@ -147,6 +152,7 @@ class OverlapBatch {
     if (segment.index() == nullptr || steps < bytes_ * kStepsPerSoughtByte) {
       return std::nullopt;
     }
+    if (bytes_ > kFewSoughtBytes) RETURN_IF_ERROR(AwaitWorker());
     segment.LimitPageCache(task.options.memory / 2);
     std::vector<uint64_t> weights;
     if (task.entry.live_bytes < task.entry.text_bytes) {

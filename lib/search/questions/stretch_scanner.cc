@@ -43,8 +43,19 @@ class SuffixAutomaton::Builder {
     return states_.size() - 1;
   }
 
+  void SetEdge(uint32_t from, char32_t character, uint32_t to) {
+    State& state = states_[from];
+    if (state.first_child == kNone || state.first_character == character) {
+      state.first_character = character;
+      state.first_child = to;
+    } else {
+      state.others |= BitOf(character);
+      automaton_.edges_[Key(from, character)] = to;
+    }
+  }
+
   void AddEdge(uint32_t from, char32_t character, uint32_t to) {
-    automaton_.edges_.emplace(Key(from, character), to);
+    SetEdge(from, character, to);
     labels_.push_back({character, first_labels_[from]});
     first_labels_[from] = labels_.size() - 1;
   }
@@ -62,7 +73,7 @@ class SuffixAutomaton::Builder {
     }
     for (; state != kNone && automaton_.Next(state, character) == child;
          state = states_[state].link) {
-      automaton_.edges_[Key(state, character)] = clone;
+      SetEdge(state, character, clone);
     }
     return states_[child].link = clone;
   }

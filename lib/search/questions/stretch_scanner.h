@@ -6,6 +6,7 @@
 
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -34,12 +35,22 @@ class SuffixAutomaton {
   struct State {
     uint32_t length = 0;    // Of its longest string, in characters.
     uint32_t link = kNone;  // The state of its strings' next shorter suffix.
+    // Most states have one edge, and most misses need no look in `edges_`.
+    char32_t first_character = 0;
+    uint32_t first_child = kNone;
+    uint64_t others = 0;  // BitOf the character of each other edge.
   };
 
   static uint64_t Key(uint32_t state, char32_t character) {
     return uint64_t{state} << 32 | character;
   }
+  static uint64_t BitOf(char32_t character) {
+    return uint64_t{1} << character % 64;
+  }
   uint32_t Next(uint32_t state, char32_t character) const {
+    const State& from = states_[state];
+    if (from.first_character == character) return from.first_child;
+    if ((from.others & BitOf(character)) == 0) return kNone;
     const auto edge = edges_.find(Key(state, character));
     return edge == edges_.end() ? kNone : edge->second;
   }
@@ -54,8 +65,11 @@ class SuffixAutomaton {
 // For one thread.
 class StretchScanner {
  public:
-  // Nanoseconds for each byte that is scanned.
-  static constexpr double kCostPerByte = 60;
+  // Nanoseconds for each byte that is scanned. They grow as the automaton of so
+  // many bytes leaves the CPU's caches.
+  static double CostPerByte(uint64_t sought_bytes) {
+    return std::min(40 + static_cast<double>(sought_bytes) / 4000, 200.0);
+  }
 
   // `automaton` must outlive the scanner.
   StretchScanner(const SuffixAutomaton& automaton, Spelling spelling)

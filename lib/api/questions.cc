@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "lib/api/internals.h"
 #include "lib/api/job.h"
+#include "lib/api/values.h"
 #include "lib/search/questions/classify.h"
 #include "lib/search/questions/continuations.h"
 #include "lib/search/questions/count.h"
@@ -30,21 +31,18 @@ absl::Status CheckWildcards(const CountQuery& pattern) {
 }
 
 // The same for `answer(archives, patterns, resources)`.
-template <typename Result>
-Result AskOfPatterns(const ReaderSet& archives,
-                     std::span<const CountQuery> patterns,
-                     const JobOptions& job,
-                     Result (*answer)(const ArchiveList&,
-                                      std::span<const CountQuery>,
-                                      const Resources&)) {
-  return AskSet(
-      archives, job,
-      [&](const ArchiveList& list, const Resources& resources) -> Result {
-        for (const CountQuery& pattern : patterns) {
-          RETURN_IF_ERROR(CheckWildcards(pattern));
-        }
-        return answer(list, patterns, resources);
-      });
+template <typename Answer>
+auto AskOfPatterns(const ReaderSet& archives,
+                   std::span<const CountQuery> patterns, const JobOptions& job,
+                   const Answer& answer) {
+  return AskSet(archives, job,
+                [&](const ArchiveList& list, const Resources& resources)
+                    -> decltype(answer(list, patterns, resources)) {
+                  for (const CountQuery& pattern : patterns) {
+                    RETURN_IF_ERROR(CheckWildcards(pattern));
+                  }
+                  return answer(list, patterns, resources);
+                });
 }
 
 absl::Status NothingToCount() {
@@ -56,7 +54,20 @@ absl::Status NothingToCount() {
 absl::StatusOr<std::vector<uint64_t>> v1::CountEach(
     const ReaderSet& archives, std::span<const CountQuery> patterns,
     const JobOptions& job) {
-  return AskOfPatterns(archives, patterns, job, CountQueries);
+  return CountEachInPart(archives, Part(), patterns, job);
+}
+
+absl::StatusOr<std::vector<uint64_t>> v1::CountEachInPart(
+    const ReaderSet& archives, Part part, std::span<const CountQuery> patterns,
+    const JobOptions& job) {
+  return AskOfPatterns(
+      archives, patterns, job,
+      [&](ArchiveList list, std::span<const CountQuery> queries,
+          const Resources& resources) -> absl::StatusOr<std::vector<uint64_t>> {
+        RETURN_IF_ERROR(api::CheckPart(part));
+        list.part = part;
+        return CountQueries(list, queries, resources);
+      });
 }
 
 absl::StatusOr<std::vector<MemberCount>> v1::CountByMember(

@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "lib/api/internals.h"
+#include "lib/api/values.h"
 #include "lib/include/tally/text.h"
 #include "lib/search/grep/compressed.h"
 #include "lib/search/grep/search.h"
@@ -28,6 +29,7 @@ SearchOptions SearchOptionsOf(const SearchRequest& request,
   options.sort_by_path = request.sort_by_path;
   options.sort_by_version = request.sort_by_version;
   options.method = request.method;
+  options.part = request.part;
   options.resources = job.resources();
   options.problem = job.problems();
   if (request.explain) {
@@ -188,6 +190,7 @@ absl::StatusOr<SearchTotals> RunSearch(const ReaderSet& archives,
                                        const Matcher& matcher,
                                        const PrintOptions* print,
                                        ResultSink& sink, Job& job) {
+  RETURN_IF_ERROR(CheckPart(request.part));
   WarnOfPatterns(matcher, job);
   ASSIGN_OR_RETURN(
       const SearchTotals totals,
@@ -216,9 +219,10 @@ absl::StatusOr<SearchTotals> SearchArchives(const ReaderSet& archives,
 absl::StatusOr<SearchTotals> EndSearch(const ReaderSet& archives,
                                        const SearchRequest& request,
                                        SearchTotals totals, Job& job) {
-  if (request.count_compressed == CountCompressed::kAlways ||
-      (request.count_compressed == CountCompressed::kIfNothingFound &&
-       totals.members_found == 0)) {
+  if (request.part.index == 0 &&
+      (request.count_compressed == CountCompressed::kAlways ||
+       (request.count_compressed == CountCompressed::kIfNothingFound &&
+        totals.members_found == 0))) {
     ASSIGN_OR_RETURN(totals.compressed_members,
                      ReportCompressed(archives, request.filter, job));
   }

@@ -61,6 +61,9 @@ absl::StatusOr<SearchTotals> SearchHistories(const ReaderSet& archives,
                                              const SearchRequest& request,
                                              const HistoryConsumer& consume,
                                              Job& job) {
+  if (request.part.index > 0 || request.part.count != 1) {
+    return absl::InvalidArgumentError("a search of history has no parts");
+  }
   ASSIGN_OR_RETURN(const Matcher matcher, CompilePatterns(request));
   WarnOfPatterns(matcher, job);
   SearchTotals totals;

@@ -201,6 +201,12 @@ absl::Status CheckOutputPath(const std::string& path) {
       ": a URL can only be read; write a local file, and upload that");
 }
 
+absl::Status CheckPart(Part part) {
+  if (part.index < part.count) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrCat(
+      "there is no part ", part.index, " of ", part.count, "; the first is 0"));
+}
+
 absl::Status CheckMemberPath(std::string_view path) {
   if (!path.empty() && MemberPath(path) == path) return absl::OkStatus();
   return absl::InvalidArgumentError(absl::StrCat(

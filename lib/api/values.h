@@ -12,6 +12,7 @@
 #include "lib/api/job.h"
 #include "lib/include/tally/change.h"
 #include "lib/include/tally/member.h"
+#include "lib/include/tally/query.h"
 #include "lib/store/read/commit_names.h"
 #include "lib/store/write/writer.h"
 #include "lib/support/io/disk_file.h"
@@ -42,6 +43,8 @@ absl::Status CheckFilePaths(const std::vector<std::string>& paths);
 
 // The same for a path to write, which may not be a URL.
 absl::Status CheckOutputPath(const std::string& path);
+
+absl::Status CheckPart(Part part);
 
 // Fails unless pack could have stored a member at `path`.
 absl::Status CheckMemberPath(std::string_view path);

@@ -1,4 +1,5 @@
 #include <optional>
+#include <random>
 #include <string>
 #include <vector>
 
@@ -33,6 +34,22 @@ class ApiContent : public Api {
           .value();
   std::vector<size_t> runs_;
 };
+
+TEST_F(ApiContent, ACachedReaderGivesWhatReadDoes) {
+  const CachedReader cached = CachedReader::Open(reader_).value();
+  std::mt19937 random(1);
+  for (int i = 0; i < 200; ++i) {
+    const uint64_t offset = random() % long_.size();
+    const uint64_t length = random() % 3000;
+    ASSERT_EQ(cached.Read("long", offset, length).value(),
+              long_.substr(offset, length));
+  }
+  EXPECT_EQ(cached.Read("short").value(), "one\n");
+  EXPECT_EQ(cached.Read("short", 9).value(), "");
+  for (const char* path : {"", "short/", "/short", "./short", "short/x"}) {
+    EXPECT_THAT(cached.Read(path), FailsWith(kNotFound)) << path;
+  }
+}
 
 TEST_F(ApiContent, GivesTheSameBytesInAnyOrderAndMemory) {
   for (const bool any_order : {false, true}) {

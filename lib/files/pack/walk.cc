@@ -106,7 +106,7 @@ class DirectoryWalker {
     ASSIGN_OR_RETURN(Descriptor directory, tree_.Describe(resolver_, input));
     // "." and "/" have no name to be stored under.
     if (input.member.path.empty()) input.state = Input::State::kLeftOut;
-    if (!directory.valid()) return absl::OkStatus();
+    if (!directory.valid() || !tree_.files().recursive) return absl::OkStatus();
 
     ancestors_.resize(visit.depth);
     if (std::ranges::count(ancestors_, input.id) > 0) {

@@ -93,6 +93,9 @@ struct FileSet {
   // --keep-existing: leaves out each file that would replace or displace a
   // member. JobOptions::notice hears how many of those differ from it.
   bool keep_existing = false;
+
+  // If false, a directory is stored without what lies below it.
+  bool recursive = true;
 };
 
 // Which member keeps a path whose contents differ between a merge's inputs.

@@ -83,5 +83,31 @@ class ContentReader {
   std::unique_ptr<State> state_;
 };
 
+// Reader::Read for a caller that makes many reads and cannot name them ahead.
+// Once the reads of a segment have cost as much as decoding it would, it is
+// decoded and its text is kept, as under a mount.
+//
+// Thread-safe. Copies are cheap, and share the text, which is freed with the
+// last of them. One that has been moved from may only be assigned to or
+// destroyed.
+class CachedReader {
+ public:
+  // Keeps the reader. Of `job`, only the threads and the memory apply.
+  static absl::StatusOr<CachedReader> Open(const Reader& reader,
+                                           const JobOptions& job = {});
+
+  // Gives what Reader::Read does, and fails as it does.
+  absl::StatusOr<std::string> Read(
+      std::string_view path, uint64_t offset = 0,
+      uint64_t length = std::numeric_limits<uint64_t>::max()) const;
+
+ private:
+  class State;
+
+  explicit CachedReader(std::shared_ptr<State> state);
+
+  std::shared_ptr<State> state_;
+};
+
 }  // namespace v1
 }  // namespace tally

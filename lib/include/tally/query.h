@@ -21,6 +21,15 @@ enum class Syntax {
   kPerl,      // grep -P
 };
 
+// One of `count` shares of some archives, so that several processes can divide
+// a search or a count. Each has about as many of every archive's segments, and
+// the parts' results together are exactly those of the whole, if all read the
+// same commits. InvalidArgument unless `index` is less than `count`.
+struct Part {
+  uint32_t index = 0;
+  uint32_t count = 1;
+};
+
 // Each field is the flag of `tally grep` that is named beside it.
 struct SearchQuery {
   std::string pattern = {};  // Newlines separate alternatives.

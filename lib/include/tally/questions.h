@@ -52,6 +52,11 @@ absl::StatusOr<std::vector<uint64_t>> CountEach(
     const ReaderSet& archives, std::span<const CountQuery> patterns,
     const JobOptions& job = {});
 
+// The same within one part. The counts of all the parts add up to CountEach's.
+absl::StatusOr<std::vector<uint64_t>> CountEachInPart(
+    const ReaderSet& archives, Part part, std::span<const CountQuery> patterns,
+    const JobOptions& job = {});
+
 struct MemberCount {
   size_t archive = 0;  // Its index in the set.
   std::string path = {};

@@ -127,6 +127,12 @@ struct SearchRequest {
 
   // --sort version: as sort_by_path, but in the order of VersionLess (text.h).
   bool sort_by_version = false;
+
+  // Gives only this part's results. The lines of a member that lies in several
+  // segments are divided too, unless it is binary or UTF-16 or the search needs
+  // it whole, as for context, max_count or a report other than kLines. Not for
+  // a search of history.
+  Part part = {};
 };
 
 // The result of every report but kLines, and for kLines a binary member that

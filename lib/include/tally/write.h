@@ -16,6 +16,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -45,6 +46,20 @@ absl::StatusOr<CommitInfo> PackFiles(Sink& sink, const FileSet& files,
 absl::StatusOr<CommitInfo> AddFiles(const std::string& archive,
                                     const FileSet& files,
                                     const ChangeOptions& options = {});
+
+// A file that a FileSet names.
+struct ListedFile {
+  std::string source = {};  // Its path on disk, from FileSet::directory.
+  // As PackFiles would store it, but that nothing is decompressed.
+  MemberInfo member = {};
+};
+
+// Visits what PackFiles would store, in byte order of the members' paths, as
+// one of the job's callbacks. Reads no content. Ends with success if `visit`
+// returns false.
+absl::Status ListFiles(const FileSet& files,
+                       const std::function<bool(const ListedFile&)>& visit,
+                       const JobOptions& job = {});
 
 // Removes the member that each name is, and all below it. If there is none, the
 // name is a glob. If any matches nothing, JobOptions::problem hears of each

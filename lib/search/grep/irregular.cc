@@ -49,7 +49,9 @@ std::vector<IrregularSearch::Target> IrregularSearch::ListTargets() {
         (plan_.is_sample() && !job_.Narrows(member))) {
       continue;
     }
-    if (job_.CheckPieces(member)) members.push_back(&member);
+    if (job_.OwnsAnyOf(member) && job_.CheckPieces(member)) {
+      members.push_back(&member);
+    }
   }
   std::ranges::stable_sort(members, {}, FirstPiece);
   std::vector<Target> targets;
@@ -66,7 +68,8 @@ std::vector<IrregularSearch::Target> IrregularSearch::ListTargets() {
 std::optional<Need> IrregularSearch::NeedOf(const Step& step) const {
   const Member& member = *step.target.member;
   const Extent& extent = member.extents[step.extent];
-  if (step.target.repeats || extent.hole || !job_.Reads(member)) {
+  if (step.target.repeats || extent.hole || !job_.Reads(member) ||
+      !job_.Owns(member, step.extent)) {
     return std::nullopt;
   }
   if (member.encoding != Encoding::kBytes) return Need::kWhole;
@@ -208,8 +211,10 @@ absl::Status IrregularSearch::SearchExtent(const Step& step,
 }
 
 absl::Status IrregularSearch::Feed(const Step& step, SegmentTexts& texts) {
-  if (searcher_.satisfied()) return absl::OkStatus();
   const Member& member = *step.target.member;
+  if (searcher_.satisfied() || !job_.Owns(member, step.extent)) {
+    return absl::OkStatus();
+  }
   const Extent& extent = member.extents[step.extent];
   if (extent.hole && (factor_in_holes_ || !job_.Narrows(member))) {
     RETURN_IF_ERROR(assembler_->AddHole(step.extent));

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "lib/search/grep/rarest_term.h"
+#include "lib/store/read/part.h"
 #include "lib/store/read/segment_tasks.h"
 
 namespace tally {
@@ -97,6 +98,32 @@ bool SearchJob::Reads(const Member& member) const {
   return lines.max_count > 0 &&
          !(member.binary && lines.binary_files == BinaryFiles::kWithoutMatch) &&
          options().filter.Admits(member.path);
+}
+
+bool SearchJob::Owns(SegmentId segment) const {
+  return PartHas(options().part, archive_.commit(), segment);
+}
+
+// Extents that share a line go together, with the first piece among them. So do
+// all of a member whose lines cannot be searched apart.
+bool SearchJob::Owns(const Member& member, size_t extent) const {
+  if (options().part.count == 1) return true;
+  const auto& extents = member.extents;
+  const bool divides = options().lines.report == Report::kLines &&
+                       !stops_early() && !shows_context() && !member.binary &&
+                       member.encoding == Encoding::kBytes;
+  size_t first = divides ? extent : 0;
+  while (first > 0 && !extents[first - 1].ends_line) --first;
+  while (first < extents.size() && extents[first].hole) ++first;
+  return first < extents.size() ? Owns(extents[first].piece.segment)
+                                : options().part.index == 0;
+}
+
+bool SearchJob::OwnsAnyOf(const Member& member) const {
+  for (size_t i = 1; i < member.extents.size(); ++i) {
+    if (member.extents[i - 1].ends_line && Owns(member, i)) return true;
+  }
+  return Owns(member, 0);
 }
 
 Subject SearchJob::SubjectOf(const Member& member) const {

@@ -79,6 +79,11 @@ class SearchJob {
 
   // Whether the member's bytes bear on the output.
   bool Reads(const Member& member) const;
+  // Whether the search's part has a segment's plain members, the lines of one
+  // of a member's extents, and any of a member's results.
+  bool Owns(SegmentId segment) const;
+  bool Owns(const Member& member, size_t extent) const;
+  bool OwnsAnyOf(const Member& member) const;
   Subject SubjectOf(const Member& member) const;
   // Whether a member that begins with these whole lines needs no more.
   bool SatisfiedBy(std::string_view lines) const;

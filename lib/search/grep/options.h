@@ -39,6 +39,8 @@ struct SearchOptions {
   std::function<void(size_t archive, std::string_view line)> explain;
   // If set, is called like the sink whenever more output may be slow to come.
   std::function<absl::Status()> pause;
+
+  Part part;
 };
 
 }  // namespace tally

@@ -136,7 +136,7 @@ absl::Status PlainSearch::ListUnvisited() {
   MemberSearcher searcher(job_);
   const auto list = [&](const Member& member) {
     if (member.type != MemberType::kFile || WasVisited(member) ||
-        !job_.options().filter.Admits(member.path)) {
+        !job_.OwnsAnyOf(member) || !job_.options().filter.Admits(member.path)) {
       return absl::OkStatus();
     }
     searcher.Begin(member);

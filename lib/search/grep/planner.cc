@@ -70,7 +70,7 @@ void SearchPlanner::Finish() {
   for (const SegmentPlan& plan : plan_.segments()) cost += plan.cost;
   if (cost > FilterCost()) ApplyFilter();
   for (SegmentPlan& plan : plan_.segments()) {
-    if (plan.skipped()) continue;
+    if (plan.skipped() || !job_.Owns(plan.entry->id)) continue;
     if (!admitted_) {
       plan.plain_pieces = NonZero(job_.members().PlainWeights(*plan.entry));
       continue;
@@ -90,7 +90,7 @@ void SearchPlanner::FindIrregularParts() {
     if (member.encoding != Encoding::kBytes || !job_.Reads(member)) continue;
     const bool has_holes = std::ranges::any_of(member.extents, &Extent::hole);
     for (size_t i = 0; i < member.extents.size(); ++i) {
-      if (member.extents[i].hole) continue;
+      if (member.extents[i].hole || !job_.Owns(member, i)) continue;
       IrregularPart& part = irregular_[member.extents[i].piece.segment];
       part.bytes += member.extents[i].length;
       part.has_holes |= has_holes;
@@ -158,6 +158,9 @@ void SearchPlanner::ApplyFilter() {
 double SearchPlanner::FilterCost() const { return ListingCost(job_.archive()); }
 
 uint64_t SearchPlanner::BytesToSearch(const format::SegmentEntry& entry) const {
+  if (!job_.Owns(entry.id)) {
+    return std::min<uint64_t>(entry.live_bytes, irregular_.at(entry.id).bytes);
+  }
   if (!admitted_) return entry.live_bytes;
   return std::min<uint64_t>(
       entry.live_bytes,

@@ -219,6 +219,7 @@ absl::Status Aggregate(Aggregator& aggregator, const StringBounds& bounds,
       ForEachSegment(archives, resources, [&](const SegmentTask& task) {
         return SegmentAggregation(aggregator, bounds, task).Run();
       }));
+  if (archives.part.index > 0) return absl::OkStatus();  // The first has these.
   return ForEachArchive(
       archives, resources,
       [&](size_t, const Archive& archive, const Resources& share) {

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <vector>
 
+#include "lib/store/read/part.h"
 #include "lib/store/read/segment_tasks.h"
 #include "lib/support/base/task_window.h"
 #include "lib/support/io/bad_sectors.h"
@@ -58,6 +59,9 @@ absl::Status ForEachSegment(
             std::ranges::upper_bound(firsts, task) - firsts.begin() - 1;
         ASSIGN_OR_RETURN(const auto archive, archives.open(i));
         const auto& entry = archive->commit().segments[task - firsts[i]];
+        if (!PartHas(archives.part, archive->commit(), entry.id)) {
+          return resources.progress.Advance(entry.text_bytes);
+        }
         ASSIGN_OR_RETURN(const auto segment, archive->OpenSegment(entry.id));
         // The last tasks take up the threads that fall idle.
         const int sharing = std::min<size_t>(workers, count - task);

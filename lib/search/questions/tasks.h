@@ -29,8 +29,8 @@ struct SegmentTask {
 // The whole of each piece that a live member refers to.
 absl::StatusOr<std::vector<Slice>> LivePieces(const SegmentTask& task);
 
-// Runs `run` for every segment of every archive, as ParallelForReading does,
-// once all the archives have proved to open.
+// Runs `run` for every segment in the list's part of every archive, as
+// ParallelForReading does, once all the archives have proved to open.
 absl::Status ForEachSegment(
     const ArchiveList& archives, const Resources& resources,
     const std::function<absl::Status(const SegmentTask&)>& run);

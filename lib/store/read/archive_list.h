@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "format/status.h"
+#include "lib/include/tally/query.h"
 #include "lib/store/read/archive.h"
 
 namespace tally {
@@ -20,8 +21,11 @@ struct ArchiveList {
   // members. Gives the same subsets without.
   decltype(open) open_unweighed = nullptr;
 
+  // The share of the segments that a question is to add up.
+  Part part = {};
+
   ArchiveList Unweighed() const {
-    return {size, open_unweighed ? open_unweighed : open};
+    return {size, open_unweighed ? open_unweighed : open, nullptr, part};
   }
 };
 

@@ -3,9 +3,11 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdlib>
 
+#include "absl/strings/str_split.h"
 #include "tests/search/grep/searching.h"
 
 namespace tally::test {
@@ -142,6 +144,51 @@ TEST(SearchProperty, EveryMethodPrintsWhatAScanDoes) {
         ASSERT_EQ(found.members_found > 0, expected.members_found > 0);
       }
     }
+  }
+}
+
+TEST(SearchProperty, PartsTogetherPrintWhatAScanDoes) {
+  const auto sorted_lines = [](const std::string& text) {
+    std::vector<std::string> lines = absl::StrSplit(text, '\n');
+    std::ranges::sort(lines);
+    return lines;
+  };
+  for (int seed = 0; seed < Rounds(42); ++seed) {
+    std::mt19937 random(seed);
+    Recipe recipe = SomeRecipe(random, seed);
+    const auto archive = recipe.Open();
+    for (int round = 0; round < 6; ++round) {
+      const std::string pattern = SomePattern(random, recipe.files());
+      const Matcher matcher = MatcherFor(pattern);
+      SearchOptions options = SomeOptions(random);
+      options.print->group_separator.reset();
+      const Searched expected =
+          SearchFiles(recipe.files(), *archive, matcher, options);
+      options.method = kMethods[random() % kMethods.size()];
+      options.sort_by_path = random() % 2 == 0;
+      std::string found;
+      uint64_t members_found = 0;
+      Part& part = options.part;
+      for (part.count = 2 + random() % 4; part.index < part.count;
+           ++part.index) {
+        const Searched own = SearchArchive(*archive, matcher, options);
+        found += own.out;
+        members_found += own.members_found;
+      }
+      SCOPED_TRACE(testing::Message() << "seed " << seed << " round " << round);
+      ASSERT_EQ(sorted_lines(found), sorted_lines(expected.out));
+      ASSERT_EQ(members_found > 0, expected.members_found > 0);
+    }
+  }
+}
+
+TEST(SearchProperty, PartsDivideOneLongMember) {
+  Recipe recipe(TinyOptions());
+  const auto archive = recipe.File("log", NumberedLines(1, 2000)).Open();
+  for (uint32_t index = 0; index < 4; ++index) {
+    const std::string out =
+        SearchArchive(*archive, MatcherFor("line"), {.part = {index, 4}}).out;
+    EXPECT_NEAR(std::ranges::count(out, '\n'), 500, 150);
   }
 }
 

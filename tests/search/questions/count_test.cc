@@ -60,6 +60,28 @@ TEST(Count, OneStringEqualsAScan) {
   });
 }
 
+TEST(Count, PartsAddUpToAScan) {
+  ForRandomArchives(35, [](const QueryCase& c) {
+    const std::string patterns[] = {c.SomeString(3), c.SomeString(12),
+                                    SomeMask(c)};
+    for (const std::string& pattern : patterns) {
+      const uint64_t whole = CountByScanning(c.files, pattern);
+      const CountQuery query = MaskOf(pattern);
+      ArchiveList archives = c.archives();
+      uint64_t sum = 0;
+      Part& part = archives.part;
+      for (part.count = 2 + c.random() % 4; part.index < part.count;
+           ++part.index) {
+        const uint64_t own =
+            CountQueries(archives, {&query, 1}, c.resources).value()[0];
+        ASSERT_LE(own, whole);
+        sum += own;
+      }
+      ASSERT_EQ(sum, whole) << testing::PrintToString(pattern);
+    }
+  });
+}
+
 TEST(Count, ManyStringsEqualAScan) {
   ForRandomArchives(35, [](const QueryCase& c) {
     std::vector<std::string> owned(c.random() % 100);

@@ -12,6 +12,7 @@ import mounting
 import packing
 import plots
 import searching
+import selecting
 import updating
 from timing import Bench, megabytes, row
 
@@ -37,6 +38,8 @@ SECTIONS = {
     "tail": excerpts.tail,
     "overlap": excerpts.overlap,
     "json-hint": excerpts.json_hint,
+    "glob": selecting.one_directory,
+    "and": selecting.rare_and_common,
     "add": updating.add,
     "many-adds": updating.many_adds,
     "merge": updating.merge,

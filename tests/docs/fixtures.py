@@ -40,6 +40,7 @@ STAND_INS = {
     "dot": "grep digraph",
     "git": "tar c src",
     "journalctl": "echo Started.",
+    "vim": "exec ex -u NONE -i NONE -s \"$@\" -c cfirst -c print -c quit",
     "less": "cat \"$@\"",
 }
 
@@ -62,6 +63,8 @@ for name in a all backup backups/monday mail photos spam v1; do cp books.tly $na
 for name in december monday tuesday v2; do cp logs.tly $name.tly; done
 cp backup.tly copy.tly
 cp photos.tly backups
+mkdir releases
+for name in v4 v4.1 v10; do cp src.tly releases/$name.tly; done
 cp cast.tly settings.tly
 head -c -100 linux.tly >cut-short.tly
 """

@@ -8,9 +8,8 @@
 namespace tally::cli {
 namespace {
 
-std::string PipeAdvice(const std::string& regexp) {
-  return "to keep to a directory, pipe the output through: grep " +
-         ShellWord(regexp);
+std::string DirectoryAdvice(const std::string& glob) {
+  return "to keep to a directory, use -g " + ShellWord(glob + "/**");
 }
 
 // Goes by the last part of `glob` that is more than "*".
@@ -26,7 +25,7 @@ std::string AdviceForGlob(const std::string& flag, const std::string& glob) {
   }
   if (flag != "--include") return "; try --exclude-dir " + ShellWord(part);
   if (part.find_first_of("*?[") != std::string::npos) return "";
-  return "; " + PipeAdvice("^[^:]*" + part + "/");
+  return "; " + DirectoryAdvice("**/" + part);
 }
 
 // Nothing if `operand` selects no member of `archive`.
@@ -38,7 +37,7 @@ std::optional<std::string> AdviceForMember(const Reader& archive,
   const auto advise = [&](const MemberInfo& member) {
     const bool directory = member.type == MemberInfo::Type::kDirectory ||
                            member.path.starts_with(path + "/");
-    advice = directory ? PipeAdvice("^" + path + "/")
+    advice = directory ? DirectoryAdvice(path)
                        : "to search the files so named, use --include " +
                              ShellWord(path.substr(path.rfind('/') + 1));
     return false;

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <set>
+#include <span>
 
 #include "absl/strings/str_split.h"
 #include "tests/search/grep/searching.h"
@@ -189,6 +191,90 @@ TEST(SearchProperty, PartsDivideOneLongMember) {
     const std::string out =
         SearchArchive(*archive, MatcherFor("line"), {.part = {index, 4}}).out;
     EXPECT_NEAR(std::ranges::count(out, '\n'), 500, 150);
+  }
+}
+
+// The lines that `matcher` selects in a scan, each with its member and number.
+std::set<std::string> ScannedLines(const Files& files, const Archive& archive,
+                                   const Matcher& matcher) {
+  SearchOptions options = {.lines = {.binary_files = BinaryFiles::kText}};
+  options.print->line_numbers = true;
+  return absl::StrSplit(SearchFiles(files, archive, matcher, options).out, '\n',
+                        absl::SkipEmpty());
+}
+
+TEST(SearchProperty, SeveralTermsSelectWhatAPipelineOfScansDoes) {
+  for (int seed = 0; seed < Rounds(28); ++seed) {
+    std::mt19937 random(seed);
+    Recipe recipe = SomeRecipe(random, seed);
+    const auto archive = recipe.Open();
+    const Files& files = recipe.files();
+    const auto some_term = [&] {
+      return random() % 2 == 0 ? SomePattern(random, files)
+                               : RandomText(random, "ab", 3);
+    };
+    for (int round = 0; round < 5; ++round) {
+      SCOPED_TRACE(testing::Message() << "seed " << seed << " round " << round);
+      const std::string pattern = some_term();
+      std::set<std::string> kept =
+          ScannedLines(files, *archive, MatcherFor(pattern));
+      std::vector<std::string> required;
+      std::vector<std::string> forbidden;
+      for (size_t more = 1 + random() % 3; more > 0; --more) {
+        const bool wanted = random() % 3 != 0;
+        const std::set<std::string> lines = ScannedLines(
+            files, *archive,
+            MatcherFor(
+                (wanted ? required : forbidden).emplace_back(some_term())));
+        std::erase_if(kept, [&](const std::string& line) {
+          return lines.contains(line) != wanted;
+        });
+      }
+      const Matcher matcher =
+          Matcher::Compile({&pattern, 1}, {.syntax = Syntax::kExtended},
+                           required, forbidden)
+              .value();
+      ASSERT_EQ(ScannedLines(files, *archive, matcher), kept);
+
+      SearchOptions options = SomeOptions(random);
+      options.print->columns = random() % 2 == 0;
+      options.print->line_per_match = random() % 4 == 0;
+      const Searched expected = SearchFiles(files, *archive, matcher, options);
+      for (const auto method : std::span(kMethods).first(2)) {
+        options.method = method;
+        ASSERT_EQ(SearchArchive(*archive, matcher, options).out, expected.out);
+      }
+    }
+  }
+}
+
+TEST(SearchProperty, ASubsetPrintsWhatAScanOfItsMembersDoes) {
+  constexpr std::array kGlobs = {"[a-c]*", "!d", "d/**", "s*", "!*[2b]", "/a"};
+  for (int seed = 0; seed < Rounds(28); ++seed) {
+    std::mt19937 random(seed);
+    Recipe recipe = SomeRecipe(random, seed);
+    const std::shared_ptr<const Archive> whole = recipe.Open();
+    for (int round = 0; round < 5; ++round) {
+      SCOPED_TRACE(testing::Message() << "seed " << seed << " round " << round);
+      MemberSelection selection;
+      for (size_t more = 1 + random() % 2; more > 0; --more) {
+        ASSERT_TRUE(selection.AddGlob(kGlobs[random() % kGlobs.size()]).ok());
+      }
+      Files files = recipe.files();
+      std::erase_if(files, [&](const auto& file) {
+        return !selection.Admits(file.first, false, absl::UnixEpoch());
+      });
+      const auto subset = Archive::Subset(whole, CatalogFilter(selection));
+      const Matcher matcher = MatcherFor(SomePattern(random, recipe.files()));
+      SearchOptions options = SomeOptions(random);
+      const Searched expected = SearchFiles(files, *whole, matcher, options);
+      for (const auto method : std::span(kMethods).first(2)) {
+        options.method = method;
+        const Searched found = SearchArchive(*subset, matcher, options);
+        ASSERT_EQ(found.problems, expected.problems);
+        ASSERT_EQ(found.out, expected.out) << found.explanation;
+      }
+    }
   }
 }
 

@@ -48,6 +48,24 @@ int ReadsToSearch(Recipe& recipe, const std::string& pattern,
   return reads;
 }
 
+TEST(SearchWork, StartsFromTheRarestTermInEitherOrder) {
+  Recipe recipe(RoomyOptions());
+  for (int i = 0; i < 4; ++i) {
+    recipe.File(std::to_string(i), NumberedLines(3000 * i, 3000)).Commit();
+  }
+  const auto archive = recipe.Open();
+  const Searched alone = SearchArchive(*archive, MatcherFor("e 7777"));
+  std::vector<std::string> terms = {"line", "e 7777"};
+  for (int order = 0; order < 2; ++order, std::swap(terms[0], terms[1])) {
+    const Matcher matcher =
+        Matcher::Compile({&terms[0], 1}, {}, {&terms[1], 1}).value();
+    const Searched found = SearchArchive(*archive, matcher);
+    EXPECT_EQ(found.out, alone.out);
+    EXPECT_THAT(found.explanation, HasSubstr("1 candidate for e 7777"));
+    EXPECT_THAT(found.explanation, HasSubstr("searched 1 of 4 segments"));
+  }
+}
+
 TEST(SearchWork, TakesFewerReadsThanASparseMemberHasIslands) {
   constexpr int kIslands = 1000;
   Recipe recipe(RoomyOptions());

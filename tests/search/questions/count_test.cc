@@ -50,6 +50,25 @@ uint64_t CountOne(const Archive* archive, std::string_view string) {
   return CountStrings(ListOfOne(*archive), {&string, 1}, {}).value()[0];
 }
 
+TEST(Count, InASubsetEqualsAScanOfItsMembers) {
+  ForRandomArchives(24, [](const QueryCase& c) {
+    MemberSelection selection;
+    ASSERT_OK(selection.AddGlob(c.random() % 2 == 0 ? "[a-c]*" : "![ad]"));
+    Files files = c.files;
+    std::erase_if(files, [&](const auto& file) {
+      return !selection.Admits(file.first, false, absl::UnixEpoch());
+    });
+    const auto subset =
+        Archive::Subset(c.archives().open(0).value(), CatalogFilter(selection));
+    const auto weighed = Archive::Weighed(subset).value();
+    for (int i = 0; i < 6; ++i) {
+      const std::string string = c.SomeString(i < 4 ? 5 : 40);
+      ASSERT_EQ(CountOne(weighed.get(), string), CountByScanning(files, string))
+          << testing::PrintToString(string);
+    }
+  });
+}
+
 TEST(Count, OneStringEqualsAScan) {
   ForRandomArchives(70, [](const QueryCase& c) {
     for (int i = 0; i < 8; ++i) {

@@ -80,8 +80,7 @@ TEST_F(GrepCommand, WarnsOfGlobsThatCanNeverMatch) {
       "slash; ";
   EXPECT_EQ(Grep("--include 'src/*' two a.tly"),
             "tally: warning: --include 'src/*'" + never +
-                "to keep to a directory, pipe the output through: grep "
-                "'^[^:]*src/'\n1");
+                "to keep to a directory, use -g '**/src/**'\n1");
   EXPECT_EQ(Grep("-h --exclude-dir x/src/ four a.tly"),
             "four\ntally: warning: --exclude-dir x/src/" + never +
                 "try --exclude-dir src\n0");
@@ -96,7 +95,7 @@ TEST_F(GrepCommand, AdvisesOnAMemberInPlaceOfAnArchive) {
             "tally: src/main.c: No such file or directory\n"
             "tally: src/main.c is in a.tly, but grep takes only archives; to "
             "search the files so named, use --include main.c\n2");
-  EXPECT_TRUE(Grep("five a.tly ./doc/").ends_with(": grep '^doc/'\n2"));
+  EXPECT_TRUE(Grep("five a.tly ./doc/").ends_with("use -g 'doc/**'\n2"));
   EXPECT_EQ(Grep("five a.tly lib"), "tally: lib: No such file or directory\n2");
 }
 

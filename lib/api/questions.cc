@@ -11,6 +11,7 @@
 #include "lib/search/questions/count.h"
 #include "lib/search/questions/json_hint.h"
 #include "lib/search/questions/lookup.h"
+#include "lib/search/questions/subset_probe.h"
 
 namespace tally {
 namespace {
@@ -66,7 +67,8 @@ absl::StatusOr<std::vector<uint64_t>> v1::CountEachInPart(
           const Resources& resources) -> absl::StatusOr<std::vector<uint64_t>> {
         RETURN_IF_ERROR(api::CheckPart(part));
         list.part = part;
-        return CountQueries(list, queries, resources);
+        return CountQueries(NarrowedTo(queries, list, resources), queries,
+                            resources);
       });
 }
 
@@ -78,9 +80,11 @@ absl::StatusOr<std::vector<MemberCount>> v1::CountByMember(
                     -> absl::StatusOr<std::vector<MemberCount>> {
                   RETURN_IF_ERROR(CheckWildcards(pattern));
                   if (pattern.bytes.empty()) return NothingToCount();
+                  const std::span one(&pattern, 1);
                   ASSIGN_OR_RETURN(
                       auto lists,
-                      CountEachInMembers(list, {&pattern, 1}, resources));
+                      CountEachInMembers(NarrowedTo(one, list, resources), one,
+                                         resources));
                   return std::move(lists[0]);
                 });
 }
@@ -88,7 +92,13 @@ absl::StatusOr<std::vector<MemberCount>> v1::CountByMember(
 absl::StatusOr<std::vector<std::vector<MemberCount>>> v1::CountEachByMember(
     const ReaderSet& archives, std::span<const CountQuery> patterns,
     const JobOptions& job) {
-  return AskOfPatterns(archives, patterns, job, CountEachInMembers);
+  return AskOfPatterns(
+      archives, patterns, job,
+      [](const ArchiveList& list, std::span<const CountQuery> queries,
+         const Resources& resources) {
+        return CountEachInMembers(NarrowedTo(queries, list, resources), queries,
+                                  resources);
+      });
 }
 
 absl::StatusOr<std::optional<size_t>> v1::FindJsonEscaped(
@@ -105,8 +115,9 @@ absl::Status v1::VisitCountsByMember(
     RETURN_IF_ERROR(CheckWildcards(pattern));
     if (pattern.bytes.empty()) return NothingToCount();
     return VisitMemberCounts(
-        Internals::ListOf(archives), pattern, running.resources(),
-        [&](const MemberCount& member) {
+        NarrowedTo({&pattern, 1}, Internals::ListOf(archives),
+                   running.resources()),
+        pattern, running.resources(), [&](const MemberCount& member) {
           return running.Call([&] { return visit(member); });
         });
   });
@@ -114,16 +125,18 @@ absl::Status v1::VisitCountsByMember(
 
 absl::StatusOr<std::vector<Continuation>> v1::FindNext(
     const ReaderSet& archives, const NextQuery& query, const JobOptions& job) {
-  return AskSet(archives, job,
-                [&](const ArchiveList& list, const Resources& resources)
-                    -> absl::StatusOr<std::vector<Continuation>> {
-                  if (query.length > kMaxNextBytes) {
-                    return absl::InvalidArgumentError(absl::StrCat(
-                        "the length must be at most ", kMaxNextBytes));
-                  }
-                  return FindContinuations(
-                      list, ContinuationOptions::For(query), resources);
-                });
+  return AskSet(
+      archives, job,
+      [&](const ArchiveList& list, const Resources& resources)
+          -> absl::StatusOr<std::vector<Continuation>> {
+        if (query.length > kMaxNextBytes) {
+          return absl::InvalidArgumentError(
+              absl::StrCat("the length must be at most ", kMaxNextBytes));
+        }
+        const CountQuery prefix = {query.prefix};
+        return FindContinuations(NarrowedTo({&prefix, 1}, list, resources),
+                                 ContinuationOptions::For(query), resources);
+      });
 }
 
 absl::StatusOr<std::vector<Continuation>> v1::FindValues(
@@ -134,7 +147,9 @@ absl::StatusOr<std::vector<Continuation>> v1::FindValues(
                   if (query.key_mark.empty() || query.value_mark.empty()) {
                     return absl::InvalidArgumentError("a mark is empty");
                   }
-                  return LookUpKey(list, query, resources);
+                  const CountQuery key = {query.key};
+                  return LookUpKey(NarrowedTo({&key, 1}, list, resources),
+                                   query, resources);
                 });
 }
 

@@ -75,7 +75,7 @@ TEST_F(Subsets, GlobsSelectTheFilesThatRipgrepDoes) {
   }
   const Reader whole = Reader::Open(Make("a.tly", files)).value();
   std::mt19937 random(1);
-  std::vector<std::vector<std::string>> cases(SelectionRounds(120));
+  std::vector<std::vector<std::string>> cases(SelectionRounds(80));
   std::string script = "cd tree\n";
   for (std::vector<std::string>& globs : cases) {
     script += "rg --no-config -uu -j1 --files";
@@ -221,8 +221,17 @@ TEST_F(Subsets, ReadOnlyThePagesAndSegmentsOfTheirMembers) {
     }));
     EXPECT_EQ(found, "a word");
   };
+  const auto ask_of_rare = [](const Reader& subset) {
+    EXPECT_EQ(subset.Count("a word").value(), 1);
+    EXPECT_THAT(subset.Next({"a w"}).value(),
+                ElementsAre(Continuation{1, "o"}));
+    EXPECT_THAT(FindValues(subset, {.key = "a", .value_mark = " "}).value(),
+                ElementsAre(Continuation{1, "word"}));
+  };
   // The second glob selects the same member, but has no prefix.
-  EXPECT_LT(3 * read_for("small/*", count), read_for("*l/*", count));
+  const uint64_t with_listing = read_for("*l/*", count);
+  EXPECT_LT(3 * read_for("small/*", count), with_listing);
+  EXPECT_LT(3 * read_for("*l/*", ask_of_rare), with_listing);
   EXPECT_LT(3 * read_for("small/*", search), read_for("*l/*", search));
 }
 

@@ -4,6 +4,7 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "lib/include/tally/questions.h"
+#include "tools/tally/archive_operands.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/input.h"
@@ -49,7 +50,9 @@ class CountPatterns final : public Command {
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
     RETURN_IF_ERROR(TakePatterns());
-    ASSIGN_OR_RETURN(const ReaderSet archives, flags_.Open(operands_));
+    const std::vector<FoundArchive> found = ExpandOperands(operands_);
+    with_archive_ = NeedNames(found);
+    ASSIGN_OR_RETURN(const ReaderSet archives, flags_.Open(found));
     if (!by_member_) {
       RETURN_IF_ERROR(PrintTotals(archives, job));
     } else if (files_.empty()) {
@@ -145,7 +148,7 @@ class CountPatterns final : public Command {
       if (!files_.empty()) object.Bytes("pattern", Typed(pattern));
       return Print(object.Line());
     }
-    const std::string label = archives.size() > 1 ? name + ":" : "";
+    const std::string label = with_archive_ ? name + ":" : "";
     return Print(absl::StrCat(
         count, "\t", Escaped(label + path),
         files_.empty() ? "" : "\t" + Escaped(Typed(pattern)), "\n"));
@@ -180,6 +183,7 @@ class CountPatterns final : public Command {
   bool ignore_case_ = false;
   bool json_string_ = false;
   bool by_member_ = false;
+  bool with_archive_ = false;
   std::optional<char> wildcard_;
   std::vector<CountQuery> patterns_;
   std::vector<CountQuery> absent_;      // Those that have counted zero.

@@ -3,6 +3,7 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "tools/tally/archive_operands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/json.h"
 #include "tools/tally/outputs.h"
@@ -17,8 +18,13 @@ void QuestionFlags::Declare(Arguments& arguments) {
 
 absl::StatusOr<ReaderSet> QuestionFlags::Open(
     const std::vector<std::string>& paths) const {
-  if (paths.empty()) return absl::InvalidArgumentError("no ARCHIVE given");
-  ReaderSet archives = read_.OpenSet(paths);
+  return Open(ExpandOperands(paths));
+}
+
+absl::StatusOr<ReaderSet> QuestionFlags::Open(
+    const std::vector<FoundArchive>& found) const {
+  if (found.empty()) return absl::InvalidArgumentError("no ARCHIVE given");
+  ReaderSet archives = read_.OpenSet(found);
   RETURN_IF_ERROR(archives.OpenAll());
   read_.selection().WarnIfEmpty(archives);
   return archives;

@@ -19,6 +19,7 @@ class QuestionFlags {
 
   // Fails if any of them does not open.
   absl::StatusOr<ReaderSet> Open(const std::vector<std::string>& paths) const;
+  absl::StatusOr<ReaderSet> Open(const std::vector<FoundArchive>& found) const;
 
   bool json() const { return json_; }
 

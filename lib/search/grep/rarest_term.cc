@@ -12,8 +12,7 @@ const Matcher& LedByRarestTerm(const Matcher& matcher, const Archive& archive) {
   const auto& entries = archive.commit().segments;
   // Far away, a few more steps in each segment cost less than rounds of reads
   // that nothing else shares.
-  if (matcher.term_count() == 1 || entries.empty() ||
-      archive.source()->Costs().latency.count() > 0) {
+  if (matcher.term_count() == 1 || entries.empty() || archive.remote()) {
     return matcher;
   }
   // What compresses best has an index, and is most likely to be text.

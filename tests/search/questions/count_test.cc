@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "lib/search/questions/string_counter.h"
+#include "lib/search/questions/subset_probe.h"
 #include "tests/common/status.h"
 #include "tests/search/questions/cases.h"
 
@@ -61,10 +62,19 @@ TEST(Count, InASubsetEqualsAScanOfItsMembers) {
     const auto subset =
         Archive::Subset(c.archives().open(0).value(), CatalogFilter(selection));
     const auto weighed = Archive::Weighed(subset).value();
+    ArchiveList subsets = ListOfOne(*weighed);
+    subsets.open_unweighed = ListOfOne(*subset).open;
     for (int i = 0; i < 6; ++i) {
       const std::string string = c.SomeString(i < 4 ? 5 : 40);
       ASSERT_EQ(CountOne(weighed.get(), string), CountByScanning(files, string))
           << testing::PrintToString(string);
+      const std::string mask = i % 2 == 0 ? string : SomeMask(c);
+      const std::vector<CountQuery> queries = {MaskOf(mask)};
+      const ArchiveList probed =
+          NarrowedTo(queries, subsets, c.resources, Probing::kAlways);
+      ASSERT_EQ(CountQueries(probed, queries, c.resources).value()[0],
+                CountByScanning(files, mask))
+          << testing::PrintToString(mask);
     }
   });
 }

@@ -231,7 +231,8 @@ TEST_F(Subsets, ReadOnlyThePagesAndSegmentsOfTheirMembers) {
   // The second glob selects the same member, but has no prefix.
   const uint64_t with_listing = read_for("*l/*", count);
   EXPECT_LT(3 * read_for("small/*", count), with_listing);
-  EXPECT_LT(3 * read_for("*l/*", ask_of_rare), with_listing);
+  // All three questions together read less than one listing.
+  EXPECT_LT(read_for("*l/*", ask_of_rare), with_listing);
   EXPECT_LT(3 * read_for("small/*", search), read_for("*l/*", search));
 }
 

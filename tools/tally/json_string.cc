@@ -50,9 +50,12 @@ void HintAtJsonString(const ReaderSet& archives, const SearchRequest& request,
   const PatternOptions& options = request.pattern_options;
   if (options.json_string || request.lines.invert) return;
   std::vector<CountQuery> absent;
-  for (const std::string& pattern : request.patterns) {
-    if (pattern.find_first_of(OperatorsOf(options.syntax)) == pattern.npos) {
-      absent.push_back({.bytes = pattern, .ignore_case = options.ignore_case});
+  for (const auto* patterns : {&request.patterns, &request.required}) {
+    for (const std::string& pattern : *patterns) {
+      if (pattern.find_first_of(OperatorsOf(options.syntax)) == pattern.npos) {
+        absent.push_back(
+            {.bytes = pattern, .ignore_case = options.ignore_case});
+      }
     }
   }
   HintAtJsonString(

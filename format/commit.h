@@ -63,6 +63,7 @@ enum class Operation : uint8_t {
   kCompact,
   kImport,
   kSalvage,
+  kCollect,
 };
 
 struct Commit {

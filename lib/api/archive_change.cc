@@ -27,7 +27,11 @@ absl::StatusOr<ArchiveChange> ArchiveChange::Update(
 }
 
 absl::StatusOr<format::Commit> ArchiveChange::Finish() {
-  if (!new_file_) RETURN_IF_ERROR(FoldSmallSegments(*writer_));
+  // Collecting folds its own segments, in order of time.
+  if (!new_file_ &&
+      writer_->options().operation != format::Operation::kCollect) {
+    RETURN_IF_ERROR(FoldSmallSegments(*writer_));
+  }
   ASSIGN_OR_RETURN(format::Commit commit, writer_->Commit());
   if (new_file_) RETURN_IF_ERROR(new_file_->Publish());
   return commit;

@@ -28,6 +28,7 @@ constexpr std::pair<std::string_view, ExportFormat> kExportSuffixes[] = {
 
 absl::StatusOr<ImportSet> GuardInputs(ImportSet set) {
   if (set.inputs.empty()) return absl::InvalidArgumentError("no inputs given");
+  RETURN_IF_ERROR(CheckPrefix(set.prefix));
   for (ImportSet::Input& input : set.inputs) {
     if (input.source) {
       ASSIGN_OR_RETURN(input.source, GuardSource(input.source));

@@ -1,17 +1,15 @@
 #include "lib/files/pack/pack.h"
 
-#include <sys/stat.h>
-
 #include <string>
 #include <utility>
 
 #include "absl/time/clock.h"
 #include "lib/api/archive_change.h"
+#include "lib/api/file_set.h"
 #include "lib/api/guard.h"
 #include "lib/api/job.h"
 #include "lib/api/output.h"
 #include "lib/api/values.h"
-#include "lib/files/convert/decompress.h"
 #include "lib/include/tally/write.h"
 
 namespace tally::api {
@@ -20,23 +18,9 @@ namespace {
 // Packs `files`, but not the archive itself. `archive` is empty for a sink.
 absl::StatusOr<Filler> FillWithFiles(FileSet files, const std::string& archive,
                                      Job& job) {
-  if (files.paths.empty() && !files.listed && !files.stream) {
-    return absl::InvalidArgumentError("no paths given");
-  }
-  RETURN_IF_ERROR(CheckFilePaths(files.paths));
-  if (files.listed) RETURN_IF_ERROR(CheckFilePaths(*files.listed));
-  RETURN_IF_ERROR(CheckFilePaths({files.directory, files.stream_name}));
-  if (files.stream) {
-    ASSIGN_OR_RETURN(files.stream, GuardStream(files.stream));
-  }
-  return [options = PackOptions{std::move(files), Decompress}, archive,
-          &job](Writer& writer) mutable {
-    // Only now is the archive locked, and so sure to stay the same file.
-    struct stat status;
-    const int result = archive.empty()
-                           ? fstat(options.files.sink_descriptor, &status)
-                           : stat(archive.c_str(), &status);
-    if (result == 0 && S_ISREG(status.st_mode)) options.archive = status;
+  ASSIGN_OR_RETURN(PackOptions pack, PackOptionsOf(std::move(files)));
+  return [options = std::move(pack), archive, &job](Writer& writer) mutable {
+    NoteArchiveFile(archive, options);
     return Pack(options, job.listener(), writer);
   };
 }

@@ -13,8 +13,9 @@ namespace tally {
 namespace {
 
 LogEntry LogEntryOf(const FoundCommit& found) {
-  constexpr const char* kOperations[] = {"pack",    "add",    "remove", "merge",
-                                         "compact", "import", "salvage"};
+  constexpr const char* kOperations[] = {"pack",    "add",     "remove",
+                                         "merge",   "compact", "import",
+                                         "salvage", "collect"};
   const format::Commit& commit = found.commit;
   const auto index = static_cast<size_t>(commit.operation);
   return {.commit = api::InfoOf(commit),

@@ -207,6 +207,12 @@ absl::Status CheckPart(Part part) {
       "there is no part ", part.index, " of ", part.count, "; the first is 0"));
 }
 
+absl::Status CheckPrefix(const std::string& prefix) {
+  if (prefix.empty()) return absl::OkStatus();
+  RETURN_IF_ERROR(CheckFilePath(prefix));
+  return CheckMemberPath(prefix);
+}
+
 absl::Status CheckMemberPath(std::string_view path) {
   if (!path.empty() && MemberPath(path) == path) return absl::OkStatus();
   return absl::InvalidArgumentError(absl::StrCat(

@@ -48,5 +48,7 @@ absl::Status CheckPart(Part part);
 
 // Fails unless pack could have stored a member at `path`.
 absl::Status CheckMemberPath(std::string_view path);
+// The same, but it may be empty.
+absl::Status CheckPrefix(const std::string& prefix);
 
 }  // namespace tally::api

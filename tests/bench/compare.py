@@ -5,6 +5,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
+import collecting
 import excerpts
 import hard_inputs
 import history
@@ -42,6 +43,10 @@ SECTIONS = {
     "and": selecting.rare_and_common,
     "add": updating.add,
     "many-adds": updating.many_adds,
+    "collect-hourly": collecting.hourly,
+    "collect-nightly": collecting.nightly,
+    "collect-history": partial(collecting.long_history, size=10**9),
+    "collect-history-small": partial(collecting.long_history, size=10**8),
     "merge": updating.merge,
     "merge-baseline": updating.merge_beside_baseline,
     "grep-history": history.grep_history,

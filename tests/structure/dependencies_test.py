@@ -36,6 +36,7 @@ USES = {
     "lib/search/questions": READING | {"lib/search/pattern"},
     "lib/files/common": IO,
     "lib/files/pack": WRITING | {"lib/files/common"},
+    "lib/files/collect": WRITING | {"lib/files/common", "lib/files/pack"},
     "lib/files/diff": READING | {"lib/files/common", "lib/files/pack"},
     "lib/files/extract": READING | {"lib/files/common"},
     "lib/files/convert": WRITING | {"lib/files/common", "lib/files/pack"},

@@ -12,6 +12,7 @@ class AddTool final : public Command {
  public:
   void Declare(Arguments& arguments) override {
     files_.Declare(arguments);
+    files_.DeclarePrefix(arguments);
     write_.Declare(arguments);
     write_.DeclareLabel(arguments);
     arguments.Switch("--checksum",
@@ -64,7 +65,8 @@ CommandInfo AddCommand() {
       R"(Creates ARCHIVE if it is missing. A file with its member's size and time is
 not read, unless its inode has changed since the archive did. Members whose
 files are gone stay in the archive, without --delete. A crash leaves the
-archive as it was, or with all the files added.
+archive as it was, or with all the files added. Of a file that has grown, only
+the new end is stored. For logs that are rotated, use tally collect.
 
 Example:
   tally add logs.tly --decompress /var/log/nginx)",

@@ -18,6 +18,7 @@ std::vector<CommandInfo> AllCommands() {
       ClassifyCommand(),
       OverlapCommand(),
       AddCommand(),
+      CollectCommand(),
       RemoveCommand(),
       MergeCommand(),
       CompactCommand(),

@@ -14,6 +14,7 @@ std::vector<CommandInfo> AllCommands();
 CommandInfo AddCommand();
 CommandInfo CatCommand();
 CommandInfo ClassifyCommand();
+CommandInfo CollectCommand();
 CommandInfo OverlapCommand();
 CommandInfo CompactCommand();
 CommandInfo CountCommand();

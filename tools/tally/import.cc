@@ -14,6 +14,7 @@
 #include "tools/tally/feedback.h"
 #include "tools/tally/input.h"
 #include "tools/tally/outputs.h"
+#include "tools/tally/pack_flags.h"
 #include "tools/tally/remote_flags.h"
 #include "tools/tally/wording.h"
 
@@ -88,6 +89,7 @@ class ImportFiles final : public Command {
                    "Unicode, such as CP866. The default is CP437.",
                    set_.code_page);
     arguments.Later("--decompress,--code-page");
+    DeclarePrefix(arguments, set_.prefix);
     DeclareRemoteFlags(arguments);
     write_.Declare(arguments);
     write_.DeclareLabel(arguments);

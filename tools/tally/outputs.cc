@@ -39,7 +39,9 @@ int LinkOrCopy(const std::string& from, const std::string& to) {
 }
 
 constexpr std::pair<std::string_view, std::string_view> kAdviceOfOption[] = {
+    {"collect", "'tally collect' keeps every line of logs that rotate"},
     {"decompress", "--decompress stores the text inside"},
+    {"dereference", "--dereference follows it"},
     {"devices", "--devices creates it"},
     {"set_id", "--set-id keeps them"},
 };

@@ -70,7 +70,31 @@ absl::Status AddListedPaths(const std::string& list, bool null,
   return absl::OkStatus();
 }
 
+void DeclarePrefix(Arguments& arguments, std::string& prefix) {
+  arguments.Option("--prefix", "DIR", "Put every member below DIR.",
+                   [&prefix](const std::string& directory) {
+                     prefix = directory;
+                     while (prefix.ends_with('/')) prefix.pop_back();
+                     // An unset variable must not mix one host with another.
+                     return prefix.empty()
+                                ? absl::InvalidArgumentError("is empty")
+                                : absl::OkStatus();
+                   });
+  arguments.Later("--prefix");
+}
+
 void PackFlags::Declare(Arguments& arguments) {
+  DeclareChoice(arguments);
+  arguments.Switch(
+      "--decompress",
+      "Store a compressed x.gz, x.xz or the like as a searchable x.",
+      files_.decompress);
+  arguments.Switch("--reproducible",
+                   "Store no owners, and no time after SOURCE_DATE_EPOCH.",
+                   files_.reproducible);
+}
+
+void PackFlags::DeclareChoice(Arguments& arguments) {
   arguments.Operand("ARCHIVE", "The archive.", archive_);
   arguments.Operands("PATH", "Files and directories; - is standard input.",
                      Arguments::Need::kOptional, files_.paths);
@@ -94,13 +118,6 @@ void PackFlags::Declare(Arguments& arguments) {
                  files_.stream_name);
   arguments.Switch("--dereference", "Store what symbolic links point to.",
                    files_.dereference);
-  arguments.Switch(
-      "--decompress",
-      "Store a compressed x.gz, x.xz or the like as a searchable x.",
-      files_.decompress);
-  arguments.Switch("--reproducible",
-                   "Store no owners, and no time after SOURCE_DATE_EPOCH.",
-                   files_.reproducible);
 }
 
 void PackFlags::DeclareExclusions(Arguments& arguments) {

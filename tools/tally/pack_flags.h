@@ -12,10 +12,18 @@ namespace tally::cli {
 absl::Status AddListedPaths(const std::string& list, bool null,
                             std::vector<std::string>& paths);
 
-// The operands and flags by which pack and add choose their files.
+// --prefix.
+void DeclarePrefix(Arguments& arguments, std::string& prefix);
+
+// The operands and flags by which pack, add and collect choose their files.
 class PackFlags {
  public:
   void Declare(Arguments& arguments);
+  // The same, less the flags that say how files are stored.
+  void DeclareChoice(Arguments& arguments);
+  void DeclarePrefix(Arguments& arguments) {
+    cli::DeclarePrefix(arguments, files_.prefix);
+  }
 
   const std::string& archive() const { return archive_; }
   // Reads the lists that the flags name.

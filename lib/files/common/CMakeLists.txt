@@ -4,6 +4,7 @@ tally_library(tally_files_common
     inode.cc
     owners.cc
     path_resolver.cc
+    rotated_name.cc
     safe_paths.cc
     streams.cc
-  DEPS tally_io)
+  DEPS tally_io tally_re2)

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -68,6 +69,11 @@ class FileContent final : public Content {
   absl::StatusOr<Stretch> Next() override;
 
   uint64_t position() const { return position_; }
+  // Starts at `position`, which is at most the size. Only before any Next.
+  void StartAt(uint64_t position) {
+    position_ = position;
+    data_end_ = std::max(data_end_, position);
+  }
 
   // Counts the bytes outside holes, in place of reading them.
   uint64_t CountData();

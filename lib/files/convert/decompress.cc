@@ -30,7 +30,10 @@ class StreamDecoder : public Content {
     while (!room.empty()) {
       if (input_.empty()) {
         ASSIGN_OR_RETURN(const Stretch next, source_.Next());
-        if (next.end() && between_streams_) break;
+        // What precedes a cut is given first, and the failure at the next call.
+        if (next.end() && (between_streams_ || room.size() < plain_.size())) {
+          break;
+        }
         if (next.end()) return About(subject_, Malformed("cut short"));
         input_ = next.bytes;
       }

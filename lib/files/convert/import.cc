@@ -12,7 +12,7 @@
 #include "lib/files/convert/entry_store.h"
 #include "lib/files/convert/foreign_input.h"
 #include "lib/files/convert/lookahead.h"
-#include "lib/store/read/select.h"
+#include "lib/files/pack/walk.h"
 
 namespace tally {
 namespace {
@@ -66,13 +66,14 @@ class Importer {
 
   absl::Status ImportEntry(ForeignEntry entry, Content& content) {
     RETURN_IF_ERROR(meter_.Advance(0));
-    std::string path = MemberPath(entry.name);
+    std::string path = StoredPath(set_.prefix, entry.name);
     if (absl::StrContains("/" + entry.name + "/", "/../")) {
       listener_.notice(
           store_.Remark(entry.name, "stored without all up to its \"..\""));
     }
     if (entry.hard_link_target) {
-      const std::string target = MemberPath(*entry.hard_link_target);
+      const std::string target =
+          StoredPath(set_.prefix, *entry.hard_link_target);
       if (path != target) compressed_.Drop(path);
       if (compressed_.HoldHardLink(path, target)) return absl::OkStatus();
       return store_.PutHardLink(std::move(path), target);

@@ -68,6 +68,7 @@ void Restorer::RestoreAttributes(const Member& member, const Inode& inode) {
           absl::PermissionDeniedError(member.path + ": capabilities dropped")));
       continue;
     }
+    if (it->name.starts_with("tally.")) continue;  // It is not the file's.
     const int error = inode.SetAttribute(*it);
     // Under SELinux every file has a label, which few users may choose.
     if (it->name == "security.selinux") continue;

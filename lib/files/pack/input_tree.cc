@@ -155,13 +155,19 @@ absl::StatusOr<PathAt> InputTree::Resolve(PathResolver& resolver,
       path, files().dereference ? path.size() : input.operand->path.size());
 }
 
+bool InputTree::Follows(const Input& input) const {
+  return files().dereference ||
+         (options_.follow_operands &&
+          input.member.path.size() == input.operand->stored_bytes);
+}
+
 absl::StatusOr<Descriptor> InputTree::OpenAt(const PathAt& place,
-                                             MemberType type,
+                                             const Input& input,
                                              const std::string& path) const {
   // The file may have become a FIFO or a terminal since it was looked at.
   int flags = O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY;
-  if (!files().dereference) flags |= O_NOFOLLOW;
-  if (type == MemberType::kDirectory) flags |= O_DIRECTORY;
+  if (!Follows(input)) flags |= O_NOFOLLOW;
+  if (input.member.type == MemberType::kDirectory) flags |= O_DIRECTORY;
   for (int polls = 0;; ++polls) {
     Descriptor fd(openat(place.directory, place.name.c_str(), flags));
     if (fd.valid()) return fd;
@@ -229,7 +235,7 @@ absl::StatusOr<Descriptor> InputTree::Describe(PathResolver& resolver,
   ASSIGN_OR_RETURN(const PathAt place, Resolve(resolver, input, path));
   struct stat status;
   if (fstatat(place.directory, place.name.c_str(), &status,
-              files().dereference ? 0 : AT_SYMLINK_NOFOLLOW) != 0) {
+              Follows(input) ? 0 : AT_SYMLINK_NOFOLLOW) != 0) {
     return SystemError(path, errno);
   }
   if (Skips(place, status, path)) return Descriptor();
@@ -243,7 +249,7 @@ absl::StatusOr<Descriptor> InputTree::Describe(PathResolver& resolver,
 
   Descriptor fd;
   if (S_ISREG(status.st_mode) || S_ISDIR(status.st_mode)) {
-    auto opened = OpenAt(place, member.type, path);
+    auto opened = OpenAt(place, input, path);
     if (opened.ok()) {
       fd = *std::move(opened);
     } else if (S_ISDIR(status.st_mode)) {
@@ -265,12 +271,18 @@ absl::StatusOr<Descriptor> InputTree::Describe(PathResolver& resolver,
   return S_ISDIR(status.st_mode) ? std::move(fd) : Descriptor();
 }
 
+absl::StatusOr<Descriptor> InputTree::OpenDescriptor(PathResolver& resolver,
+                                                     const Input& input) const {
+  const std::string path = input.Source();
+  ASSIGN_OR_RETURN(const PathAt place, Resolve(resolver, input, path));
+  return OpenAt(place, input, path);
+}
+
 absl::StatusOr<std::unique_ptr<OpenInput>> InputTree::Open(
     PathResolver& resolver, const Input& input,
     OpenInput::IfChanged if_changed) const {
   std::string path = input.Source();
-  ASSIGN_OR_RETURN(const PathAt place, Resolve(resolver, input, path));
-  ASSIGN_OR_RETURN(Descriptor fd, OpenAt(place, MemberType::kFile, path));
+  ASSIGN_OR_RETURN(Descriptor fd, OpenDescriptor(resolver, input));
   struct stat status;
   if (fstat(fd.get(), &status) != 0) return SystemError(path, errno);
   if (!S_ISREG(status.st_mode)) {
@@ -290,8 +302,7 @@ absl::StatusOr<std::string> InputTree::ReadHead(PathResolver& resolver,
                                                 const Input& input,
                                                 size_t limit) const {
   const std::string path = input.Source();
-  ASSIGN_OR_RETURN(const PathAt place, Resolve(resolver, input, path));
-  ASSIGN_OR_RETURN(const Descriptor fd, OpenAt(place, MemberType::kFile, path));
+  ASSIGN_OR_RETURN(const Descriptor fd, OpenDescriptor(resolver, input));
   std::string head(std::min<uint64_t>(limit, input.stamp.size), '\0');
   const ssize_t got = pread(fd.get(), head.data(), head.size(), 0);
   if (got < 0) return SystemError(path, errno);

@@ -101,6 +101,10 @@ class InputTree {
       PathResolver& resolver, const Input& input,
       OpenInput::IfChanged if_changed) const;
 
+  // Whatever now has the input's name, for reading.
+  absl::StatusOr<Descriptor> OpenDescriptor(PathResolver& resolver,
+                                            const Input& input) const;
+
   // Up to `limit` bytes from the start of the file, as they are on disk.
   absl::StatusOr<std::string> ReadHead(PathResolver& resolver,
                                        const Input& input, size_t limit) const;
@@ -108,8 +112,9 @@ class InputTree {
  private:
   absl::StatusOr<PathAt> Resolve(PathResolver& resolver, const Input& input,
                                  const std::string& path) const;
-  absl::StatusOr<Descriptor> OpenAt(const PathAt& place, MemberType type,
+  absl::StatusOr<Descriptor> OpenAt(const PathAt& place, const Input& input,
                                     const std::string& path) const;
+  bool Follows(const Input& input) const;
   bool Skips(const PathAt& place, const struct stat& status,
              const std::string& path) const;
   absl::Status DescribeExtras(const PathAt& place, const Descriptor& fd,

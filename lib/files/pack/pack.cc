@@ -14,8 +14,10 @@
 #include "absl/strings/str_cat.h"
 #include "lib/files/pack/compressed_inputs.h"
 #include "lib/files/pack/duplicates.h"
+#include "lib/files/pack/grown.h"
 #include "lib/files/pack/input_tree.h"
 #include "lib/files/pack/path_conflicts.h"
+#include "lib/files/pack/rotation_notice.h"
 #include "lib/files/pack/snapshot.h"
 #include "lib/files/pack/unchanged.h"
 #include "lib/files/pack/walk.h"
@@ -70,6 +72,12 @@ class Packer {
       RETURN_IF_ERROR(tree_.CheckCancelled());
       RETURN_IF_ERROR(RemoveConflicts(inputs));
     }
+    if (writer_.options().operation == format::Operation::kAdd) {
+      RETURN_IF_ERROR(NoticeRotation(tree_, writer_, inputs));
+    }
+    if (writer_.base() != nullptr) {
+      RETURN_IF_ERROR(PutGrownFiles(tree_, writer_, inputs));
+    }
     GroupLinks(inputs, writer_);
 
     ASSIGN_OR_RETURN(auto sets, FindDuplicates(tree_, inputs));
@@ -99,6 +107,9 @@ class Packer {
 
   absl::StatusOr<Member> DescribeStream(const Inputs& inputs, bool renamed) {
     Member member{.path = MemberPath(files_.stream_name)};
+    if (!member.path.empty()) {
+      member.path = StoredPath(files_.prefix, member.path);
+    }
     if (renamed) member.path = PlainName(member.path);
     if (!IsFree(inputs, member.path)) {
       return absl::InvalidArgumentError(

@@ -28,6 +28,8 @@ struct PackOptions {
   Decompressor decompressor;
   // The archive's own file, as it was before this change. It is not stored.
   std::optional<struct stat> archive;
+  // Follows the paths that are symbolic links, though not the links below them.
+  bool follow_operands = false;
 };
 
 // Puts the files in `writer`, where they replace members of the same path, and

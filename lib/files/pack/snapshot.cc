@@ -79,7 +79,7 @@ absl::Status RemoveMissing(const InputTree& tree, const WalkResult& found,
       // Operands may overlap.
       return absl::IsNotFound(removed) ? writer.status() : removed;
     };
-    const std::string top = MemberPath(operand.path);
+    const std::string top = StoredPath(tree.files().prefix, operand.path);
     ASSIGN_OR_RETURN(const std::optional<Member> own, catalog.Find(top));
     if (own) RETURN_IF_ERROR(remove_if_gone(*own));
     RETURN_IF_ERROR(

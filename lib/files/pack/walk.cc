@@ -52,7 +52,7 @@ class DirectoryWalker {
 
   // Fails only if `path` itself cannot be described, or the job is cancelled.
   absl::Status List(const std::string& path) {
-    std::string stored = MemberPath(path);
+    std::string stored = StoredPath(tree_.files().prefix, path);
     if (path.empty()) return SystemError("''", ENOENT);
     found_.operands.push_back({path, stored.size()});
     Input* const top = AddInput(found_.operands.back(), std::move(stored));
@@ -245,6 +245,12 @@ absl::StatusOr<Inputs> Walk(InputTree& tree, WalkResult& found) {
   SortByPath(inputs);
   LeaveOutClashes(tree.listener(), inputs);
   return inputs;
+}
+
+std::string StoredPath(std::string_view prefix, std::string_view typed) {
+  const std::string path = MemberPath(typed);
+  return absl::StrCat(ToAbsl(prefix), prefix.empty() || path.empty() ? "" : "/",
+                      path);
 }
 
 void SortByPath(Inputs& inputs) {

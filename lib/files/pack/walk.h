@@ -3,6 +3,7 @@
 #pragma once
 
 #include <deque>
+#include <string>
 #include <string_view>
 
 #include "lib/files/pack/input.h"
@@ -20,6 +21,9 @@ struct WalkResult {
 // The result has each path once, and nothing below a file. A file that is left
 // out to keep it so is a warning.
 absl::StatusOr<Inputs> Walk(InputTree& tree, WalkResult& found);
+
+// The member's path for a path as it was typed. `prefix` may be empty.
+std::string StoredPath(std::string_view prefix, std::string_view typed);
 
 // Keeps the order of equal paths.
 void SortByPath(Inputs& inputs);

@@ -96,6 +96,9 @@ struct FileSet {
 
   // If false, a directory is stored without what lies below it.
   bool recursive = true;
+
+  // If not empty, every member goes below this: a member's path such as "web1".
+  std::string prefix = {};  // --prefix
 };
 
 // Which member keeps a path whose contents differ between a merge's inputs.

@@ -42,6 +42,9 @@ struct ImportSet {
 
   // How the paths that are URLs are read. If unset, by a new Remote.
   std::optional<Remote> remote = std::nullopt;
+
+  // If not empty, every entry goes below this: a member's path such as "web1".
+  std::string prefix = {};
 };
 
 // Adds the inputs' entries, as `tally import` does, in one change of the kind

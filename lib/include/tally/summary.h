@@ -17,8 +17,8 @@ inline namespace v1 {
 
 struct LogEntry {
   CommitInfo commit = {};
-  // "pack", "add", "remove", "merge", "compact", "import" or "salvage"; or
-  // "other", if a later release made it in some other way.
+  // "pack", "add", "remove", "merge", "compact", "import", "salvage" or
+  // "collect"; or "other", if a later release made it in some other way.
   std::string operation = {};
   // The latest mtime among the members that it added.
   int64_t newest_mtime_seconds = 0;

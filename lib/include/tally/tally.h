@@ -28,6 +28,7 @@
 #pragma once
 
 #include "change.h"
+#include "collect.h"
 #include "content.h"
 #include "convert.h"
 #include "diff.h"

@@ -20,5 +20,6 @@ tally_library(tally_merge
     resource_pool.cc
     spill_file.cc
     split_bwt.cc
+    tidy.cc
     walk_start.cc
   DEPS tally_write)

@@ -12,4 +12,5 @@ tally_library(tally_write
     similarity.cc
     weighted_counts.cc
     writer.cc
+    writer_parts.cc
   DEPS tally_read)

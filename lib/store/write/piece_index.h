@@ -33,6 +33,8 @@ class PieceIndex {
 
   // Its pieces are read at the next Find.
   void AddOld(SegmentId id) { unread_.push_back(id); }
+  // Undoes that, before the first Find.
+  void DropOld(SegmentId id) { std::erase(unread_, id); }
   // A segment that may not be in the file yet.
   void AddNew(SegmentId id, std::span<const Piece> pieces);
 

@@ -37,6 +37,9 @@ class PieceStore {
 
   absl::Status BeginBatch(uint64_t bytes);
 
+  // Keeps Put from finding the pieces of an old segment. Only before any Put.
+  void Retire(SegmentId id) { index_.DropOld(id); }
+
   // Stores the cut's bytes, whose counts are given, unless an equal piece is
   // found. `members` are those that the cut belongs to.
   absl::StatusOr<PieceId> Put(const Cut& cut, const ByteCounts& counts,

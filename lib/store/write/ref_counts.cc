@@ -112,9 +112,10 @@ bool PieceRefCounts::Knows(const Member& member) const {
   });
 }
 
-void PieceRefCounts::Adjust(const Member& member, int change, Counts counts) {
+void PieceRefCounts::Adjust(std::span<const Extent> extents, int change,
+                            Counts counts) {
   const int uncounted = counts == Counts::kToRead ? change : 0;
-  for (const Extent& extent : member.extents) {
+  for (const Extent& extent : extents) {
     if (extent.hole) {
       counts_[0] += extent.length * change;
       old_counts_[0] += extent.length * change;
@@ -134,12 +135,12 @@ void PieceRefCounts::Adjust(const Member& member, int change, Counts counts) {
   }
 }
 
-void PieceRefCounts::AddRefs(const Member& member, Counts counts) {
-  Adjust(member, 1, counts);
+void PieceRefCounts::AddRefs(std::span<const Extent> extents, Counts counts) {
+  Adjust(extents, 1, counts);
 }
 
-void PieceRefCounts::Release(const Member& member, Counts counts) {
-  Adjust(member, -1, counts);
+void PieceRefCounts::Release(std::span<const Extent> extents, Counts counts) {
+  Adjust(extents, -1, counts);
 }
 
 std::vector<SegmentId> PieceRefCounts::ChangedSegments() const {

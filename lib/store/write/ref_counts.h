@@ -42,8 +42,8 @@ class PieceRefCounts {
 
   // Whether each piece of `member` is in a segment that has been written.
   bool Knows(const Member& member) const;
-  void AddRefs(const Member& member, Counts counts);
-  void Release(const Member& member, Counts counts);
+  void AddRefs(std::span<const Extent> extents, Counts counts);
+  void Release(std::span<const Extent> extents, Counts counts);
 
   // Those in which a piece has gained or lost a reference.
   std::vector<SegmentId> ChangedSegments() const;
@@ -70,7 +70,7 @@ class PieceRefCounts {
     std::vector<std::string> kept_counts;  // By piece, packed.
   };
 
-  void Adjust(const Member& member, int change, Counts counts);
+  void Adjust(std::span<const Extent> extents, int change, Counts counts);
   // Adds the counts of a segment's pieces, each so many `times`.
   absl::Status Count(const SegmentRefs& refs, std::span<const uint64_t> times,
                      int threads);

@@ -70,7 +70,13 @@ absl::StatusOr<std::unique_ptr<Writer>> Writer::Update(
   RETURN_IF_ERROR(
       About(base->name(), commit.requirements.CheckWritable(commit.offset)));
   RETURN_IF_ERROR(CheckFormat(*base, options.format));
-  options.format = options.format.value_or(commit.requirements.format());
+  // A first run that found no lines has chosen no format.
+  const bool undecided = options.operation == format::Operation::kCollect &&
+                         commit.operation == options.operation &&
+                         commit.segments.empty();
+  if (!options.format && !undecided) {
+    options.format = commit.requirements.format();
+  }
   return std::unique_ptr<Writer>(
       new Writer(std::move(file), std::move(base), std::move(options)));
 }
@@ -96,14 +102,15 @@ absl::Status Writer::BeginBatch(uint64_t bytes) {
   return appender_.Fail(store_.BeginBatch(bytes));
 }
 
-absl::Status Writer::Record(Member entry, Counts counts, Changes::Kind kind) {
+absl::Status Writer::Record(Member entry, Counts counts, Changes::Kind kind,
+                            size_t kept) {
   if (entry.size > format::kMaxArchiveBytes - content_bytes_) {
     return appender_.Fail(absl::OutOfRangeError(
         absl::StrCat(file_->name(), ": would hold more than ",
                      format::kMaxArchiveBytes, " bytes")));
   }
   content_bytes_ += entry.size;
-  ref_counts_.AddRefs(entry, counts);
+  ref_counts_.AddRefs(std::span(entry.extents).subspan(kept), counts);
   commit_.next_link_group =
       std::max(commit_.next_link_group, entry.link_group + 1);
   if (on_replace_ && kind == Changes::Kind::kChange &&
@@ -120,23 +127,16 @@ absl::Status Writer::Record(Member entry, Counts counts, Changes::Kind kind) {
     return appender_.Fail(base_->Inconsistent("a member's piece is missing"));
   }
   content_bytes_ -= std::min(content_bytes_, old.size);
-  ref_counts_.Release(old,
+  ref_counts_.Release(std::span(old.extents).subspan(kept),
                       kind == Changes::Kind::kMove ? counts : Counts::kToRead);
   return absl::OkStatus();
 }
 
-// A content, as far as it has been stored.
-struct Writer::Stored {
-  absl::InlinedVector<Extent, 1> extents;
-  std::vector<TextTraits> traits;
-  ByteCounts counts{};
-
-  void AddHole(uint64_t length) {
-    if (length == 0) return;
-    extents.push_back({.length = length, .hole = true});
-    traits.push_back(TextTraits::OfHole(length));
-  }
-};
+void Writer::Stored::AddHole(uint64_t length) {
+  if (length == 0) return;
+  extents.push_back({.length = length, .hole = true});
+  traits.push_back(TextTraits::OfHole(length));
+}
 
 absl::Status Writer::StoreCut(const Cut& cut, std::span<const Member> members,
                               Stored& content) {

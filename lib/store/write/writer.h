@@ -17,6 +17,7 @@
 #include "format/status.h"
 #include "lib/index/segment/layout.h"
 #include "lib/store/read/archive.h"
+#include "lib/store/read/traits.h"
 #include "lib/store/write/appender.h"
 #include "lib/store/write/changes.h"
 #include "lib/store/write/cutter.h"
@@ -107,11 +108,24 @@ class Writer {
   // DataLoss if it lies in a damaged segment.
   absl::Status Put(Member member);
 
+  // Adds or replaces a regular file whose extents are in place, with `content`,
+  // which may be empty, after them. A catalog lacks the `newlines` and
+  // `ends_line` of a last extent, so the caller must set them. If the member at
+  // that path has those extents, their segments are not read.
+  absl::Status Append(Member member, Content& content);
+
   // Gives a member other extents that hold the same bytes. The commit does not
   // count that as a change.
   absl::Status Move(Member member);
   // The same, by storing anew the content that they all have.
   absl::Status Move(std::vector<Member> members, Content& content);
+
+  // The same for `count` extents from `first`, whose bytes `content` has.
+  absl::Status MoveExtents(Member member, size_t first, size_t count,
+                           Content& content);
+  // Shares no piece with an old segment, which the caller is emptying. Only
+  // before any content is stored.
+  void Retire(SegmentId id) { store_.Retire(id); }
 
   // The member as this change leaves it so far.
   absl::StatusOr<std::optional<Member>> Find(std::string_view path) const {
@@ -158,7 +172,14 @@ class Writer {
   absl::StatusOr<format::Commit> Commit();
 
  private:
-  struct Stored;
+  // A content, as far as it has been stored.
+  struct Stored {
+    absl::InlinedVector<Extent, 1> extents;
+    std::vector<TextTraits> traits;
+    ByteCounts counts{};
+
+    void AddHole(uint64_t length);
+  };
 
   Writer(std::shared_ptr<File> file, std::unique_ptr<Archive> base,
          WriteOptions options);
@@ -167,8 +188,12 @@ class Writer {
                      Changes::Kind kind);
   absl::Status StoreCut(const Cut& cut, std::span<const Member> members,
                         Stored& content);
+  // Stores `content` as the bytes of `member` from `offset`.
+  absl::StatusOr<Stored> StorePart(const Member& member, uint64_t offset,
+                                   bool last, Content& content);
+  // The first `kept` extents are those of the member that `entry` displaces.
   absl::Status Record(Member entry, PieceRefCounts::Counts counts,
-                      Changes::Kind kind);
+                      Changes::Kind kind, size_t kept = 0);
   absl::StatusOr<SegmentId> AppendSegment(
       std::string_view body, uint32_t pieces, uint32_t text_bytes,
       const std::optional<format::TimeSpans>& times);

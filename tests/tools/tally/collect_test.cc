@@ -1,0 +1,129 @@
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <string>
+
+#include "tests/tools/tally/transcript.h"
+
+namespace tally::test {
+namespace {
+
+// Five days of a log with a header, which logrotate rotates each night. The
+// archive must hold the lines that were written, as one member a day.
+std::string FiveNights(const std::string& directives){return Transcript(
+    "directives='" + directives +
+                R"('
+    PATH=$PATH:/usr/sbin
+    mkdir -p log/old
+    for day in 1 2 3 4 5; do
+      printf '%s\n' "$PWD/log/app.log {" 'rotate 3' "dateformat -2024010$day" \
+        "su $(id -un) $(id -gn)"
+                "${directives//, /$'\n'}" '}' >
+            rotate.conf chmod 644 rotate.conf {
+              echo '#fields';
+              seq - f "day $day line %g" $((day % 2 * 500 + 1));
+            } |
+        tee - a written >> log / app.log((day == 2 || day == 3)) ||
+    tally collect logs.tly log echo "day $day late" |
+        tee - a written >>
+            log / app.log logrotate-- force-- state state
+                        rotate.conf done tally collect logs.tly log tally grep -
+                h '' logs.tly |
+        sort | cmp - < (sort written)tally list logs.tly |
+        grep - c '^log/\(old/\)\?app\.log\.2') ");
+}
+
+TEST(CollectCli, FollowsLogrotateInEachMode) {
+  for (const char* directives :
+       {"create", "nocreate, compress", "create, compress, delaycompress",
+        "copytruncate, compress", "create, dateext, compress, delaycompress",
+        "create, olddir old, compress", "create, extension .log",
+        "renamecopy, create, olddir old",
+        "create, compress, compresscmd /usr/bin/xz, compressext .xz"}) {
+    EXPECT_EQ(FiveNights(directives), "5\n") << directives;
+  }
+  EXPECT_EQ(FiveNights("copy, compress, delaycompress"), "1\n");
+}
+
+// The limit on a file's size kills it at a write, whether it is collecting or
+// tidying.
+TEST(CollectCli, SurvivesKills) {
+  EXPECT_EQ(Transcript(R"(
+    mkdir log
+    RANDOM=1
+    for run in $(seq 14); do
+      seq -f "run $run line %g" 300 | tee -a written >>log/app.log
+      ((run % 5)) || mv log/app.log log/app.log.$run
+      { timeout -s KILL 0.0$((RANDOM % 30 + 10)) tally collect logs.tly log; } \
+        2>/dev/null || true
+      (ulimit -f $((RANDOM % 100 + 1)); tally collect logs.tly log) \
+        2>/dev/null || true
+    done
+    tally collect logs.tly log
+    tally verify -q logs.tly
+    tally grep -h '' logs.tly | sort | cmp - <(sort written)
+    ls)"),
+            "log\nlogs.tly\nwritten\n");
+}
+
+TEST(CollectCli, TakesStandardInputAndPrefixes) {
+  EXPECT_EQ(Transcript(R"(
+    echo one | tally collect a.tly - --name journal --prefix web1/
+    echo two | gzip | tally collect a.tly - --name journal --prefix web1
+    mkdir d; echo x >d/f; ln d/f d/g
+    tally add a.tly --prefix web2 -C d .
+    tar c d/f d/g | tally import a.tly --prefix web3/tar -
+    tally grep --sort path '' a.tly
+    tally log a.tly | grep -c collect
+    tally extract a.tly -C out
+    status tally add a.tly --prefix '' d 2>/dev/null
+    status tally import a.tly --prefix ../up - </dev/null)"),
+            "web1/journal:one\nweb1/journal:two\nweb2/f:x\nweb2/g:x\n"
+            "web3/tar/d/f:x\nweb3/tar/d/g:x\n2\nexit 2\n"
+            "tally: '../up': a part of the path is empty, \".\" or \"..\"\n"
+            "exit 2\n");
+}
+
+TEST(CollectCli, FollowsOnlyTheLinksThatAreNamed) {
+  EXPECT_EQ(Transcript(R"(
+    mkdir log; echo one >log/a; echo secret >other
+    ln -s ../other log/link; ln -s log named
+    tally collect a.tly named
+    tally grep -h '' a.tly)"),
+            "tally: named/link: symbolic link skipped; --dereference follows "
+            "it\none\n");
+}
+
+TEST(AddCli, StoresOnlyTheNewEndOfAFile) {
+  EXPECT_EQ(Transcript(R"(
+    grows() {
+      local before=$(stat -c %s a.tly)
+      tally add a.tly "$1"
+      tally cat a.tly "$1" | cmp - "$1"
+      echo $(($(stat -c %s a.tly) - before > 40000))
+    }
+    awk 'BEGIN { for (i = 0; i < 20000; ++i) print rand(); printf "cut" }' >f
+    tally add a.tly f
+    echo ' line' >>f; grows f
+    printf 'nul\0\n' >>f; grows f
+    mv f renamed; grows renamed
+    tally grep -an 'cut line' a.tly renamed
+    sed -i '1s/0/1/' renamed; echo more >>renamed; grows renamed
+    tally verify -q a.tly)"),
+            "0\n0\n0\nrenamed:20001:cut line\n1\n");
+}
+
+TEST(AddCli, PointsToCollectForRotatedLogs) {
+  EXPECT_EQ(Transcript(R"(
+    mkdir d; touch d/libz.so d/libz.so.1 d/tool d/tool.1
+    tally add a.tly d
+    echo new >d/app.log; echo old >d/app.log.1
+    tally pack b.tly d
+    tally add a.tly d)"),
+            "tally: d/app.log.1: looks like a rotated log, and each rotation "
+            "will replace its member; 'tally collect' keeps every line of logs "
+            "that rotate\n");
+}
+
+}  // namespace
+}  // namespace tally::test

@@ -73,6 +73,7 @@ TEST_F(Collecting, KeepsEqualLogsOfOtherDaysAndHosts) {
   WriteLog("job.log.1", "ok\n");
   AgeLog("job.log.1", 24);
   WriteLog("job.log", "ok\n");
+  AgeLog("job.log", 12);
   WriteLog("other/job.log", "ok\n");
   EXPECT_EQ(Collected(), LogTexts(4, "ok\n"));
   EXPECT_EQ(Collected(), LogTexts(4, "ok\n"));
@@ -81,7 +82,7 @@ TEST_F(Collecting, KeepsEqualLogsOfOtherDaysAndHosts) {
   RenameLog("job.log", "job.log.1");
   WriteLog("job.log", "ok\n");
   EXPECT_EQ(Collected(), LogTexts(5, "ok\n"));
-  EXPECT_EQ(Collected({.prefix = "web2"}).size(), 9);
+  EXPECT_EQ(Collected({.prefix = "web2"}).size(), 10);
 }
 
 TEST_F(Collecting, LeavesOutNuls) {

@@ -10,27 +10,23 @@ namespace {
 
 // Five days of a log with a header, which logrotate rotates each night. The
 // archive must hold the lines that were written, as one member a day.
-std::string FiveNights(const std::string& directives){return Transcript(
-    "directives='" + directives +
-                R"('
+std::string FiveNights(const std::string& directives) {
+  return Transcript("directives='" + directives + R"sh('
     PATH=$PATH:/usr/sbin
     mkdir -p log/old
     for day in 1 2 3 4 5; do
       printf '%s\n' "$PWD/log/app.log {" 'rotate 3' "dateformat -2024010$day" \
-        "su $(id -un) $(id -gn)"
-                "${directives//, /$'\n'}" '}' >
-            rotate.conf chmod 644 rotate.conf {
-              echo '#fields';
-              seq - f "day $day line %g" $((day % 2 * 500 + 1));
-            } |
-        tee - a written >> log / app.log((day == 2 || day == 3)) ||
-    tally collect logs.tly log echo "day $day late" |
-        tee - a written >>
-            log / app.log logrotate-- force-- state state
-                        rotate.conf done tally collect logs.tly log tally grep -
-                h '' logs.tly |
-        sort | cmp - < (sort written)tally list logs.tly |
-        grep - c '^log/\(old/\)\?app\.log\.2') ");
+        "su $(id -un) $(id -gn)" "${directives//, /$'\n'}" '}' >rotate.conf
+      chmod 644 rotate.conf
+      { echo '#fields'; seq -f "day $day line %g" $((day % 2 * 500 + 1)); } |
+        tee -a written >>log/app.log
+      ((day == 2 || day == 3)) || tally collect logs.tly log
+      echo "day $day late" | tee -a written >>log/app.log
+      logrotate --force --state state rotate.conf
+    done
+    tally collect logs.tly log
+    tally grep -h '' logs.tly | sort | cmp - <(sort written)
+    tally list logs.tly | grep -c '^log/\(old/\)\?app\.log\.2')sh");
 }
 
 TEST(CollectCli, FollowsLogrotateInEachMode) {
@@ -107,7 +103,7 @@ TEST(AddCli, StoresOnlyTheNewEndOfAFile) {
     echo ' line' >>f; grows f
     printf 'nul\0\n' >>f; grows f
     mv f renamed; grows renamed
-    tally grep -an 'cut line' a.tly renamed
+    tally grep -an --include renamed 'cut line' a.tly
     sed -i '1s/0/1/' renamed; echo more >>renamed; grows renamed
     tally verify -q a.tly)"),
             "0\n0\n0\nrenamed:20001:cut line\n1\n");

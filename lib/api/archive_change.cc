@@ -29,7 +29,7 @@ absl::StatusOr<ArchiveChange> ArchiveChange::Update(
 absl::StatusOr<format::Commit> ArchiveChange::Finish() {
   // Collecting folds its own segments, in order of time.
   if (!new_file_ &&
-      writer_->options().operation != kCollectOperation) {
+      writer_->options().operation != format::Operation::kCollect) {
     RETURN_IF_ERROR(FoldSmallSegments(*writer_));
   }
   ASSIGN_OR_RETURN(format::Commit commit, writer_->Commit());

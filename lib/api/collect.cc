@@ -90,7 +90,7 @@ absl::StatusOr<CommitInfo> CollectJob(const std::string& archive,
                                       const FileSet& logs,
                                       const ChangeOptions& options, Job& job) {
   ASSIGN_OR_RETURN(const WriteOptions write,
-                   WriteOptionsOf(options, kCollectOperation, job));
+                   WriteOptionsOf(options, format::Operation::kCollect, job));
   RETURN_IF_ERROR(CheckOutputPath(archive));
   ASSIGN_OR_RETURN(PackOptions pack, CollectOptionsOf(logs));
 

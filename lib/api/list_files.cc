@@ -20,6 +20,7 @@ absl::Status v1::ListFiles(const FileSet& files,
     RETURN_IF_ERROR(api::CheckFilePaths(files.paths));
     if (files.listed) RETURN_IF_ERROR(api::CheckFilePaths(*files.listed));
     RETURN_IF_ERROR(api::CheckFilePath(files.directory));
+    RETURN_IF_ERROR(api::CheckPrefix(files.prefix));
     const Descriptor root(
         open(files.directory.c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC));
     if (!root.valid()) return SystemError(files.directory, errno);

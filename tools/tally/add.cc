@@ -69,7 +69,7 @@ archive as it was, or with all the files added. Of a file that has grown, only
 the new end is stored. For logs that are rotated, use tally collect.
 
 Example:
-  tally add logs.tly --decompress /var/log/nginx)",
+  tally add src.tly src)",
       Make<AddTool>};
 }
 

@@ -99,7 +99,7 @@ class LogCollector {
                                {writer_.base(), roots, files.checksum, failed,
                                 listener_.notice}));
     // Before the stream is waited for, and the sorting.
-    ASSIGN_OR_RETURN(bool settled, IsUnchanged(inputs));
+    ASSIGN_OR_RETURN(bool settled, IsUnchanged(found, inputs));
     if (settled) NoteUnseenEnds(matches, known);
 
     LogWriter log_writer(tree_, known, reader_, writer_,
@@ -129,12 +129,15 @@ class LogCollector {
   }
 
   // Listing a directory can miss a file that is renamed meanwhile.
-  absl::StatusOr<bool> IsUnchanged(const Inputs& before) const {
+  absl::StatusOr<bool> IsUnchanged(const WalkResult& first,
+                                   const Inputs& before) const {
     const Listener deaf;
     InputTree tree(root_, options_, deaf, writer_.options().resources);
     WalkResult found;
     ASSIGN_OR_RETURN(const Inputs after, Walk(tree, found));
-    return AreSameLogFiles(before, after);
+    // The counts include any file that vanished as soon as it was listed.
+    return first.inputs.size() == found.inputs.size() &&
+           AreSameLogFiles(before, after);
   }
 
   void NoteOtherTypes(const Inputs& inputs) const {

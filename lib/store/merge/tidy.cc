@@ -38,7 +38,7 @@ bool PaysToTidy(const format::Commit& commit, uint64_t begin) {
 absl::StatusOr<bool> MustBeKept(const Archive& archive,
                                 const format::Commit& commit) {
   using enum format::Operation;
-  constexpr format::Operation kDroppable[] = {kCollectOperation, kRemove, kCompact,
+  constexpr format::Operation kDroppable[] = {kCollect, kRemove, kCompact,
                                               kMerge, kSalvage};
   if (std::ranges::count(kDroppable, commit.operation) == 0) return true;
   ASSIGN_OR_RETURN(const auto note,
@@ -106,7 +106,7 @@ absl::StatusOr<std::optional<TidyPlan>> PlanTidying(const Archive& archive) {
       plan.kept = std::move(found);
       return plan;
     }
-    plan.other_commits += found.commit.operation != kCollectOperation;
+    plan.other_commits += found.commit.operation != format::Operation::kCollect;
     if (found.commit.first()) return plan;
     ASSIGN_OR_RETURN(found, FindPreviousCommit(archive.source(), found.commit,
                                                archive.mended()));

@@ -40,6 +40,19 @@ struct NamedMember {
   }
 };
 
+// A piece that begins just where a whole member ended was appended to it. The
+// earlier pieces then take its metadata.
+void JoinIfAppended(const format::PieceName& name, NamedMember& named) {
+  if (named.parts.empty() || name.hole_before > 0) return;
+  auto& [last, extent] = named.parts.rbegin()->second;
+  if (!last.last || last.hole_after > 0 ||
+      last.offset + extent.length != name.offset) {
+    return;
+  }
+  last.last = false;
+  for (auto& [offset, part] : named.parts) part.first.member = name.member;
+}
+
 // Only an archive that was never changed has no commit's end in its header.
 absl::StatusOr<bool> MayHaveChanged(const Source& source) {
   ASSIGN_OR_RETURN(const std::string start,
@@ -143,6 +156,7 @@ class Replay {
     for (format::PieceName& name : *names) {
       if (name.piece >= pieces->size()) continue;
       auto& parts = named_[name.member.path].parts;
+      JoinIfAppended(name, named_[name.member.path]);
       // Pieces of two versions of a file must never be put together.
       if (parts.contains(name.offset) ||
           (!parts.empty() &&

@@ -71,7 +71,7 @@ absl::StatusOr<std::unique_ptr<Writer>> Writer::Update(
       About(base->name(), commit.requirements.CheckWritable(commit.offset)));
   RETURN_IF_ERROR(CheckFormat(*base, options.format));
   // A first run that found no lines has chosen no format.
-  const bool undecided = options.operation == kCollectOperation &&
+  const bool undecided = options.operation == format::Operation::kCollect &&
                          commit.operation == options.operation &&
                          commit.segments.empty();
   if (!options.format && !undecided) {

@@ -32,8 +32,6 @@
 
 namespace tally {
 
-inline constexpr format::Operation kCollectOperation{7};
-
 struct WriteOptions {
   format::Operation operation = format::Operation::kPack;
   // Parity, in millionths of the data. If unset, the archive's own, or 1%.

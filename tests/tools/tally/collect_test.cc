@@ -109,6 +109,17 @@ TEST(AddCli, StoresOnlyTheNewEndOfAFile) {
             "0\n0\n0\nrenamed:20001:cut line\n1\n");
 }
 
+TEST(AddCli, AppendedEndsAreSalvagedWithoutACatalog) {
+  EXPECT_EQ(Transcript(R"sh(
+    seq 20000 >f; tally add --parity 0 a.tly f
+    seq 5 >>f; tally add a.tly f
+    # Spoils the labels of every catalog and commit.
+    LC_ALL=C sed -i 's/\x89tlF[\x02\x03]/.tlF./g' a.tly
+    tally repair --salvage b.tly a.tly 2>/dev/null || true
+    tally cat b.tly f | cmp - f)sh"),
+            "");
+}
+
 TEST(AddCli, PointsToCollectForRotatedLogs) {
   EXPECT_EQ(Transcript(R"(
     mkdir d; touch d/libz.so d/libz.so.1 d/tool d/tool.1

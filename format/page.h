@@ -82,10 +82,16 @@ struct SymbolRanks {
   friend bool operator==(const SymbolRanks&, const SymbolRanks&) = default;
 };
 
-// A row or a rank, with something of the caller's that stays with it.
-struct TaggedRow {
-  uint32_t row = 0;
-  uint32_t tag = 0;
+class Page;
+
+// Some ascending rows of a node, or ranks of one value of its bits.
+struct NodeQuery {
+  const Page* page = nullptr;
+  std::span<uint32_t> places;  // At least one. The results replace them.
+  uint8_t node = 0;
+  bool bit = false;
+  // Is set to about how many bits it decoded, or 0 on a forged payload.
+  uint32_t decoded_bits = 0;
 };
 
 // A place in the tree: a node or a leaf. Nodes are numbered from 0, each before
@@ -170,26 +176,18 @@ class Page {
   uint32_t node_coded_bits(uint32_t node) const {
     return nodes_[node].blocks_end - nodes_[node].blocks_begin;
   }
-  // From 1, in the tree's order; 0 for a symbol that is absent.
-  uint32_t leaf_number(Symbol symbol) const { return leaf_numbers_[symbol]; }
   // Which child of `node` leads to `symbol`, which must be below it.
   bool BitOf(Symbol symbol, uint32_t node) const {
     return BitOf(symbol, nodes_[node]);
   }
 
-  // Starts to fetch what a query of `node` reads first.
-  void PrefetchNode(uint32_t node) const;
-
-  // Rank and select on one node for many rows, decoding no block twice. Both
-  // give about how many bits they decoded, or 0 on a forged payload.
+  // Rank and select in the nodes of any pages. No query decodes a block twice.
   //
-  // Turns each of the ascending `rows` into its row in the child that it goes
-  // to. The `zeros` that go to child 0 come first. `scratch` has room for all.
-  uint32_t SplitRows(uint32_t node, std::span<TaggedRow> rows,
-                     TaggedRow* scratch, uint32_t& zeros) const;
-  // The inverse, for at least one row.
-  uint32_t MergeRows(uint32_t node, std::span<const TaggedRow> zeros,
-                     std::span<const TaggedRow> ones, TaggedRow* out) const;
+  // Turns each row into twice its row in the child that it goes to, plus its
+  // bit.
+  static void RankEach(std::span<NodeQuery> queries);
+  // Turns each rank into its row.
+  static void SelectEach(std::span<NodeQuery> queries);
 
   // Writes the bits of `node`, lowest first and padded with zeros, to `words`,
   // whose size is node_rows(node) / 64 + 1. Success means that node_ones(node)

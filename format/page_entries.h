@@ -12,6 +12,17 @@
 
 namespace tally::format {
 
+// Ways to measure a stretch of a node's bits.
+struct ByBits {
+  static uint32_t Of(Pair totals) { return totals.zeros + totals.ones; }
+};
+struct ByZeros {
+  static uint32_t Of(Pair totals) { return totals.zeros; }
+};
+struct ByOnes {
+  static uint32_t Of(Pair totals) { return totals.ones; }
+};
+
 // Stands on one block of a node, at first the first. Totals count the node's
 // leading zero. Forged entries give wrong totals, but never a place outside the
 // node.

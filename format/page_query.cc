@@ -10,20 +10,6 @@
 #include "format/page_kernels.h"
 
 namespace tally::format {
-namespace {
-
-// Ways to measure a stretch of a node's bits.
-struct ByBits {
-  static uint32_t Of(Pair totals) { return totals.zeros + totals.ones; }
-};
-struct ByZeros {
-  static uint32_t Of(Pair totals) { return totals.zeros; }
-};
-struct ByOnes {
-  static uint32_t Of(Pair totals) { return totals.ones; }
-};
-
-}  // namespace
 
 // Stands on one pair of a node, and moves only forward. Its own counts include
 // the node's leading zero; those of its public methods do not.

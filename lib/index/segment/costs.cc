@@ -13,8 +13,11 @@ constexpr double kExpandPerByte = 3;
 constexpr double kExpandPerRow = 0.25;
 constexpr double kExpandedStep = 55;
 // A step of a sweep, and the blocks that it decodes while few steps share them.
-constexpr double kSweptStep = 60;
+constexpr double kSweptStep = 70;
 constexpr double kSweptBlocks = 400;
+constexpr double kListRunsPerByte = 11;
+constexpr double kListRunsPerRow = 0.75;
+constexpr double kRunStep = 9;
 constexpr double kDecodePerByte = 3.5;
 constexpr double kDecodePerRow = 1.9;
 constexpr double kDecodedStep = 2.7;
@@ -27,6 +30,11 @@ constexpr double kMarkPerRow = 0.8;
 constexpr double kMarkedHit = 15;
 constexpr double kWalkedHit = 250;  // Beside its steps.
 constexpr double kStartThread = 100'000;
+
+// A table of runs. Pages seldom have more runs to each of their bytes.
+constexpr double kRunsPerByte = 3;
+constexpr uint64_t kBytesPerRun = 9;
+constexpr uint64_t kRowsPerByteOfMarks = 2;
 
 double ExpansionCost(double rows, double bytes) {
   return rows * kExpandPerRow + bytes * kExpandPerByte;
@@ -66,27 +74,37 @@ uint64_t Costs::StepsAround(uint64_t hits, Surroundings surroundings) const {
 
 // Decoding blocks costs by the step at first, and levels off as the busy nodes
 // are expanded.
-double Costs::Sweep(uint64_t steps, DecodeStrategy strategy) const {
-  const bool eager = strategy == DecodeStrategy::kExpanded;
-  const double blocks = steps * kSweptBlocks * (eager ? 3 : 1);
-  const double most = ExpansionCost(rows_, page_bytes_) * (eager ? 1.7 : 2.2);
+double Costs::Sweep(uint64_t steps) const {
+  const double blocks = steps * kSweptBlocks;
+  const double most = ExpansionCost(rows_, page_bytes_) * 2.2;
   return page_bytes_ * kReadPerByte * steps / (steps + head_.page_count) +
          steps * kSweptStep + blocks * most / (blocks + most);
 }
 
-double Costs::Walk(uint64_t steps, DecodeStrategy strategy) const {
-  if (of_lines() && strategy != DecodeStrategy::kDecoded)
-    return Sweep(steps, strategy);
+double Costs::ThroughPages(uint64_t steps, DecodeStrategy strategy) const {
+  if (of_lines()) return Sweep(steps);
   const double read = page_bytes_ * kReadPerByte;
+  if (strategy == DecodeStrategy::kCoded) {
+    return read * steps / (steps + head_.page_count) + steps * kCodedStep;
+  }
+  return read + ExpansionCost(rows_, page_bytes_) + steps * kExpandedStep;
+}
+
+double Costs::ThroughRuns(uint64_t steps) const {
+  return page_bytes_ * kListRunsPerByte + rows_ * kListRunsPerRow +
+         steps * kRunStep;
+}
+
+double Costs::Walk(uint64_t steps, DecodeStrategy strategy) const {
   switch (strategy) {
     case DecodeStrategy::kCoded:
-      return read * steps / (steps + head_.page_count) + steps * kCodedStep;
+      return ThroughPages(steps, strategy);
     case DecodeStrategy::kExpanded:
-      return read + ExpansionCost(rows_, page_bytes_) + steps * kExpandedStep;
+      return std::min(ThroughPages(steps, strategy), ThroughRuns(steps));
     case DecodeStrategy::kDecoded:
       break;
   }
-  return read +
+  return page_bytes_ * kReadPerByte +
          DecodingCost(rows_, page_bytes_, std::min<double>(steps, rows_));
 }
 
@@ -149,6 +167,25 @@ bool Costs::RepaysExpansion(uint64_t steps, uint32_t rows,
                             uint32_t bytes) const {
   const double visits = steps * (rows / rows_);
   return visits * (kCodedStep - kExpandedStep) > ExpansionCost(rows, bytes);
+}
+
+bool Costs::RepaysRunTable(uint64_t steps, uint64_t memory) const {
+  return ThroughRuns(steps) < ThroughPages(steps, DecodeStrategy::kExpanded) &&
+         std::min(page_bytes_ * kRunsPerByte, rows_) <= RunsWithin(memory);
+}
+
+uint32_t Costs::RoomForRuns(uint64_t memory) const {
+  constexpr double kFewRuns = 1 << 20;
+  return std::min<double>(RunsWithin(memory),
+                          page_bytes_ * kRunsPerByte + kFewRuns);
+}
+
+uint32_t Costs::RunsWithin(uint64_t memory) const {
+  const uint64_t rows = head_.row_count();
+  const uint64_t marks = (rows + head_.string_count()) / kRowsPerByteOfMarks;
+  // No strategy may take more than decoding does.
+  memory = std::min(memory, WorkingMemory(DecodeStrategy::kDecoded));
+  return std::min(rows, (memory - std::min(memory, marks)) / kBytesPerRun);
 }
 
 int ThreadsFor(double nanoseconds, int threads) {

@@ -43,9 +43,15 @@ class Costs {
   bool MayRepayExpansion(uint64_t steps) const;
   // Whether they visit a page of this size enough to repay its expansion.
   bool RepaysExpansion(uint64_t steps, uint32_t rows, uint32_t bytes) const;
+  // Whether a table of all the runs is cheaper still, and is likely to fit.
+  bool RepaysRunTable(uint64_t steps, uint64_t memory) const;
+  uint32_t RoomForRuns(uint64_t memory) const;
 
  private:
-  double Sweep(uint64_t steps, DecodeStrategy strategy) const;
+  uint32_t RunsWithin(uint64_t memory) const;
+  double ThroughPages(uint64_t steps, DecodeStrategy strategy) const;
+  double ThroughRuns(uint64_t steps) const;
+  double Sweep(uint64_t steps) const;
   bool of_lines() const { return head_.codec == format::Codec::kLineTrie; }
 
   const format::SegmentHead& head_;

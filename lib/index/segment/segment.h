@@ -76,7 +76,7 @@ struct Surroundings {
 // step.
 enum class DecodeStrategy {
   kCoded,     // Take each LF step through the compressed wavelet trees.
-  kExpanded,  // Expand those to plain bit vectors first.
+  kExpanded,  // Expand those to bit vectors, or to runs, first.
   kDecoded,   // Invert the whole BWT.
 };
 

@@ -54,7 +54,19 @@ class PosixEngine final : public Engine {
   }
 
   size_t FindCandidate(std::string_view lines) override {
-    return has_keys() ? 0 : FindCandidateWithRe2(lines);
+    if (has_keys()) return 0;
+    // Where most lines match, asking about the next alone spares RE2 its pass
+    // back to the start of the match.
+    const size_t first_end = lines.find('\n');
+    if (first_lines_matched_ >= kStreak &&
+        FindCandidateWithRe2(lines.substr(0, first_end)) == 0) {
+      return 0;
+    }
+    const size_t found = FindCandidateWithRe2(lines);
+    first_lines_matched_ = found <= first_end && found != std::string_view::npos
+                               ? first_lines_matched_ + 1
+                               : 0;
+    return found;
   }
 
   absl::StatusOr<bool> Confirm(const Line& line) override {
@@ -97,6 +109,8 @@ class PosixEngine final : public Engine {
   }
 
  private:
+  static constexpr uint32_t kStreak = 2;
+
   static RE2::Options Re2Options() {
     RE2::Options options;
     options.set_encoding(RE2::Options::EncodingLatin1);
@@ -183,6 +197,7 @@ class PosixEngine final : public Engine {
   std::optional<PcreRunner> runner_;
   std::vector<uint32_t> candidates_;
   std::string upper_;
+  uint32_t first_lines_matched_ = 0;  // In so many calls in a row.
 };
 
 // Fills in the program's choice, and what is compiled from it.

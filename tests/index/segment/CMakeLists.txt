@@ -5,4 +5,5 @@ tally_test(segment_test
     moves_test.cc
     query_test.cc
     segments.cc
+    steps_test.cc
   DEPS tally_segment tally_test_rows)

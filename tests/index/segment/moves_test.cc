@@ -44,11 +44,6 @@ Layout LayoutForLongRuns(std::mt19937& random) {
           .window_shift = static_cast<uint32_t>(random() % 5)};
 }
 
-SegmentBody BodyOf(const std::string& body) {
-  return {MemoryRecords(body),
-          format::DecodeSegmentHead(PayloadsOf(body)[0], body.size()).value()};
-}
-
 // The most bytes that a move spells, or 0 if `body` is decoded by links.
 uint32_t LongestMove(const std::string& body) {
   const SegmentBody opened = BodyOf(body);

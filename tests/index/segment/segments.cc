@@ -90,6 +90,11 @@ std::string StoredBody(const Strings& pieces, const Layout& layout) {
       PiecesOf(pieces), "names", layout);
 }
 
+SegmentBody BodyOf(const std::string& body) {
+  return {MemoryRecords(body),
+          format::DecodeSegmentHead(PayloadsOf(body)[0], body.size()).value()};
+}
+
 std::unique_ptr<Segment> OpenBody(std::string body) {
   return Segment::Open(MemoryRecords(std::move(body))).value();
 }

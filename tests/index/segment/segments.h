@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "lib/index/segment/body.h"
 #include "lib/index/segment/layout.h"
 #include "lib/index/segment/segment.h"
 #include "tests/common/random_text.h"
@@ -30,6 +31,7 @@ std::vector<Piece> PiecesOf(const Strings& pieces);
 std::string TrieBody(const Strings& pieces, const Layout& layout);
 std::string LineTrieBody(const Strings& pieces, const Layout& layout);
 std::string StoredBody(const Strings& pieces, const Layout& layout);
+SegmentBody BodyOf(const std::string& body);
 std::unique_ptr<Segment> OpenBody(std::string body);
 // What Segment::Verify says, within `memory`.
 absl::Status Verified(const Segment& segment, uint64_t memory = kAnyMemory);

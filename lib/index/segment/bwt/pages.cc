@@ -171,7 +171,7 @@ absl::StatusOr<Step> Pages::StepBy(uint32_t page,
 }
 
 absl::StatusOr<Pages::Origin> Pages::OriginOf(uint32_t row) const {
-  if (row < buckets_[0]) return body_->Inconsistent("a piece starts late");
+  if (row < buckets_[0]) return StartsLate();
   const uint8_t byte = row < row_count() ? LastAtMost(buckets_, row) : '\n';
   ASSIGN_OR_RETURN(const uint32_t* bases, LfBases(byte));
   const uint32_t page = LastAtMost({bases, count()}, row);

@@ -117,6 +117,10 @@ class Pages {
   absl::Status Blame(uint32_t page, const absl::Status& failure) const;
   // The failure for a page that is at odds with the directory.
   absl::Status Miscounted(uint32_t page) const;
+  // The failure for a step back from the start of a string.
+  absl::Status StartsLate() const {
+    return body_->Inconsistent("a piece starts late");
+  }
   // The failure for a step forward from the end of a piece.
   absl::Status EndsEarly() const {
     return body_->Inconsistent("a piece ends early");

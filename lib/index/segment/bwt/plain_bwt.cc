@@ -37,19 +37,21 @@ class PageRunDecoder {
   PageRunDecoder(const Pages& pages, const CountedBytes& counted)
       : pages_(pages), counted_(counted) {}
 
-  // `bytes` has room for the run's rows.
-  absl::Status Decode(Pages::Run run, uint8_t* bytes,
-                      std::vector<uint32_t>& end_rows) {
+  // Calls `room(page)` for where each page's bytes go, and then `done(page)`.
+  template <typename Room, typename Done>
+  absl::Status Decode(Pages::Run run, std::vector<uint32_t>& end_rows,
+                      const Room& room, const Done& done) {
     return pages_.Visit(
         run, records_, [&](uint32_t number, const format::Page& page) {
-          const auto counts = page.Decode({bytes, page.rows()},
+          const auto counts = page.Decode({room(number), page.rows()},
                                           pages_.directory().first_rows[number],
                                           end_rows, scratch_);
-          bytes += page.rows();
           if (!counts.ok()) return pages_.Blame(number, counts.status());
-          return AgreesWithDirectory(*counts, number, page.rows(), counted_)
-                     ? absl::OkStatus()
-                     : pages_.Miscounted(number);
+          if (!AgreesWithDirectory(*counts, number, page.rows(), counted_)) {
+            return pages_.Miscounted(number);
+          }
+          done(number);
+          return absl::OkStatus();
         });
   }
 
@@ -62,16 +64,33 @@ class PageRunDecoder {
 
 }  // namespace
 
-absl::Status CheckPages(const Pages& pages) {
+absl::Status ForEachPlainPage(
+    const Pages& pages, const std::function<bool(const PlainPage&)>& visit) {
   ASSIGN_OR_RETURN(const CountedBytes counted, AllLfBases(pages));
-  const std::vector<uint32_t>& first_rows = pages.directory().first_rows;
+  const format::Directory& directory = pages.directory();
   PageRunDecoder decoder(pages, counted);
+  std::vector<uint8_t> bytes;
+  std::vector<uint32_t> end_rows;
+  bool wanted = true;
+  const auto room = [&](uint32_t page) {
+    end_rows.clear();
+    bytes.resize(std::max<size_t>(bytes.size(),
+                                  directory.rows(page) + PlainBwt::kSlack + 1));
+    return bytes.data();
+  };
+  const auto done = [&](uint32_t page) {
+    wanted = wanted && visit({directory.first_rows[page],
+                              {bytes.data(), directory.rows(page)},
+                              end_rows});
+  };
   for (const Pages::Run run : pages.Runs()) {
-    Buffer<uint8_t> bytes(first_rows[run.end] - first_rows[run.begin]);
-    std::vector<uint32_t> end_rows;
-    RETURN_IF_ERROR(decoder.Decode(run, bytes.data(), end_rows));
+    if (wanted) RETURN_IF_ERROR(decoder.Decode(run, end_rows, room, done));
   }
   return absl::OkStatus();
+}
+
+absl::Status CheckPages(const Pages& pages) {
+  return ForEachPlainPage(pages, [](const PlainPage&) { return true; });
 }
 
 absl::StatusOr<PlainBwt> DecodeBwt(const Pages& pages, int threads,
@@ -88,10 +107,12 @@ absl::StatusOr<PlainBwt> DecodeBwt(const Pages& pages, int threads,
   std::atomic<size_t> taken = 0;
   RETURN_IF_ERROR(ParallelFor(threads, threads, [&](size_t) {
     PageRunDecoder decoder(pages, counted);
+    const auto room = [&](uint32_t page) {
+      return &decoded.bytes[pages.directory().first_rows[page]];
+    };
     for (size_t i = taken++; i < runs.size(); i = taken++) {
-      const uint32_t first = pages.directory().first_rows[runs[i].begin];
       RETURN_IF_ERROR(
-          decoder.Decode(runs[i], &decoded.bytes[first], end_rows[i]));
+          decoder.Decode(runs[i], end_rows[i], room, [](uint32_t) {}));
     }
     return absl::OkStatus();
   }));

@@ -3,6 +3,8 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
+#include <span>
 #include <vector>
 
 #include "format/status.h"
@@ -22,6 +24,17 @@ struct PlainBwt {
 // Checks each page against the directory, so the bytes have the head's counts.
 absl::StatusOr<PlainBwt> DecodeBwt(const Pages& pages, int threads,
                                    uint32_t more_slack = 0);
+
+// One page of it. Over PlainBwt::kSlack bytes of any value follow.
+struct PlainPage {
+  uint32_t first_row = 0;
+  std::span<const uint8_t> bytes;
+  std::span<const uint32_t> end_rows;
+};
+
+// Makes the same checks, and shows each page in turn until `visit` gives false.
+absl::Status ForEachPlainPage(
+    const Pages& pages, const std::function<bool(const PlainPage&)>& visit);
 
 // Makes the same checks, and keeps nothing.
 absl::Status CheckPages(const Pages& pages);

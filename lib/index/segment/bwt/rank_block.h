@@ -35,7 +35,7 @@ class alignas(64) RankBlock {
   uint32_t bit(uint32_t i) const { return words_[i / 64] >> i % 64 & 1; }
 
   // The ones in the sequence before bit `i` of this block.
-  uint32_t Rank(uint32_t i) const {
+  [[gnu::always_inline]] uint32_t Rank(uint32_t i) const {
     const uint32_t word = i / 64;
     const uint64_t partner = words_[word & ~1U] & -uint64_t{word % 2};
     return ones_before() +
@@ -45,12 +45,12 @@ class alignas(64) RankBlock {
   }
 
   // The bit that is `value` and has `rank` such bits before it in this block.
-  uint32_t Select(uint32_t value, uint32_t rank) const {
+  [[gnu::always_inline]] uint32_t Select(uint32_t value, uint32_t rank) const {
     const uint64_t flip = uint64_t{value} - 1;
     const auto before_word = [&](uint32_t word) {  // An even one.
       const uint32_t ones =
           format::LowBits(counts_ >> word / 2 * kCountBits, kCountBits);
-      return value != 0 ? ones : word * 64 - ones;
+      return ones + ((word * 64 - 2 * ones) & static_cast<uint32_t>(flip));
     };
     uint32_t word = 2 * ((before_word(2) <= rank) + (before_word(4) <= rank) +
                          (before_word(6) <= rank));
@@ -77,7 +77,8 @@ class alignas(64) RankBlock {
     return table;
   }();
 
-  static uint32_t SelectInWord(uint64_t bits, uint32_t rank) {
+  [[gnu::always_inline]] static uint32_t SelectInWord(uint64_t bits,
+                                                      uint32_t rank) {
     constexpr uint64_t kLows = 0x0101010101010101;
     constexpr uint64_t kHighs = kLows << 7;
     uint64_t sums = bits - (bits >> 1 & 0x55 * kLows);

@@ -6,15 +6,6 @@
 #include "lib/index/segment/costs.h"
 
 namespace tally {
-namespace {
-
-// A node is expanded once decoding its blocks has cost this share of what
-// expanding it costs. kExpanded expects many more steps, so it waits less.
-double ShareBeforeExpanding(DecodeStrategy strategy) {
-  return strategy == DecodeStrategy::kCoded ? 1 : 0.25;
-}
-
-}  // namespace
 
 absl::StatusOr<Walker> Walker::For(const Pages& pages, DecodeStrategy strategy,
                                    uint64_t steps, const ReadOptions& options) {
@@ -23,21 +14,25 @@ absl::StatusOr<Walker> Walker::For(const Pages& pages, DecodeStrategy strategy,
                 ThreadsFor(costs.Walk(steps, strategy), options.threads));
   const uint64_t all_pages = costs.WorkingMemory(DecodeStrategy::kCoded);
   if (all_pages > options.memory) {
-    walker.sweeps_ = true;
+    walker.trees_ = std::make_unique<SweepTrees>(pages.count(), 0);
     walker.cache_bytes_ = options.memory / 2;
     return walker;
   }
+  if (strategy == DecodeStrategy::kExpanded &&
+      costs.RepaysRunTable(steps, options.memory)) {
+    ASSIGN_OR_RETURN(walker.runs_, RunTable::Build(pages, options.memory));
+    if (walker.runs_) return walker;
+  }
   if (costs.ReadsManyPages(steps)) pages.ExpectMany();
   if (pages.body().head().codec == format::Codec::kLineTrie) {
-    walker.sweeps_ = true;
-    if (strategy == DecodeStrategy::kCoded && !costs.MayRepayExpansion(steps))
-      return walker;
+    const bool expands =
+        strategy != DecodeStrategy::kCoded || costs.MayRepayExpansion(steps);
     const uint64_t room =
         std::min(options.memory,
                  costs.WorkingMemory(DecodeStrategy::kExpanded)) -
         all_pages;
-    walker.plain_nodes_ = std::make_unique<PlainNodes>(
-        pages.count(), ShareBeforeExpanding(strategy), room);
+    walker.trees_ =
+        std::make_unique<SweepTrees>(pages.count(), expands ? room : 0);
     return walker;
   }
   if (strategy == DecodeStrategy::kExpanded) {
@@ -54,6 +49,7 @@ absl::StatusOr<Walker> Walker::For(const Pages& pages, DecodeStrategy strategy,
 }
 
 absl::Status Walker::AdvanceForward(LaneBatch& batch) const {
+  if (runs_) return runs_->AdvanceForward(batch);
   if (expansion_) expansion_->AdvanceForward(batch);
   const std::span<const Lane> lanes = batch.starting;
   if (lanes.empty()) return absl::OkStatus();
@@ -76,6 +72,7 @@ absl::Status Walker::AdvanceForward(LaneBatch& batch) const {
 }
 
 absl::Status Walker::AdvanceBack(LaneBatch& batch) const {
+  if (runs_) return runs_->AdvanceBack(batch);
   if (expansion_) RETURN_IF_ERROR(expansion_->AdvanceBack(batch));
   for (const Lane lane : batch.starting) {
     ASSIGN_OR_RETURN(const Step step, pages_->StepBack(lane.place));

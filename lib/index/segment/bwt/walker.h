@@ -14,6 +14,7 @@
 #include "lib/index/segment/bwt/expansion.h"
 #include "lib/index/segment/bwt/lanes.h"
 #include "lib/index/segment/bwt/pages.h"
+#include "lib/index/segment/bwt/run_table.h"
 #include "lib/index/segment/bwt/sweep.h"
 #include "lib/index/segment/segment.h"
 #include "lib/support/base/parallel.h"
@@ -25,7 +26,8 @@ enum class Direction { kForward, kBack };
 class Walker {
  public:
   // Gets ready for about `steps` steps. With DecodeStrategy::kExpanded, it
-  // expands those pages that so many steps will visit often enough to repay it.
+  // expands those pages that so many steps will visit often enough to repay it,
+  // or for still more steps lists the runs of them all.
   static absl::StatusOr<Walker> For(const Pages& pages, DecodeStrategy strategy,
                                     uint64_t steps, const ReadOptions& options);
 
@@ -36,7 +38,7 @@ class Walker {
   absl::Status Run(Direction direction, std::span<const uint32_t> rows,
                    const Pass& pass) const {
     const uint32_t threads = std::min<size_t>(threads_, rows.size());
-    if (sweeps_) {
+    if (trees_ != nullptr) {
       return ParallelFor(threads, threads, [&](size_t part) {
         return RunSweeps(direction, rows, rows.size() * part / threads,
                          rows.size() * (part + 1) / threads, pass);
@@ -86,27 +88,26 @@ class Walker {
   absl::Status RunSweeps(Direction direction, std::span<const uint32_t> rows,
                          uint32_t begin, uint32_t end, const Pass& pass) const {
     constexpr uint32_t kWalksAtOnce = 1 << 17;
-    static_assert(kWalksAtOnce <= Sweep::kMostWalks);
-    Sweep sweep(*pages_, cache_bytes_, plain_nodes_.get());
-    std::vector<format::TaggedRow> walks;
+    static_assert(kWalksAtOnce <= SweptWalk::kMost);
+    Sweep sweep(*pages_, cache_bytes_, *trees_);
+    std::vector<SweptWalk> walks;
     for (; begin < end; begin += kWalksAtOnce) {
       for (uint32_t i = 0; i < std::min(end - begin, kWalksAtOnce); ++i) {
         walks.push_back({rows[begin + i], i});
       }
-      if (!std::ranges::is_sorted(walks, {}, &format::TaggedRow::row))
-        std::ranges::sort(walks, {}, &format::TaggedRow::row);
+      sweep.SortByRow(walks);
       while (!walks.empty()) {
         RETURN_IF_ERROR(direction == Direction::kForward ? sweep.Forward(walks)
                                                          : sweep.Back(walks));
         size_t kept = 0;
-        for (const format::TaggedRow walk : walks) {
-          const format::Symbol symbol = Sweep::SymbolOf(walk.tag);
+        for (const SweptWalk walk : walks) {
+          const format::Symbol symbol = walk.symbol();
           Step step{walk.row, static_cast<uint8_t>(symbol)};
           if (symbol == format::kEndMarker) {
             ASSIGN_OR_RETURN(step, pages_->StepByEnd());
           }
           walks[kept] = walk;
-          kept += pass(begin + Sweep::WalkOf(walk.tag), step);
+          kept += pass(begin + walk.number(), step);
         }
         walks.resize(kept);
       }
@@ -122,10 +123,11 @@ class Walker {
   int threads_;
   // Sweeps suit lines, which are short and often alike. They also need no page
   // to stay cached.
-  bool sweeps_ = false;
+  std::unique_ptr<SweepTrees> trees_;
   uint64_t cache_bytes_ = kAnyMemory;
-  std::unique_ptr<PlainNodes> plain_nodes_;  // For sweeps.
-  std::optional<Expansion> expansion_;       // For lanes.
+  // If it does not sweep, its lanes may have one of these.
+  std::optional<Expansion> expansion_;
+  std::optional<RunTable> runs_;
 };
 
 }  // namespace tally

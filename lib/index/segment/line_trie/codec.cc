@@ -114,6 +114,14 @@ class LineTrieSegment final : public Segment {
     return ExcerptBytes(hits, {}) / 2;
   }
 
+  absl::StatusOr<Walker> WalkerFor(uint64_t steps, ReadOptions options) const {
+    ASSIGN_OR_RETURN(const Pages* pages, trie_.GetPages());
+    const DecodeStrategy strategy =
+        options.strategy.value_or(costs_.Cheapest(steps, /*memory=*/0));
+    return Walker::For(*pages, std::min(strategy, DecodeStrategy::kExpanded),
+                       steps, options);
+  }
+
   absl::StatusOr<Texts> ReadSlices(std::span<const Slice> slices,
                                    ReadOptions options) const override {
     ASSIGN_OR_RETURN(const Pages* pages, trie_.GetPages());
@@ -123,33 +131,16 @@ class LineTrieSegment final : public Segment {
   absl::StatusOr<std::vector<Excerpt>> FindLinesOfRows(
       std::span<const Node> nodes, Surroundings surroundings,
       ReadOptions options) const override {
-    ASSIGN_OR_RETURN(const Pages* pages, trie_.GetPages());
-    const uint64_t hits = RowCount(nodes);
-    const DecodeStrategy cheapest =
-        CheapestStrategy(/*may_decode=*/false, [&](DecodeStrategy strategy) {
-          return FindLinesCost(hits, surroundings, strategy);
-        });
-    ASSIGN_OR_RETURN(const Walker walker,
-                     Walker::For(*pages,
-                                 std::min(options.strategy.value_or(cheapest),
-                                          DecodeStrategy::kExpanded),
-                                 StepsToFind(hits, surroundings), options));
+    ASSIGN_OR_RETURN(
+        const Walker walker,
+        WalkerFor(StepsToFind(RowCount(nodes), surroundings), options));
     return ExcerptLines(body(), tables_, walker, nodes, surroundings);
   }
 
   absl::StatusOr<std::vector<LineCount>> CountLinesOfRows(
       std::span<const Node> nodes, ReadOptions options) const override {
-    ASSIGN_OR_RETURN(const Pages* pages, trie_.GetPages());
-    const uint64_t hits = RowCount(nodes);
-    const DecodeStrategy cheapest =
-        CheapestStrategy(/*may_decode=*/false, [&](DecodeStrategy strategy) {
-          return CountLinesCost(hits, strategy);
-        });
     ASSIGN_OR_RETURN(const Walker walker,
-                     Walker::For(*pages,
-                                 std::min(options.strategy.value_or(cheapest),
-                                          DecodeStrategy::kExpanded),
-                                 StepsToCount(hits), options));
+                     WalkerFor(StepsToCount(RowCount(nodes)), options));
     return CountLinesByPiece(body(), tables_, walker, nodes);
   }
 

@@ -271,7 +271,7 @@ class UrlSource final : public Source {
 
 absl::StatusOr<std::shared_ptr<const Source>> OpenUrl(
     std::shared_ptr<Client> client, const std::string& url) {
-  const auto source =
+  auto source =
       std::make_shared<UrlSource>(std::move(client), WithoutSecrets(url));
   RETURN_IF_ERROR(About(source->name(), source->Open(url)));
   return source;

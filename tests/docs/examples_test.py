@@ -14,6 +14,9 @@ from pathlib import Path
 import examples
 import fixtures
 
+sys.path.append(str(examples.SOURCE / "tests/remote"))
+from servers import DelayingServer  # noqa: E402
+
 # The commands that are not run, and why.
 NOT_RUN = {
     r"^(tools/setup|tests/run)\b": "installs packages and builds; CI begins with it",
@@ -84,5 +87,9 @@ def main(scratch):
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as temporary:
+    with (tempfile.TemporaryDirectory() as temporary,
+          DelayingServer(f"{temporary}/files/buckets") as store):
+        environment = store.environment()  # So s3:// stays on this machine.
+        os.environ.clear()
+        os.environ.update(environment)
         sys.exit(main(Path(temporary)))

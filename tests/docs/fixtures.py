@@ -37,6 +37,7 @@ FILES = {
 
 # Other people's programs, which need not be installed.
 STAND_INS = {
+    "aws": "cat >/dev/null",
     "dot": "grep digraph",
     "git": "tar c src",
     "journalctl": "echo Started.",
@@ -61,6 +62,9 @@ tar czf old.tar.gz src
 mkdir backups mnt tuesday
 for name in a all backup backups/monday mail photos spam v1; do cp books.tly $name.tly; done
 for name in december monday tuesday v2; do cp logs.tly $name.tly; done
+mkdir -p buckets/logs/2026 buckets/releases
+echo 'GET /a req-4f1c9a' | tally pack buckets/logs/2026/03-05.tly --name access.log -
+cp linux.tly buckets/releases
 cp backup.tly copy.tly
 cp photos.tly backups
 mkdir releases

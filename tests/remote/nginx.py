@@ -51,7 +51,8 @@ class Nginx:
         while secure == plain:
             secure = free_port()
         self.url, self.secure_url = f"http://127.0.0.1:{plain}", f"https://127.0.0.1:{secure}"
-        (folder / "nginx.conf").write_text(CONFIG.format(plain=plain, secure=secure, root=self.root))
+        config = CONFIG.format(plain=plain, secure=secure, root=self.root)
+        (folder / "nginx.conf").write_text(config)
         program = shutil.which("nginx", path=os.environ["PATH"] + ":/usr/sbin") or "nginx"
         self._process = subprocess.Popen(
             [program, "-p", folder, "-c", folder / "nginx.conf", "-e", folder / "error.log"])

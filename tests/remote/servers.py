@@ -83,7 +83,7 @@ class DelayingServer:
         self.reset()
 
     def reset(self):
-        """Forgets the traffic so far. `rounds` is the longest chain of requests one after another."""
+        """Forgets the traffic so far. `rounds` is the longest chain of requests."""
         self.requests = []
         self.bytes = self.rounds = self.connections = self.most_in_flight = 0
 

@@ -1,5 +1,6 @@
 #include "absl/strings/str_format.h"
 #include "lib/include/tally/questions.h"
+#include "tools/tally/archive_flags.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/input.h"
@@ -31,13 +32,14 @@ class ClassifyFile final : public Command {
     options_.job = job;
     ASSIGN_OR_RETURN(const auto scores, Classify(archives, text, options_));
     for (const auto& [i, cost] : scores) {
-      RETURN_IF_ERROR(
-          Print(flags_.json()
-                    ? JsonObject()
-                          .Real("bits_per_byte", cost)
-                          .Bytes("archive", paths_[i])
-                          .Line()
-                    : absl::StrFormat("%.4f\t%s\n", cost, Escaped(paths_[i]))));
+      const std::string& name = archives.name(i);
+      const std::string shown = name == kPipedArchiveName ? "-" : name;
+      RETURN_IF_ERROR(Print(
+          flags_.json() ? JsonObject()
+                              .Real("bits_per_byte", cost)
+                              .Bytes("archive", shown)
+                              .Line()
+                        : absl::StrFormat("%.4f\t%s\n", cost, Escaped(shown))));
     }
     return Exit::kSuccess;
   }

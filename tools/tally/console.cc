@@ -116,8 +116,10 @@ void HideSecretsIn(std::span<const std::string> words) {
   for (const std::string& word : words) {
     const std::string value =
         word.substr(word.starts_with("--") ? word.find('=') + 1 : 0);
-    const std::string name = NameOf(value);
+    std::string name = NameOf(value);
     if (name == value) continue;
+    // The word may be a pattern, which must not seem to be another.
+    if (value.find('?') != std::string::npos) name += "?...";
     SecretWords().emplace_back(value, name);
     SecretWords().emplace_back(ShellWord(value), ShellWord(name));
   }
@@ -143,8 +145,9 @@ void Complain(const absl::Status& problem) {
 }
 
 void WarnOfMending(const absl::Status& damage) {
-  Say(absl::StrCat("warning: ", damage.message(),
-                   "; 'tally repair' rewrites the file"));
+  const std::string message(MessageOf(damage));  // It begins with the name.
+  Say(absl::StrCat("warning: ", message, "; 'tally repair' rewrites ",
+                   IsUrl(message) ? "a local copy" : "the file"));
 }
 
 std::string Escaped(std::string_view text) { return EscapeForTerminal(text); }

@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "absl/strings/str_cat.h"
+#include "lib/include/tally/remote.h"
 #include "tools/tally/wording.h"
 
 namespace tally::cli {
@@ -56,9 +57,10 @@ std::string GlobWarning(const std::string& flag, const std::string& glob) {
 }
 
 std::optional<std::string> AdviseOnMemberOperand(const ReaderSet& archives) {
-  const absl::StatusOr<Reader> first = archives.Get(0);
-  for (size_t i = 1; first.ok() && i < archives.size(); ++i) {
-    if (archives.Get(i).ok()) continue;
+  for (size_t i = 1; i < archives.size(); ++i) {
+    if (IsUrl(archives.name(i)) || archives.Get(i).ok()) continue;
+    const absl::StatusOr<Reader> first = archives.Get(0);
+    if (!first.ok()) break;
     if (const auto advice = AdviceForMember(*first, archives.name(i))) {
       return absl::StrCat(archives.name(i), " is in ", first->name(),
                           ", but grep takes only archives; ", *advice);

@@ -129,7 +129,8 @@ std::string Overview() {
   }
   return text +
          "\n'tally COMMAND --help' tells more; 'tally --version' gives the "
-         "version.\n"
+         "version.\nAn archive that is only read may be an http://, https:// "
+         "or s3:// URL.\n"
          "\nExample:\n"
          "  tally pack src.tly src/\n"
          "  tally grep -n TODO src.tly\n"

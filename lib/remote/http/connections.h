@@ -6,6 +6,7 @@
 #include <span>
 
 #include "format/status.h"
+#include "lib/remote/http/outages.h"
 #include "lib/remote/http/traffic.h"
 #include "lib/remote/http/transfer.h"
 
@@ -17,7 +18,7 @@ namespace tally::remote {
 class Connections {
  public:
   Connections(int most, Clock::duration timeout)
-      : most_(most), timeout_(timeout) {}
+      : most_(most), timeout_(timeout), outages_(2 * timeout) {}
   Connections(const Connections&) = delete;
   Connections& operator=(const Connections&) = delete;
   ~Connections();
@@ -27,6 +28,7 @@ class Connections {
   // cannot be used.
   absl::Status Run(std::span<Transfer> batch);
 
+  Outages& outages() { return outages_; }
   Traffic& traffic() { return traffic_; }
   ReadCosts Costs() const { return traffic_.Costs(most_); }
   Clock::duration timeout() const { return timeout_; }
@@ -36,6 +38,7 @@ class Connections {
 
   const int most_;
   const Clock::duration timeout_;
+  Outages outages_;
   Traffic traffic_;
   std::atomic<Pool*> pool_ = nullptr;  // Owned, if this process made it.
 };

@@ -64,6 +64,7 @@ struct Fetcher::Attempts {
   int adaptations = 0;
   int failures = 0;
   int timeouts = 0;
+  bool in_outage = false;      // At its first failure.
   Clock::duration pause = {};  // Before the next.
 };
 
@@ -142,6 +143,7 @@ absl::Status Fetcher::Judge(Transfer& transfer, Attempts& attempts) {
   if (attempts.redirects > 0 && !attempts.get->speculative) {
     Remember(attempts.redirect);
   }
+  connections_.outages().Answered(resource_->url().origin());
   attempts.get->response = std::move(response);
   attempts.done = true;
   return absl::OkStatus();
@@ -197,7 +199,12 @@ absl::Status Fetcher::Follow(const Response& response,
 
 absl::Status Fetcher::Retry(const std::string& cause, int retries,
                             Attempts& attempts) const {
-  if (++attempts.failures > retries || attempts.get->speculative) {
+  if (attempts.get->speculative) return absl::UnavailableError(cause);
+  const std::string origin = resource_->url().origin();
+  Outages& outages = connections_.outages();
+  if (++attempts.failures == 1) attempts.in_outage = outages.Has(origin);
+  if (attempts.failures > retries || attempts.in_outage) {
+    outages.Failed(origin);
     if (attempts.failures == 1) return absl::UnavailableError(cause);
     return absl::UnavailableError(
         absl::StrCat(cause, " (tried ", attempts.failures, " times)"));

@@ -50,14 +50,17 @@ std::string GrepByScanning(const Archive& archive, const test::Files& files,
                            const SearchOptions& options) {
   std::string out;
   OutputSink sink = SinkInto(out);
-  LineSearcher searcher(matcher, options.lines, options.print, sink);
+  LineSearcher searcher(matcher, options.lines, options.print, sink,
+                        options.times);
   for (const auto& [path, bytes] : files) {
     if (!options.filter.Admits(path)) continue;
     const auto found = archive.catalog().Find(path);
     RequireOk(found.status());
     const Member member = found->value_or(Member{});
-    searcher.Begin(
-        {.name = path, .binary = member.binary, .encoding = member.encoding});
+    searcher.Begin({.name = path,
+                    .binary = member.binary,
+                    .encoding = member.encoding,
+                    .mtime_seconds = member.mtime.seconds});
     RequireOk(searcher.Feed(bytes));
     RequireOk(searcher.End().status());
   }
@@ -79,6 +82,14 @@ void Grep(const Archive& archive, const test::Files* files,
     options.lines.binary_files = BinaryFiles::kText;
   // With a filter, the plan starts from the catalog and not from the index.
   if (method == SearchMethod::kScan) options.filter.Exclude("b");
+  if (variety % 5 < 2) {
+    // The seeds' timestamps are on 5 March 2024, and a day later.
+    const absl::Time noon = absl::FromUnixSeconds(1709640000);
+    options.times = {.since = noon,
+                     .until = noon + absl::Hours(3),
+                     .zone = absl::UTCTimeZone()};
+    if (variety % 5 == 0) options.times.year = 2024;
+  }
   options.sort_by_path = files != nullptr || method == SearchMethod::kExpanded;
   std::string out;
   OutputSink sink = SinkInto(out);

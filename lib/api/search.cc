@@ -11,7 +11,8 @@
 #include "lib/api/values.h"
 #include "lib/include/tally/text.h"
 #include "lib/search/grep/compressed.h"
-#include "lib/search/grep/search.h"
+#include "lib/search/grep/timed_search.h"
+#include "lib/search/output/line_clock.h"
 #include "lib/search/output/records.h"
 #include "lib/search/output/totals.h"
 #include "lib/support/base/listener.h"
@@ -28,6 +29,7 @@ SearchOptions SearchOptionsOf(const SearchRequest& request,
   options.filter = request.filter;
   options.sort_by_path = request.sort_by_path;
   options.sort_by_version = request.sort_by_version;
+  options.times = request.times;
   options.method = request.method;
   options.part = request.part;
   options.resources = job.resources();
@@ -56,6 +58,26 @@ absl::Status CompressedNotice(const CompressedMembers& members) {
   return WithOption(
       "decompress",
       absl::UnimplementedError(subject + ", could not be searched as text"));
+}
+
+absl::Status UndatedNotice(std::string_view name, const TimeOptions& times) {
+  return absl::NotFoundError(absl::StrCat(
+      EscapeForTerminal(name), HasTimeRange(times)
+                                   ? ": no timestamps, so not searched"
+                                   : ": selected lines have no timestamp"));
+}
+
+bool CountsCompressed(const SearchRequest& request,
+                      const SearchTotals& totals) {
+  if (request.part.index != 0) return false;
+  // A compressed member has no timestamps.
+  if (HasTimeRange(request.times) && request.part.count == 1 &&
+      totals.undated_members == 0) {
+    return false;
+  }
+  return request.count_compressed == CountCompressed::kAlways ||
+         (request.count_compressed == CountCompressed::kIfNothingFound &&
+          totals.members_found == 0);
 }
 
 // Counts the compressed members, and gives notice of any.
@@ -189,12 +211,13 @@ absl::StatusOr<SearchTotals> RunSearch(const ReaderSet& archives,
                                        const SearchRequest& request,
                                        const Matcher& matcher,
                                        const PrintOptions* print,
-                                       ResultSink& sink, Job& job) {
+                                       ResultSink& sink, Job& job,
+                                       PeriodCounts* periods) {
   RETURN_IF_ERROR(CheckPart(request.part));
   WarnOfPatterns(matcher, job);
   ASSIGN_OR_RETURN(
       const SearchTotals totals,
-      SearchArchives(archives, request, matcher, print, sink, job));
+      SearchArchives(archives, request, matcher, print, sink, job, periods));
   return EndSearch(archives, request, totals, job);
 }
 
@@ -208,21 +231,25 @@ absl::StatusOr<SearchTotals> SearchArchives(const ReaderSet& archives,
                                             const SearchRequest& request,
                                             const Matcher& matcher,
                                             const PrintOptions* print,
-                                            ResultSink& sink, Job& job) {
+                                            ResultSink& sink, Job& job,
+                                            PeriodCounts* periods) {
   SearchOptions options = SearchOptionsOf(request, print, job);
   options.name_archive =
       archives.size() > 1 || (print != nullptr && print->with_archive);
-  return Search(Internals::ListOf(archives).Unweighed(), matcher, options,
-                sink);
+  options.periods = periods;
+  options.undated = [&, named = options.name_archive](size_t archive,
+                                                      const std::string& path) {
+    job.notices()(UndatedNotice(
+        named ? archives.name(archive) + ":" + path : path, request.times));
+  };
+  return TimedSearch(Internals::ListOf(archives).Unweighed(), matcher, options,
+                     sink);
 }
 
 absl::StatusOr<SearchTotals> EndSearch(const ReaderSet& archives,
                                        const SearchRequest& request,
                                        SearchTotals totals, Job& job) {
-  if (request.part.index == 0 &&
-      (request.count_compressed == CountCompressed::kAlways ||
-       (request.count_compressed == CountCompressed::kIfNothingFound &&
-        totals.members_found == 0))) {
+  if (CountsCompressed(request, totals)) {
     ASSIGN_OR_RETURN(totals.compressed_members,
                      ReportCompressed(archives, request.filter, job));
   }

@@ -9,6 +9,7 @@
 #include "lib/api/job.h"
 #include "lib/include/tally/print.h"
 #include "lib/include/tally/search.h"
+#include "lib/search/grep/period_counts.h"
 #include "lib/search/output/sink.h"
 #include "lib/search/pattern/matcher.h"
 
@@ -16,12 +17,14 @@ namespace tally::api {
 
 absl::StatusOr<Matcher> CompilePatterns(const SearchRequest& request);
 
-// Gives `sink` what `print` describes, or records if that is null.
+// Gives `sink` what `print` describes, or records if that is null. `periods` is
+// as in SearchOptions.
 absl::StatusOr<SearchTotals> RunSearch(const ReaderSet& archives,
                                        const SearchRequest& request,
                                        const Matcher& matcher,
                                        const PrintOptions* print,
-                                       ResultSink& sink, Job& job);
+                                       ResultSink& sink, Job& job,
+                                       PeriodCounts* periods = nullptr);
 
 // The three steps of RunSearch.
 void WarnOfPatterns(const Matcher& matcher, Job& job);
@@ -29,7 +32,8 @@ absl::StatusOr<SearchTotals> SearchArchives(const ReaderSet& archives,
                                             const SearchRequest& request,
                                             const Matcher& matcher,
                                             const PrintOptions* print,
-                                            ResultSink& sink, Job& job);
+                                            ResultSink& sink, Job& job,
+                                            PeriodCounts* periods = nullptr);
 absl::StatusOr<SearchTotals> EndSearch(const ReaderSet& archives,
                                        const SearchRequest& request,
                                        SearchTotals totals, Job& job);

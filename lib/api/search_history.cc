@@ -24,7 +24,8 @@ using HistoryConsumer = std::function<absl::Status(
 SearchRequest RequestOfVersions(const SearchRequest& request, size_t index) {
   SearchRequest own = request;
   own.filter = {};
-  own.sort_by_path = own.sort_by_version = false;
+  own.sort_by_path = own.sort_by_version = own.times.sort = false;
+  own.times.report |= request.times.sort;
   own.count_compressed = CountCompressed::kNever;
   if (request.explain) {
     own.explain = [&request, index](size_t, std::string_view line) {
@@ -63,6 +64,10 @@ absl::StatusOr<SearchTotals> SearchHistories(const ReaderSet& archives,
                                              Job& job) {
   if (request.part.index > 0 || request.part.count != 1) {
     return absl::InvalidArgumentError("a search of history has no parts");
+  }
+  if (request.times.sort && archives.size() > 1) {
+    return absl::InvalidArgumentError(
+        "only one archive's history can be sorted by time");
   }
   ASSIGN_OR_RETURN(const Matcher matcher, CompilePatterns(request));
   WarnOfPatterns(matcher, job);

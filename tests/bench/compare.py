@@ -9,6 +9,7 @@ import collecting
 import excerpts
 import hard_inputs
 import history
+import line_times
 import mounting
 import packing
 import plots
@@ -41,6 +42,7 @@ SECTIONS = {
     "json-hint": excerpts.json_hint,
     "glob": selecting.one_directory,
     "and": selecting.rare_and_common,
+    "one-day": line_times.one_day,
     "add": updating.add,
     "many-adds": updating.many_adds,
     "collect-hourly": collecting.hourly,

@@ -15,6 +15,7 @@
 #include "tools/tally/console.h"
 #include "tools/tally/grep_advice.h"
 #include "tools/tally/grep_flags.h"
+#include "tools/tally/histogram.h"
 #include "tools/tally/json_string.h"
 #include "tools/tally/remote_flags.h"
 #include "tools/tally/status.h"
@@ -41,13 +42,22 @@ class Grep final : public Command, private Sink {
     for (const std::string& warning : request_.warnings) {
       Say("warning: " + warning);
     }
+    if (history_ && request_.histogram) {
+      return absl::InvalidArgumentError(
+          "--histogram does not go with --history");
+    }
     if (request_.futile) return Exit::kIncomplete;
     const ReaderSet archives = OpenArchives();
     ConnectToConsole(archives);
     const auto search = history_ ? PrintHistorySearch : PrintSearch;
-    ASSIGN_OR_RETURN(
-        const SearchTotals totals,
-        search(archives, request_.search, request_.print, *this, Watched(job)));
+    ASSIGN_OR_RETURN(const SearchTotals totals,
+                     request_.histogram
+                         ? ShowHistogram(archives, Watched(job))
+                         : search(archives, request_.search, request_.print,
+                                  *this, Watched(job)));
+    if (const std::string rest = undated_.Rest(); !rest.empty()) {
+      SayInTurn(rest);
+    }
     if (const std::string traffic = request_.explain ? DescribeTraffic() : "";
         !traffic.empty()) {
       SayInTurn(traffic);
@@ -73,6 +83,18 @@ class Grep final : public Command, private Sink {
 
  private:
   Report report() const { return request_.search.lines.report; }
+
+  absl::StatusOr<SearchTotals> ShowHistogram(const ReaderSet& archives,
+                                             const JobOptions& job) const {
+    const absl::Duration period = *request_.histogram;
+    ASSIGN_OR_RETURN(const Histogram histogram,
+                     MakeHistogram(archives, request_.search, period, job));
+    const auto& zone = request_.search.times.zone;
+    RETURN_IF_ERROR(PrintHistogram(histogram, period,
+                                   zone.value_or(absl::LocalTimeZone()),
+                                   request_.print.json));
+    return histogram.totals;
+  }
 
   ReaderSet OpenArchives() {
     std::vector<FoundArchive> found = ExpandOperands(request_.archives);
@@ -108,6 +130,10 @@ class Grep final : public Command, private Sink {
       }
     };
     job.notice = [this](const absl::Status& notice) {
+      if (absl::IsNotFound(notice) &&
+          (request_.no_messages || !undated_.Admit())) {
+        return;
+      }
       SayInTurn(Describe(notice));
     };
     return job;
@@ -153,6 +179,7 @@ class Grep final : public Command, private Sink {
   GrepFlags flags_;
   ReadFlags read_;
   GrepRequest request_;
+  UndatedNotices undated_;
   // Not 0 once there has been a problem. ExitWhenUnread's thread shares it.
   const std::shared_ptr<std::atomic<int>> exit_code_ =
       std::make_shared<std::atomic<int>>(0);

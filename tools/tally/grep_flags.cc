@@ -61,6 +61,7 @@ void GrepFlags::Declare(Arguments& arguments) {
                      Arguments::Need::kRequired, operands_);
   DeclarePatterns(arguments);
   DeclareSelection(arguments);
+  times_.Declare(arguments);
   DeclareOutput(arguments);
   DeclareContext(arguments);
   DeclareMembers(arguments);
@@ -201,9 +202,10 @@ void GrepFlags::DeclareOutput(Arguments& arguments) {
   arguments.Option(
       "--sort", "ORDER",
       "Order members by path; archives and members by version, with v4 before "
-      "v10; or none (the default): as stored",
+      "v10; all lines by time; or none (the default): as stored",
       OneOf(order_, {{"path", Order::kPath},
                      {"version", Order::kVersion},
+                     {"time", Order::kTime},
                      {"none", Order::kNone}}));
   arguments.Switch("--line-buffered",
                    "Write each result as soon as it is found",
@@ -295,6 +297,9 @@ absl::StatusOr<GrepRequest> GrepFlags::Finish() {
   SettleContext();
   request_.search.sort_by_path = order_ == Order::kPath;
   request_.search.sort_by_version = order_ == Order::kVersion;
+  request_.search.times.sort = order_ == Order::kTime;
+  RETURN_IF_ERROR(times_.Finish(request_.search));
+  if (!quiet_) request_.histogram = times_.period();
   request_.search.pattern_options.syntax = syntax_.value_or(Syntax::kBasic);
   request_.search.pattern_options.crlf = !request_.search.lines.raw;
   if (color_ && !request_.print.json) {

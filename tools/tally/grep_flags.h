@@ -10,6 +10,7 @@
 #include "lib/include/tally/print.h"
 #include "lib/include/tally/search.h"
 #include "tools/tally/command.h"
+#include "tools/tally/time_flags.h"
 
 namespace tally::cli {
 
@@ -19,6 +20,7 @@ struct GrepRequest {
   std::vector<std::string> archives;
   std::vector<std::string> warnings;  // Of flags that do not do what was meant.
 
+  std::optional<absl::Duration> histogram;  // Its period.
   bool explain = false;
   bool line_buffered = false;
   bool no_messages = false;
@@ -36,7 +38,7 @@ class GrepFlags {
   bool pattern_is_operand() const { return !has_patterns_; }
 
  private:
-  enum class Order { kNone, kPath, kVersion };
+  enum class Order { kNone, kPath, kVersion, kTime };
 
   void DeclarePatterns(Arguments& arguments);
   void DeclareSelection(Arguments& arguments);
@@ -65,6 +67,7 @@ class GrepFlags {
   std::optional<Report> listing_;
   bool color_ = false;
   Order order_ = Order::kNone;
+  TimeFlags times_;
 
   std::optional<uint64_t> before_;
   std::optional<uint64_t> after_;

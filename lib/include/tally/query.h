@@ -5,10 +5,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "absl/time/time.h"
 
 namespace tally {
 inline namespace v1 {
@@ -65,6 +68,9 @@ struct FoundLine {
 
   size_t archive = 0;    // Its index, in a search of a ReaderSet.
   bool context = false;  // It is near a selected line, and is not one itself.
+  // If the search's TimeOptions (search.h) ask for it and the line has one.
+  // Context has that of the selected line that it goes with.
+  std::optional<absl::Time> time = std::nullopt;
 };
 
 struct NextQuery {

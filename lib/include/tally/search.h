@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "absl/time/time.h"
 #include "job.h"
 #include "query.h"
 #include "reader.h"
@@ -97,6 +98,33 @@ enum class SearchMethod { kCoded, kExpanded, kDecoded, kScan };
 // When to count the members that are themselves compressed, as by gzip.
 enum class CountCompressed { kNever, kIfNothingFound, kAlways };
 
+// A line's time is its own timestamp: ISO 8601, syslog's, or that of the common
+// log format. One that has none has the time of the line before, and a member's
+// lines before its first timestamp have no time.
+//
+// With a range, only lines with a time in it are selected, after -v and
+// before -m, and JobOptions::notice hears of each member that has
+// bytes and no timestamp (NotFound). Without one, it hears of each in which a
+// line with no time is selected, if `sort` or `report` is set. A search fails
+// with InvalidArgument if the range is empty.
+struct TimeOptions {
+  std::optional<absl::Time> since = std::nullopt;  // --since: this or later.
+  std::optional<absl::Time> until = std::nullopt;  // --until: before this.
+
+  // --timezone: of timestamps that state none. If unset, the local zone.
+  std::optional<absl::TimeZone> zone = std::nullopt;
+  // --year, 0 to 9999: of syslog's timestamps. If unset, each is the latest
+  // such date up to the day after its member's mtime.
+  std::optional<int> year = std::nullopt;
+
+  // --sort time, for Report::kLines. The lines of all the archives come at the
+  // end: first those with no time, then by time, archive, path and number.
+  // Context stays beside its selected line.
+  bool sort = false;
+  // Sets FoundLine::time, as a range and `sort` also do.
+  bool report = false;
+};
+
 struct SearchRequest {
   // A line matches if any of them does. A newline in one separates two.
   std::vector<std::string> patterns = {};
@@ -133,6 +161,8 @@ struct SearchRequest {
   // it whole, as for context, max_count or a report other than kLines. Not for
   // a search of history.
   Part part = {};
+
+  TimeOptions times = {};
 };
 
 // The result of every report but kLines, and for kLines a binary member that
@@ -154,6 +184,8 @@ struct SearchTotals {
   uint64_t bytes_searched = 0;
   uint64_t bytes_printed = 0;
   std::chrono::nanoseconds elapsed = {};
+
+  uint64_t undated_members = 0;  // Those that TimeOptions gave notice of.
 
   SearchTotals& operator+=(const SearchTotals& other);
 };

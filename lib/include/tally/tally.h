@@ -34,6 +34,7 @@
 #include "diff.h"
 #include "extract.h"
 #include "find.h"
+#include "histogram.h"
 #include "history.h"
 #include "job.h"
 #include "member.h"

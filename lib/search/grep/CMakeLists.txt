@@ -4,12 +4,15 @@ tally_library(tally_grep
     candidates.cc
     compressed.cc
     cut_factors.cc
+    dated_excerpts.cc
     filter.cc
     irregular.cc
     job.cc
     line_assembler.cc
     member_searcher.cc
+    member_times.cc
     ordered_output.cc
+    period_counts.cc
     piece_texts.cc
     plain.cc
     plan.cc
@@ -19,4 +22,9 @@ tally_library(tally_grep
     rarest_term.cc
     search.cc
     sorter.cc
+    time_filter.cc
+    time_range.cc
+    time_sorter.cc
+    timed_search.cc
+    undated.cc
   DEPS tally_read tally_output)

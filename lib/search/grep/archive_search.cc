@@ -4,6 +4,8 @@
 #include <functional>
 #include <utility>
 
+#include "lib/search/grep/undated.h"
+
 namespace tally {
 
 double PlanTasks::Cost(size_t task) const {
@@ -34,7 +36,8 @@ ArchiveSearch::ArchiveSearch(std::shared_ptr<const Archive> archive,
 
 absl::Status ArchiveSearch::MakeTasks() {
   planner_.Finish();
-  if (job_.options().lines.report == Report::kNothing) {
+  // The times of lines can be told only if all the candidates are taken.
+  if (job_.options().lines.report == Report::kNothing && !job_.needs_times()) {
     if (const std::optional<SearchPlan> sample = plan_.Sample()) {
       RETURN_IF_ERROR(SearchSample(*sample));
     }
@@ -77,9 +80,13 @@ absl::Status ArchiveSearch::Run(size_t task, int threads, TaskSink& sink) {
 absl::Status ArchiveSearch::Finish(ResultSink& sink) {
   const SearchOptions& options = job_.options();
   if (job_.lists_all()) RETURN_IF_ERROR(tasks_->ListUnvisited());
+  if (job_.times() != nullptr && !job_.answered()) {
+    RETURN_IF_ERROR(FindUndatedMembers(job_));
+  }
   RETURN_IF_ERROR(job_.failure());
   RETURN_IF_ERROR(options.resources.progress.Advance(progress_.back()));
   if (job_.sorter() != nullptr) RETURN_IF_ERROR(job_.sorter()->MoveTo(sink));
+  job_.TellUndated();
   if (options.explain) {
     if (!tasks_) {
       options.explain(index_, "a sample of the candidates held a match");

@@ -72,6 +72,10 @@ std::optional<Need> IrregularSearch::NeedOf(const Step& step) const {
       !job_.Owns(member, step.extent)) {
     return std::nullopt;
   }
+  if (job_.times() != nullptr &&
+      !job_.times()->WantsExtent(member, step.extent)) {
+    return std::nullopt;
+  }
   if (member.encoding != Encoding::kBytes) return Need::kWhole;
   if (plan_.Of(extent.piece.segment).skipped()) return std::nullopt;
   return step.extent == 0 ? Need::kPrefix : Need::kCandidates;

@@ -43,6 +43,10 @@ std::map<SegmentId, uint32_t> PiecesPerSegment(const Archive& archive) {
   return counts;
 }
 
+bool IsOutsideTimes(const Archive& archive, const TimeOptions& times) {
+  return HasTimeRange(times) && TimeRange(times).Excludes(archive.commit());
+}
+
 }  // namespace
 
 SearchJob::SearchJob(const Archive& archive, size_t index,
@@ -50,7 +54,9 @@ SearchJob::SearchJob(const Archive& archive, size_t index,
     : archive_(archive),
       index_(index),
       spec_(spec),
-      matcher_(LedByRarestTerm(spec.matcher, archive)),
+      outside_times_(IsOutsideTimes(archive, options().times)),
+      matcher_(outside_times_ ? spec.matcher
+                              : LedByRarestTerm(spec.matcher, archive)),
       surroundings_(SurroundingsFor(options().lines)),
       cut_factors_(matcher().requirement(), surroundings_.nul_ends_line),
       budget_(BudgetFor(archive, options().resources)),
@@ -59,9 +65,12 @@ SearchJob::SearchJob(const Archive& archive, size_t index,
                   ? std::make_unique<OutputSorter>(sort_bytes,
                                                    options().sort_by_version)
                   : nullptr),
-      members_(archive, ListIrregular()) {}
+      members_(archive, ListIrregular()),
+      times_(HasTimeRange(options().times) ? std::make_unique<TimeFilter>(*this)
+                                           : nullptr) {}
 
 std::vector<Member> SearchJob::ListIrregular() {
+  if (outside_times_ && !lists_all()) return {};
   auto irregular = archive_.catalog().Irregular(reporter());
   if (irregular.ok()) return *std::move(irregular);
   reporter()(irregular.status());
@@ -83,6 +92,7 @@ bool SearchJob::stops_early() const {
 }
 
 bool SearchJob::lists_all() const {
+  if (options().periods != nullptr) return false;
   return options().lines.report == Report::kCount ||
          options().lines.report == Report::kNameIfAbsent;
 }
@@ -132,6 +142,7 @@ Subject SearchJob::SubjectOf(const Member& member) const {
                                             : std::string_view(),
           .binary = member.binary,
           .encoding = member.encoding,
+          .mtime_seconds = member.mtime.seconds,
           .archive_index = index_};
 }
 
@@ -210,6 +221,17 @@ void SearchJob::Tell(const absl::Status& problem) {
   } else {
     held_problems_.push_back(problem);
   }
+}
+
+void SearchJob::NoteUndated(const Member& member) {
+  const std::lock_guard lock(mutex_);
+  totals_.undated_members += undated_.insert(member.path).second;
+}
+
+void SearchJob::TellUndated() {
+  const std::lock_guard lock(mutex_);
+  if (!options().undated) return;
+  for (const std::string& path : undated_) options().undated(index_, path);
 }
 
 void SearchJob::MakeCurrent() {

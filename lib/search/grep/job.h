@@ -18,6 +18,8 @@
 #include "lib/search/grep/cut_factors.h"
 #include "lib/search/grep/options.h"
 #include "lib/search/grep/sorter.h"
+#include "lib/search/grep/time_filter.h"
+#include "lib/search/output/line_clock.h"
 #include "lib/search/output/searcher.h"
 #include "lib/search/pattern/matcher.h"
 #include "lib/store/read/archive.h"
@@ -64,6 +66,10 @@ class SearchJob {
   // Null unless the output is in the order of paths.
   OutputSorter* sorter() const { return sorter_.get(); }
 
+  // Null unless there is a range of times.
+  const TimeFilter* times() const { return times_.get(); }
+  bool needs_times() const { return NeedsTimes(options().times); }
+
   // Whether only the lines that meet the pattern's requirement can be selected.
   bool narrows() const;
   // Whether the index can find those lines in `member`.
@@ -105,6 +111,10 @@ class SearchJob {
   // Reports why `member` was not searched to its end.
   void Tell(const Member& member, const absl::Status& reason);
 
+  // Keeps the path for SearchOptions::undated, which TellUndated calls.
+  void NoteUndated(const Member& member);
+  void TellUndated();
+
   // Says that the archives before this one are done. Until then problems are
   // held back, so that they come in order. Each distinct one is reported once.
   void MakeCurrent();
@@ -116,7 +126,8 @@ class SearchJob {
   const Archive& archive_;
   const size_t index_;
   const SearchSpec& spec_;
-  const Matcher& matcher_;  // Led by the term that is rarest here.
+  const bool outside_times_;  // So only the commit need be read.
+  const Matcher& matcher_;    // Led by the term that is rarest here.
   const Surroundings surroundings_;
   const CutFactors cut_factors_;
   const TaskBudget budget_;
@@ -124,14 +135,17 @@ class SearchJob {
   const std::unique_ptr<OutputSorter> sorter_;
 
   std::atomic<bool> answered_ = false;
-  mutable std::mutex mutex_;  // Guards the next five.
+  mutable std::mutex mutex_;  // Guards the next six.
   bool current_ = false;
   SearchTotals totals_;
   std::set<std::string> told_;
   std::vector<absl::Status> held_problems_;
   absl::Status failure_;
+  std::set<std::string> undated_;
 
-  const MemberIndex members_;  // Last, as making it may report problems.
+  // Last, as making them may report problems.
+  const MemberIndex members_;
+  const std::unique_ptr<const TimeFilter> times_;
 };
 
 }  // namespace tally

@@ -13,8 +13,11 @@ void MemberSearcher::Begin(const Member& member,
   searcher_failed_ = false;
   written_ = 0;
   if (member.path != rewound_path_) written_before_ = 0;
-  searcher_.Begin(job_.SubjectOf(member));
-  if (shared && result_bytes_ < job_.budget().results) {
+  times_.Begin(member);
+  Subject subject = job_.SubjectOf(member);
+  subject.clock_client = &times_;
+  searcher_.Begin(subject);
+  if (shared && !job_.needs_times() && result_bytes_ < job_.budget().results) {
     searcher_.Record(job_.budget().results - result_bytes_);
   }
 }
@@ -23,6 +26,7 @@ absl::Status MemberSearcher::End(const absl::Status& fed) {
   const absl::StatusOr<SearchTotals> totals =
       fed.ok() ? searcher_.End() : absl::StatusOr<SearchTotals>(fed);
   if (totals.ok()) job_.Add(*totals);
+  times_.End();
   RETURN_IF_ERROR(CheckStillWanted());
   if (!fed.ok() && !searcher_failed_) return job_.TolerateLoss(*member_, fed);
   if (!totals.ok()) {

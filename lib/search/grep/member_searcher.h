@@ -13,6 +13,7 @@
 #include "format/member.h"
 #include "format/status.h"
 #include "lib/search/grep/job.h"
+#include "lib/search/grep/member_times.h"
 #include "lib/search/grep/ordered_output.h"
 #include "lib/search/grep/sorter.h"
 #include "lib/search/output/searcher.h"
@@ -28,15 +29,16 @@ class MemberSearcher final : private ResultSink {
 
   explicit MemberSearcher(SearchJob& job)
       : job_(job),
+        times_(job),
         searcher_(job.matcher(), job.options().lines, job.options().print,
-                  *this) {}
+                  *this, job.options().times) {}
 
   // Names the task that it works for from now on. If the job has a sorter,
   // output goes there, and there need be no task.
   void set_task(TaskSink& task) { task_ = &task; }
 
   // `member` must last until End. With `shared`, the result is kept for Repeat
-  // if there is room.
+  // if there is room, and no times are needed: those depend on the member.
   void Begin(const Member& member, std::optional<ContentId> shared = {});
 
   // As in LineSearcher.
@@ -87,6 +89,7 @@ class MemberSearcher final : private ResultSink {
 
   SearchJob& job_;
   TaskSink* task_ = nullptr;
+  MemberTimes times_;
   LineSearcher searcher_;
 
   const Member* member_ = nullptr;

@@ -15,6 +15,8 @@
 
 namespace tally {
 
+class PeriodCounts;
+
 struct SearchOptions {
   LineOptions lines;
   std::optional<PrintOptions> print = PrintOptions();  // If unset, records.
@@ -41,6 +43,14 @@ struct SearchOptions {
   std::function<absl::Status()> pause;
 
   Part part;
+
+  TimeOptions times;
+  // If set, hears by path of the members that TimeOptions names, after their
+  // archive's output.
+  std::function<void(size_t archive, const std::string& path)> undated;
+  // If set, counts the selected lines by their times, which `times` asks for.
+  // Report::kCount then leaves out the members that it need not search.
+  PeriodCounts* periods = nullptr;
 };
 
 }  // namespace tally

@@ -1,7 +1,10 @@
 #include "lib/search/grep/piece_texts.h"
 
 #include <algorithm>
+#include <iterator>
 #include <utility>
+
+#include "lib/search/grep/dated_excerpts.h"
 
 namespace tally {
 namespace {
@@ -51,7 +54,9 @@ absl::Status PieceTexts::Fetch(std::vector<WantedPiece> wanted) {
     for (const WantedPiece& lost : wanted) lost_[lost.piece] = opened;
     return IsLocalFault(opened) ? absl::OkStatus() : opened;
   }
-  if (job_.stops_early()) RETURN_IF_ERROR(job_.Tolerate(ReadPrefixes(wanted)));
+  if (job_.stops_early() && !job_.needs_times()) {
+    RETURN_IF_ERROR(job_.Tolerate(ReadPrefixes(wanted)));
+  }
 
   Need least_scanned = Need::kPrefix;
   const std::vector<uint32_t> narrow =
@@ -61,7 +66,9 @@ absl::Status PieceTexts::Fetch(std::vector<WantedPiece> wanted) {
     ASSIGN_OR_RETURN(const bool found, UseIndex(narrow, method));
     if (found) least_scanned = Need::kWhole;
   }
-  to_scan_ = PiecesNeeding(wanted, least_scanned, Need::kWhole);
+  std::ranges::copy(PiecesNeeding(wanted, least_scanned, Need::kWhole),
+                    std::back_inserter(to_scan_));
+  std::ranges::sort(to_scan_);
   return to_scan_.empty() ? absl::OkStatus() : ReadWindow(0);
 }
 
@@ -142,8 +149,17 @@ absl::StatusOr<bool> PieceTexts::UseIndex(std::span<const uint32_t> pieces,
 
 absl::Status PieceTexts::FindLines(const std::vector<bool>& wanted,
                                    ReadOptions options) {
-  ASSIGN_OR_RETURN(excerpts_, segment_->FindLines(plan_.candidates->nodes,
-                                                  plan_.surroundings, options));
+  if (job_.needs_times()) {
+    ASSIGN_OR_RETURN(
+        DatedExcerpts dated,
+        FindDatedExcerpts(job_, *segment_, plan_, wanted, options));
+    excerpts_ = std::move(dated.excerpts);
+    to_scan_ = std::move(dated.to_scan);
+  } else {
+    ASSIGN_OR_RETURN(excerpts_,
+                     segment_->FindLines(plan_.candidates->nodes,
+                                         plan_.surroundings, options));
+  }
   lines_.reserve(lines_.size() + excerpts_.size());
   for (const Excerpt& excerpt : excerpts_) {
     if (!wanted[excerpt.piece]) continue;

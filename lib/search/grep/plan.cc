@@ -143,11 +143,12 @@ void SearchPlan::Explain(
   uint64_t searched = 0;
   uint64_t pages = 0;
   for (const SegmentPlan& plan : segments_) {
-    say(absl::StrFormat("segment %d: %s; %s; %d pages read",
-                        static_cast<uint32_t>(plan.entry->id),
-                        DescribeCandidates(plan.candidates),
-                        DescribeMethods(plan.methods_used),
-                        plan.pages_read.load()));
+    say(absl::StrFormat(
+        "segment %d: %s; %s; %d pages read",
+        static_cast<uint32_t>(plan.entry->id),
+        plan.outside_times ? "no line in the range of times"
+                           : DescribeCandidates(plan.candidates),
+        DescribeMethods(plan.methods_used), plan.pages_read.load()));
     searched += plan.methods_used != 0 ? 1 : 0;
     pages += plan.pages_read;
   }

@@ -31,7 +31,8 @@ struct SegmentPlan {
   std::vector<uint32_t> plain_pieces;
   Surroundings surroundings;  // To take with each candidate.
   LineUse use = LineUse::kConfirm;
-  double cost = 0;  // Of searching it, in nanoseconds of one core.
+  bool outside_times = false;  // If so, it is skipped.
+  double cost = 0;             // Of searching it, in nanoseconds of one core.
 
   // What the search went on to do, for Explain.
   mutable std::atomic<uint32_t> methods_used = 0;  // A bit for each.

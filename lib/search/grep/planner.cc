@@ -1,6 +1,7 @@
 #include "lib/search/grep/planner.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "lib/index/segment/least_costs.h"
@@ -38,7 +39,13 @@ absl::Status SearchPlanner::Plan(size_t index) {
   plan.surroundings = job_.surroundings();
   plan.surroundings.exact_offsets =
       job_.shows_offsets() || ReadsAroundExcerpts(irregular);
-  const uint64_t bytes = BytesToSearch(*plan.entry);
+  uint64_t bytes = BytesToSearch(*plan.entry);
+  if (const TimeFilter* times = job_.times()) {
+    const double share = times->ShareOf(plan.entry->id);
+    plan.outside_times = share == 0;
+    bytes =
+        std::min<uint64_t>(bytes, std::ceil(share * plan.entry->text_bytes));
+  }
   if (bytes == 0 || (job_.narrows() && requirement.never())) {
     plan.candidates.emplace();
     return absl::OkStatus();
@@ -81,6 +88,15 @@ void SearchPlanner::Finish() {
       if (has_piece[piece]) plan.plain_pieces.push_back(piece);
     }
   }
+  if (job_.times() != nullptr) ApplyTimes(*job_.times());
+}
+
+void SearchPlanner::ApplyTimes(const TimeFilter& times) {
+  for (SegmentPlan& plan : plan_.segments()) {
+    std::erase_if(plan.plain_pieces, [&](uint32_t piece) {
+      return !times.WantsPlain({plan.entry->id, piece});
+    });
+  }
 }
 
 void SearchPlanner::FindIrregularParts() {
@@ -109,7 +125,7 @@ LineUse SearchPlanner::UseOf(const Segment& segment,
                              const SegmentPlan& plan) const {
   if (!plan.candidates || !plan.candidates->complete ||
       !job_.matcher().requirement_is_exact() || !segment.index()->of_lines() ||
-      job_.shows_context() ||
+      job_.shows_context() || job_.needs_times() ||
       ReadsAroundExcerpts(irregular_.at(plan.entry->id))) {
     return LineUse::kConfirm;
   }

@@ -45,6 +45,7 @@ class SearchPlanner {
   LineUse UseOf(const Segment& segment, const SegmentPlan& plan) const;
   // Finds the plain parts, if the options leave any members out.
   void ApplyFilter();
+  void ApplyTimes(const TimeFilter& times);
   double FilterCost() const;
   uint64_t BytesToSearch(const format::SegmentEntry& entry) const;
 

@@ -13,6 +13,8 @@
 // 4. member_searcher: confirm each line with the matcher, unless the index's
 //    answer is exact, and print it. preview prints the first few early.
 // 5. ordered_output, sorter: put the output of parallel tasks in order.
+//
+// timed_search.h lists what a search by the times of lines adds.
 
 #pragma once
 

@@ -113,6 +113,11 @@ absl::StatusOr<std::vector<HistoryResult>> HistoryResults::Finish() && {
     return request_.sort_by_version ? VersionLess(*a.path, *b.path)
                                     : *a.path < *b.path;
   });
+  if (request_.times.sort) {
+    std::ranges::stable_sort(results_, {}, [](const HistoryResult& result) {
+      return result.lines.empty() ? std::nullopt : result.lines[0].time();
+    });
+  }
   return std::move(results_);
 }
 

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -24,6 +25,7 @@ class HeldLine {
   // It points into this and `path`.
   FoundLine View(const std::string& path, size_t archive) const;
   uint64_t number() const { return line_.number; }
+  std::optional<absl::Time> time() const { return line_.time; }
 
  private:
   FoundLine line_;

@@ -10,6 +10,7 @@
 #include "format/limits.h"
 #include "lib/index/segment/layout.h"
 #include "lib/search/grep/candidates.h"
+#include "lib/search/output/line_clock.h"
 #include "lib/store/read/weight_table.h"
 #include "lib/support/io/bad_sectors.h"
 #include "lib/support/io/frame_reader.h"
@@ -92,10 +93,13 @@ bool HidesLinesFromIndex(const Member& member) {
 }
 
 absl::StatusOr<std::vector<Version>> FindCandidateVersions(
-    const History& history, const Matcher& matcher, const LineOptions& lines,
-    const Resources& resources) {
-  if (lines.invert || matcher.requirement().always() ||
-      lines.report == Report::kCount || lines.report == Report::kNameIfAbsent) {
+    const History& history, const Matcher& matcher,
+    const SearchRequest& request, const Resources& resources) {
+  const LineOptions& lines = request.lines;
+  // Spans narrow a range of times, and the versions with none must be named.
+  if (HasTimeRange(request.times) || lines.invert ||
+      matcher.requirement().always() || lines.report == Report::kCount ||
+      lines.report == Report::kNameIfAbsent) {
     return FindVersions(history, [](const Member& member) {
       return member.type == MemberType::kFile;
     });
@@ -113,9 +117,8 @@ absl::StatusOr<VersionArchive> VersionArchive::Make(
   ASSIGN_OR_RETURN(const History history,
                    History::Read(latest.whole(), History::kAll, problem));
   VersionArchive made;
-  ASSIGN_OR_RETURN(
-      made.versions_,
-      FindCandidateVersions(history, matcher, request.lines, resources));
+  ASSIGN_OR_RETURN(made.versions_,
+                   FindCandidateVersions(history, matcher, request, resources));
   std::erase_if(made.versions_, [&](const Version& version) {
     return !request.filter.Admits(version.member.path) ||
            !latest.catalog().filter().Admits(version.member);

@@ -2,6 +2,7 @@ tally_library(tally_output
   SOURCES
     colors.cc
     json_printer.cc
+    line_clock.cc
     printer.cc
     recording.cc
     records.cc
@@ -9,5 +10,6 @@ tally_library(tally_output
     selector.cc
     sink.cc
     text_printer.cc
+    timed_printer.cc
     totals.cc
   DEPS tally_pattern)

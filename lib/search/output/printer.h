@@ -5,10 +5,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 
+#include "absl/time/time.h"
 #include "format/status.h"
 #include "lib/include/tally/print.h"
 #include "lib/include/tally/search.h"
@@ -22,9 +24,10 @@ namespace tally {
 struct PrintedLine {
   std::string_view text;  // With its newline, if it has one.
   uint64_t offset = 0;
-  uint64_t number = 0;            // Right only if the options ask for it.
-  bool selected = false;          // Or else it is context.
-  std::span<const Span> matches;  // If the printer wants them.
+  uint64_t number = 0;             // Right only if the options ask for it.
+  bool selected = false;           // Or else it is context.
+  std::span<const Span> matches;   // If the printer wants them.
+  std::optional<absl::Time> time;  // As in FoundLine.
 };
 
 // Gathers small writes for a sink, and keeps its first failure.

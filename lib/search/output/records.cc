@@ -1,10 +1,11 @@
 // A record is its length in 8 bytes, its kind, and the member's archive and
-// path. Then comes a line's number, offset, text and matches, or a member's
-// count of selected lines. It never leaves the process.
+// path. Then comes a line's number, offset, text, time and matches, or a
+// member's count of selected lines. It never leaves the process.
 
 #include "lib/search/output/records.h"
 
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "format/bytes.h"
@@ -15,6 +16,20 @@ namespace {
 constexpr size_t kLengthBytes = sizeof(uint64_t);
 
 enum class ResultKind : uint8_t { kSelectedLine, kContextLine, kMember };
+
+void PutRecordTime(std::optional<absl::Time> time, std::string& out) {
+  format::PutFixed<uint8_t>(time.has_value(), out);
+  if (!time) return;
+  const timespec parts = absl::ToTimespec(*time);
+  format::PutFixed<int64_t>(parts.tv_sec, out);
+  format::PutVarint(parts.tv_nsec, out);
+}
+
+std::optional<absl::Time> ReadRecordTime(format::ByteReader& in) {
+  if (in.Fixed<uint8_t>() == 0) return std::nullopt;
+  const absl::Time second = absl::FromUnixSeconds(in.Fixed<int64_t>());
+  return second + absl::Nanoseconds(in.Varint());
+}
 
 class RecordPrinter final : public Printer {
  public:
@@ -32,6 +47,7 @@ class RecordPrinter final : public Printer {
     format::PutVarint(line.number, record_);
     format::PutVarint(line.offset, record_);
     format::PutString(text, record_);
+    PutRecordTime(line.time, record_);
     for (const Span& match : line.matches) {
       format::PutVarint(match.begin, record_);
       format::PutVarint(match.end, record_);
@@ -115,7 +131,8 @@ void ParseRecords(std::string_view records,
                            .offset = in.Varint(),
                            .text = in.String(),
                            .archive = archive,
-                           .context = kind == ResultKind::kContextLine});
+                           .context = kind == ResultKind::kContextLine,
+                           .time = ReadRecordTime(in)});
     const size_t first = matches.size();
     while (in.remaining() > 0) matches.push_back({in.Varint(), in.Varint()});
     // `matches` may yet move, so only the length is right for now.

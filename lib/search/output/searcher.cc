@@ -6,10 +6,12 @@
 #include <string>
 #include <utility>
 
+#include "lib/search/output/line_clock.h"
 #include "lib/search/output/printer.h"
 #include "lib/search/output/recording.h"
 #include "lib/search/output/records.h"
 #include "lib/search/output/selector.h"
+#include "lib/search/output/timed_printer.h"
 #include "lib/support/base/utf16.h"
 
 namespace tally {
@@ -32,6 +34,15 @@ std::unique_ptr<Printer> MakePrinter(const LineOptions& options,
   return MakeTextPrinter(options, *print, out);
 }
 
+std::unique_ptr<Printer> MakeOrderedPrinter(
+    const LineOptions& options, const std::optional<PrintOptions>& print,
+    const TimeOptions& times, PrintBuffer& out) {
+  const auto make = [&](PrintBuffer& to) {
+    return MakePrinter(options, print, to);
+  };
+  return times.sort ? MakeTimedPrinter(make, out) : make(out);
+}
+
 }  // namespace
 
 // Bytes pass through up to three stages: UTF-16 becomes UTF-8, NULs become
@@ -39,15 +50,19 @@ std::unique_ptr<Printer> MakePrinter(const LineOptions& options,
 class LineSearcher::State {
  public:
   State(const Matcher& matcher, const LineOptions& options,
-        const std::optional<PrintOptions>& print, ResultSink& sink)
+        const std::optional<PrintOptions>& print, ResultSink& sink,
+        const TimeOptions& times)
       : options_(options),
         out_(sink),
-        printer_(MakePrinter(options, print, out_)),
-        selector_(matcher, options, print, printer_) {}
+        printer_(MakeOrderedPrinter(options, print, times, out_)),
+        clock_(NeedsTimes(times) ? std::make_unique<LineClock>(times)
+                                 : nullptr),
+        selector_(matcher, options, print, printer_, clock_.get()) {}
 
   void Begin(const Subject& subject) {
     out_.Reset();
     printer_.Begin(subject);
+    if (clock_) clock_->Begin(subject.mtime_seconds, subject.clock_client);
     position_ = 0;
     bytes_searched_ = 0;
     partial_.clear();
@@ -107,6 +122,7 @@ class LineSearcher::State {
     if (!partial_.empty()) RETURN_IF_ERROR(TakePartial());
     position_ = offset;
     selector_.SkipTo(offset, newlines);
+    if (clock_) clock_->SkipTo(offset);
     return absl::OkStatus();
   }
 
@@ -209,6 +225,7 @@ class LineSearcher::State {
   const LineOptions& options_;
   PrintBuffer out_;
   RecordingPrinter printer_;
+  const std::unique_ptr<LineClock> clock_;  // If times are needed.
   LineSelector selector_;
 
   uint64_t position_ = 0;  // In the stored bytes.
@@ -224,8 +241,8 @@ class LineSearcher::State {
 
 LineSearcher::LineSearcher(const Matcher& matcher, const LineOptions& options,
                            const std::optional<PrintOptions>& print,
-                           ResultSink& sink)
-    : state_(std::make_unique<State>(matcher, options, print, sink)) {}
+                           ResultSink& sink, const TimeOptions& times)
+    : state_(std::make_unique<State>(matcher, options, print, sink, times)) {}
 
 LineSearcher::~LineSearcher() = default;
 

@@ -20,12 +20,17 @@ namespace tally {
 // A longer line fails the search with ResourceExhausted.
 inline constexpr uint64_t kMaxLineBytes = uint64_t{1} << 30;
 
+class ClockClient;
+
 // The member to be searched. Its names must last until its search ends.
 struct Subject {
   std::string_view name;
   std::string_view archive;  // If not empty, it is printed before the name.
   bool binary = false;       // As Member::binary.
   Encoding encoding = Encoding::kBytes;
+  // For the times of its lines, as in LineClock::Begin.
+  int64_t mtime_seconds = 0;
+  ClockClient* clock_client = nullptr;
   size_t archive_index = 0;  // In the list of those searched.
   std::string_view commits;  // A JSON array, in a search of history.
 };
@@ -43,7 +48,8 @@ class LineSearcher {
  public:
   // Without `print`, it writes records for a RecordSink.
   LineSearcher(const Matcher& matcher, const LineOptions& options,
-               const std::optional<PrintOptions>& print, ResultSink& sink);
+               const std::optional<PrintOptions>& print, ResultSink& sink,
+               const TimeOptions& times = {});
   ~LineSearcher();
 
   void Begin(const Subject& subject);
@@ -54,7 +60,7 @@ class LineSearcher {
   // Whole lines that are known to be selected, and so are not matched. They are
   // not UTF-16, and no NUL ends a line among them.
   absl::Status FeedSelected(std::string_view lines);
-  // If lines are not printed, their number will do.
+  // If lines are not printed, their number will do, unless times are needed.
   void CountSelected(uint64_t lines);
   // The next `length` bytes are zeros. Takes constant time where NUL ends a
   // line.
@@ -72,9 +78,10 @@ class LineSearcher {
   // Prints what remains. All of the member's output is then in the sink.
   absl::StatusOr<SearchTotals> End();
 
-  // For members that share a content. Record follows Begin, and TakeRecording
-  // follows End; it gives null unless the result fitted in `most_bytes`. Replay
-  // follows another member's Begin, in place of its bytes and End.
+  // For members that share a content, unless times are needed. Record follows
+  // Begin, and TakeRecording follows End; it gives null unless the result
+  // fitted in `most_bytes`. Replay follows another member's Begin, in place of
+  // its bytes and End.
   void Record(size_t most_bytes);
   std::shared_ptr<const Recording> TakeRecording();
   absl::StatusOr<SearchTotals> Replay(const Recording& recording);

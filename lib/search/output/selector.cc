@@ -47,6 +47,7 @@ void LineSelector::SkipTo(uint64_t offset, uint64_t newlines) {
 }
 
 absl::Status LineSelector::Take(std::string_view lines) {
+  if (clock_ != nullptr) clock_->BeginLines(lines);
   while (!lines.empty() && selected_ < limit_) {
     ASSIGN_OR_RETURN(const std::optional<Span> found, FindLine(lines));
     const Span match = found.value_or(Span{lines.size(), lines.size()});
@@ -62,18 +63,26 @@ absl::Status LineSelector::Take(std::string_view lines) {
     }
     lines.remove_prefix(match.end);
   }
+  if (clock_ != nullptr) clock_->EndLines();
   // Past the limit, even a line that matches is only context.
   return PassOver(lines);
 }
 
 absl::Status LineSelector::TakeSelected(std::string_view lines) {
+  if (clock_ != nullptr) clock_->BeginLines(lines);
   if (selected_ < limit_) RETURN_IF_ERROR(Select(lines));
+  if (clock_ != nullptr) clock_->EndLines();
   return PassOver(lines);
 }
 
 absl::Status LineSelector::TakeEmptyLines(uint64_t count) {
   ASSIGN_OR_RETURN(const std::optional<Span> found, matcher_.FindLine("\n"));
-  if (found.has_value() != options_.invert) CountSelected(count);
+  bool selected = found.has_value() != options_.invert;
+  if (selected && clock_ != nullptr && selected_ < limit_) {
+    ASSIGN_OR_RETURN(selected, clock_->Admits({}));
+    if (selected) clock_->Select(std::min(count, limit_ - selected_));
+  }
+  if (selected) CountSelected(count);
   offset_ += count;
   return absl::OkStatus();
 }
@@ -117,6 +126,18 @@ absl::Status LineSelector::FindMatches(std::string_view line, uint64_t offset) {
 }
 
 absl::Status LineSelector::Select(std::string_view& lines) {
+  if (clock_ == nullptr) return SelectAtAnyTime(lines);
+  while (!lines.empty() && selected_ < limit_) {
+    std::string_view line = FirstLine(lines);
+    lines.remove_prefix(line.size());
+    ASSIGN_OR_RETURN(const bool admitted, clock_->Admits(line));
+    if (admitted) clock_->Select(1);
+    RETURN_IF_ERROR(admitted ? SelectAtAnyTime(line) : PassOver(line));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status LineSelector::SelectAtAnyTime(std::string_view& lines) {
   if (!print_) {
     CountSelected(CountLines(lines));
     offset_ += std::exchange(lines, {}).size();
@@ -182,6 +203,7 @@ absl::Status LineSelector::PrintFirst(std::string_view& lines, bool selected) {
   lines.remove_prefix(line.text.size());
   offset_ += line.text.size();
   printed_until_ = offset_;
+  if (clock_ != nullptr) line.time = clock_->selected_time();
   if (selected != options_.invert && printer_.wants_matches()) {
     RETURN_IF_ERROR(FindMatches(line.text, line.offset));
     line.matches = matches_;

@@ -13,6 +13,7 @@
 #include "format/status.h"
 #include "lib/include/tally/print.h"
 #include "lib/include/tally/search.h"
+#include "lib/search/output/line_clock.h"
 #include "lib/search/output/printer.h"
 #include "lib/search/pattern/matcher.h"
 
@@ -21,11 +22,14 @@ namespace tally {
 // Takes a member's lines in order, and hands those to be shown to a printer.
 class LineSelector {
  public:
+  // With a clock, it selects only the lines that the clock admits.
   LineSelector(const Matcher& matcher, const LineOptions& options,
-               const std::optional<PrintOptions>& print, Printer& printer)
+               const std::optional<PrintOptions>& print, Printer& printer,
+               LineClock* clock)
       : matcher_(matcher),
         options_(options),
         printer_(printer),
+        clock_(clock),
         numbers_lines_(!print || print->json || print->line_numbers),
         empty_matches_(
             print && (print->json || print->columns || print->line_per_match)
@@ -60,6 +64,7 @@ class LineSelector {
   // These take lines that are all selected, or all not. Select removes from
   // `lines` as many as the limit allows.
   absl::Status Select(std::string_view& lines);
+  absl::Status SelectAtAnyTime(std::string_view& lines);
   absl::Status PassOver(std::string_view lines);
   void KeepAsContext(std::string_view lines);
   absl::Status OpenGroup();
@@ -69,6 +74,7 @@ class LineSelector {
   const Matcher& matcher_;
   const LineOptions& options_;
   Printer& printer_;
+  LineClock* const clock_;
   const bool numbers_lines_;
   const EmptyMatches empty_matches_;
 

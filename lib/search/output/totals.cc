@@ -11,6 +11,7 @@ SearchTotals& SearchTotals::operator+=(const SearchTotals& other) {
   bytes_searched += other.bytes_searched;
   bytes_printed += other.bytes_printed;
   elapsed += other.elapsed;
+  undated_members += other.undated_members;
   return *this;
 }
 

@@ -2,9 +2,9 @@
 
 import collections
 import re
+import statistics
 
 from patterns import patterns_of
-from searching import typical
 from timing import faster, longer
 
 # The directory to search, if the tree has it.
@@ -33,11 +33,12 @@ def rare_and_common(bench):
     patterns = patterns_of(bench)
     rare, common = patterns.near(10, 9), patterns.near(1_000_000, 1)
 
-    def search(orders):
-        return typical(bench, [bench.tally("grep", *words, bench.archive) for words in orders])
-
-    alone = search([word] for word in rare)
+    # Each word's three searches run side by side, as a machine's speed drifts.
+    times = [[bench.seconds(bench.tally("grep", *words, bench.archive))
+              for words in ([word], [word, "--and", *common], [*common, "--and", word])]
+             for word in rare]
+    alone, rare_first, common_first = map(statistics.median, zip(*times))
     longer(f"grep, {patterns.label(rare)} --and {patterns.label(common)}",
-           search([word, "--and", *common] for word in rare), "the rare word alone", alone)
+           rare_first, "the rare word alone", alone)
     longer(f"grep, {patterns.label(common)} --and {patterns.label(rare)}",
-           search([*common, "--and", word] for word in rare), "the rare word alone", alone)
+           common_first, "the rare word alone", alone)

@@ -1,6 +1,7 @@
 #include "lib/api/search.h"
 
 #include <chrono>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
@@ -90,8 +91,13 @@ absl::StatusOr<uint64_t> ReportCompressed(const ReaderSet& archives,
     RETURN_IF_ERROR(job.resources().progress.Advance(0));
     const absl::StatusOr<Reader> reader = archives.Get(i);
     if (!reader.ok()) return absl::OkStatus();  // The search has reported it.
+    std::shared_ptr<const Archive> archive = Internals::ArchiveOf(*reader);
+    // A subset within a small part of the catalog needs only its own segments.
+    if (archive->catalog().ListedShare() < 1.0 / 8) {
+      archive = Archive::Weighed(archive).value_or(archive);
+    }
     const absl::StatusOr<CompressedMembers> own =
-        FindCompressedMembers(*Internals::ArchiveOf(*reader), filter, threads);
+        FindCompressedMembers(*archive, filter, threads);
     RETURN_IF_ERROR(AwaitWorker());  // The rest runs in order.
     if (!own.ok()) {
       job.problems()(own.status());

@@ -7,7 +7,7 @@
 
 namespace tally {
 
-// `matcher`, led by the term that has the fewest candidates in one of the
+// `matcher`, led by the term that has the fewest candidates in a few of the
 // archive's segments. Each segment still takes the term that is rarest in it,
 // but one that lacks the leader need not count the others. The choice changes
 // only the time, so a failure to read is left for the search to meet.

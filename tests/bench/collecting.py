@@ -56,7 +56,8 @@ def hourly(bench):
     for hour in range(24):
         append(folder / "log/access.log", access_log(hour, START + hour * 3600, 3600, 1_000_000))
         for command in cpu:
-            cpu[command] += cpu_of(bench, bench.tally(command, "-C", folder, folder / command, "log"))
+            run = bench.tally(command, "-C", folder, folder / command, "log")
+            cpu[command] += cpu_of(bench, run)
     packed = folder / "packed"
     pack = bench.tally("pack", "--force", "-C", folder, packed, "log")
     packing = statistics.median(cpu_of(bench, pack) for _ in range(3))

@@ -233,13 +233,12 @@ void WarnOfPatterns(const Matcher& matcher, Job& job) {
   }
 }
 
-absl::StatusOr<SearchTotals> SearchArchives(const ReaderSet& archives,
-                                            const SearchRequest& request,
-                                            const Matcher& matcher,
-                                            const PrintOptions* print,
-                                            ResultSink& sink, Job& job,
-                                            PeriodCounts* periods) {
+absl::StatusOr<SearchTotals> SearchArchives(
+    const ReaderSet& archives, const SearchRequest& request,
+    const Matcher& matcher, const PrintOptions* print, ResultSink& sink,
+    Job& job, PeriodCounts* periods, bool record_offsets) {
   SearchOptions options = SearchOptionsOf(request, print, job);
+  options.record_offsets = record_offsets;
   options.name_archive =
       archives.size() > 1 || (print != nullptr && print->with_archive);
   options.periods = periods;

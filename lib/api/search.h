@@ -28,12 +28,10 @@ absl::StatusOr<SearchTotals> RunSearch(const ReaderSet& archives,
 
 // The three steps of RunSearch.
 void WarnOfPatterns(const Matcher& matcher, Job& job);
-absl::StatusOr<SearchTotals> SearchArchives(const ReaderSet& archives,
-                                            const SearchRequest& request,
-                                            const Matcher& matcher,
-                                            const PrintOptions* print,
-                                            ResultSink& sink, Job& job,
-                                            PeriodCounts* periods = nullptr);
+absl::StatusOr<SearchTotals> SearchArchives(
+    const ReaderSet& archives, const SearchRequest& request,
+    const Matcher& matcher, const PrintOptions* print, ResultSink& sink,
+    Job& job, PeriodCounts* periods = nullptr, bool record_offsets = true);
 absl::StatusOr<SearchTotals> EndSearch(const ReaderSet& archives,
                                        const SearchRequest& request,
                                        SearchTotals totals, Job& job);

@@ -16,9 +16,13 @@
 namespace tally::api {
 namespace {
 
-// Gets an archive's index and its results, and may add to the totals.
-using HistoryConsumer = std::function<absl::Status(
-    size_t, std::span<const HistoryResult>, SearchTotals&)>;
+struct HistoryConsumer {
+  // Gets an archive's index and its results, and may add to the totals.
+  std::function<absl::Status(size_t, std::span<const HistoryResult>,
+                             SearchTotals&)>
+      take;
+  bool needs_offsets = true;
+};
 
 // What is asked of a VersionArchive, which has applied the filter itself.
 SearchRequest RequestOfVersions(const SearchRequest& request, size_t index) {
@@ -37,7 +41,7 @@ SearchRequest RequestOfVersions(const SearchRequest& request, size_t index) {
 
 absl::StatusOr<SearchTotals> SearchVersions(
     const VersionArchive& versions, size_t index, const SearchRequest& request,
-    const Matcher& matcher, const HistoryConsumer& consume, Job& job) {
+    const Matcher& matcher, const HistoryConsumer& consumer, Job& job) {
   HistoryResults results(request, job.resources().memory);
   std::vector<FoundLine::Match> matches;
   SearchBatch one;
@@ -48,19 +52,20 @@ absl::StatusOr<SearchTotals> SearchVersions(
     };
     return one.lines.empty() ? add(one.members[0]) : add(one.lines[0]);
   });
-  ASSIGN_OR_RETURN(SearchTotals totals,
-                   SearchArchives(Internals::ReaderOf(versions.archive()),
-                                  RequestOfVersions(request, index), matcher,
-                                  nullptr, sink, job));
+  ASSIGN_OR_RETURN(
+      SearchTotals totals,
+      SearchArchives(Internals::ReaderOf(versions.archive()),
+                     RequestOfVersions(request, index), matcher, nullptr, sink,
+                     job, nullptr, consumer.needs_offsets));
   ASSIGN_OR_RETURN(const std::vector<HistoryResult> joined,
                    std::move(results).Finish());
-  RETURN_IF_ERROR(consume(index, joined, totals));
+  RETURN_IF_ERROR(consumer.take(index, joined, totals));
   return totals;
 }
 
 absl::StatusOr<SearchTotals> SearchHistories(const ReaderSet& archives,
                                              const SearchRequest& request,
-                                             const HistoryConsumer& consume,
+                                             const HistoryConsumer& consumer,
                                              Job& job) {
   if (request.part.index > 0 || request.part.count != 1) {
     return absl::InvalidArgumentError("a search of history has no parts");
@@ -84,7 +89,7 @@ absl::StatusOr<SearchTotals> SearchHistories(const ReaderSet& archives,
     if (!versions.ok()) continue;
     ASSIGN_OR_RETURN(
         const SearchTotals own,
-        SearchVersions(*versions, i, request, matcher, consume, job));
+        SearchVersions(*versions, i, request, matcher, consumer, job));
     totals += own;
     if (request.lines.report == Report::kNothing && totals.members_found > 0) {
       break;
@@ -132,7 +137,7 @@ absl::StatusOr<SearchTotals> SearchHistory(const ReaderSet& archives,
           }
           return absl::OkStatus();
         };
-        return api::SearchHistories(archives, request, visit, running);
+        return api::SearchHistories(archives, request, {visit}, running);
       });
 }
 
@@ -150,7 +155,8 @@ absl::StatusOr<SearchTotals> PrintHistorySearch(const ReaderSet& archives,
         return PrintHistoryResults(results, named ? archives.name(index) : "",
                                    request.lines, print, sink, totals);
       };
-      return api::SearchHistories(archives, request, show, running);
+      return api::SearchHistories(
+          archives, request, {show, print.json || print.byte_offsets}, running);
     });
   });
 }

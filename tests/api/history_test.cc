@@ -177,6 +177,24 @@ TEST_F(HistoryApi, EqualsAModelBeforeAndAfterCompaction) {
   }
 }
 
+TEST_F(HistoryApi, SearchesAContentOnceThoughItWasFolded) {
+  Files files;
+  for (int night = 0; night < 18; ++night) {
+    files[absl::StrCat("log", night)] = absl::StrCat("night ", night, ".\n");
+    Snapshot(files);
+  }
+  for (const char* word : {"night 3.", "night 12.", "night"}) {
+    ExpectSearchToEqualScan(word, 1);
+  }
+  std::string plan;
+  const SearchRequest request = {
+      .patterns = {"night 3."},
+      .explain = [&](size_t, std::string_view line) { plan += line; }};
+  ASSERT_OK(SearchHistory(Reader::Open(path_).value(), request,
+                          {[](const FoundLine&, auto) { return true; }}));
+  EXPECT_THAT(plan, testing::HasSubstr("searched 1 of 1 segment"));
+}
+
 TEST_F(HistoryApi, NamesCommitsByNumberLabelAndTime) {
   Snapshot({{"a", "1"}}, {}, 100);
   Snapshot({{"a", "2"}}, {.label = "nightly", .commit_time = 200});

@@ -7,7 +7,7 @@ import subprocess
 from timing import longer, sized
 
 NIGHTS = 365
-RARE = "quince-7431"
+RARE = "item/7431"  # Each log has all but its last byte.
 
 
 def edit(path, rng):

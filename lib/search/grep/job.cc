@@ -100,7 +100,8 @@ bool SearchJob::lists_all() const {
 bool SearchJob::shows_offsets() const {
   const std::optional<PrintOptions>& print = options().print;
   return options().lines.report == Report::kLines &&
-         (!print || print->json || print->byte_offsets);
+         (print ? print->json || print->byte_offsets
+                : options().record_offsets);
 }
 
 bool SearchJob::Reads(const Member& member) const {

@@ -27,6 +27,9 @@ struct SearchOptions {
   bool sort_by_version = false;  // Likewise, and it overrides that.
   bool name_archive = false;     // Before each member's name.
 
+  // Whether records need exact offsets, which a line trie pays extra for.
+  bool record_offsets = true;
+
   // Overrides the planner wherever there are candidates. It changes the time
   // and never the output.
   std::optional<SearchMethod> method;

@@ -12,6 +12,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "format/status.h"
 #include "lib/include/tally/search.h"
+#include "lib/search/history/folds.h"
 #include "lib/search/pattern/matcher.h"
 #include "lib/store/read/archive.h"
 #include "lib/store/read/versions.h"
@@ -39,7 +40,7 @@ class VersionArchive {
  private:
   VersionArchive() = default;
 
-  absl::Status Assemble(const History& history);
+  absl::Status Assemble(const History& history, const Folds& folds);
 
   std::vector<Version> versions_;
   absl::flat_hash_map<std::string, size_t> by_name_;

@@ -153,7 +153,7 @@ against a directory means that the archive holds all of its files.
 
 Example:
   tally diff src.tly src
-  tally diff src.tly --from 3 --to 7)",
+  tally diff logs.tly --from 1 --to 3 || echo They differ.)",
       Make<DiffTool>};
 }
 

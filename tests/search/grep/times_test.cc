@@ -28,20 +28,20 @@ using testing::HasSubstr;
 absl::Time LogEpoch() { return absl::FromUnixSeconds(1703548800); }
 absl::TimeZone LogZone() { return absl::FixedTimeZone(-5 * 3600); }
 
-struct LogLine {
+struct TimedLine {
   std::string text;
   std::optional<absl::Time> time;  // Its own.
   bool yearless = false;
 };
 
-struct Log {
-  std::vector<LogLine> lines;
+struct TimedLog {
+  std::vector<TimedLine> lines;
   bool utf16 = false;
   bool year_later = false;  // Its mtime, and so its syslog lines.
 };
-using Logs = std::map<std::string, Log>;
+using TimedLogs = std::map<std::string, TimedLog>;
 
-LogLine RandomLogLine(std::mt19937& random, absl::Time time, int form) {
+TimedLine RandomTimedLine(std::mt19937& random, absl::Time time, int form) {
   const auto shown = [&](const char* format, absl::TimeZone zone) {
     return absl::FormatTime(format, time, zone);
   };
@@ -65,47 +65,47 @@ LogLine RandomLogLine(std::mt19937& random, absl::Time time, int form) {
   }
 }
 
-Log RandomLog(std::mt19937& random) {
-  Log log = {.utf16 = random() % 12 == 0};
+TimedLog RandomTimedLog(std::mt19937& random) {
+  TimedLog log = {.utf16 = random() % 12 == 0};
   absl::Time time = LogEpoch() + absl::Hours(random() % 240);
   const int form = random() % 6;
   for (int left = random() % 25; left > 0; --left) {
     time += absl::Seconds(static_cast<int>(random() % 40'000) - 5'000);
     log.lines.push_back(
-        RandomLogLine(random, time, random() % 9 ? form : random() % 6));
+        RandomTimedLine(random, time, random() % 9 ? form : random() % 6));
     for (int more = random() % 4 ? 0 : random() % 40; more > 0; --more) {
-      log.lines.push_back(RandomLogLine(random, time, 5));
+      log.lines.push_back(RandomTimedLine(random, time, 5));
     }
     if (random() % 20 == 0) log.lines.back().text += std::string(300, 'c');
   }
   return log;
 }
 
-void PutLog(const std::string& path, const Log& log, Recipe& recipe) {
+void PutTimedLog(const std::string& path, const TimedLog& log, Recipe& recipe) {
   std::string text;
-  for (const LogLine& line : log.lines) text += line.text + '\n';
+  for (const TimedLine& line : log.lines) text += line.text + '\n';
   const absl::Time mtime =
       LogEpoch() + absl::Hours(24 * (log.year_later ? 430 : 60));
   recipe.Put({.path = path, .mtime = {absl::ToUnixSeconds(mtime)}},
              log.utf16 && !text.empty() ? ToUtf16(text, false) : text);
 }
 
-struct ModelLine {
+struct ExpectedTimedLine {
   std::optional<absl::Time> time;
   std::string printed;
 };
 
-struct ModelResult {
-  std::vector<ModelLine> selected;
+struct ExpectedByTime {
+  std::vector<ExpectedTimedLine> selected;
   std::string with_context;
   std::string counts;
   std::vector<std::string> undated;
 };
 
-std::vector<std::optional<absl::Time>> TimesIn(const Log& log) {
+std::vector<std::optional<absl::Time>> TimesIn(const TimedLog& log) {
   std::vector<std::optional<absl::Time>> times;
   std::optional<absl::Time> time;
-  for (const LogLine& line : log.lines) {
+  for (const TimedLine& line : log.lines) {
     if (line.time) time = line.time;
     if (line.yearless && log.year_later) {
       const absl::CivilSecond at = absl::ToCivilSecond(*time, LogZone());
@@ -119,8 +119,9 @@ std::vector<std::optional<absl::Time>> TimesIn(const Log& log) {
   return times;
 }
 
-void ScanLog(const std::string& path, const Log& log, const std::string& word,
-             const SearchOptions& search, ModelResult& result) {
+void ScanTimedLog(const std::string& path, const TimedLog& log,
+                  const std::string& word, const SearchOptions& search,
+                  ExpectedByTime& result) {
   const LineOptions& options = search.lines;
   const auto times = TimesIn(log);
   const auto since = search.times.since;
@@ -187,16 +188,18 @@ SearchOptions RandomTimeOptions(std::mt19937& random) {
   return options;
 }
 
-void CompareWithModel(const Archive& archive, const Logs& logs,
-                      const std::string& word, SearchOptions options) {
-  ModelResult model;
-  for (const auto& [path, log] : logs) ScanLog(path, log, word, options, model);
+void CompareWithTimedLogs(const Archive& archive, const TimedLogs& logs,
+                          const std::string& word, SearchOptions options) {
+  ExpectedByTime model;
+  for (const auto& [path, log] : logs)
+    ScanTimedLog(path, log, word, options, model);
   const bool counts = options.lines.report == Report::kCount;
   std::string expected = counts ? model.counts : model.with_context;
   if (options.times.sort) {
-    std::ranges::stable_sort(model.selected, {}, &ModelLine::time);
+    std::ranges::stable_sort(model.selected, {}, &ExpectedTimedLine::time);
     expected.clear();
-    for (const ModelLine& line : model.selected) expected += line.printed;
+    for (const ExpectedTimedLine& line : model.selected)
+      expected += line.printed;
   }
   std::vector<std::string> undated;
   options.undated = [&](size_t, const std::string& path) {
@@ -234,12 +237,12 @@ TEST(SearchByTime, AgreesWithAModelWithSpansAndWithout) {
     write.layout.segment_bytes = seed % 3 ? 300 + random() % 500 : 5000;
     write.layout.time_spans = seed % 6 != 5;
     write.layout.free_span_bytes = random() % 50;
-    Logs logs;
+    TimedLogs logs;
     Recipe recipe(write);
     for (const std::string path : {"a", "b", "c", "d", "e", "twin"}) {
-      logs[path] = path == "twin" ? logs["a"] : RandomLog(random);
+      logs[path] = path == "twin" ? logs["a"] : RandomTimedLog(random);
       logs[path].year_later = path == "twin";
-      PutLog(path, logs[path], recipe);
+      PutTimedLog(path, logs[path], recipe);
       if (random() % 4 == 0) recipe.Commit();
     }
     const auto archive = recipe.Open();
@@ -247,8 +250,8 @@ TEST(SearchByTime, AgreesWithAModelWithSpansAndWithout) {
       SCOPED_TRACE(absl::StrCat("seed ", seed, ", search ", i));
       const std::string word =
           std::vector{"ab", "bb", "bab", "b b"}[random() % 4];
-      ASSERT_NO_FATAL_FAILURE(
-          CompareWithModel(*archive, logs, word, RandomTimeOptions(random)));
+      ASSERT_NO_FATAL_FAILURE(CompareWithTimedLogs(*archive, logs, word,
+                                                   RandomTimeOptions(random)));
     }
   }
 }

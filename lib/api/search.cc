@@ -33,6 +33,7 @@ SearchOptions SearchOptionsOf(const SearchRequest& request,
   options.times = request.times;
   options.method = request.method;
   options.part = request.part;
+  options.record_offsets = request.offsets;
   options.resources = job.resources();
   options.problem = job.problems();
   if (request.explain) {
@@ -126,6 +127,7 @@ absl::StatusOr<SearchTotals> VisitResults(const ReaderSet& archives,
   SearchBatch one;
   RecordSink sink([&](std::string_view record) {
     ParseRecords(record, matches, one);
+    DropUnaskedOffsets(request, one);
     if (one.lines.empty() && !visitor.member) {
       return NoticeBinaryMatch(one.members[0].path, job);
     }
@@ -233,12 +235,13 @@ void WarnOfPatterns(const Matcher& matcher, Job& job) {
   }
 }
 
-absl::StatusOr<SearchTotals> SearchArchives(
-    const ReaderSet& archives, const SearchRequest& request,
-    const Matcher& matcher, const PrintOptions* print, ResultSink& sink,
-    Job& job, PeriodCounts* periods, bool record_offsets) {
+absl::StatusOr<SearchTotals> SearchArchives(const ReaderSet& archives,
+                                            const SearchRequest& request,
+                                            const Matcher& matcher,
+                                            const PrintOptions* print,
+                                            ResultSink& sink, Job& job,
+                                            PeriodCounts* periods) {
   SearchOptions options = SearchOptionsOf(request, print, job);
-  options.record_offsets = record_offsets;
   options.name_archive =
       archives.size() > 1 || (print != nullptr && print->with_archive);
   options.periods = periods;

@@ -28,10 +28,12 @@ absl::StatusOr<SearchTotals> RunSearch(const ReaderSet& archives,
 
 // The three steps of RunSearch.
 void WarnOfPatterns(const Matcher& matcher, Job& job);
-absl::StatusOr<SearchTotals> SearchArchives(
-    const ReaderSet& archives, const SearchRequest& request,
-    const Matcher& matcher, const PrintOptions* print, ResultSink& sink,
-    Job& job, PeriodCounts* periods = nullptr, bool record_offsets = true);
+absl::StatusOr<SearchTotals> SearchArchives(const ReaderSet& archives,
+                                            const SearchRequest& request,
+                                            const Matcher& matcher,
+                                            const PrintOptions* print,
+                                            ResultSink& sink, Job& job,
+                                            PeriodCounts* periods = nullptr);
 absl::StatusOr<SearchTotals> EndSearch(const ReaderSet& archives,
                                        const SearchRequest& request,
                                        SearchTotals totals, Job& job);
@@ -52,6 +54,13 @@ absl::Status CheckVisitor(const Visitor& visitor, Report report) {
                           : visitor.member || report == Report::kNothing;
   return served ? absl::OkStatus()
                 : absl::InvalidArgumentError("the callback is empty");
+}
+
+// A search that was not asked for offsets leaves them inexact.
+inline void DropUnaskedOffsets(const SearchRequest& request,
+                               SearchBatch& batch) {
+  if (request.offsets) return;
+  for (FoundLine& line : batch.lines) line.offset = 0;
 }
 
 }  // namespace tally::api

@@ -84,6 +84,7 @@ class SearchCursor::State {
     lock.unlock();
     changed_.notify_all();
     ParseRecords(storage->records, storage->matches, batch);
+    api::DropUnaskedOffsets(request_, batch);
     batch.storage = std::move(storage);
     return batch;
   }

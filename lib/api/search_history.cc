@@ -52,11 +52,11 @@ absl::StatusOr<SearchTotals> SearchVersions(
     };
     return one.lines.empty() ? add(one.members[0]) : add(one.lines[0]);
   });
-  ASSIGN_OR_RETURN(
-      SearchTotals totals,
-      SearchArchives(Internals::ReaderOf(versions.archive()),
-                     RequestOfVersions(request, index), matcher, nullptr, sink,
-                     job, nullptr, consumer.needs_offsets));
+  SearchRequest own = RequestOfVersions(request, index);
+  own.offsets = consumer.needs_offsets;
+  ASSIGN_OR_RETURN(SearchTotals totals,
+                   SearchArchives(Internals::ReaderOf(versions.archive()), own,
+                                  matcher, nullptr, sink, job));
   ASSIGN_OR_RETURN(const std::vector<HistoryResult> joined,
                    std::move(results).Finish());
   RETURN_IF_ERROR(consumer.take(index, joined, totals));

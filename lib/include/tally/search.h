@@ -158,11 +158,15 @@ struct SearchRequest {
 
   // Gives only this part's results. The lines of a member that lies in several
   // segments are divided too, unless it is binary or UTF-16 or the search needs
-  // it whole, as for context, max_count or a report other than kLines. Not for
-  // a search of history.
+  // it whole, as for context, times, max_count or a report other than kLines.
+  // Not for a search of history.
   Part part = {};
 
   TimeOptions times = {};
+
+  // If false, FoundLine::offset is 0, and a search with many hits may take half
+  // the time. PrintSearch and a search of history ignore this.
+  bool offsets = true;
 };
 
 // The result of every report but kLines, and for kLines a binary member that

@@ -121,8 +121,8 @@ bool SearchJob::Owns(const Member& member, size_t extent) const {
   if (options().part.count == 1) return true;
   const auto& extents = member.extents;
   const bool divides = options().lines.report == Report::kLines &&
-                       !stops_early() && !shows_context() && !member.binary &&
-                       member.encoding == Encoding::kBytes;
+                       !stops_early() && !shows_context() && !needs_times() &&
+                       !member.binary && member.encoding == Encoding::kBytes;
   size_t first = divides ? extent : 0;
   while (first > 0 && !extents[first - 1].ends_line) --first;
   while (first < extents.size() && extents[first].hole) ++first;

@@ -1,5 +1,5 @@
 # What `cpack` makes: tally, with the programs and all else that is installed in
-# no named component, and libtally-dev.
+# no named component; libtally1, with the shared library; and libtally-dev.
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_SOURCE_GENERATOR "")
@@ -21,6 +21,14 @@ set(CPACK_DEBIAN_TALLY_PROGRAMS_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_TALLY_PROGRAMS_PACKAGE_DEPENDS "libarchive13, libcurl4, libjansson4, libzstd1")
 set(CPACK_DEBIAN_TALLY_PROGRAMS_PACKAGE_RECOMMENDS "fuse3, libfuse3-3, tzdata")
 
+set(CPACK_DEBIAN_TALLY_RUNTIME_PACKAGE_NAME libtally1)
+set(CPACK_DEBIAN_TALLY_RUNTIME_PACKAGE_SECTION libs)
+set(CPACK_DEBIAN_TALLY_RUNTIME_DESCRIPTION "The shared library, with the C interface.")
+set(CPACK_DEBIAN_TALLY_RUNTIME_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_TALLY_RUNTIME_PACKAGE_DEPENDS ${CPACK_DEBIAN_TALLY_PROGRAMS_PACKAGE_DEPENDS})
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
+
 # Appends to `depends` a package whose releases are named by date and differ in
 # their binary interface, so that only the one that is here will do.
 function(tally_depend_on_release package)
@@ -35,12 +43,15 @@ endfunction()
 
 set(depends "libexpat1-dev, libisal-dev, libpcre2-dev, libsodium-dev, libxxhash-dev, zlib1g-dev")
 string(APPEND depends ", pkgconf | pkg-config")
+if(TALLY_SHARED_LIBRARY)
+  string(APPEND depends ", libtally1 (= ${PROJECT_VERSION})")
+endif()
 tally_depend_on_release(libabsl-dev)
 tally_depend_on_release(libre2-dev)
 set(CPACK_DEBIAN_TALLY_LIBRARY_PACKAGE_NAME libtally-dev)
 set(CPACK_DEBIAN_TALLY_LIBRARY_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_TALLY_LIBRARY_DESCRIPTION
-  "The C++ headers and static library, for CMake and pkg-config.")
+  "The C and C++ headers and the static library, for CMake and pkg-config.")
 set(CPACK_DEBIAN_TALLY_LIBRARY_PACKAGE_DEPENDS "${depends}")
 set(CPACK_DEBIAN_TALLY_LIBRARY_PACKAGE_SUGGESTS tally)
 

@@ -21,7 +21,7 @@ function(tally_find_folders target found)
 endfunction()
 
 set(folders "")
-tally_find_folders(tally_api folders)
+tally_find_folders(tally_c_api folders)
 list(TRANSFORM folders REPLACE ".+" "$<TARGET_OBJECTS:\\0>" OUTPUT_VARIABLE objects)
 
 set(modules ${tally_modules} zlib)
@@ -46,12 +46,17 @@ if(TARGET re2::re2)
   target_link_libraries(libtally PRIVATE re2::re2)
 endif()
 
-if(NOT TALLY_INSTALL_LIBRARY)
-  return()
-endif()
-
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME tally_library)
 set(cmake_directory ${CMAKE_INSTALL_LIBDIR}/cmake/tally)
+# Paths are relative to the .pc files, so that the prefix can be moved.
+file(RELATIVE_PATH headers ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+
+if(TALLY_SHARED_LIBRARY)
+  include(shared.cmake)
+endif()
+if(SKBUILD OR NOT TALLY_INSTALL_LIBRARY)
+  return()
+endif()
 
 install(TARGETS libtally EXPORT tally INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY ../include/tally TYPE INCLUDE)
@@ -65,8 +70,6 @@ install(FILES
   ${CMAKE_CURRENT_BINARY_DIR}/tally-config-version.cmake
   DESTINATION ${cmake_directory})
 
-# Paths are relative to tally.pc, so that the prefix can be moved.
-file(RELATIVE_PATH headers ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
 set(requires ${tally_abseil_modules} ${modules} re2)
 list(REMOVE_DUPLICATES requires)
 list(JOIN requires ", " requires)
@@ -74,5 +77,6 @@ configure_file(tally.pc.in tally.pc @ONLY)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/tally.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 
 set(documents ${CMAKE_INSTALL_DATAROOTDIR}/doc/libtally-dev)
-install(FILES ${PROJECT_SOURCE_DIR}/docs/api.md DESTINATION ${documents})
+install(FILES ${PROJECT_SOURCE_DIR}/docs/api.md ${PROJECT_SOURCE_DIR}/docs/c.md
+        DESTINATION ${documents})
 install(FILES ${PROJECT_SOURCE_DIR}/LICENSE DESTINATION ${documents} RENAME copyright)

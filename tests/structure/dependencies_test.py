@@ -48,6 +48,7 @@ USES = {
     "tools/manual": BASE | {"tools/lab", "tools/tally"},
 }
 USES["lib/api"] = {folder for folder in USES if not folder.startswith("tools/")}
+USES["lib/c"] = BASE | {"lib/api"}
 
 # A flag or a command in a string, and the ways to reach a standard stream.
 TOKEN = re.compile(r"""//.*|'(?:\\.|[^'\\])'|"(?:\\.|[^"\\\n])*"|[\w:]+""")

@@ -1,6 +1,7 @@
 """Measures tally beside its peers on any directory, and prints a Markdown table."""
 
 import argparse
+import sys
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -13,6 +14,7 @@ import line_times
 import mounting
 import packing
 import plots
+import python_package
 import searching
 import selecting
 import updating
@@ -54,6 +56,8 @@ SECTIONS = {
     "grep-history": history.grep_history,
     "diff": history.diff,
     "snapshots": history.snapshots,
+    "python": python_package.calls,
+    "dask": python_package.dask_pack,
     "tools": plots.tools,
     "hits": plots.hits,
     "hard-bytes": partial(hard_inputs.hard, inputs=hard_inputs.HARD_BYTES),
@@ -90,6 +94,8 @@ def parse_arguments():
     parser.add_argument("--reuse", action="store_true",
                         help="use tally's own archive again too, if --work has it")
     parser.add_argument("--older", type=Path, help="another release of the tree, to merge with")
+    parser.add_argument("--python", default=sys.executable,
+                        help="the Python of the sections python and dask, which needs Dask")
     parser.add_argument("--plots", type=Path, default=Path("."), help="where the plots go")
     parser.add_argument("--budget", type=float, default=2, metavar="SECONDS",
                         help="repeat a command until it has run this long (default 2)")
@@ -120,6 +126,7 @@ def main():
         bench = Bench(arguments.tree.resolve(), work, arguments.tally.resolve(), arguments.budget,
                       arguments.older and arguments.older.resolve(), arguments.plots,
                       arguments.baseline and arguments.baseline.resolve())
+        bench.python = arguments.python
         if not (arguments.reuse and bench.archive.exists()):
             bench.once(bench.pack())  # It also warms the cache.
         row(f"{bench.tree.name}, {megabytes(bench.content_bytes())}", "tally", "against", "", "")

@@ -22,6 +22,7 @@ class Bench:
         self.older = older
         self.plots = plots
         self.baseline_program = baseline
+        self.python = None
         self.archive = work / "tally"
         self.output = work / "output"
         self.tar = f"tar --sort=name -C {quote(tree.parent)} -c {quote(tree.name)}"

@@ -1,0 +1,42 @@
+"""Archives whose compressed data is a full-text index.
+
+    with tally.open("logs.tly") as archive:
+        archive.count("timeout")
+        for hit in archive.grep(r"status: 5\\d\\d", glob="api/**"):
+            print(hit.path, hit.line_number, hit.text)
+    tally.pack("src.tly", ["src"])
+
+tally.fsspec and tally.dask need the packages that they are named for.
+"""
+
+from ._archive import Archive, open
+from ._errors import (DamageError, Error, IncompleteError, LimitError, NewerFormatError,
+                      NotAnArchiveError, PatternError, TallyWarning)
+from ._history import compact, diff, remove
+from ._io import Source
+from ._library import lib as _lib
+from ._options import (ChangeOptions, CountOptions, DiffOptions, ExtractOptions, FileOptions,
+                       GrepOptions, JobOptions, MergeOptions, OpenOptions, OverlapOptions,
+                       PackOptions, RemoteOptions, Selection)
+from ._values import (Commit, Difference, Hit, LogEntry, Member, MemberCount, Overlap,
+                      RepairReport, SalvageReport, Stretch, Summary, VerifyReport)
+from ._write import add, collect, import_archives, list_files, merge, pack, repair, salvage
+from ._writer import Writer, create, update
+
+__version__: str = _lib.tally_version().decode()
+
+__all__ = [
+    "Archive", "ChangeOptions", "Commit", "CountOptions", "DamageError", "DiffOptions",
+    "Difference", "Error", "ExtractOptions", "FileOptions", "GrepOptions", "Hit",
+    "IncompleteError", "JobOptions", "LimitError", "LogEntry", "Member", "MemberCount",
+    "MergeOptions", "NewerFormatError", "NotAnArchiveError", "OpenOptions", "Overlap",
+    "OverlapOptions", "PackOptions", "PatternError", "RemoteOptions", "RepairReport",
+    "SalvageReport", "Selection", "Source", "Stretch", "Summary", "TallyWarning", "VerifyReport",
+    "Writer", "add", "collect", "compact", "create", "diff", "import_archives", "list_files",
+    "merge", "open", "pack", "remove", "repair", "salvage", "update",
+]
+
+# Tracebacks and pickles then use the public names.
+for _name in __all__:
+    if isinstance(globals()[_name], type):
+        globals()[_name].__module__ = __name__

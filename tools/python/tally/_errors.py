@@ -1,0 +1,58 @@
+"""The exceptions, and which stands for each of the library's codes."""
+
+import errno
+import re
+from collections.abc import Mapping
+
+
+class Error(Exception):
+    """The base of tally's own exceptions. A missing file or member raises a built-in one."""
+
+
+class DamageError(Error):
+    """An archive is cut short, or damaged beyond what its parity mends."""
+
+
+class NotAnArchiveError(Error, ValueError):
+    """A file is not a tally archive."""
+
+
+class NewerFormatError(Error):
+    """An archive needs a newer tally."""
+
+
+class IncompleteError(Error):
+    """A directory holds only some shards of a set."""
+
+
+class PatternError(Error, re.error, ValueError):
+    """A pattern is malformed."""
+
+
+class LimitError(Error):
+    """Memory or disk space ran out, or a limit was passed."""
+
+
+class TallyWarning(UserWarning):
+    """Something was passed over or mended, and the call went on."""
+
+
+INVALID_ARGUMENT, NOT_FOUND, ABORTED = 3, 5, 10
+
+Meanings = Mapping[int, type[Exception]]
+OF_MEMBERS: Meanings = {NOT_FOUND: KeyError}
+
+_CLASSES: Meanings = {2: OSError, INVALID_ARGUMENT: ValueError, 4: TimeoutError,
+                      NOT_FOUND: FileNotFoundError, 6: FileExistsError, 7: PermissionError,
+                      8: LimitError, 9: OSError, ABORTED: OSError, 11: LimitError,
+                      12: NewerFormatError, 14: OSError, 15: DamageError, 16: PermissionError}
+_ERRNOS: Mapping[type[Exception], int] = {
+    FileNotFoundError: errno.ENOENT, FileExistsError: errno.EEXIST, PermissionError: errno.EACCES}
+
+
+def exception_for(code: int, message: str, meanings: Meanings) -> Exception:
+    """`meanings` has the classes that suit one call better than the usual ones."""
+    kind = meanings.get(code) or _CLASSES.get(code, Error)
+    if code == INVALID_ARGUMENT and ": not a tally archive" in message:
+        kind = NotAnArchiveError
+    return kind(_ERRNOS[kind], message) if kind in _ERRNOS else kind(message)

@@ -65,7 +65,8 @@ def calls(bench):
     alone("Python, import and open", duration(bench.seconds(on_archive(bench, ""))))
     patterns = patterns_of(bench)
 
-    stretches = sorted(set(re.findall(rb"[ -~]{16}", patterns.text)))
+    stretches = sorted({stretch for length in (12, 16, 20)
+                        for stretch in re.findall(rb"[ -~]{%d}" % length, patterns.text)})
     chosen = random.Random(1).sample(stretches, min(len(stretches), PATTERNS))
     listed = bench.work / "many-patterns"
     listed.write_bytes(b"\n".join(chosen) + b"\n")

@@ -15,6 +15,7 @@ import mounting
 import packing
 import plots
 import python_package
+import remote
 import searching
 import selecting
 import updating
@@ -58,6 +59,10 @@ SECTIONS = {
     "snapshots": history.snapshots,
     "python": python_package.calls,
     "dask": python_package.dask_pack,
+    "remote-rounds": remote.rounds,
+    "remote-extract": remote.extract,
+    "remote-daily": remote.daily,
+    "remote-tenfold": remote.tenfold,
     "tools": plots.tools,
     "hits": plots.hits,
     "hard-bytes": partial(hard_inputs.hard, inputs=hard_inputs.HARD_BYTES),
@@ -68,6 +73,7 @@ SECTIONS = {
 GROUPS = {
     "words": ["rare", "hits-3k", "hits-20k", "hits-100k", "hits-1m"],
     "search": ["words", "percent", "scan", "head", "expressions", "counts", "cat"],
+    "remote": ["remote-rounds", "remote-extract", "remote-daily", "remote-tenfold"],
     "hard": ["hard-bytes", "hard-lines"],
 }
 NEEDS = {"pack-baseline": ["baseline"], "merge-baseline": ["baseline", "older"]}

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from packing import fresh
 from patterns import patterns_of
-from timing import duration, longer, megabytes, quote, row
+from timing import duration, longer, megabytes, row
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "remote"))
 from servers import DelayingServer  # noqa: E402
@@ -61,9 +61,9 @@ def absent_ids(how_many):
 
 def strings_of(patterns, length, how_many):
     """Strings from the tree's lines that begin with a word."""
-    lines = sorted({line.strip()[:length].decode() for line in patterns.text.splitlines()
-                    if line.isascii() and len(line.strip()) >= length and line.strip()[:4].isalpha()})
-    return random.Random(4).sample(lines, how_many)
+    starts = {line[:length].decode() for line in map(bytes.strip, patterns.text.splitlines())
+              if line.isascii() and len(line) >= length and line[:4].isalpha()}
+    return random.Random(4).sample(sorted(starts), how_many)
 
 
 def rounds(bench):
@@ -85,7 +85,7 @@ def extract(bench):
     out = bench.work / "out"
     with DelayingServer(bench.work, DELAY) as server:
         local, remote = (
-            bench.seconds(f"no_proxy='*' {quote(bench.program)} extract {quote(name)} -C {quote(out)}",
+            bench.seconds(["env", "no_proxy=*", *bench.tally("extract", name, "-C", out)],
                           fresh(out))
             for name in (bench.archive, f"{server.url}/{bench.archive.name}"))
     subprocess.run(["diff", "-rq", "--no-dereference", bench.tree, out / bench.tree.name],

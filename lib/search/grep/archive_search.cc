@@ -34,6 +34,16 @@ ArchiveSearch::ArchiveSearch(std::shared_ptr<const Archive> archive,
   spec.options.resources.progress.Expect(archive_->commit().content_bytes());
 }
 
+absl::Status ArchiveSearch::PlanSegment(size_t segment) {
+  RETURN_IF_ERROR(planner_.Plan(segment));
+  // Hundreds of remote archives are planned together. What was fetched is left
+  // to the cache that they share, which is bounded.
+  if (archive_->remote()) {
+    archive_->ForgetSegment(plan_.segments()[segment].entry->id);
+  }
+  return absl::OkStatus();
+}
+
 absl::Status ArchiveSearch::MakeTasks() {
   planner_.Finish();
   // The times of lines can be told only if all the candidates are taken.

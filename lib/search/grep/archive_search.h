@@ -47,7 +47,7 @@ class ArchiveSearch {
   SearchJob& job() { return job_; }
 
   size_t segment_count() const { return plan_.segments().size(); }
-  absl::Status PlanSegment(size_t segment) { return planner_.Plan(segment); }
+  absl::Status PlanSegment(size_t segment);
 
   // For -q, tries a few of the candidates first. If one matches, the job is
   // answered and there are no tasks.

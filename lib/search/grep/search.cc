@@ -27,10 +27,15 @@ constexpr uint64_t kMostOpenRemoteArchives = 1024;
 // The share of the memory that the caches of a group may take.
 constexpr uint64_t kCacheShare = 4;
 
-// About the most that an open archive holds.
+// About what an archive holds while it waits for its turn.
 uint64_t HeldBy(const Archive& archive) {
-  constexpr uint64_t kLeastHeldBytes = 128 << 10;
-  return std::min(kLeastHeldBytes + archive.end(), kCachedBytes);
+  if (!archive.remote()) return kCachedBytes;
+  // Its commit, a plan for each segment, and the heads of its catalogs.
+  constexpr uint64_t kBytesPerPart = 64 << 10;
+  constexpr uint64_t kBytesPerMember = 8;
+  const format::Commit& commit = archive.commit();
+  return (2 + commit.segments.size()) * kBytesPerPart +
+         commit.members * kBytesPerMember;
 }
 
 // Some consecutive archives that are open together. Each stage runs the work of

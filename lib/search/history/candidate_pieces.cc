@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "lib/search/grep/candidates.h"
+#include "lib/support/base/task_window.h"
 #include "lib/support/io/bad_sectors.h"
 
 namespace tally {
@@ -70,11 +71,13 @@ absl::StatusOr<PieceSet> FindCandidatePieces(const History& history,
     if (!folds.Replaced(entry.id)) asked.push_back(&entry);
   }
   std::vector<std::vector<uint32_t>> found(asked.size());
-  RETURN_IF_ERROR(ParallelFor(asked.size(), resources.threads, [&](size_t i) {
-    ASSIGN_OR_RETURN(found[i], CandidatePiecesOf(history.latest(), *asked[i],
-                                                 matcher, lines));
-    return resources.progress.Advance(0);
-  }));
+  RETURN_IF_ERROR(ParallelForReading(
+      asked.size(), resources.threads, resources.memory, [&](size_t i) {
+        ASSIGN_OR_RETURN(
+            found[i],
+            CandidatePiecesOf(history.latest(), *asked[i], matcher, lines));
+        return resources.progress.Advance(0);
+      }));
   PieceSet pieces;
   for (size_t i = 0; i < asked.size(); ++i) {
     if (!found[i].empty()) pieces[asked[i]->id] = std::move(found[i]);

@@ -19,6 +19,7 @@ class MaskWalk {
   bool exhausted() const { return exhausted_; }
 
   absl::Status Step(std::optional<uint8_t> byte, std::vector<Node>& nodes) {
+    if (nodes.size() > 1) RETURN_IF_ERROR(trie_.ExpectChildren(nodes));
     std::vector<Node> children;
     for (const Node node : nodes) {
       if (byte) {

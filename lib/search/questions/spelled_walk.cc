@@ -26,6 +26,7 @@ void JoinNestedNodes(std::vector<Node>& nodes) {
 }  // namespace
 
 absl::Status SpelledWalk::Step(char32_t character, std::vector<Node>& nodes) {
+  if (nodes.size() > 1) RETURN_IF_ERROR(trie_.ExpectChildren(nodes));
   reached_.clear();
   for (const Node node : nodes) {
     if (reached_.size() > most_nodes_) steps_ = -1;

@@ -139,6 +139,10 @@ absl::StatusOr<std::shared_ptr<const Segment>> Archive::OpenSegmentOf(
   return segment;
 }
 
+void Archive::ForgetSegment(SegmentId id) const {
+  whole_ ? whole_->ForgetSegment(id) : segments_.Remove(id);
+}
+
 absl::Status Archive::Inconsistent(std::string_view what) const {
   return About(name(), Damaged(commit().offset, what));
 }

@@ -86,6 +86,10 @@ class Archive {
   absl::StatusOr<std::shared_ptr<const Segment>> OpenSegmentOf(
       const Extent& extent) const;
 
+  // Lets go of a segment that was opened, for a caller that holds many
+  // archives.
+  void ForgetSegment(SegmentId id) const;
+
   // The checked records of any frame.
   std::shared_ptr<const Records> OpenFrame(
       const format::FramePlace& frame) const;

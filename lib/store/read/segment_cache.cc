@@ -40,4 +40,9 @@ std::shared_ptr<const Segment> SegmentCache::Put(
   return segment;
 }
 
+void SegmentCache::Remove(SegmentId id) {
+  const std::lock_guard lock(mutex_);
+  std::erase_if(entries_, [id](const Entry& entry) { return entry.id == id; });
+}
+
 }  // namespace tally

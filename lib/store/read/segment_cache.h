@@ -22,6 +22,7 @@ class SegmentCache {
   // Returns the one that is kept, which another thread may have put first.
   std::shared_ptr<const Segment> Put(SegmentId id,
                                      std::shared_ptr<const Segment> segment);
+  void Remove(SegmentId id);
 
  private:
   struct Entry {

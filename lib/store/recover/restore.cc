@@ -69,12 +69,14 @@ Restored RestoreFrame(const FoundFrame& frame, std::string bytes) {
 absl::Status RestoreFrames(const Source& source,
                            std::span<const FoundFrame> frames,
                            const FrameRestorer& restore, Progress progress,
-                           const RestoredVisitor& take) {
+                           const RestoredVisitor& take,
+                           const SoundFrames& sound) {
   constexpr uint64_t kGapStepBytes = 4 << 20;
   uint64_t offset = format::kHeaderBytes;
   progress.Expect(frames.back().place.end() - offset);
   ReadAhead ahead;
   for (size_t i = 0; i < frames.size(); ++i) {
+    if (sound.contains(frames[i].place.offset)) continue;
     ahead.Add(i, source, {frames[i].place.offset, frames[i].place.end()});
   }
   for (size_t step = 0; const FoundFrame& frame : frames) {
@@ -89,8 +91,10 @@ absl::Status RestoreFrames(const Source& source,
       RETURN_IF_ERROR(take(gap));
       RETURN_IF_ERROR(progress.Advance(size));
     }
-    ASSIGN_OR_RETURN(const Restored restored, restore(frame));
-    RETURN_IF_ERROR(take(restored));
+    if (!sound.contains(frame.place.offset)) {
+      ASSIGN_OR_RETURN(const Restored restored, restore(frame));
+      RETURN_IF_ERROR(take(restored));
+    }
     offset = frame.place.end();
     RETURN_IF_ERROR(progress.Advance(offset - frame.place.offset));
   }
@@ -98,7 +102,8 @@ absl::Status RestoreFrames(const Source& source,
 }
 
 absl::Status RestoreFrames(const Archive& archive, Progress progress,
-                           const RestoredVisitor& take) {
+                           const RestoredVisitor& take,
+                           const SoundFrames& sound) {
   const Source& source = *archive.source();
   const FoundCommit last = {archive.commit(), archive.commit_frame()};
   ASSIGN_OR_RETURN(const std::vector<FoundFrame> frames,
@@ -117,7 +122,7 @@ absl::Status RestoreFrames(const Archive& archive, Progress progress,
                                          &format::SegmentEntry::frame) == 0;
     return restored;
   };
-  return RestoreFrames(source, frames, from_parity, progress, take);
+  return RestoreFrames(source, frames, from_parity, progress, take, sound);
 }
 
 }  // namespace tally

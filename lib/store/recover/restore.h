@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 
@@ -44,15 +45,20 @@ absl::StatusOr<Restored> RestoreHeader(const Source& source,
 // Mends `bytes`, which are those of `frame`, from its own parity.
 Restored RestoreFrame(const FoundFrame& frame, std::string bytes);
 
+// The offsets of frames that are known to be sound, and so are passed over.
+using SoundFrames = std::set<uint64_t>;
+
 // Gives `take` each of `frames`, which are not none, and each gap before one.
 absl::Status RestoreFrames(const Source& source,
                            std::span<const FoundFrame> frames,
                            const FrameRestorer& restore, Progress progress,
-                           const RestoredVisitor& take);
+                           const RestoredVisitor& take,
+                           const SoundFrames& sound = {});
 
 // Checks every byte up to the end of the archive's commit, and gives the
 // header, each frame and each gap between frames, in order.
 absl::Status RestoreFrames(const Archive& archive, Progress progress,
-                           const RestoredVisitor& take);
+                           const RestoredVisitor& take,
+                           const SoundFrames& sound = {});
 
 }  // namespace tally

@@ -13,6 +13,7 @@
 #include "lib/support/base/count_bytes.h"
 #include "lib/support/base/task_window.h"
 #include "lib/support/io/bad_sectors.h"
+#include "lib/support/io/caching_source.h"
 
 namespace tally {
 namespace {
@@ -26,7 +27,6 @@ class Verifier {
     const std::vector<format::SegmentEntry>& segments = commit_.segments;
     const Progress& progress = resources_.progress;
     for (const auto& segment : segments) progress.Expect(segment.text_bytes);
-    RETURN_IF_ERROR(Note(CheckFrames()));
     RETURN_IF_ERROR(Note(ReadCatalog()));
 
     threads_each_ = resources_.threads /
@@ -34,9 +34,16 @@ class Verifier {
     RETURN_IF_ERROR(ParallelForReading(
         segments.size(), resources_.Workers(DecodingMemory(archive_)),
         resources_.memory, [&](size_t i) {
+          ASSIGN_OR_RETURN(const PinnedChunks fetched,
+                           FetchAndCheckFrame(segments[i].frame));
           RETURN_IF_ERROR(Note(CheckSegment(segments[i])));
           return progress.Advance(segments[i].text_bytes);
         }));
+    // What is wrong with the frames is told first.
+    const auto found = std::ssize(report_.damage);
+    RETURN_IF_ERROR(Note(CheckFrames()));
+    std::rotate(report_.damage.begin(), report_.damage.begin() + found,
+                report_.damage.end());
     if (report_.mendable) RETURN_IF_ERROR(Note(CheckWhole()));
     if (!report_.mendable) RETURN_IF_ERROR(NameTheLost());
     return std::move(report_);
@@ -59,6 +66,25 @@ class Verifier {
     return absl::OkStatus();
   }
 
+  // So that a remote segment is fetched once. CheckFrames reports any damage.
+  absl::StatusOr<PinnedChunks> FetchAndCheckFrame(
+      const format::FramePlace& frame) {
+    const CachingSource* const remote = CachingSource::Of(*archive_.source());
+    if (remote == nullptr) return PinnedChunks();
+    const ByteRange range = {frame.offset, frame.end()};
+    RETURN_IF_ERROR(AwaitRoom(range.size()));
+    ASSIGN_OR_RETURN(PinnedChunks fetched, remote->Prefetch({&range, 1}));
+    RETURN_IF_ERROR(AwaitWorker());
+    if (fetched.chunks().empty()) return fetched;
+    ASSIGN_OR_RETURN(std::string bytes, ReadFrame(*remote, frame));
+    if (!RestoreFrame({format::FrameKind::kSegment, frame}, std::move(bytes))
+             .damage) {
+      const std::lock_guard lock(mutex_);
+      sound_frames_.insert(frame.offset);
+    }
+    return fetched;
+  }
+
   absl::Status CheckFrames() {
     return RestoreFrames(
         archive_, resources_.progress.Uncounted(),
@@ -74,7 +100,8 @@ class Verifier {
           }
           report_.mendable &= restored.whole;
           return absl::OkStatus();
-        });
+        },
+        sound_frames_);
   }
 
   absl::Status ReadCatalog() {
@@ -223,8 +250,9 @@ class Verifier {
   uint64_t members_ = 0;
   bool catalog_whole_ = true;
 
-  std::mutex mutex_;  // Guards these two while segments are checked.
+  std::mutex mutex_;  // Guards these three while segments are checked.
   ByteCounts counts_{};
+  SoundFrames sound_frames_;
   VerifyReport report_;
 };
 

@@ -49,8 +49,10 @@ absl::Status TimeFilter::ReadTable(SegmentTimes& segment) {
     return absl::OkStatus();
   }
   ASSIGN_OR_RETURN(const auto opened,
-                   job_.archive().OpenSegment(segment.entry->id));
+                   job_.archive().OpenSegmentHead(segment.entry->id));
   ASSIGN_OR_RETURN(segment.table, opened->Times());
+  // If it is wanted after all, opening it anew fetches what a search needs.
+  if (job_.archive().remote()) job_.archive().ForgetSegment(segment.entry->id);
   return absl::OkStatus();
 }
 

@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "absl/time/time.h"
 #include "format/header.h"
 #include "lib/include/tally/tally.h"
 #include "tests/common/recipe.h"
@@ -159,7 +160,7 @@ std::string WithLongTail(std::string bytes) {
   bytes.replace(
       0, format::kHeaderBytes,
       format::EncodeHeader({archive->commit().requirements, archive->end()}));
-  return bytes.append(64 << 10, 'x');
+  return bytes.append(128 << 10, 'x');
 }
 
 constexpr ReadCosts kSlowLink = {std::chrono::milliseconds(30), 1000, 8};
@@ -412,6 +413,39 @@ TEST_F(RemoteRounds, WholeReadsRunAhead) {
   for (const Spent* spent : {&extract, &merge, &verify, &scan, &tar}) {
     EXPECT_LT(spent->rounds, kSegments);
     EXPECT_LE(spent->share, 1.1);
+  }
+}
+
+TEST_F(RemoteRounds, NothingOutsideARangeOfTimesIsRead) {
+  Recipe recipe(
+      {.parity_ppm = 0,
+       .layout = {.segment_pieces = 2, .text_codec = TextCodec::kLineTrie}});
+  for (int day = 10; day < 18; ++day) {
+    std::string text;
+    for (int minute = 10; minute < 60; ++minute) {
+      absl::StrAppend(&text, "2026-03-", day, "T08:", minute, ":00Z ", kRare,
+                      "\n");
+    }
+    recipe.File(absl::StrCat(day, ".log"), text);
+  }
+  const format::Commit commit = recipe.Open()->commit();
+  ASSERT_EQ(commit.segments.size(), 4);
+  const auto since = [&](int day) {
+    SearchRequest request = {.patterns = {kRare}};
+    request.times.since =
+        absl::FromCivil(absl::CivilDay(2026, 3, day), absl::UTCTimeZone());
+    const Reading grep = [&](const Sources& all) {
+      return GrepSources(all, request, kOneCore);
+    };
+    return Spend(grep, WithLongTail(recipe.Bytes())).traffic.requests;
+  };
+  EXPECT_EQ(since(20).size(), 2);  // The archive's two ends.
+  const auto requests = since(17);
+  EXPECT_GT(requests.size(), 2);
+  for (const SimulatedNetwork::Request& request : requests) {
+    EXPECT_TRUE(request.offset + request.size <= format::kHeaderBytes ||
+                request.offset >= commit.segments[3].frame.offset)
+        << request.offset;
   }
 }
 

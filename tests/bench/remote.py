@@ -18,6 +18,8 @@ sys.path.append(str(Path(__file__).resolve().parents[1] / "remote"))
 from servers import DelayingServer  # noqa: E402
 
 DELAY = 0.03
+# With hundreds of connections, answering one round takes the server longer than DELAY.
+LONG_DELAY = 0.3
 DAYS = 365
 RARE_ID = "req-4f1c9a7e"
 
@@ -35,9 +37,9 @@ def cost_of(server, words, expected):
     return Cost(seconds, server.rounds, len(server.requests), server.bytes)
 
 
-def costs_of(bench, archive, commands, *flags):
+def costs_of(bench, archive, commands, *flags, delay=DELAY):
     """`commands` have None where the archive goes."""
-    with DelayingServer(archive.parent, DELAY) as server:
+    with DelayingServer(archive.parent, delay) as server:
         def words(command, name):
             return bench.tally(*(name if word is None else word for word in command))
         return [cost_of(server, [*words(command, f"{server.url}/{archive.name}"), *flags],
@@ -106,12 +108,14 @@ def tenfold(bench):
             copy.unlink()
     for what, commands in (
             ("count, 20 bytes", [["count", text, None]
-                                 for text in strings_of(patterns_of(bench), 20, 5)[:3]]),
-            ("grep, an absent id", [["grep", word, None] for word in absent_ids(3)])):
-        for connections in ("64", "512"):
-            report(f"by URL, ten times the size, {what}, {connections} connections",
-                   costs_of(bench, archive, commands, "--connections", connections),
-                   archive.stat().st_size)
+                                 for text in strings_of(patterns_of(bench), 20, 5)[:1]]),
+            ("grep, an absent id", [["grep", word, None] for word in absent_ids(1)])):
+        for label, path, connections in (("", bench.archive, "64"),
+                                         ("ten times the size, ", archive, "640"),
+                                         ("ten times the size, ", archive, "64")):
+            report(f"by URL at {duration(LONG_DELAY)}, {label}{what}, {connections} connections",
+                   costs_of(bench, path, commands, "--connections", connections, delay=LONG_DELAY),
+                   path.stat().st_size)
 
 
 def pack_day(bench, archive, lines, seed, last_id):

@@ -1,6 +1,7 @@
 #include "lib/search/grep/compressed.h"
 
 #include <algorithm>
+#include <mutex>
 #include <optional>
 #include <span>
 #include <string>
@@ -142,14 +143,18 @@ absl::StatusOr<CompressedMembers> CountUsersOfFirstPieces(
                    archive.catalog().Irregular(skip_damage));
   const MemberIndex members(archive, std::move(irregular));
   std::vector<PieceId> ids;
-  for (size_t i = 0; i < pieces.size(); ++i) {
-    if (pieces[i].empty()) continue;
+  std::mutex mutex;
+  RETURN_IF_ERROR(ParallelForReading(pieces.size(), 1, 0, [&](size_t i) {
     const format::SegmentEntry& entry = archive.commit().segments[i];
-    for (const uint32_t piece : pieces[i]) ids.push_back({entry.id, piece});
-    RETURN_IF_ERROR(members.VisitPlainUsers(
-        entry, pieces[i],
-        [&](const PieceUser& user) { return count(user.member); },
-        skip_damage));
+    const auto count_user = [&](const PieceUser& user) {
+      const std::lock_guard lock(mutex);
+      return count(user.member);
+    };
+    return members.VisitPlainUsers(entry, pieces[i], count_user, skip_damage);
+  }));
+  for (size_t i = 0; i < pieces.size(); ++i) {
+    const SegmentId segment = archive.commit().segments[i].id;
+    for (const uint32_t piece : pieces[i]) ids.push_back({segment, piece});
   }
   std::ranges::sort(ids);
   for (const Member& member : members.irregular()) {

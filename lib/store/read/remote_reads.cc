@@ -52,6 +52,8 @@ absl::StatusOr<PinnedChunks> FetchSegmentStart(
   constexpr uint64_t kSmallSegmentBytes = 256 << 10;
   // What searching it takes, for a string that it lacks.
   constexpr uint64_t kRoundsSaved = 6;
+  // First, so that the costs take in the tasks that will share the link.
+  ExpectWaits(records.costs().requests_in_flight);
   const uint64_t body = records.body_bytes();
   const bool whole =
       (archive_bytes <= kSmallArchiveBytes || body <= kSmallSegmentBytes) &&

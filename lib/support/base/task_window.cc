@@ -41,13 +41,16 @@ class ReadingLoop {
   // many share the connections.
   void Widen(size_t tasks) {
     const std::lock_guard lock(mutex_);
-    for (; next_ < end_ && threads_.size() + 1 < tasks; ++next_) {
-      window_.Add(next_);
-      try {
+    if (next_ >= end_ || threads_.size() + 1 >= tasks) return;
+    const size_t last = std::min(end_, next_ + tasks - threads_.size() - 1);
+    for (size_t i = next_; i < last; ++i) window_.Add(i);
+    try {
+      for (; next_ < last; ++next_) {
         threads_.emplace_back(&ReadingLoop::Work, this, next_);
-      } catch (const std::exception&) {
-        return window_.Remove(next_);  // The threads that did start take it.
       }
+    } catch (const std::exception&) {
+      // The threads that did start take the rest.
+      for (size_t i = next_; i < last; ++i) window_.Remove(i);
     }
   }
 

@@ -153,9 +153,16 @@ std::map<std::string, Reading> EveryReading(const JobOptions& job) {
   };
 }
 
-// Opening reads the last 64 KiB. This puts a change that did not finish there,
-// so that every part of the archive has to be fetched.
+// Opening reads the end of the file, and the bytes before the commit's end.
+// This puts a change that did not finish in the one and a removed member in the
+// other, so that every segment has to be fetched.
 std::string WithLongTail(std::string bytes) {
+  std::mt19937 random(1);
+  bytes = Recipe({.parity_ppm = 0}, bytes)
+              .Stored("tail", RandomBytes(random, 20 << 10))
+              .Commit()
+              .Remove("tail")
+              .Bytes();
   const auto archive = OpenBytes(bytes).value();
   bytes.replace(
       0, format::kHeaderBytes,
@@ -222,7 +229,7 @@ TEST(RemoteReads, ReturnAFailureAsItIs) {
         }
         if (reads > failing) continue;
         EXPECT_OK(got);
-        EXPECT_GT(failing, 1) << name;
+        EXPECT_GT(failing, name == "list" ? 2 : 4) << name;
         break;
       }
     }
@@ -417,9 +424,10 @@ TEST_F(RemoteRounds, WholeReadsRunAhead) {
 }
 
 TEST_F(RemoteRounds, NothingOutsideARangeOfTimesIsRead) {
-  Recipe recipe(
-      {.parity_ppm = 0,
-       .layout = {.segment_pieces = 2, .text_codec = TextCodec::kLineTrie}});
+  Recipe recipe({.parity_ppm = 0,
+                 .layout = {.segment_pieces = 2,
+                            .text_codec = TextCodec::kLineTrie,
+                            .time_spans = true}});
   for (int day = 10; day < 18; ++day) {
     std::string text;
     for (int minute = 10; minute < 60; ++minute) {
@@ -439,9 +447,9 @@ TEST_F(RemoteRounds, NothingOutsideARangeOfTimesIsRead) {
     };
     return Spend(grep, WithLongTail(recipe.Bytes())).traffic.requests;
   };
-  EXPECT_EQ(since(20).size(), 2);  // The archive's two ends.
+  EXPECT_EQ(since(20).size(), 3);  // The two ends, and the commit.
   const auto requests = since(17);
-  EXPECT_GT(requests.size(), 2);
+  EXPECT_GT(requests.size(), 3);
   for (const SimulatedNetwork::Request& request : requests) {
     EXPECT_TRUE(request.offset + request.size <= format::kHeaderBytes ||
                 request.offset >= commit.segments[3].frame.offset)

@@ -85,6 +85,47 @@ TEST_F(Collecting, KeepsEqualLogsOfOtherDaysAndHosts) {
   EXPECT_EQ(Collected({.prefix = "web2"}).size(), 10);
 }
 
+TEST_F(Collecting, KeepsEachDayOfALongLogThatRepeatsItself) {
+  const std::string day = FreshLines(300);
+  WriteGzip("job.log.2.gz", day);
+  AgeLog("job.log.2.gz", 72);
+  WriteLog("job.log.1", day);
+  AgeLog("job.log.1", 48);
+  WriteLog("job.log", day);
+  AgeLog("job.log", 24);
+  EXPECT_EQ(Collected(), LogTexts(3, day));
+
+  RenameLog("job.log.2.gz", "job.log.3.gz");
+  RenameLog("job.log.1", "job.log.2");
+  RenameLog("job.log", "job.log.1");
+  const std::string most = day.substr(0, day.rfind("line"));
+  WriteLog("job.log", most);
+  EXPECT_EQ(Collected(), (LogTexts{most, day, day, day}));
+  AppendLog("job.log", day.substr(most.size()));
+  EXPECT_EQ(Collected(), LogTexts(4, day));
+  EXPECT_EQ(Collected(), LogTexts(4, day));
+}
+
+TEST_F(Collecting, KeepsEqualLogsThatAreNamedByDate) {
+  for (const std::string host : {"a", "b"}) {
+    WriteLog(host + "/job-20240301.log", "ok\n");
+    AgeLog(host + "/job-20240301.log", host == "a" ? 24 : 25);
+    WriteLog(host + "/job-20240302.log", "ok\nlate\n");
+  }
+  const LogTexts all = {"ok\n", "ok\n", "ok\nlate\n", "ok\nlate\n"};
+  EXPECT_EQ(Collected(), all);
+  EXPECT_EQ(Collected(), all);
+}
+
+TEST_F(Collecting, KeepsARotatedLogThatEqualsOneWhoseFileHasGone) {
+  for (size_t day = 1; day <= 3; ++day) {
+    WriteGzip("job.log.1.gz", "ok\n");
+    AgeLog("job.log.1.gz", 96 - 24 * static_cast<int>(day));
+    EXPECT_EQ(Collected(), LogTexts(day, "ok\n"));
+    EXPECT_EQ(Collected(), LogTexts(day, "ok\n"));
+  }
+}
+
 TEST_F(Collecting, LeavesOutNuls) {
   WriteLog("a.log", "\0\0\0one\nlone\0nul\ncut"s + std::string(200'000, '\0'));
   EXPECT_EQ(Collected(), LogTexts{"one\nlone^@nul\n"});

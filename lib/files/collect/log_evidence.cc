@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "absl/strings/ascii.h"
+#include "format/timestamp.h"
 #include "lib/files/common/compression.h"
 #include "lib/files/common/rotated_name.h"
 
@@ -29,16 +30,24 @@ bool MayComeFrom(const LogFile& file, std::string_view source) {
          FileNameIn(file.name.source) == FileNameIn(source);
 }
 
-// Whether a short file is a log of its own, beside a finished one of `source`
-// that was last written at `mtime`.
-bool IsOtherGeneration(const LogFile& file, std::string_view source,
-                       Time mtime) {
-  if (file.name.source != source || !file.cut_short.ok()) return false;
-  if (!file.rotated) return true;
+bool WasRotatedApart(const LogFile& file, Time mtime) {
   const auto [early, late] = std::minmax({file.mtime().seconds, mtime.seconds});
   return file.name.mark != RotatedName::Mark::kNone && !file.has_plain_twin &&
          static_cast<uint64_t>(late) - static_cast<uint64_t>(early) >=
              kLeastRotationSeconds;
+}
+
+// Whether a file that may recur is a log of its own, beside a finished one of
+// `source` that was last written at `mtime`.
+bool IsOtherGeneration(const LogFile& file, std::string_view source,
+                       Time mtime) {
+  if (!file.cut_short.ok()) return false;
+  // Moving a file keeps its time, and two hosts may write in the same second.
+  if (DirectoryIn(file.name.source) != DirectoryIn(source)) {
+    return !file.has_plain_twin && file.mtime() != mtime;
+  }
+  return file.name.source == source &&
+         (!file.rotated || WasRotatedApart(file, mtime));
 }
 
 bool LiesUnder(std::string_view path, std::string_view root) {
@@ -48,19 +57,37 @@ bool LiesUnder(std::string_view path, std::string_view root) {
 
 }  // namespace
 
+bool MayRecur(const LogFile& file) {
+  std::string_view head = file.head;
+  return file.is_short() || !format::TakeTimestamp(head);
+}
+
 bool IsOwnFileOf(const LogFile& file, const KnownLog& log) {
   return file.name.source == log.source ||
          file.status.st_ino == log.state.inode;
 }
 
+bool WasRenamedFrom(const LogFile& file, const KnownLog& log) {
+  const LogState& state = log.state;
+  // Inodes are used again, by a copy or a ".gz" that has only the same header.
+  if (!file.rotated || file.has_plain_twin ||
+      file.status.st_ino != state.inode) {
+    return false;
+  }
+  return file.is_short() ||
+         (!state.is_short() && (!state.rotated || file.end == state.offset) &&
+          MayRecur(file));
+}
+
 bool MayContinue(const LogFile& file, const KnownLog& log,
                  std::span<const std::string> roots) {
   const LogState& state = log.state;
-  if (!state.is_short() || file.status.st_ino == state.inode) return true;
-  if (state.rotated && !file.rotated && file.mtime() != log.member.mtime) {
+  if (file.status.st_ino == state.inode) return true;
+  if (state.rotated && !file.rotated && file.mtime() != log.member.mtime &&
+      (state.is_short() || MayRecur(file))) {
     return false;
   }
-  if (MayComeFrom(file, log.source)) return true;
+  if (!state.is_short() || MayComeFrom(file, log.source)) return true;
   // Under any name, if the log has gone from where it would have been found.
   return !state.rotated && (file.rotated || state.newlines > 1) &&
          std::ranges::any_of(roots, [&](const std::string& root) {
@@ -68,15 +95,26 @@ bool MayContinue(const LogFile& file, const KnownLog& log,
          });
 }
 
+bool RepeatsFinishedLog(const LogFile& file, const KnownLog& log) {
+  return file.is_short() && file.rotated && file.cut_short.ok() &&
+         log.state.rotated && file.end == log.state.offset &&
+         WasRotatedApart(file, log.member.mtime);
+}
+
+bool AreBothDated(const LogFile& a, const LogFile& b) {
+  return a.name.mark == RotatedName::Mark::kDate && b.name.mark == a.name.mark;
+}
+
 bool IsCopyOf(const LogFile& file, const LogFile& original) {
   const std::string& source = original.name.source;
   if (!MayComeFrom(file, source)) return false;
-  if (!file.is_short() || PlainName(file.input->member.path) ==
-                              PlainName(original.input->member.path)) {
+  if (!MayRecur(file) || PlainName(file.input->member.path) ==
+                             PlainName(original.input->member.path)) {
     return true;
   }
-  if (original.rotated)
+  if (original.rotated || AreBothDated(file, original)) {
     return !IsOtherGeneration(file, source, original.mtime());
+  }
   // An original that was written after the copy, and is no longer, was emptied.
   return (file.rotated || file.name.source != source) &&
          (file.end < original.end || original.mtime() <= file.mtime());
@@ -84,7 +122,7 @@ bool IsCopyOf(const LogFile& file, const LogFile& original) {
 
 bool MayBeCopyOf(const LogFile& file, const KnownLog& log, bool finished) {
   return MayComeFrom(file, log.source) &&
-         (!file.is_short() || !finished ||
+         (!finished || !MayRecur(file) ||
           !IsOtherGeneration(file, log.source, log.member.mtime));
 }
 

@@ -38,11 +38,8 @@ class LogMatcher {
   absl::StatusOr<std::vector<LogMatch>> Run(std::deque<LogFile>& files) {
     for (LogFile& file : files) entries_.push_back({&file});
     RETURN_IF_ERROR(ForEachOpen(&LogMatcher::FindContinuedLogs));
-    // A short log that was renamed is no copy of a later one that begins alike.
-    ClaimIf([](const LogFile& file, const KnownLog& log) {
-      return file.is_short() && file.rotated &&
-             file.status.st_ino == log.state.inode;
-    });
+    // A log that was renamed is no copy of a later one that begins alike.
+    ClaimIf(WasRenamedFrom);
     RETURN_IF_ERROR(FindCopiesAmongFiles());
     ClaimIf([](const LogFile& file, const KnownLog& log) {
       return IsOwnFileOf(file, log) && file.mtime() == log.member.mtime;
@@ -87,7 +84,8 @@ class LogMatcher {
     if (entry.log == nullptr) return false;
     entry.role = Entry::kCopy;
     const LogState& state = entry.log->state;
-    if (state.is_short() && state.inode == entry.file->status.st_ino) {
+    if (state.inode == entry.file->status.st_ino &&
+        (state.is_short() || MayRecur(*entry.file))) {
       claimed_[entry.log] = entry.file;
     }
     return true;
@@ -114,7 +112,8 @@ class LogMatcher {
       RETURN_IF_ERROR(options_.failed(file.cut_short));
     }
     std::erase_if(logs, [&](const KnownLog* log) {
-      return !file.HasWindow(log->state.offset, log->state.window_hash);
+      return !file.HasWindow(log->state.offset, log->state.window_hash) ||
+             RepeatsFinishedLog(file, *log);
     });
     std::ranges::stable_sort(logs, std::greater(), [](const KnownLog* log) {
       return std::tuple(log->state.offset, !log->state.rotated,
@@ -232,8 +231,9 @@ class LogMatcher {
     for (const KnownLog* log : LogsThatBeginLike(file)) {
       const auto claim = claimed_.find(log);
       const bool missing = claim == claimed_.end();
-      const bool finished =
-          missing ? log->state.rotated : claim->second->rotated;
+      const bool finished = missing ? log->state.rotated
+                                    : claim->second->rotated ||
+                                          AreBothDated(file, *claim->second);
       const bool may_be_copy = file.end <= log->state.offset &&
                                (file.is_short() || HasHeadOf(file, *log)) &&
                                MayBeCopyOf(file, *log, finished);

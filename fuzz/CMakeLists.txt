@@ -16,7 +16,8 @@ foreach(target history import open catalog pages operations pattern round_trip)
 endforeach()
 target_link_libraries(fuzz_history PRIVATE tally_search_history)
 target_link_libraries(fuzz_import PRIVATE tally_convert)
-target_link_libraries(fuzz_operations PRIVATE tally_extract tally_test_common)
+target_link_libraries(fuzz_operations PRIVATE tally_collect tally_extract tally_test_common)
 
 add_executable(fuzz_seeds seeds.cc)
-target_link_libraries(fuzz_seeds PRIVATE tally_convert tally_merge tally_recover tally_test_recipe)
+target_link_libraries(fuzz_seeds
+  PRIVATE tally_collect tally_convert tally_merge tally_recover tally_test_recipe)

@@ -7,6 +7,7 @@
 
 #include "format/header.h"
 #include "fuzz/harness.h"
+#include "lib/files/collect/known_logs.h"
 #include "lib/files/extract/extract.h"
 #include "lib/store/merge/merge.h"
 #include "lib/store/read/select.h"
@@ -85,6 +86,8 @@ void Operate(const std::string& bytes) {
   AskQuestions(archive, sound ? &*files : nullptr);
   Compact(archive, sound ? &*files : nullptr);
   ExtractToDisk(archive);
+  const absl::Status logs = KnownLogs::Read(&archive, "").status();
+  if (sound) RequireOk(logs);
   Change(bytes, OptionsFor(archive));
   if (sound) {
     RequireOk(Salvage(archive.source(), std::make_shared<MemoryFile>(),

@@ -5,6 +5,7 @@
 #include <fstream>
 
 #include "format/parity.h"
+#include "lib/files/collect/log_state.h"
 #include "lib/files/convert/export.h"
 #include "lib/store/merge/keep_history.h"
 #include "lib/store/recover/frames.h"
@@ -77,7 +78,29 @@ void WriteHistorySeeds() {
   WriteArchiveSeeds(kept->bytes());
 }
 
+// A collected file and a collected stream.
+void WriteLogSeeds() {
+  WriteOptions options = test::TinyOptions(TextCodec::kLineTrie);
+  options.operation = format::Operation::kCollect;
+  LogState state = {.size = 8,
+                    .newlines = 2,
+                    .ends_line = true,
+                    .name_bytes = 20,
+                    .offset = 8,
+                    .head_bytes = 8,
+                    .stamps = {1, 2}};
+  Member file = {.path = "a.2024-03-05T000000Z"};
+  SetLogState(state, file);
+  state.from_stream = true;
+  Member stream = {.path = "b"};
+  SetLogState(state, stream);
+  test::Recipe recipe(options);
+  recipe.Put(file, "abba\nab\n").Commit().Put(stream, "ba\nbaab\n");
+  WriteArchiveSeeds(recipe.Bytes());
+}
+
 void WriteSeeds() {
+  WriteLogSeeds();
   WriteImportSeeds();
   WriteHistorySeeds();
   std::mt19937 random(1);

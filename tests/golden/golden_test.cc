@@ -226,6 +226,16 @@ TEST(GoldenText, IsSearchedInEachEncoding) {
             "c/utf-8:ban\u00E1na\n");
 }
 
+TEST(GoldenLogs, AreContinued) {
+  const Scratch scratch;
+  scratch.Write("a.tly", ReadFile(kGolden + "v2/collected.tly"));
+  EXPECT_EQ(OutputOf(scratch, R"(set -e
+    { tally cat a.tly app.log.2024-03-06T000000Z; echo more; } >app.log
+    echo more | tally collect a.tly app.log - --name journal
+    tally grep --sort path -n more a.tly)"),
+            "app.log.2024-03-06T000000Z:252:more\njournal:2:more\n");
+}
+
 TEST(GoldenDamage, IsMendedFromParity) {
   const std::string damaged = ReadFile(kGolden + "v1/damaged.tly");
   ASSERT_OK_AND_ASSIGN(const auto archive, OpenBytes(damaged));

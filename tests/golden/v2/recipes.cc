@@ -2,10 +2,15 @@
 
 #include "tests/golden/recipes.h"
 
+#include <algorithm>
+#include <cstdint>
 #include <string>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "format/bytes.h"
 #include "format/header.h"
+#include "format/record.h"
 #include "tests/common/utf16.h"
 #include "tests/golden/texts.h"
 
@@ -149,6 +154,52 @@ Story Kept() {
   return story;
 }
 
+// Puts all of a file or a stream, with "tally.log" as the spec lays it out. The
+// program would record an inode number, which differs from run to run.
+void PutCollected(const std::string& path, const std::string& text,
+                  uint64_t flags, Story& story) {
+  std::string value;
+  format::PutVarint(flags, value);
+  format::PutVarint(text.size(), value);
+  format::PutVarint(std::ranges::count(text, '\n'), value);
+  if ((flags & 1) == 0) {
+    const std::string head = text.substr(0, 4096);
+    format::PutVarint(path.size(), value);
+    format::PutVarint(text.size(), value);
+    format::PutVarint(0, value);
+    format::PutVarint(head.size(), value);
+    format::PutFixed(
+        static_cast<uint32_t>(format::Checksum(head.substr(0, 32))), value);
+    format::PutFixed(format::Checksum(head), value);
+    format::PutFixed(format::Checksum(text), value);
+    format::PutVarint(0, value);
+  }
+  if ((flags & 4) != 0)
+    format::PutFixed<uint64_t>(0x0123'4567'89ab'cdef, value);
+  story.Put({.path = path,
+             .mode = 0644,
+             .extras = Shared(
+                 Extras{.attributes = {{"tally.log", std::move(value)}}})},
+            text);
+}
+
+// A log that grows and is rotated, the one after it, and a stream.
+Story CollectedLogs() {
+  const WriteOptions options = {.operation = format::Operation::kCollect,
+                                .parity_ppm = 0,
+                                .layout = {.text_codec = TextCodec::kLineTrie}};
+  Story story;
+  story.Use(options);
+  PutCollected("app.log.2024-03-05T000000Z", Log(5), 2 | 8, story);
+  story.Commit();
+  PutCollected("app.log.2024-03-05T000000Z", Log(9) + "ban", 4 | 8, story);
+  PutCollected("app.log.2024-03-06T000000Z", "#fields\n" + Log(250), 2 | 8,
+               story);
+  PutCollected("journal", "banana\n", 1 | 2, story);
+  story.Commit();
+  return story;
+}
+
 Story OfFormat1() {
   Story story;
   story.File("o/log", Log(30)).File("o/open", "banana\nban").Commit();
@@ -167,6 +218,7 @@ Stories StoriesOfFormat2() {
   stories["times"] = TimedHistory();
   stories["labelled"] = Labelled();
   stories["kept"] = Kept();
+  stories["collected"] = CollectedLogs();
   stories["merged"] = Derived("tally merge --parity 0 a.tly x.tly y.tly",
                               PackedLines(), Shapes());
   stories["copied"] = Derived("tally merge --fast --parity 0 a.tly x.tly y.tly",

@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "tests/common/scratch.h"
 #include "tests/tools/tally/transcript.h"
 
 namespace tally::test {
@@ -60,6 +61,21 @@ TEST(CollectCli, SurvivesKills) {
     tally grep -h '' logs.tly | sort | cmp - <(sort written)
     ls)"),
             "log\nlogs.tly\nwritten\n");
+}
+
+// Cron gives the line to sh, with little environment, ends it at a %, and mails
+// any output.
+TEST(CollectCli, TheManualsCrontabLineIsSilent) {
+  EXPECT_EQ(Transcript("manual='" + SourcePath("docs/logs.md") + R"sh('
+    mkdir -p var/backups var/log/nginx
+    line=$(sed -n 's/^17 \* \* \* \* //p' "$manual" | sed 's/%.*//; s| /var| var|g')
+    for word in one two; do
+      echo $word >>var/log/nginx/access.log
+      env -i PATH="$(dirname "$(type -P tally)"):/usr/bin:/bin" \
+        /bin/sh -c "$line" </dev/null 2>&1 || echo failed
+    done
+    tally grep -h '' var/backups/logs.tly)sh"),
+            "one\ntwo\n");
 }
 
 TEST(CollectCli, TakesStandardInputAndPrefixes) {

@@ -34,6 +34,7 @@ class CompactTool final : public Command {
         "date.",
         [this](const std::string& text) {
           keeps_ = true;
+          WarnOfUnknownZone();
           ASSIGN_OR_RETURN(retention_.since, ParseTime(text));
           return absl::OkStatus();
         });

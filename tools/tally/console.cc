@@ -7,6 +7,7 @@
 #include <cerrno>
 #include <csignal>
 #include <cstdint>
+#include <ctime>
 #include <system_error>
 #include <thread>
 #include <utility>
@@ -16,6 +17,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "absl/time/time.h"
 #include "lib/include/tally/job.h"
 #include "lib/include/tally/remote.h"
 #include "lib/include/tally/text.h"
@@ -148,6 +150,18 @@ void WarnOfMending(const absl::Status& damage) {
   const std::string message(MessageOf(damage));  // It begins with the name.
   Say(absl::StrCat("warning: ", message, "; 'tally repair' rewrites ",
                    IsUrl(message) ? "a local copy" : "the file"));
+}
+
+void WarnOfUnknownZone() {
+  const std::time_t now = std::time(nullptr);
+  std::tm local{};
+  static std::atomic<bool> said = false;
+  if (absl::LocalTimeZone() == absl::UTCTimeZone() &&
+      localtime_r(&now, &local) != nullptr && local.tm_gmtoff != 0 &&
+      !said.exchange(true)) {
+    Say("warning: TZ is not the name of a zone, such as Asia/Tokyo, so local "
+        "times are taken as UTC");
+  }
 }
 
 std::string Escaped(std::string_view text) { return EscapeForTerminal(text); }

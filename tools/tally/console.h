@@ -49,6 +49,8 @@ void Say(std::string_view message);
 // Says a failure. If memory ran out, it names the flag that helps.
 void Complain(const absl::Status& problem);
 void WarnOfMending(const absl::Status& damage);
+// Says, once, if TZ sets a zone that the library would take for UTC.
+void WarnOfUnknownZone();
 
 // `text` with backslashes and control characters as C escapes, so that it takes
 // one line and cannot drive a terminal.

@@ -26,6 +26,7 @@ class Remove final : public Command {
         "Remove what was last modified before AGE ago, such as 90d, "
         "or before a date; only among MEMBERs, if there are any.",
         [this](const std::string& text) {
+          WarnOfUnknownZone();
           ASSIGN_OR_RETURN(removal_.older_than, ParseTime(text));
           return absl::OkStatus();
         });

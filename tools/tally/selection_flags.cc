@@ -38,6 +38,7 @@ void SelectionFlags::Declare(Arguments& arguments) {
       });
   const auto time = [this](void (MemberSelection::*keep)(absl::Time)) {
     return [this, keep](const std::string& typed) {
+      WarnOfUnknownZone();
       ASSIGN_OR_RETURN(const absl::Time parsed, ParseTime(typed));
       (selection_.*keep)(parsed);
       return absl::OkStatus();

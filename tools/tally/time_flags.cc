@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "lib/include/tally/time.h"
+#include "tools/tally/console.h"
 #include "tools/tally/status.h"
 
 namespace tally::cli {
@@ -51,6 +52,9 @@ absl::Status TimeFlags::Finish(SearchRequest& request) const {
     return absl::InvalidArgumentError(
         absl::StrCat(period_ ? "--histogram" : "--sort time",
                      " does not go with -c, -l or -L"));
+  }
+  if (!zone_ && (since_ || until_ || period_ || times.sort)) {
+    WarnOfUnknownZone();
   }
   times.zone = zone_;
   times.year = year_;

@@ -41,6 +41,8 @@ TEST_F(GrepTimes, KeepsToARangeAndNamesMembersWithoutTimestamps) {
       "tally grep -sho --until 2024-01-01T00:00Z 'x .' a.tly";
   EXPECT_EQ(Run(early), "x 0\n0");
   EXPECT_EQ(Run("TZ=Asia/Tokyo " + early), "x 0\nx 2\n0");
+  EXPECT_THAT(Run("TZ=JST-9 " + early),
+              HasSubstr("TZ is not the name of a zone"));
   EXPECT_EQ(Run(early + " --timezone=-01:00"), "1");
   EXPECT_EQ(Run(early + " --year 2024"), "1");
 }

@@ -18,9 +18,14 @@ FoundArchive ArchiveInFile(const std::string& path, bool listed) {
 }
 
 FoundArchive UnreadableEntry(const std::string& path, std::error_code error) {
-  const absl::Status failure =
+  absl::Status failure =
       About(path, {absl::ErrnoToStatusCode(error.value()), error.message()});
-  return {path, [failure] { return failure; }, true};
+  return {path,
+          [failure = std::move(
+               failure)]() -> absl::StatusOr<std::shared_ptr<const Source>> {
+            return failure;
+          },
+          true};
 }
 
 // Adds the archives in `directory` to `found`, and its directories to `rest`.

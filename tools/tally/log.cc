@@ -52,7 +52,7 @@ class Log final : public Command {
       absl::StatusOr<std::string> text = Describe(entry, commit, job);
       described = text.status();
       if (text.ok()) texts.push_back(*std::move(text));
-      return text.ok();
+      return described.ok();
     });
     std::ranges::reverse(texts);
     for (const std::string& text : texts) RETURN_IF_ERROR(Print(text));

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
 #include "lib/files/pack/compressed_inputs.h"
 #include "lib/files/pack/snapshot.h"
 #include "lib/include/tally/member.h"
@@ -88,11 +89,13 @@ absl::StatusOr<std::string> GuessPrefix(const Catalog& catalog,
     ASSIGN_OR_RETURN(const bool stored, HasDirectory(catalog, prefix));
     if (stored) {
       // The member may be the directory's child, and not the directory.
-      if (!std::filesystem::is_directory(directory + '/' + prefix, ignored)) {
+      if (!std::filesystem::is_directory(absl::StrCat(directory, "/", prefix),
+                                         ignored)) {
         break;
       }
-      ASSIGN_OR_RETURN(const bool nested,
-                       HasDirectory(catalog, prefix + '/' + prefix));
+      ASSIGN_OR_RETURN(
+          const bool nested,
+          HasDirectory(catalog, absl::StrCat(prefix, "/", prefix)));
       if (nested) break;
     }
     const size_t slash = prefix.find('/');

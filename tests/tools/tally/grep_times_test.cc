@@ -101,8 +101,8 @@ TEST_F(GrepTimes, SpansSurviveEveryWayOfWriting) {
        {"add out.tly app", "import out.tly t.tar", "merge out.tly new.tly",
         "merge --fast out.tly new.tly", "merge --format 2 out.tly old.tly",
         "repair --salvage out.tly new.tly", "pack - app > out.tly",
-        "pack out.tly app sys; tally remove out.tly sys; tally compact "
-        "out.tly"}) {
+        ("pack out.tly app sys; tally remove out.tly sys; tally compact "
+         "out.tly")}) {
     EXPECT_THAT(Run("rm -f out.tly; tally " + command +
                     "; tally verify out.tly && "
                     "tally grep --explain --since 2025-01-01 x out.tly"),

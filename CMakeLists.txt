@@ -72,7 +72,9 @@ endfunction()
 add_subdirectory(format)
 add_subdirectory(lib)
 if(TALLY_SANITIZE)
-  tally_optimise_lightly(tally_api tally_convert tally_fuse tally_mount)
+  tally_optimise_lightly(tally_api tally_c_api tally_collect tally_convert tally_diff
+                         tally_extract tally_fuse tally_grep tally_mount tally_pack
+                         tally_recover tally_search_history tally_write)
 endif()
 if(TALLY_FUZZ)
   # Tracing comparisons helps a fuzzer through parsers. It only slows a sort.

@@ -33,6 +33,7 @@ FILES = {
     "image.rgb": "RGBRGBrgbRGB",
     "ids.txt": "1001\n",
     "words.txt": "to be\nquestion\n",
+    "questions.txt": "To be, or not to be?\n",
 }
 
 # Other people's programs, which need not be installed.
@@ -60,7 +61,7 @@ tar cJf old-release.tar.xz src
 tar czf old.tar.gz src
 
 mkdir backups mnt tuesday
-for name in a all backup backups/monday mail photos spam v1; do cp books.tly $name.tly; done
+for name in a all backup backups/monday corpus mail photos spam v1; do cp books.tly $name.tly; done
 for name in december monday tuesday v2; do cp logs.tly $name.tly; done
 mkdir -p buckets/logs/2026 buckets/releases
 echo 'GET /a req-4f1c9a' | tally pack buckets/logs/2026/03-05.tly --name access.log -

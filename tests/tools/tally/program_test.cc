@@ -114,7 +114,8 @@ TEST_F(Program, RemovesAllOrNothingAndKeepsHistory) {
 
 TEST_F(Program, NamesTheFileAndTheCause) {
   ExpectError("tally list none.tly", "none.tly: No such file");
-  ExpectError("tally list .", ".: Is a directory");
+  ExpectError("mkdir none; tally list none",
+              "none: a directory with no .tly file");
   ExpectError("seq 99 >n; tally info n", "n: not a tally archive");
   ExpectError("head -c 500 a.tly >c; tally verify c",
               "c: truncated at offset 500");

@@ -139,7 +139,8 @@ class Cat final : public Command {
 CommandInfo CatCommand() {
   return {"cat", "Print members' bytes, reading only what they need.",
           "A range applies to each member, and either end of A:B may be left\n"
-          "out. Lines are numbered as by grep -n, and bytes as by grep -b.\n"
+          "out. Lines count from 1 and end at a newline byte, even in UTF-16.\n"
+          "Bytes count from 0.\n"
           "\n"
           "Example:\n"
           "  tally cat src.tly src/main.c | less\n",

@@ -42,6 +42,23 @@ TEST(CollectCli, FollowsLogrotateInEachMode) {
   EXPECT_EQ(FiveNights("copy, compress, delaycompress"), "1\n");
 }
 
+TEST(CollectCli, KeepsALogApartThatHasAnothersHeaderAndInode) {
+  EXPECT_EQ(Transcript(R"(
+    mkdir log
+    echo '#fields' >log/a.log
+    touch -d 2024-01-01 log/a.log
+    tally collect logs.tly log
+    mv log/a.log log/a.log.1
+    printf '#fields\nA\n' >log/a.log
+    tally collect logs.tly log
+    gzip --keep log/a.log.1
+    mv log/a.log.1 log/b.log
+    printf '#fields\nB\npart' >log/b.log
+    tally collect logs.tly log
+    tally grep -h -g '**/b.log*' '' logs.tly)"),
+            "#fields\nB\n");
+}
+
 // The limit on a file's size kills it at a write, whether it is collecting or
 // tidying.
 TEST(CollectCli, SurvivesKills) {

@@ -77,8 +77,10 @@ if(TALLY_SANITIZE)
                          tally_recover tally_search_history tally_write)
 endif()
 if(TALLY_FUZZ)
-  # Tracing comparisons helps a fuzzer through parsers. It only slows a sort.
-  target_compile_options(tally_sort PRIVATE -fno-sanitize-coverage=trace-cmp)
+  # Tracing comparisons helps a fuzzer through parsers. It only slows these.
+  foreach(target tally_base tally_segment tally_sort)
+    target_compile_options(${target} PRIVATE -fno-sanitize-coverage=trace-cmp)
+  endforeach()
 endif()
 if(NOT TALLY_PROGRAMS)
   return()

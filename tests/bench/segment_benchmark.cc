@@ -67,10 +67,12 @@ void RegisterWay(const SegmentOpener& open, DecodeStrategy way,
   };
   for (const uint32_t hits : hit_counts) {
     const std::vector<Node> rows = RandomRows(*probe, hits);
-    Register(name("locate", hits), probe->LocateCost(hits, way), open,
-             [=](const Segment& segment) {
-               return segment.Locate(rows, {way}).status();
-             });
+    if (probe->codec() == format::Codec::kTrie) {
+      Register(name("locate", hits), probe->LocateCost(hits, way), open,
+               [=](const Segment& segment) {
+                 return segment.Locate(rows, {way}).status();
+               });
+    }
     Register(name("excerpts", hits), 0, open, [=](const Segment& segment) {
       return segment.FindLines(rows, {}, {way}).status();
     });

@@ -82,11 +82,7 @@ bool WasRenamedFrom(const LogFile& file, const KnownLog& log) {
 bool MayContinue(const LogFile& file, const KnownLog& log,
                  std::span<const std::string> roots) {
   const LogState& state = log.state;
-  // A new log with the same header may get the inode of one that was
-  // compressed.
-  const bool may_reuse_inode = state.rotated && state.is_short() &&
-                               !file.rotated && file.name.source != log.source;
-  if (file.status.st_ino == state.inode && !may_reuse_inode) return true;
+  if (file.status.st_ino == state.inode) return true;
   if (state.rotated && !file.rotated && file.mtime() != log.member.mtime &&
       (state.is_short() || MayRecur(file))) {
     return false;

@@ -91,13 +91,28 @@ class LogMatcher {
     return true;
   }
 
+  // Compressing a log that held only a header frees its inode, which another
+  // log with that header may then get.
+  bool HasOnlyInodeOf(const LogFile& file, const KnownLog& log) const {
+    return log.state.rotated && log.state.is_short() && !file.rotated &&
+           file.status.st_ino == log.state.inode &&
+           file.name.source != log.source &&
+           std::ranges::any_of(entries_, [&](const Entry& entry) {
+             const LogFile& other = *entry.file;
+             return other.compression && other.name.source == log.source &&
+                    other.head.size() == log.state.head_bytes &&
+                    HasHeadOf(other, log);
+           });
+  }
+
   absl::Status FindContinuedLogs(Entry& entry) {
     if (IsKnownByStamp(entry)) return absl::OkStatus();
     LogFile& file = *entry.file;
     std::vector<const KnownLog*>& logs = entry.continued;
     std::set<uint64_t> offsets;
     for (const KnownLog* log : known_.WithKeyOf(file.head)) {
-      if (HasHeadOf(file, *log) && MayContinue(file, *log, options_.roots)) {
+      if (HasHeadOf(file, *log) && MayContinue(file, *log, options_.roots) &&
+          !HasOnlyInodeOf(file, *log)) {
         logs.push_back(log);
         offsets.insert(log->state.offset);
       }

@@ -88,6 +88,10 @@ struct Commit {
   std::vector<SegmentEntry> segments;  // By id.
   std::vector<CatalogEntry> catalogs;  // Oldest first.
 
+  // Only with kEncryptedFeature.
+  FrameId previous_id{};           // Of the commit before it, if there is one.
+  std::optional<FramePlace> note;  // Where its note is, if it has one.
+
   // Whether the file has no commit before it.
   bool first() const { return previous_end == 0; }
   // The size of all the live members together.

@@ -2,10 +2,12 @@
 //
 //   label | body | parity shards | shard checksums | label
 //
-// A frame names no offset, so it may be copied to another archive as it is.
+// A frame names no offset, so a plain one may be copied to another archive as
+// it is.
 
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -54,9 +56,21 @@ struct FrameShape {
   friend bool operator==(const FrameShape&, const FrameShape&) = default;
 };
 
+// Is drawn at random for each frame of an encrypted archive.
+using FrameId = std::array<char, 24>;
+
+// What a frame's key is derived from, with its size.
+struct FrameSeal {
+  FrameKind kind{};
+  FrameId id{};
+
+  friend bool operator==(const FrameSeal&, const FrameSeal&) = default;
+};
+
 struct FramePlace {
   uint64_t offset = 0;
-  FrameShape shape;
+  FrameShape shape;     // Of the stored body.
+  FrameSeal seal = {};  // Zero in a plain archive, or if only labels were read.
 
   uint64_t body_offset() const { return offset + kLabelBytes; }
   uint64_t end() const { return offset + shape.frame_bytes(); }

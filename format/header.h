@@ -1,4 +1,5 @@
-// The first bytes of an archive, and the only ones that are ever overwritten.
+// The first bytes of an archive. Only they and a key table are ever
+// overwritten.
 
 #pragma once
 
@@ -13,6 +14,8 @@ namespace tally::format {
 
 inline constexpr std::string_view kMagic = "\x89TLY\r\n\x1a\n";
 inline constexpr size_t kHeaderBytes = 44;
+// The header and the key table of an encrypted archive.
+inline constexpr size_t kEncryptedStartBytes = 8192;
 
 inline constexpr uint32_t kVersion = 1;
 // The commit names a line trie.
@@ -21,8 +24,11 @@ inline constexpr uint64_t kLineTrieFeature = 1;
 inline constexpr uint64_t kKeptNumbersFeature = 2;
 // The commit gives its segments' spans of times.
 inline constexpr uint64_t kTimeSpansFeature = 4;
+// The file has a key table, and every frame is sealed.
+inline constexpr uint64_t kEncryptedFeature = 8;
 inline constexpr uint64_t kKnownReadFeatures =
-    kLineTrieFeature | kKeptNumbersFeature | kTimeSpansFeature;
+    kLineTrieFeature | kKeptNumbersFeature | kTimeSpansFeature |
+    kEncryptedFeature;
 inline constexpr uint64_t kKnownWriteFeatures = 0;
 
 // Users know a set of features by one number. Format 1 has none, and format 2
@@ -41,6 +47,17 @@ struct Requirements {
   // The earliest that has these features.
   uint32_t format() const {
     return read_features != 0 ? kLineTrieFormat : kFirstFormat;
+  }
+
+  bool encrypted() const { return (read_features & kEncryptedFeature) != 0; }
+  uint64_t first_frame_offset() const {
+    return encrypted() ? kEncryptedStartBytes : kHeaderBytes;
+  }
+  // What the header states, given a commit's. That of an encrypted archive
+  // tells nothing of the contents.
+  Requirements InHeader() const {
+    return {version, encrypted() ? kEncryptedFeature : read_features,
+            write_features};
   }
 
   // Both fail with Newer. `offset` is where these fields were read.

@@ -13,7 +13,7 @@ TOPS = ("format", "lib", "tools", "tests", "fuzz", "..")
 PUBLIC = "lib/include"
 BASE = {PUBLIC, "format", "lib/support/base"}
 IO = BASE | {"lib/support/io"}
-READING = IO | {"lib/index/segment", "lib/store/read"}
+READING = IO | {"lib/support/crypt", "lib/index/segment", "lib/store/read"}
 WRITING = READING | {"lib/store/write"}
 
 # The allowed edges: each folder, and the others that it may include.
@@ -22,10 +22,11 @@ USES = {
     "format": set(),
     "lib/support/base": {PUBLIC, "format"},
     "lib/support/io": BASE,
+    "lib/support/crypt": IO,
     "lib/remote": IO,
     "lib/index/sort": BASE,
     "lib/index/segment": IO | {"lib/index/sort"},
-    "lib/store/read": IO | {"lib/index/segment"},
+    "lib/store/read": IO | {"lib/support/crypt", "lib/index/segment"},
     "lib/store/write": READING,
     "lib/store/merge": WRITING | {"lib/index/sort"},
     "lib/store/recover": WRITING,

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "job.h"
+#include "keys.h"
 #include "remote.h"
 #include "source.h"
 
@@ -55,6 +56,28 @@ struct ChangeOptions {
   // with a label or FileSet::delete_missing records the present time, or
   // FileSet::source_date_epoch if that applies, and others record none.
   std::optional<int64_t> commit_time = std::nullopt;
+
+  // What opens the archive, the inputs and `key_from`, if they are encrypted.
+  Keyring keys = {};
+
+  //                   kUnstated        kOn                kOff
+  //   a new archive   plain (*)        a new master key   plain
+  //   Compact and     as it was (*)    a new master key   plain
+  //     Salvage
+  //   an update of
+  //     an encrypted  encrypted        encrypted          encrypted
+  //     a plain one   plain (*)        refused            plain
+  //
+  // (*) Nothing is stored in the clear by surprise: if `keys` has a key or an
+  // input is encrypted, a plain result is refused. That is FailedPrecondition,
+  // with a kOptionPayload of "encryption". An encrypted archive is in format 2.
+  Encryption encryption = Encryption::kUnstated;
+  // What is to open a new master key. If empty, each key of `keys`. If not, it
+  // implies kOn. JobOptions::notice hears of the slots that Compact drops.
+  std::vector<Key> new_keys = {};
+  // An encrypted archive whose master key and slots are taken in place of a new
+  // master key, so that one run of Argon2id opens both. It implies kOn.
+  std::shared_ptr<const Source> key_from = nullptr;
 };
 
 // Files to be stored with all their metadata. Each field is the operand or flag

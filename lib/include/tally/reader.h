@@ -15,6 +15,7 @@
 #include "absl/status/statusor.h"
 #include "find.h"
 #include "job.h"
+#include "keys.h"
 #include "member.h"
 #include "query.h"
 #include "remote.h"
@@ -59,6 +60,10 @@ struct ReaderOptions {
 
   // How URLs are read. If unset, by a new Remote for the reader or the set.
   std::optional<Remote> remote = std::nullopt;
+
+  // What opens archives that are encrypted. KeyringOptions::unencrypted says
+  // what becomes of one that is not.
+  Keyring keys = {};
 };
 
 // One commit of an archive. It takes no lock, and goes on seeing that commit
@@ -82,6 +87,8 @@ class Reader {
   const std::string& name() const;
 
   CommitInfo commit() const;
+
+  bool encrypted() const;
 
   // The same commit, as if it had only the members that `selection` admits.
   // Every call that lists, reads, searches, counts, extracts or exports members

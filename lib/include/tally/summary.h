@@ -68,6 +68,8 @@ struct ArchiveSummary {
   uint64_t parity = 0;
   uint64_t framing = 0;  // The header, labels and segments' heads.
   uint64_t history = 0;  // What only earlier commits need.
+  // The key table, envelopes and tags. 0 unless the archive is encrypted.
+  uint64_t encryption = 0;
 };
 
 // Reads the head of each segment, and decodes nothing.

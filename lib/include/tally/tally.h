@@ -5,6 +5,7 @@
 //
 //   InvalidArgument    a bad argument, or a file that is not an archive
 //   Unimplemented      an archive that needs a newer tally
+//   Unauthenticated    an encrypted archive, and no key that opens it
 //   DataLoss           an archive that is cut short, or damaged past mending
 //   ResourceExhausted  no memory or disk space, or a limit was passed
 //   Cancelled          JobOptions::progress returned false
@@ -37,6 +38,7 @@
 #include "histogram.h"
 #include "history.h"
 #include "job.h"
+#include "keys.h"
 #include "member.h"
 #include "mount.h"
 #include "overlap.h"

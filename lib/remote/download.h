@@ -7,7 +7,7 @@
 
 #include "format/status.h"
 #include "lib/remote/http/response.h"
-#include "lib/support/io/disk_file.h"
+#include "lib/support/io/scratch_file.h"
 
 namespace tally::remote {
 

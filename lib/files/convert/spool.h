@@ -11,7 +11,7 @@
 #include "lib/files/common/streams.h"
 #include "lib/support/base/content.h"
 #include "lib/support/base/progress.h"
-#include "lib/support/io/disk_file.h"
+#include "lib/support/io/scratch_file.h"
 
 namespace tally {
 

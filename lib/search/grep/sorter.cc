@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "lib/include/tally/text.h"
-#include "lib/support/io/disk_file.h"
+#include "lib/support/io/scratch_file.h"
 
 namespace tally {
 namespace {

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "format/bytes.h"
-#include "lib/support/io/disk_file.h"
+#include "lib/support/io/scratch_file.h"
 
 namespace tally {
 namespace {

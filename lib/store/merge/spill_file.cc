@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "lib/support/io/disk_file.h"
+#include "lib/support/io/scratch_file.h"
 
 namespace tally {
 namespace {
@@ -53,11 +53,6 @@ void SpillFile::Release(const Blocks& blocks, uint64_t bytes) {
   const std::lock_guard lock(mutex_);
   if (blocks.empty()) held_ -= bytes;
   free_blocks_.insert(free_blocks_.end(), blocks.rbegin(), blocks.rend());
-}
-
-absl::Status SpillFile::Changed() const {
-  return About(file_->name(),
-               absl::DataLossError("a temporary file gave back other bytes"));
 }
 
 }  // namespace tally

@@ -13,7 +13,6 @@
 #include <utility>
 #include <vector>
 
-#include "format/record.h"
 #include "format/status.h"
 #include "lib/support/base/buffer.h"
 #include "lib/support/io/file.h"
@@ -44,7 +43,6 @@ class SpillFile {
   absl::Status Read(const Blocks& blocks, uint64_t offset,
                     std::span<char> out) const;
   void Release(const Blocks& blocks, uint64_t bytes);
-  absl::Status Changed() const;
 
   const uint64_t memory_;
   const ScratchFileMaker make_file_;
@@ -85,20 +83,13 @@ class SpillBuffer {
     RETURN_IF_ERROR(parked->spill_.Read(
         parked->blocks_, 0,
         {reinterpret_cast<char*>(bytes.data()), bytes.size()}));
-    if (format::Checksum(View(bytes)) != parked->checksum_) {
-      return parked->spill_.Changed();
-    }
     return bytes;
   }
 
  private:
   SpillBuffer(SpillFile& spill, SpillFile::Blocks blocks, Buffer<Byte> bytes)
       : spill_(spill), blocks_(std::move(blocks)), size_(bytes.size()) {
-    if (blocks_.empty()) {
-      bytes_ = std::move(bytes);
-    } else {
-      checksum_ = format::Checksum(View(bytes));
-    }
+    if (blocks_.empty()) bytes_ = std::move(bytes);
   }
 
   template <typename T>
@@ -110,7 +101,6 @@ class SpillBuffer {
   SpillFile& spill_;
   const SpillFile::Blocks blocks_;
   const uint64_t size_;
-  uint64_t checksum_ = 0;
   Buffer<Byte> bytes_;
 };
 

@@ -9,5 +9,6 @@ tally_library(tally_io
     frame_reader.cc
     memory_file.cc
     read_ahead.cc
+    scratch_file.cc
     temporary_name.cc
-  DEPS tally_base)
+  DEPS tally_base tally_sodium)

@@ -196,15 +196,6 @@ absl::StatusOr<std::shared_ptr<File>> OpenForUpdate(const std::string& path,
   return OpenLocked(path, O_RDWR, waiting, locking);
 }
 
-absl::StatusOr<std::shared_ptr<File>> CreateScratchFile(std::string name) {
-  const std::string directory = ScratchDirectory();
-  auto pending = CreatePendingFile(directory, 0600);
-  if (!pending.ok()) return About(directory, pending.status());
-  return std::make_shared<DescriptorFile>(std::move(pending->descriptor),
-                                          std::move(name),
-                                          DescriptorFile::Use::kScratch);
-}
-
 absl::StatusOr<std::shared_ptr<NewFile>> NewFile::Create(
     const std::string& path, IfExists if_exists, const Reporter& waiting,
     Locking locking) {

@@ -21,10 +21,6 @@ absl::StatusOr<std::shared_ptr<File>> OpenForUpdate(
     const std::string& path, const Reporter& waiting,
     Locking locking = Locking::kOn);
 
-// An empty file in $TMPDIR that goes when it is closed. Failures call it
-// `name`.
-absl::StatusOr<std::shared_ptr<File>> CreateScratchFile(std::string name);
-
 // A file that appears under its name whole or not at all. Until it is published
 // it has no name, so that no crash or signal leaves anything behind.
 class NewFile : public File {

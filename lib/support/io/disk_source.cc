@@ -16,7 +16,7 @@
 #include <utility>
 
 #include "lib/support/io/descriptor_file.h"
-#include "lib/support/io/disk_file.h"
+#include "lib/support/io/scratch_file.h"
 #include "lib/support/io/temporary_name.h"
 
 namespace tally {

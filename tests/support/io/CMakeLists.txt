@@ -3,4 +3,5 @@ tally_test(io_test
     disk_file_test.cc
     filesystems_test.cc
     frame_reader_test.cc
+    scratch_file_test.cc
   DEPS tally_io)

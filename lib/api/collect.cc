@@ -15,6 +15,7 @@
 #include "lib/api/archive_change.h"
 #include "lib/api/file_set.h"
 #include "lib/api/job.h"
+#include "lib/api/rewrite.h"
 #include "lib/api/values.h"
 #include "lib/files/collect/collect.h"
 #include "lib/store/merge/tidy.h"
@@ -60,16 +61,13 @@ absl::StatusOr<PackOptions> CollectOptionsOf(const FileSet& logs) {
 }
 
 // Nothing if the archive is not due.
-absl::StatusOr<std::optional<format::Commit>> TidyIfDue(const std::string& path,
-                                                        WriteOptions write,
-                                                        Job& job) {
+absl::StatusOr<std::optional<format::Commit>> TidyIfDue(
+    const std::string& archive, const ChangeOptions& options,
+    WriteOptions write, Job& job) {
   // Under the lock, as another change may have come between.
-  ASSIGN_OR_RETURN(const auto out,
-                   NewFile::Create(path, NewFile::IfExists::kReplace,
-                                   job.notices(), write.locking));
-  if (out->replaced() == nullptr) return std::nullopt;
-  ASSIGN_OR_RETURN(const auto old,
-                   Archive::Open(out->replaced(), {.mended = job.notices()}));
+  ASSIGN_OR_RETURN(const Rewrite rewrite,
+                   Rewrite::Begin(archive, options, job));
+  const auto& [out, old] = rewrite;
   ASSIGN_OR_RETURN(const std::optional<TidyPlan> plan, PlanTidying(*old));
   if (!plan) return std::nullopt;
   write.changed = nullptr;
@@ -79,7 +77,7 @@ absl::StatusOr<std::optional<format::Commit>> TidyIfDue(const std::string& path,
   RETURN_IF_ERROR(out->Publish());
   if (plan->other_commits > 0) {
     job.notices()(absl::AbortedError(absl::StrCat(
-        path, ": tidied, which dropped ", plan->other_commits,
+        archive, ": tidied, which dropped ", plan->other_commits,
         plan->other_commits == 1 ? " earlier commit" : " earlier commits",
         " that other commands made")));
   }
@@ -115,7 +113,7 @@ absl::StatusOr<CommitInfo> CollectJob(const std::string& archive,
   if (!changed || !MayNeedTidying(commit)) return InfoOf(commit);
 
   // The lines are safe, whatever becomes of this.
-  const auto tidied = TidyIfDue(archive, write, job);
+  const auto tidied = TidyIfDue(archive, options, write, job);
   if (!tidied.ok() && !absl::IsCancelled(tidied.status())) {
     job.notices()(absl::FailedPreconditionError(absl::StrCat(
         tidied.status().message(), "; the archive has not been tidied")));

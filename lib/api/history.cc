@@ -1,7 +1,6 @@
 #include "lib/api/history.h"
 
 #include <algorithm>
-#include <cerrno>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -9,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "lib/api/internals.h"
 #include "lib/api/job.h"
+#include "lib/api/rewrite.h"
 #include "lib/api/values.h"
 #include "lib/include/tally/history.h"
 #include "lib/store/merge/keep_history.h"
@@ -61,12 +61,9 @@ absl::StatusOr<CommitInfo> CompactKeepingJob(const std::string& archive,
   MergeOptions merge = {.regrouping = Regrouping::kSparingSettled};
   ASSIGN_OR_RETURN(merge.write,
                    WriteOptionsOf(options, format::Operation::kCompact, job));
-  ASSIGN_OR_RETURN(
-      const auto out,
-      CreateFile(archive, {.replace = true, .lock = options.lock}, job));
-  if (out->replaced() == nullptr) return SystemError(archive, ENOENT);
-  ASSIGN_OR_RETURN(const auto old,
-                   Archive::Open(out->replaced(), {.mended = job.notices()}));
+  ASSIGN_OR_RETURN(const Rewrite rewrite,
+                   Rewrite::Begin(archive, options, job));
+  const auto& [out, old] = rewrite;
   ASSIGN_OR_RETURN(const uint64_t count, CountRetained(*old, retention));
   ASSIGN_OR_RETURN(const History history, History::Read(*old, count));
   ASSIGN_OR_RETURN(const format::Commit commit,

@@ -1,7 +1,6 @@
 #include "lib/include/tally/write.h"
 
 #include <algorithm>
-#include <cerrno>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -9,6 +8,7 @@
 #include "lib/api/history.h"
 #include "lib/api/job.h"
 #include "lib/api/output.h"
+#include "lib/api/rewrite.h"
 #include "lib/api/values.h"
 #include "lib/store/merge/merge.h"
 #include "lib/store/read/remote_reads.h"
@@ -95,12 +95,9 @@ Committed CompactJob(const std::string& archive, const ChangeOptions& options,
                      Job& job) {
   ASSIGN_OR_RETURN(WriteOptions write,
                    WriteOptionsOf(options, Operation::kCompact, job));
-  ASSIGN_OR_RETURN(
-      const auto out,
-      CreateFile(archive, {.replace = true, .lock = options.lock}, job));
-  if (out->replaced() == nullptr) return SystemError(archive, ENOENT);
-  ASSIGN_OR_RETURN(const auto old,
-                   Archive::Open(out->replaced(), {.mended = job.notices()}));
+  ASSIGN_OR_RETURN(const Rewrite rewrite,
+                   Rewrite::Begin(archive, options, job));
+  const auto& [out, old] = rewrite;
   if (!write.note) {
     // A note that is lost must not stand in the way of leaving damage behind.
     const auto note = ReadNote(old->source(), old->commit(), job.notices());

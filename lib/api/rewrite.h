@@ -1,0 +1,25 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "lib/api/job.h"
+#include "lib/include/tally/change.h"
+#include "lib/store/read/archive.h"
+#include "lib/support/io/disk_file.h"
+
+namespace tally::api {
+
+// An archive that is open under the writers' lock, and the empty file that
+// takes its place once it is published.
+struct Rewrite {
+  // NotFound if there is no such archive.
+  static absl::StatusOr<Rewrite> Begin(const std::string& archive,
+                                       const ChangeOptions& options, Job& job);
+
+  std::shared_ptr<NewFile> out;
+  std::unique_ptr<Archive> old;
+};
+
+}  // namespace tally::api

@@ -30,7 +30,8 @@ tally_repair_report RepairItem(const RepairReport& report, Arena& arena) {
 
 tally_salvage_report SalvageItem(const SalvageReport& report, Arena& arena) {
   return {report.members, CopyPaths(report.lost, arena),
-          CopyPaths(report.outdated, arena), report.unaccounted};
+          CopyPaths(report.outdated, arena), report.unaccounted,
+          CopyPaths(report.unconfirmed, arena)};
 }
 
 }  // namespace

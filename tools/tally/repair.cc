@@ -101,6 +101,9 @@ class RepairArchive final : public Command {
     for (const std::string& path : salvaged.outdated) {
       Say(absl::StrCat(path_, ": only an earlier version is left: ", path));
     }
+    for (const std::string& path : salvaged.unconfirmed) {
+      Say(absl::StrCat(path_, ": salvaged, but cannot be confirmed: ", path));
+    }
     if (salvaged.members == 0) {
       return absl::DataLossError(path_ + ": no member could be salvaged");
     }
@@ -112,7 +115,7 @@ class RepairArchive final : public Command {
     feedback.Note(
         absl::StrCat(out, ": holds ", Counted(salvaged.members, "member")));
     const bool whole = salvaged.lost.empty() && salvaged.outdated.empty() &&
-                       !salvaged.unaccounted;
+                       salvaged.unconfirmed.empty() && !salvaged.unaccounted;
     return whole ? Exit::kSuccess : Exit::kIncomplete;
   }
 

@@ -79,11 +79,16 @@ struct SalvageReport {
   std::vector<std::string> outdated = {};
   // Whether there may be more of either, whose names are gone too.
   bool unaccounted = false;
+  // Those that were put together without the commit or catalog that would prove
+  // them right, by path: an appended end may have been joined to another
+  // version of its file.
+  std::vector<std::string> unconfirmed = {};
 };
 
 // Makes a new archive of every member of `damaged` that can still be read and
 // checked. Needs no header, catalog or commit. Unless `options` set the parity,
-// it is 1%, or the old archive's if that is known and more.
+// it is 1%, or the old archive's if that is known and more. Its one commit
+// keeps the label and time of the latest, if they can be read.
 //
 // Check the report: if it has no members, no file is made, and a sink is not
 // finished.

@@ -16,7 +16,9 @@ absl::StatusOr<SalvageReport> Salvage(
   ASSIGN_OR_RETURN(Survivors survivors, FindSurvivors(source));
   SalvageReport salvaged{.lost = std::move(survivors.lost),
                          .outdated = std::move(survivors.outdated),
-                         .unaccounted = survivors.unaccounted};
+                         .unaccounted = survivors.unaccounted,
+                         .unconfirmed = std::move(survivors.unconfirmed)};
+  if (!options.note) options.note = std::move(survivors.note);
   options.parity_ppm = options.parity_ppm.value_or(
       std::max(survivors.commit.parity_ppm, format::kDefaultParityPpm));
   options.format =
@@ -48,6 +50,7 @@ absl::StatusOr<SalvageReport> Salvage(
     if (!absl::IsDataLoss(put)) return put;
     salvaged.lost.push_back(member.path);
     std::erase(salvaged.outdated, member.path);
+    std::erase(salvaged.unconfirmed, member.path);
     return absl::OkStatus();
   };
   RETURN_IF_ERROR(VisitContents(remains, survivors.members, Visits::kSerial,

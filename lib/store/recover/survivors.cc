@@ -19,6 +19,7 @@ using format::FrameKind;
 // A member as some segments name it.
 struct NamedMember {
   std::map<uint64_t, std::pair<format::PieceName, Extent>> parts;  // By offset.
+  bool joined = false;  // By JoinIfAppended.
 
   // Nothing if a piece is missing.
   std::optional<Member> Assemble() const {
@@ -40,8 +41,8 @@ struct NamedMember {
   }
 };
 
-// A piece that begins just where a whole member ended was appended to it. The
-// earlier pieces then take its metadata.
+// A piece that begins just where a whole member ended was appended to it, or to
+// a lost version of the same length. The earlier pieces take its metadata.
 void JoinIfAppended(const format::PieceName& name, NamedMember& named) {
   if (named.parts.empty() || name.hole_before > 0) return;
   auto& [last, extent] = named.parts.rbegin()->second;
@@ -50,6 +51,7 @@ void JoinIfAppended(const format::PieceName& name, NamedMember& named) {
     return;
   }
   last.last = false;
+  named.joined = true;
   for (auto& [offset, part] : named.parts) part.first.member = name.member;
 }
 
@@ -80,6 +82,7 @@ class Replay {
     for (auto& [path, member] : members_) {
       if (member) {
         if (outdated_.contains(path)) survivors_.outdated.push_back(path);
+        if (unconfirmed_.contains(path)) survivors_.unconfirmed.push_back(path);
         survivors_.members.push_back(*std::move(member));
       } else {
         survivors_.lost.push_back(path);
@@ -155,13 +158,14 @@ class Replay {
     if (!names.ok()) return;
     for (format::PieceName& name : *names) {
       if (name.piece >= pieces->size()) continue;
-      auto& parts = named_[name.member.path].parts;
-      JoinIfAppended(name, named_[name.member.path]);
+      NamedMember& named = named_[name.member.path];
+      auto& parts = named.parts;
+      JoinIfAppended(name, named);
       // Pieces of two versions of a file must never be put together.
       if (parts.contains(name.offset) ||
           (!parts.empty() &&
            parts.begin()->second.first.member != name.member)) {
-        parts.clear();
+        named = {};
       }
       const Extent extent{(*pieces)[name.piece].length, {*id, name.piece}};
       parts[name.offset] = {name, extent};
@@ -174,6 +178,7 @@ class Replay {
       survivors_.unaccounted = true;
       if (member) {
         Keep(*std::move(member));
+        if (named.joined) unconfirmed_.insert(path);
       } else {
         NoteMissing(named.parts.begin()->second.first.member);
       }
@@ -182,6 +187,7 @@ class Replay {
 
   void Keep(Member member) {
     outdated_.erase(member.path);
+    unconfirmed_.erase(member.path);
     std::optional<Member>& slot = members_[member.path];
     slot = std::move(member);
   }
@@ -257,6 +263,7 @@ class Replay {
   std::map<std::string, NamedMember> named_;  // Since the last catalog.
   std::map<std::string, std::optional<Member>> members_;  // Nothing if lost.
   std::set<std::string> outdated_;
+  std::set<std::string> unconfirmed_;
 };
 
 }  // namespace
@@ -280,6 +287,9 @@ absl::StatusOr<Survivors> FindSurvivors(
   if (latest.ok()) {
     survivors.unaccounted |= survivors.members.size() + survivors.lost.size() <
                              latest->commit.members;
+    const auto note = ReadNote(source, latest->commit, nullptr);
+    if (!IsLocalFault(note.status())) RETURN_IF_ERROR(note.status());
+    survivors.note = note.value_or(std::nullopt);
   } else {
     ASSIGN_OR_RETURN(const bool changed, MayHaveChanged(*source));
     survivors.unaccounted |=

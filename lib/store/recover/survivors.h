@@ -3,10 +3,12 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "format/commit.h"
+#include "format/note.h"
 #include "lib/support/io/file.h"
 
 namespace tally {
@@ -21,9 +23,12 @@ struct Survivors {
   std::vector<std::string> lost;
   // Those of `members` of which a later version is lost, by path.
   std::vector<std::string> outdated;
+  // Those of `members` that may be made of the wrong pieces, by path.
+  std::vector<std::string> unconfirmed;
   // Whether members or changes may be gone without trace. Directories, links
   // and empty files have no segment, and a cut takes the names with the bytes.
   bool unaccounted = false;
+  std::optional<format::Note> note;  // The latest commit's.
 };
 
 // Starts from the latest commit whose catalogs are whole, and replays the

@@ -351,6 +351,42 @@ TEST(Salvage, NamesTheMembersOfWhichItHasAnEarlierVersion) {
   EXPECT_EQ(outdated(recipe.Bytes().substr(0, commit.offset)), Paths());
 }
 
+TEST(Salvage, DoesNotVouchForAnEndThatItJoinedByLength) {
+  Recipe recipe;
+  recipe.File("log", "old\n").File("other", "new\n").Commit();
+  recipe.File("log", "new\n").Commit();  // Shared, so no segment names it.
+  Member log = *recipe.writer().Find("log").value();
+  log.extents.back().newlines = 1;
+  log.extents.back().ends_line = true;
+  MemoryContent end("more\n");
+  ASSERT_OK(recipe.writer().Append(log, end));
+  std::string bytes = recipe.Bytes();
+  const auto unconfirmed = [&] {
+    return Salvage(std::make_shared<MemoryFile>(bytes),
+                   std::make_shared<MemoryFile>(), TinyOptions())
+        .value()
+        .unconfirmed;
+  };
+  EXPECT_THAT(unconfirmed(), testing::IsEmpty());
+  ASSERT_OK_AND_ASSIGN(const auto frames,
+                       FindFrames(MemoryFile(bytes), bytes.size()));
+  for (const FoundFrame& frame : frames) {
+    if (frame.kind != format::FrameKind::kCatalog) continue;
+    Wipe(bytes, frame.place.offset, frame.place.shape.frame_bytes());
+  }
+  bytes.resize(frames.back().place.offset);
+  EXPECT_THAT(unconfirmed(), testing::ElementsAre("log"));
+}
+
+TEST(Salvage, KeepsTheLatestNote) {
+  WriteOptions options = TinyOptions();
+  options.note = {86400, "v1"};
+  const auto out = std::make_shared<MemoryFile>();
+  ASSERT_OK(Salvage(Recipe(options).File("a", "b").file(), out, {}));
+  ASSERT_OK_AND_ASSIGN(const auto saved, Archive::Open(out));
+  EXPECT_EQ(ReadNote(out, saved->commit(), nullptr).value(), options.note);
+}
+
 TEST(Salvage, KeepsParityAboveTheDefault) {
   const auto salvaged_parity = [](uint32_t ppm) {
     const auto out = std::make_shared<MemoryFile>();

@@ -154,7 +154,7 @@ VerifyReport = _struct("VerifyReport", damage=Strings, mendable=c_uint64, lost=S
                        old_damage=Strings)
 RepairReport = _struct("RepairReport", mended=c_uint64, improved=c_uint64, unmended=Strings)
 SalvageReport = _struct("SalvageReport", members=c_uint64, lost=Strings, outdated=Strings,
-                        unaccounted=c_uint64)
+                        unaccounted=c_uint64, unconfirmed=Strings)
 
 # history.h
 LogEntry = _struct("LogEntry", commit=Commit, operation=c_char_p, label=c_char_p,

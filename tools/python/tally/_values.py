@@ -230,6 +230,7 @@ class SalvageReport:
     lost: list[str]
     outdated: list[str]  # Those that it holds only as they were before their last change.
     unaccounted: bool  # Whether there may be more, whose names are gone too.
+    unconfirmed: list[str]  # Those put together without the commit that would prove them right.
 
 
 def copied(kind: Any, item: Any) -> Any:

@@ -42,6 +42,7 @@ typedef struct tally_salvage_report {
   tally_strings lost;
   tally_strings outdated;
   uint64_t unaccounted;  // 1 if there may be more, whose names are gone too.
+  tally_strings unconfirmed;
 } tally_salvage_report;
 
 // Salvage: a new archive of all that can still be read in `damaged`. Gives one

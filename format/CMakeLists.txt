@@ -5,9 +5,11 @@ tally_library(tally_format
     column.cc
     commit.cc
     cpu.cc
+    envelope.cc
     frame.cc
     header.cc
     huffman.cc
+    key_table.cc
     line_tables.cc
     member_check.cc
     member_list.cc

@@ -1,5 +1,7 @@
 #include "format/header.h"
 
+#include <limits>
+
 #include "absl/strings/str_cat.h"
 #include "format/bytes.h"
 #include "format/record.h"
@@ -21,6 +23,20 @@ absl::Status Requirements::CheckWritable(uint64_t offset) const {
     return Newer(offset, absl::StrCat("write features 0x", absl::Hex(unknown)));
   }
   return CheckReadable(offset);
+}
+
+void PutRequirements(const Requirements& requirements, std::string& out) {
+  PutVarint(requirements.version, out);
+  PutVarint(requirements.read_features, out);
+  PutVarint(requirements.write_features, out);
+}
+
+Requirements ReadRequirements(ByteReader& in) {
+  Requirements requirements;
+  requirements.version = in.Varint(std::numeric_limits<uint32_t>::max());
+  requirements.read_features = in.Varint();
+  requirements.write_features = in.Varint();
+  return requirements;
 }
 
 std::string EncodeHeader(const Header& header) {

@@ -8,6 +8,7 @@
 #include <string>
 #include <string_view>
 
+#include "format/bytes.h"
 #include "format/status.h"
 
 namespace tally::format {
@@ -66,6 +67,10 @@ struct Requirements {
 
   friend bool operator==(const Requirements&, const Requirements&) = default;
 };
+
+// As varints, with which a commit and an envelope begin.
+void PutRequirements(const Requirements& requirements, std::string& out);
+Requirements ReadRequirements(ByteReader& in);
 
 struct Header {
   Requirements requirements;

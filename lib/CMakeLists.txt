@@ -1,6 +1,7 @@
 # tests/structure lists which of these may use which.
 add_subdirectory(support/base)
 add_subdirectory(support/io)
+add_subdirectory(support/crypt)
 add_subdirectory(remote)
 add_subdirectory(index/sort)
 add_subdirectory(index/segment)

@@ -62,11 +62,9 @@ absl::StatusOr<PackOptions> CollectOptionsOf(const FileSet& logs) {
 
 // Nothing if the archive is not due.
 absl::StatusOr<std::optional<format::Commit>> TidyIfDue(
-    const std::string& archive, const ChangeOptions& options,
-    WriteOptions write, Job& job) {
+    const std::string& archive, WriteOptions write, Job& job) {
   // Under the lock, as another change may have come between.
-  ASSIGN_OR_RETURN(const Rewrite rewrite,
-                   Rewrite::Begin(archive, options, job));
+  ASSIGN_OR_RETURN(const Rewrite rewrite, Rewrite::Begin(archive, write, job));
   const auto& [out, old] = rewrite;
   ASSIGN_OR_RETURN(const std::optional<TidyPlan> plan, PlanTidying(*old));
   if (!plan) return std::nullopt;
@@ -113,7 +111,7 @@ absl::StatusOr<CommitInfo> CollectJob(const std::string& archive,
   if (!changed || !MayNeedTidying(commit)) return InfoOf(commit);
 
   // The lines are safe, whatever becomes of this.
-  const auto tidied = TidyIfDue(archive, options, write, job);
+  const auto tidied = TidyIfDue(archive, write, job);
   if (!tidied.ok() && !absl::IsCancelled(tidied.status())) {
     job.notices()(absl::FailedPreconditionError(absl::StrCat(
         tidied.status().message(), "; the archive has not been tidied")));

@@ -27,13 +27,11 @@ absl::StatusOr<uint64_t> CountRetained(const Archive& archive,
       absl::ToUnixSeconds(*retention.since - absl::Nanoseconds(1));
   std::vector<CommitDate> dates;
   for (format::Commit commit = archive.commit();;) {
-    ASSIGN_OR_RETURN(const auto note,
-                     ReadNote(archive.source(), commit, archive.mended()));
+    ASSIGN_OR_RETURN(const auto note, ReadNote(archive.frames(), commit));
     dates.push_back(CommitDate::Of(commit, note));
     if (commit.first() || (note && note->seconds <= before)) break;
-    ASSIGN_OR_RETURN(
-        FoundCommit found,
-        FindPreviousCommit(archive.source(), commit, archive.mended()));
+    ASSIGN_OR_RETURN(FoundCommit found,
+                     FindPreviousCommit(archive.frames(), commit));
     commit = std::move(found.commit);
   }
   return std::max<uint64_t>(last, CountCommitsAfter(dates, before));
@@ -47,7 +45,7 @@ std::string SideEffectOfKeeping(const format::Commit& old,
     return absl::StrCat("format 1 numbers its commits from 1, so commit ",
                         old.number, " is now ", kept.number);
   }
-  if (options.format ||
+  if (options.format || kept.requirements.encrypted() ||
       kept.requirements.format() <= old.requirements.format()) {
     return "";
   }
@@ -62,7 +60,7 @@ absl::StatusOr<CommitInfo> CompactKeepingJob(const std::string& archive,
   ASSIGN_OR_RETURN(merge.write,
                    WriteOptionsOf(options, format::Operation::kCompact, job));
   ASSIGN_OR_RETURN(const Rewrite rewrite,
-                   Rewrite::Begin(archive, options, job));
+                   Rewrite::Begin(archive, merge.write, job));
   const auto& [out, old] = rewrite;
   ASSIGN_OR_RETURN(const uint64_t count, CountRetained(*old, retention));
   ASSIGN_OR_RETURN(const History history, History::Read(*old, count));
@@ -72,6 +70,7 @@ absl::StatusOr<CommitInfo> CompactKeepingJob(const std::string& archive,
       DroppedCommits(*old, history.commits().size()),
       SideEffectOfKeeping(old->commit(), commit, options)};
   RETURN_IF_ERROR(out->Publish());
+  rewrite.ReportDroppedKeys(job);
   for (const std::string& notice : notices) {
     if (!notice.empty()) {
       job.notices()(About(out->name(), absl::AbortedError(notice)));
@@ -132,14 +131,12 @@ absl::StatusOr<Reader> OpenCommit(const Reader& reader, std::string_view name) {
   return api::Guarded([&]() -> absl::StatusOr<Reader> {
     const Archive& view = *Internals::ArchiveOf(reader);
     const Archive& archive = view.whole();
-    ASSIGN_OR_RETURN(
-        FoundCommit found,
-        FindNamedCommit(archive.source(),
-                        {archive.commit(), archive.commit_frame()},
-                        api::CommitNameOf(name), archive.mended()));
+    ASSIGN_OR_RETURN(FoundCommit found,
+                     FindNamedCommit(archive.frames(),
+                                     {archive.commit(), archive.commit_frame()},
+                                     api::CommitNameOf(name)));
     return Internals::ReaderOf(Archive::Subset(
-        std::make_shared<Archive>(archive.source(), std::move(found),
-                                  OpenOptions{.mended = archive.mended()}),
+        std::make_shared<Archive>(archive.frames(), std::move(found)),
         view.catalog().filter()));
   });
 }

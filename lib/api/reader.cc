@@ -6,6 +6,7 @@
 #include "format/header.h"
 #include "lib/api/guard.h"
 #include "lib/api/internals.h"
+#include "lib/api/keys.h"
 #include "lib/api/values.h"
 #include "lib/store/read/archive.h"
 #include "lib/store/read/contents.h"
@@ -46,6 +47,8 @@ struct Reader::State {
     ASSIGN_OR_RETURN(
         std::unique_ptr<Archive> opened,
         Archive::Open(std::move(source), Internals::OptionsOf(options)));
+    RETURN_IF_ERROR(api::CheckEncrypted(
+        *opened, Internals::UnlockerOf(options.keys).get()));
     return Internals::ReaderOf(std::move(opened));
   }
 
@@ -67,7 +70,8 @@ OpenOptions Internals::OptionsOf(const ReaderOptions& options) {
           .cache_bytes = options.cache_bytes,
           .mended = api::SerializedReporter(options.notice),
           .fetched = NewChunkCache(options.cache_bytes),
-          .at_name = api::CommitNameOf(options.at_name)};
+          .at_name = api::CommitNameOf(options.at_name),
+          .keys = UnlockerOf(options.keys)};
 }
 
 uint32_t v1::FormatVersion() { return format::kLatestFormat; }
@@ -109,6 +113,8 @@ absl::StatusOr<Reader> Reader::Open(std::shared_ptr<const Source> source,
 }
 
 CommitInfo Reader::commit() const { return InfoOf(state_->archive->commit()); }
+
+bool Reader::encrypted() const { return state_->archive->key() != nullptr; }
 
 Reader Reader::Subset(const MemberSelection& selection) const {
   return Internals::ReaderOf(

@@ -5,6 +5,7 @@
 
 #include "lib/api/guard.h"
 #include "lib/api/internals.h"
+#include "lib/api/keys.h"
 #include "lib/include/tally/reader.h"
 #include "lib/support/base/task_window.h"
 
@@ -62,7 +63,7 @@ class ReaderSet::State {
     std::mutex mutex;  // Guards all below.
     std::weak_ptr<const Archive> archive;
     // These outlast the archive and its caches, so that it can be made again.
-    std::shared_ptr<const Source> source;
+    FrameSource frames;
     std::optional<FoundCommit> commit;
   };
 
@@ -73,14 +74,17 @@ class ReaderSet::State {
     }
     Entry& entry = entries_[index];
     if (entry.commit) {
-      return std::make_shared<Archive>(entry.source, *entry.commit, options_);
+      return std::make_shared<Archive>(entry.frames, *entry.commit,
+                                       options_.cache_bytes);
     }
     // Kept even if it is no archive, as a pipe cannot be opened twice.
-    if (!entry.source) {
-      ASSIGN_OR_RETURN(entry.source, OpenSource(index));
+    if (!entry.frames.source) {
+      ASSIGN_OR_RETURN(entry.frames.source, OpenSource(index));
     }
-    ASSIGN_OR_RETURN(auto archive, Archive::Open(entry.source, options_));
-    entry.source = archive->source();
+    ASSIGN_OR_RETURN(auto archive,
+                     Archive::Open(entry.frames.source, options_));
+    RETURN_IF_ERROR(api::CheckEncrypted(*archive, options_.keys.get()));
+    entry.frames = archive->frames();
     entry.commit = {archive->commit(), archive->commit_frame()};
     return archive;
   }

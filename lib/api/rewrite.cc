@@ -1,21 +1,60 @@
 #include "lib/api/rewrite.h"
 
+#include <algorithm>
 #include <cerrno>
+#include <vector>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "lib/api/values.h"
+#include "lib/store/read/key_tables.h"
 
 namespace tally::api {
+namespace {
+
+// Empty if none were dropped.
+absl::StatusOr<std::string> DroppedKeys(
+    const format::KeyTable& old, const std::shared_ptr<const Source>& out) {
+  ASSIGN_OR_RETURN(const bool encrypted, IsEncrypted(out));
+  if (!encrypted) return "is no longer encrypted";
+  ASSIGN_OR_RETURN(const FoundKeyTable found, ReadKeyTable(*out, nullptr));
+  std::vector<std::string> ids;
+  for (const format::KeySlot& slot : old.slots) {
+    if (std::ranges::count(found.table.slots, slot) == 0) {
+      ids.push_back(slot.id());
+    }
+  }
+  if (ids.empty()) return "";
+  return absl::StrCat("dropped the ", ids.size() == 1 ? "key " : "keys ",
+                      absl::StrJoin(ids, ", "));
+}
+
+}  // namespace
 
 absl::StatusOr<Rewrite> Rewrite::Begin(const std::string& archive,
-                                       const ChangeOptions& options, Job& job) {
+                                       WriteOptions& write, Job& job) {
   Rewrite rewrite;
   ASSIGN_OR_RETURN(
       rewrite.out,
-      CreateFile(archive, {.replace = true, .lock = options.lock}, job));
+      CreateFile(archive,
+                 {.replace = true, .lock = write.locking == Locking::kOn},
+                 job));
   if (rewrite.out->replaced() == nullptr) return SystemError(archive, ENOENT);
   ASSIGN_OR_RETURN(rewrite.old, Archive::Open(rewrite.out->replaced(),
-                                              {.mended = job.notices()}));
+                                              {.mended = job.notices(),
+                                               .keys = write.encryption.keys}));
+  write.encryption.inherited = rewrite.old->key();
   return rewrite;
+}
+
+void Rewrite::ReportDroppedKeys(Job& job) const {
+  if (!old->key()) return;
+  const auto dropped = DroppedKeys(old->key()->table(), out);
+  if (!dropped.ok()) {
+    job.notices()(dropped.status());
+  } else if (!dropped->empty()) {
+    job.notices()(About(out->name(), absl::AbortedError(*dropped)));
+  }
 }
 
 }  // namespace tally::api

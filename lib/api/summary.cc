@@ -40,8 +40,8 @@ absl::Status ReadLog(const Reader& reader,
     FoundCommit found = {archive.commit(), archive.commit_frame()};
     while (true) {
       LogEntry entry = LogEntryOf(found);
-      ASSIGN_OR_RETURN(const auto note, ReadNote(archive.source(), found.commit,
-                                                 archive.mended()));
+      ASSIGN_OR_RETURN(const auto note,
+                       ReadNote(archive.frames(), found.commit));
       if (note) {
         entry.label = note->label;
         entry.time_seconds = note->seconds;
@@ -50,8 +50,8 @@ absl::Status ReadLog(const Reader& reader,
                          return absl::StatusOr<bool>(visit(entry));
                        }));
       if (!more || found.commit.first()) return absl::OkStatus();
-      ASSIGN_OR_RETURN(found, FindPreviousCommit(archive.source(), found.commit,
-                                                 archive.mended()));
+      ASSIGN_OR_RETURN(found,
+                       FindPreviousCommit(archive.frames(), found.commit));
     }
   });
 }

@@ -11,6 +11,7 @@
 #include "absl/time/clock.h"
 #include "format/header.h"
 #include "format/parity.h"
+#include "lib/api/keys.h"
 #include "lib/include/tally/remote.h"
 #include "lib/include/tally/time.h"
 #include "lib/store/read/commit_names.h"
@@ -106,6 +107,12 @@ absl::StatusOr<CommitInfo> InfoOf(
   return InfoOf(*commit);
 }
 
+KeyKind KindOf(format::SlotKind kind) {
+  if (kind == format::SlotKind::kPassphrase) return KeyKind::kPassphrase;
+  return kind == format::SlotKind::kKeyFile ? KeyKind::kKeyFile
+                                            : KeyKind::kOther;
+}
+
 CommitName CommitNameOf(std::string_view text) {
   CommitName name = {std::string(text)};
   // Loading the local zone would slow the commonest names.
@@ -158,6 +165,8 @@ absl::StatusOr<WriteOptions> WriteOptionsOf(const ChangeOptions& options,
     note = {options.commit_time.value_or(absl::ToUnixSeconds(absl::Now())),
             options.label};
   }
+  ASSIGN_OR_RETURN(EncryptionOptions encryption,
+                   EncryptionOptionsOf(options, job));
   return WriteOptions{
       .operation = operation,
       .parity_ppm = options.parity_ppm,
@@ -167,7 +176,8 @@ absl::StatusOr<WriteOptions> WriteOptionsOf(const ChangeOptions& options,
       .mended = job.notices(),
       .changed = job.GuardVisitor(options.changed),
       .locking = LockingOf(options),
-      .note = std::move(note)};
+      .note = std::move(note),
+      .encryption = std::move(encryption)};
 }
 
 absl::StatusOr<std::shared_ptr<NewFile>> CreateFile(

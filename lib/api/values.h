@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "format/commit.h"
+#include "format/key_table.h"
 #include "format/member.h"
 #include "format/status.h"
 #include "lib/api/job.h"
@@ -22,6 +23,8 @@ namespace tally::api {
 MemberInfo InfoOf(const Member& member);
 CommitInfo InfoOf(const format::Commit& commit);
 absl::StatusOr<CommitInfo> InfoOf(const absl::StatusOr<format::Commit>& commit);
+
+KeyKind KindOf(format::SlotKind kind);
 
 CommitName CommitNameOf(std::string_view text);
 

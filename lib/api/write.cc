@@ -7,6 +7,7 @@
 #include "lib/api/archive_change.h"
 #include "lib/api/history.h"
 #include "lib/api/job.h"
+#include "lib/api/keys.h"
 #include "lib/api/output.h"
 #include "lib/api/rewrite.h"
 #include "lib/api/values.h"
@@ -31,9 +32,14 @@ absl::StatusOr<std::shared_ptr<const Source>> SourceOf(
 // What is lost by putting a merge of `inputs` in the place of `old`. Empty if
 // nothing is, or if `old` cannot be opened as an archive.
 std::string LossOfReplacing(std::shared_ptr<const Source> old,
-                            std::span<const MergeInput> inputs) {
+                            std::span<const MergeInput> inputs,
+                            std::shared_ptr<crypt::Unlocker> keys) {
   if (old == nullptr) return "";
-  const auto archive = Archive::Open(std::move(old));
+  if (keys && !keys->has_keys()) keys = nullptr;  // Not worth asking for.
+  const auto archive = Archive::Open(std::move(old), {.keys = std::move(keys)});
+  if (absl::IsUnauthenticated(archive.status())) {
+    return "replaced an encrypted archive that was not an input";
+  }
   if (!archive.ok()) return "";
   const format::Commit& commit = (*archive)->commit();
   const std::string encoded = format::EncodeCommit(commit);
@@ -52,7 +58,8 @@ Committed MergeAndPublish(std::span<const MergeInput> inputs,
                           const MergeOptions& options, Job& job) {
   ASSIGN_OR_RETURN(const format::Commit commit,
                    MergeArchives(inputs, out, options));
-  const std::string loss = LossOfReplacing(out->replaced(), inputs);
+  const std::string loss =
+      LossOfReplacing(out->replaced(), inputs, options.write.encryption.keys);
   RETURN_IF_ERROR(out->Publish());
   if (!loss.empty())
     job.notices()(About(out->name(), absl::AbortedError(loss)));
@@ -75,7 +82,8 @@ Committed MergeJob(const Output& archive, const ArchiveSet& archives,
   std::vector<std::unique_ptr<Archive>> opened(archives.inputs.size());
   std::vector<MergeInput> inputs(opened.size());
   const Remote remote = archives.remote.value_or(Remote());
-  OpenOptions opening = {.mended = job.notices()};
+  OpenOptions opening = {.mended = job.notices(),
+                         .keys = merge.write.encryption.keys};
   opening.fetched = NewChunkCache(opening.cache_bytes);
   const auto open = [&](size_t i) -> absl::Status {
     const ArchiveSet::Input& input = archives.inputs[i];
@@ -88,6 +96,11 @@ Committed MergeJob(const Output& archive, const ArchiveSet& archives,
     return absl::OkStatus();
   };
   RETURN_IF_ERROR(ParallelForReading(opened.size(), 1, 0, open));
+  for (const std::unique_ptr<Archive>& input : opened) {
+    // The key may be meant for the output alone, so this is no failure.
+    const absl::Status plain = CheckEncrypted(*input, opening.keys.get());
+    if (!plain.ok()) job.notices()(plain);
+  }
   return MergeAndPublish(inputs, out, merge, job);
 }
 
@@ -95,20 +108,21 @@ Committed CompactJob(const std::string& archive, const ChangeOptions& options,
                      Job& job) {
   ASSIGN_OR_RETURN(WriteOptions write,
                    WriteOptionsOf(options, Operation::kCompact, job));
-  ASSIGN_OR_RETURN(const Rewrite rewrite,
-                   Rewrite::Begin(archive, options, job));
+  ASSIGN_OR_RETURN(const Rewrite rewrite, Rewrite::Begin(archive, write, job));
   const auto& [out, old] = rewrite;
   if (!write.note) {
     // A note that is lost must not stand in the way of leaving damage behind.
-    const auto note = ReadNote(old->source(), old->commit(), job.notices());
+    const auto note = ReadNote(old->frames(), old->commit());
     if (!IsLocalFault(note.status())) RETURN_IF_ERROR(note.status());
     if (!note.ok()) job.notices()(note.status());
     write.note = note.value_or(std::nullopt);
   }
   const MergeInput input = {old.get()};
-  return MergeAndPublish(
+  Committed commit = MergeAndPublish(
       {&input, 1}, out,
       {.write = write, .regrouping = Regrouping::kSparingSettled}, job);
+  if (commit.ok()) rewrite.ReportDroppedKeys(job);
+  return commit;
 }
 
 }  // namespace

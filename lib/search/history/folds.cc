@@ -9,7 +9,6 @@
 #include <vector>
 
 #include "lib/support/io/bad_sectors.h"
-#include "lib/support/io/frame_reader.h"
 
 namespace tally {
 namespace {
@@ -79,8 +78,7 @@ absl::StatusOr<std::vector<Folds::Move>> MatchPieces(
 
 absl::StatusOr<std::unique_ptr<Segment>> OpenOnce(
     const Archive& archive, const format::SegmentEntry& entry) {
-  return Segment::Open(std::make_shared<FrameReader>(
-      archive.source(), entry.frame, archive.mended()));
+  return Segment::Open(archive.frames().Open(entry.frame));
 }
 
 absl::StatusOr<Folds> Folds::Find(const History& history,

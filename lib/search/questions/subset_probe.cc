@@ -56,8 +56,7 @@ class SubsetProber {
     result.probed = true;
     if (!result.commit) return Archive::Weighed(subset);
     const auto reduced = std::make_shared<const Archive>(
-        subset->source(), FoundCommit{*result.commit, subset->commit_frame()},
-        OpenOptions{.mended = subset->mended()});
+        subset->frames(), FoundCommit{*result.commit, subset->commit_frame()});
     return Archive::Subset(reduced, subset->catalog().filter());
   }
 

@@ -9,7 +9,8 @@ namespace tally {
 namespace {
 
 uint64_t DeadBytes(const format::Commit& commit, uint64_t end) {
-  uint64_t live = format::kHeaderBytes + end - commit.offset;
+  uint64_t live =
+      commit.requirements.first_frame_offset() + end - commit.offset;
   for (const format::SegmentEntry& segment : commit.segments) {
     live += segment.frame.shape.frame_bytes() * segment.live_bytes /
             std::max(segment.text_bytes, 1u);

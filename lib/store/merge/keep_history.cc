@@ -110,7 +110,7 @@ absl::StatusOr<std::vector<KeptCommit>> CommitsToKeep(
     RETURN_IF_ERROR(About(archive.name(),
                           commit.requirements.CheckWritable(commit.offset)));
     ASSIGN_OR_RETURN(std::optional<format::Note> note,
-                     ReadNote(archive.source(), commit, archive.mended()));
+                     ReadNote(archive.frames(), commit));
     kept.push_back({&commit, std::move(note)});
   }
   if (options.note) kept.back().note = options.note;
@@ -128,6 +128,7 @@ absl::StatusOr<format::Commit> CompactHistory(const History& history,
                    CommitsToKeep(history, write));
   const uint64_t first_number =
       write.format == format::kFirstFormat ? 1 : kept.front().commit->number;
+  write.encryption.encrypted_input = last.requirements.encrypted();
   write.parity_ppm = write.parity_ppm.value_or(last.parity_ppm);
   write.format = write.format.value_or(last.requirements.format());
   ASSIGN_OR_RETURN(const std::unique_ptr<Writer> writer,

@@ -243,12 +243,13 @@ absl::StatusOr<format::Commit> MergeArchives(std::span<const MergeInput> inputs,
   const bool readable = !out->is_pipe();
   uint32_t most_parity = 0;
   uint32_t latest_format = format::kFirstFormat;
+  WriteOptions write = options.write;
   for (const MergeInput& input : inputs) {
     const format::Commit& commit = input.archive->commit();
+    write.encryption.encrypted_input |= commit.requirements.encrypted();
     most_parity = std::max(most_parity, commit.parity_ppm);
     latest_format = std::max(latest_format, commit.requirements.format());
   }
-  WriteOptions write = options.write;
   write.parity_ppm = write.parity_ppm.value_or(most_parity);
   write.format = write.format.value_or(latest_format);
   ASSIGN_OR_RETURN(const std::unique_ptr<Writer> writer,

@@ -24,7 +24,7 @@ bool PaysToTidy(const format::Commit& commit, uint64_t begin) {
   };
   for (const format::SegmentEntry& entry : commit.segments) {
     // Where no commit is kept, a segment that is mostly dead is built anew.
-    const bool rebuilt = begin == format::kHeaderBytes &&
+    const bool rebuilt = begin == commit.requirements.first_frame_offset() &&
                          entry.live_bytes < entry.text_bytes / 2;
     keep(entry.frame);
     if (rebuilt) dead += entry.frame.shape.frame_bytes() / 2;
@@ -41,8 +41,7 @@ absl::StatusOr<bool> MustBeKept(const Archive& archive,
   constexpr format::Operation kDroppable[] = {kCollect, kRemove, kCompact,
                                               kMerge, kSalvage};
   if (std::ranges::count(kDroppable, commit.operation) == 0) return true;
-  ASSIGN_OR_RETURN(const auto note,
-                   ReadNote(archive.source(), commit, archive.mended()));
+  ASSIGN_OR_RETURN(const auto note, ReadNote(archive.frames(), commit));
   return note.has_value();
 }
 
@@ -50,8 +49,8 @@ absl::StatusOr<bool> MustBeKept(const Archive& archive,
 absl::Status CopyUpTo(const Source& from, const FoundCommit& kept,
                       Progress progress, File& out) {
   const uint64_t end = kept.frame.end();
-  RETURN_IF_ERROR(
-      out.Write(0, format::EncodeHeader({kept.commit.requirements, end})));
+  RETURN_IF_ERROR(out.Write(
+      0, format::EncodeHeader({kept.commit.requirements.InHeader(), end})));
   Buffer<char> buffer(1 << 20);
   for (uint64_t at = format::kHeaderBytes; at < end; at += buffer.size()) {
     const size_t size = std::min<uint64_t>(buffer.size(), end - at);
@@ -93,7 +92,7 @@ absl::Status PutLatestState(const Archive& archive, Writer& writer) {
 }  // namespace
 
 bool MayNeedTidying(const format::Commit& latest) {
-  return PaysToTidy(latest, format::kHeaderBytes);
+  return PaysToTidy(latest, latest.requirements.first_frame_offset());
 }
 
 absl::StatusOr<std::optional<TidyPlan>> PlanTidying(const Archive& archive) {
@@ -108,8 +107,7 @@ absl::StatusOr<std::optional<TidyPlan>> PlanTidying(const Archive& archive) {
     }
     plan.other_commits += found.commit.operation != format::Operation::kCollect;
     if (found.commit.first()) return plan;
-    ASSIGN_OR_RETURN(found, FindPreviousCommit(archive.source(), found.commit,
-                                               archive.mended()));
+    ASSIGN_OR_RETURN(found, FindPreviousCommit(archive.frames(), found.commit));
   }
 }
 
@@ -122,6 +120,10 @@ absl::StatusOr<format::Commit> Tidy(const Archive& archive,
       About(archive.name(), latest.requirements.CheckWritable(latest.offset)));
   options.parity_ppm = latest.parity_ppm;
   options.format = latest.requirements.format();
+  // What the user said of a new archive does not change this one's keys.
+  if (archive.key())
+    options.encryption = {.keys = options.encryption.keys,
+                          .inherited = archive.key()};
   if (!plan.kept) {
     ASSIGN_OR_RETURN(const History history, History::Read(archive, 1));
     return CompactHistory(history, out,

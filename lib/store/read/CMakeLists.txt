@@ -6,11 +6,14 @@ tally_library(tally_read
     catalog_diff.cc
     catalog_filter.cc
     catalog_layer.cc
+    commit_frames.cc
     commit_names.cc
     content_cursor.cc
     contents.cc
     find_commit.cc
+    frame_source.cc
     history.cc
+    key_tables.cc
     member_index.cc
     path_glob.cc
     piece_batch.cc
@@ -25,4 +28,4 @@ tally_library(tally_read
     traits.cc
     versions.cc
     weight_table.cc
-  DEPS tally_io tally_re2 tally_segment)
+  DEPS tally_crypt tally_io tally_re2 tally_segment)

@@ -7,7 +7,6 @@
 #include "lib/store/read/subset.h"
 #include "lib/support/io/caching_source.h"
 #include "lib/support/io/fetch_costs.h"
-#include "lib/support/io/frame_reader.h"
 
 namespace tally {
 
@@ -17,40 +16,36 @@ absl::StatusOr<std::unique_ptr<Archive>> Archive::Open(
     if (!options.fetched) options.fetched = NewChunkCache(options.cache_bytes);
     ASSIGN_OR_RETURN(source, OpenRemote(std::move(source), options.fetched));
   }
-  ASSIGN_OR_RETURN(FoundCommit found, FindLatestCommit(source, options.mended));
+  FrameSource frames = {std::move(source), std::move(options.mended)};
+  ASSIGN_OR_RETURN(FoundCommit found,
+                   FindLatestCommit(frames, options.keys.get()));
   if (options.at) {
-    ASSIGN_OR_RETURN(
-        found, FindNumberedCommit(source, found, *options.at, options.mended));
+    ASSIGN_OR_RETURN(found, FindNumberedCommit(frames, found, *options.at));
   }
   if (!options.at_name.text.empty()) {
-    ASSIGN_OR_RETURN(
-        found, FindNamedCommit(source, found, options.at_name, options.mended));
+    ASSIGN_OR_RETURN(found, FindNamedCommit(frames, found, options.at_name));
   }
-  return std::make_unique<Archive>(std::move(source), std::move(found),
-                                   std::move(options));
+  return std::make_unique<Archive>(std::move(frames), std::move(found),
+                                   options.cache_bytes);
 }
 
-Archive::Archive(std::shared_ptr<const Source> source, FoundCommit found,
-                 OpenOptions options)
-    : source_(std::move(source)),
+Archive::Archive(FrameSource frames, FoundCommit found, uint64_t cache_bytes)
+    : frames_(std::move(frames)),
       found_(std::move(found)),
-      mended_(std::move(options.mended)),
-      segments_(options.cache_bytes),
+      segments_(cache_bytes),
       catalog_(OpenLayers()) {}
 
 Archive::Archive(const Archive& file, format::Commit commit, Catalog catalog)
-    : source_(file.source_),
+    : frames_(file.frames_),
       found_{std::move(commit), file.commit_frame()},
-      mended_(file.mended_),
       segments_(OpenOptions().cache_bytes),
       catalog_(std::move(catalog)) {}
 
 Archive::Archive(std::shared_ptr<const Archive> whole, format::Commit commit,
                  Catalog catalog, std::optional<uint64_t> subset_bytes)
     : whole_(std::move(whole)),
-      source_(whole_->source_),
+      frames_(whole_->frames_),
       found_{std::move(commit), whole_->commit_frame()},
-      mended_(whole_->mended_),
       segments_(0),
       catalog_(std::move(catalog)),
       subset_bytes_(subset_bytes) {}
@@ -88,14 +83,13 @@ std::vector<std::shared_ptr<const CatalogLayer>> Archive::OpenLayers() const {
 std::shared_ptr<const Records> Archive::OpenFrame(
     const format::FramePlace& frame) const {
   if (whole_) return whole_->OpenFrame(frame);
-  const std::lock_guard lock(frames_mutex_);
-  std::shared_ptr<const Records>& records = frames_[frame.offset];
-  if (!records)
-    records = std::make_shared<FrameReader>(source_, frame, mended_);
+  const std::lock_guard lock(records_mutex_);
+  std::shared_ptr<const Records>& records = records_[frame.offset];
+  if (!records) records = frames_.Open(frame);
   return records;
 }
 
-bool Archive::remote() const { return CachingSource::Of(*source_) != nullptr; }
+bool Archive::remote() const { return CachingSource::Of(*source()) != nullptr; }
 
 absl::StatusOr<std::shared_ptr<const Segment>> Archive::OpenSegment(
     SegmentId id) const {

@@ -15,8 +15,10 @@
 #include "lib/store/read/catalog.h"
 #include "lib/store/read/commit_names.h"
 #include "lib/store/read/find_commit.h"
+#include "lib/store/read/frame_source.h"
 #include "lib/store/read/segment_cache.h"
 #include "lib/support/base/content.h"
+#include "lib/support/crypt/unlocker.h"
 #include "lib/support/io/chunk_cache.h"
 #include "lib/support/io/file.h"
 
@@ -32,6 +34,7 @@ struct OpenOptions {
   // should share one. If it is null, the archive has its own.
   std::shared_ptr<ChunkCache> fetched;
   CommitName at_name;  // Looked for from `at` back, unless it is empty.
+  std::shared_ptr<crypt::Unlocker> keys;  // Null for none.
 };
 
 // Opening reads the header and the commit; all else is read on demand. Needs no
@@ -41,8 +44,8 @@ class Archive {
  public:
   static absl::StatusOr<std::unique_ptr<Archive>> Open(
       std::shared_ptr<const Source> source, OpenOptions options = {});
-  Archive(std::shared_ptr<const Source> source, FoundCommit found,
-          OpenOptions options);
+  Archive(FrameSource frames, FoundCommit found,
+          uint64_t cache_bytes = OpenOptions().cache_bytes);
   // Another state of the segments in `file`: one that the caller put together,
   // or whose catalogs it shares with other states.
   Archive(const Archive& file, format::Commit commit, Catalog catalog);
@@ -65,8 +68,11 @@ class Archive {
     return subset_bytes_ ? *subset_bytes_ : commit().content_bytes();
   }
 
-  const std::string& name() const { return source_->name(); }
-  const std::shared_ptr<const Source>& source() const { return source_; }
+  const std::string& name() const { return source()->name(); }
+  const FrameSource& frames() const { return frames_; }
+  const std::shared_ptr<const Source>& source() const { return frames_.source; }
+  // Null unless it is encrypted.
+  const crypt::ArchiveKey::Pointer& key() const { return frames_.key; }
   const format::Commit& commit() const { return found_.commit; }
   const format::FramePlace& commit_frame() const { return found_.frame; }
   // Where the commit's frame ends.
@@ -74,7 +80,7 @@ class Archive {
   // Whether reads wait for round trips.
   bool remote() const;
   const Catalog& catalog() const { return catalog_; }
-  const Reporter& mended() const { return mended_; }
+  const Reporter& mended() const { return frames_.mended; }
 
   // Has as many pieces and bytes as the commit says, or fails.
   absl::StatusOr<std::shared_ptr<const Segment>> OpenSegment(
@@ -106,12 +112,11 @@ class Archive {
   std::vector<std::shared_ptr<const CatalogLayer>> OpenLayers() const;
 
   const std::shared_ptr<const Archive> whole_;  // If it is a subset.
-  const std::shared_ptr<const Source> source_;
+  const FrameSource frames_;
   const FoundCommit found_;
-  const Reporter mended_;
   // Kept, so that a damaged frame is mended and reported once.
-  mutable std::mutex frames_mutex_;
-  mutable std::map<uint64_t, std::shared_ptr<const Records>> frames_;
+  mutable std::mutex records_mutex_;
+  mutable std::map<uint64_t, std::shared_ptr<const Records>> records_;
   mutable SegmentCache segments_;
   const Catalog catalog_;
 

@@ -27,62 +27,60 @@ std::optional<uint64_t> AsCommitNumber(std::string_view text) {
   return number;
 }
 
-absl::Status NoSuchCommit(const Source& source, std::string_view what) {
+absl::Status NoSuchCommit(const FrameSource& frames, std::string_view what) {
   return absl::NotFoundError(
-      absl::StrCat(source.name(), ": no commit ", ToAbsl(what)));
+      absl::StrCat(frames.source->name(), ": no commit ", ToAbsl(what)));
 }
 
 // Goes back to the commit with this number, or else to the first.
-absl::StatusOr<FoundCommit> GoBackTo(
-    const std::shared_ptr<const Source>& source, FoundCommit found,
-    uint64_t number, const Reporter& mended) {
+absl::StatusOr<FoundCommit> GoBackTo(const FrameSource& frames,
+                                     FoundCommit found, uint64_t number) {
   while (found.commit.number > number && !found.commit.first()) {
-    ASSIGN_OR_RETURN(found, FindPreviousCommit(source, found.commit, mended));
+    ASSIGN_OR_RETURN(found, FindPreviousCommit(frames, found.commit));
   }
   return found;
 }
 
-absl::Status OutsideTheCommits(const std::shared_ptr<const Source>& source,
-                               const FoundCommit& latest, std::string_view name,
-                               const Reporter& mended) {
+absl::Status OutsideTheCommits(const FrameSource& frames,
+                               const FoundCommit& latest,
+                               std::string_view name) {
   uint64_t first = 1;
   if (latest.commit.requirements.read_features & format::kKeptNumbersFeature) {
-    ASSIGN_OR_RETURN(const FoundCommit found,
-                     GoBackTo(source, latest, 0, mended));
+    ASSIGN_OR_RETURN(const FoundCommit found, GoBackTo(frames, latest, 0));
     first = found.commit.number;
   }
   return NoSuchCommit(
-      *source, absl::StrCat(ToAbsl(name), "; its commits are ", first, " to ",
-                            latest.commit.number));
+      frames, absl::StrCat(ToAbsl(name), "; its commits are ", first, " to ",
+                           latest.commit.number));
 }
 
-absl::StatusOr<FoundCommit> FindByLabelOrDate(
-    const std::shared_ptr<const Source>& source, const FoundCommit& latest,
-    const CommitName& wanted, const Reporter& mended) {
+absl::StatusOr<FoundCommit> FindByLabelOrDate(const FrameSource& frames,
+                                              const FoundCommit& latest,
+                                              const CommitName& wanted) {
   const auto& [name, seconds] = wanted;
   std::vector<CommitDate> dates;
   for (FoundCommit found = latest;;) {
-    ASSIGN_OR_RETURN(const auto note, ReadNote(source, found.commit, mended));
+    ASSIGN_OR_RETURN(const auto note, ReadNote(frames, found.commit));
     if (note && note->label == name) return found;
     dates.push_back(CommitDate::Of(found.commit, note));
     if (found.commit.first()) break;
-    ASSIGN_OR_RETURN(found, FindPreviousCommit(source, found.commit, mended));
+    ASSIGN_OR_RETURN(found, FindPreviousCommit(frames, found.commit));
   }
   if (AsCommitNumber(name)) {
-    return OutsideTheCommits(source, latest, name, mended);
+    return OutsideTheCommits(frames, latest, name);
   }
   const std::string shown = EscapeForTerminal(name);
   if (!seconds) {
-    return NoSuchCommit(*source,
+    return NoSuchCommit(frames,
                         absl::StrCat("has the label '", shown,
                                      "', and that is not a number or a date"));
   }
   const size_t later = CountCommitsAfter(dates, *seconds);
   if (later < dates.size()) {
-    return GoBackTo(source, latest, latest.commit.number - later, mended);
+    return GoBackTo(frames, latest, latest.commit.number - later);
   }
   return NoSuchCommit(
-      *source,
+      frames,
       absl::StrCat("is as old as ", shown, "; the first is of ",
                    absl::FormatTime("%Y-%m-%d %H:%M:%S",
                                     absl::FromUnixSeconds(dates.back().seconds),
@@ -91,36 +89,34 @@ absl::StatusOr<FoundCommit> FindByLabelOrDate(
 
 }  // namespace
 
-absl::StatusOr<FoundCommit> FindNumberedCommit(
-    const std::shared_ptr<const Source>& source, const FoundCommit& latest,
-    uint64_t number, const Reporter& mended) {
+absl::StatusOr<FoundCommit> FindNumberedCommit(const FrameSource& frames,
+                                               const FoundCommit& latest,
+                                               uint64_t number) {
   if (number > 0) {
-    ASSIGN_OR_RETURN(FoundCommit found,
-                     GoBackTo(source, latest, number, mended));
+    ASSIGN_OR_RETURN(FoundCommit found, GoBackTo(frames, latest, number));
     if (found.commit.number == number) return found;
   }
-  return OutsideTheCommits(source, latest, absl::StrCat(number), mended);
+  return OutsideTheCommits(frames, latest, absl::StrCat(number));
 }
 
-absl::StatusOr<FoundCommit> FindNamedCommit(
-    const std::shared_ptr<const Source>& source, const FoundCommit& latest,
-    const CommitName& wanted, const Reporter& mended) {
+absl::StatusOr<FoundCommit> FindNamedCommit(const FrameSource& frames,
+                                            const FoundCommit& latest,
+                                            const CommitName& wanted) {
   const std::string_view name = wanted.text;
-  if (name.empty()) return NoSuchCommit(*source, "has an empty name");
+  if (name.empty()) return NoSuchCommit(frames, "has an empty name");
   const uint64_t last = latest.commit.number;
   if (const auto number = AsCommitNumber(name);
       number && (*number <= last || name.size() <= kMostCommitNumberDigits)) {
-    return FindNumberedCommit(source, latest, *number, mended);
+    return FindNumberedCommit(frames, latest, *number);
   }
   const auto back =
       name.starts_with('-') ? AsCommitNumber(name.substr(1)) : std::nullopt;
-  if (!back) return FindByLabelOrDate(source, latest, wanted, mended);
+  if (!back) return FindByLabelOrDate(frames, latest, wanted);
   if (*back < last) {
-    ASSIGN_OR_RETURN(FoundCommit found,
-                     GoBackTo(source, latest, last - *back, mended));
+    ASSIGN_OR_RETURN(FoundCommit found, GoBackTo(frames, latest, last - *back));
     if (found.commit.number == last - *back) return found;
   }
-  return OutsideTheCommits(source, latest, name, mended);
+  return OutsideTheCommits(frames, latest, name);
 }
 
 absl::Status CheckCommitLabel(std::string_view label) {

@@ -4,16 +4,14 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 
 #include "format/status.h"
-#include "lib/include/tally/source.h"
 #include "lib/store/read/find_commit.h"
-#include "lib/support/base/content.h"
+#include "lib/store/read/frame_source.h"
 
 namespace tally {
 
@@ -23,12 +21,12 @@ struct CommitName {
 };
 
 // Both look at `latest` and the commits before it, and fail with NotFound.
-absl::StatusOr<FoundCommit> FindNumberedCommit(
-    const std::shared_ptr<const Source>& source, const FoundCommit& latest,
-    uint64_t number, const Reporter& mended);
-absl::StatusOr<FoundCommit> FindNamedCommit(
-    const std::shared_ptr<const Source>& source, const FoundCommit& latest,
-    const CommitName& wanted, const Reporter& mended);
+absl::StatusOr<FoundCommit> FindNumberedCommit(const FrameSource& frames,
+                                               const FoundCommit& latest,
+                                               uint64_t number);
+absl::StatusOr<FoundCommit> FindNamedCommit(const FrameSource& frames,
+                                            const FoundCommit& latest,
+                                            const CommitName& wanted);
 
 // InvalidArgument unless FindNamedCommit would take `label` for a label, and it
 // prints on one line.

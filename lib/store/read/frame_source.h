@@ -28,4 +28,9 @@ struct FrameSource {
                                               format::FramePlace frame) const;
 };
 
+// As Records::Blame, for a failure to decode a commit or an envelope. One that
+// says "newer" has its offset already.
+absl::Status BlameStart(const Source& source, const Records& records,
+                        const absl::Status& failure);
+
 }  // namespace tally

@@ -7,7 +7,6 @@
 #include "absl/strings/str_cat.h"
 #include "lib/store/read/find_commit.h"
 #include "lib/support/io/bad_sectors.h"
-#include "lib/support/io/frame_reader.h"
 
 namespace tally {
 
@@ -24,7 +23,7 @@ absl::StatusOr<History> History::Read(const Archive& latest, uint64_t most,
   commits.push_back(latest.commit());
   while (commits.size() < most && !commits.back().first()) {
     absl::StatusOr<FoundCommit> found =
-        FindPreviousCommit(latest.source(), commits.back(), latest.mended());
+        FindPreviousCommit(latest.frames(), commits.back());
     if (lost && IsLocalFault(found.status())) {
       lost(WithMessage(
           found.status(),
@@ -65,9 +64,8 @@ absl::Status History::ForEachCatalog(const CatalogVisitor& visit) const {
     const size_t shared = i == 0 ? 0 : SharedCatalogs(commits_[i - 1], commit);
     layers.resize(shared);
     for (size_t k = shared; k < commit.catalogs.size(); ++k) {
-      layers.push_back(
-          std::make_shared<CatalogLayer>(std::make_shared<FrameReader>(
-              latest_->source(), commit.catalogs[k].frame, latest_->mended())));
+      layers.push_back(std::make_shared<CatalogLayer>(
+          latest_->frames().Open(commit.catalogs[k].frame)));
     }
     RETURN_IF_ERROR(visit(commit, layers, shared));
   }

@@ -27,8 +27,9 @@ absl::StatusOr<std::shared_ptr<const Source>> OpenRemote(
       std::make_shared<CachingSource>(std::move(remote), std::move(cache));
   ExpectWaits(source->Costs().requests_in_flight);
   ASSIGN_OR_RETURN(const uint64_t size, source->Size());
-  const std::array ends = {ByteRange{0, std::min(size, format::kHeaderBytes)},
-                           ByteRange{size - std::min(size, kTailBytes), size}};
+  const std::array ends = {
+      ByteRange{0, std::min(size, format::kEncryptedStartBytes)},
+      ByteRange{size - std::min(size, kTailBytes), size}};
   RETURN_IF_ERROR(source->Prefetch(ends).status());
   return source;
 }

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "format/envelope.h"
 #include "format/header.h"
 #include "lib/store/read/segment_tasks.h"
 
@@ -27,12 +28,19 @@ absl::StatusOr<ArchiveSummary> Summarize(const Archive& archive) {
       .entropy = OrderZeroEntropy(archive.commit().byte_counts),
       .archive_bytes = archive.end()};
   summary.framing = format::kHeaderBytes;
-  summary.history = archive.end() - format::kHeaderBytes;
+  const uint64_t start = archive.commit().requirements.first_frame_offset();
+  summary.encryption = start - format::kHeaderBytes;
+  summary.history = archive.end() - start;
+  // Returns the size of the plain body.
   const auto count_frame = [&](const format::FramePlace& frame) {
     summary.framing += 2 * format::kLabelBytes;
     summary.parity += frame.shape.parity_bytes();
     summary.history -= frame.shape.frame_bytes();
-    return frame.shape.body_bytes;
+    const uint64_t stored = frame.shape.body_bytes;
+    const uint64_t plain =
+        archive.key() ? format::PlainBodyBytes(stored).value_or(0) : stored;
+    summary.encryption += stored - plain;
+    return plain;
   };
 
   summary.commit = count_frame(archive.commit_frame());

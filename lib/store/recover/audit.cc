@@ -58,10 +58,12 @@ absl::Status AuditCatalog(const Archive& archive,
 
 absl::Status AuditHistory(const Archive& archive) {
   for (format::Commit commit = archive.commit();;) {
-    RETURN_IF_ERROR(ReadNote(archive.source(), commit, nullptr).status());
+    RETURN_IF_ERROR(
+        ReadNote({archive.source(), nullptr, archive.key()}, commit).status());
     if (commit.first()) return absl::OkStatus();
-    ASSIGN_OR_RETURN(FoundCommit found,
-                     FindPreviousCommit(archive.source(), commit, nullptr));
+    ASSIGN_OR_RETURN(
+        FoundCommit found,
+        FindPreviousCommit({archive.source(), nullptr, archive.key()}, commit));
     commit = std::move(found.commit);
   }
 }

@@ -63,7 +63,8 @@ absl::Status CheckWritable(const Source& source, const format::Commit& commit) {
 
 absl::StatusOr<CommitSearch> SearchForCommit(
     const std::shared_ptr<const Source>& source) {
-  CommitSearch search = {FindLatestCommit(source, nullptr)};
+  FrameSource frames = {source};
+  CommitSearch search = {FindLatestCommit(frames)};
   const absl::Status& status = search.latest.status();
   if (status.ok()) {
     RETURN_IF_ERROR(CheckWritable(*source, search.latest->commit));

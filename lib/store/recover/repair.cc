@@ -52,7 +52,7 @@ absl::StatusOr<RepairReport> RepairFromCopy(
   // The header comes last, as it may have to be made from the mended commit.
   const std::shared_ptr<const Source> unowned(std::shared_ptr<void>(), &out);
   ASSIGN_OR_RETURN(const FoundCommit last,
-                   ReadCommit(unowned, copies.frames().back().place, nullptr));
+                   ReadCommit({unowned}, copies.frames().back().place));
   RETURN_IF_ERROR(CheckWritable(*damaged, last.commit));
   ASSIGN_OR_RETURN(const Restored header, RestoreHeader(copies.first(), last));
   RETURN_IF_ERROR(write(header));

@@ -23,8 +23,8 @@ absl::StatusOr<SalvageReport> Salvage(
       std::max(survivors.commit.parity_ppm, format::kDefaultParityPpm));
   options.format =
       options.format.value_or(survivors.commit.requirements.format());
-  const Archive remains(std::make_shared<ZeroFillingSource>(source),
-                        {std::move(survivors.commit)}, {});
+  const Archive remains({std::make_shared<ZeroFillingSource>(source)},
+                        {std::move(survivors.commit)});
 
   // Decoding and sorting share the memory.
   const Resources reading{1, options.resources.memory / 2};

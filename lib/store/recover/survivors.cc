@@ -129,7 +129,7 @@ class Replay {
   absl::StatusOr<uint64_t> StartFromCommit(std::span<const FoundFrame> frames) {
     for (auto it = frames.rbegin(); it != frames.rend(); ++it) {
       if (it->kind != FrameKind::kCommit) continue;
-      auto found = ReadCommit(source_, it->place, nullptr);
+      auto found = ReadCommit({source_}, it->place);
       if (!Survived(found.status())) continue;
       RETURN_IF_ERROR(CheckWritable(*source_, found->commit));
       for (const format::SegmentEntry& entry : found->commit.segments) {
@@ -138,7 +138,7 @@ class Replay {
       survivors_.commit.parity_ppm = found->commit.parity_ppm;
       survivors_.commit.requirements.read_features |=
           found->commit.requirements.read_features;
-      const Archive archive(source_, *std::move(found), {});
+      const Archive archive({source_}, *std::move(found));
       auto members = archive.catalog().All();
       if (!Survived(members.status())) continue;
       for (Member& member : *members) TakeEntry(std::move(member));
@@ -287,7 +287,7 @@ absl::StatusOr<Survivors> FindSurvivors(
   if (latest.ok()) {
     survivors.unaccounted |= survivors.members.size() + survivors.lost.size() <
                              latest->commit.members;
-    const auto note = ReadNote(source, latest->commit, nullptr);
+    const auto note = ReadNote({source}, latest->commit);
     if (!IsLocalFault(note.status())) RETURN_IF_ERROR(note.status());
     survivors.note = note.value_or(std::nullopt);
   } else {

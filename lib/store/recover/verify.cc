@@ -262,8 +262,9 @@ absl::StatusOr<VerifyReport> Verify(const Archive& archive,
                                     const Resources& resources) {
   // Each segment is decoded once, so a cache would only take memory.
   const Archive zero_filled(
-      std::make_shared<ZeroFillingSource>(archive.source()),
-      {archive.commit(), archive.commit_frame()}, {.cache_bytes = 1 << 20});
+      {std::make_shared<ZeroFillingSource>(archive.source()), nullptr,
+       archive.key()},
+      {archive.commit(), archive.commit_frame()}, /*cache_bytes=*/1 << 20);
   return Verifier(zero_filled, resources).Run();
 }
 

@@ -4,7 +4,9 @@ tally_library(tally_write
     changes.cc
     cutter.cc
     damaged_segments.cc
+    encryption.cc
     history_writer.cc
+    key_change.cc
     piece_index.cc
     piece_store.cc
     ref_counts.cc

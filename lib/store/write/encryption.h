@@ -10,6 +10,7 @@
 #include "format/status.h"
 #include "lib/include/tally/keys.h"
 #include "lib/include/tally/source.h"
+#include "lib/support/base/content.h"
 #include "lib/support/crypt/archive_key.h"
 #include "lib/support/crypt/unlocker.h"
 #include "lib/support/crypt/user_key.h"
@@ -22,6 +23,8 @@ struct EncryptionOptions {
   Encryption mode = Encryption::kUnstated;
   std::vector<crypt::UserKey::Pointer> new_keys;
   std::shared_ptr<const Source> key_from;
+  bool needs_format_1 = false;
+  Reporter mended;  // Hears of damage to the key table of `key_from`.
 
   // Of the archive that is being written anew, if that is encrypted. The new
   // one keeps its slots and master key, unless the fields above say otherwise.

@@ -49,7 +49,7 @@ class PieceStore::OpenSegment {
   uint32_t size() const { return size_; }
   uint64_t room() const { return text_.size() - size_; }
   const std::vector<Piece>& pieces() const { return pieces_; }
-  const std::string& body() const { return body_; }
+  const PreparedFrame& frame() const { return frame_; }
   const std::optional<format::TimeSpans>& times() const { return times_; }
 
   absl::StatusOr<std::optional<Position>> Find(const Piece& piece,
@@ -77,7 +77,8 @@ class PieceStore::OpenSegment {
     return {id_, piece};
   }
 
-  absl::Status Encode(const Layout& layout, const Meter& meter) {
+  absl::Status Encode(const Layout& layout, const Meter& meter,
+                      const Appender& appender) {
     absl::Status status = meter.Advance(0);
     RETURN_IF_ERROR(status);
     uint64_t told = 0;
@@ -91,10 +92,12 @@ class PieceStore::OpenSegment {
     const std::vector<format::TimeSpans> times =
         SurveyTimes({text.data(), size_}, pieces_, layout);
     times_ = SummaryOf(times);
-    body_ = stored_ ? EncodeStored({text.data(), size_}, pieces_, names, layout,
-                                   times)
-                    : EncodeText(std::move(text), pieces_, names, layout,
-                                 passed, times);
+    std::string body = stored_ ? EncodeStored({text.data(), size_}, pieces_,
+                                              names, layout, times)
+                               : EncodeText(std::move(text), pieces_, names,
+                                            layout, passed, times);
+    text = {};
+    frame_ = appender.PrepareSegment(std::move(body), times_);
     passed(100);
     return status;
   }
@@ -109,7 +112,7 @@ class PieceStore::OpenSegment {
   std::vector<format::PieceName> names_;
   DuplicateFinder<Position> finder_{
       /*most_candidates=*/1};  // Offsets are in text_.
-  std::string body_;
+  PreparedFrame frame_;
   std::optional<format::TimeSpans> times_;
 };
 
@@ -179,11 +182,10 @@ absl::Status PieceStore::Close(std::shared_ptr<OpenSegment>& open) {
   if (!segment) return absl::OkStatus();
   if (read_back_) index_.AddNew(segment->id(), segment->pieces());
   return pipeline_.Submit(
-      [this, segment] { return segment->Encode(layout_, meter_); },
+      [this, segment] { return segment->Encode(layout_, meter_, appender_); },
       [this, segment] {
-        ASSIGN_OR_RETURN(
-            const format::FramePlace frame,
-            appender_.AppendSegment(segment->body(), segment->times()));
+        ASSIGN_OR_RETURN(const format::FramePlace frame,
+                         appender_.Append(segment->frame()));
         ref_counts_.SegmentWritten(segment->id(), frame,
                                    segment->pieces().size(), segment->size(),
                                    segment->times());

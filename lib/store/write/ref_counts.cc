@@ -9,7 +9,6 @@
 #include "lib/store/read/weight_table.h"
 #include "lib/store/write/weighted_counts.h"
 #include "lib/support/base/count_bytes.h"
-#include "lib/support/io/frame_reader.h"
 
 namespace tally {
 namespace {
@@ -61,12 +60,10 @@ ByteCounts EstimateRest(const ByteCounts& old, const ByteCounts& known,
 
 }  // namespace
 
-PieceRefCounts::PieceRefCounts(const format::Commit& base,
-                               std::shared_ptr<const Source> source,
-                               DamagedSegments& damaged, Reporter mended)
-    : source_(std::move(source)),
+PieceRefCounts::PieceRefCounts(const format::Commit& base, FrameSource frames,
+                               DamagedSegments& damaged)
+    : frames_(std::move(frames)),
       damaged_(damaged),
-      mended_(std::move(mended)),
       segments_(kOpenSegmentCacheBytes),
       next_segment_(base.next_segment),
       counts_(base.byte_counts),
@@ -96,8 +93,7 @@ absl::StatusOr<std::shared_ptr<const Segment>> PieceRefCounts::OpenSegment(
     SegmentId id) {
   if (auto cached = segments_.Find(id)) return cached;
   ASSIGN_OR_RETURN(std::unique_ptr<Segment> segment,
-                   Segment::Open(std::make_shared<FrameReader>(
-                       source_, refs_.at(id).entry.frame, mended_)));
+                   Segment::Open(frames_.Open(refs_.at(id).entry.frame)));
   return segments_.Put(id, std::move(segment));
 }
 
@@ -179,7 +175,7 @@ absl::Status PieceRefCounts::Count(const SegmentRefs& refs,
   }
   ASSIGN_OR_RETURN(const auto segment, OpenSegment(refs.entry.id));
   if (segment->piece_count() != times.size()) {
-    return About(source_->name(),
+    return About(frames_.source->name(),
                  Damaged(refs.entry.frame.offset,
                          "the segment disagrees with the commit"));
   }

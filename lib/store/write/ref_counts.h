@@ -12,10 +12,9 @@
 #include <vector>
 
 #include "format/commit.h"
+#include "lib/store/read/frame_source.h"
 #include "lib/store/read/segment_cache.h"
 #include "lib/store/write/damaged_segments.h"
-#include "lib/support/base/content.h"
-#include "lib/support/io/file.h"
 
 namespace tally {
 
@@ -25,9 +24,8 @@ class PieceRefCounts {
   // AddCounts, or Finish is to read them.
   enum class Counts { kGiven, kToRead };
 
-  PieceRefCounts(const format::Commit& base,
-                 std::shared_ptr<const Source> source, DamagedSegments& damaged,
-                 Reporter mended);
+  PieceRefCounts(const format::Commit& base, FrameSource frames,
+                 DamagedSegments& damaged);
 
   // Members may refer to a segment from now on, before it is written.
   SegmentId NewSegment();
@@ -77,9 +75,8 @@ class PieceRefCounts {
   absl::Status CountChanges(int threads);
   absl::Status Recount(uint64_t content_bytes, int threads);
 
-  const std::shared_ptr<const Source> source_;
+  const FrameSource frames_;
   DamagedSegments& damaged_;
-  const Reporter mended_;
   SegmentCache segments_;
   std::map<SegmentId, SegmentRefs> refs_;
   SegmentId next_segment_;

@@ -23,6 +23,8 @@ format::Commit NextCommit(const Archive* base, const WriteOptions& options) {
   if (base != nullptr) {
     commit = base->commit();
     commit.previous_end = base->end();
+    commit.previous_id = base->commit_frame().seal.id;
+    commit.note.reset();
     ++commit.number;
     commit.added = commit.replaced = commit.removed = 0;
   }
@@ -58,14 +60,19 @@ absl::Status CheckFormat(const Archive& archive,
 
 absl::StatusOr<std::unique_ptr<Writer>> Writer::Create(
     std::shared_ptr<File> file, WriteOptions options) {
+  ASSIGN_OR_RETURN(crypt::ArchiveKey::Pointer key,
+                   ChooseArchiveKey(file->name(), options.encryption));
   return std::unique_ptr<Writer>(
-      new Writer(std::move(file), nullptr, std::move(options)));
+      new Writer(std::move(file), nullptr, std::move(key), std::move(options)));
 }
 
 absl::StatusOr<std::unique_ptr<Writer>> Writer::Update(
     std::shared_ptr<File> file, WriteOptions options) {
   ASSIGN_OR_RETURN(std::unique_ptr<Archive> base,
-                   Archive::Open(file, {.mended = options.mended}));
+                   Archive::Open(file, {.mended = options.mended,
+                                        .keys = options.encryption.keys}));
+  crypt::ArchiveKey::Pointer key = base->key();
+  if (!key) RETURN_IF_ERROR(CheckPlainUpdate(base->name(), options.encryption));
   const format::Commit& commit = base->commit();
   RETURN_IF_ERROR(
       About(base->name(), commit.requirements.CheckWritable(commit.offset)));
@@ -77,19 +84,19 @@ absl::StatusOr<std::unique_ptr<Writer>> Writer::Update(
   if (!options.format && !undecided) {
     options.format = commit.requirements.format();
   }
-  return std::unique_ptr<Writer>(
-      new Writer(std::move(file), std::move(base), std::move(options)));
+  return std::unique_ptr<Writer>(new Writer(
+      std::move(file), std::move(base), std::move(key), std::move(options)));
 }
 
 Writer::Writer(std::shared_ptr<File> file, std::unique_ptr<Archive> base,
-               WriteOptions options)
+               crypt::ArchiveKey::Pointer key, WriteOptions options)
     : file_(std::move(file)),
       base_(std::move(base)),
       options_(FitLayout(std::move(options))),
       commit_(NextCommit(base_.get(), options_)),
       damaged_(base_.get()),
-      appender_(file_, commit_),
-      ref_counts_(commit_, file_, damaged_, options_.mended),
+      appender_(file_, commit_, std::move(key)),
+      ref_counts_(commit_, {file_, options_.mended, appender_.key()}, damaged_),
       changes_(base_.get(), options_.changed),
       cutter_(options_.layout.segment_bytes, SegmentCapacity(options_.layout)),
       meter_(options_.resources.progress),

@@ -22,6 +22,7 @@
 #include "lib/store/write/changes.h"
 #include "lib/store/write/cutter.h"
 #include "lib/store/write/damaged_segments.h"
+#include "lib/store/write/encryption.h"
 #include "lib/store/write/meter.h"
 #include "lib/store/write/piece_store.h"
 #include "lib/store/write/ref_counts.h"
@@ -52,6 +53,7 @@ struct WriteOptions {
   Locking locking = Locking::kOn;
   // Is written with the commit. One with a label is a change by itself.
   std::optional<format::Note> note;
+  EncryptionOptions encryption;
 };
 
 // FailedPrecondition if `archive` needs a later format than `format`, if set.
@@ -182,7 +184,7 @@ class Writer {
   };
 
   Writer(std::shared_ptr<File> file, std::unique_ptr<Archive> base,
-         WriteOptions options);
+         crypt::ArchiveKey::Pointer key, WriteOptions options);
 
   absl::Status Store(std::vector<Member> members, Content& content,
                      Changes::Kind kind);

@@ -9,6 +9,7 @@ tally_library(tally_io
     frame_reader.cc
     memory_file.cc
     read_ahead.cc
+    records.cc
     scratch_file.cc
     temporary_name.cc
   DEPS tally_base tally_sodium)

@@ -137,14 +137,7 @@ class UnnamedFile final : public NewFile {
       return error == EEXIST ? AlreadyThere(name())
                              : SystemError(name(), error);
     }
-    const Descriptor directory(
-        open(DirectoryOf(target_).c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-    // Some directories cannot be read, and some filesystems sync none.
-    if (directory.valid() && fsync(directory.get()) != 0 &&
-        !IsUnsupported(errno)) {
-      return SystemError(name(), errno);
-    }
-    return absl::OkStatus();
+    return SyncDirectoryOf(target_, name());
   }
 
  private:
@@ -189,6 +182,17 @@ class UnnamedFile final : public NewFile {
 };
 
 }  // namespace
+
+absl::Status SyncDirectoryOf(const std::string& path, std::string_view name) {
+  const Descriptor directory(
+      open(DirectoryOf(path).c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  // Some directories cannot be read, and some filesystems sync none.
+  if (directory.valid() && fsync(directory.get()) != 0 &&
+      !IsUnsupported(errno)) {
+    return SystemError(name, errno);
+  }
+  return absl::OkStatus();
+}
 
 absl::StatusOr<std::shared_ptr<File>> OpenForUpdate(const std::string& path,
                                                     const Reporter& waiting,

@@ -4,6 +4,7 @@
 
 #include <memory>
 #include <string>
+#include <string_view>
 
 #include "lib/support/base/content.h"
 #include "lib/support/io/disk_source.h"
@@ -20,6 +21,9 @@ enum class Locking { kOn, kOff };
 absl::StatusOr<std::shared_ptr<File>> OpenForUpdate(
     const std::string& path, const Reporter& waiting,
     Locking locking = Locking::kOn);
+
+// Makes the name of the file at `path` durable. Failures are about `name`.
+absl::Status SyncDirectoryOf(const std::string& path, std::string_view name);
 
 // A file that appears under its name whole or not at all. Until it is published
 // it has no name, so that no crash or signal leaves anything behind.

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "absl/container/inlined_vector.h"
 #include "absl/strings/str_cat.h"
 #include "lib/support/base/buffer.h"
 #include "lib/support/io/bad_sectors.h"
@@ -56,14 +55,6 @@ FrameReader::FindPatches(const std::shared_ptr<const Patches>& tried) const {
   return patches_;
 }
 
-absl::Status FrameReader::CheckBounds(uint64_t offset, uint64_t size) const {
-  if (offset <= body_bytes() && size <= body_bytes() - offset) {
-    return absl::OkStatus();
-  }
-  return Blame(std::min(offset, body_bytes()),
-               Malformed("a record runs past its frame"));
-}
-
 absl::Status FrameReader::Fetch(std::span<const ReadRequest> requests,
                                 Attempt& attempt) const {
   RETURN_IF_ERROR(ReadAroundBadSectors(*source_, requests, attempt.bad_sector));
@@ -88,67 +79,35 @@ absl::Status FrameReader::Fetch(uint64_t offset, std::span<char> out,
   return Fetch({&request, 1}, attempt);
 }
 
-absl::StatusOr<std::string_view> FrameReader::Check(std::string_view record,
-                                                    uint64_t offset) const {
-  auto payload = format::OpenRecord(record, offset);
-  if (payload.ok()) return payload;
-  return Blame(offset, Malformed(format::FindDamagedRecord(record, offset)
-                                     ? "bad checksum"
-                                     : "a record is not of the size stated"));
-}
-
 absl::Status FrameReader::ReadInto(std::span<const format::RecordPlace> places,
                                    char* room,
                                    std::span<std::string_view> payloads) const {
-  absl::InlinedVector<ReadRequest, 4> requests;
-  char* next = room;
-  for (size_t i = 0; i < places.size(); next += places[i++].size) {
-    RETURN_IF_ERROR(CheckBounds(places[i].offset, places[i].size));
-    if (i == 0 || places[i].offset != places[i - 1].end()) {
-      requests.push_back(
-          {place_.body_offset() + places[i].offset, {next, next}});
-    }
-    requests.back().out = {requests.back().out.data(), next + places[i].size};
-  }
+  ASSIGN_OR_RETURN(const Requests requests,
+                   RequestsFor(places, room, place_.body_offset()));
   if (requests.empty()) return absl::OkStatus();
   return WithMending([&](Attempt& attempt) {
     RETURN_IF_ERROR(Fetch(requests, attempt));
-    const char* record = room;
-    for (size_t i = 0; i < places.size(); record += places[i++].size) {
-      ASSIGN_OR_RETURN(payloads[i],
-                       Check({record, places[i].size}, places[i].offset));
-    }
-    return absl::OkStatus();
+    return CheckEach(places, room, payloads);
   });
 }
 
 absl::StatusOr<std::string> FrameReader::ReadFirst(
     uint64_t likely_bytes) const {
-  const uint64_t guess =
-      std::min(std::max(likely_bytes, format::RecordBytes(0)), body_bytes());
-  std::string record;
-  std::string_view payload;
+  std::string payload;
   RETURN_IF_ERROR(WithMending([&](Attempt& attempt) {
-    record.resize(guess);
-    RETURN_IF_ERROR(Fetch(0, record, attempt));
-    const uint64_t size = format::ClaimedRecordBytes(record);
-    RETURN_IF_ERROR(CheckBounds(0, size));
-    record.resize(size);
-    if (size > guess) {
-      RETURN_IF_ERROR(Fetch(guess, std::span(record).subspan(guess), attempt));
-    }
-    ASSIGN_OR_RETURN(payload, Check(record, 0));
+    const auto fetch = [&](uint64_t offset, std::span<char> out) {
+      return Fetch(offset, out, attempt);
+    };
+    ASSIGN_OR_RETURN(payload, ReadFirstBy(likely_bytes, fetch));
     return absl::OkStatus();
   }));
-  return std::string(payload);
+  return payload;
 }
 
 absl::Status FrameReader::ReadBody(std::span<char> out) const {
   return WithMending([&](Attempt& attempt) {
     RETURN_IF_ERROR(Fetch(0, out, attempt));
-    const auto damaged = format::FindDamagedRecord({out.data(), out.size()}, 0);
-    return damaged ? Blame(*damaged, Malformed("bad checksum"))
-                   : absl::OkStatus();
+    return CheckBody({out.data(), out.size()});
   });
 }
 

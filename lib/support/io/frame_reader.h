@@ -61,9 +61,6 @@ class FrameReader final : public Records {
   // This one is the body's.
   absl::Status Fetch(uint64_t offset, std::span<char> out,
                      Attempt& attempt) const;
-  absl::StatusOr<std::string_view> Check(std::string_view record,
-                                         uint64_t offset) const;
-  absl::Status CheckBounds(uint64_t offset, uint64_t size) const;
   ByteRange InSource(ByteRange of_body) const;
 
   const std::shared_ptr<const Source> source_;

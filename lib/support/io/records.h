@@ -1,11 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "absl/container/inlined_vector.h"
 #include "format/record.h"
 #include "format/status.h"
 #include "lib/include/tally/source.h"
@@ -77,6 +79,28 @@ class Records {
       std::span<const ByteRange>) const {
     return PinnedChunks();
   }
+
+ protected:
+  using Requests = absl::InlinedVector<ReadRequest, 4>;
+  // Fills `out` from an offset in the body.
+  using Fetcher = std::function<absl::Status(uint64_t, std::span<char> out)>;
+
+  // The steps of the reads above. Each failure has passed through Blame.
+  absl::Status CheckBounds(uint64_t offset, uint64_t size) const;
+  // Their offsets are the places', plus `body_offset`.
+  absl::StatusOr<Requests> RequestsFor(
+      std::span<const format::RecordPlace> places, char* room,
+      uint64_t body_offset) const;
+  absl::Status CheckEach(std::span<const format::RecordPlace> places,
+                         const char* room,
+                         std::span<std::string_view> payloads) const;
+  absl::Status CheckBody(std::string_view body) const;
+  absl::StatusOr<std::string> ReadFirstBy(uint64_t likely_bytes,
+                                          const Fetcher& fetch) const;
+
+ private:
+  absl::StatusOr<std::string_view> Check(std::string_view record,
+                                         uint64_t offset) const;
 };
 
 }  // namespace tally

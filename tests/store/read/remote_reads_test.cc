@@ -451,7 +451,7 @@ TEST_F(RemoteRounds, NothingOutsideARangeOfTimesIsRead) {
   const auto requests = since(17);
   EXPECT_GT(requests.size(), 3);
   for (const SimulatedNetwork::Request& request : requests) {
-    EXPECT_TRUE(request.offset + request.size <= format::kHeaderBytes ||
+    EXPECT_TRUE(request.offset + request.size <= format::kEncryptedStartBytes ||
                 request.offset >= commit.segments[3].frame.offset)
         << request.offset;
   }

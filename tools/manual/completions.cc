@@ -17,6 +17,10 @@ using Words = std::vector<std::string>;
 // What to offer for a value of this name. Every template has a function
 // _tally_KIND for each kind.
 std::string KindOf(const std::string& value_name) {
+  // "add|list" gives "choice,add,list": a kind, and its function's arguments.
+  if (value_name.find('|') != std::string::npos) {
+    return "choice," + absl::StrReplaceAll(value_name, {{"|", ","}});
+  }
   if (value_name == "ARCHIVE") return "archive";
   if (value_name == "MEMBER") return "member";
   if (value_name == "DIR") return "directory";
@@ -109,7 +113,8 @@ std::string ZshCase(const Command& command) {
     const std::string& name = names[place - 1];
     const bool repeats = place == names.size() && LastRepeats(command);
     absl::StrAppend(&text, "      '", repeats ? "*" : absl::StrCat(place), ":",
-                    name, ": _tally_", KindOf(name), "'\n");
+                    name, ": _tally_",
+                    absl::StrReplaceAll(KindOf(name), {{",", " "}}), "'\n");
   }
   return text + "    ) ;;\n";
 }

@@ -13,6 +13,7 @@ class AddTool final : public Command {
   void Declare(Arguments& arguments) override {
     files_.Declare(arguments);
     files_.DeclarePrefix(arguments);
+    write_.encryption().Declare(arguments);
     write_.Declare(arguments);
     write_.DeclareLabel(arguments);
     arguments.Switch("--checksum",
@@ -33,13 +34,10 @@ class AddTool final : public Command {
     files.delete_missing = delete_;
     files.keep_existing = keep_existing_;
     const std::string& archive = files_.archive();
-    if (archive == "-") {
-      return absl::InvalidArgumentError(
-          "an archive in a pipe cannot be changed");
-    }
+    RETURN_IF_ERROR(RequireFile("add", archive));
     Feedback feedback(write_.verbosity(), "adding", job);
-    ChangeOptions options = write_.Options(feedback);
-    options.job = WithFlagAdvice(options.job);
+    ASSIGN_OR_RETURN(const ChangeOptions options,
+                     write_.Options(NewOrUpdate(archive), feedback));
     ASSIGN_OR_RETURN(const CommitInfo commit,
                      AddFiles(archive, files, options));
     return feedback.SumUpChange(archive, "changed", commit.content_bytes);

@@ -6,7 +6,6 @@
 #include <utility>
 #include <vector>
 
-#include "absl/strings/cord.h"
 #include "absl/strings/str_cat.h"
 #include "lib/include/tally/convert.h"
 #include "lib/include/tally/reader.h"
@@ -42,6 +41,10 @@ constexpr std::pair<std::string_view, const char*> kOtherNames[] = {
     {"history", "log"},
     {"stat", "info"},
     {"convert", "import"},
+    {"encrypt", "compact --encrypt"},
+    {"decrypt", "compact --no-encrypt"},
+    {"keygen", "key generate"},
+    {"passwd", "key add"},
     {"version", "--version"}};
 
 // The command that does what tar does with letters such as "-xzvf", or null.
@@ -168,18 +171,6 @@ absl::Status AdviseSalvage(const absl::Status& failure) {
   if (!absl::IsDataLoss(failure)) return failure;
   return absl::DataLossError(absl::StrCat(
       failure.message(), "; 'tally repair --salvage OUT' packs what is left"));
-}
-
-absl::Status AdviseWriteFlag(const absl::Status& failure) {
-  constexpr std::pair<const char*, const char*> kAdvice[] = {
-      {"lock", "if nothing else is changing the archive, use --no-lock"},
-      {"format", "'tally compact --format 1' does"}};
-  for (const auto& [option, advice] : kAdvice) {
-    if (failure.GetPayload(kOptionPayload) == absl::Cord(option)) {
-      return Reworded(failure, absl::StrCat(failure.message(), "; ", advice));
-    }
-  }
-  return failure;
 }
 
 }  // namespace tally::cli

@@ -23,7 +23,4 @@ std::optional<std::string> AdviseOnOperands(const std::string& command,
 // Adds to a failure that says data is lost.
 absl::Status AdviseSalvage(const absl::Status& failure);
 
-// Adds to a failure that --no-lock or --format decides.
-absl::Status AdviseWriteFlag(const absl::Status& failure);
-
 }  // namespace tally::cli

@@ -10,6 +10,7 @@
 #include "absl/strings/strip.h"
 #include "tools/tally/archive_operands.h"
 #include "tools/tally/console.h"
+#include "tools/tally/key_flags.h"
 #include "tools/tally/remote_flags.h"
 
 namespace tally::cli {
@@ -29,6 +30,14 @@ void DeclareCommit(Arguments& arguments, const char* flag, const char* help,
   });
 }
 
+void DeclareNoLock(Arguments& arguments, bool& lock) {
+  arguments.Switch("--no-lock",
+                   "Do not lock the archive, for a filesystem that has no "
+                   "locks. Two changes at once may then destroy it.",
+                   [&lock] { lock = false; });
+  arguments.Later("--no-lock");
+}
+
 void ReadFlags::Declare(Arguments& arguments) {
   DeclareCommit(arguments, "--at",
                 "Read an earlier commit: its number or label in 'tally log', a "
@@ -40,6 +49,7 @@ void ReadFlags::Declare(Arguments& arguments) {
 ReaderOptions ReadFlags::Options(Mending mending) const {
   ReaderOptions options = options_;
   options.remote = SharedRemote();
+  options.keys = SharedKeys();
   if (mending == Mending::kWarn) options.notice = WarnOfMending;
   return options;
 }
@@ -91,11 +101,8 @@ void WriteFlags::Declare(Arguments& arguments) {
         format_ = format;
         return absl::OkStatus();
       });
-  arguments.Switch("--no-lock",
-                   "Do not lock the archive, for a filesystem that has no "
-                   "locks. Two changes at once may then destroy it.",
-                   [this] { lock_ = false; });
-  arguments.Later("--format,--no-lock");
+  arguments.Later("--format");
+  DeclareNoLock(arguments, lock_);
   DeclareVerbosity(arguments, verbosity_);
 }
 
@@ -110,13 +117,16 @@ void WriteFlags::DeclareLabel(Arguments& arguments) {
   arguments.Later("--label");
 }
 
-ChangeOptions WriteFlags::Options(Feedback& feedback) const {
-  return {.parity_ppm = parity_ppm_,
-          .changed = feedback.member_done(),
-          .job = feedback.job(),
-          .lock = lock_,
-          .format = format_,
-          .label = label_};
+absl::StatusOr<ChangeOptions> WriteFlags::Options(Writes writes,
+                                                  Feedback& feedback) const {
+  ChangeOptions options = {.parity_ppm = parity_ppm_,
+                           .changed = feedback.member_done(),
+                           .job = feedback.job(),
+                           .lock = lock_,
+                           .format = format_,
+                           .label = label_};
+  RETURN_IF_ERROR(encryption_.Apply(writes, feedback, options));
+  return options;
 }
 
 }  // namespace tally::cli

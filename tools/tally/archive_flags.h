@@ -11,6 +11,7 @@
 #include "lib/include/tally/change.h"
 #include "lib/include/tally/reader.h"
 #include "tools/tally/command.h"
+#include "tools/tally/encryption_flags.h"
 #include "tools/tally/feedback.h"
 #include "tools/tally/selection_flags.h"
 
@@ -26,6 +27,8 @@ absl::StatusOr<std::shared_ptr<const Source>> OpenOperand(
 void DeclareCommit(Arguments& arguments, const char* flag, const char* help,
                    std::string& name);
 
+void DeclareNoLock(Arguments& arguments, bool& lock);
+
 // --at.
 class ReadFlags {
  public:
@@ -33,6 +36,7 @@ class ReadFlags {
   // Adds the flags that select members. What is opened then has only those.
   void DeclareSelection(Arguments& arguments) { selection_.Declare(arguments); }
   const SelectionFlags& selection() const { return selection_; }
+  bool names_commit() const { return !options_.at_name.empty(); }
   void set_cache_bytes(uint64_t bytes) { options_.cache_bytes = bytes; }
   // Whether damage that parity mends is reported on standard error.
   enum class Mending { kWarn, kSilent };
@@ -54,21 +58,25 @@ class ReadFlags {
   SelectionFlags selection_;
 };
 
-// --parity, --format, --no-lock, --quiet and --verbose.
+// --parity, --format, --no-lock, --quiet and --verbose. A command also declares
+// the flags of encryption() that suit it.
 class WriteFlags {
  public:
   void Declare(Arguments& arguments);
   void DeclareLabel(Arguments& arguments);  // --label, for those that take it.
   Verbosity verbosity() const { return verbosity_; }
+  EncryptionFlags& encryption() { return encryption_; }
 
   // They refer to `feedback`.
-  ChangeOptions Options(Feedback& feedback) const;
+  absl::StatusOr<ChangeOptions> Options(Writes writes,
+                                        Feedback& feedback) const;
 
  private:
   std::optional<uint32_t> parity_ppm_;
   std::optional<uint32_t> format_;
   bool lock_ = true;
   std::string label_;
+  EncryptionFlags encryption_;
   Verbosity verbosity_ = Verbosity::kNormal;
 };
 

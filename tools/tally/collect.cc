@@ -20,6 +20,7 @@ class CollectTool final : public Command {
                      "Compare all of each log with its member, and store a "
                      "damaged member again.",
                      checksum_);
+    write_.encryption().Declare(arguments);
     write_.Declare(arguments);
   }
 
@@ -29,8 +30,8 @@ class CollectTool final : public Command {
     ASSIGN_OR_RETURN(FileSet logs, files_.Files());
     logs.checksum = checksum_;
     Feedback feedback(write_.verbosity(), "collecting", job);
-    ChangeOptions options = write_.Options(feedback);
-    options.job = WithFlagAdvice(options.job);
+    ASSIGN_OR_RETURN(const ChangeOptions options,
+                     write_.Options(NewOrUpdate(archive), feedback));
     ASSIGN_OR_RETURN(const CommitInfo commit,
                      CollectLogs(archive, logs, options));
     return feedback.SumUpChange(archive, "changed", commit.content_bytes);

@@ -78,12 +78,14 @@ class Command {
  public:
   virtual ~Command() = default;
 
-  // Every command also gets --help, --threads and --memory.
+  // Every command also gets --help, --threads, --memory and the flags for keys.
   virtual void Declare(Arguments& arguments) = 0;
   // `job` has its threads and memory filled in. A failure is printed, and exits
   // with kError.
   virtual absl::StatusOr<Exit> Run(const JobOptions& job) = 0;
 
+  // Whether the keys are to be read before Run.
+  virtual bool uses_keys() const { return true; }
   virtual ArchiveOperand archive_operand() const { return {}; }
 };
 

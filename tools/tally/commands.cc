@@ -29,6 +29,7 @@ std::vector<CommandInfo> AllCommands() {
       InfoCommand(),
       VerifyCommand(),
       RepairCommand(),
+      KeyCommand(),
   };
   // clang-format on
 }

@@ -25,6 +25,7 @@ CommandInfo GetCommand();
 CommandInfo GrepCommand();
 CommandInfo ImportCommand();
 CommandInfo InfoCommand();
+CommandInfo KeyCommand();
 CommandInfo ListCommand();
 CommandInfo LogCommand();
 CommandInfo MergeCommand();

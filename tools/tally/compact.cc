@@ -1,9 +1,12 @@
 #include <algorithm>
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <string>
 
 #include "lib/include/tally/history.h"
+#include "lib/include/tally/reader.h"
+#include "lib/include/tally/remote.h"
 #include "lib/include/tally/time.h"
 #include "lib/include/tally/write.h"
 #include "tools/tally/archive_flags.h"
@@ -11,6 +14,7 @@
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/feedback.h"
+#include "tools/tally/key_flags.h"
 #include "tools/tally/outputs.h"
 #include "tools/tally/status.h"
 
@@ -47,6 +51,8 @@ class CompactTool final : public Command {
                      "would go with them.",
                      dry_run_);
     arguments.Later("--keep-last,--keep-within,--keep-all,--dry-run");
+    write_flags_.encryption().Declare(arguments);
+    write_flags_.encryption().DeclareNewKeys(arguments);
     write_flags_.Declare(arguments);
   }
 
@@ -57,8 +63,11 @@ class CompactTool final : public Command {
           "--keep-last: the latest commit always stays, so N is at least 1");
     }
     if (dry_run_) return Preview();
+    ASSIGN_OR_RETURN(const std::optional<Key> typed, AskForNewKey());
     Feedback feedback(write_flags_.verbosity(), "compacting", job);
-    const ChangeOptions options = write_flags_.Options(feedback);
+    ASSIGN_OR_RETURN(ChangeOptions options,
+                     write_flags_.Options(Writes::kNew, feedback));
+    if (typed) options.new_keys = {*typed};
     ASSIGN_OR_RETURN(const CommitInfo commit,
                      keeps_ ? CompactKeeping(path_, retention_, options)
                             : Compact(path_, options));
@@ -66,6 +75,16 @@ class CompactTool final : public Command {
   }
 
  private:
+  // Whoever types the old passphrase gets to choose the new one.
+  absl::StatusOr<std::optional<Key>> AskForNewKey() {
+    if (!write_flags_.encryption().leaves_key_open() || !GivenKeys().empty() ||
+        IsUrl(path_) || !MayPrompt()) {
+      return std::nullopt;
+    }
+    RETURN_IF_ERROR(Reader::Open(path_, {.keys = SharedKeys()}).status());
+    return AskNewPassphrase(path_);
+  }
+
   absl::StatusOr<Exit> Preview() const {
     ASSIGN_OR_RETURN(const Reader archive, ReadFlags().OpenReader(path_));
     ASSIGN_OR_RETURN(const CompactionLoss loss,
@@ -98,9 +117,16 @@ CommandInfo CompactCommand() {
       "except those that a --keep flag names: they keep their numbers and "
       "labels.\n"
       "\n"
+      "An encrypted archive keeps its keys. --encrypt encrypts a plain one, "
+      "or\n"
+      "gives an encrypted one a new master key, which only the new keys open, "
+      "or\n"
+      "if there are none, those given. --no-encrypt decrypts it.\n"
+      "\n"
       "Example:\n"
       "  tally compact logs.tly\n"
-      "  tally compact --keep-within 30d src.tly\n",
+      "  tally compact --keep-within 30d src.tly\n"
+      "  tally compact --encrypt --key-file my.key src.tly\n",
       Make<CompactTool>};
 }
 

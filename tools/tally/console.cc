@@ -13,14 +13,13 @@
 #include <utility>
 #include <vector>
 
-#include "absl/strings/cord.h"
-#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "absl/time/time.h"
-#include "lib/include/tally/job.h"
 #include "lib/include/tally/remote.h"
 #include "lib/include/tally/text.h"
+#include "tools/tally/option_advice.h"
+#include "tools/tally/prompt.h"
 #include "tools/tally/status_line.h"
 #include "tools/tally/wording.h"
 
@@ -65,13 +64,6 @@ absl::Status WriteOutput(std::string_view bytes) {
   return error == 0 ? absl::OkStatus() : SystemError("standard output", error);
 }
 
-bool IsOutOfMemory(const absl::Status& status) {
-  return absl::IsResourceExhausted(status) &&
-         (absl::EndsWith(status.message(), "out of memory") ||
-          absl::EndsWith(status.message(),
-                         std::generic_category().message(ENOMEM)));
-}
-
 }  // namespace
 
 absl::Status Print(std::string_view bytes) {
@@ -107,7 +99,9 @@ void ExitWhenUnread(std::shared_ptr<const std::atomic<int>> exit_code) {
   try {
     std::thread([exit_code = std::move(exit_code)] {
       pollfd pipe{STDOUT_FILENO, 0, 0};
-      if (poll(&pipe, 1, -1) == 1) _exit(*exit_code);
+      if (poll(&pipe, 1, -1) != 1) return;
+      RestoreEcho();
+      _exit(*exit_code);
     }).detach();
   } catch (const std::system_error&) {
     // The next write will notice instead.
@@ -135,16 +129,7 @@ void Say(std::string_view message) {
   WriteWaiting(STDERR_FILENO, line + '\n');
 }
 
-void Complain(const absl::Status& problem) {
-  if (problem.GetPayload(kOptionPayload) == absl::Cord("sign_requests")) {
-    Say(absl::StrCat(problem.message(),
-                     "; for a public bucket, use --no-sign-request"));
-    return;
-  }
-  Say(absl::StrCat(
-      problem.message(),
-      IsOutOfMemory(problem) ? "; a lower --memory makes tally use less" : ""));
-}
+void Complain(const absl::Status& problem) { Say(WithAdvice(problem)); }
 
 void WarnOfMending(const absl::Status& damage) {
   const std::string message(MessageOf(damage));  // It begins with the name.

@@ -46,7 +46,7 @@ void HideSecretsIn(std::span<const std::string> words);
 // Writes "tally: message" to standard error, with controls but newlines
 // escaped. Thread-safe.
 void Say(std::string_view message);
-// Says a failure. If memory ran out, it names the flag that helps.
+// Says a failure, and any flag that would help.
 void Complain(const absl::Status& problem);
 void WarnOfMending(const absl::Status& damage);
 // Says, once, if TZ sets a zone that the library would take for UTC.

@@ -27,8 +27,8 @@ class ExportMembers final : public Command {
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
     if (out_ != "-") RETURN_IF_ERROR(ExportFormatOf(out_).status());
-    ASSIGN_OR_RETURN(const Reader archive, read_.OpenReader(archive_));
     RETURN_IF_ERROR(RefuseTerminal(out_));
+    ASSIGN_OR_RETURN(const Reader archive, read_.OpenReader(archive_));
     read_.selection().WarnIfEmpty(archive);
     Feedback feedback(verbosity_, "exporting", job, out_);
     options_.exported = feedback.member_done();

@@ -13,7 +13,7 @@
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/feedback.h"
-#include "tools/tally/outputs.h"
+#include "tools/tally/option_advice.h"
 #include "tools/tally/wording.h"
 
 namespace tally::cli {
@@ -96,7 +96,7 @@ class ExtractTool final : public Command {
     Feedback feedback(verbosity_, "extracting", job);
     ChooseOwnersAndModes();
     options_.extracted = feedback.member_done();
-    options_.job = DeferredSignals::Watch(WithFlagAdvice(feedback.job()));
+    options_.job = DeferredSignals::Watch(feedback.job());
     const DeferredSignals signals;
     const absl::Status status = Extract(archive, options_);
     if (OptionOf(status) == "members") {  // Each name has been reported.

@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "tools/tally/console.h"
+#include "tools/tally/option_advice.h"
 #include "tools/tally/status_line.h"
 #include "tools/tally/terminal.h"
 #include "tools/tally/wording.h"
@@ -26,7 +27,7 @@ Feedback::Feedback(Verbosity verbosity, std::string_view doing,
       bar_(doing),
       job_(problems_.Watch(job)) {
   job_.notice = [this](const absl::Status& notice) {
-    absl::IsDataLoss(notice) ? WarnOfMending(notice) : Note(MessageOf(notice));
+    absl::IsDataLoss(notice) ? WarnOfMending(notice) : Note(WithAdvice(notice));
   };
   job_.progress = [this](const JobProgress& progress) {
     bar_.Update(progress);

@@ -30,9 +30,8 @@ class Get final : public Command {
 
   absl::StatusOr<Exit> Run(const JobOptions& job) override {
     ASSIGN_OR_RETURN(const ReaderSet archives, flags_.Open(paths_));
-    const auto values = FindValues(archives, query_, job);
-    if (!values.ok()) return AdviseNarrowing(values.status());
-    for (const auto& [count, value] : *values) {
+    ASSIGN_OR_RETURN(const auto values, FindValues(archives, query_, job));
+    for (const auto& [count, value] : values) {
       if (flags_.json()) {
         RETURN_IF_ERROR(flags_.PrintCounted(count, "value", value));
         continue;
@@ -40,7 +39,7 @@ class Get final : public Command {
       const std::string line = value + "\n";
       for (uint64_t i = 0; i < count; ++i) RETURN_IF_ERROR(Print(line));
     }
-    return values->empty() ? Exit::kIncomplete : Exit::kSuccess;
+    return values.empty() ? Exit::kIncomplete : Exit::kSuccess;
   }
 
   ArchiveOperand archive_operand() const override {

@@ -91,6 +91,7 @@ class ImportFiles final : public Command {
     arguments.Later("--decompress,--code-page");
     DeclarePrefix(arguments, set_.prefix);
     DeclareRemoteFlags(arguments);
+    write_.encryption().Declare(arguments);
     write_.Declare(arguments);
     write_.DeclareLabel(arguments);
   }
@@ -102,11 +103,11 @@ class ImportFiles final : public Command {
     }
     set_.remote = SharedRemote();
     Feedback feedback(write_.verbosity(), "importing", job, archive_);
-    ChangeOptions options = write_.Options(feedback);
+    ASSIGN_OR_RETURN(ChangeOptions options,
+                     write_.Options(NewOrUpdate(archive_), feedback));
     options.job.notice = [this, say = options.job.notice](const auto& notice) {
       say(AdviseOnImport(notice, archive_));
     };
-    options.job = WithFlagAdvice(options.job);
     StandardOutput out;
     const absl::StatusOr<CommitInfo> commit =
         archive_ == "-" ? Import(out, set_, options)

@@ -1,3 +1,5 @@
+#include <cstring>
+
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
@@ -18,12 +20,16 @@ struct InfoPart {
 
 // They add up to the archive's size.
 std::vector<InfoPart> PartsOf(const ArchiveSummary& summary) {
-  return {{"tries", summary.tries},       {"stored", summary.stored},
-          {"counts", summary.counts},     {"samples", summary.samples},
-          {"pieces", summary.pieces},     {"names", summary.names},
-          {"catalogs", summary.catalogs}, {"commit", summary.commit},
-          {"parity", summary.parity},     {"framing", summary.framing},
-          {"history", summary.history}};
+  std::vector<InfoPart> parts = {
+      {"tries", summary.tries},       {"stored", summary.stored},
+      {"counts", summary.counts},     {"samples", summary.samples},
+      {"pieces", summary.pieces},     {"names", summary.names},
+      {"catalogs", summary.catalogs}, {"commit", summary.commit},
+      {"parity", summary.parity},     {"framing", summary.framing},
+      {"history", summary.history}};
+  if (summary.encryption > 0)
+    parts.push_back({"encryption", summary.encryption});
+  return parts;
 }
 
 double Ratio(const CommitInfo& commit, const ArchiveSummary& summary) {
@@ -50,6 +56,7 @@ std::string InfoText(const CommitInfo& commit, const ArchiveSummary& summary) {
     absl::StrAppendFormat(&text, "%-16s%s\n", absl::StrCat(name, ":"), value);
   };
   row("format version", absl::StrCat(summary.format_version));
+  if (summary.encryption > 0) row("encrypted", "yes");
   row("commit", absl::StrCat(commit.number));
   row("members", absl::StrCat(commit.members));
   row("segments", absl::StrFormat("%d (%d stored)", summary.segments,
@@ -60,7 +67,8 @@ std::string InfoText(const CommitInfo& commit, const ArchiveSummary& summary) {
   row("content", absl::StrCat(commit.content_bytes, " bytes"));
   row("archive", absl::StrCat(summary.archive_bytes, " bytes"));
   for (const InfoPart& part : PartsOf(summary)) {
-    absl::StrAppendFormat(&text, "  %-9s%13d %5.1f%%\n", part.name, part.bytes,
+    absl::StrAppendFormat(&text, "  %s%*d %5.1f%%\n", part.name,
+                          22 - std::strlen(part.name), part.bytes,
                           100.0 * part.bytes / summary.archive_bytes);
   }
   row("ratio", absl::StrFormat("%.2f to 1", Ratio(commit, summary)));
@@ -87,6 +95,7 @@ std::string InfoJson(const CommitInfo& commit, const ArchiveSummary& summary) {
       .Number("reclaimable_bytes", summary.compaction.bytes)
       .Flag("compact_pays", summary.compaction.pays)
       .Number("line_trie_segments", summary.line_trie_segments)
+      .Flag("encrypted", summary.encryption > 0)
       .Line();
 }
 

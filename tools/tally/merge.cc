@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cstdint>
 #include <filesystem>
 #include <string>
 #include <system_error>
@@ -13,6 +14,7 @@
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/feedback.h"
+#include "tools/tally/key_flags.h"
 #include "tools/tally/outputs.h"
 #include "tools/tally/remote_flags.h"
 #include "tools/tally/status.h"
@@ -48,6 +50,7 @@ class MergeTool final : public Command {
     arguments.Switch("-f,--force", "Replace OUT, which may then be an input.",
                      force_);
     DeclareRemoteFlags(arguments);
+    write_flags_.encryption().Declare(arguments);
     write_flags_.Declare(arguments);
     write_flags_.DeclareLabel(arguments);
   }
@@ -67,7 +70,8 @@ class MergeTool final : public Command {
       Say("conflict: " + std::string(path));
     };
     Feedback feedback(write_flags_.verbosity(), "merging", job);
-    ChangeOptions options = write_flags_.Options(feedback);
+    ASSIGN_OR_RETURN(ChangeOptions options,
+                     write_flags_.Options(Writes::kNew, feedback));
     options.replace = force_;
     Backup backup;
     if (force_) RETURN_IF_ERROR(backup.Make(out_));
@@ -103,15 +107,12 @@ class MergeTool final : public Command {
   // Suggests --force only where it would lose nothing.
   absl::Status AdviseOnOut(const absl::Status& failure) const {
     if (!absl::IsAlreadyExists(failure)) return failure;
-    std::error_code ignored;
-    if (!std::filesystem::is_regular_file(out_, ignored)) return failure;
-    const absl::StatusOr<Reader> old = Reader::Open(out_);
-    if (!old.ok()) return failure;
+    if (!IsArchive(out_)) return failure;
     return absl::AlreadyExistsError(
-        absl::StrCat(failure.message(), AdviceOnArchive(old->commit())));
+        absl::StrCat(failure.message(), AdviceOnArchive()));
   }
 
-  std::string AdviceOnArchive(const CommitInfo& old) const {
+  std::string AdviceOnArchive() const {
     const bool is_input =
         std::ranges::any_of(paths_, [&](const std::string& path) {
           std::error_code ignored;
@@ -123,9 +124,12 @@ class MergeTool final : public Command {
           "tally merge NEW ",
           out_, " ", paths_[0], paths_.size() > 1 ? " ..." : "");
     }
-    if (old.number == 1) return "; --force replaces it with the result";
+    const auto old = Reader::Open(out_, {.keys = SharedKeys()});
+    if (!old.ok()) return "";
+    const uint64_t earlier = old->commit().number - 1;
+    if (earlier == 0) return "; --force replaces it with the result";
     return absl::StrCat("; name a new file, as --force would drop ",
-                        Counted(old.number - 1, "earlier commit"));
+                        Counted(earlier, "earlier commit"));
   }
 
   absl::StatusOr<ArchiveSet::Input> InputAt(const std::string& path) const {
@@ -158,6 +162,7 @@ CommandInfo MergeCommand() {
       "\n"
       "OUT gets the members of the inputs alone, and none of their earlier\n"
       "commits. To keep the members that it has, name it as an input too.\n"
+      "An encrypted input needs --encrypt, --key-from or --no-encrypt.\n"
       "\n"
       "Example:\n"
       "  tally merge --prefix releases.tly v1.tly v2.tly\n",

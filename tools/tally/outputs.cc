@@ -5,14 +5,10 @@
 
 #include <cerrno>
 #include <filesystem>
-#include <string_view>
 #include <system_error>
-#include <utility>
 
-#include "absl/strings/cord.h"
 #include "absl/strings/str_cat.h"
 #include "lib/include/tally/reader.h"
-#include "tools/tally/advice.h"
 #include "tools/tally/console.h"
 
 namespace tally::cli {
@@ -36,24 +32,6 @@ int LinkOrCopy(const std::string& from, const std::string& to) {
   close(fd);
   if (error != 0) unlink(to.c_str());
   return error;
-}
-
-constexpr std::pair<std::string_view, std::string_view> kAdviceOfOption[] = {
-    {"collect", "'tally collect' keeps every line of logs that rotate"},
-    {"decompress", "--decompress stores the text inside"},
-    {"dereference", "--dereference follows it"},
-    {"devices", "--devices creates it"},
-    {"set_id", "--set-id keeps them"},
-};
-
-absl::Status AdviseFlag(const absl::Status& status) {
-  for (const auto& [option, advice] : kAdviceOfOption) {
-    if (OptionOf(status) == option) {
-      return {status.code(),
-              absl::StrCat(status.message(), "; ", ToAbsl(advice))};
-    }
-  }
-  return status;
 }
 
 }  // namespace
@@ -98,19 +76,6 @@ Backup::~Backup() {
       !IsArchive(path_) && unlink(backup_.c_str()) == 0) {
     Say(path_ + ": left where it was");
   }
-}
-
-JobOptions WithFlagAdvice(JobOptions job) {
-  for (auto* hear : {&job.warning, &job.notice}) {
-    *hear = [plain = *hear](const absl::Status& status) {
-      plain(AdviseFlag(status));
-    };
-  }
-  return job;
-}
-
-std::string OptionOf(const absl::Status& status) {
-  return std::string(status.GetPayload(kOptionPayload).value_or(absl::Cord()));
 }
 
 absl::Status AdviseForce(const absl::Status& failure) {

@@ -6,7 +6,6 @@
 
 #include <string>
 
-#include "lib/include/tally/job.h"
 #include "tools/tally/status.h"
 
 namespace tally::cli {
@@ -34,12 +33,6 @@ class Backup {
   std::string backup_;  // Empty if there is none.
   struct stat original_ = {};
 };
-
-// `job`, with the flag that would help added to its warnings and notices.
-JobOptions WithFlagAdvice(JobOptions job);
-
-// The option that decides `status`, as kOptionPayload names it. Empty if none.
-std::string OptionOf(const absl::Status& status);
 
 // Adds to a failure that says a file exists.
 absl::Status AdviseForce(const absl::Status& failure);

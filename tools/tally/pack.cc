@@ -28,6 +28,7 @@ class PackTool final : public Command {
  public:
   void Declare(Arguments& arguments) override {
     files_.Declare(arguments);
+    write_.encryption().Declare(arguments);
     write_.Declare(arguments);
     write_.DeclareLabel(arguments);
     arguments.Switch(
@@ -48,9 +49,9 @@ class PackTool final : public Command {
     Backup backup;
     if (force_) RETURN_IF_ERROR(backup.Make(archive));
     Feedback feedback(write_.verbosity(), "packing", job, archive);
-    ChangeOptions options = write_.Options(feedback);
+    ASSIGN_OR_RETURN(ChangeOptions options,
+                     write_.Options(Writes::kNew, feedback));
     options.replace = force_;
-    options.job = WithFlagAdvice(options.job);
     StandardOutput output;
     files.sink_descriptor = STDOUT_FILENO;
     const absl::StatusOr<CommitInfo> commit =
@@ -82,6 +83,7 @@ code 1, and the archive holds the rest.
 Examples:
   tally pack linux.tly linux/
   tally pack logs.tly --decompress --exclude '*.tmp' -C /var/log nginx
+  tally pack --encrypt --key-file my.key private.tly src
   journalctl | tally pack journal.tly - --name journal.txt)",
       Make<PackTool>};
 }

@@ -10,6 +10,7 @@
 #include "tools/tally/advice.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
+#include "tools/tally/key_flags.h"
 #include "tools/tally/parser.h"
 
 namespace tally::cli {
@@ -53,7 +54,7 @@ Exit Conclude(const absl::StatusOr<Exit>& exit) {
   absl::Status status = exit.status();
   status.Update(Flush());
   if (status.ok()) return *exit;
-  Complain(AdviseWriteFlag(status));
+  Complain(status);
   return Exit::kError;
 }
 
@@ -70,6 +71,7 @@ absl::StatusOr<Exit> RunCommand(std::span<const std::string> line) {
   const std::unique_ptr<Parser> parser = Parser::Create(info);
   ResourceFlags resources;
   command->Declare(*parser);
+  DeclareKeyFlags(*parser);
   resources.Declare(*parser);
   const absl::StatusOr<bool> run = parser->Parse(words);
   if (!run.ok()) {
@@ -78,6 +80,7 @@ absl::StatusOr<Exit> RunCommand(std::span<const std::string> line) {
                      "\nTry 'tally ", name, " --help' for more."));
   }
   if (!*run) return Show(parser->Help());
+  if (command->uses_keys()) RETURN_IF_ERROR(LoadKeys());
   const JobOptions job = resources.Chosen();
   ReuseBuffersUpTo(job.memory / 4 * 3);  // The rest is for the heap.
   const Exit exit = Conclude(command->Run(job));
@@ -139,6 +142,7 @@ std::string Overview() {
 
 void DescribeCommand(const CommandInfo& command, Arguments& arguments) {
   command.make()->Declare(arguments);
+  DeclareKeyFlags(arguments);
   ResourceFlags().Declare(arguments);
 }
 

@@ -6,7 +6,6 @@
 #include "tools/tally/archive_operands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/json.h"
-#include "tools/tally/outputs.h"
 
 namespace tally::cli {
 
@@ -41,21 +40,11 @@ absl::StatusOr<Exit> QuestionFlags::PrintContinuations(
     const std::vector<std::string>& paths, const NextQuery& query,
     const JobOptions& job) const {
   ASSIGN_OR_RETURN(const ReaderSet archives, Open(paths));
-  const auto found = FindNext(archives, query, job);
-  if (!found.ok()) return AdviseNarrowing(found.status());
-  for (const auto& [count, text] : *found) {
+  ASSIGN_OR_RETURN(const auto found, FindNext(archives, query, job));
+  for (const auto& [count, text] : found) {
     RETURN_IF_ERROR(PrintCounted(count, "string", text));
   }
   return Exit::kSuccess;
-}
-
-absl::Status AdviseNarrowing(const absl::Status& failure) {
-  const std::string option = OptionOf(failure);
-  const char* advice = "";
-  if (option == "prefix")
-    advice = "; raise --memory, or ask about a longer prefix";
-  if (option == "most") advice = "; ask for fewer strings, or raise --memory";
-  return Reworded(failure, absl::StrCat(failure.message(), advice));
 }
 
 void DeclareLength(Arguments& arguments, const char* help, uint32_t& length) {

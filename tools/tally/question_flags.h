@@ -37,9 +37,6 @@ class QuestionFlags {
   bool json_ = false;
 };
 
-// Adds what to change, if `failure` is that an answer outgrew the memory.
-absl::Status AdviseNarrowing(const absl::Status& failure);
-
 // Declares --length, which is at least 1.
 void DeclareLength(Arguments& arguments, const char* help, uint32_t& length);
 

@@ -40,6 +40,7 @@ class Remove final : public Command {
     arguments.Switch("--dry-run", "Only name the members that would go.",
                      dry_run_);
     arguments.Later("--older-than,--files-from,--null,--dry-run");
+    writing_.encryption().DeclareNoEncrypt(arguments);
     writing_.Declare(arguments);
     writing_.DeclareLabel(arguments);
   }
@@ -49,9 +50,10 @@ class Remove final : public Command {
     RETURN_IF_ERROR(GatherNames());
     Feedback feedback(writing_.verbosity(), "removing", job);
     if (dry_run_) return Preview(feedback);
-    ASSIGN_OR_RETURN(
-        const CommitInfo commit,
-        RemoveMatching(path_, removal_, writing_.Options(feedback)));
+    ASSIGN_OR_RETURN(const ChangeOptions options,
+                     writing_.Options(Writes::kUpdate, feedback));
+    ASSIGN_OR_RETURN(const CommitInfo commit,
+                     RemoveMatching(path_, removal_, options));
     return feedback.SumUpChange(path_, "removed", commit.content_bytes);
   }
 

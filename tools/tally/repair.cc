@@ -33,6 +33,7 @@ class RepairArchive final : public Command {
                      });
     arguments.Later("--from");
     DeclareRemoteFlags(arguments);
+    writing_.encryption().Declare(arguments);
     writing_.Declare(arguments);
   }
 
@@ -42,9 +43,15 @@ class RepairArchive final : public Command {
           "--from cannot go with --salvage; repair first, then salvage what is "
           "still damaged");
     }
+    if (!out_ && writing_.encryption().given()) {
+      return absl::InvalidArgumentError(
+          "only --salvage takes a flag for encryption; 'tally compact' changes "
+          "an archive's");
+    }
     Feedback feedback(writing_.verbosity(), out_ ? "salvaging" : "repairing",
                       job, out_.value_or(""));
-    const ChangeOptions options = writing_.Options(feedback);
+    ASSIGN_OR_RETURN(const ChangeOptions options,
+                     writing_.Options(Writes::kNew, feedback));
     if (out_) return SalvageInto(*out_, options, feedback);
     if (options.parity_ppm) {
       return absl::InvalidArgumentError(
@@ -55,6 +62,8 @@ class RepairArchive final : public Command {
         {.lock = options.lock, .job = options.job, .format = options.format},
         feedback);
   }
+
+  bool uses_keys() const override { return out_.has_value(); }
 
   ArchiveOperand archive_operand() const override {
     return {.output = out_.value_or("")};
@@ -134,7 +143,7 @@ CommandInfo RepairCommand() {
       "left. --from refuses a COPY that is another archive. --salvage also\n"
       "works with the tail or the catalog gone, and exits 1 if members are, "
       "or\n"
-      "may be, lost or out of date.\n"
+      "may be, lost or out of date. Only --salvage needs a key.\n"
       "\n"
       "Example:\n"
       "  tally repair photos.tly\n"

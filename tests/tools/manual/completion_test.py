@@ -1,5 +1,7 @@
 """The completions, in real shells on a pseudo-terminal."""
 
+import atexit
+import functools
 import os
 import pty
 import re
@@ -29,6 +31,10 @@ CASES = {
     "tally grep --color=n\t": ["grep", "--color=never"],
     "tally grep --color x pa\t": ["grep", "--color", "x", "pa.tly"],
     "tally merge --on-conflict l\t": ["merge", "--on-conflict", "last"],
+    "tally key g\t": ["key", "generate"],
+    "tally key list pa.\t": ["key", "list", "pa.tly"],
+    "tally pack --key-from pa\t": ["pack", "--key-from", "pa.tly"],
+    "tally cat locked.tly pat\t": ["cat", "locked.tly", "pat"],
     "tally list pa\t": ["list", "pa.tly"],
     "tally list my\t": ["list", "my copy.tly"],
     "tally list my\\ c\t": ["list", "my copy.tly"],
@@ -62,6 +68,17 @@ CASES = {
     f"tally cat pa.tly {quote}{name[0]}\t": ["cat", "pa.tly", name]
     for name in AWKWARD for quote in ["", "'", '"']
 }
+
+
+@functools.cache
+def locked_archive():
+    """One that would ask for its passphrase."""
+    folder = Path(tempfile.mkdtemp())
+    atexit.register(shutil.rmtree, folder)
+    (folder / "patterns").write_text("open sesame\n")
+    output("tally", "pack", "--encrypt", "--passphrase-file", "patterns", "locked.tly", "patterns",
+           cwd=folder)
+    return folder / "locked.tly"
 
 
 class Terminal:
@@ -107,6 +124,7 @@ class Completion:
             shutil.copy(self.home / "pa.tly", self.home / name)
         (self.home / "patterns").touch()
         (self.home / "place").mkdir()
+        shutil.copy(locked_archive(), self.home)
 
     def test_completes_lines(self):
         self.make_files()

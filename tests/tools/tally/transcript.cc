@@ -8,7 +8,7 @@ namespace {
 constexpr std::string_view kPrelude = R"sh(
 exec 2>&1
 export LC_ALL=C TZ=UTC
-unset SOURCE_DATE_EPOCH
+unset SOURCE_DATE_EPOCH TALLY_KEY_FILE TALLY_PASSPHRASE_FILE
 umask 022
 set -eEo pipefail
 trap 'echo "FAILED: $BASH_COMMAND"' ERR

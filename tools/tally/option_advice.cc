@@ -1,0 +1,81 @@
+#include "tools/tally/option_advice.h"
+
+#include <cerrno>
+#include <system_error>
+
+#include "absl/strings/cord.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "lib/include/tally/job.h"
+#include "tools/tally/key_flags.h"
+
+namespace tally::cli {
+namespace {
+
+struct OptionAdvice {
+  const char* option;
+  const char* advice;
+  const char* if_message_has = "";  // Where one option decides two failures.
+};
+
+// The first that fits is given.
+constexpr OptionAdvice kAdviceOfOption[] = {
+    {"collect", "'tally collect' keeps every line of logs that rotate"},
+    {"decompress", "--decompress stores the text inside"},
+    {"dereference", "--dereference follows it"},
+    {"devices", "--devices creates it"},
+    {"encryption",
+     "'tally compact --encrypt' encrypts it, and --no-encrypt changes it in "
+     "the clear",
+     ": is not encrypted"},
+    {"encryption", "give --encrypt, --key-from ARCHIVE or --no-encrypt"},
+    {"format", "leave out --format, or give --no-encrypt", "no encryption"},
+    {"format", "'tally compact --format 1' does"},
+    {"lock", "if nothing else is changing the archive, use --no-lock"},
+    {"most", "ask for fewer strings, or raise --memory"},
+    {"prefix", "raise --memory, or ask about a longer prefix"},
+    {"set_id", "--set-id keeps them"},
+    {"sign_requests", "for a public bucket, use --no-sign-request"},
+};
+
+bool IsOutOfMemory(const absl::Status& status) {
+  return absl::IsResourceExhausted(status) &&
+         (absl::EndsWith(status.message(), "out of memory") ||
+          absl::EndsWith(status.message(),
+                         std::generic_category().message(ENOMEM)));
+}
+
+// Null if there is none.
+const char* AdviceOn(const absl::Status& status) {
+  const std::string decider = OptionOf(status);
+  for (const auto& [option, advice, words] : kAdviceOfOption) {
+    if (decider == option && absl::StrContains(status.message(), words)) {
+      return advice;
+    }
+  }
+  if (IsMissingKey(status)) {
+    return "give --key-file or --passphrase-file, or name the file in "
+           "TALLY_KEY_FILE or TALLY_PASSPHRASE_FILE";
+  }
+  return IsOutOfMemory(status) ? "a lower --memory makes tally use less"
+                               : nullptr;
+}
+
+}  // namespace
+
+std::string OptionOf(const absl::Status& status) {
+  return std::string(status.GetPayload(kOptionPayload).value_or(absl::Cord()));
+}
+
+std::string WithAdvice(const absl::Status& status) {
+  std::string message(status.message());
+  if (absl::IsUnauthenticated(status) || OptionOf(status) == "encryption") {
+    message += NoteOnKeyVariables();
+  }
+  if (const char* const advice = AdviceOn(status)) {
+    absl::StrAppend(&message, "; ", advice);
+  }
+  return message;
+}
+
+}  // namespace tally::cli

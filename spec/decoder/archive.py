@@ -1,12 +1,15 @@
 """A whole archive: checks its frames, commits, catalogs and segments against one another."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from catalog import read_catalog
 from commit import Commit, Note
+from encryption import UserKey, open_frame, read_key_table
 from fields import Fields, require
-from frames import (CATALOG, COMMIT, HEADER_SIZE, KEPT_NUMBERS_FEATURE, LINE_TRIE_FEATURE, NOTE,
-                    SEGMENT, TIME_SPANS_FEATURE, Frame, Place, read_frame, read_header)
+from frames import (CATALOG, COMMIT, ENCRYPTED_FEATURE, HEADER_SIZE, KEPT_NUMBERS_FEATURE,
+                    KNOWN_FEATURES, LINE_TRIE_FEATURE, NOTE, SEGMENT, TIME_SPANS_FEATURE, Frame,
+                    Place, read_frame, read_header)
 from members import REMOVAL, Member, PieceId
 from segment import LINE_TRIE, codec_of, read_segment
 
@@ -14,12 +17,18 @@ from segment import LINE_TRIE, codec_of, read_segment
 class Archive:
     """Every frame and commit up to the latest (format.md 4, 5 and 5.1)."""
 
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, keys: Sequence[UserKey] = ()) -> None:
         self.read_features, self.commit_end = read_header(data)
         end = self.commit_end or len(data)
         require(end <= len(data), "truncated")
         fields = Fields(data[:end], "archive")
         fields.take(HEADER_SIZE)
+        self.key_table, master = None, b""
+        if self.read_features & ENCRYPTED_FEATURE:  # encryption.md 2 and 3
+            require(self.read_features == ENCRYPTED_FEATURE, "header: tells of the contents")
+            self.read_features = KNOWN_FEATURES
+            self.key_table = read_key_table(fields)
+            master = self.key_table.master_key(list(keys))
         self.frames: dict[Place, Frame] = {}
         self.commits: list[Commit] = []
         self.pieces: dict[Place, list[bytes]] = {}  # Of the segments decoded so far.
@@ -27,6 +36,8 @@ class Archive:
         note = None
         while fields.more():
             frame = read_frame(fields)
+            if self.key_table:
+                frame = open_frame(frame, master, self.key_table.archive_id)
             self.frames[frame.place] = frame
             if frame.kind == COMMIT:
                 self.append(Commit(frame, note))
@@ -37,12 +48,12 @@ class Archive:
                 "header: lacks a feature that its commit uses")
 
     def append(self, commit: Commit) -> None:  # 5
-        expected = commit.number if commit.keeps_numbers else 1, 0, commit.keeps_numbers
+        expected = commit.number if commit.keeps_numbers else 1, 0, b"", commit.keeps_numbers
         if self.commits:
             last = self.commits[-1]
-            expected = last.number + 1, last.end, last.keeps_numbers
-        require((commit.number, commit.previous_end, commit.keeps_numbers) == expected,
-                f"commit at {commit.offset}: does not follow the one before")
+            expected = last.number + 1, last.end, last.id, last.keeps_numbers
+        found = commit.number, commit.previous_end, commit.previous_id, commit.keeps_numbers
+        require(found == expected, f"commit at {commit.offset}: does not follow the one before")
         self.commits.append(commit)
 
     def frame(self, place: Place, kind: int) -> Frame:

@@ -1,10 +1,10 @@
-"""format.md 5: a commit, and its note."""
+"""format.md 5 and encryption.md 5: a commit, and its note."""
 
 from dataclasses import dataclass
 
 from fields import Fields, ascending, require
-from frames import (HEADER_SIZE, KEPT_NUMBERS_FEATURE, TIME_SPANS_FEATURE, Frame, Place,
-                    read_records, require_known)
+from frames import (ENCRYPTED_FEATURE, HEADER_SIZE, KEPT_NUMBERS_FEATURE, TIME_SPANS_FEATURE,
+                    Frame, Place, read_records, require_known)
 from times import Spans, SpansReader
 
 
@@ -20,6 +20,7 @@ class SegmentEntry:
 
 class Note:  # 5.3
     def __init__(self, frame: Frame) -> None:
+        self.place = frame.place
         payloads = read_records(frame)
         fields = Fields(payloads[0], f"note at {frame.place.offset}")
         require(len(payloads) == 1, f"{fields.name}: more than one record")
@@ -31,12 +32,14 @@ class Note:  # 5.3
 class Commit:
     def __init__(self, frame: Frame, note: Note | None = None) -> None:
         self.note = note
-        self.offset, self.end = frame.place.offset, frame.end
+        self.offset, self.end, self.id = frame.place.offset, frame.end, frame.place.id
         payloads = read_records(frame)
         fields = Fields(payloads[0], f"commit at {self.offset}")
         require(len(payloads) == 1, f"{fields.name}: more than one record")
         version, self.read_features, _ = fields.varint(), fields.varint(), fields.varint()
         require_known(version, self.read_features, fields.name)
+        require(bool(self.read_features & ENCRYPTED_FEATURE) == bool(self.id),
+                f"{fields.name}: is encrypted and the header not, or the reverse")
         fields.varint(self.offset, self.offset)
         self.keeps_numbers = bool(self.read_features & KEPT_NUMBERS_FEATURE)
         least, most = (2, 2**62) if self.keeps_numbers else (1, self.offset)
@@ -56,11 +59,16 @@ class Commit:
         require(ascending([s.id for s in self.segments]), f"{fields.name}: ids out of order")
         self.catalogs = [(self.read_place(fields), fields.varint(0, 2**32))
                          for _ in range(fields.varint(0, 64))]
+        self.previous_id = fields.take(len(self.id) if self.previous_end else 0)
+        if self.id:
+            named = self.read_place(fields) if fields.varint(0, 1) else None
+            require(named == (note and note.place), f"{fields.name}: does not follow its note")
         fields.end()
 
     def read_place(self, fields: Fields) -> Place:
-        return Place(fields.varint(HEADER_SIZE, self.offset - 1),
-                     *(fields.varint() for _ in "BGSM"))
+        offset = fields.varint(HEADER_SIZE, self.offset - 1)
+        b, g, s, m = (fields.varint() for _ in "BGSM")
+        return Place(offset, b, g, s, m, fields.take(len(self.id)))
 
     def read_segment(self, fields: Fields) -> SegmentEntry:
         segment_id = fields.varint(0, self.next_segment - 1)

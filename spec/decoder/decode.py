@@ -15,6 +15,7 @@ from urllib.parse import quote
 
 from archive import Archive
 from commit import Commit
+from encryption import UserKey
 from fields import Refused, require, xxh3
 from members import REGULAR, Member
 
@@ -63,6 +64,11 @@ def decode(archive: Archive, options: argparse.Namespace) -> Iterator[bytes]:
             yield content_of(options.cat, members)
 
 
+def read_keys(options: argparse.Namespace) -> list[UserKey]:
+    return ([UserKey.of_key_file(path.read_bytes()) for path in options.key_file]
+            + [UserKey.of_passphrase_file(path.read_bytes()) for path in options.passphrase_file])
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("archives", metavar="ARCHIVE", type=Path, nargs="+")
@@ -73,11 +79,14 @@ def main() -> int:
                         help="print this member's content, and no listing")
     parser.add_argument("--max-size", metavar="BYTES", type=int, default=2**30,
                         help="refuse members that are larger together (default: 1 GiB)")
+    for flag in "--key-file", "--passphrase-file":
+        parser.add_argument(flag, metavar="FILE", type=Path, action="append", default=[],
+                            help="try this on the archives that are encrypted")
     options = parser.parse_args()
     exit_code = 0
     for path in options.archives:
         try:
-            output = b"".join(decode(Archive(path.read_bytes()), options))
+            output = b"".join(decode(Archive(path.read_bytes(), read_keys(options)), options))
         except (Refused, OSError) as reason:
             print(f"{path}: {reason}", file=sys.stderr)
             output = b"# refused\n" if options.cat is None else b""

@@ -11,7 +11,8 @@ HEADER_SIZE = 44
 LINE_TRIE_FEATURE = 1 << 0
 KEPT_NUMBERS_FEATURE = 1 << 1
 TIME_SPANS_FEATURE = 1 << 2
-KNOWN_FEATURES = LINE_TRIE_FEATURE | KEPT_NUMBERS_FEATURE | TIME_SPANS_FEATURE
+ENCRYPTED_FEATURE = 1 << 3
+KNOWN_FEATURES = LINE_TRIE_FEATURE | KEPT_NUMBERS_FEATURE | TIME_SPANS_FEATURE | ENCRYPTED_FEATURE
 
 
 def require_known(version: int, read_features: int, name: str) -> None:
@@ -41,6 +42,7 @@ class Place:
     g: int
     s: int
     m: int
+    id: bytes = b""  # Of a sealed frame.
 
     @property
     def d(self) -> int:

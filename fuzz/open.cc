@@ -10,13 +10,13 @@ namespace tally::fuzz {
 namespace {
 
 void OpenEveryWay(const std::string& bytes) {
-  FindSurvivors(std::make_shared<MemoryFile>(bytes)).IgnoreError();
+  FindSurvivors({std::make_shared<MemoryFile>(bytes)}).IgnoreError();
   test::OpenBytes(bytes, {.at = 1}).IgnoreError();
   const auto archive = test::OpenBytes(bytes);
   if (!archive.ok()) return;
   Summarize(**archive).IgnoreError();
   MemoryFile repaired;
-  if (Repair(**archive, repaired).ok()) {
+  if (Repair((*archive)->source(), repaired).ok()) {
     Require(repaired.bytes().size() == (*archive)->end(), "repair moved bytes");
   }
 }

@@ -30,10 +30,10 @@ absl::StatusOr<RepairReport> RepairJob(const std::string& archive,
   RepairReport report;
   if (options.copy) {
     ASSIGN_OR_RETURN(const auto copy, GuardSource(options.copy));
-    ASSIGN_OR_RETURN(report, RepairFromCopy(damaged, copy, *out, progress));
+    ASSIGN_OR_RETURN(
+        report, RepairFromCopy(damaged, copy, *out, progress, job.notices()));
   } else {
-    ASSIGN_OR_RETURN(const auto opened, Archive::Open(damaged));
-    ASSIGN_OR_RETURN(report, tally::Repair(*opened, *out, progress));
+    ASSIGN_OR_RETURN(report, tally::Repair(damaged, *out, progress));
   }
   if (report.mended + report.improved > 0) RETURN_IF_ERROR(out->Publish());
   return report;
@@ -66,6 +66,16 @@ absl::StatusOr<VerifyReport> Verify(const Reader& reader,
     return tally::Verify(Internals::ArchiveOf(reader)->whole(),
                          running.resources());
   });
+}
+
+absl::StatusOr<VerifyReport> VerifyChecksums(
+    std::shared_ptr<const Source> archive, const JobOptions& job) {
+  return api::RunJob(
+      job, [&](api::Job& running) -> absl::StatusOr<VerifyReport> {
+        ASSIGN_OR_RETURN(auto source, api::GuardSource(std::move(archive)));
+        return tally::VerifyStoredBytes(std::move(source),
+                                        running.resources().progress);
+      });
 }
 
 absl::StatusOr<RepairReport> Repair(const std::string& archive,

@@ -51,7 +51,10 @@ Recipe::Recipe(WriteOptions options, std::string bytes)
     : options_(std::move(options)) {
   // So that the layout's codec decides, whatever the earlier commits have.
   options_.format = options_.format.value_or(format::kLatestFormat);
-  if (!bytes.empty()) files_ = Must(ReadFiles(*Must(OpenBytes(bytes))));
+  if (!bytes.empty()) {
+    files_ = Must(
+        ReadFiles(*Must(OpenBytes(bytes, {.keys = options_.encryption.keys}))));
+  }
   file_ = std::make_shared<MemoryFile>(std::move(bytes));
 }
 
@@ -139,7 +142,9 @@ const std::shared_ptr<MemoryFile>& Recipe::file() {
 
 std::string Recipe::Bytes() { return file()->bytes(); }
 
-std::unique_ptr<Archive> Recipe::Open() { return Must(OpenBytes(Bytes())); }
+std::unique_ptr<Archive> Recipe::Open() {
+  return Must(OpenBytes(Bytes(), {.keys = options_.encryption.keys}));
+}
 
 absl::StatusOr<std::unique_ptr<Archive>> OpenBytes(std::string bytes,
                                                    OpenOptions options) {

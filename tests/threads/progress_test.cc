@@ -206,7 +206,7 @@ TEST_P(Watched, VerifyRepairAndSalvage) {
   }
   Check([&](const Resources& resources) {
     MemoryFile out;
-    return Repair(*damaged, out, resources.progress).status();
+    return Repair(damaged->source(), out, resources.progress).status();
   });
   CheckNew([&](const auto& file, const Resources& resources) {
     return Salvage(packed_, file, Options(resources)).status();

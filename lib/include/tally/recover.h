@@ -40,9 +40,16 @@ struct VerifyReport {
 };
 
 // Checks every byte up to the end of the reader's commit, decodes every member,
-// and checks that the catalogs and the counts agree with them.
+// and checks that the catalogs and the counts agree with them. In an encrypted
+// archive it also authenticates every frame, those of earlier commits too.
 absl::StatusOr<VerifyReport> Verify(const Reader& reader,
                                     const JobOptions& job = {});
+
+// Checks only the checksums and the parity, up to the end of the latest commit.
+// It needs no key, decodes nothing and names no member as lost. Anyone can make
+// checksums right, so this finds accidents, and not forgeries.
+absl::StatusOr<VerifyReport> VerifyChecksums(
+    std::shared_ptr<const Source> archive, const JobOptions& job = {});
 
 struct RepairOptions {
   // A second copy of the archive, which supplies what parity cannot. It may be
@@ -56,7 +63,8 @@ struct RepairOptions {
   std::optional<uint32_t> format = std::nullopt;
 };
 
-// A part is the header, a segment, a catalog or a commit.
+// A part is the header, the key table, a segment, a catalog, a note or a
+// commit.
 struct RepairReport {
   uint64_t mended = 0;                      // The parts that are whole again.
   std::vector<absl::Status> unmended = {};  // The damage that is left.
@@ -64,7 +72,9 @@ struct RepairReport {
 };
 
 // Restores the bytes that were written, in all commits. If it mends or improves
-// anything, it replaces the file atomically, under the writers' lock.
+// anything, it replaces the file atomically, under the writers' lock. It needs
+// no key. The copy's keys are taken only if the archive's are lost, and
+// JobOptions::notice hears of that, as a key that was removed may be back.
 //
 // DataLoss if the last commit cannot be found or restored. InvalidArgument if
 // the copy is of another archive, or has nothing in common with this one. Fails
@@ -81,14 +91,16 @@ struct SalvageReport {
   bool unaccounted = false;
   // Those that were put together without the commit or catalog that would prove
   // them right, by path: an appended end may have been joined to another
-  // version of its file.
+  // version of its file, and the frames of an encrypted archive may be those of
+  // a change that failed.
   std::vector<std::string> unconfirmed = {};
 };
 
 // Makes a new archive of every member of `damaged` that can still be read and
 // checked. Needs no header, catalog or commit. Unless `options` set the parity,
 // it is 1%, or the old archive's if that is known and more. Its one commit
-// keeps the label and time of the latest, if they can be read.
+// keeps the label and time of the latest, if they can be read. An encrypted
+// archive needs a key, and one copy of its key table.
 //
 // Check the report: if it has no members, no file is made, and a sink is not
 // finished.

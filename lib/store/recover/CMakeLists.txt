@@ -3,10 +3,12 @@ tally_library(tally_recover
     audit.cc
     copies.cc
     frames.cc
+    key_area.cc
     merge_records.cc
     repair.cc
     restore.cc
     salvage.cc
+    seal_check.cc
     survivors.cc
     time_span_check.cc
     verify.cc

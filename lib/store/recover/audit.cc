@@ -56,15 +56,13 @@ absl::Status AuditCatalog(const Archive& archive,
 
 }  // namespace
 
-absl::Status AuditHistory(const Archive& archive) {
-  for (format::Commit commit = archive.commit();;) {
-    RETURN_IF_ERROR(
-        ReadNote({archive.source(), nullptr, archive.key()}, commit).status());
-    if (commit.first()) return absl::OkStatus();
-    ASSIGN_OR_RETURN(
-        FoundCommit found,
-        FindPreviousCommit({archive.source(), nullptr, archive.key()}, commit));
-    commit = std::move(found.commit);
+absl::Status AuditHistory(const Archive& archive, const SealCheck& seals,
+                          bool some_lost) {
+  for (FoundCommit found = {archive.commit(), archive.commit_frame()};;) {
+    RETURN_IF_ERROR(seals.CheckNamed(found, some_lost));
+    RETURN_IF_ERROR(ReadNote(archive.frames(), found.commit).status());
+    if (found.commit.first()) return absl::OkStatus();
+    ASSIGN_OR_RETURN(found, FindPreviousCommit(archive.frames(), found.commit));
   }
 }
 

@@ -43,7 +43,7 @@ class PaddedSource final : public Source {
 struct CopySurvey {
   static absl::StatusOr<CopySurvey> Of(
       const std::shared_ptr<const Source>& source) {
-    ASSIGN_OR_RETURN(const CommitSearch search, SearchForCommit(source));
+    ASSIGN_OR_RETURN(const CommitSearch search, SearchForCommit({source}));
     CopySurvey survey;
     ASSIGN_OR_RETURN(survey.size, source->Size());
     ASSIGN_OR_RETURN(
@@ -52,7 +52,7 @@ struct CopySurvey {
                        std::min(survey.size, format::kHeaderBytes)));
     const auto header = format::DecodeHeader(start);
     if (search.latest.ok()) {
-      survey.named = FramesNamedBy(*search.latest);
+      survey.named = search.latest->NamedFrames();
       survey.commit_end = search.latest->frame.end();
     } else if (header && header->commit_end != 0) {
       survey.commit_end = header->commit_end;
@@ -104,6 +104,7 @@ absl::StatusOr<TwoCopies> TwoCopies::Match(
   TwoCopies copies;
   copies.first_ = std::make_shared<PaddedSource>(first, ours.size);
   copies.second_ = std::make_shared<PaddedSource>(second, theirs.size);
+  ASSIGN_OR_RETURN(const bool same_id, copies.CompareIds());
 
   const uint64_t end = std::max(ours.size, theirs.size);
   ASSIGN_OR_RETURN(std::vector<FoundFrame> known,
@@ -113,6 +114,7 @@ absl::StatusOr<TwoCopies> TwoCopies::Match(
   known.insert(known.end(), own.begin(), own.end());
 
   ASSIGN_OR_RETURN(bool related, copies.CompareLabels(known));
+  related |= same_id;
   if (!related) {
     ASSIGN_OR_RETURN(related,
                      copies.CompareBlocks(std::min(ours.size, theirs.size)));
@@ -128,6 +130,20 @@ absl::StatusOr<TwoCopies> TwoCopies::Match(
   }
   copies.frames_.resize(*last + 1);
   return copies;
+}
+
+absl::StatusOr<bool> TwoCopies::CompareIds() {
+  ASSIGN_OR_RETURN(const bool ours, LooksEncrypted(*first_));
+  ASSIGN_OR_RETURN(const bool theirs, LooksEncrypted(*second_));
+  if (!ours && !theirs) return false;
+  ASSIGN_OR_RETURN(KeyArea first, KeyArea::Read(*first_));
+  ASSIGN_OR_RETURN(KeyArea second, KeyArea::Read(*second_));
+  keys_ = {std::move(first), std::move(second)};
+  const auto& our_table = keys_->first.table();
+  const auto& their_table = keys_->second.table();
+  if (!our_table || !their_table) return false;
+  if (our_table->archive_id == their_table->archive_id) return true;
+  return NotACopy("they were encrypted separately");
 }
 
 absl::StatusOr<bool> TwoCopies::CompareLabels(
@@ -166,6 +182,18 @@ absl::StatusOr<bool> TwoCopies::CompareBlocks(uint64_t end) const {
 absl::Status TwoCopies::NotACopy(std::string_view why) const {
   return absl::InvalidArgumentError(absl::StrCat(
       second_->name(), ": not a copy of ", first_->name(), ": ", ToAbsl(why)));
+}
+
+Restored TwoCopies::RestoreKeys(const Reporter& notice) const {
+  const auto& [ours, theirs] = keys_.value();
+  const auto& table = theirs.table();
+  if (!ours.lost() || !table) return ours.Restore();
+  if (notice) {
+    notice(absl::AbortedError(absl::StrCat(
+        first_->name(), ": takes its keys from ", second_->name(),
+        ", which undoes any change of keys since that copy was made")));
+  }
+  return ours.RestoreFrom(*table);
 }
 
 absl::StatusOr<Restored> TwoCopies::Restore(const FoundFrame& frame) const {

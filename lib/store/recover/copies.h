@@ -4,10 +4,12 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "lib/store/recover/frames.h"
+#include "lib/store/recover/key_area.h"
 #include "lib/store/recover/restore.h"
 
 namespace tally {
@@ -30,9 +32,21 @@ class TwoCopies {
   // The first copy's frame, mended from its parity and from the second's.
   absl::StatusOr<Restored> Restore(const FoundFrame& frame) const;
 
+  bool encrypted() const { return keys_.has_value(); }
+  // For encrypted copies. The second's table, which may be older, is taken only
+  // if the first has lost both of its own, and then `notice` hears of it.
+  Restored RestoreKeys(const Reporter& notice) const;
+
  private:
+  struct KeyAreas {
+    KeyArea first;
+    KeyArea second;
+  };
+
   TwoCopies() = default;
 
+  // Whether both have an archive id. Fails if those differ.
+  absl::StatusOr<bool> CompareIds();
   // Whether any label is intact in both. Fails if two such differ.
   absl::StatusOr<bool> CompareLabels(std::span<const FoundFrame> frames) const;
   // For copies with no label in common: whether most of their blocks are equal.
@@ -42,6 +56,7 @@ class TwoCopies {
   std::shared_ptr<const Source> first_;
   std::shared_ptr<const Source> second_;
   std::vector<FoundFrame> frames_;
+  std::optional<KeyAreas> keys_;
 };
 
 }  // namespace tally

@@ -5,7 +5,9 @@
 #include <optional>
 #include <string>
 
+#include "format/envelope.h"
 #include "format/header.h"
+#include "lib/store/read/key_tables.h"
 #include "lib/support/io/bad_sectors.h"
 
 namespace tally {
@@ -57,21 +59,61 @@ absl::Status ScanForLabels(const Source& source, uint64_t offset, uint64_t end,
 
 }  // namespace
 
-absl::Status CheckWritable(const Source& source, const format::Commit& commit) {
-  return About(source.name(), commit.requirements.CheckWritable(commit.offset));
+absl::Status CheckWritable(const Source& source,
+                           const format::Requirements& requirements,
+                           uint64_t offset) {
+  return About(source.name(), requirements.CheckWritable(offset));
 }
 
-absl::StatusOr<CommitSearch> SearchForCommit(
-    const std::shared_ptr<const Source>& source) {
-  FrameSource frames = {source};
-  CommitSearch search = {FindLatestCommit(frames)};
+absl::StatusOr<LastCommit> LastCommit::Find(const FrameSource& frames) {
+  ASSIGN_OR_RETURN(const LocatedCommit located,
+                   LocateLatestCommit(frames.source, frames.mended));
+  if (located.requirements.encrypted() && !frames.key) {
+    return LastCommit{located.frame, located.requirements};
+  }
+  ASSIGN_OR_RETURN(FoundCommit found, ReadCommit(frames, located.frame));
+  found.commit.requirements.write_features |=
+      located.requirements.write_features;
+  return Of(found);
+}
+
+std::vector<FoundFrame> LastCommit::NamedFrames() const {
+  if (commit) return FramesNamedBy({*commit, frame});
+  return {{FrameKind::kCommit, frame}};
+}
+
+absl::StatusOr<CommitSearch> SearchForCommit(const FrameSource& frames) {
+  CommitSearch search = {LastCommit::Find(frames)};
   const absl::Status& status = search.latest.status();
   if (status.ok()) {
-    RETURN_IF_ERROR(CheckWritable(*source, search.latest->commit));
+    RETURN_IF_ERROR(CheckWritable(*frames.source, search.latest->requirements,
+                                  search.latest->frame.offset));
   } else if (!IsDamageOrBadSector(status) && !absl::IsInvalidArgument(status)) {
     return status;
   }
   return search;
+}
+
+absl::StatusOr<bool> LooksEncrypted(const Source& source) {
+  ASSIGN_OR_RETURN(const uint64_t size, source.Size());
+  ASSIGN_OR_RETURN(
+      const std::string start,
+      ReadZeroFilled(source, 0, std::min(size, format::kHeaderBytes)));
+  if (const auto header = format::DecodeHeader(start)) {
+    RETURN_IF_ERROR(About(source.name(), header->requirements.CheckReadable(
+                                             format::kMagic.size())));
+    return header->requirements.encrypted();
+  }
+  ASSIGN_OR_RETURN(const bool has_table, HasKeyTable(source));
+  constexpr uint64_t kFirstBody = format::kEncryptedStartBytes + kLabelBytes;
+  if (has_table || size < kFirstBody + format::kEnvelopePlace.size) {
+    return has_table;
+  }
+  ASSIGN_OR_RETURN(
+      const std::string record,
+      ReadZeroFilled(source, kFirstBody, format::kEnvelopePlace.size));
+  const auto payload = format::OpenRecord(record, 0);
+  return payload.ok() && format::DecodeEnvelope(*payload, 0).ok();
 }
 
 std::vector<FoundFrame> FramesNamedBy(const FoundCommit& found) {
@@ -82,6 +124,8 @@ std::vector<FoundFrame> FramesNamedBy(const FoundCommit& found) {
   for (const auto& catalog : found.commit.catalogs) {
     frames.push_back({FrameKind::kCatalog, catalog.frame});
   }
+  if (found.commit.note)
+    frames.push_back({FrameKind::kNote, *found.commit.note});
   return frames;
 }
 
@@ -96,8 +140,10 @@ absl::StatusOr<std::vector<FoundFrame>> FindFrames(
   for (const FoundFrame& frame : known) candidates[frame.place.offset] = frame;
   bool scanned = false;
   std::vector<FoundFrame> frames;
-  for (uint64_t offset = format::kHeaderBytes; offset + kLabelBytes <= end;
-       offset = frames.back().place.end()) {
+  ASSIGN_OR_RETURN(const bool encrypted, LooksEncrypted(source));
+  for (uint64_t offset = encrypted ? format::kEncryptedStartBytes
+                                   : format::kHeaderBytes;
+       offset + kLabelBytes <= end; offset = frames.back().place.end()) {
     if (!scanned && !candidates.contains(offset)) {
       ASSIGN_OR_RETURN(const std::string label,
                        ReadZeroFilled(source, offset, kLabelBytes));

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -19,27 +20,47 @@ struct FoundFrame {
   format::FramePlace place;
 };
 
-// Unimplemented if the commit has features that this version could not carry
-// over to a new file.
-absl::Status CheckWritable(const Source& source, const format::Commit& commit);
+// Unimplemented if the commit at `offset` has features that this version could
+// not carry over to a new file.
+absl::Status CheckWritable(const Source& source,
+                           const format::Requirements& requirements,
+                           uint64_t offset);
+
+// Its own, its segments' and its catalogs', and its note's if it names that.
+std::vector<FoundFrame> FramesNamedBy(const FoundCommit& found);
+
+// What is known of the commit that an archive ends with.
+struct LastCommit {
+  static LastCommit Of(const FoundCommit& found) {
+    return {found.frame, found.commit.requirements, found.commit};
+  }
+  // Needs no key. Fails as FindLatestCommit does.
+  static absl::StatusOr<LastCommit> Find(const FrameSource& frames);
+
+  std::vector<FoundFrame> NamedFrames() const;
+
+  format::FramePlace frame;
+  format::Requirements requirements;
+  // Nothing if it is sealed and there is no key.
+  std::optional<format::Commit> commit;
+};
 
 struct CommitSearch {
   // Fails if the file is damaged, cut short or no archive.
-  absl::StatusOr<FoundCommit> latest;
+  absl::StatusOr<LastCommit> latest;
 };
 
 // Fails only if it could not look, or if the commit is not writable.
-absl::StatusOr<CommitSearch> SearchForCommit(
-    const std::shared_ptr<const Source>& source);
+absl::StatusOr<CommitSearch> SearchForCommit(const FrameSource& frames);
 
-// Its own, its segments' and its catalogs'.
-std::vector<FoundFrame> FramesNamedBy(const FoundCommit& found);
+// By the header or, if that is lost, by a key table or the first envelope.
+absl::StatusOr<bool> LooksEncrypted(const Source& source);
 
 // With its labels and parity, and zeros for bad sectors.
 absl::StatusOr<std::string> ReadFrame(const Source& source,
                                       const format::FramePlace& frame);
 
-// The frames between the header and `end`, in order. Each is found by either of
+// The frames before `end`, in order. Each is found by either of
 // its labels, or is one of `known`; there are gaps where none is. A frame that
 // `end` cuts short after its body is given as one with no parity.
 absl::StatusOr<std::vector<FoundFrame>> FindFrames(

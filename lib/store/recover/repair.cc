@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "format/header.h"
 #include "lib/store/recover/copies.h"
 #include "lib/store/recover/restore.h"
 
@@ -25,36 +26,57 @@ RestoredVisitor WriteRestored(const Source& source, File& out,
   };
 }
 
+// Reads the commit from `out`, which has all but its header by now.
+absl::StatusOr<LastCommit> ReadMendedCommit(const TwoCopies& copies,
+                                            const File& out) {
+  const FrameSource frames = {{std::shared_ptr<void>(), &out}};
+  const format::FramePlace& frame = copies.frames().back().place;
+  if (!copies.encrypted()) {
+    ASSIGN_OR_RETURN(const FoundCommit found, ReadCommit(frames, frame));
+    return LastCommit::Of(found);
+  }
+  std::string stored(frame.shape.body_bytes, '\0');
+  RETURN_IF_ERROR(frames.Open(frame)->ReadBody(stored));
+  return LastCommit{frame, {.read_features = format::kEncryptedFeature}};
+}
+
 }  // namespace
 
-absl::StatusOr<RepairReport> Repair(const Archive& archive, File& out,
-                                    Progress progress) {
-  const Source& source = *archive.source();
-  RETURN_IF_ERROR(CheckWritable(source, archive.commit()));
+absl::StatusOr<RepairReport> Repair(
+    const std::shared_ptr<const Source>& damaged, File& out,
+    Progress progress) {
+  ASSIGN_OR_RETURN(const CommitSearch search, SearchForCommit({damaged}));
+  RETURN_IF_ERROR(search.latest.status());
   RepairReport report;
-  RETURN_IF_ERROR(
-      RestoreFrames(archive, progress, WriteRestored(source, out, report)));
+  RETURN_IF_ERROR(RestoreArchive(*damaged, *search.latest, progress,
+                                 WriteRestored(*damaged, out, report)));
   return report;
 }
 
 absl::StatusOr<RepairReport> RepairFromCopy(
     const std::shared_ptr<const Source>& damaged,
-    const std::shared_ptr<const Source>& copy, File& out, Progress progress) {
+    const std::shared_ptr<const Source>& copy, File& out, Progress progress,
+    const Reporter& notice) {
   ASSIGN_OR_RETURN(const TwoCopies copies, TwoCopies::Match(damaged, copy));
   RepairReport report;
   const RestoredVisitor write = WriteRestored(*damaged, out, report);
+  uint64_t begin = format::kHeaderBytes;
+  if (copies.encrypted()) {
+    RETURN_IF_ERROR(write(copies.RestoreKeys(notice)));
+    begin = format::kEncryptedStartBytes;
+  }
   const auto restore = [&](const FoundFrame& frame) {
     return copies.Restore(frame);
   };
-  RETURN_IF_ERROR(
-      RestoreFrames(copies.first(), copies.frames(), restore, progress, write));
+  RETURN_IF_ERROR(RestoreFrames(copies.first(), begin, copies.frames(), restore,
+                                progress, write));
 
   // The header comes last, as it may have to be made from the mended commit.
-  const std::shared_ptr<const Source> unowned(std::shared_ptr<void>(), &out);
-  ASSIGN_OR_RETURN(const FoundCommit last,
-                   ReadCommit({unowned}, copies.frames().back().place));
-  RETURN_IF_ERROR(CheckWritable(*damaged, last.commit));
-  ASSIGN_OR_RETURN(const Restored header, RestoreHeader(copies.first(), last));
+  ASSIGN_OR_RETURN(const LastCommit last, ReadMendedCommit(copies, out));
+  RETURN_IF_ERROR(
+      CheckWritable(*damaged, last.requirements, last.frame.offset));
+  ASSIGN_OR_RETURN(const Restored header,
+                   RestoreHeader(copies.first(), last, copies.frames()));
   RETURN_IF_ERROR(write(header));
   return report;
 }

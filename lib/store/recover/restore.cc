@@ -8,16 +8,40 @@
 #include "format/header.h"
 #include "format/parity.h"
 #include "lib/include/tally/recover.h"
+#include "lib/store/recover/key_area.h"
 #include "lib/support/io/bad_sectors.h"
 #include "lib/support/io/read_ahead.h"
 
 namespace tally {
+namespace {
+
+bool HasEitherLabel(std::string_view frame) {
+  return format::DecodeLabel(frame) ||
+         format::DecodeLabel(frame.substr(frame.size() - format::kLabelBytes));
+}
+
+absl::StatusOr<Restored> RestoreFromParity(const Source& source,
+                                           const LastCommit& last,
+                                           const FoundFrame& frame) {
+  ASSIGN_OR_RETURN(std::string bytes, ReadFrame(source, frame.place));
+  const bool labelled = HasEitherLabel(bytes);
+  Restored restored = RestoreFrame(frame, std::move(bytes));
+  // Only the commit tells of it, and a repair cannot read that.
+  if (!labelled && last.requirements.encrypted()) restored.whole = false;
+  restored.unused = frame.kind == format::FrameKind::kSegment && last.commit &&
+                    std::ranges::count(last.commit->segments, frame.place,
+                                       &format::SegmentEntry::frame) == 0;
+  return restored;
+}
+
+}  // namespace
 
 absl::Status Restored::Describe(const Source& archive) const {
   if (!damage) return absl::OkStatus();
-  absl::Status status = About(
-      archive.name(), Damaged(*damage, whole ? "parity can mend it"
-                                             : "beyond what parity can mend"));
+  const char* const by_parity =
+      whole ? "parity can mend it" : "beyond what parity can mend";
+  absl::Status status =
+      About(archive.name(), Damaged(*damage, finding ? finding : by_parity));
   if (whole) status.SetPayload(kMendablePayload, absl::Cord());
   return status;
 }
@@ -32,21 +56,33 @@ void Restored::Correct(uint64_t at, std::string_view right) {
 }
 
 absl::StatusOr<Restored> RestoreHeader(const Source& source,
-                                       const FoundCommit& last) {
+                                       const LastCommit& last,
+                                       std::span<const FoundFrame> frames) {
   Restored restored;
   ASSIGN_OR_RETURN(restored.bytes,
                    ReadZeroFilled(source, 0, format::kHeaderBytes));
-  if (!format::DecodeHeader(restored.bytes)) {
-    const uint64_t end = last.commit.first() ? 0 : last.frame.end();
-    restored.Correct(0, format::EncodeHeader({last.commit.requirements, end}));
+  const format::Requirements right = last.requirements.InHeader();
+  if (auto header = format::DecodeHeader(restored.bytes)) {
+    if (right.encrypted()) {
+      header->requirements.read_features = right.read_features;
+      restored.Correct(0, format::EncodeHeader(*header));
+    }
+    return restored;
   }
+  const bool first =
+      last.commit ? last.commit->first()
+                  : std::ranges::count(frames, format::FrameKind::kCommit,
+                                       &FoundFrame::kind) == 1;
+  restored.Correct(0,
+                   format::EncodeHeader({right, first ? 0 : last.frame.end()}));
   return restored;
 }
 
 Restored RestoreFrame(const FoundFrame& frame, std::string bytes) {
   using format::kLabelBytes;
   const format::FrameShape& shape = frame.place.shape;
-  Restored restored{frame.place.offset, std::move(bytes)};
+  Restored restored = {
+      .offset = frame.place.offset, .bytes = std::move(bytes), .frame = frame};
   const std::string_view all = restored.bytes;
   const std::string_view body = all.substr(kLabelBytes, shape.body_bytes);
   if (format::FindDamagedRecord(body, 0)) {
@@ -66,13 +102,13 @@ Restored RestoreFrame(const FoundFrame& frame, std::string bytes) {
   return restored;
 }
 
-absl::Status RestoreFrames(const Source& source,
+absl::Status RestoreFrames(const Source& source, uint64_t begin,
                            std::span<const FoundFrame> frames,
                            const FrameRestorer& restore, Progress progress,
                            const RestoredVisitor& take,
                            const SoundFrames& sound) {
   constexpr uint64_t kGapStepBytes = 4 << 20;
-  uint64_t offset = format::kHeaderBytes;
+  uint64_t offset = begin;
   progress.Expect(frames.back().place.end() - offset);
   ReadAhead ahead;
   for (size_t i = 0; i < frames.size(); ++i) {
@@ -101,28 +137,26 @@ absl::Status RestoreFrames(const Source& source,
   return absl::OkStatus();
 }
 
-absl::Status RestoreFrames(const Archive& archive, Progress progress,
-                           const RestoredVisitor& take,
-                           const SoundFrames& sound) {
-  const Source& source = *archive.source();
-  const FoundCommit last = {archive.commit(), archive.commit_frame()};
+absl::Status RestoreArchive(const Source& source, const LastCommit& last,
+                            Progress progress, const RestoredVisitor& take,
+                            const SoundFrames& sound) {
   ASSIGN_OR_RETURN(const std::vector<FoundFrame> frames,
-                   FindFrames(source, archive.end(), FramesNamedBy(last)));
+                   FindFrames(source, last.frame.end(), last.NamedFrames()));
   if (frames.empty() || frames.back().place != last.frame) {
-    return archive.Inconsistent("a frame overlaps the commit");
+    return About(source.name(),
+                 Damaged(last.frame.offset, "a frame overlaps the commit"));
   }
-  ASSIGN_OR_RETURN(const Restored header, RestoreHeader(source, last));
+  ASSIGN_OR_RETURN(const Restored header, RestoreHeader(source, last, frames));
   RETURN_IF_ERROR(take(header));
-  const auto from_parity =
-      [&](const FoundFrame& frame) -> absl::StatusOr<Restored> {
-    ASSIGN_OR_RETURN(std::string bytes, ReadFrame(source, frame.place));
-    Restored restored = RestoreFrame(frame, std::move(bytes));
-    restored.unused = frame.kind == format::FrameKind::kSegment &&
-                      std::ranges::count(last.commit.segments, frame.place,
-                                         &format::SegmentEntry::frame) == 0;
-    return restored;
+  if (last.requirements.encrypted()) {
+    ASSIGN_OR_RETURN(const KeyArea keys, KeyArea::Read(source));
+    RETURN_IF_ERROR(take(keys.Restore()));
+  }
+  const auto from_parity = [&](const FoundFrame& frame) {
+    return RestoreFromParity(source, last, frame);
   };
-  return RestoreFrames(source, frames, from_parity, progress, take, sound);
+  return RestoreFrames(source, last.requirements.first_frame_offset(), frames,
+                       from_parity, progress, take, sound);
 }
 
 }  // namespace tally

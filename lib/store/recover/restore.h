@@ -9,7 +9,6 @@
 #include <span>
 #include <string>
 
-#include "lib/store/read/archive.h"
 #include "lib/store/recover/frames.h"
 #include "lib/support/base/progress.h"
 
@@ -22,10 +21,13 @@ struct Restored {
   // The first byte that differed, or the first record that is still bad.
   std::optional<uint64_t> damage;
   bool whole = true;  // Whether `bytes` are right.
-  bool improved =
-      false;  // If not, whether a second copy supplied some of them.
+  // If not, whether a second copy supplied some of them.
+  bool improved = false;
   // A segment that the commit does not name, or a gap between frames.
   bool unused = false;
+  std::optional<FoundFrame> frame;  // If the range is one.
+  // What to say of the damage, if not what parity can do about it.
+  const char* finding = nullptr;
 
   // Damaged, naming the archive; or OK.
   absl::Status Describe(const Source& archive) const;
@@ -38,9 +40,10 @@ using RestoredVisitor = std::function<absl::Status(const Restored&)>;
 using FrameRestorer =
     std::function<absl::StatusOr<Restored>(const FoundFrame&)>;
 
-// A damaged header is made anew from the last commit.
+// A damaged header is made anew from the last commit, which ends `frames`.
 absl::StatusOr<Restored> RestoreHeader(const Source& source,
-                                       const FoundCommit& last);
+                                       const LastCommit& last,
+                                       std::span<const FoundFrame> frames);
 
 // Mends `bytes`, which are those of `frame`, from its own parity.
 Restored RestoreFrame(const FoundFrame& frame, std::string bytes);
@@ -48,17 +51,18 @@ Restored RestoreFrame(const FoundFrame& frame, std::string bytes);
 // The offsets of frames that are known to be sound, and so are passed over.
 using SoundFrames = std::set<uint64_t>;
 
-// Gives `take` each of `frames`, which are not none, and each gap before one.
-absl::Status RestoreFrames(const Source& source,
+// Gives `take` each of `frames`, which are not none, and each gap from `begin`
+// on.
+absl::Status RestoreFrames(const Source& source, uint64_t begin,
                            std::span<const FoundFrame> frames,
                            const FrameRestorer& restore, Progress progress,
                            const RestoredVisitor& take,
                            const SoundFrames& sound = {});
 
-// Checks every byte up to the end of the archive's commit, and gives the
-// header, each frame and each gap between frames, in order.
-absl::Status RestoreFrames(const Archive& archive, Progress progress,
-                           const RestoredVisitor& take,
-                           const SoundFrames& sound = {});
+// Checks every byte up to the end of `last`, and gives the header, any key
+// table, each frame and each gap between frames, in order.
+absl::Status RestoreArchive(const Source& source, const LastCommit& last,
+                            Progress progress, const RestoredVisitor& take,
+                            const SoundFrames& sound = {});
 
 }  // namespace tally

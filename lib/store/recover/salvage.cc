@@ -5,6 +5,8 @@
 
 #include "format/parity.h"
 #include "lib/store/read/contents.h"
+#include "lib/store/read/key_tables.h"
+#include "lib/store/recover/frames.h"
 #include "lib/store/recover/survivors.h"
 #include "lib/support/io/bad_sectors.h"
 
@@ -13,7 +15,20 @@ namespace tally {
 absl::StatusOr<SalvageReport> Salvage(
     const std::shared_ptr<const Source>& source, std::shared_ptr<File> out,
     WriteOptions options) {
-  ASSIGN_OR_RETURN(Survivors survivors, FindSurvivors(source));
+  EncryptionOptions& encryption = options.encryption;
+  ASSIGN_OR_RETURN(const bool encrypted, LooksEncrypted(*source));
+  if (encrypted) {
+    ASSIGN_OR_RETURN(
+        encryption.inherited,
+        UnlockArchive(*source, encryption.keys.get(), options.mended));
+  } else if (encryption.keys) {
+    // The key may be meant for the output alone, so this is no failure.
+    const absl::Status plain =
+        encryption.keys->ReportUnencrypted(source->name());
+    if (!plain.ok() && options.mended) options.mended(plain);
+  }
+  const crypt::ArchiveKey::Pointer key = encryption.inherited;
+  ASSIGN_OR_RETURN(Survivors survivors, FindSurvivors({source, nullptr, key}));
   SalvageReport salvaged{.lost = std::move(survivors.lost),
                          .outdated = std::move(survivors.outdated),
                          .unaccounted = survivors.unaccounted,
@@ -23,8 +38,9 @@ absl::StatusOr<SalvageReport> Salvage(
       std::max(survivors.commit.parity_ppm, format::kDefaultParityPpm));
   options.format =
       options.format.value_or(survivors.commit.requirements.format());
-  const Archive remains({std::make_shared<ZeroFillingSource>(source)},
-                        {std::move(survivors.commit)});
+  const Archive remains(
+      {std::make_shared<ZeroFillingSource>(source), nullptr, key},
+      {std::move(survivors.commit)});
 
   // Decoding and sorting share the memory.
   const Resources reading{1, options.resources.memory / 2};

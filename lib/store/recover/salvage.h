@@ -11,6 +11,7 @@ namespace tally {
 // Packs into the empty file `out` every member of `source` that can still be
 // read and checked. Needs no header, catalog or commit. Unless `options` set
 // the parity, it is the default, or the source's if that is known and more.
+// It keeps the source's keys, as a compaction does.
 absl::StatusOr<SalvageReport> Salvage(
     const std::shared_ptr<const Source>& source, std::shared_ptr<File> out,
     WriteOptions options);

@@ -9,7 +9,6 @@
 #include "lib/store/read/catalog_layer.h"
 #include "lib/store/recover/frames.h"
 #include "lib/support/io/bad_sectors.h"
-#include "lib/support/io/frame_reader.h"
 
 namespace tally {
 namespace {
@@ -66,16 +65,15 @@ absl::StatusOr<bool> MayHaveChanged(const Source& source) {
 // Applies an archive's frames in order, as its commits did.
 class Replay {
  public:
-  explicit Replay(std::shared_ptr<const Source> source)
-      : source_(std::move(source)) {}
+  explicit Replay(FrameSource file) : file_(std::move(file)) {}
 
   absl::StatusOr<Survivors> Run(std::span<const FoundFrame> frames) && {
     ASSIGN_OR_RETURN(const uint64_t start, StartFromCommit(frames));
     for (const FoundFrame& frame : frames) {
       RETURN_IF_ERROR(failure_);
       if (frame.place.offset < start) continue;
-      if (frame.kind == FrameKind::kSegment) ReadNames(frame.place);
-      if (frame.kind == FrameKind::kCatalog) ReadCatalog(frame.place);
+      if (frame.kind == FrameKind::kSegment) ReadNames(frame);
+      if (frame.kind == FrameKind::kCatalog) ReadCatalog(frame);
     }
     RETURN_IF_ERROR(failure_);
     TakeNamed();
@@ -92,8 +90,24 @@ class Replay {
   }
 
  private:
-  std::shared_ptr<const Records> Open(const format::FramePlace& frame) const {
-    return std::make_shared<FrameReader>(source_, frame, nullptr);
+  // A frame's tags show who made it, but only a commit shows that it belongs
+  // where it is: a change that crashed left others with the same ids of
+  // segments.
+  bool IsInDoubt(const format::FramePlace& frame) const {
+    return file_.key && (chain_broken_ || !vouched_.contains(frame.offset));
+  }
+
+  // With the seal that a commit gives it, or else that of its envelope.
+  std::optional<format::FramePlace> WithSeal(const FoundFrame& frame) {
+    const auto named = vouched_.find(frame.place.offset);
+    if (file_.key && named != vouched_.end()) return named->second;
+    const auto place = file_.WithSeal(frame.kind, frame.place);
+    // Only a commit can tell of a newer version.
+    if (frame.kind != FrameKind::kCommit &&
+        absl::IsUnimplemented(place.status()))
+      return std::nullopt;
+    if (!Survived(place.status())) return std::nullopt;
+    return *place;
   }
 
   // Whether a read succeeded. Any failure but damage also ends the replay.
@@ -106,7 +120,7 @@ class Replay {
   std::optional<SegmentId> Register(const format::FramePlace& frame) {
     const auto [it, is_new] = registered_.try_emplace(frame.offset);
     if (!is_new) return it->second;
-    const auto segment = Segment::Open(Open(frame));
+    const auto segment = Segment::Open(file_.Open(frame));
     if (Survived(segment.status())) {
       if ((*segment)->codec() == format::Codec::kLineTrie) {
         survivors_.commit.requirements.read_features |=
@@ -127,29 +141,40 @@ class Replay {
 
   // Returns where the commit ends, or 0 if none will do.
   absl::StatusOr<uint64_t> StartFromCommit(std::span<const FoundFrame> frames) {
+    std::optional<format::FrameId> expected;  // By the last that was read.
     for (auto it = frames.rbegin(); it != frames.rend(); ++it) {
       if (it->kind != FrameKind::kCommit) continue;
-      auto found = ReadCommit({source_}, it->place);
+      const std::optional<format::FramePlace> place = WithSeal(*it);
+      if (!place) continue;
+      auto found = ReadCommit(file_, *place);
       if (!Survived(found.status())) continue;
-      RETURN_IF_ERROR(CheckWritable(*source_, found->commit));
+      RETURN_IF_ERROR(CheckWritable(*file_.source, found->commit.requirements,
+                                    place->offset));
+      chain_broken_ |= expected.value_or(place->seal.id) != place->seal.id;
+      expected = found->commit.previous_id;
+      for (const FoundFrame& named : FramesNamedBy(*found)) {
+        vouched_.emplace(named.place.offset, named.place);
+      }
       for (const format::SegmentEntry& entry : found->commit.segments) {
         if (const auto id = Register(entry.frame)) ids_.emplace(entry.id, *id);
       }
       survivors_.commit.parity_ppm = found->commit.parity_ppm;
       survivors_.commit.requirements.read_features |=
           found->commit.requirements.read_features;
-      const Archive archive({source_}, *std::move(found));
+      const Archive archive(file_, *std::move(found));
       auto members = archive.catalog().All();
       if (!Survived(members.status())) continue;
-      for (Member& member : *members) TakeEntry(std::move(member));
+      for (Member& member : *members) TakeEntry(std::move(member), *place);
       return archive.end();
     }
     return 0;
   }
 
-  void ReadNames(const format::FramePlace& frame) {
-    const std::optional<SegmentId> id = Register(frame);
-    const auto segment = Segment::Open(Open(frame));
+  void ReadNames(const FoundFrame& found) {
+    const std::optional<format::FramePlace> frame = WithSeal(found);
+    if (!frame) return;
+    const std::optional<SegmentId> id = Register(*frame);
+    const auto segment = Segment::Open(file_.Open(*frame));
     if (!id || !Survived(segment.status())) return;
     const auto pieces = (*segment)->Pieces();
     const auto payload = (*segment)->Names();
@@ -177,17 +202,22 @@ class Replay {
       std::optional<Member> member = named.Assemble();
       survivors_.unaccounted = true;
       if (member) {
-        Keep(*std::move(member));
-        if (named.joined) unconfirmed_.insert(path);
+        Keep(*std::move(member), named.joined);
       } else {
         NoteMissing(named.parts.begin()->second.first.member);
       }
     }
   }
 
-  void Keep(Member member) {
+  void Keep(Member member, bool in_doubt) {
+    for (const Extent& extent : member.extents) {
+      const auto index = static_cast<size_t>(extent.piece.segment);
+      in_doubt |=
+          !extent.hole && IsInDoubt(survivors_.commit.segments[index].frame);
+    }
     outdated_.erase(member.path);
     unconfirmed_.erase(member.path);
+    if (in_doubt) unconfirmed_.insert(member.path);
     std::optional<Member>& slot = members_[member.path];
     slot = std::move(member);
   }
@@ -215,8 +245,9 @@ class Replay {
     }
   }
 
-  // Returns whether all its segments are known.
-  bool TakeEntry(Member entry) {
+  // `from` is its catalog or commit. Returns whether all its segments are
+  // known.
+  bool TakeEntry(Member entry, const format::FramePlace& from) {
     if (entry.type == MemberType::kRemoved) {
       members_.erase(entry.path);
       return true;
@@ -230,12 +261,15 @@ class Replay {
       }
       extent.piece.segment = id->second;
     }
-    Keep(std::move(entry));
+    Keep(std::move(entry), IsInDoubt(from));
     return true;
   }
 
-  void ReadCatalog(const format::FramePlace& frame) {
-    const Catalog catalog({std::make_shared<CatalogLayer>(Open(frame))});
+  void ReadCatalog(const FoundFrame& found) {
+    const std::optional<format::FramePlace> frame = WithSeal(found);
+    survivors_.unaccounted |= IsInDoubt(found.place);
+    if (!frame) return TakeNamed();
+    const Catalog catalog({std::make_shared<CatalogLayer>(file_.Open(*frame))});
     std::vector<Member> entries;
     bool whole = true;
     const absl::Status status = catalog.ForEachEntry(
@@ -247,18 +281,22 @@ class Replay {
         },
         [&](const absl::Status&) { whole = false; });
     whole &= Survived(status);
-    for (const Member& entry : entries) whole &= TakeEntry(entry);
+    for (const Member& entry : entries) whole &= TakeEntry(entry, *frame);
     if (!whole) {
       TakeNamed();
-      for (const Member& entry : entries) TakeEntry(entry);
+      for (const Member& entry : entries) TakeEntry(entry, *frame);
     }
     named_.clear();
   }
 
-  const std::shared_ptr<const Source> source_;
+  const FrameSource file_;
   Survivors survivors_;
   absl::Status failure_;  // The first that is not damage.
   std::map<uint64_t, std::optional<SegmentId>> registered_;  // By offset.
+  // The frames that the commits read so far name, by offset; and whether one of
+  // those commits is not the one that its successor names.
+  std::map<uint64_t, format::FramePlace> vouched_;
+  bool chain_broken_ = false;
   std::map<SegmentId, SegmentId> ids_;  // From the archive's to the survivors'.
   std::map<std::string, NamedMember> named_;  // Since the last catalog.
   std::map<std::string, std::optional<Member>> members_;  // Nothing if lost.
@@ -268,26 +306,30 @@ class Replay {
 
 }  // namespace
 
-absl::StatusOr<Survivors> FindSurvivors(
-    const std::shared_ptr<const Source>& source) {
+absl::StatusOr<Survivors> FindSurvivors(const FrameSource& file) {
+  const std::shared_ptr<const Source>& source = file.source;
   // Frames after a commit that the header names are of a change that failed.
-  ASSIGN_OR_RETURN(const CommitSearch search, SearchForCommit(source));
-  const absl::StatusOr<FoundCommit>& latest = search.latest;
+  ASSIGN_OR_RETURN(const CommitSearch search, SearchForCommit(file));
+  const absl::StatusOr<LastCommit>& latest = search.latest;
   ASSIGN_OR_RETURN(uint64_t end, source->Size());
   std::vector<FoundFrame> known;
   if (latest.ok()) {
     end = latest->frame.end();
-    known = FramesNamedBy(*latest);
+    known = latest->NamedFrames();
   }
   ASSIGN_OR_RETURN(const auto frames, FindFrames(*source, end, known));
   if (frames.empty()) return latest.status();
   ASSIGN_OR_RETURN(
       Survivors survivors,
-      Replay(std::make_shared<ZeroFillingSource>(source)).Run(frames));
-  if (latest.ok()) {
+      Replay({std::make_shared<ZeroFillingSource>(source), nullptr, file.key})
+          .Run(frames));
+  if (file.key) {
+    survivors.commit.requirements.read_features |= format::kEncryptedFeature;
+  }
+  if (latest.ok() && latest->commit) {
     survivors.unaccounted |= survivors.members.size() + survivors.lost.size() <
-                             latest->commit.members;
-    const auto note = ReadNote({source}, latest->commit);
+                             latest->commit->members;
+    const auto note = ReadNote(file, *latest->commit);
     if (!IsLocalFault(note.status())) RETURN_IF_ERROR(note.status());
     survivors.note = note.value_or(std::nullopt);
   } else {

@@ -2,14 +2,13 @@
 
 #pragma once
 
-#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "format/commit.h"
 #include "format/note.h"
-#include "lib/support/io/file.h"
+#include "lib/store/read/frame_source.h"
 
 namespace tally {
 
@@ -23,7 +22,8 @@ struct Survivors {
   std::vector<std::string> lost;
   // Those of `members` of which a later version is lost, by path.
   std::vector<std::string> outdated;
-  // Those of `members` that may be made of the wrong pieces, by path.
+  // Those of `members` that may be made of the wrong pieces, or that come from
+  // sealed frames which no commit names, by path.
   std::vector<std::string> unconfirmed;
   // Whether members or changes may be gone without trace. Directories, links
   // and empty files have no segment, and a cut takes the names with the bytes.
@@ -33,7 +33,7 @@ struct Survivors {
 
 // Starts from the latest commit whose catalogs are whole, and replays the
 // frames after it: a catalog where one survives, and else its segments' names.
-absl::StatusOr<Survivors> FindSurvivors(
-    const std::shared_ptr<const Source>& source);
+// `file` has the key if the archive is encrypted.
+absl::StatusOr<Survivors> FindSurvivors(const FrameSource& file);
 
 }  // namespace tally

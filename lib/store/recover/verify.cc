@@ -6,22 +6,39 @@
 
 #include "format/names.h"
 #include "lib/store/read/contents.h"
+#include "lib/store/read/remote_reads.h"
 #include "lib/store/read/traits.h"
 #include "lib/store/recover/audit.h"
 #include "lib/store/recover/restore.h"
+#include "lib/store/recover/seal_check.h"
 #include "lib/store/recover/time_span_check.h"
 #include "lib/support/base/count_bytes.h"
 #include "lib/support/base/task_window.h"
 #include "lib/support/io/bad_sectors.h"
 #include "lib/support/io/caching_source.h"
+#include "lib/support/io/fetch_costs.h"
 
 namespace tally {
 namespace {
 
+// Without the commit, any range may be one that it needs.
+void AddFinding(const Source& source, const LastCommit& last,
+                const Restored& restored, VerifyReport& report) {
+  const bool old = restored.unused && !restored.whole && last.commit;
+  if (restored.damage) {
+    (old ? report.old_damage : report.damage)
+        .push_back(restored.Describe(source));
+  }
+  report.mendable &= restored.whole || old;
+}
+
 class Verifier {
  public:
   Verifier(const Archive& archive, const Resources& resources)
-      : archive_(archive), commit_(archive.commit()), resources_(resources) {}
+      : archive_(archive),
+        commit_(archive.commit()),
+        resources_(resources),
+        seals_(archive) {}
 
   absl::StatusOr<VerifyReport> Run() && {
     const std::vector<format::SegmentEntry>& segments = commit_.segments;
@@ -77,8 +94,9 @@ class Verifier {
     RETURN_IF_ERROR(AwaitWorker());
     if (fetched.chunks().empty()) return fetched;
     ASSIGN_OR_RETURN(std::string bytes, ReadFrame(*remote, frame));
-    if (!RestoreFrame({format::FrameKind::kSegment, frame}, std::move(bytes))
-             .damage) {
+    const FoundFrame found = {format::FrameKind::kSegment, frame};
+    const Restored restored = RestoreFrame(found, std::move(bytes));
+    if (!restored.damage && seals_.CheckFrame(found, restored.bytes).ok()) {
       const std::lock_guard lock(mutex_);
       sound_frames_.insert(frame.offset);
     }
@@ -86,22 +104,15 @@ class Verifier {
   }
 
   absl::Status CheckFrames() {
-    return RestoreFrames(
-        archive_, resources_.progress.Uncounted(),
-        [&](const Restored& restored) {
-          if (restored.unused && !restored.whole) {
-            if (restored.damage)
-              report_.old_damage.push_back(
-                  restored.Describe(*archive_.source()));
-            return absl::OkStatus();
-          }
-          if (restored.damage) {
-            report_.damage.push_back(restored.Describe(*archive_.source()));
-          }
-          report_.mendable &= restored.whole;
-          return absl::OkStatus();
-        },
-        sound_frames_);
+    const Source& source = *archive_.source();
+    const LastCommit last = LastCommit::Of({commit_, archive_.commit_frame()});
+    const auto check = [&](const Restored& restored) {
+      AddFinding(source, last, restored, report_);
+      if (!restored.frame || !restored.whole) return absl::OkStatus();
+      return Note(seals_.CheckFrame(*restored.frame, restored.bytes));
+    };
+    return RestoreArchive(source, last, resources_.progress.Uncounted(), check,
+                          sound_frames_);
   }
 
   absl::Status ReadCatalog() {
@@ -212,7 +223,8 @@ class Verifier {
     }
     RETURN_IF_ERROR(CheckMembers());
     RETURN_IF_ERROR(AuditCatalogs(archive_));
-    return AuditHistory(archive_);
+    RETURN_IF_ERROR(seals_.CheckKeyTable());
+    return AuditHistory(archive_, seals_, !report_.old_damage.empty());
   }
 
   absl::Status NameTheLost() {
@@ -245,6 +257,7 @@ class Verifier {
   const Archive& archive_;
   const format::Commit& commit_;
   const Resources resources_;
+  SealCheck seals_;
   std::map<SegmentId, Claims> claims_;
   int threads_each_ = 1;
   uint64_t members_ = 0;
@@ -266,6 +279,23 @@ absl::StatusOr<VerifyReport> Verify(const Archive& archive,
        archive.key()},
       {archive.commit(), archive.commit_frame()}, /*cache_bytes=*/1 << 20);
   return Verifier(zero_filled, resources).Run();
+}
+
+absl::StatusOr<VerifyReport> VerifyStoredBytes(
+    std::shared_ptr<const Source> source, Progress progress) {
+  if (IsRemote(*source)) {
+    ASSIGN_OR_RETURN(source,
+                     OpenRemote(std::move(source),
+                                NewChunkCache(OpenOptions().cache_bytes)));
+  }
+  ASSIGN_OR_RETURN(const LastCommit last, LastCommit::Find({source}));
+  VerifyReport report;
+  const auto check = [&](const Restored& restored) {
+    AddFinding(*source, last, restored, report);
+    return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(RestoreArchive(*source, last, progress, check));
+  return report;
 }
 
 }  // namespace tally

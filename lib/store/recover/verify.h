@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+
 #include "lib/include/tally/recover.h"
 #include "lib/store/read/archive.h"
 #include "lib/support/base/parallel.h"
@@ -11,5 +13,10 @@ namespace tally {
 // Damage is a finding; a failure means that it could not look.
 absl::StatusOr<VerifyReport> Verify(const Archive& archive,
                                     const Resources& resources);
+
+// Checks the checksums and the parity of every byte up to the end of the latest
+// commit. Needs no key.
+absl::StatusOr<VerifyReport> VerifyStoredBytes(
+    std::shared_ptr<const Source> source, Progress progress = {});
 
 }  // namespace tally

@@ -49,7 +49,7 @@ std::string Repaired(std::string bytes) {
   const auto archive = OpenBytes(std::move(bytes));
   EXPECT_OK(archive);
   if (archive.ok()) {
-    EXPECT_OK(Repair(**archive, out));
+    EXPECT_OK(Repair((*archive)->source(), out));
   }
   return out.bytes();
 }
@@ -191,7 +191,7 @@ TEST(Damage, RepairPutsNoZerosForBytesThatItCannotRead) {
       recipe.File("a", RandomBytes(random, 50'000)).Bytes();
   const auto repair = [&](uint64_t bad_end, File& out) {
     const auto disk = std::make_shared<BadDisk>(good, 4096, bad_end);
-    return Repair(**Archive::Open(disk), out).status();
+    return Repair(disk, out).status();
   };
   MemoryFile mended;
   EXPECT_OK(repair(8192, mended));
@@ -384,7 +384,7 @@ TEST(Salvage, KeepsTheLatestNote) {
   const auto out = std::make_shared<MemoryFile>();
   ASSERT_OK(Salvage(Recipe(options).File("a", "b").file(), out, {}));
   ASSERT_OK_AND_ASSIGN(const auto saved, Archive::Open(out));
-  EXPECT_EQ(ReadNote(out, saved->commit(), nullptr).value(), options.note);
+  EXPECT_EQ(ReadNote(saved->frames(), saved->commit()).value(), options.note);
 }
 
 TEST(Salvage, KeepsParityAboveTheDefault) {

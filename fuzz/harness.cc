@@ -7,6 +7,7 @@
 
 #include "format/bytes.h"
 #include "format/header.h"
+#include "format/key_table.h"
 #include "lib/search/grep/search.h"
 #include "lib/search/output/searcher.h"
 #include "lib/search/questions/continuations.h"
@@ -119,19 +120,31 @@ std::string ResealedBody(std::string_view body) {
   return bytes;
 }
 
-std::string ResealedArchive(std::string_view archive) {
+std::string ResealedArchive(
+    std::string_view archive,
+    const std::function<void(format::FrameKind, std::span<char>)>& edit) {
   using format::kLabelBytes;
   std::string bytes(archive);
   std::span<char> rest = bytes;
   if (rest.size() < format::kHeaderBytes) return bytes;
   Seal(rest.first(format::kHeaderBytes));
-  rest = rest.subspan(format::kHeaderBytes);
+  const auto header = format::DecodeHeader(bytes);
+  if (header && header->requirements.encrypted() &&
+      rest.size() >= format::kEncryptedStartBytes) {
+    for (const uint64_t offset : format::kKeyTableOffsets) {
+      Seal(rest.subspan(offset, format::kKeyTableBytes));
+    }
+    rest = rest.subspan(format::kEncryptedStartBytes);
+  } else {
+    rest = rest.subspan(format::kHeaderBytes);
+  }
   while (rest.size() >= 2 * kLabelBytes) {
     Seal(rest.first(kLabelBytes));
     const auto label = format::DecodeLabel({rest.data(), kLabelBytes});
     if (!label || label->shape.frame_bytes() > rest.size()) break;
     const std::span<char> body =
         rest.subspan(kLabelBytes, label->shape.body_bytes);
+    if (edit) edit(label->kind, body);
     SealRecords(body);
     const format::Wrapping wrapping =
         format::WrapBody(label->kind, label->shape, {body.data(), body.size()});

@@ -4,6 +4,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -29,7 +31,11 @@ void RequireOk(const absl::Status& status);
 // Recompute every checksum that can be found, as a forger would, so that the
 // parsers behind them meet the mutations.
 std::string ResealedBody(std::string_view body);
-std::string ResealedArchive(std::string_view archive);
+// `edit`, if set, may first change each body in place.
+std::string ResealedArchive(
+    std::string_view archive,
+    const std::function<void(format::FrameKind, std::span<char>)>& edit =
+        nullptr);
 
 bool IsSmall(const Archive& archive);
 

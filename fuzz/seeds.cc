@@ -5,12 +5,14 @@
 #include <fstream>
 
 #include "format/parity.h"
+#include "fuzz/clear_form.h"
 #include "lib/files/collect/log_state.h"
 #include "lib/files/convert/export.h"
 #include "lib/store/merge/keep_history.h"
 #include "lib/store/recover/frames.h"
 #include "tests/common/foreign_archives.h"
 #include "tests/common/recipe.h"
+#include "tests/common/sealed.h"
 
 namespace tally::fuzz {
 namespace {
@@ -99,7 +101,26 @@ void WriteLogSeeds() {
   WriteArchiveSeeds(recipe.Bytes());
 }
 
+// With notes, and then with parity and a body of two blocks.
+void WriteEncryptedSeeds() {
+  const auto write = [](test::Recipe& recipe) {
+    WriteSeed("encrypted",
+              std::string(kEditBytes, '\0') + ClearFormOf(*recipe.Open()));
+  };
+  std::mt19937 random(1);
+  for (const TextCodec codec : {TextCodec::kPieceTrie, TextCodec::kLineTrie}) {
+    WriteOptions options = test::Sealed(test::TinyOptions(codec));
+    options.note = {86400, "v1"};
+    test::Recipe recipe(options);
+    write(recipe.File("a", "abba\n").File("b", "ab\nba"));
+    write(recipe.File("a", test::RandomText(random, "ab\n", 99)).Remove("b"));
+  }
+  test::Recipe large(test::Sealed({}));
+  write(large.Stored("a", test::RandomString(random, 4200, "ab\n")));
+}
+
 void WriteSeeds() {
+  WriteEncryptedSeeds();
   WriteLogSeeds();
   WriteImportSeeds();
   WriteHistorySeeds();

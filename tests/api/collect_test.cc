@@ -273,5 +273,21 @@ TEST_F(Collecting, TidiesItsOwnCommitsAndKeepsThoseThatStoredFiles) {
   EXPECT_TRUE(IsSound());
 }
 
+TEST_F(Collecting, TakesNoShortCopyForTheRestOfAHeader) {
+  const std::string header = "# fields\n";
+  const std::string copied = header + FreshLines(3);
+  const std::string whole = copied + FreshLines(1);
+  WriteLog("a.log.1", copied);
+  WriteLog("a.log", whole);
+  ASSERT_EQ(Collected(), LogTexts({whole}));
+  WriteLog("a.log", header + "next");
+  ASSERT_EQ(Collected(), LogTexts({header, whole}));
+
+  WriteGzip("a.log.2.gz", copied);
+  std::filesystem::remove(PathOfLog("a.log.1"));
+  AppendLog("a.log", "\n");
+  EXPECT_EQ(Collected(), LogTexts({whole, header + "next\n"}));
+}
+
 }  // namespace
 }  // namespace tally::test

@@ -61,6 +61,7 @@ std::optional<LogState> LogStateOf(const Member& member) {
     }
   }
   if (!in.done() || state.size != member.size ||
+      !std::ranges::is_sorted(state.stamps) ||
       !CanHaveNewlines(member, state.newlines)) {
     return std::nullopt;
   }

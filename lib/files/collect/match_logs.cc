@@ -27,6 +27,13 @@ bool HasHeadOf(const LogFile& file, const KnownLog& log) {
              log.state.head_hash;
 }
 
+// Whether `file` is worth comparing with `log`, as an earlier copy of it.
+bool MayBeStartOf(const LogFile& file, const KnownLog& log, bool finished) {
+  return file.end <= log.state.offset &&
+         (file.is_short() || HasHeadOf(file, log)) &&
+         MayBeCopyOf(file, log, finished);
+}
+
 // A file continues at most one log, and a log is continued by at most one file.
 // Each step decides for some files, and leaves the rest open.
 class LogMatcher {
@@ -41,6 +48,7 @@ class LogMatcher {
     // A log that was renamed is no copy of a later one that begins alike.
     ClaimIf(WasRenamedFrom);
     RETURN_IF_ERROR(FindCopiesAmongFiles());
+    RETURN_IF_ERROR(ForEachOpen(&LogMatcher::FindTruncatedOriginal));
     ClaimIf([](const LogFile& file, const KnownLog& log) {
       return IsOwnFileOf(file, log) && file.mtime() == log.member.mtime;
     });
@@ -238,6 +246,41 @@ class LogMatcher {
     return logs;
   }
 
+  bool IsContinued(const KnownLog* log) const {
+    return std::ranges::any_of(entries_, [log](const Entry& entry) {
+      return std::ranges::count(entry.continued, log) > 0;
+    });
+  }
+
+  // A log that was collected between its copying and its truncation has more
+  // than the copy. The copy must not then continue a log that is only a header.
+  absl::Status FindTruncatedOriginal(Entry& entry) {
+    const LogFile& file = *entry.file;
+    if (!file.rotated || entry.continued.empty() ||
+        file.end == entry.continued[0]->state.offset) {
+      return absl::OkStatus();
+    }
+    for (const KnownLog* log : LogsThatBeginLike(file)) {
+      if (log->state.rotated || IsContinued(log) ||
+          !MayBeStartOf(file, *log, /*finished=*/true)) {
+        continue;
+      }
+      ASSIGN_OR_RETURN(
+          const CommonLogPrefix common,
+          FindCommonPrefix(reader_, file, *options_.archive, *log));
+      if (MarkIfWithin(entry, *log, common)) break;
+    }
+    return absl::OkStatus();
+  }
+
+  static bool MarkIfWithin(Entry& entry, const KnownLog& log,
+                           const CommonLogPrefix& common) {
+    if (!common.whole_file || entry.file->end <= log.state.start) return false;
+    entry.role = Entry::kCopy;
+    entry.log = &log;
+    return true;
+  }
+
   // A file that continues no log may be an earlier copy of one. Or a crash may
   // have taken the end of a log, which has then been written to again.
   absl::Status CompareWithMembers(Entry& entry) {
@@ -249,9 +292,7 @@ class LogMatcher {
       const bool finished = missing ? log->state.rotated
                                     : claim->second->rotated ||
                                           AreBothDated(file, *claim->second);
-      const bool may_be_copy = file.end <= log->state.offset &&
-                               (file.is_short() || HasHeadOf(file, *log)) &&
-                               MayBeCopyOf(file, *log, finished);
+      const bool may_be_copy = MayBeStartOf(file, *log, finished);
       const bool may_have_crashed =
           missing && !finished && file.name.source == log->source;
       if (!may_be_copy && !may_have_crashed) continue;
@@ -259,11 +300,7 @@ class LogMatcher {
       ASSIGN_OR_RETURN(
           const CommonLogPrefix common,
           FindCommonPrefix(reader_, file, *options_.archive, *log));
-      if (common.whole_file && file.end > log->state.start) {
-        entry.role = Entry::kCopy;
-        entry.log = log;
-        return absl::OkStatus();
-      }
+      if (MarkIfWithin(entry, *log, common)) return absl::OkStatus();
       if (may_have_crashed && (common.at_nuls || common.spans_time)) {
         entry.start = std::max(entry.start, common.file_offset);
       }

@@ -48,14 +48,18 @@ class Verifier {
 
     threads_each_ = resources_.threads /
                     std::clamp<size_t>(segments.size(), 1, resources_.threads);
+    // Damage is told in the segments' order, whichever thread finds it first.
+    std::vector<absl::Status> checked(segments.size());
     RETURN_IF_ERROR(ParallelForReading(
         segments.size(), resources_.Workers(DecodingMemory(archive_)),
         resources_.memory, [&](size_t i) {
           ASSIGN_OR_RETURN(const PinnedChunks fetched,
                            FetchAndCheckFrame(segments[i].frame));
-          RETURN_IF_ERROR(Note(CheckSegment(segments[i])));
+          checked[i] = CheckSegment(segments[i]);
+          if (!absl::IsDataLoss(checked[i])) RETURN_IF_ERROR(checked[i]);
           return progress.Advance(segments[i].text_bytes);
         }));
+    for (const absl::Status& status : checked) RETURN_IF_ERROR(Note(status));
     // What is wrong with the frames is told first.
     const auto found = std::ssize(report_.damage);
     RETURN_IF_ERROR(Note(CheckFrames()));
@@ -77,7 +81,6 @@ class Verifier {
   // Keeps damage as a finding, and passes on any other failure.
   absl::Status Note(absl::Status status) {
     if (!absl::IsDataLoss(status)) return status;
-    const std::lock_guard lock(mutex_);
     report_.damage.push_back(std::move(status));
     report_.mendable = false;
     return absl::OkStatus();
@@ -263,9 +266,10 @@ class Verifier {
   uint64_t members_ = 0;
   bool catalog_whole_ = true;
 
-  std::mutex mutex_;  // Guards these three while segments are checked.
+  std::mutex mutex_;  // Guards these two while segments are checked.
   ByteCounts counts_{};
   SoundFrames sound_frames_;
+
   VerifyReport report_;
 };
 

@@ -59,7 +59,25 @@ absl::StatusOr<CommitInfo> AddTo(const std::string& archive,
   RETURN_IF_ERROR(CheckOutputPath(archive));
   ASSIGN_OR_RETURN(const Filler fill, FillWithFiles(files, archive, job));
   const Fills fills = files.stream ? Fills::kOnce : Fills::kAgain;
-  return InfoOf(GrowArchive(archive, write, job.notices(), fills, fill));
+  bool had_content = false;
+  ASSIGN_OR_RETURN(
+      const format::Commit commit,
+      GrowArchive(archive, write, job.notices(), fills, [&](Writer& writer) {
+        had_content = writer.base() != nullptr &&
+                      writer.base()->commit().next_segment != SegmentId();
+        return fill(writer);
+      }));
+  // An archive that began empty or without text keeps a format that no one
+  // chose.
+  if (!options.format && !had_content && !commit.segments.empty() &&
+      commit.requirements.format() == 1) {
+    job.notices()(About(
+        archive,
+        absl::FailedPreconditionError(
+            "is in format 1, as it began with no lines of text; later changes "
+            "keep it so unless they ask for format 2")));
+  }
+  return InfoOf(commit);
 }
 
 }  // namespace

@@ -1,14 +1,18 @@
 #include "tools/tally/advice.h"
 
 #include <algorithm>
+#include <cerrno>
+#include <cstring>
 #include <filesystem>
 #include <string_view>
 #include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "lib/include/tally/convert.h"
 #include "lib/include/tally/reader.h"
+#include "lib/include/tally/remote.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/wording.h"
 
@@ -165,6 +169,17 @@ std::optional<std::string> AdviseOnOperands(const std::string& command,
     if (LooksImportable(values[i])) return AdviseImport(values[i]);
   }
   return std::nullopt;
+}
+
+absl::Status AdviseDownload(const absl::Status& failure) {
+  const std::vector<std::string> parts =
+      absl::StrSplit(failure.message(), ": ");
+  if (parts.size() < 2 || parts.back() != std::strerror(ENOENT)) return failure;
+  const std::string& name = parts[parts.size() - 2];
+  if (!IsUrl(name)) return failure;
+  return absl::InvalidArgumentError(
+      NameOf(name) +
+      ": only a tally archive is read by URL; download this first");
 }
 
 absl::Status AdviseSalvage(const absl::Status& failure) {

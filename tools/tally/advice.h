@@ -20,6 +20,9 @@ std::optional<std::string> AdviseOnOperands(const std::string& command,
                                             std::span<const size_t> operands,
                                             const ArchiveOperand& archive);
 
+// Rewords a failure to find a file whose name is a URL.
+absl::Status AdviseDownload(const absl::Status& failure);
+
 // Adds to a failure that says data is lost.
 absl::Status AdviseSalvage(const absl::Status& failure);
 

@@ -37,7 +37,17 @@ double Ratio(const CommitInfo& commit, const ArchiveSummary& summary) {
          static_cast<double>(summary.archive_bytes);
 }
 
-std::string CompactionAdvice(const CompactionGain& gain) {
+// Damage to the history is left for `log` and `verify` to report.
+bool HasEarlierCommits(const Reader& archive) {
+  int commits = 0;
+  ReadLog(archive, [&](const LogEntry&) {
+    return ++commits < 2;
+  }).IgnoreError();
+  return commits > 1;
+}
+
+std::string CompactionAdvice(const Reader& archive,
+                             const CompactionGain& gain) {
   if (!gain.pays) return "would gain little";
   std::vector<std::string> gains;
   if (gain.bytes > 0) gains.push_back("free about " + RoundedSize(gain.bytes));
@@ -47,10 +57,13 @@ std::string CompactionAdvice(const CompactionGain& gain) {
   if (gain.mixed_bytes > 0) {
     gains.push_back("speed up counts in " + RoundedSize(gain.mixed_bytes));
   }
-  return "would " + absl::StrJoin(gains, ", ");
+  return absl::StrCat(
+      "would ", absl::StrJoin(gains, ", "),
+      HasEarlierCommits(archive) ? ", but drop the earlier commits" : "");
 }
 
-std::string InfoText(const CommitInfo& commit, const ArchiveSummary& summary) {
+std::string InfoText(const Reader& archive, const ArchiveSummary& summary) {
+  const CommitInfo commit = archive.commit();
   std::string text;
   const auto row = [&](const char* name, const std::string& value) {
     absl::StrAppendFormat(&text, "%-16s%s\n", absl::StrCat(name, ":"), value);
@@ -73,7 +86,7 @@ std::string InfoText(const CommitInfo& commit, const ArchiveSummary& summary) {
   }
   row("ratio", absl::StrFormat("%.2f to 1", Ratio(commit, summary)));
   row("entropy", absl::StrFormat("%.4f bits a byte, order 0", summary.entropy));
-  row("compact", CompactionAdvice(summary.compaction));
+  row("compact", CompactionAdvice(archive, summary.compaction));
   return text;
 }
 
@@ -111,7 +124,7 @@ class Info final : public Command {
     ASSIGN_OR_RETURN(const Reader archive, reading_.OpenReader(path_));
     ASSIGN_OR_RETURN(const ArchiveSummary summary, Summarize(archive));
     RETURN_IF_ERROR(Print(json_ ? InfoJson(archive.commit(), summary)
-                                : InfoText(archive.commit(), summary)));
+                                : InfoText(archive, summary)));
     return Exit::kSuccess;
   }
 

@@ -75,15 +75,16 @@ absl::StatusOr<Exit> RunCommand(std::span<const std::string> line) {
   resources.Declare(*parser);
   const absl::StatusOr<bool> run = parser->Parse(words);
   if (!run.ok()) {
-    return absl::InvalidArgumentError(
-        absl::StrCat(run.status().message(), "\n", parser->Usage(),
-                     "\nTry 'tally ", name, " --help' for more."));
+    return absl::InvalidArgumentError(absl::StrCat(
+        AdviseDownload(run.status()).message(), "\n", parser->Usage(),
+        "\nTry 'tally ", name, " --help' for more."));
   }
   if (!*run) return Show(parser->Help());
   if (command->uses_keys()) RETURN_IF_ERROR(LoadKeys());
   const JobOptions job = resources.Chosen();
   ReuseBuffersUpTo(job.memory / 4 * 3);  // The rest is for the heap.
-  const Exit exit = Conclude(command->Run(job));
+  const absl::StatusOr<Exit> done = command->Run(job);
+  const Exit exit = Conclude(done.ok() ? done : AdviseDownload(done.status()));
   if (exit == Exit::kError) {
     const auto advice = AdviseOnOperands(name, words, parser->operand_words(),
                                          command->archive_operand());

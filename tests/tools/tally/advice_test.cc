@@ -63,6 +63,23 @@ two words
 )");
 }
 
+TEST(Advice, TellsThatAPlainFileIsNotReadByUrl) {
+  const std::string advice =
+      ": only a tally archive is read by URL; download this first\n";
+  EXPECT_EQ(AdviceFor(R"(
+    try pack new.tly s3://bucket/a; try count -f s3://bucket/b a.tly
+    try grep -f s3://bucket/c a.tly >/dev/null; head -n 1 err)"),
+            "tally: s3://bucket/a" + advice + "tally: s3://bucket/b" + advice +
+                "tally: s3://bucket/c" + advice);
+}
+
+TEST(Advice, SaysWhatCompactingWouldDrop) {
+  EXPECT_THAT(AdviceFor(R"(
+    head -c 99999 /dev/urandom >big; tally add -q --format 1 a2.tly big notes
+    tally remove a2.tly big; tally compact --keep-all a2.tly; tally info a2.tly)"),
+              testing::EndsWith(", but drop the earlier commits\n"));
+}
+
 TEST(Advice, KeepsAForcedPackFromDestroyingItsInput) {
   EXPECT_EQ(AdviceFor("try pack -f notes b.tly; cat notes"),
             "tally: did you mean: tally pack -f b.tly notes\ntwo words\n");

@@ -159,7 +159,7 @@ TEST(AddCli, PointsToCollectForRotatedLogs) {
     tally add a.tly d
     echo new >d/app.log; echo old >d/app.log.1
     tally pack b.tly d
-    tally add a.tly d)"),
+    tally add --format 2 a.tly d)"),
             "tally: d/app.log.1: looks like a rotated log, and each rotation "
             "will replace its member; 'tally collect' keeps every line of logs "
             "that rotate\n");

@@ -117,6 +117,20 @@ TEST_F(Format, ThatAChangeCannotReachIsRefused) {
   Succeed("test ! -e out.tly");
 }
 
+TEST_F(Format, ThatNoOneChoseIsToldOnce) {
+  const auto said = [&](const std::string& script) {
+    return Succeed("exec 2>&1; rm -f out.tly; mkdir -p none; " + script);
+  };
+  const std::string notice =
+      "tally: out.tly: is in format 1, as it began with no lines of text; "
+      "later "
+      "changes keep it so unless they ask for format 2\n";
+  EXPECT_EQ(said("for d in none a b; do tally add out.tly $d; done"), notice);
+  EXPECT_EQ(said("for d in b.tar a; do tally add out.tly $d; done"), notice);
+  EXPECT_EQ(said("tally add out.tly a"), "");
+  EXPECT_EQ(said("tally add --format 1 out.tly a; tally add out.tly b"), "");
+}
+
 TEST_F(Format, IsToldByInfo) {
   const std::string rows = " | grep -e ^format -e ^line";
   EXPECT_EQ(Succeed("tally info 1.tly" + rows), "format version: 1\n");

@@ -74,7 +74,7 @@ TEST(PackInputs, DecompressesStandardInput) {
   EXPECT_EQ(
       Transcript(R"sh(
     seq 3 | gzip >f
-    tally add a.tly - --name raw <f
+    tally add --format 2 a.tly - --name raw <f
     tally add a.tly - --name x.gz --decompress <f
     echo plain | tally add a.tly - --name y --decompress
     head -c 20 f | status tally add a.tly - --name cut --decompress

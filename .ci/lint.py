@@ -17,8 +17,8 @@ from pathlib import Path
 
 WORK = Path("build/lint")
 PASSED = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "tally-ci/passed")
-FLAGS = ["-std=c++20", "-I.", "-isystem/usr/include/fuse3", '-DTALLY_VERSION="x"',
-         '-DTALLY_SOURCE_DIR="x"']
+FLAGS = ["-std=c++20", "-I.", "-Ilib/include", "-isystem/usr/include/fuse3",
+         '-DTALLY_VERSION="x"', '-DTALLY_SOURCE_DIR="x"']
 
 # clang-tidy takes longer over the system's headers than over a folder of ours, so it reads
 # these groups as one unit each. A file goes in the first group that has a prefix of its path.

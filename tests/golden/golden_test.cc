@@ -236,6 +236,28 @@ TEST(GoldenLogs, AreContinued) {
             "app.log.2024-03-06T000000Z:252:more\njournal:2:more\n");
 }
 
+TEST(GoldenNotes, NameTheirCommits) {
+  for (const char* name : {"labelled", "kept"}) {
+    EXPECT_EQ(
+        OutputOf(Scratch(), absl::StrCat("a='", kGolden, "v2/", name, R"(.tly'
+      tally cat --at v1.0 "$a" edited
+      tally log --json "$a" | grep -o '"time":[-0-9]*')")),
+        "a bandana\nand a banana\n\"time\":-86400\n\"time\":1700000000\n");
+  }
+}
+
+TEST(GoldenSpans, RuleOutNoLineOfTheirTimes) {
+  EXPECT_EQ(OutputOf(Scratch(), "a='" + kGolden + R"(v2/times.tly'
+    within() { tally grep --timezone UTC --since $1 --until $2 -l . "$a"; }
+    within 1968-02-29 1968-03-01
+    within 1969-12-31T23:59 1970-01-01
+    within 2024-03-01 2024-03-02
+    within 2024-03-05T13:30 2024-03-05T13:31
+    within 2024-03-05T14:30 2024-03-05T14:31
+    within 2024-03-06 2024-03-07)"),
+            "t/syslog\nt/json\nt/without-spans\nt/access\nt/cut\nt/a\n");
+}
+
 TEST(GoldenDamage, IsMendedFromParity) {
   const std::string damaged = ReadFile(kGolden + "v1/damaged.tly");
   ASSERT_OK_AND_ASSIGN(const auto archive, OpenBytes(damaged));

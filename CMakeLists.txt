@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(tally VERSION 1.0.0 LANGUAGES CXX
+project(tally VERSION 1.1.0 LANGUAGES CXX
         DESCRIPTION "An archiver whose compressed data is a full-text index")
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -34,9 +34,11 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LES
   add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
 endif()
 set(CMAKE_COMPILE_WARNING_AS_ERROR ${TALLY_WERROR})
+set(ignorelist ${PROJECT_SOURCE_DIR}/tools/sanitizer-ignorelist.txt)
 if(TALLY_SANITIZE)
   add_compile_options(-fsanitize=${TALLY_SANITIZE} -fno-sanitize-recover=all
-                      -fno-omit-frame-pointer)
+                      -fno-omit-frame-pointer
+                      $<$<CXX_COMPILER_ID:Clang>:-fsanitize-ignorelist=${ignorelist}>)
   add_link_options(-fsanitize=${TALLY_SANITIZE})
 endif()
 if(TALLY_FUZZ)
@@ -71,12 +73,22 @@ endfunction()
 
 add_subdirectory(format)
 add_subdirectory(lib)
+# In a sanitizer's build, these would take longer to optimise than their tests would gain.
+set(light_fuzzed tally_collect tally_convert tally_extract tally_grep tally_pack tally_recover
+                 tally_search_history tally_write)
+set(light_unfuzzed tally_api tally_c_api tally_diff tally_fuse tally_mount tally_remote)
 if(TALLY_SANITIZE)
-  tally_optimise_lightly(tally_api tally_c_api tally_collect tally_convert tally_diff
-                         tally_extract tally_fuse tally_grep tally_mount tally_pack
-                         tally_recover tally_search_history tally_write)
+  tally_optimise_lightly(${light_fuzzed} ${light_unfuzzed})
+endif()
+if(TALLY_FUZZ AND TALLY_SANITIZE)
+  foreach(target IN LISTS light_fuzzed)
+    target_compile_options(${target} PRIVATE -fsanitize-coverage-ignorelist=${ignorelist})
+  endforeach()
 endif()
 if(TALLY_FUZZ)
+  foreach(target IN LISTS light_unfuzzed)
+    target_compile_options(${target} PRIVATE -fno-sanitize=fuzzer-no-link)
+  endforeach()
   # Tracing comparisons helps a fuzzer through parsers. It only slows these.
   foreach(target tally_base tally_segment tally_sort)
     target_compile_options(${target} PRIVATE -fno-sanitize-coverage=trace-cmp)

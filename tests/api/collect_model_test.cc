@@ -1,11 +1,10 @@
 // Collects logs that are written and rotated at random, a step of a rotation at
-// a time, also while a run is reading them. TALLY_COLLECT_SEEDS asks for more.
+// a time, also while a run is reading them.
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <deque>
 #include <filesystem>
 #include <functional>
@@ -17,6 +16,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "tests/api/collecting.h"
+#include "tests/common/rounds.h"
 
 namespace tally::test {
 namespace {
@@ -214,8 +214,7 @@ class CollectModel : public Collecting {
 };
 
 TEST_F(CollectModel, HasEveryLineOnce) {
-  const char* const seeds = std::getenv("TALLY_COLLECT_SEEDS");
-  for (int seed = 0; seed < (seeds ? std::stoi(seeds) : 12); ++seed) {
+  for (int seed = 0; seed < Rounds(12); ++seed) {
     Begin(seed);
     for (int run = 0; run < 12; ++run) {
       SCOPED_TRACE(absl::StrCat("seed ", seed, ", run ", run));

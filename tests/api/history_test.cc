@@ -1,4 +1,3 @@
-#include <cstdlib>
 #include <filesystem>
 #include <map>
 #include <random>
@@ -12,6 +11,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "tests/api/archives.h"
+#include "tests/common/rounds.h"
 
 namespace tally::test {
 namespace {
@@ -161,8 +161,7 @@ class HistoryApi : public Api {
 };
 
 TEST_F(HistoryApi, EqualsAModelBeforeAndAfterCompaction) {
-  const char* const asked = std::getenv("TALLY_HISTORY_CASES");
-  for (int seed = 0; seed < (asked ? std::stoi(asked) : 2); ++seed) {
+  for (int seed = 0; seed < Rounds(2); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     states_.clear();

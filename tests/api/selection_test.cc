@@ -4,7 +4,6 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <filesystem>
 #include <map>
 #include <memory>
@@ -18,16 +17,12 @@
 #include "absl/strings/str_split.h"
 #include "tests/api/archives.h"
 #include "tests/common/random_text.h"
+#include "tests/common/rounds.h"
 
 namespace tally::test {
 namespace {
 
 using testing::ElementsAre;
-
-int SelectionRounds(int usual) {
-  const char* factor = std::getenv("TALLY_ROUNDS");
-  return usual * (factor != nullptr ? std::atoi(factor) : 1);
-}
 
 MemberSelection SelectionOf(const std::vector<std::string>& globs) {
   MemberSelection selection;
@@ -75,7 +70,7 @@ TEST_F(Subsets, GlobsSelectTheFilesThatRipgrepDoes) {
   }
   const Reader whole = Reader::Open(Make("a.tly", files)).value();
   std::mt19937 random(1);
-  std::vector<std::vector<std::string>> cases(SelectionRounds(80));
+  std::vector<std::vector<std::string>> cases(Rounds(80));
   std::string script = "cd tree\n";
   for (std::vector<std::string>& globs : cases) {
     script += "rg --no-config -uu -j1 --files";
@@ -136,7 +131,7 @@ TEST_F(Subsets, TimesDivideTheMembersWithNoGapOrOverlap) {
 TEST_F(Subsets, AnswerAsAnArchiveOfTheirMembersDoes) {
   const std::vector<std::string> globs = {"a/**", "*1",      "!b",
                                           "!*2",  "{a,c}/*", "b/?"};
-  for (int seed = 0; seed < SelectionRounds(6); ++seed) {
+  for (int seed = 0; seed < Rounds(6); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     const std::string path = scratch_.Path(absl::StrCat(seed, ".tly"));
@@ -264,7 +259,7 @@ TEST_F(Subsets, VersionsAreInTheOrderOfGnuSort) {
   std::mt19937 random(1);
   std::set<std::string> distinct = {"v99999999999999999999999",
                                     "v100000000000000000000000"};
-  while (std::ssize(distinct) < SelectionRounds(2000)) {
+  while (std::ssize(distinct) < Rounds(2000)) {
     std::string name;
     for (size_t more = 1 + random() % 7; more > 0; --more) {
       name += items[random() % items.size()];

@@ -14,6 +14,7 @@
 #include "absl/strings/str_split.h"
 #include "lib/api/internals.h"
 #include "lib/include/tally/print.h"
+#include "tests/common/rounds.h"
 #include "tests/common/status.h"
 #include "tests/differential/cases.h"
 #include "tests/differential/gnu_grep.h"
@@ -167,7 +168,8 @@ class Differential : public testing::Test {
 
 TEST_F(Differential, AgreesWithGnuGrep) {
   const uint64_t first = FromEnvironment("TALLY_DIFFERENTIAL_FIRST", 0);
-  const uint64_t cases = FromEnvironment("TALLY_DIFFERENTIAL_CASES", 2000);
+  const uint64_t cases =
+      FromEnvironment("TALLY_DIFFERENTIAL_CASES", Rounds(2000));
   int failures = 0;
   for (uint64_t number = first;
        number < first + cases && failures < kMostFailures; ++number) {

@@ -1,5 +1,6 @@
 """Servers and networks that fail, or that do less than they might."""
 
+import math
 import os
 import random
 import re
@@ -41,7 +42,7 @@ class Faults(RemoteTest):
         self.server.alter = lambda request, reply: alter(reply) if request.number >= 2 else None
 
     def test_faults_at_random_change_no_result(self):
-        for seed in range(int(os.environ.get("TALLY_REMOTE_CASES", 2))):
+        for seed in range(math.ceil(2 * float(os.environ.get("TALLY_ROUNDS", 1)))):
             with self.subTest(seed=seed):
                 chance, failed, faults = random.Random(seed), set(), list(FAULTS.values())
 

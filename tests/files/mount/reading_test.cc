@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "absl/strings/str_cat.h"
+#include "tests/common/rounds.h"
 #include "tests/common/status.h"
 #include "tests/files/mount/mounted.h"
 
@@ -46,7 +47,7 @@ std::optional<uint64_t> SeekInBytes(const std::string& bytes, uint64_t offset,
 
 TEST(Reading, AgreesWithTheRecipeWhateverTheCacheHolds) {
   using enum Filesystem::Whence;
-  for (uint32_t seed = 0; seed < 150; ++seed) {
+  for (int seed = 0; seed < Rounds(150); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     Recipe recipe = RandomRecipe(random, "ab\n");

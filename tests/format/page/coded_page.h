@@ -3,7 +3,6 @@
 #pragma once
 
 #include <cstdint>
-#include <cstdlib>
 #include <random>
 #include <span>
 #include <string>
@@ -16,12 +15,6 @@
 namespace tally::format {
 
 using Symbols = std::vector<Symbol>;
-
-// TALLY_TEST_SCALE lengthens the seeded tests.
-inline uint32_t PageTestRounds(uint32_t usual) {
-  const char* const scale = std::getenv("TALLY_TEST_SCALE");
-  return scale ? usual * std::strtoul(scale, nullptr, 10) : usual;
-}
 
 template <typename Check>
 void ForEachIsa(Check check) {

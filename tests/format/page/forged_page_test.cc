@@ -9,6 +9,7 @@
 #include "format/cpu.h"
 #include "format/page.h"
 #include "format/page_fields.h"
+#include "tests/common/rounds.h"
 #include "tests/common/status.h"
 #include "tests/format/page/coded_page.h"
 
@@ -62,7 +63,7 @@ void CheckForgery(std::string_view payload, uint32_t rows,
 }
 
 TEST(ForgedPageTest, EveryBitFlipped) {
-  for (uint32_t seed = 0; seed < PageTestRounds(6); ++seed) {
+  for (int seed = 0; seed < test::Rounds(6); ++seed) {
     std::mt19937 random(seed);
     const Symbols symbols = RandomSymbols(random, 60);
     const std::string good = FirstPayload(symbols, 1 << seed % 6);
@@ -76,7 +77,7 @@ TEST(ForgedPageTest, EveryBitFlipped) {
 }
 
 TEST(ForgedPageTest, BurstsOfNoiseAndWrongRowCounts) {
-  for (uint32_t seed = 0; seed < PageTestRounds(100); ++seed) {
+  for (int seed = 0; seed < test::Rounds(100); ++seed) {
     std::mt19937 random(seed);
     const Symbols symbols = RandomSymbols(random, 300);
     std::string payload = FirstPayload(symbols, 1 << seed % 8);

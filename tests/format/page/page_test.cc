@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <random>
 
+#include "tests/common/rounds.h"
 #include "tests/common/status.h"
 #include "tests/format/page/coded_page.h"
 
@@ -101,7 +102,7 @@ void CheckWithEveryIsa(const Symbols& symbols, uint32_t page_runs,
 }
 
 TEST(PageTest, TinyPagesAndBlocks) {
-  for (uint32_t seed = 0; seed < PageTestRounds(100) && !HasFailure(); ++seed) {
+  for (int seed = 0; seed < test::Rounds(100) && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     const Symbols symbols = RandomSymbols(random, 1 + random() % 60);
@@ -111,7 +112,7 @@ TEST(PageTest, TinyPagesAndBlocks) {
 }
 
 TEST(PageTest, LargePagesAndBlocks) {
-  for (uint32_t seed = 0; seed < PageTestRounds(20) && !HasFailure(); ++seed) {
+  for (int seed = 0; seed < test::Rounds(20) && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     const Symbols symbols = RandomSymbols(random, 1 + random() % 4000);

@@ -11,6 +11,7 @@
 #include "lib/index/segment/encode.h"
 #include "lib/support/io/memory_records.h"
 #include "tests/common/naive_rows.h"
+#include "tests/common/rounds.h"
 #include "tests/common/status.h"
 #include "tests/index/segment/segments.h"
 
@@ -71,7 +72,7 @@ void ExerciseForgery(const Segment& segment, const Strings& pieces,
 }
 
 TEST(SegmentForgery, MutatedRecordsAreHarmless) {
-  for (int seed = 0; seed < SegmentRounds(160) && !HasFailure(); ++seed) {
+  for (int seed = 0; seed < Rounds(160) && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     const Strings pieces = RandomPieces(random, 40);
@@ -100,7 +101,7 @@ TEST(SegmentForgery, MutatedRecordsAreHarmless) {
 
 // Exchanging two rows' bytes keeps every count, and splits or joins cycles.
 TEST(SegmentForgery, WrongCyclesAndSamplesAreHarmless) {
-  for (int seed = 0; seed < SegmentRounds(400) && !HasFailure(); ++seed) {
+  for (int seed = 0; seed < Rounds(400) && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     const Strings pieces = RandomPieces(random, 60);
@@ -121,7 +122,7 @@ TEST(SegmentForgery, WrongCyclesAndSamplesAreHarmless) {
 }
 
 TEST(SegmentForgery, WrongCyclesInALineTrieAreHarmless) {
-  for (int seed = 0; seed < SegmentRounds(300) && !HasFailure(); ++seed) {
+  for (int seed = 0; seed < Rounds(300) && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     const Strings pieces = RandomPieces(random, 60);

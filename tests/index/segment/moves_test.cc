@@ -13,6 +13,7 @@
 #include "lib/index/segment/encode.h"
 #include "lib/support/io/memory_records.h"
 #include "tests/common/naive_rows.h"
+#include "tests/common/rounds.h"
 #include "tests/common/status.h"
 #include "tests/index/segment/segments.h"
 
@@ -65,7 +66,7 @@ void ExpectSpells(const std::string& body, const Strings& pieces, int threads) {
 }
 
 TEST(SegmentMoves, SpellRepetitiveText) {
-  for (int seed = 0; seed < SegmentRounds(20) && !HasFailure(); ++seed) {
+  for (int seed = 0; seed < Rounds(20) && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     const Strings pieces = RepetitivePieces(random, 300);
@@ -132,7 +133,7 @@ bool PassesAsSingleStepsDo(const std::string& body, const Strings& pieces) {
 // Exchanging two rows' bytes keeps every count, and splits or joins cycles.
 TEST(SegmentMoves, NoticeWrongCyclesAndSamples) {
   int refused = 0;
-  for (int seed = 0; seed < SegmentRounds(40) && !HasFailure(); ++seed) {
+  for (int seed = 0; seed < Rounds(40) && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     const Strings pieces = RepetitivePieces(random, 150);
@@ -148,12 +149,12 @@ TEST(SegmentMoves, NoticeWrongCyclesAndSamples) {
         EncodeRows(std::move(rows), PiecesOf(pieces), "", layout);
     refused += !PassesAsSingleStepsDo(body, pieces);
   }
-  EXPECT_GT(refused, 10);
+  EXPECT_GT(refused, Rounds(10));
 }
 
 TEST(SegmentMoves, NoticeWrongCyclesInALineTrie) {
   int refused = 0;
-  for (int seed = 0; seed < SegmentRounds(40) && !HasFailure(); ++seed) {
+  for (int seed = 0; seed < Rounds(40) && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     const Strings pieces = RepetitivePieces(random, 150);
@@ -176,7 +177,7 @@ TEST(SegmentMoves, NoticeWrongCyclesInALineTrie) {
         EncodeLineRows(std::move(rows), survey, PiecesOf(pieces), "", layout),
         pieces);
   }
-  EXPECT_GT(refused, 10);
+  EXPECT_GT(refused, Rounds(10));
 }
 
 }  // namespace

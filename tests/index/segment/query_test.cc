@@ -8,6 +8,7 @@
 #include "format/cpu.h"
 #include "lib/support/base/parallel.h"
 #include "tests/common/naive_rows.h"
+#include "tests/common/rounds.h"
 #include "tests/common/status.h"
 #include "tests/index/segment/segments.h"
 
@@ -24,7 +25,7 @@ struct QueryCase {
 void ForRandomTries(int rounds, const std::function<void(QueryCase&)>& check) {
   const Isa usual = ActiveIsa();
   const std::vector<Isa> isas = AvailableIsas();
-  for (int seed = 0; seed < SegmentRounds(rounds); ++seed) {
+  for (int seed = 0; seed < Rounds(rounds); ++seed) {
     SCOPED_TRACE(seed);
     UseIsa(isas[seed % isas.size()]);
     QueryCase c{std::mt19937(seed)};

@@ -1,7 +1,6 @@
 #include "tests/index/segment/segments.h"
 
 #include <algorithm>
-#include <cstdlib>
 #include <numeric>
 #include <set>
 
@@ -12,11 +11,6 @@
 #include "tests/common/naive_rows.h"
 
 namespace tally::test {
-
-int SegmentRounds(int usual) {
-  const char* const scale = std::getenv("TALLY_TEST_SCALE");
-  return usual * (scale ? std::atoi(scale) : 1);
-}
 
 Strings RandomPieces(std::mt19937& random, size_t longest) {
   const std::string alphabets[] = {"a",

@@ -17,9 +17,6 @@ namespace tally::test {
 
 using Strings = std::vector<std::string>;
 
-// `usual`, or that times TALLY_TEST_SCALE.
-int SegmentRounds(int usual);
-
 // Over a few bytes, newline and NUL among them, with repeats and copies.
 Strings RandomPieces(std::mt19937& random, size_t longest);
 Layout RandomLayout(std::mt19937& random);

@@ -12,6 +12,7 @@
 #include "lib/index/segment/body.h"
 #include "lib/index/segment/bwt/run_table.h"
 #include "lib/index/segment/bwt/sweep.h"
+#include "tests/common/rounds.h"
 #include "tests/index/segment/segments.h"
 
 namespace tally::test {
@@ -53,7 +54,7 @@ class SteppedTrie {
 };
 
 TEST(SegmentSteps, SweepsAgreeWhetherNodesAreCodedOrPlain) {
-  for (int seed = 0; seed < SegmentRounds(40); ++seed) {
+  for (int seed = 0; seed < Rounds(40); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     const SteppedTrie trie(random, seed % 8 == 0 ? 9000 : 300);
@@ -95,7 +96,7 @@ TEST(SegmentSteps, SweepsAgreeWhetherNodesAreCodedOrPlain) {
 }
 
 TEST(SegmentSteps, ATableOfRunsAgreesBothWays) {
-  for (int seed = 0; seed < SegmentRounds(60); ++seed) {
+  for (int seed = 0; seed < Rounds(60); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     const SteppedTrie trie(random, seed % 20 == 0 ? 3000 : 200);

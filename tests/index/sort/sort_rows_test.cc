@@ -3,7 +3,6 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <filesystem>
 #include <random>
 #include <string>
@@ -12,6 +11,7 @@
 
 #include "format/limits.h"
 #include "tests/common/naive_rows.h"
+#include "tests/common/rounds.h"
 #include "tests/common/scratch.h"
 #include "tests/index/sort/oracle.h"
 #include "tests/index/sort/texts.h"
@@ -21,12 +21,6 @@ namespace {
 
 using sorting::Budget;
 using Strings = std::vector<std::string>;
-
-// TALLY_SORT_SCALE multiplies the number of small texts and the size of large.
-size_t Scale() {
-  const char* scale = std::getenv("TALLY_SORT_SCALE");
-  return scale == nullptr ? 1 : std::stoul(scale);
-}
 
 constexpr uint64_t kPlenty = 1 << 30;
 constexpr Budget kBudgets[] = {
@@ -87,7 +81,7 @@ TEST(SortRows, SortsEveryShortTextOfTwoBytesAndCuts) {
 }
 
 TEST(SortRows, AgreesWithNaiveSorting) {
-  for (size_t seed = 0; seed < 2000 * Scale(); ++seed) {
+  for (int seed = 0; seed < Rounds(2000); ++seed) {
     std::mt19937 random(seed);
     const Strings pieces = SmallPieces(random);
     ASSERT_TRUE(SortsTo(pieces, NaiveRows(pieces, random() % 10)))
@@ -97,7 +91,7 @@ TEST(SortRows, AgreesWithNaiveSorting) {
 
 TEST(SortRows, AgreesWithDivsufsortOnHardTexts) {
   for (const TextKind& kind : TextKinds()) {
-    const Strings pieces = kind.make(120'000 * Scale());
+    const Strings pieces = kind.make(Rounds(120'000));
     EXPECT_TRUE(SortsTo(pieces, OracleRows(pieces, 8))) << kind.name;
   }
 }
@@ -190,7 +184,7 @@ TEST(SortLines, SortsEveryShortText) {
 }
 
 TEST(SortLines, AgreesWithNaiveSorting) {
-  for (size_t seed = 0; seed < 1000 * Scale(); ++seed) {
+  for (int seed = 0; seed < Rounds(1000); ++seed) {
     std::mt19937 random(seed);
     ASSERT_TRUE(SortsLinesNaively(SmallPieces(random))) << "seed " << seed;
   }
@@ -199,7 +193,7 @@ TEST(SortLines, AgreesWithNaiveSorting) {
 TEST(SortLines, SortsHardTextsCutIntoLines) {
   for (const TextKind& kind : TextKinds()) {
     for (const size_t period : {2, 7, 60}) {
-      Strings pieces = kind.make(20'000 * Scale());
+      Strings pieces = kind.make(Rounds(20'000));
       for (std::string& piece : pieces) {
         for (size_t at = period; at < piece.size(); at += period)
           piece[at] = '\n';

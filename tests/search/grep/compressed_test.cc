@@ -9,6 +9,7 @@
 
 #include "lib/support/base/magic.h"
 #include "tests/common/recipe.h"
+#include "tests/common/rounds.h"
 #include "tests/common/status.h"
 
 namespace tally::test {
@@ -31,7 +32,7 @@ std::string SomeStart(std::mt19937& random, bool noise) {
 }
 
 TEST(FindCompressedMembers, AgreesWithReadingEachMember) {
-  for (int seed = 0; seed < 60; ++seed) {
+  for (int seed = 0; seed < Rounds(60); ++seed) {
     std::mt19937 random(seed);
     WriteOptions options = TinyOptions();
     if (seed % 2 == 0) options.layout = {};

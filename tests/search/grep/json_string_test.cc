@@ -2,11 +2,11 @@
 
 #include <gtest/gtest.h>
 
-#include <cstdlib>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "tests/common/rounds.h"
 #include "tests/common/spellings.h"
 #include "tests/search/grep/searching.h"
 
@@ -28,8 +28,7 @@ std::string ExpressionOfSpellings(const TestString& string, bool ignore_case) {
 }
 
 TEST(JsonStringSearch, EqualsAScanForEverySpelling) {
-  const char* factor = std::getenv("TALLY_ROUNDS");
-  for (int seed = 0; seed < 30 * (factor ? std::atoi(factor) : 1); ++seed) {
+  for (int seed = 0; seed < Rounds(30); ++seed) {
     SpelledArchive source(seed);
     std::mt19937& random = source.random();
     const PatternOptions fixed = {.syntax = Syntax::kFixed,

@@ -5,11 +5,11 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdlib>
 #include <set>
 #include <span>
 
 #include "absl/strings/str_split.h"
+#include "tests/common/rounds.h"
 #include "tests/search/grep/searching.h"
 
 namespace tally::test {
@@ -18,11 +18,6 @@ namespace {
 constexpr std::array<std::optional<SearchMethod>, 5> kMethods = {
     std::nullopt, SearchMethod::kCoded, SearchMethod::kExpanded,
     SearchMethod::kDecoded, SearchMethod::kScan};
-
-int Rounds(int usual) {
-  const char* factor = std::getenv("TALLY_ROUNDS");
-  return usual * (factor != nullptr ? std::atoi(factor) : 1);
-}
 
 // Mostly of strings that are rare but present, so that the index narrows.
 std::string SomePattern(std::mt19937& random, const Files& files) {

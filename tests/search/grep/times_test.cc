@@ -1,10 +1,9 @@
 // Searches by time against a model that knows each line's time from having
-// written it. TALLY_TIME_CASES sets the number of archives.
+// written it.
 
 #include <gmock/gmock.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <map>
 #include <optional>
 #include <random>
@@ -15,6 +14,7 @@
 #include "absl/time/time.h"
 #include "lib/search/grep/period_counts.h"
 #include "lib/search/grep/timed_search.h"
+#include "tests/common/rounds.h"
 #include "tests/common/status.h"
 #include "tests/common/utf16.h"
 #include "tests/search/grep/searching.h"
@@ -228,8 +228,7 @@ void CompareWithTimedLogs(const Archive& archive, const TimedLogs& logs,
 }
 
 TEST(SearchByTime, AgreesWithAModelWithSpansAndWithout) {
-  const char* cases = std::getenv("TALLY_TIME_CASES");
-  for (int seed = 0; seed < (cases ? std::atoi(cases) : 24); ++seed) {
+  for (int seed = 0; seed < Rounds(24); ++seed) {
     std::mt19937 random(seed);
     WriteOptions write =
         TinyOptions(seed % 2 ? TextCodec::kLineTrie : TextCodec::kPieceTrie);

@@ -1,9 +1,8 @@
-// The clever parts against naive ones. TALLY_ROUNDS multiplies the cases.
+// The clever parts against naive ones.
 
 #include <gtest/gtest.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <set>
 
 #include "absl/strings/str_join.h"
@@ -15,16 +14,12 @@
 #include "lib/search/pattern/unicode.h"
 #include "lib/support/base/chars.h"
 #include "tests/common/random_pattern.h"
+#include "tests/common/rounds.h"
 #include "tests/common/status.h"
 #include "tests/search/pattern/matching.h"
 
 namespace tally::test {
 namespace {
-
-int Cases(int usual) {
-  const char* rounds = std::getenv("TALLY_ROUNDS");
-  return usual * (rounds == nullptr ? 1 : std::stoi(rounds));
-}
 
 // Follows the definition of a tree: the places where a match can end.
 class NaiveMatcher {
@@ -174,7 +169,7 @@ void ExpectWellFormed(const Requirement& requirement) {
 
 TEST(PatternProperty, PosixPatternsMatchAsTheirTreesSay) {
   int matched = 0;
-  for (int seed = 0; seed < Cases(1000); ++seed) {
+  for (int seed = 0; seed < Rounds(1000); ++seed) {
     Dice dice(seed);
     const auto alphabet = static_cast<Alphabet>(dice.Below(3));
     const std::string flags = dice.Pick({"G", "E"}) + dice.Pick({"", "i"}) +
@@ -217,7 +212,7 @@ TEST(PatternProperty, PosixPatternsMatchAsTheirTreesSay) {
       }
     }
   }
-  EXPECT_GT(matched, Cases(1000));
+  EXPECT_GT(matched, Rounds(1000));
 }
 
 TEST(PatternProperty, ManyPatternsMatchWhereOneOfThemDoes) {
@@ -235,7 +230,7 @@ TEST(PatternProperty, ManyPatternsMatchWhereOneOfThemDoes) {
         patterns[1] + "\n(" + patterns[0] + "|" +
         absl::StrJoin(patterns.begin() + 2, patterns.end(), "|") + ")";
     ASSERT_OK_AND_ASSIGN(const Matcher together, Compiled(flags, joined));
-    for (int i = 0; i < Cases(1000); ++i) {
+    for (int i = 0; i < Rounds(1000); ++i) {
       std::string line;
       for (int n = dice.Below(6); n > 0; --n) {
         line += dice.OneIn(3) ? std::to_string(dice.Below(500))
@@ -254,7 +249,7 @@ TEST(PatternProperty, ManyPatternsMatchWhereOneOfThemDoes) {
 TEST(PatternProperty, WhatPcreMatchesMeetsTheRequirement) {
   PcreRunner runner;
   int narrowed = 0;
-  for (int seed = 0; seed < Cases(2000); ++seed) {
+  for (int seed = 0; seed < Rounds(2000); ++seed) {
     Dice dice(seed);
     const std::string pattern =
         seed % 3 == 0 ? DrawPatternSoup(dice, Syntax::kPerl)
@@ -274,7 +269,7 @@ TEST(PatternProperty, WhatPcreMatchesMeetsTheRequirement) {
       ASSERT_TRUE(Meets(line, matcher.requirement())) << pattern << " " << line;
     }
   }
-  EXPECT_GT(narrowed, Cases(1000));
+  EXPECT_GT(narrowed, Rounds(1000));
 }
 
 TEST(PatternProperty, PrefilterKernelsAgreeAtEveryPlace) {

@@ -1,16 +1,11 @@
 #include "tests/search/questions/cases.h"
 
 #include <array>
-#include <cstdlib>
 
 #include "absl/strings/str_cat.h"
+#include "tests/common/rounds.h"
 
 namespace tally::test {
-
-int Scaled(int rounds) {
-  const char* factor = std::getenv("TALLY_ROUNDS");
-  return factor == nullptr ? rounds : rounds * std::atoi(factor);
-}
 
 std::string QueryCase::SomeString(size_t longest) const {
   if (files.empty() || random() % 4 == 0) {
@@ -27,7 +22,7 @@ void ForRandomArchives(int rounds,
   constexpr std::array<std::string_view, 8> kAlphabets = {
       "ab",  "ab\n",        {"a\0", 2},   {"ab\t\n\0", 5}, "aaaaaaab#@ \xff",
       "a\n", "ab\n\n\n#@ ", "abcdefgh \n"};
-  for (int seed = 0; seed < Scaled(rounds) && !testing::Test::HasFailure();
+  for (int seed = 0; seed < Rounds(rounds) && !testing::Test::HasFailure();
        ++seed) {
     SCOPED_TRACE(testing::Message() << "seed " << seed);
     std::mt19937 random(seed);
@@ -52,7 +47,7 @@ void ForLargeArchives(int rounds,
                       const std::function<void(const QueryCase&)>& check) {
   constexpr std::string_view kAlphabet =
       "abcdefghijklmnopqrstuvwxyz\n\n\n\n\n ";
-  for (int seed = 0; seed < Scaled(rounds) && !testing::Test::HasFailure();
+  for (int seed = 0; seed < Rounds(rounds) && !testing::Test::HasFailure();
        ++seed) {
     SCOPED_TRACE(testing::Message() << "seed " << seed);
     std::mt19937 random(seed);

@@ -14,9 +14,6 @@
 
 namespace tally::test {
 
-// `rounds`, times $TALLY_ROUNDS if that is set.
-int Scaled(int rounds);
-
 struct QueryCase {
   std::mt19937& random;
   std::string_view alphabet;
@@ -29,8 +26,7 @@ struct QueryCase {
   std::string SomeString(size_t longest) const;
 };
 
-// Runs `check` on `rounds` archives, times $TALLY_ROUNDS if that is set, and
-// stops at the first failure.
+// Runs `check` on Rounds(rounds) archives, and stops at the first failure.
 void ForRandomArchives(int rounds,
                        const std::function<void(const QueryCase&)>& check);
 

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "tests/common/rounds.h"
 #include "tests/common/spellings.h"
 #include "tests/common/status.h"
 #include "tests/search/questions/cases.h"
@@ -111,7 +112,7 @@ TEST(OverlapOfBytes, EqualsAScan) {
 }
 
 TEST(OverlapOfJsonStrings, EqualsAScan) {
-  for (int seed = 0; seed < Scaled(30) && !HasFailure(); ++seed) {
+  for (int seed = 0; seed < Rounds(30) && !HasFailure(); ++seed) {
     SCOPED_TRACE(testing::Message() << "seed " << seed);
     SpelledArchive source(seed);
     std::vector<SpelledText> texts(seed % 10 == 0 ? 16 : 2);

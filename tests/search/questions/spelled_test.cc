@@ -6,6 +6,7 @@
 
 #include "lib/search/questions/count.h"
 #include "lib/search/questions/json_hint.h"
+#include "tests/common/rounds.h"
 #include "tests/common/spellings.h"
 #include "tests/common/status.h"
 #include "tests/search/questions/cases.h"
@@ -52,7 +53,7 @@ SpelledQuery SomeSpelledQuery(SpelledArchive& source) {
 }
 
 TEST(SpelledCount, TotalsAndMembersEqualAScan) {
-  for (int seed = 0; seed < Scaled(40); ++seed) {
+  for (int seed = 0; seed < Rounds(40); ++seed) {
     SCOPED_TRACE(testing::Message() << "seed " << seed);
     SpelledArchive source(seed);
     std::vector<CountQuery> queries;

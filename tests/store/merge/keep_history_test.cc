@@ -9,6 +9,7 @@
 #include "lib/store/recover/salvage.h"
 #include "lib/store/recover/verify.h"
 #include "tests/common/recipe.h"
+#include "tests/common/rounds.h"
 #include "tests/common/status.h"
 #include "tests/store/merge/archives.h"
 
@@ -25,7 +26,7 @@ std::string KeepingLast(const std::string& bytes, uint64_t commits,
 }
 
 TEST(KeepHistory, LeavesEachKeptCommitAsItWas) {
-  for (uint32_t seed = 0; seed < 40; ++seed) {
+  for (int seed = 0; seed < Rounds(40); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     const std::string bytes =

@@ -11,6 +11,7 @@
 #include "lib/store/merge/drop_lines.h"
 #include "lib/store/merge/split_bwt.h"
 #include "tests/common/naive_rows.h"
+#include "tests/common/rounds.h"
 #include "tests/common/status.h"
 
 namespace tally::test {
@@ -74,7 +75,7 @@ std::string VersionOf(std::string text, std::mt19937& rng,
 }
 
 TEST(MergeBwt, GivesTheRowsThatSortingGives) {
-  for (unsigned seed = 0; seed < 400; ++seed) {
+  for (int seed = 0; seed < Rounds(400); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 rng(seed);
     const size_t count = 2 + rng() % (seed % 5 == 0 ? 90 : 6);
@@ -98,7 +99,7 @@ TEST(MergeBwt, TakesEveryLengthOfHost) {
 }
 
 TEST(MergeBwt, GivesTheRowsThatSortingGivesForVersionsOfOneText) {
-  for (unsigned seed = 0; seed < 400; ++seed) {
+  for (int seed = 0; seed < Rounds(400); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 rng(seed);
     const size_t size = 1 + rng() % (seed % 8 == 0 ? 5000 : 400);
@@ -144,7 +145,7 @@ Pieces RandomLinePieces(std::mt19937& rng, size_t count, size_t longest) {
 }
 
 TEST(MergeBwt, GivesTheRowsThatSortingLinesGives) {
-  for (unsigned seed = 0; seed < 400; ++seed) {
+  for (int seed = 0; seed < Rounds(400); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 rng(seed);
     const size_t count = 2 + rng() % (seed % 5 == 0 ? 60 : 6);
@@ -178,7 +179,7 @@ TEST(MergeBwt, StartsWalksAtLinesHoweverOftenTheyRepeat) {
 }
 
 TEST(KeepPieces, GivesTheRowsThatSortingLinesGives) {
-  for (unsigned seed = 0; seed < 400; ++seed) {
+  for (int seed = 0; seed < Rounds(400); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 rng(seed);
     const Pieces pieces =
@@ -197,7 +198,7 @@ TEST(KeepPieces, GivesTheRowsThatSortingLinesGives) {
 }
 
 TEST(SplitBwt, GivesTheRowsThatSortingGivesAtAnyStride) {
-  for (unsigned seed = 0; seed < 500; ++seed) {
+  for (int seed = 0; seed < Rounds(500); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 rng(seed);
     const Pieces pieces = RandomPieces(rng, 1 + rng() % 40, 1 + rng() % 150);
@@ -229,7 +230,7 @@ TEST(SplitBwt, GivesTheRowsThatSortingGivesAtAnyStride) {
 
 TEST(SplitBwt, RefusesForgedRowsOrGivesATrueTrie) {
   int refusals = 0;
-  for (unsigned seed = 0; seed < 2000; ++seed) {
+  for (int seed = 0; seed < Rounds(2000); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 rng(seed);
     Rows rows = SortPieces(RandomPieces(rng, 3, 12), 2);
@@ -256,7 +257,7 @@ TEST(SplitBwt, RefusesForgedRowsOrGivesATrueTrie) {
     }
     ASSERT_TRUE(SameRows(result.rows, SortPieces(decoded, 1)));
   }
-  EXPECT_GT(refusals, 500);
+  EXPECT_GT(refusals, Rounds(500));
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "format/names.h"
+#include "tests/common/rounds.h"
 #include "tests/common/status.h"
 #include "tests/store/merge/archives.h"
 
@@ -33,14 +34,14 @@ Tree NextRelease(Tree tree, int period) {
 }
 
 TEST(Merge, MergesToTheSegmentThatPackWrites) {
-  for (unsigned seed = 0; seed < 40; ++seed) {
+  for (int seed = 0; seed < Rounds(40); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 rng(seed);
     constexpr std::array kCodecs = {TextCodec::kPieceTrie,
                                     TextCodec::kLineTrie};
     Tree all;
     std::vector<ArchiveFile> inputs;
-    for (unsigned i = 0; i < 2 + seed % 2; ++i) {
+    for (int i = 0; i < 2 + seed % 2; ++i) {
       Layout layout = WithCodec(kSmallLayout, kCodecs[seed / 2 % 2]);
       layout.stride_shift = 3 + rng() % 8;
       Tree tree = RandomTree(rng, std::to_string(i), 4, 600 + 200 * i);

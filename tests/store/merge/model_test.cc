@@ -1,10 +1,8 @@
 // Random sequences of pack, add, remove, merge and compact, against a map.
-// TALLY_MODEL_SEEDS sets how many.
 
 #include <gtest/gtest.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <set>
 #include <sstream>
 
@@ -14,6 +12,7 @@
 #include "lib/store/read/archive_list.h"
 #include "lib/store/recover/verify.h"
 #include "tests/common/recipe.h"
+#include "tests/common/rounds.h"
 #include "tests/common/status.h"
 #include "tests/store/merge/archives.h"
 
@@ -234,9 +233,7 @@ class Model {
 };
 
 TEST(Model, EveryAnswerFollowsTheLiveMembers) {
-  const char* const wanted = std::getenv("TALLY_MODEL_SEEDS");
-  const unsigned seeds = wanted ? std::stoul(wanted) : 12;
-  for (unsigned seed = 0; seed < seeds; ++seed) {
+  for (int seed = 0; seed < Rounds(12); ++seed) {
     Model model(seed);
     for (int step = 0; step < 50; ++step) {
       SCOPED_TRACE(absl::StrCat("seed ", seed, ", step ", step));

@@ -8,6 +8,7 @@
 #include "lib/store/recover/verify.h"
 #include "lib/support/base/count_bytes.h"
 #include "tests/common/recipe.h"
+#include "tests/common/rounds.h"
 #include "tests/common/status.h"
 
 namespace tally::test {
@@ -17,10 +18,10 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 
 TEST(Archive, HoldsWhatRandomChangesLeave) {
-  for (uint32_t seed = 0; seed < 300; ++seed) {
+  for (int seed = 0; seed < Rounds(300); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
-    Recipe recipe = RandomRecipe(random, {"ab\n\0\xff", 2 + seed % 4},
+    Recipe recipe = RandomRecipe(random, {"ab\n\0\xff", size_t{2} + seed % 4},
                                  TinyOptions(), kAllCodecs[seed / 4 % 3]);
     const auto archive = recipe.Open();
     ASSERT_OK_AND_ASSIGN(const Files files, ReadFiles(*archive, 1 + seed % 3));
@@ -45,7 +46,7 @@ TEST(Archive, HoldsWhatRandomChangesLeave) {
 
 TEST(Archive, HasTheSameBytesWhateverTheThreadsOrCpu) {
   const Isa widest = ActiveIsa();
-  for (uint32_t seed = 0; seed < 30; ++seed) {
+  for (int seed = 0; seed < Rounds(30); ++seed) {
     std::mt19937 random(seed);
     WriteOptions options = TinyOptions();
     const auto bytes = [&] {

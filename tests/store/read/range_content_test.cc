@@ -4,12 +4,12 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdlib>
 #include <string>
 #include <vector>
 
 #include "lib/store/read/contents.h"
 #include "tests/common/recipe.h"
+#include "tests/common/rounds.h"
 
 namespace tally::test {
 namespace {
@@ -48,8 +48,7 @@ std::string RangeByReading(const Archive& archive, const std::string& path,
 TEST(ContentRanges, EqualAScan) {
   constexpr std::array<std::string_view, 4> kAlphabets = {
       "ab\n", "abcdefghijklmnopqrstuvwxyz\n", {"a\n\0\0", 4}, "\n\n\na"};
-  const char* factor = std::getenv("TALLY_ROUNDS");
-  for (int seed = 0; seed < 24 * (factor ? std::atoi(factor) : 1); ++seed) {
+  for (int seed = 0; seed < Rounds(24); ++seed) {
     std::mt19937 random(seed);
     WriteOptions options = TinyOptions();
     options.layout.segment_bytes = std::array{12, 200, 200, 5000, 50}[seed % 5];

@@ -18,6 +18,7 @@
 #include "format/header.h"
 #include "lib/include/tally/tally.h"
 #include "tests/common/recipe.h"
+#include "tests/common/rounds.h"
 #include "tests/common/scratch.h"
 #include "tests/common/simulated_network.h"
 #include "tests/common/status.h"
@@ -173,8 +174,7 @@ std::string WithLongTail(std::string bytes) {
 constexpr ReadCosts kSlowLink = {std::chrono::milliseconds(30), 1000, 8};
 
 TEST(RemoteReads, GiveWhatLocalOnesDo) {
-  const char* const cases = std::getenv("TALLY_REMOTE_CASES");
-  for (int seed = 0; seed < (cases ? std::atoi(cases) : 4); ++seed) {
+  for (int seed = 0; seed < Rounds(4); ++seed) {
     std::mt19937 random(seed);
     const ReadCosts costs = {std::chrono::milliseconds(30),
                              uint64_t{100} << seed % 4 * 6, 1 << random() % 5};

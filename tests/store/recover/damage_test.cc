@@ -10,6 +10,7 @@
 #include "lib/store/recover/salvage.h"
 #include "lib/store/recover/verify.h"
 #include "tests/common/recipe.h"
+#include "tests/common/rounds.h"
 #include "tests/common/status.h"
 
 namespace tally::test {
@@ -203,7 +204,7 @@ TEST(Damage, RepairPutsNoZerosForBytesThatItCannotRead) {
 
 TEST(Damage, TheLostMembersCanBeRemovedOrReplacedTogether) {
   int partly_lost = 0;
-  for (uint32_t seed = 0; seed < 200; ++seed) {
+  for (int seed = 0; seed < Rounds(200); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     Recipe recipe =
@@ -231,7 +232,7 @@ TEST(Damage, TheLostMembersCanBeRemovedOrReplacedTogether) {
     ASSERT_EQ(recipe.Open()->commit().FindSegment(hit.id), nullptr);
     ASSERT_TRUE(IsSound(recipe.Bytes()));
   }
-  EXPECT_GT(partly_lost, 10);
+  EXPECT_GT(partly_lost, Rounds(10));
 }
 
 TEST(Damage, TheCountsAreExactOnceTheLastLostMemberHasGone) {
@@ -298,7 +299,7 @@ TEST(Damage, ALostCatalogPageHidesItsPathsAndNoOthers) {
 }
 
 TEST(Salvage, RecoversEverythingWithTheCommitGone) {
-  for (uint32_t seed = 0; seed < 100; ++seed) {
+  for (int seed = 0; seed < Rounds(100); ++seed) {
     std::mt19937 random(seed);
     Recipe recipe;
     recipe.Use(seed % 2 == 0 ? TextCodec::kPieceTrie : TextCodec::kLineTrie);
@@ -398,7 +399,7 @@ TEST(Salvage, KeepsParityAboveTheDefault) {
 }
 
 TEST(Salvage, GivesOnlyBytesThatAPathOnceHad) {
-  for (uint32_t seed = 0; seed < 40; ++seed) {
+  for (int seed = 0; seed < Rounds(40); ++seed) {
     std::mt19937 random(seed);
     Recipe recipe;
     std::set<std::pair<std::string, std::string>> versions;

@@ -1,5 +1,6 @@
 #include "lib/store/recover/verify.h"
 #include "tests/common/recipe.h"
+#include "tests/common/rounds.h"
 #include "tests/common/status.h"
 #include "tests/store/write/crashing_file.h"
 
@@ -74,7 +75,7 @@ TEST_P(Crash, AtAnyCallLeavesTheOldStateOrTheNew) {
 }
 
 TEST_P(Crash, AfterAKilledWriterLeavesACommittedState) {
-  for (int round = 0; round < 400; ++round) {
+  for (int round = 0; round < Rounds(400); ++round) {
     SCOPED_TRACE(round);
     const auto file = std::make_shared<CrashingFile>(recipe_.Bytes());
     for (int writer = 0; writer < 2; ++writer) {

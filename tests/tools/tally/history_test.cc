@@ -11,6 +11,7 @@
 
 #include "lib/include/tally/search_history.h"
 #include "tests/common/recipe.h"
+#include "tests/common/rounds.h"
 #include "tests/common/status.h"
 #include "tests/tools/tally/transcript.h"
 
@@ -172,7 +173,7 @@ exit 1
 // Members that are cut in mid-line, sparse or stored, in both codecs.
 TEST(GrepHistory, EqualsASearchOfEachCommit) {
   using Sightings = std::multiset<std::pair<uint64_t, std::string>>;
-  for (uint32_t seed = 0; seed < 45; ++seed) {
+  for (int seed = 0; seed < Rounds(45); ++seed) {
     std::mt19937 random(seed);
     Recipe recipe = RandomRecipe(random, {"aabc\n\0", seed % 2 == 0 ? 5U : 6U},
                                  TinyOptions(), kAllCodecs[seed % 3]);

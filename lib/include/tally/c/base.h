@@ -12,7 +12,7 @@
 #define TALLY_API extern __attribute__((visibility("default")))
 #endif
 
-// The library's release, such as "1.0.0".
+// The library's release, such as "1.1.0".
 TALLY_API const char* tally_version(void);
 
 // Any bytes. In a batch they are followed by a NUL, which `size` omits.

@@ -32,5 +32,6 @@ tally_library(tally_format
     segment_tables.cc
     status.cc
     time_spans.cc
+    time_table.cc
     timestamp.cc
   DEPS tally_isal tally_xxhash)

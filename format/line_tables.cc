@@ -4,6 +4,18 @@
 
 namespace tally::format {
 
+uint32_t CountNewlines(std::string_view bytes) {
+  // Sums of one byte let the compiler use whole vectors.
+  constexpr size_t kMostInOneSum = 240;
+  uint32_t count = 0;
+  for (size_t at = 0; at < bytes.size(); at += kMostInOneSum) {
+    uint8_t sum = 0;
+    for (const char byte : bytes.substr(at, kMostInOneSum)) sum += byte == '\n';
+    count += sum;
+  }
+  return count;
+}
+
 std::string EncodePieceLines(std::span<const PieceLines> lines) {
   std::string out;
   for (const auto [count, open] : lines) PutVarint(2 * (count - 1) + open, out);

@@ -25,6 +25,8 @@ struct PieceLines {
   friend bool operator==(const PieceLines&, const PieceLines&) = default;
 };
 
+uint32_t CountNewlines(std::string_view bytes);
+
 std::string EncodePieceLines(std::span<const PieceLines> lines);
 // Their totals are the head's.
 absl::StatusOr<std::vector<PieceLines>> DecodePieceLines(

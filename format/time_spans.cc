@@ -13,27 +13,6 @@ constexpr uint8_t kOpenBit = 0x20;
 // Past the year 9999, and far from overflow.
 constexpr int64_t kFarthestMinute = int64_t{1} << 32;
 
-// Pieces in groups of `size`, with equal neighbours joined.
-std::vector<std::pair<uint32_t, TimeSpans>> GroupedSpans(
-    std::span<const TimeSpans> pieces, size_t size) {
-  std::vector<std::pair<uint32_t, TimeSpans>> runs;
-  while (!pieces.empty()) {
-    const auto group = pieces.first(std::min(size, pieces.size()));
-    pieces = pieces.subspan(group.size());
-    TimeSpans all;
-    for (const TimeSpans& piece : group) all.Add(piece);
-    // Whether pieces without timestamps are open is not worth an entry.
-    if (runs.empty() ||
-        (runs.back().second != all &&
-         (all.has_timestamps() || runs.back().second.has_timestamps()))) {
-      runs.emplace_back();
-    }
-    runs.back().first += group.size();
-    runs.back().second.Add(all);
-  }
-  return runs;
-}
-
 }  // namespace
 
 bool TimeSpans::has_timestamps() const {
@@ -136,36 +115,6 @@ std::optional<TimeSpans> TimeSpansCoder::Read(ByteReader& in) {
     in.Fail();
   }
   return spans;
-}
-
-std::string EncodeTimeTable(std::span<const TimeSpans> pieces,
-                            uint64_t most_bytes) {
-  for (size_t size = 1;; size *= 2) {
-    const auto runs = GroupedSpans(pieces, size);
-    if (runs.size() <= 1) return "";
-    std::string out;
-    TimeSpansCoder coder;
-    for (const auto& [count, spans] : runs) {
-      PutVarint(count, out);
-      coder.Put(spans, out);
-    }
-    if (out.size() <= most_bytes) return out;
-  }
-}
-
-absl::StatusOr<std::vector<TimeSpans>> DecodeTimeTable(std::string_view payload,
-                                                       uint32_t piece_count) {
-  ByteReader in(payload);
-  TimeSpansCoder coder;
-  std::vector<TimeSpans> pieces;
-  while (in.ok() && pieces.size() < piece_count) {
-    const uint64_t count = in.Varint(piece_count - pieces.size());
-    const std::optional<TimeSpans> spans = coder.Read(in);
-    if (count == 0 || !spans) return Malformed("bad time spans");
-    pieces.insert(pieces.end(), count, *spans);
-  }
-  if (!in.done()) return Malformed("bad time spans");
-  return pieces;
 }
 
 }  // namespace tally::format

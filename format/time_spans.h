@@ -6,13 +6,10 @@
 #include <cstdint>
 #include <limits>
 #include <optional>
-#include <span>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "format/bytes.h"
-#include "format/status.h"
 #include "format/timestamp.h"
 
 namespace tally::format {
@@ -72,14 +69,5 @@ class TimeSpansCoder {
  private:
   std::array<int64_t, Timestamp::kKinds> firsts_{};
 };
-
-// The table of a segment whose pieces have these spans. Neighbours share an
-// entry until it fits in `most_bytes`. Empty if all would then share one, which
-// the commit has.
-std::string EncodeTimeTable(std::span<const TimeSpans> pieces,
-                            uint64_t most_bytes);
-// Gives an entry for each piece.
-absl::StatusOr<std::vector<TimeSpans>> DecodeTimeTable(std::string_view payload,
-                                                       uint32_t piece_count);
 
 }  // namespace tally::format

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <array>
+#include <chrono>
 #include <cstring>
 
 #include "absl/strings/ascii.h"
-#include "absl/time/civil_time.h"
 
 namespace tally::format {
 namespace {
@@ -101,7 +101,8 @@ class TimestampReader {
 
   void Month() {
     constexpr std::string_view kNames = "JanFebMarAprMayJunJulAugSepOctNovDec";
-    for (size_t i = 0; i < 12 && rest_.size() >= 3; ++i) {
+    const bool named = rest_.size() >= 3 && absl::ascii_isupper(rest_[0]);
+    for (size_t i = 0; i < 12 && named; ++i) {
       if (std::memcmp(rest_.data(), &kNames[3 * i], 3) != 0) continue;
       month_ = static_cast<int>(i) + 1;
       return rest_.remove_prefix(3);
@@ -158,10 +159,12 @@ class TimestampReader {
 
   std::optional<Timestamp> Finish(Timestamp::Kind kind) const {
     if (!ok_) return std::nullopt;
-    const absl::CivilDay day(year_, month_, day_);
-    if (day.month() != month_ || day.day() != day_) return std::nullopt;
-    return Timestamp{kind, (day - absl::CivilDay(1970)) * 86400 + seconds_,
-                     nanoseconds_};
+    // Several times quicker than absl::CivilDay, and it runs for every line.
+    const std::chrono::year_month_day date =
+        std::chrono::year(year_) / month_ / day_;
+    if (!date.ok()) return std::nullopt;
+    const int64_t days = std::chrono::sys_days(date).time_since_epoch().count();
+    return Timestamp{kind, days * 86400 + seconds_, nanoseconds_};
   }
 
   std::string_view rest_;

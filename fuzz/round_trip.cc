@@ -23,6 +23,7 @@ test::Recipe FollowSteps(FuzzedDataProvider steps) {
   options.layout.text_codec = steps.PickValueInArray(kTextCodecs);
   options.layout.time_spans = steps.ConsumeBool();
   options.layout.free_span_bytes = steps.ConsumeIntegralInRange(0, 60);
+  options.layout.time_block_bytes = 1 + options.layout.segment_bytes / 16;
   test::Recipe recipe(options);
   for (int left = 12; left > 0 && steps.remaining_bytes() > 0; --left) {
     const auto step = steps.ConsumeIntegral<uint8_t>();

@@ -163,7 +163,8 @@ void WriteSeeds() {
                       .layout = {.segment_bytes = 100,
                                  .text_codec = TextCodec::kLineTrie,
                                  .time_spans = true,
-                                 .free_span_bytes = 100}});
+                                 .free_span_bytes = 100,
+                                 .time_block_bytes = 20}});
   WriteArchiveSeeds(timed.File("a", log).File("b", "abb\n").Bytes());
   WriteSeed("round_trip", log + std::string(16, '\x7f'));
 

@@ -103,11 +103,30 @@ class SpansReader:
 
 # The times record
 
-def check_table(table: Fields, pieces: list[bytes]) -> None:
-    reader = SpansReader(table)
-    while pieces:
-        count = table.varint(1, len(pieces))
+def check_blocks(table: Fields, reader: SpansReader, rest: bytes) -> None:
+    cuts = table.varint(1, len(rest))
+    for left in reversed(range(cuts + 1)):
         spans = reader.read()
-        require(spans and spans.covers(pieces[:count]), f"{table.name}: wrong spans")
-        pieces = pieces[count:]
+        size = table.varint(1, len(rest) - 1) if left else len(rest)
+        block, rest = rest[:size], rest[size:]
+        require(spans and spans.covers([block]), f"{table.name}: wrong spans of a block")
+        if left:
+            require(table.varint() == block.count(b"\n") and block.endswith(b"\n"),
+                    f"{table.name}: wrong lines of a block")
+
+
+def check_table(table: Fields, pieces: list[bytes]) -> int:
+    """Returns how many of the pieces it divides into blocks."""
+    reader, rest = SpansReader(table), pieces
+    while rest:
+        count = table.varint(1, len(rest))
+        spans = reader.read()
+        require(spans and spans.covers(rest[:count]), f"{table.name}: wrong spans")
+        rest = rest[count:]
+    divided, rest = 0, pieces
+    while rest and table.more():
+        passed = table.varint(0, len(rest) - 1)
+        check_blocks(table, reader, rest[passed])
+        divided, rest = divided + 1, rest[passed + 1:]
     table.end()
+    return divided

@@ -8,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/time/time.h"
 #include "format/time_spans.h"
+#include "format/time_table.h"
 #include "format/timestamp.h"
 
 namespace tally::format {
@@ -109,30 +110,56 @@ TEST(TimeSurvey, AgreesWithEachLineHoweverTheTextIsCut) {
   }
 }
 
-TEST(TimeTable, CoversEachPieceWithinAnyBudget) {
+void ExpectBlocksCover(const std::vector<TimeBlock>& blocks,
+                       std::string_view text) {
+  for (size_t i = 0; i < blocks.size(); ++i) {
+    const std::string_view before = text.substr(0, blocks[i].offset);
+    const size_t end =
+        i + 1 < blocks.size() ? blocks[i + 1].offset : text.size();
+    EXPECT_TRUE(i == 0 ? before.empty() : before.ends_with('\n'));
+    EXPECT_EQ(blocks[i].newlines_before, std::ranges::count(before, '\n'));
+    EXPECT_TRUE(blocks[i].spans ==
+                TimeSurvey::Of(text.substr(0, end).substr(before.size())));
+  }
+}
+
+TEST(TimeTable, CoversEachPieceAndBlockWithinAnyBudget) {
   std::mt19937 random(2);
-  std::vector<TimeSpans> pieces(100);
-  for (TimeSpans& piece : pieces)
-    piece = TimeSurvey::Of(RandomDatedText(random));
-  for (const uint64_t budget : {40, 100, 300, 10'000}) {
+  std::vector<std::string> texts(100);
+  std::vector<TimeEntry> pieces;
+  for (std::string& text : texts) {
+    text = RandomDatedText(random) + RandomDatedText(random) + "x";
+    pieces.push_back(TimeEntry::Of(text, 20));
+    EXPECT_TRUE(pieces.back().spans == TimeSurvey::Of(text));
+  }
+  constexpr uint64_t kAmple = 100'000;
+  for (const uint64_t budget : {40, 100, 300, 2500, 4000, int{kAmple}}) {
     const std::string payload = EncodeTimeTable(pieces, budget);
     EXPECT_LE(payload.size(), budget);
-    const std::vector<TimeSpans> table = DecodeTimeTable(payload, 100).value();
+    const std::vector<TimeEntry> table = DecodeTimeTable(payload, 100).value();
+    size_t blocks = 0;
     for (size_t i = 0; i < pieces.size(); ++i) {
-      EXPECT_TRUE(table[i].Covers(pieces[i]));
-      EXPECT_TRUE(budget < 10'000 || table[i].by_kind == pieces[i].by_kind);
+      EXPECT_TRUE(table[i].spans.Covers(pieces[i].spans));
+      EXPECT_TRUE(budget < kAmple ||
+                  table[i].spans.by_kind == pieces[i].spans.by_kind);
+      ExpectBlocksCover(table[i].blocks, texts[i]);
+      blocks += table[i].blocks.size();
     }
+    EXPECT_TRUE(budget < kAmple || blocks > pieces.size());
     EXPECT_FALSE(DecodeTimeTable(payload, 99).ok());
     EXPECT_FALSE(DecodeTimeTable(payload, 101).ok());
   }
   EXPECT_EQ(EncodeTimeTable(pieces, 5), "");
 }
 
-TEST(TimeTable, HasTheBytesOfTheSpecsExample) {
-  const TimeSpans pieces[] = {TimeSurvey::Of("2024-03-05T14:30:07Z a\n"),
-                              TimeSurvey::Of("b\n")};
+TEST(TimeTable, HasTheBytesOfTheSpecsExamples) {
+  const TimeEntry pieces[] = {TimeEntry::Of("2024-03-05T14:30:07Z a\n", 1),
+                              TimeEntry::Of("b\n", 1)};
   EXPECT_EQ(absl::BytesToHexString(EncodeTimeTable(pieces, 100)),
             "01018ca5961b000118");
+  const TimeEntry joined = TimeEntry::Of("2024-03-05T14:30:07Z a\nb\n", 1);
+  EXPECT_EQ(absl::BytesToHexString(EncodeTimeTable({&joined, 1}, 100)),
+            "01018ca5961b000001010000170118");
 }
 
 }  // namespace

@@ -23,6 +23,7 @@ import members  # noqa: E402
 import names  # noqa: E402
 import pages  # noqa: E402
 import segment  # noqa: E402
+import times  # noqa: E402
 
 BOTH = {False, True}
 
@@ -87,6 +88,7 @@ FORMAT_2 = {
     "a line trie has a dead piece": BOTH,
     "codec, several pages": {(2, False), (2, True)},
     "a segment has spans, a table": {(False, False), (True, False), (True, True)},
+    "pieces that a table divides": {0, 2},
     "flag of spans": {0x01, 0x02, 0x04, 0x08, 0x10, 0x20},
     "window shift": {0, 1, 4, 27},
     "open pieces": {0, 1, 2},
@@ -261,6 +263,10 @@ def inspect_codecs(opened):
             if commit.read_features & frames.TIME_SPANS_FEATURE:
                 table = opened.time_tables.get(entry.place)
                 note("a segment has spans, a table", (bool(entry.spans), bool(table)))
+                if table:
+                    table.at = 0
+                    note("pieces that a table divides",
+                         times.check_table(table, opened.pieces[entry.place]))
                 flags = entry.spans.flags if entry.spans else 0
                 note("flag of spans", *(flags & 1 << bit for bit in range(6)))
             if codec == segment.LINE_TRIE:

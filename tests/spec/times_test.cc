@@ -14,11 +14,14 @@
 namespace tally::test {
 namespace {
 
+constexpr size_t kTimesRecord = 6;
+
 WriteOptions WithTimeTables(TextCodec codec) {
-  return {
-      .parity_ppm = 0,
-      .layout = {
-          .text_codec = codec, .time_spans = true, .free_span_bytes = 1 << 20}};
+  return {.parity_ppm = 0,
+          .layout = {.text_codec = codec,
+                     .time_spans = true,
+                     .free_span_bytes = 1 << 20,
+                     .time_block_bytes = 1}};
 }
 
 // Each piece is a line or two, so its spans are exactly its timestamp.
@@ -60,13 +63,34 @@ TEST(TimeSpans, ThatClaimTooLittleAreRefused) {
 
   forged = sound;
   std::vector<std::string> payloads = PayloadsOf(sound.segments[0].body);
-  constexpr size_t kTimesRecord = 6;
   payloads[kTimesRecord][2] += 2;  // A minute later.
   forged.segments[0].body.clear();
   for (const std::string& payload : payloads) {
     format::AppendRecord(payload, forged.segments[0].body);
   }
   EXPECT_EQ(Verdicts(forged.Assemble()), kBothRefuse) << "in the table";
+}
+
+TEST(TimeSpans, OfBlocksThatDisagreeWithTheTextAreRefused) {
+  Recipe recipe(WithTimeTables(TextCodec::kPieceTrie));
+  const Parts sound(recipe.File("a", "2024-03-05T14:30:07Z a\nb\n").Bytes());
+  const auto verdicts = [&](size_t at, char byte) {
+    Parts forged = sound;
+    std::vector<std::string> payloads = PayloadsOf(sound.segments[0].body);
+    payloads[kTimesRecord].at(at) = byte;
+    forged.segments[0].body.clear();
+    for (const std::string& payload : payloads) {
+      format::AppendRecord(payload, forged.segments[0].body);
+    }
+    return Verdicts(forged.Assemble());
+  };
+  // The payload is the spec's second example.
+  EXPECT_EQ(verdicts(11, 1), kBothPass) << "a wider span";
+  EXPECT_EQ(verdicts(7, 1), kBothRefuse) << "no such piece";
+  EXPECT_EQ(verdicts(10, 2), kBothRefuse) << "a later minute";
+  EXPECT_EQ(verdicts(12, 24), kBothRefuse) << "a cut in a line";
+  EXPECT_EQ(verdicts(12, 25), kBothRefuse) << "a cut at the end";
+  EXPECT_EQ(verdicts(13, 2), kBothRefuse) << "more newlines";
 }
 
 }  // namespace

@@ -171,14 +171,15 @@ std::optional<LineSurvey> SurveyForLineTrie(std::string_view text,
   return survey;
 }
 
-std::vector<format::TimeSpans> SurveyTimes(std::string_view text,
+std::vector<format::TimeEntry> SurveyTimes(std::string_view text,
                                            const std::vector<Piece>& pieces,
                                            const Layout& layout) {
-  std::vector<format::TimeSpans> times;
+  std::vector<format::TimeEntry> times;
   if (!layout.time_spans) return times;
   times.reserve(pieces.size());
   for (const Piece& piece : pieces) {
-    times.push_back(format::TimeSurvey::Of(text.substr(0, piece.length)));
+    times.push_back(format::TimeEntry::Of(text.substr(0, piece.length),
+                                          layout.time_block_bytes));
     text.remove_prefix(piece.length);
   }
   return times;
@@ -187,7 +188,7 @@ std::vector<format::TimeSpans> SurveyTimes(std::string_view text,
 std::optional<format::TimeSpans> SummaryOf(PieceTimes times) {
   if (times.empty()) return std::nullopt;
   format::TimeSpans all;
-  for (const format::TimeSpans& piece : times) all.Add(piece);
+  for (const format::TimeEntry& piece : times) all.Add(piece.spans);
   return all;
 }
 

@@ -11,6 +11,7 @@
 
 #include "format/commit.h"
 #include "format/time_spans.h"
+#include "format/time_table.h"
 #include "lib/index/segment/layout.h"
 #include "lib/index/segment/line_trie/line_survey.h"
 #include "lib/index/segment/segment.h"
@@ -29,10 +30,10 @@ std::optional<LineSurvey> SurveyForLineTrie(std::string_view text,
                                             const Layout& layout);
 
 // The spans of each piece, or of none.
-using PieceTimes = std::span<const format::TimeSpans>;
+using PieceTimes = std::span<const format::TimeEntry>;
 
 // Those of the pieces that lie end to end in `text`, if `layout` records them.
-std::vector<format::TimeSpans> SurveyTimes(std::string_view text,
+std::vector<format::TimeEntry> SurveyTimes(std::string_view text,
                                            const std::vector<Piece>& pieces,
                                            const Layout& layout);
 // What the commit says of a segment that has these pieces.

@@ -27,6 +27,8 @@ struct Layout {
   // of them may take however small the segment is.
   bool time_spans = false;
   uint32_t free_span_bytes = 0;
+  // The least text in a block of lines that has spans of its own.
+  uint32_t time_block_bytes = 64 << 10;
 
   static Layout Tiny() { return {200, 5, 8, 2, 2, 16, 3, 1}; }
 };

@@ -96,8 +96,8 @@ absl::StatusOr<std::string> Segment::Names() const {
 
 bool Segment::has_times() const { return body_->head().times.size > 0; }
 
-absl::StatusOr<std::vector<format::TimeSpans>> Segment::Times() const {
-  if (!has_times()) return std::vector<format::TimeSpans>();
+absl::StatusOr<std::vector<format::TimeEntry>> Segment::Times() const {
+  if (!has_times()) return std::vector<format::TimeEntry>();
   const format::RecordPlace place = body_->head().times;
   ASSIGN_OR_RETURN(const Payloads read, body_->records().Read({&place, 1}));
   return body_->Located(place,
@@ -260,6 +260,20 @@ absl::StatusOr<std::vector<LineCount>> Segment::CountLines(
   if (ranges.empty()) return std::vector<LineCount>();
   ASSIGN_OR_RETURN(const PinnedChunks fetched, BeforeFinding(ranges, {}));
   return CountLinesOfRows(ranges, options);
+}
+
+absl::StatusOr<HitSample> Segment::SampleHits(std::span<const Node> nodes,
+                                              std::span<const LineSlice> slices,
+                                              ReadOptions options) const {
+  ASSIGN_OR_RETURN(const std::vector<Node> ranges, CheckedUnion(nodes));
+  ASSIGN_OR_RETURN(const PinnedChunks fetched, BeforeFinding(ranges, {}));
+  return SampleRows(ranges, slices, options);
+}
+
+absl::StatusOr<HitSample> Segment::SampleRows(std::span<const Node>,
+                                              std::span<const LineSlice>,
+                                              ReadOptions) const {
+  return HitSample();
 }
 
 absl::StatusOr<std::vector<Position>> Segment::LocateRows(std::span<const Node>,

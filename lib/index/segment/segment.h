@@ -17,7 +17,7 @@
 #include "format/segment_head.h"
 #include "format/segment_tables.h"
 #include "format/status.h"
-#include "format/time_spans.h"
+#include "format/time_table.h"
 #include "lib/index/segment/trie.h"
 #include "lib/index/sort/rows.h"
 #include "lib/support/base/buffer.h"
@@ -60,6 +60,26 @@ struct LineCount {
   friend bool operator==(const LineCount&, const LineCount&) = default;
 };
 
+// Whole lines of one piece, which are numbered from 0. `end_line` may be past
+// its last.
+struct LineSlice {
+  Slice bytes;
+  uint32_t begin_line = 0;
+  uint32_t end_line = 0;
+};
+
+// What a few of the hits suggest of them all. By default, that no filter helps.
+struct HitSample {
+  double column = 0;  // The mean number of bytes from a line's start to a hit.
+  double share = 1;   // Of the hits, that lie within the filter.
+};
+
+// The lines whose hits are wanted.
+struct LineFilter {
+  std::vector<LineSlice> slices;  // Ascending and apart.
+  HitSample sample;               // For the estimates of costs.
+};
+
 // What to take around each hit.
 struct Surroundings {
   uint64_t lines_before = 0;
@@ -70,6 +90,8 @@ struct Surroundings {
   // They are still exact for an excerpt that touches an end of its piece, and
   // still leave a gap between one excerpt and the next.
   bool exact_offsets = true;
+  // If set, a codec may leave out the hits in other lines.
+  const LineFilter* filter = nullptr;
 };
 
 // The ways to get from rows to text, from the least set-up to the cheapest
@@ -132,7 +154,7 @@ class Segment {
   // The payload for format::DecodeNames.
   absl::StatusOr<std::string> Names() const;
   // An entry for each piece, or none if the segment has no table of them.
-  absl::StatusOr<std::vector<format::TimeSpans>> Times() const;
+  absl::StatusOr<std::vector<format::TimeEntry>> Times() const;
   bool has_times() const;
 
   // ---- Reading.
@@ -190,6 +212,12 @@ class Segment {
   // kLineTrie.
   absl::StatusOr<std::vector<LineCount>> CountLines(
       std::span<const Node> nodes, ReadOptions options = {}) const;
+
+  // Walks from a few of the rows of `nodes`, if the codec can gain by a filter
+  // and they are many.
+  absl::StatusOr<HitSample> SampleHits(std::span<const Node> nodes,
+                                       std::span<const LineSlice> slices,
+                                       ReadOptions options = {}) const;
 
   // The BWT in plain form. FailedPrecondition unless the codec is kTrie.
   virtual absl::StatusOr<Rows> DecodeRows(int threads = 1) const;
@@ -258,6 +286,9 @@ class Segment {
       ReadOptions options) const;
   virtual absl::StatusOr<std::vector<LineCount>> CountLinesOfRows(
       std::span<const Node> nodes, ReadOptions options) const;
+  virtual absl::StatusOr<HitSample> SampleRows(
+      std::span<const Node> nodes, std::span<const LineSlice> slices,
+      ReadOptions options) const;
   virtual absl::StatusOr<TextCheck> StartVerifying(
       ReadOptions options) const = 0;
 

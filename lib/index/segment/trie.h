@@ -34,6 +34,21 @@ inline uint64_t RowCount(std::span<const Node> nodes) {
   return rows;
 }
 
+// One row in each `gap` of those of `nodes`, from the middle of the first gap.
+inline std::vector<Node> EveryNthRow(std::span<const Node> nodes,
+                                     uint64_t gap) {
+  std::vector<Node> rows;
+  uint64_t next = gap / 2;
+  for (const Node node : nodes) {
+    for (; next < node.count(); next += gap) {
+      const auto row = static_cast<uint32_t>(node.begin + next);
+      rows.push_back({row, row + 1});
+    }
+    next -= node.count();
+  }
+  return rows;
+}
+
 struct Edge {
   uint8_t byte = 0;
   Node child;

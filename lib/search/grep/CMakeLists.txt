@@ -24,6 +24,7 @@ tally_library(tally_grep
     sorter.cc
     time_filter.cc
     time_range.cc
+    time_slices.cc
     time_sorter.cc
     timed_search.cc
     undated.cc

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "format/timestamp.h"
+#include "lib/search/grep/time_slices.h"
 
 namespace tally {
 namespace {
@@ -49,25 +50,24 @@ absl::Status FindWithLinesBefore(const Segment& segment,
 absl::StatusOr<DatedExcerpts> FindDatedExcerpts(const SearchJob& job,
                                                 const Segment& segment,
                                                 const SegmentPlan& plan,
+                                                Surroundings surroundings,
                                                 const std::vector<bool>& wanted,
                                                 ReadOptions options) {
   ASSIGN_OR_RETURN(const std::span<const Piece> pieces, segment.Pieces());
   DatedExcerpts found;
-  RETURN_IF_ERROR(FindWithLinesBefore(segment, plan, plan.surroundings, wanted,
-                                      options, found));
+  RETURN_IF_ERROR(
+      FindWithLinesBefore(segment, plan, surroundings, wanted, options, found));
   for (const uint64_t more : kMoreLinesBefore) {
-    uint64_t bytes = 0;
-    for (const uint32_t piece : found.to_scan) bytes += pieces[piece].length;
+    const uint64_t bytes =
+        BytesToScan(pieces, found.to_scan, surroundings.filter);
     if (bytes == 0) break;
-    SegmentPlan wider = {.entry = plan.entry,
-                         .candidates = plan.candidates,
-                         .surroundings = plan.surroundings};
-    wider.surroundings.lines_before += more;
-    const MethodCost method = ChooseMethod(job, segment, wider, bytes);
+    Surroundings wider = surroundings;
+    wider.lines_before += more;
+    const MethodCost method = ChooseMethod(job, segment, plan, wider, bytes);
     if (method.method == SearchMethod::kScan) break;
     options.strategy = method.strategy;
-    RETURN_IF_ERROR(FindWithLinesBefore(segment, plan, wider.surroundings,
-                                        wanted, options, found));
+    RETURN_IF_ERROR(
+        FindWithLinesBefore(segment, plan, wider, wanted, options, found));
   }
   return found;
 }

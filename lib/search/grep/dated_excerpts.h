@@ -20,10 +20,12 @@ struct DatedExcerpts {
 };
 
 // Finds the lines of the plan's candidates, with more lines before them for as
-// long as that is needed and is cheaper than a scan. `wanted` is by piece.
+// long as that is needed and is cheaper than a scan. `surroundings` stand in
+// for the plan's own, and `wanted` is by piece.
 absl::StatusOr<DatedExcerpts> FindDatedExcerpts(const SearchJob& job,
                                                 const Segment& segment,
                                                 const SegmentPlan& plan,
+                                                Surroundings surroundings,
                                                 const std::vector<bool>& wanted,
                                                 ReadOptions options);
 

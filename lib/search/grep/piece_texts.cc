@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "lib/search/grep/dated_excerpts.h"
+#include "lib/search/grep/time_slices.h"
 
 namespace tally {
 namespace {
@@ -58,15 +59,18 @@ absl::Status PieceTexts::Fetch(std::vector<WantedPiece> wanted) {
     RETURN_IF_ERROR(job_.Tolerate(ReadPrefixes(wanted)));
   }
 
-  Need least_scanned = Need::kPrefix;
   const std::vector<uint32_t> narrow =
       PiecesNeeding(wanted, Need::kPrefix, Need::kCandidates);
+  ASSIGN_OR_RETURN(filter_, FilterByTimes(job_, *segment_, plan_, narrow));
+  if (filter_) surroundings_.filter = &*filter_;
   const MethodCost method = MethodFor(narrow);
+  bool found = false;
   if (!narrow.empty() && method.method != SearchMethod::kScan) {
-    ASSIGN_OR_RETURN(const bool found, UseIndex(narrow, method));
-    if (found) least_scanned = Need::kWhole;
+    ASSIGN_OR_RETURN(found, UseIndex(narrow, method));
   }
-  std::ranges::copy(PiecesNeeding(wanted, least_scanned, Need::kWhole),
+  if (!found) to_scan_ = narrow;
+  if (filter_) RETURN_IF_ERROR(job_.Tolerate(ScanFiltered()));
+  std::ranges::copy(PiecesNeeding(wanted, Need::kWhole, Need::kWhole),
                     std::back_inserter(to_scan_));
   std::ranges::sort(to_scan_);
   return to_scan_.empty() ? absl::OkStatus() : ReadWindow(0);
@@ -97,11 +101,11 @@ absl::Status PieceTexts::ReadPrefixes(std::vector<WantedPiece>& wanted) {
           MethodFor(pieces).cost * kPrefixShare) {
     return absl::OkStatus();
   }
-  ASSIGN_OR_RETURN(prefixes_,
+  ASSIGN_OR_RETURN(slices_,
                    segment_->Read(slices, job_.ReadOptionsFor(threads_)));
   NoteRead(SearchMethod::kScan);
   for (size_t i = 0; i < pieces.size(); ++i) {
-    std::string_view text = prefixes_.views[i];
+    std::string_view text = slices_.views[i];
     if (text.size() < pieces_[pieces[i]].length) {
       text = text.substr(0, text.rfind('\n') + 1);
       if (!job_.SatisfiedBy(text)) continue;
@@ -128,6 +132,32 @@ uint64_t PieceTexts::PrefixBytes() const {
       std::max(kLeastPrefixBytes, std::min(kPrefixSlack * expected, text)));
 }
 
+absl::Status PieceTexts::ScanFiltered() {
+  const uint64_t bytes = BytesToScan(pieces_, to_scan_, &*filter_);
+  if (bytes == BytesToScan(pieces_, to_scan_, nullptr) ||
+      bytes > job_.budget().text) {
+    return absl::OkStatus();
+  }
+  std::vector<Slice> slices;
+  std::vector<PieceText> texts;
+  for (const uint32_t piece : to_scan_) {
+    for (const LineSlice& slice : SlicesOfPiece(filter_->slices, piece)) {
+      slices.push_back(slice.bytes);
+      texts.push_back({piece, slice.bytes.offset, slice.begin_line});
+    }
+  }
+  if (!slices.empty()) {
+    ASSIGN_OR_RETURN(slices_,
+                     segment_->Read(slices, job_.ReadOptionsFor(threads_)));
+    NoteRead(SearchMethod::kScan);
+  }
+  for (size_t i = 0; i < texts.size(); ++i) texts[i].bytes = slices_.views[i];
+  const auto added = lines_.insert(lines_.end(), texts.begin(), texts.end());
+  std::ranges::inplace_merge(lines_, added, {}, &PieceText::piece);
+  to_scan_.clear();
+  return absl::OkStatus();
+}
+
 absl::StatusOr<bool> PieceTexts::UseIndex(std::span<const uint32_t> pieces,
                                           const MethodCost& method) {
   std::vector<bool> wanted(pieces_.size());
@@ -150,9 +180,9 @@ absl::StatusOr<bool> PieceTexts::UseIndex(std::span<const uint32_t> pieces,
 absl::Status PieceTexts::FindLines(const std::vector<bool>& wanted,
                                    ReadOptions options) {
   if (job_.needs_times()) {
-    ASSIGN_OR_RETURN(
-        DatedExcerpts dated,
-        FindDatedExcerpts(job_, *segment_, plan_, wanted, options));
+    ASSIGN_OR_RETURN(DatedExcerpts dated,
+                     FindDatedExcerpts(job_, *segment_, plan_, surroundings_,
+                                       wanted, options));
     excerpts_ = std::move(dated.excerpts);
     to_scan_ = std::move(dated.to_scan);
   } else {
@@ -274,9 +304,8 @@ absl::Status PieceTexts::StreamPiece(uint32_t piece,
 }
 
 MethodCost PieceTexts::MethodFor(std::span<const uint32_t> pieces) const {
-  uint64_t bytes = 0;
-  for (const uint32_t piece : pieces) bytes += pieces_[piece].length;
-  return ChooseMethod(job_, *segment_, plan_, bytes);
+  return ChooseMethod(job_, *segment_, plan_, surroundings_,
+                      BytesToScan(pieces_, pieces, surroundings_.filter));
 }
 
 void PieceTexts::NoteRead(SearchMethod method) {

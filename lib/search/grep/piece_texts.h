@@ -53,14 +53,20 @@ size_t CountFitting(std::span<const Piece> pieces,
                     std::span<const uint32_t> indexes, uint64_t bytes);
 
 // Either locates the candidates and takes their lines from the index, or scans:
-// reads whole pieces, as many at a time as the task's budget allows. Gets what
-// it can past damage. For use from one thread at a time.
+// reads whole pieces, as many at a time as the task's budget allows. Either way
+// it may leave out lines outside the range of times. Gets what it can past
+// damage. For use from one thread at a time.
 class PieceTexts {
  public:
   using Visitor = absl::FunctionRef<absl::Status(const PieceText&)>;
 
   PieceTexts(SearchJob& job, const SegmentPlan& plan, int threads)
-      : job_(job), plan_(plan), threads_(threads) {}
+      : job_(job),
+        plan_(plan),
+        threads_(threads),
+        surroundings_(plan.surroundings) {}
+  PieceTexts(const PieceTexts&) = delete;
+  PieceTexts& operator=(const PieceTexts&) = delete;
 
   // Call it once, first. `wanted` ascends. Does not fail for damage.
   absl::Status Fetch(std::vector<WantedPiece> wanted);
@@ -80,6 +86,8 @@ class PieceTexts {
   absl::Status Open();
   absl::Status ReadPrefixes(std::vector<WantedPiece>& wanted);
   uint64_t PrefixBytes() const;
+  // Reads what the filter leaves of the pieces to scan, in their place.
+  absl::Status ScanFiltered();
   // False if the pieces must be scanned after all.
   absl::StatusOr<bool> UseIndex(std::span<const uint32_t> pieces,
                                 const MethodCost& method);
@@ -104,10 +112,12 @@ class PieceTexts {
   std::shared_ptr<const Segment> segment_;
   std::span<const Piece> pieces_;
   uint64_t pages_noted_ = 0;
+  std::optional<LineFilter> filter_;
+  Surroundings surroundings_;  // The plan's, and the filter if it is set.
 
   // Every wanted piece is in at most one of `lines_` and `to_scan_`.
   std::vector<PieceText> lines_;  // By piece and offset.
-  Texts prefixes_;                // These two hold their bytes.
+  Texts slices_;                  // These two hold their bytes.
   std::vector<Excerpt> excerpts_;
 
   std::vector<uint32_t> to_scan_;

@@ -22,7 +22,8 @@ constexpr std::array<std::pair<DecodeStrategy, SearchMethod>, 3> kIndexMethods =
       {DecodeStrategy::kDecoded, SearchMethod::kDecoded}}};
 
 bool FitsBudget(const TaskBudget& budget, const Segment& segment,
-                const SegmentPlan& plan, DecodeStrategy strategy) {
+                const SegmentPlan& plan, Surroundings surroundings,
+                DecodeStrategy strategy) {
   // The other strategies make do with the memory that they are given.
   if (strategy == DecodeStrategy::kDecoded &&
       segment.WorkingMemory(strategy) > budget.read) {
@@ -30,41 +31,32 @@ bool FitsBudget(const TaskBudget& budget, const Segment& segment,
   }
   if (!budget.tight) return true;
   const uint64_t hits = plan.candidates->rows;
-  if (segment.ExcerptMemory(hits, plan.surroundings) > 2 * budget.text) {
+  if (segment.ExcerptMemory(hits, surroundings) > 2 * budget.text) {
     return false;
   }
   // The hits may lie in lines that are far longer than the mean.
   return plan.use == LineUse::kCount ||
-         segment.MostExcerptBytes(hits, plan.surroundings).value_or(0) <=
+         segment.MostExcerptBytes(hits, surroundings).value_or(0) <=
              budget.text;
 }
 
 // Of getting the candidates' lines from the index, and matching them.
 double IndexCost(const SearchJob& job, const Segment& segment,
-                 const SegmentPlan& plan, DecodeStrategy strategy) {
+                 const SegmentPlan& plan, Surroundings surroundings,
+                 DecodeStrategy strategy) {
   const uint64_t hits = plan.candidates->rows;
   if (plan.use == LineUse::kCount)
     return segment.CountLinesCost(hits, strategy);
-  const double finding =
-      segment.FindLinesCost(hits, plan.surroundings, strategy);
+  const double finding = segment.FindLinesCost(hits, surroundings, strategy);
   if (plan.use == LineUse::kPrint) return finding;
   return finding +
          job.matcher().CostPerCandidateByte() *
-             static_cast<double>(segment.ExcerptBytes(hits, plan.surroundings));
+             static_cast<double>(segment.ExcerptBytes(hits, surroundings));
 }
 
 // Rows that lie far apart, and so come from lines that differ.
 Candidates SampleOf(const Candidates& all) {
-  Candidates some;
-  const uint64_t gap = all.rows / kSampledRows;
-  uint64_t next = gap / 2;
-  for (const Node node : all.nodes) {
-    for (; next < node.count(); next += gap) {
-      const auto row = static_cast<uint32_t>(node.begin + next);
-      some.nodes.push_back({row, row + 1});
-    }
-    next -= node.count();
-  }
+  Candidates some = {.nodes = EveryNthRow(all.nodes, all.rows / kSampledRows)};
   some.rows = some.nodes.size();
   return some;
 }
@@ -157,20 +149,22 @@ void SearchPlan::Explain(
 }
 
 MethodCost ChooseMethod(const SearchJob& job, const Segment& segment,
-                        const SegmentPlan& plan, uint64_t bytes) {
+                        const SegmentPlan& plan, Surroundings surroundings,
+                        uint64_t bytes) {
   MethodCost best = {.cost = ScanCost(job, segment, bytes) +
                              segment.FetchCost(bytes)};
   if (!plan.candidates || plan.skipped()) return best;
   const std::optional<SearchMethod> forced = job.options().method;
   const double fetching = segment.FetchCost(
-      segment.ExcerptBytes(plan.candidates->rows, plan.surroundings));
+      segment.ExcerptBytes(plan.candidates->rows, surroundings));
   for (const auto& [strategy, method] : kIndexMethods) {
-    const double cost = fetching + IndexCost(job, segment, plan, strategy);
+    const double cost =
+        fetching + IndexCost(job, segment, plan, surroundings, strategy);
     // Where a codec has no walk through decoded rows, a scan stands for it.
     if (std::isinf(cost)) continue;
     if (forced ? forced == method
-               : cost < best.cost &&
-                     FitsBudget(job.budget(), segment, plan, strategy)) {
+               : cost < best.cost && FitsBudget(job.budget(), segment, plan,
+                                                surroundings, strategy)) {
       best = {method, strategy, cost};
     }
   }

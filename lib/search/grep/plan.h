@@ -73,9 +73,11 @@ struct MethodCost {
 };
 
 // The cheapest method, within the job's budget, to get and match the lines of
-// the plan's candidates in pieces of `bytes` in all.
+// the plan's candidates in pieces of `bytes` in all. `surroundings` stand in
+// for the plan's own.
 MethodCost ChooseMethod(const SearchJob& job, const Segment& segment,
-                        const SegmentPlan& plan, uint64_t bytes);
+                        const SegmentPlan& plan, Surroundings surroundings,
+                        uint64_t bytes);
 
 // The cost of reading and matching `bytes` of the segment.
 double ScanCost(const SearchJob& job, const Segment& segment, uint64_t bytes);

@@ -68,7 +68,10 @@ absl::Status SearchPlanner::Plan(size_t index) {
   }
   if (plan.skipped()) return absl::OkStatus();
   plan.use = UseOf(segment, plan);
-  plan.cost = ChooseMethod(job_, segment, plan, bytes).cost;
+  if (plan.use != LineUse::kConfirm && MayHoldForbidden(segment, plan)) {
+    plan.use = LineUse::kConfirm;
+  }
+  plan.cost = ChooseMethod(job_, segment, plan, plan.surroundings, bytes).cost;
   return absl::OkStatus();
 }
 
@@ -138,6 +141,31 @@ LineUse SearchPlanner::UseOf(const Segment& segment,
     return LineUse::kConfirm;
   }
   return report == Report::kCount ? LineUse::kCount : LineUse::kPrint;
+}
+
+bool SearchPlanner::MayHoldForbidden(const Segment& segment,
+                                     const SegmentPlan& plan) const {
+  const Matcher& matcher = job_.matcher();
+  if (matcher.forbidden_count() == 0) return false;
+  // Looking may take this share of the time that the lines will.
+  constexpr double kLookingShare = 1.0 / 32;
+  double steps =
+      kLookingShare / StepCostIn(job_.archive()) *
+      LeastFindLinesCost(segment, plan.candidates->rows, plan.surroundings);
+  for (size_t i = 0; i < matcher.forbidden_count(); ++i) {
+    const Requirement& requirement = matcher.ForbiddenRequirement(i);
+    steps -= MostSteps(requirement);
+    if (steps < 0 && !job_.options().method) return true;
+    const uint64_t pages = segment.pages_read();
+    const auto found =
+        FindCandidates(requirement, segment,
+                       {.surroundings = plan.surroundings,
+                        .scan_cost = 2 * MostSteps(requirement) * kStepCost});
+    plan.pages_read += segment.pages_read() - pages;
+    // Confirming the lines needs none of these pages.
+    if (!found.ok() || !found->has_value() || (*found)->rows > 0) return true;
+  }
+  return false;
 }
 
 void SearchPlanner::ApplyFilter() {

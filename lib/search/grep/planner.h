@@ -43,6 +43,8 @@ class SearchPlanner {
   // Whether LineAssembler may read on from the excerpts, by their offsets.
   bool ReadsAroundExcerpts(const IrregularPart& irregular) const;
   LineUse UseOf(const Segment& segment, const SegmentPlan& plan) const;
+  // False only if the index shows that no line matches a forbidden pattern.
+  bool MayHoldForbidden(const Segment& segment, const SegmentPlan& plan) const;
   // Finds the plain parts, if the options leave any members out.
   void ApplyFilter();
   void ApplyTimes(const TimeFilter& times);

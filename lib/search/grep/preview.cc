@@ -31,6 +31,12 @@ absl::Status FeedStart(const SearchJob& job, const Extent& extent,
   return absl::OkStatus();
 }
 
+bool StartsOutsideTimes(const SearchJob& job, const Extent& first) {
+  if (job.times() == nullptr) return false;
+  const auto blocks = job.times()->BlocksOf(first.piece);
+  return !blocks.empty() && !job.times()->ChooseBlocks(blocks.first(1))[0];
+}
+
 }  // namespace
 
 bool MayPrintEarly(const SearchJob& job, const SegmentPlan& plan) {
@@ -46,7 +52,8 @@ bool MayPrintEarly(const SearchJob& job, const SegmentPlan& plan) {
 absl::Status Preview(const SearchJob& job, const Member& member,
                      double allowance, MemberSearcher& searcher,
                      TaskSink& sink) {
-  if (job.options().lines.report != Report::kLines || member.extents[0].hole) {
+  if (job.options().lines.report != Report::kLines || member.extents[0].hole ||
+      StartsOutsideTimes(job, member.extents[0])) {
     return absl::OkStatus();
   }
   searcher.Begin(member);

@@ -7,6 +7,29 @@
 #include "lib/support/base/task_window.h"
 
 namespace tally {
+namespace {
+
+// Whether the spans of all of a member's pieces are those of its text.
+bool HasPlainLines(const Member& member) {
+  return member.encoding == Encoding::kBytes &&
+         std::ranges::none_of(member.extents, &Extent::hole);
+}
+
+// A line that is cut may have a timestamp that neither piece shows.
+bool HasCutLine(const Member& member, size_t i) {
+  return EndsInMidLine(member, i) || (i > 0 && EndsInMidLine(member, i - 1));
+}
+
+// Whether the next stretch of a text may have a line in the range, given
+// whether its `own` timestamps may be. Updates whether the time so far may be.
+bool WantsNextStretch(const format::TimeSpans& spans, bool own,
+                      bool& inherited) {
+  const bool wanted = own || (inherited && spans.starts_undated);
+  inherited = own || (inherited && spans.undated);
+  return wanted;
+}
+
+}  // namespace
 
 bool EndsInMidLine(const Member& member, size_t i) {
   return i + 1 < member.extents.size() && !member.extents[i].ends_line &&
@@ -35,19 +58,20 @@ TimeFilter::TimeFilter(SearchJob& job)
   for (const Member& member : job.members().irregular()) {
     if (!job.Reads(member)) continue;
     const std::vector<bool>& wanted = extents_[&member] = ChooseExtents(member);
+    const bool plain_lines = HasPlainLines(member);
     for (size_t i = 0; i < wanted.size(); ++i) {
-      const auto segment = segments_.find(member.extents[i].piece.segment);
-      if (wanted[i] && !member.extents[i].hole && segment != segments_.end()) {
-        ++segment->second.wanted;
-      }
+      const Extent& extent = member.extents[i];
+      const auto segment = segments_.find(extent.piece.segment);
+      if (!wanted[i] || extent.hole || segment == segments_.end()) continue;
+      ++segment->second.wanted;
+      if (!plain_lines || HasCutLine(member, i))
+        undivided_.insert(extent.piece);
     }
   }
 }
 
 absl::Status TimeFilter::ReadTable(SegmentTimes& segment) {
-  if (!segment.entry->times || segment.entry->pieces() == 1) {
-    return absl::OkStatus();
-  }
+  if (!segment.entry->times) return absl::OkStatus();
   ASSIGN_OR_RETURN(const auto opened,
                    job_.archive().OpenSegmentHead(segment.entry->id));
   ASSIGN_OR_RETURN(segment.table, opened->Times());
@@ -86,31 +110,43 @@ absl::Status TimeFilter::ChoosePlain(SegmentTimes& segment) {
 
 std::vector<bool> TimeFilter::ChooseExtents(const Member& member) const {
   std::vector<bool> wanted(member.extents.size(), true);
-  if (member.encoding != Encoding::kBytes ||
-      std::ranges::any_of(member.extents, &Extent::hole)) {
-    return wanted;
-  }
-  bool inherited = false;  // Whether the time so far may be in the range.
+  if (!HasPlainLines(member)) return wanted;
+  bool inherited = false;
   for (size_t i = 0; i < wanted.size(); ++i) {
     const format::TimeSpans* spans = SpansOf(member.extents[i].piece);
-    // A line that is cut may have a timestamp that neither piece shows.
-    if (spans == nullptr || EndsInMidLine(member, i) ||
-        (i > 0 && EndsInMidLine(member, i - 1))) {
+    if (spans == nullptr || HasCutLine(member, i)) {
       inherited = true;
       continue;
     }
-    const bool own = range_.Meets(*spans, member.mtime.seconds);
-    wanted[i] = own || (inherited && spans->starts_undated);
-    inherited = own || (inherited && spans->undated);
+    wanted[i] = WantsNextStretch(
+        *spans, range_.Meets(*spans, member.mtime.seconds), inherited);
   }
   return wanted;
+}
+
+std::vector<bool> TimeFilter::ChooseBlocks(
+    std::span<const format::TimeBlock> blocks) const {
+  std::vector<bool> wanted;
+  bool inherited = true;  // Another piece may come before.
+  for (const format::TimeBlock& block : blocks) {
+    wanted.push_back(
+        WantsNextStretch(block.spans, range_.Meets(block.spans), inherited));
+  }
+  return wanted;
+}
+
+std::span<const format::TimeBlock> TimeFilter::BlocksOf(PieceId piece) const {
+  const auto& table = segments_.at(piece.segment).table;
+  if (piece.index >= table.size() || undivided_.contains(piece)) return {};
+  return table[piece.index].blocks;
 }
 
 const format::TimeSpans* TimeFilter::SpansOf(PieceId piece) const {
   const auto found = segments_.find(piece.segment);
   if (found == segments_.end()) return nullptr;
   const SegmentTimes& segment = found->second;
-  if (piece.index < segment.table.size()) return &segment.table[piece.index];
+  if (piece.index < segment.table.size())
+    return &segment.table[piece.index].spans;
   return segment.entry->times ? &*segment.entry->times : nullptr;
 }
 

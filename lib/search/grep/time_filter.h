@@ -5,11 +5,14 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <set>
+#include <span>
 #include <vector>
 
 #include "format/member.h"
 #include "format/status.h"
 #include "format/time_spans.h"
+#include "format/time_table.h"
 #include "lib/search/grep/time_range.h"
 
 namespace tally {
@@ -35,10 +38,16 @@ class TimeFilter {
   // `member` is one of the job's irregular members.
   bool WantsExtent(const Member& member, size_t extent) const;
 
+  // None unless each of a piece's lines is a whole line of its members.
+  std::span<const format::TimeBlock> BlocksOf(PieceId piece) const;
+  // Which of a piece's blocks may hold lines in the range, in any member.
+  std::vector<bool> ChooseBlocks(
+      std::span<const format::TimeBlock> blocks) const;
+
  private:
   struct SegmentTimes {
     const format::SegmentEntry* entry = nullptr;
-    std::vector<format::TimeSpans> table;  // By piece, if it was read.
+    std::vector<format::TimeEntry> table;  // By piece, if it was read.
     std::vector<bool> plain;               // Wanted, by piece.
     uint64_t wanted = 0;                   // Those, and extents.
   };
@@ -51,6 +60,7 @@ class TimeFilter {
   const TimeRange range_;
   std::map<SegmentId, SegmentTimes> segments_;
   std::map<const Member*, std::vector<bool>> extents_;
+  std::set<PieceId> undivided_;  // Their blocks may mislead.
 };
 
 }  // namespace tally

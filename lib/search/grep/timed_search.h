@@ -1,6 +1,7 @@
 // A search that may go by the times of lines. Beside the stages in search.h:
 //
 // - time_range, time_filter: rule out pieces by their spans, before planning.
+// - time_slices: rule out blocks of lines within the rest.
 // - dated_excerpts, member_times: get the timestamp that a line inherits, for
 //   the searcher's clock (output/line_clock.h).
 // - undated: name the members that have none.

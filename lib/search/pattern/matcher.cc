@@ -130,7 +130,13 @@ const Requirement& Matcher::requirement() const {
 }
 
 bool Matcher::requirement_is_exact() const {
-  return state_->is_single() && state_->terms[0]->requirement_is_exact();
+  return term_count() == 1 && state_->terms[0]->requirement_is_exact();
+}
+
+size_t Matcher::forbidden_count() const { return state_->forbidden.size(); }
+
+const Requirement& Matcher::ForbiddenRequirement(size_t index) const {
+  return state_->forbidden[index]->requirement();
 }
 
 size_t Matcher::term_count() const { return state_->terms.size(); }

@@ -68,9 +68,12 @@ class Matcher {
 
   // What every matching line holds.
   const Requirement& requirement() const;
-  // Whether every line that holds it matches, as with plain literals. Its
-  // factors then have no anchors and no NUL, and any one of them will do.
+  // Whether every line that holds it matches, as with plain literals, unless it
+  // matches a forbidden pattern. Its factors then have no anchors and no NUL,
+  // and any one of them will do.
   bool requirement_is_exact() const;
+  size_t forbidden_count() const;
+  const Requirement& ForbiddenRequirement(size_t index) const;
 
   // A line must match each term: the patterns, and every required one.
   size_t term_count() const;

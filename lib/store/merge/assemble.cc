@@ -134,7 +134,7 @@ absl::StatusOr<AssembledSegment> AssembleSegment(
   for (Contribution& contribution : contributions) {
     RETURN_IF_ERROR(assembler.Unpack(std::move(contribution)));
   }
-  const std::vector<format::TimeSpans> times =
+  const std::vector<format::TimeEntry> times =
       SurveyTimes(assembler.text(), pieces, layout);
   AssembledSegment segment = {.times = SummaryOf(times)};
   if (group.stored) {

@@ -2,20 +2,10 @@
 
 #include <algorithm>
 
+#include "format/line_tables.h"
+
 namespace tally {
 namespace {
-
-uint32_t CountNewlines(std::string_view bytes) {
-  // Sums of one byte let the compiler use whole vectors.
-  constexpr size_t kMostInOneSum = 240;
-  uint32_t count = 0;
-  for (size_t at = 0; at < bytes.size(); at += kMostInOneSum) {
-    uint8_t sum = 0;
-    for (const char byte : bytes.substr(at, kMostInOneSum)) sum += byte == '\n';
-    count += sum;
-  }
-  return count;
-}
 
 Encoding EncodingOf(std::span<const TextTraits> traits, const Member& member) {
   if (member.size < 2) return Encoding::kBytes;
@@ -36,7 +26,7 @@ TextTraits TextTraits::OfPiece(std::string_view bytes) {
 }
 
 void TextTraits::Append(uint32_t offset, std::string_view bytes) {
-  newlines += CountNewlines(bytes);
+  newlines += format::CountNewlines(bytes);
   if (offset < first.size()) {
     std::ranges::copy(bytes.substr(0, first.size() - offset), &first[offset]);
   }

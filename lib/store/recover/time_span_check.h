@@ -2,12 +2,15 @@
 
 #pragma once
 
+#include <cstdint>
+#include <span>
 #include <string_view>
 #include <vector>
 
 #include "format/commit.h"
 #include "format/status.h"
 #include "format/time_spans.h"
+#include "format/time_table.h"
 #include "lib/index/segment/segment.h"
 #include "lib/store/read/archive.h"
 
@@ -17,8 +20,7 @@ class TimeSpanCheck {
  public:
   // Keeps references to all three.
   TimeSpanCheck(const Archive& archive, const format::SegmentEntry& entry,
-                const Segment& segment)
-      : archive_(archive), entry_(entry), segment_(segment) {}
+                const Segment& segment);
 
   // Takes the parts of every piece, in order.
   void Feed(const Slice& part, std::string_view text);
@@ -26,11 +28,23 @@ class TimeSpanCheck {
   absl::Status Finish();
 
  private:
+  // Those that the table gives the piece under way.
+  std::span<const format::TimeBlock> StatedBlocks() const;
+  void Take(std::string_view text);
+  void EndBlock();
+  void EndPiece();
+
   const Archive& archive_;
   const format::SegmentEntry& entry_;
   const Segment& segment_;
-  format::TimeSurvey survey_;             // Of the piece under way.
-  std::vector<format::TimeSpans> found_;  // Of those before it.
+  const absl::StatusOr<std::vector<format::TimeEntry>> table_;
+  bool sound_ = true;
+
+  uint32_t piece_ = 0;
+  uint32_t offset_ = 0;  // These two count what it has been fed of the piece.
+  uint32_t newlines_ = 0;
+  std::vector<format::TimeBlock> found_;  // The blocks that have ended.
+  format::TimeSurvey survey_;             // Of the next.
 };
 
 }  // namespace tally

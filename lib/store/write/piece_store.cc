@@ -89,7 +89,7 @@ class PieceStore::OpenSegment {
     const std::string names = format::EncodeNames(std::exchange(names_, {}));
     Buffer<char> text = std::move(text_);
     text.Shorten(size_);
-    const std::vector<format::TimeSpans> times =
+    const std::vector<format::TimeEntry> times =
         SurveyTimes({text.data(), size_}, pieces_, layout);
     times_ = SummaryOf(times);
     std::string body = stored_ ? EncodeStored({text.data(), size_}, pieces_,

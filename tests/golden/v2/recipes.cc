@@ -132,6 +132,25 @@ Story TimedHistory() {
   return story;
 }
 
+// Pieces that are divided into blocks of lines, and others between them.
+Story TimeBlocks() {
+  WriteOptions options = TinyOptions(TextCodec::kLineTrie);
+  options.layout.segment_bytes = 1000;
+  options.layout.time_spans = true;
+  options.layout.free_span_bytes = 100;
+  options.layout.time_block_bytes = 1;
+  Story story;
+  story.Use(options);
+  story.File("b/early", "2024-03-01T00:00:00Z banana\n");
+  story.File("b/mixed",
+             "banana\n2024-03-05T14:30:07Z a\n\tbanana\n\tbandana\n"
+             "Mar  4 01:02:03 banana\n2024-03-03 00:00 banana");
+  story.File("b/none", "banana\nbandana\n");
+  story.File("b/two", "2024-03-06 01:02 a\n2024-03-07 01:02 banana\n");
+  story.Commit();
+  return story;
+}
+
 // Notes in an archive that stays in format 1.
 Story Labelled() {
   WriteOptions options = TinyOptions();
@@ -216,6 +235,7 @@ Stories StoriesOfFormat2() {
   stories["history"] = MixedHistory();
   stories["piped"] = Piped();
   stories["times"] = TimedHistory();
+  stories["blocks"] = TimeBlocks();
   stories["labelled"] = Labelled();
   stories["kept"] = Kept();
   stories["collected"] = CollectedLogs();

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <tuple>
 
 #include "lib/search/grep/sorter.h"
 #include "tests/common/status.h"
@@ -77,6 +78,28 @@ TEST(Search, StopsEarlyOnACommonPattern) {
                                        {.lines = {.report = Report::kNothing}});
   EXPECT_EQ(quiet.members_found, 1);
   EXPECT_TRUE(Holds(quiet.explanation, "searched 0 of")) << quiet.explanation;
+}
+
+TEST(Search, CountsWithoutTextWhereNoLineIsForbidden) {
+  WriteOptions roomy = TinyOptions();
+  roomy.layout = {.text_codec = TextCodec::kLineTrie};
+  const auto archive = Recipe(roomy).File("a", NumberedLines(1, 300)).Open();
+  const std::string pattern = "line";
+  for (const auto& [forbidden, lines, reads_text] :
+       {std::tuple<std::string, int, bool>("line 301", 300, false),
+        {"line 300", 299, true}}) {
+    const Matcher matcher =
+        Matcher::Compile({&pattern, 1}, {}, {}, {&forbidden, 1}).value();
+    std::string out;
+    OutputSink sink = SinkInto(out);
+    const SearchTotals totals = Search(*archive, matcher,
+                                       {.lines = {.report = Report::kCount},
+                                        .method = SearchMethod::kCoded},
+                                       sink)
+                                    .value();
+    EXPECT_EQ(totals.selected_lines, lines);
+    EXPECT_EQ(totals.bytes_searched > 0, reads_text);
+  }
 }
 
 TEST(Search, PrintsItsFirstLinesBeforeItReadsAWholeSegment) {

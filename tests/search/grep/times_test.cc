@@ -235,7 +235,8 @@ TEST(SearchByTime, AgreesWithAModelWithSpansAndWithout) {
     write.layout.page_runs = 200;
     write.layout.segment_bytes = seed % 3 ? 300 + random() % 500 : 5000;
     write.layout.time_spans = seed % 6 != 5;
-    write.layout.free_span_bytes = random() % 50;
+    write.layout.free_span_bytes = random() % (seed % 4 ? 1000 : 50);
+    write.layout.time_block_bytes = 1 + random() % 100;
     TimedLogs logs;
     Recipe recipe(write);
     for (const std::string path : {"a", "b", "c", "d", "e", "twin"}) {
@@ -292,6 +293,30 @@ TEST(SearchByTime, ReadsOnlyTheSegmentsInItsRange) {
   EXPECT_THAT(
       found.explanation,
       HasSubstr("segment 0: no line in the range of times; skip; 0 pages"));
+}
+
+TEST(SearchByTime, SearchesOnlyTheBlocksInItsRange) {
+  WriteOptions options = TinyWithSpans();
+  options.layout.segment_bytes = 1 << 20;
+  options.layout.page_runs = 200;
+  options.layout.free_span_bytes = 10'000;
+  options.layout.time_block_bytes = 1;
+  std::string log;
+  for (int copy = 0; copy < 4; ++copy) log += DaysOfMarch(10, 29);
+  const auto archive = Recipe(options).File("log", log).Open();
+  for (const auto method :
+       {std::optional<SearchMethod>(), std::optional(SearchMethod::kCoded),
+        std::optional(SearchMethod::kScan)}) {
+    SearchOptions search = OnDayOfMarch(20);
+    search.method = method;
+    std::string out;
+    OutputSink sink = SinkInto(out);
+    ASSERT_OK_AND_ASSIGN(
+        const SearchTotals totals,
+        TimedSearch(ListOfOne(*archive), MatcherFor("banana"), search, sink));
+    EXPECT_EQ(totals.selected_lines, 4 * 6);
+    EXPECT_EQ(totals.bytes_searched, 4 * DaysOfMarch(20, 20).size());
+  }
 }
 
 TEST(SearchByTime, ReadsOnlyTheCommitOfAnArchiveOutsideItsRange) {

@@ -7,6 +7,7 @@
 
 #include "lib/index/segment/bwt/plain_bwt.h"
 #include "lib/index/segment/costs.h"
+#include "lib/index/segment/line_trie/filter_lines.h"
 #include "lib/index/segment/line_trie/find_lines.h"
 #include "lib/index/segment/line_trie/line_map.h"
 #include "lib/index/segment/line_trie/read.h"
@@ -79,7 +80,12 @@ class LineTrieSegment final : public Segment {
     if (strategy == DecodeStrategy::kDecoded) {
       return std::numeric_limits<double>::infinity();
     }
-    return costs_.FindLines(hits, StepsToFind(hits, surroundings), strategy);
+    const double cost =
+        costs_.FindLines(hits, StepsToFind(hits, surroundings), strategy);
+    if (surroundings.filter == nullptr || strategy != DecodeStrategy::kCoded) {
+      return cost;
+    }
+    return std::min(cost, FilteredSweepCost(hits, surroundings));
   }
 
   double CountLinesCost(uint64_t hits, DecodeStrategy strategy) const override {
@@ -106,7 +112,22 @@ class LineTrieSegment final : public Segment {
                    head.string_count() / piece_count()) /
           4;
     }
-    return ExcerptBytes(hits, surroundings);
+    const uint64_t all = ExcerptBytes(hits, surroundings);
+    if (surroundings.filter == nullptr) return all;
+    const auto [column, share] = surroundings.filter->sample;
+    return std::min<double>(all, all * share + hits * column * (1 - share));
+  }
+
+  // The walks that the filter drops pass only the rows of the starts of lines,
+  // so they cost that share of what walking their whole lines would.
+  double FilteredSweepCost(uint64_t hits, Surroundings surroundings) const {
+    const auto [column, share] =
+        std::exchange(surroundings.filter, nullptr)->sample;
+    const double reach = column * body().head().string_count() / text_bytes();
+    const uint64_t dropped = ExcerptBytes(hits, {}) * (1 - share);
+    const uint64_t kept = StepsToFind(hits, surroundings) * share;
+    return reach * costs_.Walk(dropped, DecodeStrategy::kCoded) +
+           costs_.FindLines(hits, kept, DecodeStrategy::kCoded);
   }
 
   // On average a hit is in the middle of its line.
@@ -142,6 +163,14 @@ class LineTrieSegment final : public Segment {
     ASSIGN_OR_RETURN(const Walker walker,
                      WalkerFor(StepsToCount(RowCount(nodes)), options));
     return CountLinesByPiece(body(), tables_, walker, nodes);
+  }
+
+  absl::StatusOr<HitSample> SampleRows(std::span<const Node> nodes,
+                                       std::span<const LineSlice> slices,
+                                       ReadOptions options) const override {
+    ASSIGN_OR_RETURN(const Pages* pages, trie_.GetPages());
+    ASSIGN_OR_RETURN(const LineMap* map, tables_.GetLines());
+    return SampleLineHits(*pages, *map, nodes, slices, options);
   }
 
   absl::StatusOr<TextCheck> StartVerifying(ReadOptions options) const override {

@@ -4,6 +4,7 @@
 #include <string>
 #include <utility>
 
+#include "lib/index/segment/line_trie/filter_lines.h"
 #include "lib/index/segment/line_trie/line_walks.h"
 
 namespace tally {
@@ -183,6 +184,9 @@ absl::StatusOr<std::vector<Excerpt>> ExcerptLines(const SegmentBody& body,
   ASSIGN_OR_RETURN(const LineMap* map, tables.GetLines());
   ASSIGN_OR_RETURN(std::vector<PartialLine> lines,
                    WalkToLineStarts(body, walker, hits, /*with_text=*/true));
+  if (surroundings.filter != nullptr) {
+    KeepLinesWithin(*map, surroundings.filter->slices, lines);
+  }
   RETURN_IF_ERROR(WalkToLineEnds(body, walker, lines));
 
   std::vector<uint64_t> keys(lines.size());

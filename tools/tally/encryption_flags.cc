@@ -2,10 +2,12 @@
 
 #include <filesystem>
 #include <system_error>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "lib/include/tally/reader.h"
 #include "lib/include/tally/remote.h"
 #include "tools/tally/remote_flags.h"
 #include "tools/tally/status.h"
@@ -27,6 +29,13 @@ absl::Status NameCopiedKeys(const ChangeOptions& options,
   return absl::OkStatus();
 }
 
+// 0 for what is not an encrypted archive in a local file.
+size_t CountKeysAt(const std::string& path) {
+  if (path == "-" || !IsArchive(path)) return 0;
+  const auto archive = OpenFileSource(path);
+  return archive.ok() ? ListKeys(*archive).value_or(KeyList()).slots.size() : 0;
+}
+
 }  // namespace
 
 Writes NewOrUpdate(const std::string& archive) {
@@ -34,6 +43,20 @@ Writes NewOrUpdate(const std::string& archive) {
   return archive != "-" && std::filesystem::exists(archive, ignored)
              ? Writes::kUpdate
              : Writes::kNew;
+}
+
+ReplacedKeys::ReplacedKeys(std::string path)
+    : path_(std::move(path)), before_(CountKeysAt(path_)) {}
+
+void ReplacedKeys::Tell(const Feedback& feedback) const {
+  if (before_ == 0) return;
+  const size_t after = CountKeysAt(path_);
+  if (after == 0) {
+    feedback.Note(path_ + ": is no longer encrypted");
+  } else if (after < before_) {
+    feedback.Note(absl::StrCat(path_, ": had ", before_, " keys, and now has ",
+                               after, "; 'tally key add' adds others"));
+  }
 }
 
 void EncryptionFlags::Declare(Arguments& arguments) {

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <string>
 
@@ -20,6 +21,18 @@ enum class Writes {
 
 // kNew for "-", or if there is no file at `archive` yet.
 Writes NewOrUpdate(const std::string& archive);
+
+// Tells if an encrypted archive has been replaced by one with fewer keys.
+class ReplacedKeys {
+ public:
+  // For before the archive at `path`, if there is one, is replaced.
+  explicit ReplacedKeys(std::string path);
+  void Tell(const Feedback& feedback) const;
+
+ private:
+  const std::string path_;
+  const size_t before_;
+};
 
 class EncryptionFlags {
  public:

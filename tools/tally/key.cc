@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "lib/include/tally/keys.h"
@@ -79,15 +80,7 @@ class KeyTool final : public Command {
                                 {"add", &KeyTool::AddSlots},
                                 {"remove", &KeyTool::RemoveSlots},
                                 {"list", &KeyTool::ListSlots}})(action_));
-    const size_t wanted_ids = act == &KeyTool::RemoveSlots ? 1 : 0;
-    if (ids_.size() != wanted_ids) {
-      return absl::InvalidArgumentError(
-          ids_.empty() ? "name an ID; 'tally key list' shows them"
-                       : "too many arguments");
-    }
-    if (!new_keys_.empty() && act != &KeyTool::AddSlots) {
-      return absl::InvalidArgumentError("only 'tally key add' takes a new key");
-    }
+    RETURN_IF_ERROR(RefuseMisuse());
     ProblemPrinter problems;
     options_.keys = SharedKeys();
     options_.job = problems.Watch(job);
@@ -98,11 +91,28 @@ class KeyTool final : public Command {
   }
 
   // TALLY_KEY_FILE may name the very file that is to be made.
-  bool uses_keys() const override { return action_ != "generate"; }
+  bool uses_keys() const override {
+    return absl::AsciiStrToLower(action_) != "generate";
+  }
 
   ArchiveOperand archive_operand() const override { return {.place = 1}; }
 
  private:
+  absl::Status RefuseMisuse() const {
+    const std::string action = absl::AsciiStrToLower(action_);
+    if (action != "add" && !new_keys_.empty()) {
+      return absl::InvalidArgumentError("only 'tally key add' takes a new key");
+    }
+    if (ids_.size() == (action == "remove" ? 1U : 0U)) return absl::OkStatus();
+    if (action == "add") {
+      return absl::InvalidArgumentError(
+          "give the new key by --new-key-file or --new-passphrase-file");
+    }
+    return absl::InvalidArgumentError(
+        ids_.empty() ? "name an ID; 'tally key list' shows them"
+                     : "too many arguments");
+  }
+
   absl::StatusOr<Exit> GenerateFile() const {
     if (path_ == "-") {
       return absl::InvalidArgumentError("a key is written only to a file");

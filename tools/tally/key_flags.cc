@@ -96,36 +96,37 @@ class PassphraseAsker {
 
 }  // namespace
 
-Arguments::Handler KeyFiles::Adder(KeyKind kind) {
-  return [this, kind](const std::string& path) {
-    files_.push_back({kind, path});
+void KeyFiles::Declare(Arguments& arguments, const char* flag, KeyKind kind,
+                       const char* help) {
+  arguments.Option(flag, "FILE", help, [=, this](const std::string& path) {
+    files_.push_back({flag, kind, path});
     return path.empty() ? absl::InvalidArgumentError("is empty")
                         : absl::OkStatus();
-  };
+  });
+  arguments.Later(flag);
 }
 
 absl::StatusOr<std::vector<Key>> KeyFiles::Read() const {
   std::vector<Key> keys;
-  for (const auto& [kind, path] : files_) {
-    ASSIGN_OR_RETURN(Key key, ReadKeyOfKind(kind, path));
-    keys.push_back(std::move(key));
+  for (const auto& [flag, kind, path] : files_) {
+    absl::StatusOr<Key> key = ReadKeyOfKind(kind, path);
+    RETURN_IF_ERROR(About(flag, key.status()));
+    keys.push_back(*std::move(key));
   }
   return keys;
 }
 
 void DeclareKeyFlags(Arguments& arguments) {
   CommandKeys& keys = KeysOfCommand();
-  arguments.Option("--key-file", "FILE",
-                   "Use the key in FILE for encrypted archives; may be "
-                   "repeated. The default is $TALLY_KEY_FILE.",
-                   keys.files.Adder(KeyKind::kKeyFile));
-  arguments.Option("--passphrase-file", "FILE",
-                   "Use the first line of FILE as a passphrase. The default is "
-                   "$TALLY_PASSPHRASE_FILE, or with no key, to ask.",
-                   keys.files.Adder(KeyKind::kPassphrase));
+  keys.files.Declare(arguments, "--key-file", KeyKind::kKeyFile,
+                     "Use the key in FILE for encrypted archives; may be "
+                     "repeated. The default is $TALLY_KEY_FILE.");
+  keys.files.Declare(arguments, "--passphrase-file", KeyKind::kPassphrase,
+                     "Use the first line of FILE as a passphrase. The default "
+                     "is $TALLY_PASSPHRASE_FILE, or with no key, to ask.");
   arguments.Switch("--no-prompt", "Never ask for a passphrase.",
                    keys.no_prompt);
-  arguments.Later("--key-file,--passphrase-file,--no-prompt");
+  arguments.Later("--no-prompt");
 }
 
 absl::Status LoadKeys() {
@@ -165,13 +166,10 @@ void WarnIfNotAscii(const Key& key) {
 }
 
 void DeclareNewKeys(Arguments& arguments, KeyFiles& files) {
-  arguments.Option("--new-key-file", "FILE",
-                   "A key file that is to open the archive from now on.",
-                   files.Adder(KeyKind::kKeyFile));
-  arguments.Option("--new-passphrase-file", "FILE",
-                   "The same, for the passphrase in the first line of FILE.",
-                   files.Adder(KeyKind::kPassphrase));
-  arguments.Later("--new-key-file,--new-passphrase-file");
+  files.Declare(arguments, "--new-key-file", KeyKind::kKeyFile,
+                "A key file that is to open the archive from now on.");
+  files.Declare(arguments, "--new-passphrase-file", KeyKind::kPassphrase,
+                "The same, for the passphrase in the first line of FILE.");
 }
 
 bool IsMissingKey(const absl::Status& failure) {

@@ -11,16 +11,18 @@
 
 namespace tally::cli {
 
-// The files of keys and passphrases that a pair of flags names.
+// The files of keys and passphrases that flags name.
 class KeyFiles {
  public:
-  // The handler of a flag that names a file of this kind.
-  Arguments::Handler Adder(KeyKind kind);
+  // A flag that names a file of this kind.
+  void Declare(Arguments& arguments, const char* flag, KeyKind kind,
+               const char* help);
   bool empty() const { return files_.empty(); }
   absl::StatusOr<std::vector<Key>> Read() const;
 
  private:
   struct File {
+    const char* flag;
     KeyKind kind;
     std::string path;
   };

@@ -73,6 +73,7 @@ class MergeTool final : public Command {
     ASSIGN_OR_RETURN(ChangeOptions options,
                      write_flags_.Options(Writes::kNew, feedback));
     options.replace = force_;
+    const ReplacedKeys old_keys(out_);
     Backup backup;
     if (force_) RETURN_IF_ERROR(backup.Make(out_));
     const absl::StatusOr<CommitInfo> commit = Merge(out_, archives_, options);
@@ -81,6 +82,7 @@ class MergeTool final : public Command {
                                       "; use --on-conflict or --prefix");
     }
     if (!commit.ok()) return AdviseOnOut(commit.status());
+    old_keys.Tell(feedback);
     return feedback.SumUpChange(out_, "merged", commit->content_bytes);
   }
 

@@ -46,6 +46,7 @@ class PackTool final : public Command {
           ": will not overwrite it, as it is not an archive and a PATH is one");
     }
     RETURN_IF_ERROR(RefuseTerminal(archive));
+    const ReplacedKeys old_keys(archive);
     Backup backup;
     if (force_) RETURN_IF_ERROR(backup.Make(archive));
     Feedback feedback(write_.verbosity(), "packing", job, archive);
@@ -58,6 +59,7 @@ class PackTool final : public Command {
         archive == "-" ? PackFiles(output, files, options)
                        : PackFiles(archive, files, options);
     RETURN_IF_ERROR(AdviseForce(commit.status()));
+    old_keys.Tell(feedback);
     return feedback.SumUpChange(archive, "packed", commit->content_bytes);
   }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <new>
+#include <string_view>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
@@ -93,6 +95,22 @@ absl::StatusOr<Exit> RunCommand(std::span<const std::string> line) {
   return exit;
 }
 
+// The flags that every command takes may also come before it. Counts their
+// words.
+size_t CountLeadingFlags(std::span<const std::string> words) {
+  constexpr std::string_view kWithValues[] = {
+      "--threads", "--memory", "--key-file", "--passphrase-file"};
+  size_t count = 0;
+  while (count < words.size()) {
+    const std::string& word = words[count];
+    const std::string name = word.substr(0, word.find('='));
+    const bool has_value = std::ranges::count(kWithValues, name) > 0;
+    if (!has_value && word != "--no-prompt") break;
+    count += has_value && name == word ? 2 : 1;
+  }
+  return count;
+}
+
 absl::StatusOr<Exit> Dispatch(std::span<const std::string> words) {
   if (words.empty()) {
     std::string overview = Overview();
@@ -108,17 +126,13 @@ absl::StatusOr<Exit> Dispatch(std::span<const std::string> words) {
     if (words.size() == 1) return Show(Overview());
     return RunCommand(std::vector<std::string>{words[1], "--help"});
   }
-  // The flags that every command takes may also come before it.
-  if (first.starts_with("--threads") || first.starts_with("--memory")) {
-    const size_t taken = first.find('=') == std::string::npos ? 2 : 1;
-    if (words.size() > taken) {
-      std::vector<std::string> moved(words.begin(), words.end());
-      std::rotate(moved.begin(), moved.begin() + taken,
-                  moved.begin() + taken + 1);
-      if (!moved[0].starts_with('-')) return Dispatch(moved);
-    }
+  std::vector<std::string> line(words.begin(), words.end());
+  const size_t name = CountLeadingFlags(words);
+  if (name == 0 || name >= words.size() || words[name].starts_with('-')) {
+    return RunCommand(line);
   }
-  return RunCommand(words);
+  std::rotate(line.begin(), line.begin() + name, line.begin() + name + 1);
+  return Dispatch(line);
 }
 
 }  // namespace

@@ -1,3 +1,7 @@
+#include <memory>
+#include <string>
+#include <vector>
+
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/strip.h"
@@ -9,13 +13,14 @@
 #include "tools/tally/console.h"
 #include "tools/tally/feedback.h"
 #include "tools/tally/json.h"
+#include "tools/tally/key_flags.h"
 #include "tools/tally/wording.h"
 
 namespace tally::cli {
 namespace {
 
-std::string ReportJson(const std::string& name, uint64_t members,
-                       const VerifyReport& report) {
+JsonObject ReportJson(const std::string& name, uint64_t members,
+                      const VerifyReport& report) {
   const auto list = [](const auto& items, const auto& text_of) {
     return absl::StrCat("[",
                         absl::StrJoin(items, ",",
@@ -34,7 +39,7 @@ std::string ReportJson(const std::string& name, uint64_t members,
   if (!report.old_damage.empty()) {
     json.Raw("old_damage", list(report.old_damage, MessageOf));
   }
-  return json.Line();
+  return json;
 }
 
 absl::Status AdviseRepair(const absl::Status& damage) {
@@ -99,12 +104,19 @@ class VerifyArchives final : public Command {
  private:
   absl::StatusOr<bool> Check(const FoundArchive& found,
                              const JobOptions& job) const {
+    // A pipe can be opened only once.
+    ASSIGN_OR_RETURN(const auto source, found.open());
+    const FoundArchive held = {found.name, [source] { return source; }};
     auto opened =
-        reading_.OpenSet(std::vector{found}, ReadFlags::Mending::kSilent)
-            .Get(0);
+        reading_.OpenSet(std::vector{held}, ReadFlags::Mending::kSilent).Get(0);
+    if (IsMissingKey(opened.status()) && !reading_.names_commit()) {
+      return CheckWithoutKey(source, job);
+    }
     if (json_ && absl::IsDataLoss(opened.status())) {
-      RETURN_IF_ERROR(Print(ReportJson(
-          found.name, 0, {.damage = {opened.status()}, .mendable = false})));
+      RETURN_IF_ERROR(
+          Print(ReportJson(found.name, 0,
+                           {.damage = {opened.status()}, .mendable = false})
+                    .Line()));
       return false;
     }
     ASSIGN_OR_RETURN(const Reader archive, std::move(opened));
@@ -118,13 +130,38 @@ class VerifyArchives final : public Command {
     }
     for (absl::Status& damage : report.damage) damage = AdviseRepair(damage);
     if (json_) {
-      RETURN_IF_ERROR(
-          Print(ReportJson(archive.name(), archive.commit().members, report)));
+      RETURN_IF_ERROR(Print(
+          ReportJson(archive.name(), archive.commit().members, report).Line()));
     } else if (!report.sound()) {
       TellDamage(archive.name(), report);
     } else if (verbosity_ != Verbosity::kQuiet) {
       RETURN_IF_ERROR(TellSound(archive, verbosity_));
     }
+    return report.sound();
+  }
+
+  absl::StatusOr<bool> CheckWithoutKey(
+      const std::shared_ptr<const Source>& archive,
+      const JobOptions& job) const {
+    const std::string& name = archive->name();
+    Feedback feedback(verbosity_, "verifying", job);
+    ASSIGN_OR_RETURN(VerifyReport report,
+                     VerifyChecksums(archive, feedback.job()));
+    feedback.Stop();
+    for (absl::Status& damage : report.damage) damage = AdviseRepair(damage);
+    if (json_) {
+      RETURN_IF_ERROR(Print(
+          ReportJson(name, 0, report).Flag("checksums_only", true).Line()));
+      return report.sound();
+    }
+    for (const absl::Status& damage : report.damage) Complain(damage);
+    if (report.sound() && verbosity_ != Verbosity::kQuiet) {
+      RETURN_IF_ERROR(Print(Escaped(name) + ": checksums OK\n"));
+      RETURN_IF_ERROR(Flush());
+    }
+    Say(absl::StrCat("warning: ", name,
+                     ": is encrypted, and without a key only its checksums "
+                     "are checked, not its members"));
     return report.sound();
   }
 
@@ -141,7 +178,8 @@ CommandInfo VerifyCommand() {
       "verify", "Check every checksum and decode every member.",
       "Exits 2 on damage, also if parity can mend it, and names the members\n"
       "that are lost. Damage beyond parity to contents that only earlier\n"
-      "commits have gets a warning; --at checks such a commit.\n"
+      "commits have gets a warning; --at checks such a commit. Without its\n"
+      "key, only the checksums of an encrypted archive are checked.\n"
       "\n"
       "Example:\n"
       "  tally verify backups/*.tly\n",

@@ -46,6 +46,13 @@ class RealMount : public testing::Test {
   }
 };
 
+TEST_F(RealMount, TakesItsKeyToTheBackground) {
+  EXPECT_EQ(MountTranscript(R"sh(
+    echo secret >f; tally key generate k; tally pack --encrypt --key-file k a.tly f
+    tally mount --key-file <(cat k) a.tly m; cat m/f; fusermount3 -u m)sh"),
+            "secret\n");
+}
+
 TEST_F(RealMount, ShowsEveryKindOfFileAsItWas) {
   EXPECT_EQ(MountTranscript(R"sh(
     zoo in; mkdir in/many; (cd in/many; seq 700 | xargs touch)

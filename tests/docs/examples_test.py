@@ -43,18 +43,24 @@ def find_examples():
             yield examples.in_help(" ".join(command), subprocess.check_output(command, text=True))
 
 
+def answered(command):
+    """A command that would ask for a passphrase is given one. The prompt has its own tests."""
+    return f"TALLY_PASSPHRASE_FILE=passphrase {command}" if "# asks" in command else command
+
+
 def failure_of(example, commands, files, folder):
     """What is wrong with an example, or None."""
     shutil.copytree(files, folder)
     (folder / "spec").symlink_to(examples.SOURCE / "spec")
-    script = "\n".join(commands).replace(" /var/log", " var/log")
+    script = "\n".join(map(answered, commands)).replace(" /var/log", " var/log")
     # What an example packs must not be there already.
     for archive in re.findall(r"tally pack (?:-\S+ |\d+ )*(\S+\.tly)", script):
         (folder / archive).unlink(missing_ok=True)
     report = """trap 'echo "exit $? from: $BASH_COMMAND"; exit 1' ERR\n"""
     done = subprocess.run(["bash", "-o", "pipefail", "-c", report + script], cwd=folder,
                           stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
-                          stderr=subprocess.STDOUT, text=True, errors="replace")
+                          stderr=subprocess.STDOUT, text=True, errors="replace",
+                          start_new_session=True)
     if done.returncode != 0:
         return done.stdout
     if not example.agrees_with(done.stdout):

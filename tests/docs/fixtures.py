@@ -31,6 +31,7 @@ FILES = {
     "macbeth.txt": "Is this a dagger which I see before me?\n",
     "message.eml": "Subject: to be or not\n",
     "image.rgb": "RGBRGBrgbRGB",
+    "passphrase": "seven swans a-swimming\n",
     "ids.txt": "1001\n",
     "words.txt": "to be\nquestion\n",
     "questions.txt": "To be, or not to be?\n",
@@ -71,6 +72,8 @@ cp photos.tly backups
 mkdir releases
 for name in v4 v4.1 v10; do cp src.tly releases/$name.tly; done
 cp cast.tly settings.tly
+tally key generate my.key
+tally pack --encrypt --key-file my.key secret.tly src
 head -c -100 linux.tly >cut-short.tly
 """
 

@@ -74,6 +74,26 @@ class StringSource final : public Source {
   const std::string bytes_;
 };
 
+class CollectingSink final : public Sink {
+ public:
+  const std::string& name() const override { return name_; }
+  absl::Status Append(std::string_view more) override {
+    bytes += more;
+    return fault;
+  }
+  absl::Status Finish() override {
+    ++finished;
+    return absl::OkStatus();
+  }
+
+  std::string bytes;
+  absl::Status fault;
+  int finished = 0;
+
+ private:
+  const std::string name_ = "sink";
+};
+
 inline std::string NumberedLines(int count) {
   std::string text;
   for (int i = 0; i < count; ++i)

@@ -13,7 +13,6 @@ namespace {
 
 using testing::ElementsAre;
 using testing::HasSubstr;
-using testing::Key;
 using testing::StartsWith;
 using namespace std::string_literals;
 
@@ -46,11 +45,11 @@ TEST_F(Collecting, NamesALogForItsSourceAndItsFirstTime) {
   WriteLog("10.0.0.1", "2024-03-01 08:00:00 a host\n");
   ASSERT_OK(TryCollect({.prefix = "web1"}));
   EXPECT_THAT(FilesIn(archive_),
-              ElementsAre(Key("web1/log/10.0.0.1.2024-03-01T080000Z"),
-                          Key("web1/log/a.log.2024-03-04T100000Z"),
-                          Key("web1/log/a.log.2024-03-05T000007Z"),
-                          Key("web1/log/a.log.2024-03-05T000007Z.2"),
-                          Key("web1/log/b.log.2024-03-01T080000Z")));
+              ElementsAre(testing::Key("web1/log/10.0.0.1.2024-03-01T080000Z"),
+                          testing::Key("web1/log/a.log.2024-03-04T100000Z"),
+                          testing::Key("web1/log/a.log.2024-03-05T000007Z"),
+                          testing::Key("web1/log/a.log.2024-03-05T000007Z.2"),
+                          testing::Key("web1/log/b.log.2024-03-01T080000Z")));
 }
 
 TEST_F(Collecting, ALineWaitsUnlessItsFileIsRotated) {

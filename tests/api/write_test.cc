@@ -80,26 +80,6 @@ TEST_F(Api, ATransactionStoresMetadataAndSources) {
   EXPECT_THAT(reader.Read("l"), FailsWith(kInvalidArgument));
 }
 
-class CollectingSink final : public Sink {
- public:
-  const std::string& name() const override { return name_; }
-  absl::Status Append(std::string_view more) override {
-    bytes += more;
-    return fault;
-  }
-  absl::Status Finish() override {
-    ++finished;
-    return absl::OkStatus();
-  }
-
-  std::string bytes;
-  absl::Status fault;
-  int finished = 0;
-
- private:
-  const std::string name_ = "sink";
-};
-
 TEST_F(Api, EveryKindOfMemberComesBackFromASink) {
   using enum MemberInfo::Type;
   const std::vector<MemberInfo> members = {

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import collecting
+import encryption
 import excerpts
 import hard_inputs
 import history
@@ -63,6 +64,12 @@ SECTIONS = {
     "remote-extract": remote.extract,
     "remote-daily": remote.daily,
     "remote-tenfold": remote.tenfold,
+    "encrypted-size": encryption.size,
+    "encrypted-pack": encryption.pack,
+    "encrypted-extract": encryption.extract,
+    "encrypted-rare": encryption.rare,
+    "encrypted-rounds": encryption.rounds,
+    "encrypted-year": encryption.year,
     "tools": plots.tools,
     "hits": plots.hits,
     "hard-bytes": partial(hard_inputs.hard, inputs=hard_inputs.HARD_BYTES),
@@ -74,6 +81,7 @@ GROUPS = {
     "words": ["rare", "hits-3k", "hits-20k", "hits-100k", "hits-1m"],
     "search": ["words", "percent", "scan", "head", "expressions", "counts", "cat"],
     "remote": ["remote-rounds", "remote-extract", "remote-daily", "remote-tenfold"],
+    "encryption": [name for name in SECTIONS if name.startswith("encrypted-")],
     "hard": ["hard-bytes", "hard-lines"],
 }
 NEEDS = {"pack-baseline": ["baseline"], "merge-baseline": ["baseline", "older"]}

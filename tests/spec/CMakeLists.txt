@@ -5,6 +5,7 @@ target_compile_options(tally_test_spec PRIVATE -O0)
 tally_test(spec_test
   SOURCES
     decoder_test.cc
+    encryption_examples_test.cc
     examples_test.cc
     forged_lines_test.cc
     newer_test.cc

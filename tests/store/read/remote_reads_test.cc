@@ -171,6 +171,18 @@ std::string WithLongTail(std::string bytes) {
   return bytes.append(128 << 10, 'x');
 }
 
+// Opening also reads the start, where a key table may lie.
+Recipe WithLongStart(const WriteOptions& options) {
+  std::mt19937 random(2);
+  return Recipe(
+      options,
+      Recipe({.parity_ppm = 0})
+          .Stored("start", RandomBytes(random, format::kEncryptedStartBytes))
+          .Commit()
+          .Remove("start")
+          .Bytes());
+}
+
 constexpr ReadCosts kSlowLink = {std::chrono::milliseconds(30), 1000, 8};
 
 TEST(RemoteReads, GiveWhatLocalOnesDo) {
@@ -198,7 +210,7 @@ TEST(RemoteReads, GiveWhatLocalOnesDo) {
 std::string SmallDistantArchive(uint32_t parity_ppm) {
   WriteOptions options = TinyOptions(TextCodec::kLineTrie);
   options.parity_ppm = parity_ppm;
-  Recipe recipe(options);
+  Recipe recipe = WithLongStart(options);
   recipe.File("a", "abba\nbabab\nabbaa\n").Commit();
   recipe.Use(TextCodec::kPieceTrie)
       .File("b", "ab\naabab\nabba\n")
@@ -424,10 +436,10 @@ TEST_F(RemoteRounds, WholeReadsRunAhead) {
 }
 
 TEST_F(RemoteRounds, NothingOutsideARangeOfTimesIsRead) {
-  Recipe recipe({.parity_ppm = 0,
-                 .layout = {.segment_pieces = 2,
-                            .text_codec = TextCodec::kLineTrie,
-                            .time_spans = true}});
+  Recipe recipe = WithLongStart({.parity_ppm = 0,
+                                 .layout = {.segment_pieces = 2,
+                                            .text_codec = TextCodec::kLineTrie,
+                                            .time_spans = true}});
   for (int day = 10; day < 18; ++day) {
     std::string text;
     for (int minute = 10; minute < 60; ++minute) {

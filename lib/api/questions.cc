@@ -112,6 +112,7 @@ absl::Status v1::VisitCountsByMember(
     const std::function<absl::Status(const MemberCount&)>& visit,
     const JobOptions& job) {
   return api::RunJob(job, [&](api::Job& running) -> absl::Status {
+    if (!visit) return absl::InvalidArgumentError("the callback is empty");
     RETURN_IF_ERROR(CheckWildcards(pattern));
     if (pattern.bytes.empty()) return NothingToCount();
     return VisitMemberCounts(

@@ -80,6 +80,8 @@ TEST_F(ApiQuestions, VisitsTheCountsBeforeAnArchiveThatFails) {
   };
   EXPECT_THAT(VisitCountsByMember(set, {"ban"}, visit), FailsWith(kNotFound));
   EXPECT_THAT(visited, ElementsAre(MemberCount{0, "fruit", 1}));
+  EXPECT_THAT(VisitCountsByMember(set, {"ban"}, nullptr),
+              FailsWith(kInvalidArgument));
 }
 
 TEST_F(ApiQuestions, PassesOnAFailedReadAndThenRecovers) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "lib/store/read/member_index.h"
+#include "lib/store/read/weight_table.h"
 
 namespace tally {
 namespace {
@@ -26,14 +27,7 @@ class SegmentWeights {
   format::SegmentEntry Entry() const {
     format::SegmentEntry entry = entry_;
     entry.live_bytes = std::min<uint64_t>(live_bytes_, entry.text_bytes);
-    entry.weight_runs.clear();
-    for (const uint64_t weight : weights_) {
-      if (entry.weight_runs.empty() ||
-          entry.weight_runs.back().weight != weight) {
-        entry.weight_runs.push_back({0, weight});
-      }
-      ++entry.weight_runs.back().pieces;
-    }
+    entry.weight_runs = WeightRunsOf(weights_);
     return entry;
   }
 

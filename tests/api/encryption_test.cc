@@ -1,5 +1,7 @@
 // Every call on an encrypted archive, and when a result is encrypted.
 
+#include <algorithm>
+#include <chrono>
 #include <filesystem>
 #include <memory>
 #include <random>
@@ -220,23 +222,26 @@ TEST_F(Encrypting, OpensWithoutItsHeaderOrEitherKeyTable) {
   EXPECT_TRUE(scratch_.Read("a").substr(44, 8148) == good.substr(44, 8148));
 }
 
-TEST_F(Encrypting, TakesNoMoreRoundsThanAPlainArchiveAndReadsLittle) {
-  const Files files = {{"noise", UnpackableBytes(9 << 20)},
+TEST_F(Encrypting, TakesAtMostOneMoreRoundAndReadsLittle) {
+  const Files files = {{"noise", UnpackableBytes(1 << 20)},
                        {"text", NumberedLines(2000)}};
   ASSERT_OK(Store("a", files, encrypt_));
   ASSERT_OK(Store("p", files, {}));
   const auto spend = [&](const char* name, const Keyring& keys) {
-    SimulatedNetwork network;
+    // Too slow to fetch a segment whole.
+    SimulatedNetwork network({std::chrono::milliseconds(30), 100'000, 64});
     const Reader reader =
         Reader::Open(network.Serve(SourceOf(name)), {.keys = keys}).value();
     EXPECT_EQ(reader.Read("text", 2, 5).value(), "7919\n");
-    EXPECT_EQ(reader.Read("noise", 5'000'000, 99).value(),
-              files.at("noise").substr(5'000'000, 99));
+    EXPECT_EQ(reader.Read("noise", 500'000, 99).value(),
+              files.at("noise").substr(500'000, 99));
     return network.TakeTraffic();
   };
   const SimulatedNetwork::Traffic plain = spend("p", {});
   const SimulatedNetwork::Traffic sealed = spend("a", key_);
-  EXPECT_LE(sealed.rounds, plain.rounds);
+  // The start of a plain archive may hold its first segment.
+  EXPECT_LE(sealed.rounds, plain.rounds + 1);
+  EXPECT_LT(plain.bytes, 200 << 10);
   EXPECT_LE(sealed.bytes, plain.bytes + (32 << 10));
 }
 

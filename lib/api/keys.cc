@@ -1,5 +1,6 @@
 #include "lib/api/keys.h"
 
+#include <algorithm>
 #include <memory>
 #include <string>
 #include <utility>
@@ -17,10 +18,17 @@
 namespace tally::api {
 namespace {
 
+// Without repeats: a key with two slots would outlast the removal of one.
 std::vector<crypt::UserKey::Pointer> UserKeysOf(const std::vector<Key>& keys) {
   std::vector<crypt::UserKey::Pointer> own;
   own.reserve(keys.size());
-  for (const Key& key : keys) own.push_back(Internals::UserKeyOf(key));
+  for (const Key& key : keys) {
+    const crypt::UserKey::Pointer& next = Internals::UserKeyOf(key);
+    const auto same = [&](const auto& kept) {
+      return kept->HasSecretOf(*next);
+    };
+    if (std::ranges::none_of(own, same)) own.push_back(next);
+  }
   return own;
 }
 

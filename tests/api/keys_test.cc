@@ -218,12 +218,24 @@ TEST_F(KeysApi, AddsAndRemovesSlotsInPlace) {
   EXPECT_EQ(after.find(before.substr(44 + 36 + 52, 48)), std::string::npos);
 
   for (int slots = 1; slots < 16; ++slots) {
-    ASSERT_OK(AddKey(a_, key_, {.keys = phrase}));
+    ASSERT_OK(AddKey(a_, Passphrase(absl::StrCat(slots)), {.keys = phrase}));
   }
   EXPECT_THAT(AddKey(a_, key_, {.keys = phrase}),
               FailsWith(kResourceExhausted));
   EXPECT_THAT(AddKey(Make("p", {}), key_, {}), FailsWith(kFailedPrecondition));
   EXPECT_TRUE(KeyIds("p").empty());
+}
+
+TEST_F(KeysApi, GivesNoKeyTwoSlots) {
+  const Key again = Key::FromKeyFile(scratch_.Path("key")).value();
+  ASSERT_OK(Store(
+      "a", {}, {.new_keys = {key_, Passphrase("x"), again, Passphrase("x")}}));
+  EXPECT_EQ(KeyIds().size(), 2);
+  for (const Key& key : {again, Passphrase("x")}) {
+    EXPECT_THAT(AddKey(a_, key, {.keys = key_}), FailsWith(kAlreadyExists));
+  }
+  EXPECT_THAT(std::string(OpenWith(Passphrase("x ")).status().message()),
+              HasSubstr("white space"));
 }
 
 TEST_F(KeysApi, TakesTheNewerCopyOfTheTableAndSaysSo) {

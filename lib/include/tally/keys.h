@@ -159,8 +159,9 @@ absl::StatusOr<KeyList> ListKeys(std::shared_ptr<const Source> archive,
 // when they return, and a crash leaves the old slots or the new. Both fail with
 // FailedPrecondition if the archive is not encrypted.
 
-// Lets `key` open the archive too. ResourceExhausted if there is no free slot,
-// or if the passphrases would cost more than a keyring allows.
+// Lets `key` open the archive too. AlreadyExists if it does so now.
+// ResourceExhausted if there is no free slot, or if the passphrases would cost
+// more than a keyring allows.
 absl::StatusOr<KeySlotInfo> AddKey(const std::string& archive, const Key& key,
                                    const KeyOptions& options);
 

@@ -107,6 +107,7 @@ absl::Status Appender::Start() {
 
 absl::Status Appender::ReplaceKeyTable(const format::KeyTable& table) {
   RETURN_IF_ERROR(Start());
+  past_commit_point_ = true;  // There will be nothing to cut off.
   return WriteKeyTable(table);
 }
 

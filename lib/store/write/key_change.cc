@@ -50,6 +50,14 @@ absl::StatusOr<format::KeySlot> AddKeySlot(const std::shared_ptr<File>& file,
                                            const OpenOptions& options) {
   ASSIGN_OR_RETURN(const auto archive, OpenToChangeKeys(file, options));
   std::vector<format::KeySlot> slots = archive->key()->table().slots;
+  // With two slots, a key would outlast the removal of one.
+  const auto held =
+      crypt::Unlocker({key}).Unlock(file->name(), archive->key()->table());
+  if (held.ok()) {
+    return absl::AlreadyExistsError(absl::StrCat(
+        file->name(), ": already has that key, as ", slots[held->slot].id()));
+  }
+  if (!absl::IsUnauthenticated(held.status())) return held.status();
   const auto slot =
       options.keys->MakeSlot(key, archive->key()->master(), slots);
   RETURN_IF_ERROR(About(file->name(), slot.status()));

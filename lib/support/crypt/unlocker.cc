@@ -35,10 +35,14 @@ absl::Status WrongKey(const std::string& name, const format::KeyTable& table,
   const SlotKind kind = keys[0]->kind();
   const char* const noun =
       kind == SlotKind::kPassphrase ? "passphrase" : "key file";
-  return KeyFailure(name, "wrong",
-                    HasSlotOfKind(table, kind)
-                        ? absl::StrCat("wrong ", noun)
-                        : absl::StrCat("wrong key: no ", noun, " opens it"));
+  if (!HasSlotOfKind(table, kind)) {
+    return KeyFailure(name, "wrong",
+                      absl::StrCat("wrong key: no ", noun, " opens it"));
+  }
+  const char* const hint = keys[0]->is_padded()
+                               ? " (the white space at its start or end counts)"
+                               : "";
+  return KeyFailure(name, "wrong", absl::StrCat("wrong ", noun, hint));
 }
 
 absl::Status NotEncrypted(const std::string& name) {

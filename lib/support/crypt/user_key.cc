@@ -94,6 +94,16 @@ bool UserKey::is_ascii() const {
   return std::ranges::all_of(passphrase_, absl::ascii_isascii);
 }
 
+bool UserKey::is_padded() const {
+  return !passphrase_.empty() && (absl::ascii_isspace(passphrase_.front()) ||
+                                  absl::ascii_isspace(passphrase_.back()));
+}
+
+bool UserKey::HasSecretOf(const UserKey& other) const {
+  return passphrase_ == other.passphrase_ &&
+         AreEqual(key_.bytes, other.key_.bytes);
+}
+
 absl::StatusOr<SecretKey> UserKey::SlotKey(const format::KeySlot& slot) const {
   if (passphrase_.empty()) {
     return KeyedHash(key_, "tally slot", {View(slot.salt)});

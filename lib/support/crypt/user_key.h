@@ -36,6 +36,10 @@ class UserKey {
   }
   format::Argon2Cost cost() const { return cost_; }
   bool is_ascii() const;
+  // Whether a passphrase begins or ends with white space.
+  bool is_padded() const;
+  // Whatever their costs.
+  bool HasSecretOf(const UserKey& other) const;
 
   // The key that would open `slot`, which is of this kind. For a passphrase
   // that is a run of Argon2id, which fails as HashPassphrase does.

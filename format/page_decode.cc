@@ -11,6 +11,8 @@
 namespace tally::format {
 namespace {
 
+constexpr std::string_view kBadBlock = "block disagrees with its totals";
+
 // Sets a node's bits at the rows where a run starts or ends. Setting one bit of
 // memory must wait for the last, and storing a byte need not. So the marks for
 // a stretch of rows are bytes, packed once the rows have moved past it.
@@ -78,6 +80,83 @@ class ChangeMarks {
   uint32_t first_row_ = 0;
 };
 
+// Interleaves the bytes of a node's children by copying each run. It costs by
+// the pair, where plain bits cost by the row.
+class RunMerger {
+ public:
+  // The inputs have kKernelSlack. Exactly `rows` bytes are written.
+  RunMerger(const uint8_t* zeros, const uint8_t* ones, uint8_t* out,
+            uint32_t rows)
+      : zeros_(zeros), ones_(ones), out_(out), rows_(rows) {}
+
+  // As ChangeMarks::AddBlock.
+  [[gnu::always_inline]] bool AddBlock(PairReader in, Pair before,
+                                       Pair after) const {
+    // Unlike the totals, these do not count the leading zero.
+    size_t lead = before.zeros == 0;
+    size_t zeros = before.zeros + lead - 1;
+    size_t ones = before.ones;
+    const size_t zeros_end = after.zeros - 1;
+    const size_t ones_end = after.ones;
+    const RunMerger own = *this;  // A copy can stay in registers.
+    for (; in.more(); lead = 0) {
+      const Pair pair = in.Next();
+      const size_t middle = zeros + pair.zeros - lead;
+      if (middle >= zeros_end || ones + pair.ones > ones_end) return false;
+      own.CopyPair(zeros, ones, middle, ones + pair.ones);
+      zeros = middle;
+      ones += pair.ones;
+    }
+    own.CopyPair(zeros, ones, zeros_end, ones_end);
+    return !in.overran();
+  }
+
+ private:
+  static constexpr size_t kChunk = 32;
+
+  // Most runs take one, and the next run overwrites what is spare.
+  [[gnu::always_inline]] static void CopyChunks(const uint8_t* from,
+                                                size_t count, uint8_t* to) {
+    std::memcpy(to, from, kChunk);
+    if (count <= kChunk) [[likely]]
+      return;
+    for (size_t done = kChunk; done < count; done += kChunk) {
+      std::memcpy(to + done, from + done, kChunk);
+    }
+  }
+
+  [[gnu::always_inline]] void CopyPair(size_t zeros, size_t ones,
+                                       size_t zeros_end,
+                                       size_t ones_end) const {
+    Copy(zeros_ + zeros, zeros_end - zeros, zeros + ones);
+    Copy(ones_ + ones, ones_end - ones, zeros_end + ones);
+  }
+
+  [[gnu::always_inline]] void Copy(const uint8_t* from, size_t count,
+                                   size_t row) const {
+    if (row + count + kChunk <= rows_)
+      return CopyChunks(from, count, out_ + row);
+    std::memcpy(out_ + row, from, count);
+  }
+
+  const uint8_t* zeros_;
+  const uint8_t* ones_;
+  uint8_t* out_;
+  size_t rows_;
+};
+
+// Gives `taker` each block in turn. False if one is malformed.
+template <typename Blocks, typename Taker>
+[[gnu::always_inline]] inline bool GiveBlocks(Blocks blocks, Taker& taker) {
+  do {
+    if (!blocks.fits() ||
+        !taker.AddBlock(blocks.Open(), blocks.before(), blocks.after())) {
+      return false;
+    }
+  } while (blocks.Next());
+  return true;
+}
+
 // Replaces each of the ascending `ranks` by the row that holds `bit` and has so
 // many such rows before it.
 void SelectInWords(const uint64_t* words, bool bit, std::span<uint32_t> ranks) {
@@ -100,17 +179,11 @@ void SelectInWords(const uint64_t* words, bool bit, std::span<uint32_t> ranks) {
 absl::Status Page::NodeBits(uint32_t node, std::span<uint64_t> words) const {
   const bool ok = WithActiveIsa([&] {
     ChangeMarks marks(words);
-    Blocks blocks(*this, nodes_[node]);
-    do {
-      if (!blocks.fits() ||
-          !marks.AddBlock(blocks.Open(), blocks.before(), blocks.after())) {
-        return false;
-      }
-    } while (blocks.Next());
+    if (!GiveBlocks(Blocks(*this, nodes_[node]), marks)) return false;
     marks.Finish();
     return true;
   });
-  if (!ok) return Malformed("block disagrees with its totals");
+  if (!ok) return Malformed(kBadBlock);
   ActivePageKernels().fill_runs(words.data(), words.size());
   return absl::OkStatus();
 }
@@ -145,6 +218,15 @@ class Page::Decoder {
     RETURN_IF_ERROR(Write(node.children[0], zeros, depth + 1, offset, below));
     RETURN_IF_ERROR(Write(node.children[1], node.ones, depth + 1,
                           offset + zeros, below + zeros));
+    // Only plain bits can place the end marker.
+    if (end_rows_.size() == earlier_ends &&
+        rows >= kRowsPerBitForRuns * page_.node_coded_bits(branch.node())) {
+      const bool ok = WithActiveIsa([&] {
+        const RunMerger merger(below, below + zeros, out, rows);
+        return GiveBlocks(Blocks(page_, node), merger);
+      });
+      return ok ? absl::OkStatus() : Malformed(kBadBlock);
+    }
     RETURN_IF_ERROR(page_.NodeBits(branch.node(), {bits_, rows / 64 + 1}));
     kernels_.merge(bits_, rows, below, below + zeros, out);
     WithActiveIsa([&] {
@@ -157,6 +239,9 @@ class Page::Decoder {
   const SymbolCounts& counts() const { return counts_; }
 
  private:
+  // With fewer rows to each coded bit, runs are too short to be worth copying.
+  static constexpr uint64_t kRowsPerBitForRuns = 2;
+
   void WriteLeaf(Symbol symbol, uint32_t rows, uint8_t* out) {
     counts_[symbol] = rows;
     std::memset(out, symbol == kEndMarker ? 0 : symbol, rows);

@@ -109,11 +109,11 @@ RankRange Clamped(RankRange ranks, uint32_t most) {
 
 }  // namespace
 
-// Their entries can arrive while the node's own block is decoded.
+// Their samples can arrive while the node's own block is decoded.
 [[gnu::always_inline]] inline void Page::PrefetchChildren(
     const Node& node) const {
   for (const Branch child : node.children) {
-    Blocks::PrefetchEntries(*this, nodes_[child.is_leaf() ? 0 : child.node()]);
+    Blocks::PrefetchSamples(*this, nodes_[child.is_leaf() ? 0 : child.node()]);
   }
 }
 
@@ -122,8 +122,7 @@ SymbolRank Page::At(uint32_t row) const {
     Branch branch = root_;
     while (!branch.is_leaf()) {
       const Node& node = nodes_[branch.node()];
-      Blocks::PrefetchEntries(*this, node);
-      Cursor cursor({*this, node});
+      Cursor cursor(Blocks::Near<ByBits>(*this, node, row + 1));
       cursor.Approach(row);
       PrefetchChildren(node);
       const Cursor::Bit bit = cursor.Access(row);
@@ -134,7 +133,7 @@ SymbolRank Page::At(uint32_t row) const {
   });
 }
 
-// A descent waits for its node, its entries and its block. Each turn takes it
+// A descent waits for its node, samples, entries and block. Each turn takes it
 // past one of those, and asks for the next.
 class Page::Descent {
  public:
@@ -156,12 +155,16 @@ class Page::Descent {
     return true;
   }
 
-  [[gnu::always_inline]] void FetchEntries() const {
-    Blocks::PrefetchEntries(*page_, *node_);
+  [[gnu::always_inline]] void FetchSamples() const {
+    Blocks::PrefetchSamples(*page_, *node_);
+  }
+
+  [[gnu::always_inline]] void FetchEntries() {
+    start_ = Blocks::FindSample<ByBits>(*page_, *node_, row_ + 1);
   }
 
   [[gnu::always_inline]] void FetchBlock() {
-    Blocks blocks(*page_, *node_);
+    Blocks blocks(*page_, *node_, start_);
     blocks.Seek<ByBits>(row_ + 1);
     blocks_ = blocks;
   }
@@ -180,6 +183,7 @@ class Page::Descent {
   SymbolRank* found_;
   uint32_t row_;
   Branch branch_;
+  Blocks::Start start_;
   Blocks blocks_;
 };
 
@@ -194,6 +198,7 @@ void Page::AtEach(std::span<const Probe> probes, std::span<SymbolRank> found) {
         if (!descents[i].FetchNode()) descents[i] = descents[--busy];
       }
       const std::span active(descents.data(), busy);
+      for (Descent& descent : active) descent.FetchSamples();
       for (Descent& descent : active) descent.FetchEntries();
       for (Descent& descent : active) descent.FetchBlock();
       for (Descent& descent : active) descent.ReadBlock();
@@ -213,7 +218,8 @@ RankRange Page::Rank(Symbol symbol, uint32_t begin, uint32_t end) const {
       const Node& node = nodes_[branch.node()];
       const bool bit = BitOf(symbol, node);
       PrefetchChildren(node);
-      range = ChildRange(range, Cursor({*this, node}).Ones(range), bit);
+      Cursor cursor(Blocks::Near<ByBits>(*this, node, range.begin + 1));
+      range = ChildRange(range, cursor.Ones(range), bit);
       branch = node.children[bit];
     }
     return Clamped(range, rows_);
@@ -235,7 +241,8 @@ void Page::RanksBelow(Branch branch, RankRange range,
   }
   const Node& node = nodes_[branch.node()];
   const RankRange ones = WithActiveIsa([&] {
-    return Cursor({*this, node}).Ones(range);
+    return Cursor(Blocks::Near<ByBits>(*this, node, range.begin + 1))
+        .Ones(range);
   });
   for (const bool bit : {false, true}) {
     RanksBelow(node.children[bit], ChildRange(range, ones, bit), out);
@@ -257,10 +264,13 @@ uint32_t Page::Select(Symbol symbol, uint32_t rank) const {
   if (rank >= count) return rows_;
   return WithActiveIsa([&] {
     for (uint32_t i = 0; i < depth; ++i)
-      Blocks::PrefetchEntries(*this, *path[i]);
+      Blocks::PrefetchSamples(*this, *path[i]);
     while (depth > 0) {
       const Node& node = *path[--depth];
-      rank = Cursor({*this, node}).Select(BitOf(symbol, node), rank);
+      const bool bit = BitOf(symbol, node);
+      rank = Cursor(bit ? Blocks::Near<ByOnes>(*this, node, rank)
+                        : Blocks::Near<ByZeros>(*this, node, rank + 1))
+                 .Select(bit, rank);
     }
     return std::min(rank, rows_);
   });

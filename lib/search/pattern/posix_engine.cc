@@ -55,18 +55,22 @@ class PosixEngine final : public Engine {
 
   size_t FindCandidate(std::string_view lines) override {
     if (has_keys()) return 0;
-    // Where most lines match, asking about the next alone spares RE2 its pass
-    // back to the start of the match.
-    const size_t first_end = lines.find('\n');
-    if (first_lines_matched_ >= kStreak &&
-        FindCandidateWithRe2(lines.substr(0, first_end)) == 0) {
-      return 0;
+    // Asked about one line, RE2 stops at the first match and need not go back
+    // for its start. That repays the calls while matches come close together.
+    size_t begin = 0;
+    for (; lines_missed_ < kLinesAskedSingly; ++lines_missed_) {
+      const size_t end = lines.find('\n', begin);
+      if (FindCandidateWithRe2(lines.substr(begin, end - begin)) == 0) {
+        lines_missed_ = 0;
+        return begin;
+      }
+      if (end == std::string_view::npos) return end;
+      begin = end + 1;
     }
-    const size_t found = FindCandidateWithRe2(lines);
-    first_lines_matched_ = found <= first_end && found != std::string_view::npos
-                               ? first_lines_matched_ + 1
-                               : 0;
-    return found;
+    const size_t found = FindCandidateWithRe2(lines.substr(begin));
+    if (found == std::string_view::npos) return found;
+    lines_missed_ = 0;
+    return begin + found;
   }
 
   absl::StatusOr<bool> Confirm(const Line& line) override {
@@ -109,7 +113,7 @@ class PosixEngine final : public Engine {
   }
 
  private:
-  static constexpr uint32_t kStreak = 2;
+  static constexpr uint32_t kLinesAskedSingly = 16;
 
   static RE2::Options Re2Options() {
     RE2::Options options;
@@ -197,7 +201,7 @@ class PosixEngine final : public Engine {
   std::optional<PcreRunner> runner_;
   std::vector<uint32_t> candidates_;
   std::string upper_;
-  uint32_t first_lines_matched_ = 0;  // In so many calls in a row.
+  uint32_t lines_missed_ = 0;  // Since the last match.
 };
 
 // Fills in the program's choice, and what is compiled from it.

@@ -15,8 +15,8 @@ constexpr double kExpandedStep = 55;
 // A step of a sweep, and the blocks that it decodes while few steps share them.
 constexpr double kSweptStep = 70;
 constexpr double kSweptBlocks = 400;
-constexpr double kListRunsPerByte = 11;
-constexpr double kListRunsPerRow = 0.75;
+constexpr double kListRunsPerByte = 10;
+constexpr double kListRunsPerRow = 0.55;
 constexpr double kRunStep = 9;
 constexpr double kDecodePerByte = 3.5;
 constexpr double kDecodePerRow = 1.9;
@@ -92,8 +92,10 @@ double Costs::ThroughPages(uint64_t steps, DecodeStrategy strategy) const {
 
 double Costs::ThroughRuns(uint64_t steps) const {
   return page_bytes_ * kListRunsPerByte + rows_ * kListRunsPerRow +
-         steps * kRunStep;
+         StepsInRunTable(steps);
 }
+
+double Costs::StepsInRunTable(uint64_t steps) { return steps * kRunStep; }
 
 double Costs::Walk(uint64_t steps, DecodeStrategy strategy) const {
   switch (strategy) {
@@ -176,8 +178,11 @@ bool Costs::RepaysRunTable(uint64_t steps, uint64_t memory) const {
 
 uint32_t Costs::RoomForRuns(uint64_t memory) const {
   constexpr double kFewRuns = 1 << 20;
-  return std::min<double>(RunsWithin(memory),
-                          page_bytes_ * kRunsPerByte + kFewRuns);
+  // In the tiniest pages, each run comes with copies of a word's others.
+  constexpr double kMostPerRow = 33;
+  return std::min<double>({static_cast<double>(RunsWithin(memory)),
+                           page_bytes_ * kRunsPerByte + kFewRuns,
+                           rows_ * kMostPerRow});
 }
 
 uint32_t Costs::RunsWithin(uint64_t memory) const {
@@ -185,7 +190,7 @@ uint32_t Costs::RunsWithin(uint64_t memory) const {
   const uint64_t marks = (rows + head_.string_count()) / kRowsPerByteOfMarks;
   // No strategy may take more than decoding does.
   memory = std::min(memory, WorkingMemory(DecodeStrategy::kDecoded));
-  return std::min(rows, (memory - std::min(memory, marks)) / kBytesPerRun);
+  return (memory - std::min(memory, marks)) / kBytesPerRun;
 }
 
 int ThreadsFor(double nanoseconds, int threads) {

@@ -21,6 +21,15 @@ class Costs {
   // How many more it takes to spell their lines and surroundings.
   uint64_t StepsAround(uint64_t hits, Surroundings surroundings) const;
 
+  // One walk is serial, while a piece trie's windows are read side by side. So
+  // a walk from a hit gives up after so many steps, and long lines have none.
+  uint32_t MostStepsToLineEnd() const { return 2U << head_.stride_shift; }
+  bool WalksToLineEnds(uint64_t hits, Surroundings surroundings) const {
+    return StepsAround(hits, surroundings) <= hits * MostStepsToLineEnd();
+  }
+
+  // The cost of so many steps, once a table of runs is there.
+  static double StepsInRunTable(uint64_t steps);
   // The cost of so many steps, set-up included.
   double Walk(uint64_t steps, DecodeStrategy strategy) const;
   DecodeStrategy Cheapest(uint64_t steps, uint64_t memory) const;

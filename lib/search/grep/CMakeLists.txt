@@ -12,6 +12,7 @@ tally_library(tally_grep
     member_searcher.cc
     member_times.cc
     ordered_output.cc
+    parallel_match.cc
     period_counts.cc
     piece_texts.cc
     plain.cc

@@ -48,6 +48,9 @@ class MemberSearcher final : private ResultSink {
   absl::Status FeedSelected(std::string_view lines) {
     return NoteFailure(searcher_.FeedSelected(lines));
   }
+  absl::Status FeedUnselected(std::string_view lines) {
+    return NoteFailure(searcher_.FeedUnselected(lines));
+  }
   void CountSelected(uint64_t lines) { searcher_.CountSelected(lines); }
   absl::Status FeedHole(uint64_t length) {
     return NoteFailure(searcher_.FeedHole(length));

@@ -6,6 +6,7 @@
 #include <optional>
 #include <utility>
 
+#include "lib/search/grep/parallel_match.h"
 #include "lib/search/grep/piece_texts.h"
 #include "lib/search/grep/preview.h"
 
@@ -19,14 +20,6 @@ constexpr uint64_t kEnoughLines = 50;
 // Without candidates, only the lines found in so many bytes show that there
 // are many.
 constexpr uint64_t kTrialBytes = 32 << 10;
-
-absl::Status FeedPiece(PieceTexts& texts, uint32_t piece,
-                       MemberSearcher& searcher) {
-  return texts.Visit(piece, searcher, [&](const PieceText& text) {
-    RETURN_IF_ERROR(searcher.SkipTo(text.offset, text.newlines_before));
-    return FeedText(text, searcher);
-  });
-}
 
 }  // namespace
 
@@ -118,7 +111,8 @@ absl::Status PlainSearch::SearchPieces(const SegmentPlan& plan,
 
   const std::vector<uint64_t> users = job_.members().PlainWeights(*plan.entry);
   const auto search = [&](const PieceUser& user) -> absl::Status {
-    const auto& [piece, member] = user;
+    const uint32_t piece = user.piece;
+    const Member& member = user.member;
     if (!job_.options().filter.Admits(member.path)) return absl::OkStatus();
     ASSIGN_OR_RETURN(const bool repeated, searcher.Repeat(member, piece));
     if (repeated) return absl::OkStatus();
@@ -126,7 +120,14 @@ absl::Status PlainSearch::SearchPieces(const SegmentPlan& plan,
     searcher.Begin(member, users[piece] > 1
                                ? std::optional<MemberSearcher::ContentId>(piece)
                                : std::nullopt);
-    return searcher.End(FeedPiece(texts, piece, searcher));
+    const auto feed = [&](const PieceText& text) {
+      RETURN_IF_ERROR(searcher.SkipTo(text.offset, text.newlines_before));
+      // A later part of a scan may begin in mid-line.
+      return text.use == LineUse::kConfirm && text.offset == 0
+                 ? FeedInParallel(job_, member, text.bytes, threads, searcher)
+                 : FeedText(text, searcher);
+    };
+    return searcher.End(texts.Visit(piece, searcher, feed));
   };
   return job_.members().VisitPlainUsers(*plan.entry, found, search,
                                         job_.reporter());

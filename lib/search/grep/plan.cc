@@ -49,9 +49,11 @@ double IndexCost(const SearchJob& job, const Segment& segment,
     return segment.CountLinesCost(hits, strategy);
   const double finding = segment.FindLinesCost(hits, surroundings, strategy);
   if (plan.use == LineUse::kPrint) return finding;
-  return finding +
-         job.matcher().CostPerCandidateByte() *
-             static_cast<double>(segment.ExcerptBytes(hits, surroundings));
+  const auto bytes =
+      static_cast<double>(segment.ExcerptBytes(hits, surroundings));
+  // Matching some of the lines costs no more than matching them all.
+  return finding + std::min(job.matcher().CostPerCandidateByte() * bytes,
+                            job.matcher().CostPerByte() * segment.text_bytes());
 }
 
 // Rows that lie far apart, and so come from lines that differ.

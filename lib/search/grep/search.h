@@ -11,7 +11,8 @@
 // 3. plain, irregular: find the members that hold those pieces. If a member has
 //    several, line_assembler completes the lines that are cut between them.
 // 4. member_searcher: confirm each line with the matcher, unless the index's
-//    answer is exact, and print it. preview prints the first few early.
+//    answer is exact, and print it. preview prints the first few early, and
+//    parallel_match shares the matching of a large member among threads.
 // 5. ordered_output, sorter: put the output of parallel tasks in order.
 //
 // timed_search.h lists what a search by the times of lines adds.

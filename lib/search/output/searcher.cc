@@ -90,11 +90,11 @@ class LineSearcher::State {
     return absl::OkStatus();
   }
 
-  absl::Status FeedSelected(std::string_view lines) {
+  absl::Status FeedKnown(std::string_view lines, bool selected) {
     position_ += lines.size();
     if (satisfied()) return absl::OkStatus();
     bytes_searched_ += lines.size();
-    return selector_.TakeSelected(lines);
+    return selector_.TakeKnown(lines, selected);
   }
 
   void CountSelected(uint64_t lines) { selector_.CountSelected(lines); }
@@ -253,7 +253,11 @@ absl::Status LineSearcher::Feed(std::string_view bytes) {
 }
 
 absl::Status LineSearcher::FeedSelected(std::string_view lines) {
-  return state_->Flushed(state_->FeedSelected(lines));
+  return state_->Flushed(state_->FeedKnown(lines, /*selected=*/true));
+}
+
+absl::Status LineSearcher::FeedUnselected(std::string_view lines) {
+  return state_->Flushed(state_->FeedKnown(lines, /*selected=*/false));
 }
 
 void LineSearcher::CountSelected(uint64_t lines) {

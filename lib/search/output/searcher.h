@@ -60,6 +60,8 @@ class LineSearcher {
   // Whole lines that are known to be selected, and so are not matched. They are
   // not UTF-16, and no NUL ends a line among them.
   absl::Status FeedSelected(std::string_view lines);
+  // The same for lines that are known not to be.
+  absl::Status FeedUnselected(std::string_view lines);
   // If lines are not printed, their number will do, unless times are needed.
   void CountSelected(uint64_t lines);
   // The next `length` bytes are zeros. Takes constant time where NUL ends a

@@ -68,9 +68,9 @@ absl::Status LineSelector::Take(std::string_view lines) {
   return PassOver(lines);
 }
 
-absl::Status LineSelector::TakeSelected(std::string_view lines) {
+absl::Status LineSelector::TakeKnown(std::string_view lines, bool selected) {
   if (clock_ != nullptr) clock_->BeginLines(lines);
-  if (selected_ < limit_) RETURN_IF_ERROR(Select(lines));
+  if (selected && selected_ < limit_) RETURN_IF_ERROR(Select(lines));
   if (clock_ != nullptr) clock_->EndLines();
   return PassOver(lines);
 }

@@ -42,8 +42,8 @@ class LineSelector {
 
   // Whole lines. Only the member's last may lack its newline.
   absl::Status Take(std::string_view lines);
-  // The same, if all of them are known to be selected.
-  absl::Status TakeSelected(std::string_view lines);
+  // The same, if it is known that all of them are selected, or that none is.
+  absl::Status TakeKnown(std::string_view lines, bool selected);
   // These two only if lines are not printed.
   absl::Status TakeEmptyLines(uint64_t count);
   void CountSelected(uint64_t count) {

@@ -100,8 +100,9 @@ TEST(SegmentSteps, ATableOfRunsAgreesBothWays) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     const SteppedTrie trie(random, seed % 20 == 0 ? 3000 : 200);
+    const bool with_back = seed % 3 != 1;
     const std::optional<RunTable> runs =
-        RunTable::Build(trie.pages(), kAnyMemory).value();
+        RunTable::Build(trie.pages(), with_back, kAnyMemory).value();
     ASSERT_TRUE(runs.has_value());
     LaneBatch batch;
     for (uint32_t row = 0; const auto& [next, symbol] : trie.steps()) {
@@ -112,6 +113,7 @@ TEST(SegmentSteps, ATableOfRunsAgreesBothWays) {
       ASSERT_EQ(ahead.branch, symbol);
       if (symbol == format::kEndMarker) continue;
       ASSERT_EQ(ahead.place, next);
+      if (!with_back) continue;
       batch.starting.Add(ahead);
       ASSERT_TRUE(runs->AdvanceBack(batch).ok());
       ASSERT_EQ(batch.arrived.begin()->place, row - 1);
@@ -120,7 +122,8 @@ TEST(SegmentSteps, ATableOfRunsAgreesBothWays) {
     }
     batch.starting.Add({0, 0});
     EXPECT_TRUE(absl::IsDataLoss(runs->AdvanceBack(batch)));
-    EXPECT_FALSE(RunTable::Build(trie.pages(), 0).value().has_value());
+    EXPECT_FALSE(
+        RunTable::Build(trie.pages(), with_back, 0).value().has_value());
   }
 }
 

@@ -38,9 +38,9 @@ class MoveTable::Builder {
   bool AddPart(uint32_t part, std::atomic<size_t>& used) {
     const uint32_t begin = part * kPartRows;
     const uint32_t end = std::min(begin + kPartRows, row_count_);
-    const std::span words(&table_.words_[begin / kWordRows],
-                          (end - begin - 1) / kWordRows + 1);
-    std::ranges::fill(words, Word{});
+    const std::span words(&table_.words_[begin / RunWord::kRows],
+                          (end - begin - 1) / RunWord::kRows + 1);
+    std::ranges::fill(words, RunWord{});
     next_ = string_ = first_;
     string_size_ = 0;
     AddRows(begin, end);
@@ -51,10 +51,7 @@ class MoveTable::Builder {
     if (place + size > table_.moves_.size()) return false;
     std::copy(string_, next_, &table_.moves_[place]);
     uint32_t last = place + (first_ - string_) - 1;
-    for (Word& word : words) {
-      word.last_before = last;
-      last += std::popcount(word.starts);
-    }
+    for (RunWord& word : words) last = word.Follow(last);
     return true;
   }
 
@@ -78,13 +75,13 @@ class MoveTable::Builder {
   void AddRows(uint32_t row, uint32_t end) {
     std::array<const BwtRun*, 256> seconds{};
     const uint32_t row_count = row_count_;
-    Word* const words = table_.words_.data();
+    RunWord* const words = table_.words_.data();
     Move* next = next_;
     for (const BwtRun* run = RunHolding(row); row < end;) {
       const BwtRun first = *run++;
       const uint32_t run_end = std::min(first.end, end);
       const auto add = [&](Move move) {
-        words[row / kWordRows].starts |= 1U << row % kWordRows;
+        words[row / RunWord::kRows].MarkStart(row);
         *next++ = move;
       };
       if (first.symbol == format::kEndMarker) {
@@ -166,7 +163,7 @@ class MoveTable::Builder {
 
   void Add(uint32_t row, uint32_t bytes_or_distance, uint32_t size,
            uint32_t shift) {
-    table_.words_[row / kWordRows].starts |= 1U << row % kWordRows;
+    table_.words_[row / RunWord::kRows].MarkStart(row);
     *next_++ = MakeMove(bytes_or_distance, size, shift);
   }
 
@@ -196,7 +193,7 @@ absl::StatusOr<std::optional<MoveTable>> MoveTable::Build(Buffer<BwtRun> runs,
   const auto long_intervals = LongIntervals::Of(runs);
   MoveTable table;
   table.row_count_ = rows;
-  table.words_ = Buffer<Word>(rows / kWordRows + 1);
+  table.words_ = Buffer<RunWord>(rows / RunWord::kRows + 1);
   table.moves_ = Buffer<Move>(2 * rows / sizeof(Move));
   const uint32_t parts = (rows - 1) / Builder::kPartRows + 1;
   std::atomic<uint32_t> taken = 0;

@@ -8,13 +8,13 @@
 #pragma once
 
 #include <array>
-#include <bit>
 #include <cstdint>
 #include <optional>
 #include <span>
 
 #include "format/bytes.h"
 #include "format/status.h"
+#include "lib/index/segment/bwt/run_word.h"
 #include "lib/index/segment/bwt/runs.h"
 #include "lib/support/base/buffer.h"
 
@@ -55,27 +55,19 @@ class MoveTable {
   void FreeRuns() { runs_ = {}; }
 
   void Prefetch(uint32_t row) const {
-    __builtin_prefetch(words_.data() + row / kWordRows);
+    __builtin_prefetch(words_.data() + row / RunWord::kRows);
   }
 
   const Move* Find(uint32_t row) const {
-    const Word word = words_[row / kWordRows];
-    return &moves_[word.last_before +
-                   std::popcount(word.starts << (~row % kWordRows))];
+    return &moves_[words_[row / RunWord::kRows].Find(row)];
   }
 
  private:
   class Builder;
 
-  static constexpr uint32_t kWordRows = 32;
-  struct Word {
-    uint32_t last_before;  // The index of the move before those that start.
-    uint32_t starts;       // A bit for each row that starts an interval.
-  };
-
   uint32_t row_count_ = 0;
   Buffer<BwtRun> runs_;
-  Buffer<Word> words_;
+  Buffer<RunWord> words_;
   Buffer<Move> moves_;  // With the bytes of the longer ones among them.
 };
 

@@ -37,7 +37,8 @@ class PageRunDecoder {
   PageRunDecoder(const Pages& pages, const CountedBytes& counted)
       : pages_(pages), counted_(counted) {}
 
-  // Calls `room(page)` for where each page's bytes go, and then `done(page)`.
+  // Calls `room(page)` for where each page's bytes go, and then
+  // `done(page, counts)`.
   template <typename Room, typename Done>
   absl::Status Decode(Pages::Run run, std::vector<uint32_t>& end_rows,
                       const Room& room, const Done& done) {
@@ -50,7 +51,7 @@ class PageRunDecoder {
           if (!AgreesWithDirectory(*counts, number, page.rows(), counted_)) {
             return pages_.Miscounted(number);
           }
-          done(number);
+          done(number, *counts);
           return absl::OkStatus();
         });
   }
@@ -78,10 +79,11 @@ absl::Status ForEachPlainPage(
                                   directory.rows(page) + PlainBwt::kSlack + 1));
     return bytes.data();
   };
-  const auto done = [&](uint32_t page) {
+  const auto done = [&](uint32_t page, const format::SymbolCounts& counts) {
     wanted = wanted && visit({directory.first_rows[page],
                               {bytes.data(), directory.rows(page)},
-                              end_rows});
+                              end_rows,
+                              counts});
   };
   for (const Pages::Run run : pages.Runs()) {
     if (wanted) RETURN_IF_ERROR(decoder.Decode(run, end_rows, room, done));
@@ -112,7 +114,8 @@ absl::StatusOr<PlainBwt> DecodeBwt(const Pages& pages, int threads,
     };
     for (size_t i = taken++; i < runs.size(); i = taken++) {
       RETURN_IF_ERROR(
-          decoder.Decode(runs[i], end_rows[i], room, [](uint32_t) {}));
+          decoder.Decode(runs[i], end_rows[i], room,
+                         [](uint32_t, const format::SymbolCounts&) {}));
     }
     return absl::OkStatus();
   }));

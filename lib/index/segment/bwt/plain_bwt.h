@@ -30,6 +30,7 @@ struct PlainPage {
   uint32_t first_row = 0;
   std::span<const uint8_t> bytes;
   std::span<const uint32_t> end_rows;
+  const format::SymbolCounts& counts;
 };
 
 // Makes the same checks, and shows each page in turn until `visit` gives false.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <cstring>
 #include <span>
 #include <utility>
 
@@ -14,14 +16,19 @@ namespace tally {
 
 class RunTable::Builder {
  public:
-  Builder(const Pages& pages, uint32_t most_runs, RunTable& table)
-      : pages_(pages), table_(table), heads_(most_runs) {
+  Builder(const Pages& pages, bool with_back, uint32_t most_runs,
+          RunTable& table)
+      : pages_(pages), with_back_(with_back), table_(table) {
     table_.pages_ = &pages;
     FindRanges();
-    table_.from_.shifts = Buffer<uint32_t>(most_runs);
-    for (Side* side : {&table_.from_, &table_.to_}) {
-      side->words = Buffer<Word>(table_.sink_ / kWordRows + 3);
-      std::ranges::fill(side->words, Word{});
+    const auto make = [most_runs](uint32_t words) {
+      Side side{Buffer<RunWord>(words), Buffer<uint32_t>(most_runs)};
+      std::ranges::fill(side.words, RunWord{});
+      return side;
+    };
+    table_.from_ = make(table_.sink_ / RunWord::kRows + 3);
+    if (with_back) {
+      table_.to_ = make(WordReaching(table_.sink_, table_.symbols_.size()));
     }
   }
 
@@ -29,57 +36,32 @@ class RunTable::Builder {
   bool Add(const PlainPage& page) {
     starts_.resize(page.bytes.size() / 64 + 1);
     const uint32_t runs = format::WithActiveIsa([&] { return MarkRuns(page); });
-    if (runs > heads_.size() - runs_) return false;
-    rows_.resize(std::max<size_t>(rows_.size(), runs + format::kKernelSlack));
+    if (runs > table_.from_.shifts.size() - runs_) return false;
     format::ActivePageKernels().positions(starts_.data(), starts_.size(),
-                                          page.first_row, rows_.data());
+                                          page.first_row,
+                                          format::KernelRoom(rows_, runs));
     rows_[runs] = page.first_row + page.bytes.size();
-    format::WithActiveIsa([&] { AddRuns(page, runs); });
-    return true;
-  }
-
-  // Puts the runs in the order of the rows that they reach.
-  void Finish() {
-    std::array<uint32_t, 256> next{};
-    uint32_t placed = 0;
-    for (const format::Symbol symbol : table_.symbols_) {
-      if (symbol == format::kEndMarker) continue;
-      next[symbol] = std::exchange(placed, placed + counts_[symbol]);
-    }
-    table_.to_.shifts = Buffer<uint32_t>(placed);
-    const uint8_t* const heads = heads_.data();
-    const uint32_t* const from = table_.from_.shifts.data();
-    uint32_t* const to = table_.to_.shifts.data();
-    end_runs_.push_back(runs_);
-    for (uint32_t run = 0; const uint32_t end : end_runs_) {
-      for (; run < end; ++run) {
-        uint32_t* const place = to + next[heads[run]]++;
-        __builtin_prefetch(place + kLookAhead, 1);
-        *place = from[run];
-      }
-      ++run;
-    }
-    format::WithActiveIsa([&] {
-      for (Side* side : {&table_.from_, &table_.to_}) {
-        for (uint32_t last = -1; Word & word : side->words) {
-          word.last_before = last;
-          last += std::popcount(word.starts);
-        }
-      }
+    return format::WithActiveIsa([&] {
+      if (with_back_) return AddBothSides(page, runs);
+      AddRuns(page, runs, [](uint8_t, uint32_t, uint32_t) {});
+      return true;
     });
   }
 
  private:
-  // Each byte writes a stream of its own, and they are more than the CPU can
-  // follow by itself.
-  static constexpr uint32_t kLookAhead = 32;
+  // The runs of one byte lead to consecutive rows.
+  struct Stream {
+    uint32_t target = 0;  // The row that its next run reaches.
+    uint32_t range = 0;
+    uint32_t* next = nullptr;  // In by_byte_.
+  };
 
   void FindRanges() {
     std::vector<std::pair<uint32_t, format::Symbol>> firsts = {
         {0, format::kEndMarker}};
-    for (uint32_t byte = 0; byte < targets_.size(); ++byte) {
+    for (uint32_t byte = 0; byte < streams_.size(); ++byte) {
       const Node rows = pages_.RowsEndingWith(byte);
-      targets_[byte] = rows.begin;
+      streams_[byte].target = rows.begin;
       if (rows.begin == rows.end) continue;
       firsts.emplace_back(rows.begin, byte);
       table_.sink_ = std::max(table_.sink_, rows.end);
@@ -89,6 +71,7 @@ class RunTable::Builder {
     std::ranges::sort(firsts);
     std::vector<uint32_t> starts;
     for (const auto& [row, symbol] : firsts) {
+      if (symbol != format::kEndMarker) streams_[symbol].range = starts.size();
       starts.push_back(row);
       table_.symbols_.push_back(symbol);
     }
@@ -113,26 +96,30 @@ class RunTable::Builder {
     }
     starts_.back() = format::LowBits(starts_.back(), rows % 64);
 
-    Word* word = &table_.from_.words[page.first_row / kWordRows];
-    const uint32_t offset = page.first_row % kWordRows;
+    RunWord* word = &table_.from_.words[page.first_row / RunWord::kRows];
+    const uint32_t offset = page.first_row % RunWord::kRows;
+    uint32_t last = runs_ - 1 - std::popcount(word->starts);
     uint32_t runs = 0;
     for (const uint64_t bits : starts_) {
       runs += std::popcount(bits);
       word[0].starts |= bits << offset;
-      word[1].starts |= bits << offset >> kWordRows;
-      word[2].starts |= bits >> kWordRows >> (kWordRows - offset);
+      word[1].starts |= bits << offset >> RunWord::kRows;
+      word[2].starts |= bits >> RunWord::kRows >> (RunWord::kRows - offset);
+      last = word[1].Follow(word[0].Follow(last));
       word += 2;
     }
+    word->Follow(last);
     return runs;
   }
 
-  [[gnu::always_inline]] void AddRuns(const PlainPage& page, uint32_t runs) {
+  // Calls `reach(byte, target, shift)` for each run that is not an end row.
+  template <typename Reach>
+  [[gnu::always_inline]] void AddRuns(const PlainPage& page, uint32_t runs,
+                                      const Reach& reach) {
     const uint8_t* const bytes = page.bytes.data();
     const uint32_t first = page.first_row;
     const uint32_t* const rows = rows_.data();
-    uint8_t* const heads = heads_.data() + runs_;
     uint32_t* const shifts = table_.from_.shifts.data() + runs_;
-    Word* const reached = table_.to_.words.data();
     auto end_row = page.end_rows.begin();
     for (uint32_t i = 0; i < runs; ++i) {
       const uint32_t row = rows[i];
@@ -140,69 +127,115 @@ class RunTable::Builder {
       if (byte == 0 && end_row != page.end_rows.end() && *end_row == row)
           [[unlikely]] {
         ++end_row;
-        end_runs_.push_back(runs_ + i);
         shifts[i] = table_.sink_ - row;
         continue;
       }
-      const uint32_t target = targets_[byte];
-      targets_[byte] = target + (rows[i + 1] - row);
-      ++counts_[byte];
-      heads[i] = byte;
+      const uint32_t target = streams_[byte].target;
+      streams_[byte].target = target + (rows[i + 1] - row);
       shifts[i] = target - row;
-      __builtin_prefetch(reached + target / kWordRows + kLookAhead, 1);
-      reached[target / kWordRows].starts |= 1U << target % kWordRows;
+      reach(byte, target, target - row);
     }
     runs_ += runs;
   }
 
+  // Sorts the page's runs by byte while they are in the cache, and appends each
+  // byte's to `to_`.
+  [[gnu::always_inline]] bool AddBothSides(const PlainPage& page,
+                                           uint32_t runs) {
+    std::array<uint32_t, 257> places{};
+    for (uint32_t byte = 0; byte < 256; ++byte) {
+      places[byte + 1] = places[byte] + std::min(page.counts[byte], runs);
+    }
+    uint32_t* const sorted = format::KernelRoom(by_byte_, places.back());
+    RunWord* const words = table_.to_.words.data();
+    for (uint32_t byte = 0; byte < 256; ++byte) {
+      streams_[byte].next = sorted + places[byte];
+    }
+    AddRuns(page, runs, [&](uint8_t byte, uint32_t target, uint32_t shift) {
+      Stream& stream = streams_[byte];
+      *stream.next++ = shift;
+      RunWord* const word = words + WordReaching(target, stream.range);
+      // There are more streams than the CPU can follow by itself.
+      __builtin_prefetch(word + 32, 1);
+      word->MarkStart(target);
+    });
+    for (uint32_t byte = 0; byte < 256; ++byte) {
+      if (page.counts[byte] > 0 &&
+          !AppendReaching(streams_[byte], page.counts[byte],
+                          {sorted + places[byte], streams_[byte].next})) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  // `shifts` are of the runs that reach the last `rows` rows of `stream`.
+  [[gnu::always_inline]] bool AppendReaching(const Stream& stream,
+                                             uint32_t rows,
+                                             std::span<const uint32_t> shifts) {
+    Side& to = table_.to_;
+    const uint32_t begin = stream.target - rows;
+    RunWord* word = &to.words[WordReaching(begin, stream.range)];
+    // The earlier runs of the first word must be repeated beside the new ones.
+    const uint32_t started =
+        std::popcount(format::LowBits(word->starts, begin % RunWord::kRows));
+    if (1 + started + shifts.size() > to.shifts.size() - placed_) return false;
+    uint32_t* const place = &to.shifts[placed_];
+    std::memmove(place, &to.shifts[word->last_before],
+                 (1 + started) * sizeof *place);
+    std::ranges::copy(shifts, place + 1 + started);
+    RunWord* const last_word =
+        &to.words[WordReaching(stream.target - 1, stream.range)];
+    for (uint32_t last = placed_; word <= last_word; ++word) {
+      last = word->Follow(last);
+    }
+    placed_ += 1 + started + shifts.size();
+    return true;
+  }
+
   const Pages& pages_;
+  const bool with_back_;
   RunTable& table_;
-  uint32_t runs_ = 0;
-  Buffer<uint8_t> heads_;  // The byte of each run.
-  std::vector<uint32_t> end_runs_;
-  // By byte: the row that its next run reaches, and how many it has had.
-  std::array<uint32_t, 256> targets_{};
-  std::array<uint32_t, 256> counts_{};
-  // Where one page's runs start: as bits, then as rows.
+  uint32_t runs_ = 0;    // In `from_`.
+  uint32_t placed_ = 0;  // In `to_`.
+  std::array<Stream, 256> streams_;
+  // Where one page's runs start, as bits and as rows; and their shifts.
   std::vector<uint64_t> starts_;
   std::vector<uint32_t> rows_;
+  std::vector<uint32_t> by_byte_;
 };
 
 absl::StatusOr<std::optional<RunTable>> RunTable::Build(const Pages& pages,
+                                                        bool with_back,
                                                         uint64_t memory) {
   RunTable table;
-  Builder builder(pages, Costs(pages.body()).RoomForRuns(memory), table);
+  Builder builder(pages, with_back, Costs(pages.body()).RoomForRuns(memory),
+                  table);
   bool fits = true;
   RETURN_IF_ERROR(ForEachPlainPage(
       pages, [&](const PlainPage& page) { return fits = builder.Add(page); }));
   if (!fits) return std::nullopt;
-  builder.Finish();
   return table;
-}
-
-void RunTable::Side::FindRuns(Lanes<Lane>& lanes) const {
-  format::WithActiveIsa([&, all = words.data(), shift = shifts.data()] {
-    for (Lane& lane : lanes) {
-      const Word word = all[lane.place / kWordRows];
-      lane.branch = word.last_before +
-                    std::popcount(word.starts << (~lane.place % kWordRows));
-      __builtin_prefetch(shift + lane.branch);
-    }
-  });
 }
 
 absl::Status RunTable::AdvanceForward(LaneBatch& batch) const {
   for (const Lane lane : batch.starting) {
     if (lane.place >= pages_->row_count()) return pages_->EndsEarly();
   }
-  from_.FindRuns(batch.starting);
-  Lane* arrived = batch.arrived.end();
-  for (const Lane lane : batch.starting) {
-    const uint32_t row = lane.place + from_.shifts[lane.branch];
-    from_.Prefetch(row);
-    *arrived++ = {lane.walk, row, symbols_[ranges_.Find(row)]};
-  }
-  batch.arrived.EndAt(arrived);
+  format::WithActiveIsa(
+      [&, words = from_.words.data(), shifts = from_.shifts.data()] {
+        for (Lane& lane : batch.starting) {
+          lane.branch = words[lane.place / RunWord::kRows].Find(lane.place);
+          __builtin_prefetch(shifts + lane.branch);
+        }
+        Lane* arrived = batch.arrived.end();
+        for (const Lane lane : batch.starting) {
+          const uint32_t row = lane.place + shifts[lane.branch];
+          __builtin_prefetch(words + row / RunWord::kRows);
+          *arrived++ = {lane.walk, row, symbols_[ranges_.Find(row)]};
+        }
+        batch.arrived.EndAt(arrived);
+      });
   batch.starting.Clear();
   return absl::OkStatus();
 }
@@ -212,14 +245,27 @@ absl::Status RunTable::AdvanceBack(LaneBatch& batch) const {
   for (const Lane lane : batch.starting) {
     if (lane.place - strings >= sink_ - strings) return pages_->StartsLate();
   }
-  to_.FindRuns(batch.starting);
-  Lane* arrived = batch.arrived.end();
-  for (const Lane lane : batch.starting) {
-    const uint32_t row = lane.place - to_.shifts[lane.branch];
-    to_.Prefetch(row);
-    *arrived++ = {lane.walk, row, symbols_[ranges_.Find(lane.place)]};
-  }
-  batch.arrived.EndAt(arrived);
+  format::WithActiveIsa(
+      [&, words = to_.words.data(), shifts = to_.shifts.data()] {
+        Lane* const first = batch.arrived.end();
+        Lane* arrived = first;
+        for (Lane& lane : batch.starting) {
+          const uint32_t range = ranges_.Find(lane.place);
+          (arrived++)->branch = symbols_[range];
+          lane.branch = WordReaching(lane.place, range);
+          __builtin_prefetch(words + lane.branch);
+        }
+        for (Lane& lane : batch.starting) {
+          lane.branch = words[lane.branch].Find(lane.place);
+          __builtin_prefetch(shifts + lane.branch);
+        }
+        arrived = first;
+        for (const Lane lane : batch.starting) {
+          arrived->walk = lane.walk;
+          (arrived++)->place = lane.place - shifts[lane.branch];
+        }
+        batch.arrived.EndAt(arrived);
+      });
   batch.starting.Clear();
   return absl::OkStatus();
 }

@@ -5,7 +5,6 @@
 
 #pragma once
 
-#include <bit>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -14,6 +13,7 @@
 #include "lib/index/segment/bwt/lanes.h"
 #include "lib/index/segment/bwt/pages.h"
 #include "lib/index/segment/bwt/row_index.h"
+#include "lib/index/segment/bwt/run_word.h"
 #include "lib/support/base/buffer.h"
 
 namespace tally {
@@ -21,8 +21,10 @@ namespace tally {
 // Immutable.
 class RunTable {
  public:
-  // Gives nothing if the runs prove too many for `memory`.
+  // Gives nothing if the runs prove too many for `memory`. Without `with_back`
+  // it takes half as much, and cannot AdvanceBack.
   static absl::StatusOr<std::optional<RunTable>> Build(const Pages& pages,
+                                                       bool with_back,
                                                        uint64_t memory);
 
   // Both take every starting lane through a whole step.
@@ -32,23 +34,17 @@ class RunTable {
  private:
   class Builder;
 
-  static constexpr uint32_t kWordRows = 32;
-  struct Word {
-    uint32_t last_before;  // The index of the run before those that start.
-    uint32_t starts;       // A bit for each row that starts a run.
-  };
-
   // The runs by the rows that they leave, or by the rows that they reach.
   struct Side {
-    // Sets each lane's branch to the index of its run.
-    void FindRuns(Lanes<Lane>& lanes) const;
-    void Prefetch(uint32_t row) const {
-      __builtin_prefetch(words.data() + row / kWordRows);
-    }
-
-    Buffer<Word> words;
+    Buffer<RunWord> words;
     Buffer<uint32_t> shifts;  // What a step forward adds, modulo 2^32.
   };
+
+  // No word of `to_` has the rows of two ranges: each range's are one further
+  // on.
+  static uint32_t WordReaching(uint32_t row, uint32_t range) {
+    return row / RunWord::kRows + range;
+  }
 
   const Pages* pages_ = nullptr;
   Side from_;

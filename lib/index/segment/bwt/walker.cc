@@ -8,7 +8,8 @@
 namespace tally {
 
 absl::StatusOr<Walker> Walker::For(const Pages& pages, DecodeStrategy strategy,
-                                   uint64_t steps, const ReadOptions& options) {
+                                   uint64_t steps, Directions directions,
+                                   const ReadOptions& options) {
   const Costs costs(pages.body());
   Walker walker(pages,
                 ThreadsFor(costs.Walk(steps, strategy), options.threads));
@@ -20,7 +21,9 @@ absl::StatusOr<Walker> Walker::For(const Pages& pages, DecodeStrategy strategy,
   }
   if (strategy == DecodeStrategy::kExpanded &&
       costs.RepaysRunTable(steps, options.memory)) {
-    ASSIGN_OR_RETURN(walker.runs_, RunTable::Build(pages, options.memory));
+    ASSIGN_OR_RETURN(walker.runs_,
+                     RunTable::Build(pages, directions == Directions::kBoth,
+                                     options.memory));
     if (walker.runs_) return walker;
   }
   if (costs.ReadsManyPages(steps)) pages.ExpectMany();

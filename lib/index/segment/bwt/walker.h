@@ -22,6 +22,7 @@
 namespace tally {
 
 enum class Direction { kForward, kBack };
+enum class Directions { kForward, kBoth };
 
 class Walker {
  public:
@@ -29,7 +30,11 @@ class Walker {
   // expands those pages that so many steps will visit often enough to repay it,
   // or for still more steps lists the runs of them all.
   static absl::StatusOr<Walker> For(const Pages& pages, DecodeStrategy strategy,
-                                    uint64_t steps, const ReadOptions& options);
+                                    uint64_t steps, Directions directions,
+                                    const ReadOptions& options);
+
+  // Whether further steps need no more set-up to be at their cheapest.
+  bool has_run_table() const { return runs_.has_value(); }
 
   // Takes walk i from rows[i], and calls pass(i, step) after each of its steps
   // until that returns false. It must do so on a step forward past the end of a

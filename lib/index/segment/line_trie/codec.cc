@@ -56,8 +56,9 @@ class LineTrieSegment final : public Segment {
         options.strategy.value_or(costs_.Cheapest(bytes, options.memory));
     if (strategy != DecodeStrategy::kDecoded) {
       ASSIGN_OR_RETURN(const Pages* pages, trie_.GetPages());
-      ASSIGN_OR_RETURN(const Walker walker,
-                       Walker::For(*pages, strategy, bytes, options));
+      ASSIGN_OR_RETURN(
+          const Walker walker,
+          Walker::For(*pages, strategy, bytes, Directions::kForward, options));
       return WalkLineRange(body(), *map, walker, lines);
     }
     ASSIGN_OR_RETURN(const WindowMap* windows, tables_.GetWindows());
@@ -140,7 +141,7 @@ class LineTrieSegment final : public Segment {
     const DecodeStrategy strategy =
         options.strategy.value_or(costs_.Cheapest(steps, /*memory=*/0));
     return Walker::For(*pages, std::min(strategy, DecodeStrategy::kExpanded),
-                       steps, options);
+                       steps, Directions::kBoth, options);
   }
 
   absl::StatusOr<Texts> ReadSlices(std::span<const Slice> slices,

@@ -34,7 +34,8 @@ absl::StatusOr<HitSample> SampleLineHits(const Pages& pages, const LineMap& map,
   const uint64_t steps =
       kSampledHits * body.head().text_bytes / body.head().string_count() / 2;
   ASSIGN_OR_RETURN(const Walker walker,
-                   Walker::For(pages, DecodeStrategy::kCoded, steps, options));
+                   Walker::For(pages, DecodeStrategy::kCoded, steps,
+                               Directions::kBoth, options));
   ASSIGN_OR_RETURN(std::vector<PartialLine> lines,
                    WalkToLineStarts(body, walker, EveryNthRow(hits, gap),
                                     /*with_text=*/true));

@@ -68,8 +68,9 @@ absl::StatusOr<Buffer<char>> ExtractLines(const Pages& pages,
         ThreadsFor(costs.Walk(bytes, strategy), options.threads));
   }
   Buffer<char> text(bytes);
-  ASSIGN_OR_RETURN(const Walker walker,
-                   Walker::For(pages, strategy, bytes, options));
+  ASSIGN_OR_RETURN(
+      const Walker walker,
+      Walker::For(pages, strategy, bytes, Directions::kForward, options));
   RETURN_IF_ERROR(WalkLines(pages.body(), walker, windows, text.data()));
   return text;
 }

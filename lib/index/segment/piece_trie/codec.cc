@@ -84,9 +84,14 @@ class PieceTrieSegment final : public Segment {
 
   double FindLinesCost(uint64_t hits, Surroundings surroundings,
                        DecodeStrategy strategy) const override {
-    return LocateCost(hits, strategy) +
-           ReadCost(ExcerptBytes(hits, surroundings), strategy) -
-           ReadCost(0, strategy);
+    const uint64_t bytes = ExcerptBytes(hits, surroundings);
+    double reading = ReadCost(bytes, strategy) - ReadCost(0, strategy);
+    if (!costs_.WalksToLineEnds(hits, surroundings)) {
+      // Hits come in bursts, so they are as likely to share one long line as to
+      // need many. Once they are located, those are read in the cheapest way.
+      reading = std::min(reading, ReadCost(bytes, CheapestToRead(bytes)) / 2);
+    }
+    return LocateCost(hits, strategy) + reading;
   }
 
   uint64_t WorkingMemory(DecodeStrategy strategy) const override {

@@ -11,10 +11,6 @@
 namespace tally {
 namespace {
 
-// One walk is serial, while windows are extracted in parallel. So a walk gives
-// up after so many strides, and the rest is read by windows.
-constexpr uint32_t kMostStridesWalked = 2;
-
 // A walk from a hit to one end of its excerpt. It stops short where its
 // neighbour's text begins, since the neighbour needs all that lies beyond.
 struct SideWalk {
@@ -74,11 +70,13 @@ class Excerpter {
   }
 
   // Reads what the walks did not reach.
-  absl::StatusOr<std::vector<Excerpt>> Finish(ReadOptions options) && {
+  absl::StatusOr<std::vector<Excerpt>> Finish(Walker walker,
+                                              ReadOptions options) && {
     if (unfinished_.empty()) return std::move(excerpts_);
     const std::vector<Slice> slices = SlicesAroundUnfinished();
-    ASSIGN_OR_RETURN(const Texts texts,
-                     ReadFromTrie(pages_, tables_, slices, options));
+    ASSIGN_OR_RETURN(
+        const Texts texts,
+        ReadFromTrie(pages_, tables_, slices, options, std::move(walker)));
     auto hit = unfinished_.begin();
     for (size_t i = 0; i < slices.size(); ++i) {
       const auto [piece, offset, length] = slices[i];
@@ -252,21 +250,18 @@ absl::StatusOr<std::vector<Excerpt>> ExcerptHits(const Pages& pages,
   ASSIGN_OR_RETURN(const Windows* windows, tables.GetWindows());
   ASSIGN_OR_RETURN(const auto* newlines, tables.GetNewlines());
   Excerpter excerpter(pages, tables, surroundings, *windows, *newlines);
-  const uint64_t most_steps = kMostStridesWalked * windows->stride();
-  const bool walks_suffice = around <= RowCount(hits) * most_steps;
-  const uint64_t more = walks_suffice ? around : 0;
+  const bool walks = costs.WalksToLineEnds(RowCount(hits), surroundings);
+  const uint64_t more = walks ? around : 0;
   const DecodeStrategy strategy = options.strategy.value_or(
       costs.CheapestToLocate(RowCount(hits), more, options.memory));
-  {
-    ASSIGN_OR_RETURN(
-        const Walker walker,
-        Walker::For(pages, strategy, costs.StepsToLocate(RowCount(hits)) + more,
-                    options));
-    RETURN_IF_ERROR(
-        excerpter.Walk(walker, hits, walks_suffice ? most_steps : 0));
-  }
+  ASSIGN_OR_RETURN(
+      Walker walker,
+      Walker::For(pages, strategy, costs.StepsToLocate(RowCount(hits)) + more,
+                  walks ? Directions::kBoth : Directions::kForward, options));
+  RETURN_IF_ERROR(
+      excerpter.Walk(walker, hits, walks ? costs.MostStepsToLineEnd() : 0));
   options.strategy.reset();
-  return std::move(excerpter).Finish(options);
+  return std::move(excerpter).Finish(std::move(walker), options);
 }
 
 }  // namespace tally

@@ -153,9 +153,10 @@ absl::StatusOr<std::vector<Position>> LocateHits(const Pages& pages,
     }
     return positions;
   }
-  ASSIGN_OR_RETURN(const Walker walker,
-                   Walker::For(pages, strategy,
-                               costs.StepsToLocate(RowCount(hits)), options));
+  ASSIGN_OR_RETURN(
+      const Walker walker,
+      Walker::For(pages, strategy, costs.StepsToLocate(RowCount(hits)),
+                  Directions::kForward, options));
   ASSIGN_OR_RETURN(const std::vector<LocatedHit> located,
                    WalkToSamples(pages.body(), tables, walker, hits));
   positions.reserve(located.size());

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <atomic>
+#include <utility>
 
-#include "lib/index/segment/bwt/walker.h"
 #include "lib/index/segment/costs.h"
 #include "lib/index/segment/piece_trie/invert.h"
 #include "lib/index/segment/ranges.h"
@@ -43,22 +43,26 @@ absl::Status ExtractByWalking(const Pages& pages, const Walker& walker,
 
 absl::StatusOr<Buffer<char>> ExtractWindows(
     const Pages& pages, std::span<const PlacedWindow> windows,
-    ReadOptions options) {
+    ReadOptions options, std::optional<Walker> walker) {
   if (windows.empty()) return Buffer<char>();
   const uint32_t bytes =
       windows.back().destination + windows.back().window.length;
   const Costs costs(pages.body());
   const DecodeStrategy strategy =
       options.strategy.value_or(costs.Cheapest(bytes, options.memory));
-  if (strategy == DecodeStrategy::kDecoded) {
-    return InvertPieces(
-        pages, windows, bytes,
-        ThreadsFor(costs.Walk(bytes, strategy), options.threads));
+  if (!walker || !walker->has_run_table() ||
+      Costs::StepsInRunTable(bytes) > costs.Walk(bytes, strategy)) {
+    walker.reset();
+    if (strategy == DecodeStrategy::kDecoded) {
+      return InvertPieces(
+          pages, windows, bytes,
+          ThreadsFor(costs.Walk(bytes, strategy), options.threads));
+    }
+    ASSIGN_OR_RETURN(walker, Walker::For(pages, strategy, bytes,
+                                         Directions::kForward, options));
   }
-  ASSIGN_OR_RETURN(const Walker walker,
-                   Walker::For(pages, strategy, bytes, options));
   Buffer<char> text(bytes);
-  RETURN_IF_ERROR(ExtractByWalking(pages, walker, windows, text.data()));
+  RETURN_IF_ERROR(ExtractByWalking(pages, *walker, windows, text.data()));
   return text;
 }
 
@@ -88,11 +92,13 @@ std::vector<PlacedWindow> PlaceWindows(const Windows& windows,
 absl::StatusOr<Texts> ReadFromTrie(const Pages& pages,
                                    const PieceTrieTables& tables,
                                    std::span<const Slice> slices,
-                                   ReadOptions options) {
+                                   ReadOptions options,
+                                   std::optional<Walker> earlier) {
   ASSIGN_OR_RETURN(const Windows* windows, tables.GetWindows());
   const std::vector<PlacedWindow> placed = PlaceWindows(*windows, slices);
   Texts texts;
-  ASSIGN_OR_RETURN(texts.storage, ExtractWindows(pages, placed, options));
+  ASSIGN_OR_RETURN(texts.storage,
+                   ExtractWindows(pages, placed, options, std::move(earlier)));
   for (const auto [piece, offset, length] : slices) {
     std::string_view& view = texts.views.emplace_back();
     if (length == 0) continue;

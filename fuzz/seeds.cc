@@ -6,6 +6,7 @@
 
 #include "format/parity.h"
 #include "fuzz/clear_form.h"
+#include "fuzz/harness.h"
 #include "lib/files/collect/log_state.h"
 #include "lib/files/convert/export.h"
 #include "lib/store/merge/keep_history.h"
@@ -104,8 +105,11 @@ void WriteLogSeeds() {
 // With notes, and then with parity and a body of two blocks.
 void WriteEncryptedSeeds() {
   const auto write = [](test::Recipe& recipe) {
-    WriteSeed("encrypted",
-              std::string(kEditBytes, '\0') + ClearFormOf(*recipe.Open()));
+    const std::string clear_form = ClearFormOf(*recipe.Open());
+    Require(
+        test::SealedFiles(EncryptedFrom(clear_form)).value() == recipe.files(),
+        "a seed does not come back from its clear form");
+    WriteSeed("encrypted", std::string(kEditBytes, '\0') + clear_form);
   };
   std::mt19937 random(1);
   for (const TextCodec codec : {TextCodec::kPieceTrie, TextCodec::kLineTrie}) {

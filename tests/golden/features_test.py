@@ -17,6 +17,7 @@ sys.path.insert(0, str(HERE.parent.parent / "spec" / "decoder"))
 import archive  # noqa: E402
 import catalog  # noqa: E402
 import columns  # noqa: E402
+import encryption  # noqa: E402
 import frames  # noqa: E402
 import line_trie  # noqa: E402
 import members  # noqa: E402
@@ -101,6 +102,12 @@ FORMAT_2 = {
     "windows of a piece": {1, 2, 3},
     "a last window is full": BOTH,
     "the windows record is empty": BOTH,
+    "kind of key slot": {1, 2, 99},
+    "generation of a key table": {1, 3},
+    "a sealed frame's kind": {1, 2, 3, 4},
+    "blocks of a sealed frame": {1, 3},
+    "a sealed frame has parity": BOTH,
+    "features of a sealed commit": {13, 15},
 }
 
 seen = defaultdict(set)
@@ -223,8 +230,25 @@ def _(run, bits):
     note("an escaped run is long", bits.u(4) == 15)
 
 
+@watches(encryption.read_key_table, archive)
+def _(table, **_):
+    note("kind of key slot", *(slot.kind for slot in table.slots))
+    note("generation of a key table", table.generation)
+
+
+@watches(encryption.open_frame, archive)
+def _(opened, frame, **_):
+    note("a sealed frame's kind", frame.kind)
+    note("blocks of a sealed frame", len(frames.read_records(frame)) - 1)
+    note("a sealed frame has parity", frame.place.m > 0)
+
+
+KEYS = [encryption.UserKey.of_key_file((HERE / "v2/encrypted.key").read_bytes()),
+        encryption.UserKey.of_passphrase_file((HERE / "v2/rekeyed.passphrase").read_bytes())]
+
+
 def inspect_archive(data):
-    opened = archive.Archive(data)
+    opened = archive.Archive(data, KEYS)
     note("the header names the commit", opened.commit_end > 0)
     note("bytes follow the commit", opened.commits[-1].end < len(data))
     for place in opened.frames:
@@ -254,6 +278,7 @@ def inspect_codecs(opened):
     features = [commit.read_features for commit in opened.commits]
     note("features of the header, of its commit", (opened.read_features, features[-1]))
     note("features of a commit, of the next", *zip(features, features[1:]))
+    note("features of a sealed commit", *(features if opened.key_table else []))
     note("first commit number", opened.commits[0].number)
     for commit in opened.commits:
         note("a commit's note has a label", commit.note and bool(commit.note.label))

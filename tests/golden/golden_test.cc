@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <set>
 #include <string>
 #include <utility>
@@ -13,6 +14,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
+#include "lib/support/crypt/unlocker.h"
 #include "tests/common/recipe.h"
 #include "tests/common/scratch.h"
 #include "tests/common/status.h"
@@ -99,6 +101,29 @@ void ExpectOnDisk(const Item& item, const std::string& path) {
   }
 }
 
+// How to open an archive that has a key file or a passphrase beside it.
+struct GoldenKey {
+  explicit GoldenKey(const std::string& name) {
+    const std::string key = kGolden + name + ".key";
+    const std::string passphrase = kGolden + name + ".passphrase";
+    crypt::UserKey::Pointer user;
+    if (fs::exists(key)) {
+      flag = " --key-file '" + key + "'";
+      user = crypt::UserKey::OfKeyText(ReadFile(key)).value();
+    } else if (fs::exists(passphrase)) {
+      flag = " --passphrase-file '" + passphrase + "'";
+      const std::string line = ReadFile(passphrase);
+      user =
+          crypt::UserKey::OfPassphrase(line.substr(0, line.size() - 1), {1, 8})
+              .value();
+    }
+    if (user) keys = std::make_shared<crypt::Unlocker>(std::vector{user});
+  }
+
+  std::string flag;  // For both decoders.
+  std::shared_ptr<crypt::Unlocker> keys;
+};
+
 // A copy of one archive, as a.tly.
 class Golden : public testing::TestWithParam<std::string> {
  protected:
@@ -109,31 +134,35 @@ class Golden : public testing::TestWithParam<std::string> {
     first_ = std::stoul(listings_.substr(sizeof "# commit"));
     // The listings vouch for the states, which the tests then rely on.
     for (const std::string& listing : SplitListings(listings_)) {
-      ASSERT_OK_AND_ASSIGN(const auto archive,
-                           OpenBytes(bytes, {.at = first_ + states_.size()}));
+      ASSERT_OK_AND_ASSIGN(
+          const auto archive,
+          OpenBytes(bytes, {.at = first_ + states_.size(), .keys = key_.keys}));
       ASSERT_OK_AND_ASSIGN(State state, ReadState(*archive));
       ASSERT_EQ(Listing(state), listing);
       states_.push_back(std::move(state));
     }
-    ASSERT_EQ(OpenBytes(bytes).value()->commit().number,
+    ASSERT_EQ(OpenBytes(bytes, {.keys = key_.keys}).value()->commit().number,
               first_ + states_.size() - 1);
   }
 
   // Runs a command on the commit that states_[index] tells of.
   std::string At(size_t index, const std::string& command) const {
-    return OutputOf(scratch_, absl::StrCat("tally ", command, " --at ",
-                                           first_ + index, " a.tly"));
+    return OutputOf(scratch_,
+                    absl::StrCat("tally ", command, " --at ", first_ + index,
+                                 " a.tly", key_.flag));
   }
 
   void ExpectLatest(const State& state) const {
-    OutputOf(scratch_, "tally verify a.tly");
-    ASSERT_OK_AND_ASSIGN(const auto archive, OpenBytes(scratch_.Read("a.tly")));
+    OutputOf(scratch_, "tally verify a.tly" + key_.flag);
+    ASSERT_OK_AND_ASSIGN(const auto archive, OpenBytes(scratch_.Read("a.tly"),
+                                                       {.keys = key_.keys}));
     ASSERT_OK_AND_ASSIGN(const State found, ReadState(*archive));
     EXPECT_EQ(Listing(found), Listing(state));
-    EXPECT_THAT(SplitListings(RunDecoder(scratch_, "a.tly").out),
+    EXPECT_THAT(SplitListings(RunDecoder(scratch_, "a.tly" + key_.flag).out),
                 testing::ElementsAre(Listing(state)));
   }
 
+  const GoldenKey key_{GetParam()};
   Scratch scratch_;
   std::string listings_;
   size_t first_ = 1;  // The number of the first state.
@@ -141,7 +170,7 @@ class Golden : public testing::TestWithParam<std::string> {
 };
 
 TEST_P(Golden, OpensInTheSecondDecoder) {
-  const Outcome outcome = RunDecoder(scratch_, "--history a.tly");
+  const Outcome outcome = RunDecoder(scratch_, "--history a.tly" + key_.flag);
   EXPECT_EQ(outcome.out, listings_) << outcome.err;
 }
 
@@ -158,7 +187,7 @@ TEST_P(Golden, Extracts) {
   for (size_t i = 0; i < states_.size(); ++i) {
     const Outcome outcome = scratch_.Run(
         absl::StrCat("tally extract -p --no-same-owner --no-xattrs a.tly --at ",
-                     first_ + i, " -C ", i));
+                     first_ + i, " -C ", i, key_.flag));
     // 1 tells of a device that was left out, and 2 of a refused path.
     EXPECT_EQ(outcome.exit_code == 2, GetParam() == "v1/paths") << outcome.err;
     for (const auto& [path, item] : states_[i]) {
@@ -186,7 +215,7 @@ TEST_P(Golden, CountsAndGreps) {
     for (const char* way : {"coded", "expanded", "decoded", "scan"}) {
       const Outcome outcome = scratch_.Run(
           absl::StrCat("tally grep -UanH --sort path ba a.tly --way ", way,
-                       " --at ", first_ + i));
+                       " --at ", first_ + i, key_.flag));
       EXPECT_EQ(outcome.exit_code, lines.empty() ? 1 : 0) << outcome.err;
       EXPECT_TRUE(outcome.out == lines) << way << ", commit " << first_ + i;
     }
@@ -202,10 +231,11 @@ TEST_P(Golden, CanBeAddedToAndCompacted) {
   }
   OutputOf(scratch_,
            "chmod 644 new*; SOURCE_DATE_EPOCH=0 tally add --reproducible a.tly "
-           "new*");
+           "new*" +
+               key_.flag);
   ExpectLatest(state);
   At(0, "verify");
-  OutputOf(scratch_, "tally compact a.tly");
+  OutputOf(scratch_, "tally compact a.tly" + key_.flag);
   ExpectLatest(state);
 }
 

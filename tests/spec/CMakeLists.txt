@@ -13,3 +13,6 @@ tally_test(spec_test
   DEPS tally_pattern tally_test_spec)
 target_compile_definitions(spec_test PRIVATE TALLY_VERSION="${PROJECT_VERSION}")
 add_dependencies(spec_test tally)
+
+add_test(NAME spec_vectors_test
+  COMMAND python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/vectors_test.py)

@@ -13,6 +13,7 @@
 #include "format/member.h"
 #include "tests/common/recipe.h"
 #include "tests/common/scratch.h"
+#include "tests/common/sealed.h"
 #include "tests/common/status.h"
 #include "tests/common/utf16.h"
 #include "tests/spec/listing.h"
@@ -88,6 +89,21 @@ TEST(DecoderTest, DecodesRandomHistories) {
     expected.push_back(ListingOfFiles(recipe.files()));
   }
   EXPECT_EQ(Decode(scratch, "{0..44}"), expected);
+}
+
+TEST(DecoderTest, DecodesEncryptedHistoriesOnlyWithTheirKey) {
+  std::mt19937 random(2);
+  const Scratch scratch;
+  Listings expected;
+  for (const Codecs codecs : kAllCodecs) {
+    Recipe recipe = RandomRecipe(random, "ab\n", Sealed(), codecs);
+    scratch.Write(std::to_string(expected.size()), recipe.Bytes());
+    expected.push_back(ListingOfFiles(recipe.files()));
+  }
+  const std::string golden = SourcePath("tests/golden/v2/");
+  EXPECT_EQ(Decode(scratch, "{0..2} --key-file '" + golden + "encrypted.key'"),
+            expected);
+  EXPECT_THAT(RunDecoder(scratch, "0").err, testing::HasSubstr("no key"));
 }
 
 class DecoderOfCodec : public testing::TestWithParam<TextCodec> {};

@@ -4,13 +4,20 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <memory>
+#include <stdexcept>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "format/bytes.h"
 #include "format/header.h"
+#include "format/key_table.h"
 #include "format/record.h"
+#include "lib/store/write/key_change.h"
+#include "tests/common/scratch.h"
+#include "tests/common/sealed.h"
 #include "tests/common/utf16.h"
 #include "tests/golden/texts.h"
 
@@ -219,6 +226,55 @@ Story CollectedLogs() {
   return story;
 }
 
+// encrypted.key opens it. It has each codec, parity, bodies of one block and of
+// several, and commits with and without a note.
+Story Encrypted() {
+  WriteOptions options = Sealed(
+      {.layout = {.text_codec = TextCodec::kLineTrie, .time_spans = true}});
+  Story story;
+  story.Use(options).Stored("e/stored", Noise(3, 8200));
+  story.File("e/log", "2024-03-05T14:30:07Z banana\n").Commit();
+  options = Sealed();
+  options.note = {1'700'000'000, "v2"};
+  story.Use(options).ExpectNote(1'700'000'000, "v2");
+  story.Remove("e/stored").File("e/text", Log(9)).Commit();
+  story.Use(Sealed()).File("e/log", "a bandana\n").Commit();
+  return story;
+}
+
+// Without its first commit, and then with other keys: a slot of an unknown
+// kind, and one for rekeyed.passphrase.
+Story Rekeyed() {
+  Story story = Encrypted();
+  story.RunKeeping(2,
+                   "tally compact --keep-last 2 --parity 0 a.tly --key-file '" +
+                       SourcePath("tests/golden/v2/encrypted.key'"));
+
+  const crypt::ArchiveKey::Pointer old =
+      OpenSealed(story.bytes()).value()->key();
+  format::KeyTable table = old->table();
+  table.slots.push_back({.kind = format::SlotKind{99}, .cost = {99, 99}});
+  const auto file = std::make_shared<MemoryFile>(story.bytes());
+  const auto passphrase =
+      crypt::UserKey::OfPassphrase("two  b\u00E1nanas ", {2, 64}).value();
+  absl::Status status = file->Write(
+      format::kHeaderBytes,
+      format::EncodeKeyArea(crypt::ArchiveKey(old->master(), table).table()));
+  status.Update(AddKeySlot(file, passphrase, {.keys = FixedKeys()}).status());
+  status.Update(
+      RemoveKeySlot(file, table.slots[0].id(), {.keys = FixedKeys()}));
+  if (!status.ok()) throw std::runtime_error(status.ToString());
+
+  WriteOptions options = TinyOptions();
+  options.encryption.keys =
+      std::make_shared<crypt::Unlocker>(std::vector{passphrase});
+  story.Replace(file->bytes())
+      .Use(options)
+      .File("e/later", "cabana\n")
+      .Commit();
+  return story;
+}
+
 Story OfFormat1() {
   Story story;
   story.File("o/log", Log(30)).File("o/open", "banana\nban").Commit();
@@ -239,6 +295,8 @@ Stories StoriesOfFormat2() {
   stories["labelled"] = Labelled();
   stories["kept"] = Kept();
   stories["collected"] = CollectedLogs();
+  stories["encrypted"] = Encrypted();
+  stories["rekeyed"] = Rekeyed();
   stories["merged"] = Derived("tally merge --parity 0 a.tly x.tly y.tly",
                               PackedLines(), Shapes());
   stories["copied"] = Derived("tally merge --fast --parity 0 a.tly x.tly y.tly",

@@ -23,8 +23,11 @@ absl::StatusOr<RepairReport> RepairJob(const std::string& archive,
   const std::shared_ptr<const Source> damaged = out->replaced();
   if (!damaged) return SystemError(archive, ENOENT);
   if (options.format) {
-    const auto opened = Archive::Open(damaged);
-    if (opened.ok()) RETURN_IF_ERROR(CheckFormat(**opened, options.format));
+    const auto located = LocateLatestCommit(damaged, nullptr);
+    if (located.ok()) {
+      const Archive unread({damaged}, {{located->requirements}});
+      RETURN_IF_ERROR(CheckFormat(unread, options.format));
+    }
   }
   const Progress progress = job.resources().progress;
   RepairReport report;

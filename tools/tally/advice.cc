@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "lib/include/tally/convert.h"
@@ -184,6 +185,11 @@ absl::Status AdviseDownload(const absl::Status& failure) {
 
 absl::Status AdviseSalvage(const absl::Status& failure) {
   if (!absl::IsDataLoss(failure)) return failure;
+  if (absl::EndsWith(failure.message(), "the key table are lost")) {
+    return absl::DataLossError(
+        absl::StrCat(failure.message(),
+                     "; only 'tally repair --from COPY' can restore them"));
+  }
   return absl::DataLossError(absl::StrCat(
       failure.message(), "; 'tally repair --salvage OUT' packs what is left"));
 }

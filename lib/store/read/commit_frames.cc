@@ -7,6 +7,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "format/header.h"
+#include "lib/store/read/key_tables.h"
 #include "lib/support/io/bad_sectors.h"
 
 namespace tally {
@@ -79,7 +80,8 @@ absl::Status ReadWithoutHeader(const Source& source, std::string_view start,
     if_none = Foreign(0, "the file ends");
   } else if (!format::kMagic.starts_with(
                  start.substr(0, format::kMagic.size()))) {
-    if_none = Foreign(0, "no signature");
+    ASSIGN_OR_RETURN(const bool encrypted, StartsAsEncrypted(source));
+    if (!encrypted) if_none = Foreign(0, "no signature");
   } else if (size < kHeaderBytes) {
     if_none = Truncated(size, "the file ends inside its header");
   }

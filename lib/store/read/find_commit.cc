@@ -70,17 +70,13 @@ absl::StatusOr<StoredCommit> ReadStoredCommit(
                      CommitIn({frame.source}, frame.place, records, payload));
   }
 
-  const char* fault = nullptr;
-  if (stored.plain) {
-    ASSIGN_OR_RETURN(
-        const bool encrypted,
-        header ? header->requirements.encrypted() : HasKeyTable(source));
-    if (encrypted) fault = "the archive is encrypted, but not its commit";
-  } else if (header && !header->requirements.encrypted()) {
-    fault = "the commit is encrypted, but not the archive";
-  }
-  if (fault != nullptr) return records.Blame(0, Malformed(fault));
-  return stored;
+  ASSIGN_OR_RETURN(const bool encrypted, header
+                                             ? header->requirements.encrypted()
+                                             : StartsAsEncrypted(source));
+  if (encrypted != stored.plain.has_value()) return stored;
+  return records.Blame(
+      0, Malformed(encrypted ? "the archive is encrypted, but not its commit"
+                             : "the commit is encrypted, but not the archive"));
 }
 
 // Whether the frame just before `commit` is known to be of another kind.

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <utility>
 
+#include "format/envelope.h"
 #include "lib/support/io/bad_sectors.h"
 
 namespace tally {
@@ -49,7 +50,7 @@ absl::StatusOr<FoundKeyTable> ChooseTableCopy(const TableCopies& copies) {
 
 }  // namespace
 
-absl::StatusOr<bool> HasKeyTable(const Source& source) {
+absl::StatusOr<bool> StartsAsEncrypted(const Source& source) {
   ASSIGN_OR_RETURN(const uint64_t size, source.Size());
   for (const uint64_t offset : kKeyTableOffsets) {
     if (size < offset + format::kKeyTableMagic.size()) break;
@@ -58,7 +59,14 @@ absl::StatusOr<bool> HasKeyTable(const Source& source) {
         ReadZeroFilled(source, offset, format::kKeyTableMagic.size()));
     if (start == format::kKeyTableMagic) return true;
   }
-  return false;
+  constexpr uint64_t kFirstBody =
+      format::kEncryptedStartBytes + format::kLabelBytes;
+  if (size < kFirstBody + format::kEnvelopePlace.size) return false;
+  ASSIGN_OR_RETURN(
+      const std::string record,
+      ReadZeroFilled(source, kFirstBody, format::kEnvelopePlace.size));
+  const auto payload = format::OpenRecord(record, 0);
+  return payload.ok() && format::DecodeEnvelope(*payload, 0).ok();
 }
 
 absl::StatusOr<FoundKeyTable> ReadKeyTable(const Source& source,

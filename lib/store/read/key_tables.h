@@ -19,8 +19,9 @@ struct FoundKeyTable {
   bool copies_agree = true;
 };
 
-// Whether a table's magic stands at either place. For a file with no header.
-absl::StatusOr<bool> HasKeyTable(const Source& source);
+// For a file with no header: whether a table's magic stands at either place, or
+// an envelope in the first frame.
+absl::StatusOr<bool> StartsAsEncrypted(const Source& source);
 
 // The intact copy with the higher generation. `mended` hears if the other is
 // damaged or older. DataLoss if neither is intact, or if they contradict.

@@ -5,7 +5,6 @@
 #include <optional>
 #include <string>
 
-#include "format/envelope.h"
 #include "format/header.h"
 #include "lib/store/read/key_tables.h"
 #include "lib/support/io/bad_sectors.h"
@@ -104,16 +103,7 @@ absl::StatusOr<bool> LooksEncrypted(const Source& source) {
                                              format::kMagic.size())));
     return header->requirements.encrypted();
   }
-  ASSIGN_OR_RETURN(const bool has_table, HasKeyTable(source));
-  constexpr uint64_t kFirstBody = format::kEncryptedStartBytes + kLabelBytes;
-  if (has_table || size < kFirstBody + format::kEnvelopePlace.size) {
-    return has_table;
-  }
-  ASSIGN_OR_RETURN(
-      const std::string record,
-      ReadZeroFilled(source, kFirstBody, format::kEnvelopePlace.size));
-  const auto payload = format::OpenRecord(record, 0);
-  return payload.ok() && format::DecodeEnvelope(*payload, 0).ok();
+  return StartsAsEncrypted(source);
 }
 
 std::vector<FoundFrame> FramesNamedBy(const FoundCommit& found) {

@@ -53,7 +53,7 @@ struct CommitSearch {
 // Fails only if it could not look, or if the commit is not writable.
 absl::StatusOr<CommitSearch> SearchForCommit(const FrameSource& frames);
 
-// By the header or, if that is lost, by a key table or the first envelope.
+// By the header or, if that is lost, as StartsAsEncrypted does.
 absl::StatusOr<bool> LooksEncrypted(const Source& source);
 
 // With its labels and parity, and zeros for bad sectors.

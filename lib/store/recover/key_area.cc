@@ -36,9 +36,7 @@ Restored KeyArea::Restore() const {
 }
 
 Restored KeyArea::RestoreFrom(const format::KeyTable& table) const {
-  Restored restored = {.offset = format::kHeaderBytes,
-                       .bytes = bytes_,
-                       .finding = "the key table's other copy can mend it"};
+  Restored restored = {.offset = format::kHeaderBytes, .bytes = bytes_};
   restored.Correct(0, format::EncodeKeyArea(table));
   return restored;
 }

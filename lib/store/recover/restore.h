@@ -26,7 +26,7 @@ struct Restored {
   // A segment that the commit does not name, or a gap between frames.
   bool unused = false;
   std::optional<FoundFrame> frame;  // If the range is one.
-  // What to say of the damage, if not what parity can do about it.
+  // Why it is not whole, if parity is not the reason.
   const char* finding = nullptr;
 
   // Damaged, naming the archive; or OK.

@@ -216,9 +216,12 @@ class Replay {
           !extent.hole && IsInDoubt(survivors_.commit.segments[index].frame);
     }
     outdated_.erase(member.path);
-    unconfirmed_.erase(member.path);
-    if (in_doubt) unconfirmed_.insert(member.path);
     std::optional<Member>& slot = members_[member.path];
+    if (!in_doubt) {
+      unconfirmed_.erase(member.path);
+    } else if (slot != member) {
+      unconfirmed_.insert(member.path);
+    }
     slot = std::move(member);
   }
 

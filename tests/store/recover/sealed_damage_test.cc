@@ -114,6 +114,8 @@ TEST(SealedDamage, ToBothTablesTakesACopyToUndo) {
   for (const size_t from : {size_t{0}, format::kHeaderBytes}) {
     const auto bad =
         MemoryWith(Scrambled(good, from, kEncryptedStartBytes - from));
+    EXPECT_THAT(OpenSealed(bad->bytes()).status().ToString(),
+                HasSubstr("both copies of the key table are lost"));
     EXPECT_THAT(Salvage(bad, MemoryWith(""), Sealed()).status().ToString(),
                 HasSubstr("both copies of the key table are lost"));
     MemoryFile out;
@@ -159,6 +161,13 @@ TEST(SealedDamage, IsNotMendedFromAnArchiveThatOnlyLooksAlike) {
     EXPECT_THAT(RepairFromCopy(bad, MemoryWith(other), out).status().ToString(),
                 HasSubstr("not a copy"));
   }
+}
+
+TEST(SealedDamage, IsNotSeenInAFileThatOnlyEndsWithAnArchive) {
+  MemoryFile out;
+  const auto other =
+      MemoryWith(std::string(999, 'x') + SealedCommits(0).Bytes());
+  EXPECT_TRUE(absl::IsInvalidArgument(Repair(other, out).status()));
 }
 
 TEST(SealedDamage, RepairLeavesTablesThatContradictEachOther) {
@@ -209,7 +218,7 @@ TEST_F(SealedSalvage, CannotConfirmWhatNoCommitNames) {
        {commit_.offset, commit_.segments.back().frame.end()}) {
     ASSERT_OK_AND_ASSIGN(const SalvageReport report, Run(good_.substr(0, end)));
     EXPECT_EQ(SealedFiles(out_->bytes()).value(), recipe_.files());
-    EXPECT_THAT(report.unconfirmed, testing::Contains("b"));
+    EXPECT_THAT(report.unconfirmed, ElementsAre("b"));
     EXPECT_TRUE(report.unaccounted);
   }
 }

@@ -75,7 +75,7 @@ class LaterVersion : public testing::Test {
 
 TEST_F(LaterVersion, IsNotThisOne) {
   EXPECT_EQ(scratch_.Run("tally --version").out,
-            "tally " TALLY_VERSION "\nreads format 2\n");
+            "tally " TALLY_VERSION "\nreads format 1\nreads format 2\n");
 }
 
 TEST_F(LaterVersion, StopsEverythingFromTheHeader) {

@@ -119,8 +119,11 @@ absl::StatusOr<Exit> Dispatch(std::span<const std::string> words) {
   }
   const std::string& first = words[0];
   if (first == "--version" || first == "-V") {
-    return Show(absl::StrCat("tally " TALLY_VERSION "\nreads format ",
-                             FormatVersion(), "\n"));
+    std::string version = "tally " TALLY_VERSION "\n";
+    for (uint32_t format = 1; format <= FormatVersion(); ++format) {
+      absl::StrAppend(&version, "reads format ", format, "\n");
+    }
+    return Show(version);
   }
   if (first == "--help" || first == "-h" || first == "help") {
     if (words.size() == 1) return Show(Overview());

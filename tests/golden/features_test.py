@@ -90,6 +90,7 @@ FORMAT_2 = {
     "codec, several pages": {(2, False), (2, True)},
     "a segment has spans, a table": {(False, False), (True, False), (True, True)},
     "pieces that a table divides": {0, 2},
+    "codecs with a table of spans": {0, 1, 2},
     "flag of spans": {0x01, 0x02, 0x04, 0x08, 0x10, 0x20},
     "window shift": {0, 1, 4, 27},
     "open pieces": {0, 1, 2},
@@ -292,6 +293,7 @@ def inspect_codecs(opened):
                     table.at = 0
                     note("pieces that a table divides",
                          times.check_table(table, opened.pieces[entry.place]))
+                    note("codecs with a table of spans", codec)
                 flags = entry.spans.flags if entry.spans else 0
                 note("flag of spans", *(flags & 1 << bit for bit in range(6)))
             if codec == segment.LINE_TRIE:

@@ -277,15 +277,17 @@ TEST(GoldenNotes, NameTheirCommits) {
 }
 
 TEST(GoldenSpans, RuleOutNoLineOfTheirTimes) {
-  EXPECT_EQ(OutputOf(Scratch(), "a='" + kGolden + R"(v2/times.tly'
+  EXPECT_EQ(
+      OutputOf(Scratch(), "a='" + kGolden + R"(v2/times.tly'
     within() { tally grep --timezone UTC --since $1 --until $2 -l . "$a"; }
     within 1968-02-29 1968-03-01
     within 1969-12-31T23:59 1970-01-01
     within 2024-03-01 2024-03-02
     within 2024-03-05T13:30 2024-03-05T13:31
     within 2024-03-05T14:30 2024-03-05T14:31
-    within 2024-03-06 2024-03-07)"),
-            "t/syslog\nt/json\nt/without-spans\nt/access\nt/cut\nt/a\n");
+    within 2024-03-06 2024-03-07
+    within 2024-03-07 2024-03-08)"),
+      "t/syslog\nt/json\nt/without-spans\nt/access\nt/cut\nt/a\nt/stored\n");
 }
 
 TEST(GoldenDamage, IsMendedFromParity) {

@@ -116,7 +116,8 @@ Story Piped() {
   return story;
 }
 
-// Format 1, then each kind of timestamp in both tries, with and without tables.
+// Format 1, then each kind of timestamp and every codec, with and without
+// tables.
 Story TimedHistory() {
   Story story;
   story.File("t/without-spans", "2024-03-01T00:00:00Z banana\n").Commit();
@@ -136,6 +137,10 @@ Story TimedHistory() {
   options.layout.text_codec = TextCodec::kPieceTrie;
   story.Use(options).File("t/a", "2024/03/06 01:02 a\n").File("t/b", "b\n");
   story.Commit();
+
+  options.layout = {.time_spans = true, .free_span_bytes = 100};
+  story.Use(options).File("t/stored", "2024-03-07T00:00Z\n" + Noise(3, 600));
+  story.File("t/stored-too", Noise(4, 600)).Commit();
   return story;
 }
 

@@ -111,22 +111,19 @@ class CompactTool final : public Command {
 CommandInfo CompactCommand() {
   return {
       "compact", "Drop removed contents and old commits.",
-      "Writes the live members to a new file, merging small segments, and\n"
-      "then puts it in the old one's place with its mode and owner. Readers\n"
-      "are not disturbed. Earlier commits can no longer be read with --at,\n"
-      "except those that a --keep flag names: they keep their numbers and "
-      "labels.\n"
-      "\n"
-      "An encrypted archive keeps its keys. --encrypt encrypts a plain one, "
-      "or\n"
-      "gives an encrypted one a new master key, which only the new keys open, "
-      "or\n"
-      "if there are none, those given. --no-encrypt decrypts it.\n"
-      "\n"
-      "Example:\n"
-      "  tally compact logs.tly\n"
-      "  tally compact --keep-within 30d src.tly\n"
-      "  tally compact --encrypt --key-file my.key src.tly\n",
+      R"(Writes the live members to a new file, merging small segments, and then puts it
+in the old one's place with its mode and owner. Readers are not disturbed.
+Earlier commits can no longer be read with --at, except those that a --keep flag
+names: they keep their numbers and labels.
+
+An encrypted archive keeps its keys. --encrypt encrypts a plain one, or gives an
+encrypted one a new master key. Only the new keys then open it, or if there are
+none, the keys given. --no-encrypt decrypts it.
+
+Examples:
+  tally compact logs.tly
+  tally compact --keep-within 30d src.tly
+  tally compact --encrypt --key-file my.key src.tly)",
       Make<CompactTool>};
 }
 

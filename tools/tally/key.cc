@@ -19,7 +19,6 @@
 #include "tools/tally/json.h"
 #include "tools/tally/key_flags.h"
 #include "tools/tally/outputs.h"
-#include "tools/tally/problem_printer.h"
 #include "tools/tally/remote_flags.h"
 #include "tools/tally/wording.h"
 
@@ -81,9 +80,8 @@ class KeyTool final : public Command {
                                 {"remove", &KeyTool::RemoveSlots},
                                 {"list", &KeyTool::ListSlots}})(action_));
     RETURN_IF_ERROR(RefuseMisuse());
-    ProblemPrinter problems;
     options_.keys = SharedKeys();
-    options_.job = problems.Watch(job);
+    options_.job = job;
     options_.job.notice = [](const absl::Status& notice) {
       absl::IsDataLoss(notice) ? WarnOfMending(notice) : Complain(notice);
     };

@@ -44,9 +44,11 @@ JsonObject ReportJson(const std::string& name, uint64_t members,
 
 absl::Status AdviseRepair(const absl::Status& damage) {
   if (!damage.GetPayload(kMendablePayload)) return damage;
-  return Reworded(damage, absl::StrCat(absl::StripSuffix(damage.message(),
-                                                         "parity can mend it"),
-                                       "'tally repair' can mend it"));
+  absl::string_view message = damage.message();
+  const char* const advice = absl::ConsumeSuffix(&message, "parity can mend it")
+                                 ? "'tally repair' can mend it"
+                                 : "; run 'tally repair'";
+  return Reworded(damage, absl::StrCat(message, advice));
 }
 
 absl::Status TellSound(const Reader& archive, Verbosity verbosity) {
@@ -155,6 +157,10 @@ class VerifyArchives final : public Command {
       return report.sound();
     }
     for (const absl::Status& damage : report.damage) Complain(damage);
+    if (!report.mendable) {
+      Say(name +
+          ": with the key, 'tally verify' names the members that are lost");
+    }
     if (report.sound() && verbosity_ != Verbosity::kQuiet) {
       RETURN_IF_ERROR(Print(Escaped(name) + ": checksums OK\n"));
       RETURN_IF_ERROR(Flush());

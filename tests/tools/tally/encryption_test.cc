@@ -153,6 +153,7 @@ TEST(EncryptedCommands, ChangeKeysInPlace) {
   EXPECT_EQ(WithKeyFiles(R"sh(
     stat -c %a k; cp e.tly before
     tally key add --key-file k --new-key-file k2 e.tly | idless; opens e.tly
+    tally key add --key-file k --new-key-file k2 e.tly &>/dev/null || echo refused
     tally key list e.tly 2>&1 | idless
     tally key list --json --key-file k2 e.tly | idless
     tally key remove --key-file k2 e.tly "$(id_of k e.tly)" 2>&1 | idless | cut -d';' -f1
@@ -162,6 +163,7 @@ TEST(EncryptedCommands, ChangeKeysInPlace) {
             R"(600
 ID  key-file
  k k2
+refused
 ID  key-file
 ID  key-file
 tally: e.tly: with no key given, the list is not authenticated
@@ -212,16 +214,18 @@ TEST(EncryptedCommands, InfoSaysSoAndAddsUp) {
 TEST(EncryptedCommands, VerifyAndRepairNeedNoKey) {
   EXPECT_EQ(WithKeyFiles(R"sh(
     cat e.tly | tally verify -; tally verify --json e.tly; cp e.tly good
-    for offset in 0 6144 8400; do
-      hit e.tly $offset; status tally verify e.tly 2>/dev/null
+    for offset in 0 8400 6144; do
+      hit e.tly $offset; status tally verify e.tly 2>said
       tally repair -q e.tly; cmp e.tly good
-    done)sh"),
+    done; head -1 said)sh"),
             "standard input: checksums OK\n"
             "tally: warning: standard input: is encrypted, and without a key "
             "only its checksums are checked, not its members\n"
             R"({"archive":{"text":"e.tly"},"sound":true,"mendable":true,)"
             R"("members":0,"damage":[],"lost":[],"checksums_only":true})"
-            "\nexit 2\nexit 2\nexit 2\n");
+            "\nexit 2\nexit 2\nexit 2\n"
+            "tally: e.tly: damaged at offset 6144: the key table's other copy "
+            "can mend it; run 'tally repair'\n");
 }
 
 TEST(EncryptedCommands, ReadAKeyFileHoweverItWasSaved) {

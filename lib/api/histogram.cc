@@ -17,7 +17,8 @@ absl::StatusOr<Histogram> MakeHistogram(const ReaderSet& archives,
     if (period < absl::Seconds(1) || period > absl::Hours(24 * 366 * 10'000) ||
         period % absl::Seconds(1) != absl::ZeroDuration()) {
       return absl::InvalidArgumentError(
-          "a histogram's period must be whole seconds, from 1 to 10,000 years");
+          "a histogram's period must be whole seconds, from one second to "
+          "10,000 years");
     }
     SearchRequest counting = request;
     counting.lines.report = Report::kCount;

@@ -28,7 +28,8 @@ class Costs {
     return StepsAround(hits, surroundings) <= hits * MostStepsToLineEnd();
   }
 
-  // The cost of so many steps, once a table of runs is there.
+  // The cost of making a table of runs, and of so many steps once it is there.
+  double MakeRunTable() const { return ThroughRuns(0); }
   static double StepsInRunTable(uint64_t steps);
   // The cost of so many steps, set-up included.
   double Walk(uint64_t steps, DecodeStrategy strategy) const;

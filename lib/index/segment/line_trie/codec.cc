@@ -127,8 +127,12 @@ class LineTrieSegment final : public Segment {
     const double reach = column * body().head().string_count() / text_bytes();
     const uint64_t dropped = ExcerptBytes(hits, {}) * (1 - share);
     const uint64_t kept = StepsToFind(hits, surroundings) * share;
-    return reach * costs_.Walk(dropped, DecodeStrategy::kCoded) +
-           costs_.FindLines(hits, kept, DecodeStrategy::kCoded);
+    const double sweep = reach * costs_.Walk(dropped, DecodeStrategy::kCoded) +
+                         costs_.Walk(kept, DecodeStrategy::kCoded);
+    // Such a search has threads to spare, which share a sweep but not the
+    // making of a table of runs. So beside that it counts as little as half.
+    return std::max(sweep / 2, std::min(sweep, costs_.MakeRunTable())) +
+           costs_.FindLines(hits, 0, DecodeStrategy::kCoded);
   }
 
   // On average a hit is in the middle of its line.

@@ -17,8 +17,9 @@
 namespace tally::remote {
 namespace {
 
-// What opening fetches: the header, and as a rule the last commit.
-constexpr uint64_t kOpeningHeadBytes = 4 << 10;
+// What opening fetches: the header, any key table, and as a rule the last
+// commit.
+constexpr uint64_t kOpeningHeadBytes = 8 << 10;
 constexpr uint64_t kOpeningTailBytes = 64 << 10;
 // A store serves several connections faster than one, and a retry loses less.
 constexpr size_t kMostBytesAGet = 8 << 20;
@@ -130,21 +131,33 @@ class UrlSource final : public Source {
   absl::Status Serve(std::span<const ReadRequest> requests) const {
     const std::shared_ptr<const ObjectEnds> ends = ends_.lock();
     const uint64_t size = version_.size;
+    std::vector<ReadRequest> in_head;
     std::vector<ReadRequest> rest;
-    for (const auto& [offset, out] : requests) {
+    for (auto [offset, out] : requests) {
       if (out.empty()) continue;
       if (offset > size || out.size() > size - offset) {
         return Truncated(size, "the file ends early");
       }
-      if (ends && offset + out.size() <= ends->head.size()) {
-        ends->head.copy(out.data(), out.size(), offset);
-      } else if (ends && size - offset <= ends->tail.size()) {
+      if (ends && offset < ends->head.size()) {
+        const size_t copied = ends->head.copy(out.data(), out.size(), offset);
+        offset += copied;
+        out = out.subspan(copied);
+      } else if (cache_ != nullptr && offset < kOpeningHeadBytes) {
+        const size_t part = std::min(out.size(), kOpeningHeadBytes - offset);
+        in_head.push_back({offset, out.first(part)});
+        offset += part;
+        out = out.subspan(part);
+      }
+      if (ends && size - offset <= ends->tail.size()) {
         ends->tail.copy(out.data(), out.size(),
                         ends->tail.size() - (size - offset));
-      } else {
+      } else if (!out.empty()) {
         rest.push_back({offset, out});
       }
     }
+    // The head is never cached: a change of keys rewrites it in place, and may
+    // leave the ETag as it was.
+    RETURN_IF_ERROR(FetchAll(in_head));
     if (cache_ == nullptr || Copy()) return FetchAll(rest);
     return cache_->Read(cached_, rest,
                         [this](auto missing) { return FetchAll(missing); });

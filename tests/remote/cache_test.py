@@ -28,6 +28,14 @@ class Cache(RemoteTest):
         (self.folder / "new").rename(self.folder / "a.tly")
         self.assertGreater(self.requests_for(self.url), 2)
 
+    def test_the_start_of_an_object_is_never_kept(self):
+        self.run_tally("verify", "--cache", "cache", self.url)
+        start = (self.folder / "a.tly").read_bytes()
+        kept = b"".join(path.read_bytes() for path in self.blocks())
+        self.assertIn(start[9000:9100], kept)
+        for offset in 100, 6200:
+            self.assertNotIn(start[offset:offset + 1000], kept)
+
     def test_damage_to_the_cache_is_only_a_miss(self):
         self.requests_for(self.url)
         for path in [*self.blocks(), self.folder / "cache/tally-usage"]:

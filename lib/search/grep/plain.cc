@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <iterator>
+#include <numeric>
 #include <optional>
 #include <utility>
 
@@ -20,6 +21,7 @@ constexpr uint64_t kEnoughLines = 50;
 // Without candidates, only the lines found in so many bytes show that there
 // are many.
 constexpr uint64_t kTrialBytes = 32 << 10;
+constexpr uint64_t kMostPrefetchedUsers = 64;
 
 }  // namespace
 
@@ -37,10 +39,21 @@ absl::Status PlainSearch::Run(size_t task, int threads, TaskSink& sink) {
   std::span<const uint32_t> rest = plan.plain_pieces;
   MemberSearcher searcher(job_);
   searcher.set_task(sink);
+  if (job_.archive().remote() && !plan.candidates) PrefetchUsers(plan);
   if (StartsLongOutput(plan)) {
     RETURN_IF_ERROR(SearchFirstPieces(plan, rest, searcher, sink));
   }
   return SearchPieces(plan, rest, threads, searcher);
+}
+
+void PlainSearch::PrefetchUsers(const SegmentPlan& plan) const {
+  const std::vector<uint64_t> users = job_.members().PlainWeights(*plan.entry);
+  if (std::reduce(users.begin(), users.end()) > kMostPrefetchedUsers) return;
+  // The search meets any failure again, and reports it then.
+  job_.archive()
+      .catalog()
+      .Users(plan.entry->id, plan.plain_pieces)
+      .IgnoreError();
 }
 
 bool PlainSearch::StartsLongOutput(const SegmentPlan& plan) const {

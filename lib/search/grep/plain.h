@@ -32,6 +32,9 @@ class PlainSearch {
   absl::Status ListUnvisited();
 
  private:
+  // Every member of a segment that is scanned is looked up. If they are few,
+  // this does so before the task has its turn, so that the waits overlap.
+  void PrefetchUsers(const SegmentPlan& plan) const;
   // Whether `plan` is the first of the segments that take long, and is likely
   // to print much.
   bool StartsLongOutput(const SegmentPlan& plan) const;

@@ -17,8 +17,6 @@ using format::FramePlace;
 using format::kHeaderBytes;
 using format::kLabelBytes;
 
-// Enough for a commit of some hundreds of segments, with its parity.
-constexpr uint64_t kLikelyCommitFrameBytes = 16 << 10;
 // How far before its end a commit's opening label is sought.
 constexpr uint64_t kMostSoughtBytes = 16 << 20;
 

@@ -15,6 +15,9 @@
 
 namespace tally {
 
+// Enough for a commit of some hundreds of segments, with its parity.
+inline constexpr uint64_t kLikelyCommitFrameBytes = 16 << 10;
+
 // The frame of this kind that ends at `end`, from whichever label is intact.
 absl::StatusOr<std::optional<format::FramePlace>> FindFrameEndingAt(
     const Source& source, format::FrameKind kind, uint64_t end,

@@ -10,6 +10,7 @@
 #include "format/envelope.h"
 #include "lib/store/read/commit_frames.h"
 #include "lib/store/read/key_tables.h"
+#include "lib/store/read/remote_reads.h"
 #include "lib/support/io/bad_sectors.h"
 #include "lib/support/io/frame_reader.h"
 
@@ -173,6 +174,7 @@ absl::StatusOr<bool> IsEncrypted(const std::shared_ptr<const Source>& source) {
 absl::StatusOr<FoundCommit> FindPreviousCommit(const FrameSource& frames,
                                                const format::Commit& later) {
   const Source& source = *frames.source;
+  RETURN_IF_ERROR(FetchEarlierCommits(source, later));
   const uint64_t end = later.previous_end;
   ASSIGN_OR_RETURN(
       CommitFrame frame,

@@ -2,10 +2,14 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
+#include <iterator>
 #include <utility>
+#include <vector>
 
 #include "format/header.h"
 #include "format/segment_head.h"
+#include "lib/store/read/commit_frames.h"
 #include "lib/support/base/task_window.h"
 #include "lib/support/io/caching_source.h"
 #include "lib/support/io/fetch_costs.h"
@@ -32,6 +36,45 @@ absl::StatusOr<std::shared_ptr<const Source>> OpenRemote(
       ByteRange{size - std::min(size, kTailBytes), size}};
   RETURN_IF_ERROR(source->Prefetch(ends).status());
   return source;
+}
+
+// Commits and catalogs lie in the gaps between the segments that `later` names.
+absl::Status FetchEarlierCommits(const Source& source,
+                                 const format::Commit& later) {
+  constexpr uint64_t kMostBytes = 8 << 20;
+  // A step or two back then fetches little, and a long walk soon the most.
+  constexpr uint64_t kGrowth = 16;
+  const CachingSource* const remote = CachingSource::Of(source);
+  uint64_t end = later.previous_end;
+  if (remote == nullptr ||
+      remote->Has({end - std::min(end, kLikelyCommitFrameBytes), end})) {
+    return absl::OkStatus();
+  }
+  ASSIGN_OR_RETURN(const uint64_t size, remote->Size());
+  if (end > size) return absl::OkStatus();  // Reading it will tell.
+  const FetchCosts costs(remote->Costs());
+  uint64_t room = std::min(size - end, kMostBytes / kGrowth) * kGrowth;
+  while (room > 0 && !costs.ArriveWithin(room, 2)) room /= 2;
+
+  std::vector<ByteRange> segments = {{0, 0}};
+  for (const format::SegmentEntry& entry : later.segments) {
+    if (entry.frame.end() > end) continue;
+    segments.push_back({entry.frame.offset, entry.frame.end()});
+  }
+  std::ranges::sort(segments, std::greater(), &ByteRange::begin);
+  std::vector<ByteRange> wanted;
+  for (const ByteRange segment : segments) {
+    if (segment.end < end) {
+      // What is read of a commit may reach back into a segment.
+      const uint64_t gap = std::min(end - segment.end, room);
+      const uint64_t bytes = std::min(end, gap + kLikelyCommitFrameBytes);
+      wanted.push_back({end - bytes, end});
+      room -= std::min(room, bytes);
+      if (room == 0 || std::ssize(wanted) >= costs.own_connections()) break;
+    }
+    end = segment.begin;
+  }
+  return remote->Prefetch(wanted).status();
 }
 
 ByteRange LikelySegmentTables(const format::SegmentEntry& entry) {

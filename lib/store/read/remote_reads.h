@@ -20,6 +20,11 @@ std::shared_ptr<ChunkCache> NewChunkCache(uint64_t cache_bytes);
 absl::StatusOr<std::shared_ptr<const Source>> OpenRemote(
     std::shared_ptr<const Source> remote, std::shared_ptr<ChunkCache> cache);
 
+// If `source` is remote and the commit before `later` is not in memory, fetches
+// it with as many earlier ones as can arrive in a round or two.
+absl::Status FetchEarlierCommits(const Source& source,
+                                 const format::Commit& later);
+
 // The part of a segment's body that is likely to hold its head, its pieces and
 // its directory.
 ByteRange LikelySegmentTables(const format::SegmentEntry& entry);

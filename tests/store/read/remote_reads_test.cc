@@ -413,6 +413,44 @@ TEST_F(RemoteRounds, AFileTakesItsSegment) {
   EXPECT_LE(spent.share, 0.07 + 1.0 / kSegments);
 }
 
+TEST_F(RemoteRounds, ManyCommitsComeInOne) {
+  constexpr int kCommits = 60;
+  std::mt19937 random(1);
+  Recipe recipe({.parity_ppm = 0});
+  for (int i = 0; i < kCommits; ++i) {
+    recipe.Stored(absl::StrCat(i), RandomString(random, 100'000, "abc"))
+        .Commit();
+  }
+  const auto log = [](const Sources& all) -> Answer {
+    ASSIGN_OR_RETURN(const Reader reader, Reader::Open(all[0]));
+    std::string sizes;
+    RETURN_IF_ERROR(ReadLog(reader, [&](const LogEntry& entry) {
+      absl::StrAppend(&sizes, entry.archive_bytes, " ");
+      return true;
+    }));
+    return sizes;
+  };
+  const Spent spent =
+      Spend(log, recipe.Bytes(), 1, SimulatedNetwork::UsualCosts());
+  EXPECT_LE(spent.rounds, 5);
+  EXPECT_LE(spent.share, 0.3);
+}
+
+TEST_F(RemoteRounds, ScannedSegmentsFindTheirMembersTogether) {
+  constexpr int kStored = 12;
+  std::mt19937 random(1);
+  Recipe recipe({.parity_ppm = 0,
+                 .layout = {.segment_pieces = 1, .catalog_page_members = 8}});
+  for (int i = 0; i < kStored; ++i) {
+    recipe.Stored(absl::StrCat(i), absl::StrCat("text ", i));
+    // These keep the segments' members far apart in the catalog.
+    for (int k = 0; k < 100; ++k) {
+      recipe.File(absl::StrCat(i, RandomString(random, 200, "abcdefgh")), "");
+    }
+  }
+  EXPECT_LT(Spend(Grep(kRare), recipe.Bytes()).rounds, kStored - 2);
+}
+
 TEST_F(RemoteRounds, WholeReadsRunAhead) {
   const Scratch scratch;
   const Spent extract = Spend([&](const Sources& all) -> Answer {

@@ -1,10 +1,20 @@
 #include "lib/include/tally/find.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <filesystem>
+#include <iterator>
+#include <map>
+#include <set>
+#include <span>
 #include <system_error>
 #include <utility>
 
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
 #include "format/status.h"
 #include "lib/api/guard.h"
 #include "lib/api/values.h"
@@ -17,15 +27,55 @@ FoundArchive ArchiveInFile(const std::string& path, bool listed) {
   return {path, [path] { return OpenFileSource(path); }, listed};
 }
 
+FoundArchive FailingEntry(const std::string& name, const absl::Status& why) {
+  return {name, [why] { return why; }, true};
+}
+
 FoundArchive UnreadableEntry(const std::string& path, std::error_code error) {
-  absl::Status failure =
-      About(path, {absl::ErrnoToStatusCode(error.value()), error.message()});
-  return {path,
-          [failure = std::move(
-               failure)]() -> absl::StatusOr<std::shared_ptr<const Source>> {
-            return failure;
-          },
-          true};
+  return FailingEntry(path, About(path, {absl::ErrnoToStatusCode(error.value()),
+                                         error.message()}));
+}
+
+// The first shard that each set lacks, of those that `found` has some of.
+std::vector<FoundArchive> MissingShards(std::span<const FoundArchive> found) {
+  // By directory, and the count as it is written.
+  std::map<std::pair<std::string, std::string>, std::set<uint64_t>> sets;
+  for (const FoundArchive& archive : found) {
+    const size_t start = archive.name.rfind('/') + 1;
+    absl::string_view rest = absl::string_view(archive.name).substr(start);
+    if (!absl::ConsumePrefix(&rest, "shard-") ||
+        !absl::ConsumeSuffix(&rest, ".tly")) {
+      continue;
+    }
+    const std::pair<std::string, std::string> numbers =
+        absl::StrSplit(rest, absl::MaxSplits("-of-", 1));
+    if (uint64_t index = 0; absl::SimpleAtoi(numbers.first, &index)) {
+      sets[{archive.name.substr(0, start), numbers.second}].insert(index);
+    }
+  }
+  std::vector<FoundArchive> missing;
+  for (const auto& [set, present] : sets) {
+    const auto& [directory, count] = set;
+    uint64_t wanted = 0;
+    if (!absl::SimpleAtoi(count, &wanted) || present.size() >= wanted) continue;
+    uint64_t first = 0;
+    while (present.contains(first)) ++first;
+    const std::string name = absl::StrFormat(
+        "%sshard-%0*d-of-%s.tly", directory, count.size(), first, count);
+    const absl::Status why = absl::NotFoundError(
+        absl::StrCat(name, ": is missing, so the set has only ", present.size(),
+                     " of its ", wanted, " shards"));
+    missing.push_back(FailingEntry(name, why));
+    missing.back().missing = true;
+  }
+  return missing;
+}
+
+// Puts what a directory holds in order, with what it ought to hold.
+std::vector<FoundArchive> CompleteListing(std::vector<FoundArchive> found) {
+  std::ranges::move(MissingShards(found), std::back_inserter(found));
+  std::ranges::sort(found, {}, &FoundArchive::name);
+  return found;
 }
 
 // Adds the archives in `directory` to `found`, and its directories to `rest`.
@@ -66,8 +116,7 @@ absl::StatusOr<std::vector<FoundArchive>> FindArchivesOnDisk(
     return About(path,
                  absl::NotFoundError("a directory with no .tly file below it"));
   }
-  std::ranges::sort(found, {}, &FoundArchive::name);
-  return found;
+  return CompleteListing(std::move(found));
 }
 
 FoundArchive ArchiveAtUrl(const std::string& url, const Remote& remote,
@@ -88,7 +137,7 @@ absl::StatusOr<std::vector<FoundArchive>> FindArchivesAtUrl(
       found.push_back(ArchiveAtUrl(object, remote, true));
     }
   }
-  if (!found.empty()) return found;
+  if (!found.empty()) return CompleteListing(std::move(found));
   return About(NameOf(url),
                absl::NotFoundError("a prefix with no .tly object below it"));
 }

@@ -7,6 +7,7 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <type_traits>
 #include <utility>
 
 #include "lib/api/archive_change.h"
@@ -14,6 +15,7 @@
 #include "lib/api/job.h"
 #include "lib/api/output.h"
 #include "lib/api/values.h"
+#include "lib/files/common/streams.h"
 #include "lib/files/pack/path_conflicts.h"
 #include "lib/include/tally/write.h"
 #include "lib/support/base/content.h"
@@ -96,9 +98,10 @@ class Transaction::State {
 
   template <typename Bytes>
   absl::Status Put(const MemberInfo& info, Bytes& content, uint64_t size) {
+    constexpr bool kIsStream = std::is_same_v<Bytes, StreamContent>;
     ASSIGN_OR_RETURN(const Member member, api::MemberOf(info));
     const bool file = member.type == MemberType::kFile;
-    if (!file && size > 0) {
+    if (!file && (size > 0 || kIsStream)) {
       return absl::InvalidArgumentError(member.path +
                                         ": only a file has content");
     }
@@ -113,6 +116,9 @@ class Transaction::State {
       RETURN_IF_ERROR(writer.Put(member));
     } else if (member.link_group == 0) {
       RETURN_IF_ERROR(writer.Put({member}, content));
+    } else if constexpr (kIsStream) {
+      return absl::InvalidArgumentError(
+          member.path + ": a hard link cannot come from a stream");
     } else {
       ASSIGN_OR_RETURN(const uint64_t hash, HashOfContent(content));
       RETURN_IF_ERROR(PutHardLink(member, content, size, hash));
@@ -247,6 +253,15 @@ absl::Status Transaction::Put(const MemberInfo& member, const Source& content) {
     ASSIGN_OR_RETURN(const uint64_t size, source->Size());
     SourceContent bytes(*source, size);
     return state_->Put(member, bytes, size);
+  });
+}
+
+absl::Status Transaction::Put(const MemberInfo& member, Stream& content) {
+  return State::Step(state_.get(), [&]() -> absl::Status {
+    const std::shared_ptr<Stream> borrowed(&content, [](Stream*) {});
+    ASSIGN_OR_RETURN(const auto stream, api::GuardStream(borrowed));
+    StreamContent bytes(*stream);
+    return state_->Put(member, bytes, 0);
   });
 }
 

@@ -35,6 +35,7 @@ absl::StatusOr<tally_archive*> OpenInputs(const std::vector<GivenInput>& inputs,
     ASSIGN_OR_RETURN(std::vector<FoundArchive> found,
                      FindArchives(input.location, options.remote));
     for (FoundArchive& each : found) {
+      if (each.missing) return each.open().status();
       locations.emplace_back(each.listed ? each.name : input.location);
       archives.push_back(std::move(each));
     }

@@ -99,6 +99,17 @@ tally_error* tally_writer_put_source(tally_writer* writer,
   });
 }
 
+tally_error* tally_writer_put_stream(tally_writer* writer,
+                                     const tally_member* member,
+                                     const tally_stream* content) {
+  return c::Run([&]() -> absl::Status {
+    RETURN_IF_ERROR(c::Need(writer, content));
+    ASSIGN_OR_RETURN(const tally::MemberInfo info, c::MemberInfoOf(member));
+    ASSIGN_OR_RETURN(const auto stream, c::StreamOf(content));
+    return writer->transaction.Put(info, *stream);
+  });
+}
+
 tally_error* tally_writer_remove(tally_writer* writer, const char* path,
                                  int* found) {
   return c::Give(found, [&]() -> absl::StatusOr<int> {

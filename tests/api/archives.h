@@ -94,6 +94,22 @@ class CollectingSink final : public Sink {
   const std::string name_ = "sink";
 };
 
+class StringStream final : public Stream {
+ public:
+  explicit StringStream(std::string bytes) : rest_(std::move(bytes)) {}
+
+  const std::string& name() const override { return name_; }
+  absl::StatusOr<size_t> Read(std::span<char> out) override {
+    const size_t size = rest_.copy(out.data(), out.size());
+    rest_.erase(0, size);
+    return size;
+  }
+
+ private:
+  const std::string name_ = "stream";
+  std::string rest_;
+};
+
 inline std::string NumberedLines(int count) {
   std::string text;
   for (int i = 0; i < count; ++i)

@@ -16,24 +16,8 @@ using testing::HasSubstr;
 using testing::StartsWith;
 using namespace std::string_literals;
 
-class LogStream final : public Stream {
- public:
-  explicit LogStream(std::string bytes) : rest_(std::move(bytes)) {}
-
-  const std::string& name() const override { return name_; }
-  absl::StatusOr<size_t> Read(std::span<char> out) override {
-    const size_t size = rest_.copy(out.data(), out.size());
-    rest_.erase(0, size);
-    return size;
-  }
-
- private:
-  const std::string name_ = "stream";
-  std::string rest_;
-};
-
 FileSet StreamOfLog(std::string bytes) {
-  return {.stream = std::make_shared<LogStream>(std::move(bytes)),
+  return {.stream = std::make_shared<StringStream>(std::move(bytes)),
           .stream_name = "journal"};
 }
 

@@ -253,6 +253,22 @@ TEST_F(Subsets, ADirectoryStandsForTheArchivesBelowIt) {
   EXPECT_THAT(absent.open(), FailsWith(kNotFound));
 }
 
+TEST_F(Subsets, ASetOfShardsListsTheFirstThatItLacks) {
+  for (const char* directory : {"d/whole", "d/part"}) {
+    std::filesystem::create_directories(scratch_.Path(directory));
+  }
+  for (const char* name :
+       {"d/whole/shard-0-of-2.tly", "d/whole/shard-1-of-2.tly",
+        "d/part/shard-00-of-04.tly", "d/part/shard-02-of-04.tly"}) {
+    scratch_.Write(name, "");
+  }
+  const auto found = FindArchives(scratch_.Path("d")).value();
+  ASSERT_EQ(found.size(), 5);
+  for (size_t i = 0; i < found.size(); ++i) EXPECT_EQ(found[i].missing, i == 1);
+  EXPECT_EQ(found[1].name, scratch_.Path("d/part/shard-01-of-04.tly"));
+  EXPECT_THAT(found[1].open(), FailsWith(kNotFound));
+}
+
 TEST_F(Subsets, VersionsAreInTheOrderOfGnuSort) {
   const std::vector<std::string> items = {"v", "0", "1", "4",  "10",   ".",
                                           "-", "~", "a", "rc", ".tly", "Z"};

@@ -138,6 +138,21 @@ TEST_F(Api, MembersOfOneLinkGroupKeepTheirOwnContents) {
   EXPECT_EQ(FilesIn(path), (Files{{"a", "one"}, {"b", "two"}}));
 }
 
+TEST_F(Api, OnlyAFileThatIsNoHardLinkIsPutFromAStream) {
+  const std::string path = Make("a", {});
+  const auto put = [&](const MemberInfo& member) {
+    ASSIGN_OR_RETURN(Transaction change, Transaction::Update(path));
+    StringStream stream("piped");
+    RETURN_IF_ERROR(change.Put(member, stream));
+    return change.Commit().status();
+  };
+  EXPECT_OK(put({.path = "f"}));
+  EXPECT_THAT(put({.path = "g", .link_group = 1}), FailsWith(kInvalidArgument));
+  EXPECT_THAT(put({.path = "d", .type = MemberInfo::Type::kDirectory}),
+              FailsWith(kInvalidArgument));
+  EXPECT_EQ(FilesIn(path), (Files{{"f", "piped"}}));
+}
+
 TEST_F(Api, APathIsFreeOnceAllBelowItIsRemoved) {
   // A step puts a file, or with "-" removes one.
   const std::vector<std::pair<std::vector<std::string>, std::string>> cases = {

@@ -96,6 +96,8 @@ def test_a_finished_set_is_kept_mended_or_replaced_only_by_force():
     os.remove(shards[1])
     with pytest.raises(tally.IncompleteError, match="only"):
         tally.open("out")
+    done = command("grep", "GET", "out", check=False, text=True)
+    assert done.returncode == 2 and os.path.basename(shards[1]) in done.stderr and done.stdout
     assert pack() == pack() == shards and os.stat(shards[0]).st_ino == stamps[0].st_ino
     with pytest.raises(FileExistsError, match="force"):
         tally.dask.pack("tree", "out")

@@ -59,7 +59,8 @@ def test_members_are_copied_with_all_their_metadata():
     assert tally.open("copy.tly").infolist() == members
 
 
-def test_files_are_written_from_where_they_stand_and_from_pipes():
+def test_files_are_written_from_where_they_stand_and_from_pipes(monkeypatch):
+    monkeypatch.delattr("tempfile.TemporaryFile")  # A copy on disk would be in the clear.
     reading, writing = os.pipe()
     os.write(writing, b"piped")
     os.close(writing)

@@ -22,6 +22,8 @@ struct FoundArchive {
   std::function<absl::StatusOr<std::shared_ptr<const Source>>()> open = nullptr;
   // Whether it was found in a directory, and not named itself.
   bool listed = false;
+  // Whether it stands for the shards that a set lacks, and so fails to open.
+  bool missing = false;
 };
 
 // A directory stands for the files at any depth below it whose names end in
@@ -31,6 +33,9 @@ struct FoundArchive {
 // Below the directory, symbolic links are passed over, as they are by grep -r.
 // A subdirectory that cannot be read is listed in place of its archives, and
 // fails to open. NotFound if the list would be empty.
+//
+// Files named shard-I-of-N.tly, with I from 0, are a set. If a directory has
+// only some of one, the first that it lacks is listed too, as `missing`.
 //
 // An s3:// URL that ends in "/", or has no key, is a directory of the objects
 // below it. URLs are read by `remote`, or by a new one.

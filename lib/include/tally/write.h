@@ -129,6 +129,10 @@ class Transaction {
   // order, on the caller's thread; a hard link's may be read twice.
   absl::Status Put(const MemberInfo& member, const Source& content);
 
+  // The same, for a file whose size is not known. Reads it to its end, on the
+  // caller's thread. InvalidArgument for a member with a link group.
+  absl::Status Put(const MemberInfo& member, Stream& content);
+
   // Removes the member with exactly this path, and tells whether there was one.
   absl::StatusOr<bool> Remove(std::string_view path);
 

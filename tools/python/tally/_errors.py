@@ -55,4 +55,6 @@ def exception_for(code: int, message: str, meanings: Meanings) -> Exception:
     kind = meanings.get(code) or _CLASSES.get(code, Error)
     if code == INVALID_ARGUMENT and ": not a tally archive" in message:
         kind = NotAnArchiveError
+    if code == NOT_FOUND and re.search(r"has only \d+ of its \d+ shards$", message):
+        kind = IncompleteError
     return kind(_ERRNOS[kind], message) if kind in _ERRNOS else kind(message)

@@ -26,8 +26,8 @@ SIGNATURES = {
     "classify": "pbpp:p", "find_overlaps": "ppzpp:p",
 
     "merge": "spppp:p", "writer_create": "spp:p", "writer_update": "spp:p", "writer_put": "ppb:p",
-    "writer_put_source": "ppp:p", "writer_remove": "psp:p", "writer_commit": "pp:p",
-    "writer_free": "p:",
+    "writer_put_source": "ppp:p", "writer_put_stream": "ppp:p", "writer_remove": "psp:p",
+    "writer_commit": "pp:p", "writer_free": "p:",
 
     "pack": "sppp:p", "add": "sppp:p", "collect": "sppp:p", "list_files": "ppp:p",
     "extract": "psp:p", "import": "spppp:p", "export": "psp:p", "mount_open": "pspp:p",

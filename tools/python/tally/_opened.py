@@ -19,8 +19,7 @@ from ._library import lib
 from ._options import JobOptions, OpenOptions, Selection, check_keywords
 from ._values import Commit, copied
 
-# How tally.dask names the shards of a set, and the file that stands among them until all are there.
-SHARD = re.compile(r"shard-(\d+)-of-(\d+)\.tly")
+# The file that tally.dask keeps among the shards of a set until all are there.
 INCOMPLETE = "INCOMPLETE.tly"
 
 _URL = re.compile(r"(https?|s3)://", re.I)
@@ -34,12 +33,12 @@ def commit_name(at: Any) -> bytes | None:
     return member_path(str(at))
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, repr=False)  # URLs and options may hold secrets.
 class Recipe:
     """All that opens some archives, in any process."""
 
     inputs: tuple[str | Source, ...]
-    options: OpenOptions = dataclasses.field(repr=False)  # It may hold secrets.
+    options: OpenOptions
     commit: Commit | None = None  # What its one archive must turn out to be at.
 
 
@@ -72,14 +71,13 @@ class Opened:
         for path in paths:  # Of several, the library would open each only when it is needed.
             os.stat(path)
             if os.path.exists(marker := os.path.join(path, INCOMPLETE)):
-                _check_shards({marker})  # It may be the only file yet.
+                _refuse_unfinished([marker])  # It may be the only file yet.
         is_file = len(paths) == len(recipe.inputs) == 1 and os.path.isfile(paths[0])
         handle = Handle(lib.tally_archive_free, inputs, fields)
         Call(events, {NOT_FOUND: KeyError} if is_file else None)(
             lib.tally_open_inputs, inputs, ctypes.byref(fields), handle.out)
         opened = cls(handle, events, recipe)
-        _check_shards({each for each in opened.inputs if isinstance(each, str)}
-                      - {each for each in recipe.inputs if isinstance(each, str)})
+        _refuse_unfinished(each for each in opened.inputs if isinstance(each, str))
         if recipe.commit and opened.commit() != recipe.commit:
             raise OSError(f"{opened.names[0]}: the archive was replaced after it was opened")
         return opened
@@ -142,16 +140,10 @@ def _is_relative(given: object) -> bool:
     return isinstance(given, str) and not _URL.match(given) and not os.path.isabs(given)
 
 
-def _check_shards(found: set[str]) -> None:
-    sets = collections.Counter[tuple[str, int]]()
-    for folder, name in map(os.path.split, found):
+def _refuse_unfinished(paths: Iterable[str]) -> None:
+    for folder, name in map(os.path.split, paths):
         if name == INCOMPLETE:
             raise IncompleteError(f"{folder}: its shards are not all packed yet")
-        if shard := SHARD.fullmatch(name):
-            sets[folder, int(shard[2])] += 1
-    for (folder, wanted), count in sets.items():
-        if count < wanted:
-            raise IncompleteError(f"{folder}: has only {count} of its {wanted} shards")
 
 
 class ArchiveBase:

@@ -10,7 +10,7 @@ Names = POINTER(c_char_p)
 
 def checked(text: bytes) -> bytes:
     if b"\0" in text:
-        raise ValueError(f"embedded null byte in {text!r}")
+        raise ValueError("embedded null byte")  # The text may be a secret.
     return text
 
 

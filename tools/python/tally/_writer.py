@@ -8,7 +8,7 @@ from typing import Any, Self, Unpack
 from . import _structs as c
 from ._call import Handle
 from ._convert import Path, When, decode, encode, member_path, span, time_ns
-from ._io import FileSource, Output, Readable, is_seekable, source_struct
+from ._io import FileSource, Output, Readable, is_seekable, source_struct, stream_struct
 from ._library import lib
 from ._options import ChangeOptions
 from ._values import Commit, Member, copied, member_struct
@@ -44,16 +44,13 @@ class Writer:
                   mtime: When | None = None) -> None:
         """The same with the rest of a binary file, which need not fit in memory."""
         given: Any = file
-        if not is_seekable(given):
-            import tempfile  # It is slow to import, and seldom needed.
-            with tempfile.TemporaryFile() as copy:
-                while part := given.read(1 << 20):
-                    copy.write(part)
-                copy.seek(0)
-                return self.writefile(name, copy, mode=mode, mtime=mtime)
-        source = source_struct(FileSource(given, given.tell()), self._call.io)
-        self._run(lib.tally_writer_put_source,
-                  ctypes.byref(member_struct(_member(name, mode, mtime))), ctypes.byref(source))
+        member = ctypes.byref(member_struct(_member(name, mode, mtime)))
+        if is_seekable(given):
+            source = source_struct(FileSource(given, given.tell()), self._call.io)
+            self._run(lib.tally_writer_put_source, member, ctypes.byref(source))
+        else:
+            self._run(lib.tally_writer_put_stream, member,
+                      ctypes.byref(stream_struct(given, self._call.io)))
 
     def remove(self, name: Path) -> None:
         """Removes the member with exactly this path, or raises KeyError."""

@@ -30,7 +30,8 @@ typedef struct tally_open_options {
 
 // Opens a path or a URL. A directory, or an s3:// prefix that ends in a slash,
 // stands for the .tly files below it. If there are several archives, each is
-// opened when a call needs it, and one that does not open fails that call.
+// opened when a call needs it, and one that does not open fails that call. A
+// set that lacks a shard, as FindArchives tells, is TALLY_NOT_FOUND at once.
 TALLY_API tally_error* tally_open(const char* location,
                                   const tally_open_options* options,
                                   tally_archive** archive);

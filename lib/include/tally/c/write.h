@@ -71,6 +71,10 @@ TALLY_API tally_error* tally_writer_put(tally_writer* writer,
 TALLY_API tally_error* tally_writer_put_source(tally_writer* writer,
                                                const tally_member* member,
                                                const tally_source* content);
+// The same for a file of unknown size, which is not a hard link.
+TALLY_API tally_error* tally_writer_put_stream(tally_writer* writer,
+                                               const tally_member* member,
+                                               const tally_stream* content);
 
 // Removes the member with exactly this path. Sets `found` to 1 if there was
 // one.

@@ -11,10 +11,11 @@ import json
 import math
 import os
 import pathlib
+import re
 from typing import Any, Unpack
 
 from .._convert import Path, Paths, positive, time_ns
-from .._opened import INCOMPLETE, SHARD
+from .._opened import INCOMPLETE
 from .._options import FileOptions, JobOptions, PackOptions, check_keywords, only
 from .._values import Member
 from .._write import list_files
@@ -22,6 +23,7 @@ from .._write import pack as pack_one
 from ._cluster import Opaque, Outcome, compute, for_workers, task
 
 PLAN = "shards.json"
+_SHARD = re.compile(r"shard-\d+-of-\d+\.tly")  # By this name the library misses one that is gone.
 
 # A shard of whole segments is as small as the same part of one archive. By default there are as
 # many as keep a large cluster busy, unless that would make them larger than is worth redoing.
@@ -97,7 +99,7 @@ def _begin(out: pathlib.Path, plan: dict[str, str], force: bool) -> None:
     old = (finished or {}) if unfinished is None else unfinished
     present = [path for path in out.rglob("*.tly") if path != out / INCOMPLETE]
     for path in present:
-        if path.parent != out or not SHARD.fullmatch(path.name):
+        if path.parent != out or not _SHARD.fullmatch(path.name):
             raise FileExistsError(errno.EEXIST, "it would be searched as a shard", str(path))
     stale = [path for path in present if old.get(path.name, "") != plan.get(path.name)]
     if stale and unfinished is None and not force:

@@ -7,6 +7,7 @@
 #include "lib/c/batch.h"
 #include "lib/c/call.h"
 #include "lib/c/io.h"
+#include "lib/c/keys.h"
 #include "lib/include/tally/find.h"
 #include "lib/include/tally/summary.h"
 
@@ -18,6 +19,7 @@ absl::StatusOr<tally_archive*> OpenInputs(const std::vector<GivenInput>& inputs,
   ASSIGN_OR_RETURN(const tally_open_options fields, Load(given));
   ReaderOptions options;
   options.at_name = StringOf(fields.at);
+  options.keys = KeyringOf(fields.keyring);
   options.notice = ReporterOf(fields.notice, fields.context);
   ASSIGN_OR_RETURN(options.remote, RemoteOf(fields.remote, options.notice));
   const tally_job job = {sizeof job, fields.threads, fields.memory};
@@ -67,7 +69,8 @@ tally_summary SummaryItem(const ArchiveSummary& summary, Arena&) {
           .parity_bytes = summary.parity,
           .history_bytes = summary.history,
           .compaction_bytes = summary.compaction.bytes,
-          .entropy = summary.entropy};
+          .entropy = summary.entropy,
+          .encryption_bytes = summary.encryption};
 }
 
 }  // namespace
@@ -155,6 +158,14 @@ tally_error* tally_archive_commit(const tally_archive* archive,
   return c::Give(commit, [&]() -> absl::StatusOr<tally_commit> {
     ASSIGN_OR_RETURN(const tally::Reader reader, c::ReaderOf(archive));
     return c::CommitToC(reader.commit());
+  });
+}
+
+tally_error* tally_archive_encrypted(const tally_archive* archive,
+                                     int* encrypted) {
+  return c::Give(encrypted, [&]() -> absl::StatusOr<int> {
+    ASSIGN_OR_RETURN(const tally::Reader reader, c::ReaderOf(archive));
+    return reader.encrypted() ? 1 : 0;
   });
 }
 

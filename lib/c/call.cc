@@ -5,11 +5,13 @@
 #include <new>
 #include <utility>
 
+#include "absl/strings/cord.h"
 #include "lib/include/tally/time.h"
 
 struct tally_error {
   tally_code code = TALLY_OK;
   std::string message;
+  std::vector<std::pair<std::string, std::string>> details = {};  // By kind.
 };
 
 // Jobs share the flag, so the handle may be freed before they end.
@@ -27,8 +29,12 @@ tally_error* NoMemoryError() {
 }
 
 tally_error ErrorOf(const absl::Status& status) {
-  return {static_cast<tally_code>(status.code()),
-          std::string(MessageOf(status))};
+  tally_error error = {static_cast<tally_code>(status.code()),
+                       std::string(MessageOf(status))};
+  status.ForEachPayload([&](absl::string_view kind, const absl::Cord& value) {
+    error.details.emplace_back(kind, value);
+  });
+  return error;
 }
 
 }  // namespace
@@ -164,6 +170,14 @@ tally_code tally_error_code(const tally_error* error) {
 
 const char* tally_error_message(const tally_error* error) {
   return error != nullptr ? error->message.c_str() : "";
+}
+
+const char* tally_error_detail(const tally_error* error, const char* kind) {
+  if (error == nullptr || kind == nullptr) return "";
+  for (const auto& [known, value] : error->details) {
+    if (known == kind) return value.c_str();
+  }
+  return "";
 }
 
 tally_error* tally_error_new(tally_code code, const char* message) {

@@ -1,11 +1,15 @@
 #include "lib/c/change.h"
 
+#include "lib/c/io.h"
+#include "lib/c/keys.h"
+
 namespace tally::c {
 
 absl::StatusOr<GivenChange> ChangeOf(const tally_change* given) {
   ASSIGN_OR_RETURN(const tally_change fields, Load(given));
-  RETURN_IF_ERROR(CheckFlags(fields.flags, TALLY_CHANGE_NO_LOCK));
-  GivenChange change = {.sink = fields.sink};
+  RETURN_IF_ERROR(CheckFlags(fields.flags, TALLY_CHANGE_NO_ENCRYPT));
+  GivenChange change;
+  change.sink = fields.sink;
   ChangeOptions& options = change.options;
   options.replace = fields.flags & TALLY_CHANGE_REPLACE;
   options.lock = !(fields.flags & TALLY_CHANGE_NO_LOCK);
@@ -15,6 +19,21 @@ absl::StatusOr<GivenChange> ChangeOf(const tally_change* given) {
   SetIfPointed(options.commit_time, fields.commit_time);
   ASSIGN_OR_RETURN(options.job, JobOf(fields.job));
   options.changed = MemberCallbackOf(fields.job);
+  ASSIGN_OR_RETURN(change.remote, RemoteOf(fields.remote, options.job.notice));
+
+  if (fields.flags & TALLY_CHANGE_ENCRYPT) options.encryption = Encryption::kOn;
+  if (fields.flags & TALLY_CHANGE_NO_ENCRYPT) {
+    if (options.encryption == Encryption::kOn) {
+      return absl::InvalidArgumentError("the flags say to encrypt, and not to");
+    }
+    options.encryption = Encryption::kOff;
+  }
+  options.keys = KeyringOf(fields.keyring);
+  options.new_keys = KeysOf(fields.new_keys);
+  if (fields.key_from != nullptr) {
+    ASSIGN_OR_RETURN(options.key_from,
+                     OpenInputSource(fields.key_from, change.remote));
+  }
   return change;
 }
 

@@ -15,6 +15,7 @@ namespace tally::c {
 struct GivenChange {
   ChangeOptions options;
   const tally_sink* sink = nullptr;
+  Remote remote;
 };
 
 absl::StatusOr<GivenChange> ChangeOf(const tally_change* given);

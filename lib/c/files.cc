@@ -161,7 +161,8 @@ tally_error* tally_import(const char* archive, const tally_input* const* inputs,
                           const tally_import_options* options,
                           const tally_change* change, tally_commit* commit) {
   return c::RunChange(change, commit, [&](const auto& own) -> c::Committed {
-    ASSIGN_OR_RETURN(const auto set, c::ImportSetOf(inputs, options));
+    ASSIGN_OR_RETURN(tally::ImportSet set, c::ImportSetOf(inputs, options));
+    set.remote = own.remote;
     return c::WriteTo(archive, own.sink, [&](auto&& out) {
       return tally::Import(out, set, own.options);
     });

@@ -69,6 +69,10 @@ tally_compaction_loss LossItem(const CompactionLoss& loss, Arena& arena) {
 absl::StatusOr<DiffSide> DiffSideOf(const tally_diff_side* side) {
   RETURN_IF_ERROR(Need(side));
   if (side->archive != nullptr) {
+    if (side->directory != nullptr) {
+      return absl::InvalidArgumentError(
+          "give either an archive or a directory");
+    }
     ASSIGN_OR_RETURN(const Reader reader, ReaderOf(side->archive));
     return DiffSide(reader);
   }

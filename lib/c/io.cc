@@ -147,10 +147,10 @@ absl::StatusOr<std::vector<GivenInput>> InputsOf(const tally_input* const* list,
 }
 
 absl::StatusOr<std::shared_ptr<const Source>> OpenInputSource(
-    const tally_input* given) {
+    const tally_input* given, const Remote& remote) {
   ASSIGN_OR_RETURN(const GivenInput input, InputOf(given, InputUse::kRead));
   if (input.source) return input.source;
-  return OpenSource(input.location);
+  return OpenSource(input.location, remote);
 }
 
 absl::StatusOr<Remote> RemoteOf(

@@ -37,7 +37,7 @@ absl::StatusOr<std::vector<GivenInput>> InputsOf(const tally_input* const* list,
 
 // The input as a source, wherever it lies.
 absl::StatusOr<std::shared_ptr<const Source>> OpenInputSource(
-    const tally_input* given);
+    const tally_input* given, const Remote& remote);
 
 absl::StatusOr<Remote> RemoteOf(
     const tally_remote* given,

@@ -57,7 +57,7 @@ tally_error* tally_repair(const char* archive, const tally_input* copy,
                                     .job = own.options.job,
                                     .format = own.options.format};
     if (copy != nullptr) {
-      ASSIGN_OR_RETURN(options.copy, c::OpenInputSource(copy));
+      ASSIGN_OR_RETURN(options.copy, c::OpenInputSource(copy, own.remote));
     }
     return c::BatchOfOne(tally::Repair(path, options), c::RepairItem);
   });
@@ -67,7 +67,8 @@ tally_error* tally_salvage(const char* archive, const tally_input* damaged,
                            const tally_change* change, tally_batch** report) {
   return c::Give(report, [&]() -> absl::StatusOr<tally_batch*> {
     ASSIGN_OR_RETURN(const c::GivenChange own, c::ChangeOf(change));
-    ASSIGN_OR_RETURN(const auto source, c::OpenInputSource(damaged));
+    ASSIGN_OR_RETURN(const auto source,
+                     c::OpenInputSource(damaged, own.remote));
     const auto salvage = [&](auto&& out) {
       return tally::Salvage(out, source, own.options);
     };

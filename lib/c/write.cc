@@ -17,8 +17,7 @@ namespace tally::c {
 namespace {
 
 absl::StatusOr<ArchiveSet> ArchiveSetOf(const tally_input* const* inputs,
-                                        const tally_merge_options* given,
-                                        const JobOptions& job) {
+                                        const tally_merge_options* given) {
   ASSIGN_OR_RETURN(const tally_merge_options fields, Load(given));
   RETURN_IF_ERROR(CheckFlags(fields.flags, TALLY_MERGE_FAST));
   ArchiveSet set;
@@ -27,7 +26,6 @@ absl::StatusOr<ArchiveSet> ArchiveSetOf(const tally_input* const* inputs,
       set.on_conflict,
       Choose(fields.on_conflict, {OnConflict::kFail, OnConflict::kNewer,
                                   OnConflict::kFirst, OnConflict::kLast}));
-  ASSIGN_OR_RETURN(set.remote, RemoteOf(fields.remote, job.notice));
   ASSIGN_OR_RETURN(const auto each, InputsOf(inputs, InputUse::kMerge));
   for (const GivenInput& input : each) {
     set.inputs.push_back({input.location, input.directory, input.source});
@@ -44,8 +42,8 @@ tally_error* tally_merge(const char* archive, const tally_input* const* inputs,
                          const tally_merge_options* options,
                          const tally_change* change, tally_commit* commit) {
   return c::RunChange(change, commit, [&](const auto& own) -> c::Committed {
-    ASSIGN_OR_RETURN(const tally::ArchiveSet set,
-                     c::ArchiveSetOf(inputs, options, own.options.job));
+    ASSIGN_OR_RETURN(tally::ArchiveSet set, c::ArchiveSetOf(inputs, options));
+    set.remote = own.remote;
     return c::WriteTo(archive, own.sink, [&](auto&& out) {
       return tally::Merge(out, set, own.options);
     });

@@ -167,6 +167,56 @@ TEST_F(CApi, CopiesMembersToASinkAndReadsThemFromASource) {
   EXPECT_EQ(CodeOfC(error), TALLY_UNAVAILABLE);
 }
 
+TEST_F(CApi, AKeyringAsksOnceAndHearsOfPlainArchives) {
+  struct Heard {
+    std::string asked;
+    int plain = 0;
+  } heard;
+  const tally_keyring_options options = {
+      .struct_size = sizeof options,
+      .context = &heard,
+      .ask =
+          [](void* context, const tally_key_request* request, tally_key** key) {
+            static_cast<Heard*>(context)->asked +=
+                request->is_new ? "new" : "old";
+            const tally_passphrase_cost cost = {sizeof cost, 8 << 10, 1};
+            return tally_key_from_passphrase(BytesForC("secret"), &cost, key);
+          },
+      .unencrypted =
+          [](void* context, const tally_error*) {
+            ++static_cast<Heard*>(context)->plain;
+          }};
+  tally_keyring* keyring = nullptr;
+  ASSERT_EQ(CodeOfC(tally_keyring_new(&options, &keyring)), TALLY_OK);
+  const std::string sealed = Make("sealed.tly", {{"x", "ab"}});
+  tally_change change = {
+      .struct_size = sizeof change,
+      .flags = TALLY_CHANGE_ENCRYPT | TALLY_CHANGE_NO_ENCRYPT,
+      .keyring = keyring};
+  EXPECT_EQ(CodeOfC(tally_compact(sealed.c_str(), nullptr, &change, nullptr)),
+            TALLY_INVALID_ARGUMENT);
+  change.flags = TALLY_CHANGE_ENCRYPT;
+  EXPECT_EQ(CodeOfC(tally_compact(sealed.c_str(), nullptr, &change, nullptr)),
+            TALLY_OK);
+
+  tally_archive* archive = nullptr;
+  tally_error* const error = tally_open(sealed.c_str(), nullptr, &archive);
+  EXPECT_STREQ(tally_error_detail(error, TALLY_DETAIL_KEY), "missing");
+  EXPECT_STREQ(tally_error_detail(error, TALLY_DETAIL_OPTION), "");
+  EXPECT_EQ(CodeOfC(error), TALLY_UNAUTHENTICATED);
+
+  heard.plain = 0;
+  const tally_open_options opening = {.struct_size = sizeof opening,
+                                      .keyring = keyring};
+  for (const std::string& path : {sealed, path_}) {
+    EXPECT_EQ(CodeOfC(tally_open(path.c_str(), &opening, &archive)), TALLY_OK);
+    tally_archive_free(archive);
+  }
+  tally_keyring_free(keyring);
+  EXPECT_EQ(heard.asked, "new");
+  EXPECT_EQ(heard.plain, 1);
+}
+
 TEST_F(CApi, AJobIsCancelledByItsTokenOrItsProgress) {
   const Opened archive = Open(path_);
   tally_batch* report = nullptr;

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import distributed
 import psutil
+import pytest
 
 import tally
 import tally.dask
 from cluster import cluster
-from conftest import command, log_text, write_tree
+from conftest import cheap_key, command, log_text, write_tree
 from object_store import ObjectStore
 
 PATTERN = r"status: 5\d\d"
@@ -75,3 +76,11 @@ def test_the_answer_is_the_commands_though_a_worker_is_killed(tmp_path):
         for url in "s3://logs/2026/", "s3://logs/one.tly":
             assert [str(tally.dask.count("timeout", opened(url), parts=2))] == theirs(
                 "count", "timeout", url)
+
+        # The worker reads a key's file, and gets no secret that was typed.
+        key, typed = tally.Key.generate("shared.key"), cheap_key()
+        tally.dask.pack("tree", "sealed", shard_size=400_000, key=[key], encrypt=True)
+        assert tally.dask.count("timeout", tally.open("sealed", key=key)) == tally.open(
+            "out").count("timeout")
+        with pytest.raises(tally.KeyNeededError, match="pickle_secret"):
+            tally.dask.pack("tree", "typed", new_key=typed)

@@ -14,6 +14,7 @@ SOURCE = Path(__file__).resolve().parents[2]
 sys.path.append(str(SOURCE / "tests/remote"))
 
 WORDS = ["GET", "PUT", "status:", "200", "404", "503", "timeout", "Timeout", "né", "日本", "user"]
+PASSPHRASE = "seven tired herons"
 
 
 def command(*arguments, check=True, **options):
@@ -41,8 +42,12 @@ def write_tree(root, files):
     return root
 
 
-def contents(*archives):
-    with tally.open(archives) as archive:
+def cheap_key(passes=1, **options):
+    return tally.Key.from_passphrase(PASSPHRASE, memory=8192, passes=passes, **options)
+
+
+def contents(*archives, **options):
+    with tally.open(archives, **options) as archive:
         return dict(archive.read_many())
 
 

@@ -12,7 +12,7 @@ import pytest
 
 import tally
 import tally.dask
-from conftest import command, contents, log_text, write_tree
+from conftest import cheap_key, command, contents, log_text, write_tree
 from tally.dask import _pack
 
 FILES = {f"tree/{i % 3}/{i:02}.log": log_text(i, 40 + i) for i in range(24)} | {
@@ -109,6 +109,46 @@ def test_a_finished_set_is_kept_mended_or_replaced_only_by_force():
         pack(force=True)
 
 
+def test_encrypted_shards_share_their_keys_and_a_plan_that_tells_nothing():
+    key = cheap_key()
+    shards = pack(key=key, encrypt=True)
+    assert contents("out", key=key) == FILES
+    assert tally.dask.count("GET", tally.open("out", key=key)) == b"".join(FILES.values()).count(
+        b"GET")
+    assert {tally.list_keys(path)[0].id for path in shards} == {
+        tally.list_keys("out/keys.tly")[0].id}
+    assert not any(b"tree/" in content for content in shards_in("out").values())
+
+    pack("other", key=key, key_from=shards[0])
+    assert tally.list_keys("other/keys.tly") == tally.list_keys(shards[0])
+    assert not set(_pack._last_plan(Path("out")).values()) & set(
+        _pack._last_plan(Path("other")).values())
+
+
+def test_an_encrypted_set_is_resumed_only_with_its_key():
+    key, other = cheap_key(), tally.Key.generate("other.key")
+    with pytest.raises(tally.NotEncryptedError):
+        pack(key=key)
+    shards = pack(new_key=key)
+    os.remove(shards[1])
+    os.rename("out/shards.json", "out/INCOMPLETE.tly")
+    left = shards_in("out")
+    for kind, options in (tally.KeyNeededError, {}), (tally.WrongKeyError, {"new_key": other}):
+        with pytest.raises(kind):
+            pack(**options)
+    assert shards_in("out") == left
+    pack(key=key, encrypt=True)
+    assert contents("out", key=key) == FILES
+    assert Path(shards[0]).read_bytes() == left[os.path.basename(shards[0])]
+
+    with pytest.raises(FileExistsError, match="force"):
+        pack(encrypt=False)
+    pack(new_key=other, force=True)
+    assert contents("out", key=other) == FILES
+    pack(encrypt=False, force=True)
+    assert contents("out") == FILES
+
+
 def test_shards_inside_the_tree_are_not_packed():
     assert pack("tree/out") == pack("tree/out") and contents("tree/out") == FILES
 
@@ -162,5 +202,5 @@ def test_with_no_client_a_cluster_runs_on_loopback_for_the_call(monkeypatch):
 
     monkeypatch.setattr(_pack, "pack_one", pack_one)
     with dask.config.set(scheduler=None):
-        shards = pack()
+        shards = pack(new_key=cheap_key())  # Its secret need not leave this process.
     assert seen == [({"127.0.0.1"}, "127.0.0.1")] * len(shards) and not listening()

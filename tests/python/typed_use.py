@@ -19,3 +19,7 @@ with tally.open(["a.tly", "b.tly"], at=-1) as archive:
 
 with open("c.tly", "wb") as file:
     assert_type(tally.pack(file, ["src"], exclude="*.o"), tally.Commit)
+
+key = tally.Key.from_file("a.key")
+assert_type(tally.add_key("a.tly", tally.Key.from_passphrase("new"), key=[key]), tally.KeySlot)
+tally.open("a.tly", key="a passphrase")  # type: ignore[arg-type]

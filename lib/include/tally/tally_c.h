@@ -35,6 +35,7 @@
 #include "c/files.h"
 #include "c/history.h"
 #include "c/io.h"
+#include "c/keys.h"
 #include "c/members.h"
 #include "c/questions.h"
 #include "c/recover.h"

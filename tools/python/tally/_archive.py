@@ -38,6 +38,12 @@ class Archive(Members, Searches, Questions, History):
     def commit(self) -> Commit:
         return self._open().commit()
 
+    @property
+    def encrypted(self) -> bool:
+        opened, answer = self._open(), ctypes.c_int()
+        opened.call(brief=True)(lib.tally_archive_encrypted, opened.handle, ctypes.byref(answer))
+        return bool(answer.value)
+
     def info(self) -> Summary:
         """What the archive's bytes are spent on."""
         opened = self._open()

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from . import _structs as c
 from ._convert import decode, encode, positive, report_of, take_error
-from ._errors import ABORTED, Meanings, TallyWarning, exception_for
+from ._errors import ABORTED, Failure, Meanings, TallyWarning, exception_for
 from ._library import lib
 from ._options import JobOptions
 
@@ -82,7 +82,7 @@ class Events:
         return failure or OSError("a callback failed on another thread")
 
     def reporter(self) -> Any:
-        return c.Reporter(lambda _context, error: self._notices.append(report_of(error)[1]))
+        return c.Reporter(lambda _context, error: self._notices.append(report_of(error).message))
 
     def deliver(self, onwarning: Callable[[TallyWarning], object] | None) -> None:
         while self._notices:
@@ -143,7 +143,7 @@ class Call:
             job.progress = guarded(c.Progress, progress)
         if onerror := options.get("onerror"):
             job.problem = guarded(
-                c.Reporter, lambda error: onerror(exception_for(*report_of(error), meanings)))
+                c.Reporter, lambda error: onerror(exception_for(report_of(error), meanings)))
         if onmember := options.get("onmember"):
             job.member = guarded(c.MemberCallback, lambda path: onmember(decode(path)))
         return job
@@ -201,18 +201,19 @@ class Call:
         return outcome[0]
 
     def _check(self, error: int | None) -> None:
-        code, message = take_error(error) if error else (0, "")
+        failure = take_error(error) if error else Failure()
         for events in self.heard:
             events.deliver(self._onwarning)
         if self._events:
             self._events.deliver(self._onwarning)
             if self._events.failure:
                 raise self._events.take_failure()
-        if code:
+        if failure.code:
             for events in self.heard:
-                if code == ABORTED and events.failure and ascii(events.failure) in message:
+                if (failure.code == ABORTED and events.failure
+                        and ascii(events.failure) in failure.message):
                     raise events.take_failure()
-            raise exception_for(code, message, self.meanings)
+            raise exception_for(failure, self.meanings)
 
 
 def each(kind: Any, convert: Callable[[Any], T]) -> Callable[[Any], list[T]]:

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, AnyStr, TypeAlias, TypeVar
 
 from . import _structs as c
-from ._errors import exception_for
+from ._errors import Failure, exception_for
 from ._library import lib
 
 T = TypeVar("T")
@@ -106,11 +106,13 @@ def positive(name: str, value: int | None) -> int | None:
     return value
 
 
-def report_of(error: int) -> tuple[int, str]:
-    return lib.tally_error_code(error), decode(lib.tally_error_message(error))
+def report_of(error: int) -> Failure:
+    return Failure(lib.tally_error_code(error), decode(lib.tally_error_message(error)),
+                   decode(lib.tally_error_detail(error, b"tally/option")),
+                   decode(lib.tally_error_detail(error, b"tally/key")))
 
 
-def take_error(error: int) -> tuple[int, str]:
+def take_error(error: int) -> Failure:
     try:
         return report_of(error)
     finally:
@@ -120,7 +122,7 @@ def take_error(error: int) -> tuple[int, str]:
 def _parsed(function: Any, *texts: bytes | None) -> int:
     time = c.Time()
     if error := function(*texts, ctypes.byref(time)):
-        raise exception_for(*take_error(error), {})
+        raise exception_for(take_error(error), {})
     return nanoseconds_of(time)
 
 

@@ -3,6 +3,7 @@
 import errno
 import re
 from collections.abc import Mapping
+from typing import NamedTuple
 
 
 class Error(Exception):
@@ -25,6 +26,18 @@ class IncompleteError(Error):
     """A directory holds only some shards of a set."""
 
 
+class KeyNeededError(Error):
+    """An archive is encrypted, or is to be, and there is no key that serves."""
+
+
+class WrongKeyError(KeyNeededError):
+    """None of the keys that were given opens an archive."""
+
+
+class NotEncryptedError(Error):
+    """An archive is not encrypted, or would not be, where that may be a surprise."""
+
+
 class PatternError(Error, re.error, ValueError):
     """A pattern is malformed."""
 
@@ -37,7 +50,7 @@ class TallyWarning(UserWarning):
     """Something was passed over or mended, and the call went on."""
 
 
-INVALID_ARGUMENT, NOT_FOUND, ABORTED = 3, 5, 10
+INVALID_ARGUMENT, NOT_FOUND, FAILED_PRECONDITION, ABORTED = 3, 5, 9, 10
 
 Meanings = Mapping[int, type[Exception]]
 OF_MEMBERS: Meanings = {NOT_FOUND: KeyError}
@@ -45,13 +58,33 @@ OF_MEMBERS: Meanings = {NOT_FOUND: KeyError}
 _CLASSES: Meanings = {2: OSError, INVALID_ARGUMENT: ValueError, 4: TimeoutError,
                       NOT_FOUND: FileNotFoundError, 6: FileExistsError, 7: PermissionError,
                       8: LimitError, 9: OSError, ABORTED: OSError, 11: LimitError,
-                      12: NewerFormatError, 14: OSError, 15: DamageError, 16: PermissionError}
+                      12: NewerFormatError, 14: OSError, 15: DamageError, 16: KeyNeededError}
 _ERRNOS: Mapping[type[Exception], int] = {
     FileNotFoundError: errno.ENOENT, FileExistsError: errno.EEXIST, PermissionError: errno.EACCES}
 
 
-def exception_for(code: int, message: str, meanings: Meanings) -> Exception:
+class Failure(NamedTuple):
+    """A tally_error."""
+
+    code: int = 0
+    message: str = ""
+    option: str = ""  # These two are its details.
+    key: str = ""
+
+
+# The keywords that get past a failure, by the library's name for the option that decides it.
+_WAYS_OUT = {"encryption": "give encrypt=True, or encrypt=False to store in the clear",
+             "unencrypted": "allow_unencrypted=True reads it all the same"}
+
+
+def exception_for(failure: Failure, meanings: Meanings) -> Exception:
     """`meanings` has the classes that suit one call better than the usual ones."""
+    code, message, option, key = failure
+    if key:
+        return WrongKeyError(message) if key == "wrong" else KeyNeededError(
+            f"{message}; give a tally.Key as key")
+    if code == FAILED_PRECONDITION and option in _WAYS_OUT:
+        return NotEncryptedError(f"{message}; {_WAYS_OUT[option]}")
     kind = meanings.get(code) or _CLASSES.get(code, Error)
     if code == INVALID_ARGUMENT and ": not a tally archive" in message:
         kind = NotAnArchiveError

@@ -102,7 +102,10 @@ class History(ArchiveBase):
 
 def diff(before: ArchiveBase | Path, after: ArchiveBase | Path,
          **options: Unpack[DiffOptions]) -> list[Difference]:
-    """The paths that differ. Each side is an Archive, an archive's path or URL, or a directory."""
+    """The paths that differ. Each side is an Archive, an archive's path or URL, or a directory.
+
+    One that is encrypted must be given as an Archive.
+    """
     check_keywords(options, DiffOptions)
     call, sides = Call(), []
     for side in before, after:
@@ -137,6 +140,9 @@ def remove(archive: Path, names: Paths | None = None, *, older_than: When | None
 
 def compact(archive: Path, *, keep_last: int | None = None, keep_within: When | None = None,
             keep_all: bool = False, **options: Unpack[ChangeOptions]) -> Commit:
-    """Writes an archive anew, with only its latest commit and those that are to be kept."""
+    """Writes an archive anew, with only its latest commit and those that are to be kept.
+
+    `encrypt=True` or a `new_key` gives it a new master key, and `encrypt=False` decrypts it.
+    """
     change = Change(archive, options, ChangeOptions)
     return change.commit(lib.tally_compact, _retention(keep_last, keep_within, keep_all))

@@ -11,11 +11,15 @@ _KINDS = {"p": c_void_p, "s": c_char_p, "i": c_int, "z": c_size_t, "q": c_uint64
 SIGNATURES = {
     "version": ":s", "error_code": "p:i", "error_message": "p:s", "error_new": "is:p",
     "error_free": "p:", "batch_free": "p:", "cancel_new": "p:p", "cancel_request": "p:",
-    "cancel_free": "p:", "parse_time": "ssp:p", "parse_duration": "sp:p",
+    "cancel_free": "p:", "parse_time": "ssp:p", "parse_duration": "sp:p", "error_detail": "ps:s",
+
+    "key_from_passphrase": "bpp:p", "key_from_passphrase_file": "spp:p", "key_from_file": "sp:p",
+    "key_from_text": "bp:p", "key_generate": "sp:p", "key_free": "p:", "keyring_new": "pp:p",
+    "keyring_free": "p:", "list_keys": "ppp:p", "add_key": "sppp:p", "remove_key": "ssp:p",
 
     "open_inputs": "ppp:p", "archive_free": "p:", "archive_count": "p:z", "archive_name": "pz:s",
     "archive_location": "pz:s", "archive_get": "pzp:p", "archive_subset": "ppp:p",
-    "archive_commit": "pp:p", "summarize": "pp:p",
+    "archive_commit": "pp:p", "archive_encrypted": "pp:p", "summarize": "pp:p",
 
     "list": "pppp:p", "find": "psp:p", "read": "psqpzp:p", "contents_open": "pppp:p",
     "contents_next": "pp:p", "contents_read": "pp:p", "contents_free": "p:",

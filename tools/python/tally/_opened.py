@@ -15,6 +15,7 @@ from ._call import Call, Events, Handle
 from ._convert import decode, member_path, member_paths, optional_time, positive, time_ns
 from ._errors import NOT_FOUND, IncompleteError, Meanings
 from ._io import Input, Source, as_source, input_list, input_struct, inputs_of, remote_struct
+from ._key import keyring_of
 from ._library import lib
 from ._options import JobOptions, OpenOptions, Selection, check_keywords
 from ._values import Commit, copied
@@ -66,7 +67,8 @@ class Opened:
         fields = c.OpenOptions(
             at=commit_name(recipe.commit.number if recipe.commit else options.get("at")),
             remote=remote_struct(options), threads=positive("threads", options.get("threads")),
-            memory=positive("memory", options.get("memory")), notice=events.reporter())
+            memory=positive("memory", options.get("memory")), notice=events.reporter(),
+            keyring=keyring_of(options.get("key"), options.get("allow_unencrypted", False)))
         paths = [each for each in recipe.inputs if isinstance(each, str) and not _URL.match(each)]
         for path in paths:  # Of several, the library would open each only when it is needed.
             os.stat(path)

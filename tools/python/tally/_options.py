@@ -1,10 +1,14 @@
 """The keyword arguments that several calls share. Most are the command's flags of that name."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Literal, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from ._convert import Path, Paths, Text, When
 from ._errors import TallyWarning
+
+if TYPE_CHECKING:
+    from ._io import Input
+    from ._key import Keys
 
 
 class JobOptions(TypedDict, total=False):
@@ -43,6 +47,13 @@ class OpenOptions(RemoteOptions, total=False):
     at: int | When | None  # A commit's number, -1 for the one before the latest, a label or a time.
     threads: int | None  # These two are the defaults of the archive's calls.
     memory: int | None
+    key: "Keys | None"
+    allow_unencrypted: bool  # Otherwise, with a key, an archive that is not encrypted is refused.
+
+
+class KeyOptions(JobOptions, RemoteOptions, total=False):
+    key: "Keys | None"  # What opens the archive, and any others that the call reads.
+    lock: bool
 
 
 class Selection(JobOptions, total=False):
@@ -90,13 +101,16 @@ class GrepOptions(Selection, total=False):
     part: tuple[int, int] | None
 
 
-class ChangeOptions(JobOptions, total=False):
+class ChangeOptions(KeyOptions, total=False):
     force: bool  # Lets a new archive replace a file.
     format: int | None
     parity: float | None  # In percent.
-    lock: bool
     label: str | None
     commit_time: When | None
+    # With a key or an encrypted input, a result that is not encrypted needs this to be False.
+    encrypt: bool | None
+    new_key: "Keys | None"  # Encrypts with this, in place of `key`.
+    key_from: "Input | None"  # Encrypts with the keys of this archive, which `key` opens.
 
 
 class FileOptions(TypedDict, total=False):
@@ -117,7 +131,7 @@ class PackOptions(ChangeOptions, FileOptions, total=False):
     pass
 
 
-class MergeOptions(ChangeOptions, RemoteOptions, total=False):
+class MergeOptions(ChangeOptions, total=False):
     on_conflict: Literal["fail", "newer", "first", "last"]
     fast: bool
 

@@ -85,14 +85,25 @@ Remote = _options("Remote", flags=c_uint64, connections=c_size_t, attempts=c_siz
                   endpoint_url=c_char_p, region=c_char_p, profile=c_char_p,
                   access_key_id=c_char_p, secret_access_key=c_char_p, session_token=c_char_p)
 
+# keys.h
+PassphraseCost = _options("PassphraseCost", memory=c_uint64, passes=c_uint64)
+KeyRequest = _struct("KeyRequest", archive=c_char_p, is_new=c_uint32, takes_passphrase=c_uint32)
+KeyringOptions = _options("KeyringOptions", keys=POINTER(c_void_p), context=c_void_p, ask=c_void_p,
+                          unencrypted=Reporter)
+KeySlot = _struct("KeySlot", id=c_char_p, kind=c_uint32, opened=c_uint32, memory=c_uint64,
+                  passes=c_uint64)
+KeyOptions = _options("KeyOptions", flags=c_uint64, job=POINTER(Job), keyring=c_void_p,
+                      remote=POINTER(Remote))
+
 # archive.h
 OpenOptions = _options("OpenOptions", at=c_char_p, remote=POINTER(Remote), threads=c_size_t,
-                       memory=c_uint64, context=c_void_p, notice=Reporter)
+                       memory=c_uint64, context=c_void_p, notice=Reporter, keyring=c_void_p)
 Selection = _options("Selection", globs=Names, newer_than=POINTER(Time), older_than=POINTER(Time))
 Commit = _struct("Commit", number=c_uint64, members=c_uint64, content_bytes=c_uint64)
 Summary = _struct("Summary", format_version=c_uint64, segments=c_uint64, stored_segments=c_uint64,
                   line_trie_segments=c_uint64, archive_bytes=c_uint64, parity_bytes=c_uint64,
-                  history_bytes=c_uint64, compaction_bytes=c_uint64, entropy=c_double)
+                  history_bytes=c_uint64, compaction_bytes=c_uint64, entropy=c_double,
+                  encryption_bytes=c_uint64)
 
 # members.h
 Attribute = _struct("Attribute", name=Bytes, value=Bytes)
@@ -134,9 +145,10 @@ Overlap = _struct("Overlap", longest=Stretch, stretches=POINTER(Stretch), stretc
 
 # write.h
 Change = _options("Change", flags=c_uint32, format=c_uint32, job=POINTER(Job), sink=POINTER(Sink),
-                  parity_ppm=POINTER(c_uint32), label=c_char_p, commit_time=POINTER(c_int64))
-MergeOptions = _options("MergeOptions", flags=c_uint32, on_conflict=c_uint32,
-                        remote=POINTER(Remote))
+                  parity_ppm=POINTER(c_uint32), label=c_char_p, commit_time=POINTER(c_int64),
+                  remote=POINTER(Remote), keyring=c_void_p, new_keys=POINTER(c_void_p),
+                  key_from=POINTER(Input))
+MergeOptions = _options("MergeOptions", flags=c_uint32, on_conflict=c_uint32)
 
 # files.h
 Files = _options("Files", flags=c_uint64, paths=Names, directory=c_char_p, exclude=Names,

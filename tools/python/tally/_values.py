@@ -197,6 +197,18 @@ class Summary:
     history_bytes: int  # What only earlier commits need.
     compaction_bytes: int  # About what compact() would free.
     entropy: float
+    encryption_bytes: int
+
+
+@dataclass(frozen=True, slots=True)
+class KeySlot:
+    """One key that opens an archive."""
+
+    id: str
+    kind: Literal["passphrase", "key file", "other"]
+    memory: int | None  # These two are what each try of a passphrase costs.
+    passes: int | None
+    opened: bool  # Whether it is the slot of the key that was given.
 
 
 @dataclass(frozen=True, slots=True)

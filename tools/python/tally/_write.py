@@ -13,6 +13,7 @@ from ._convert import (Path, Paths, choice, file_path, flags, listed, member_pat
 from ._errors import Meanings
 from ._io import (Input, Output, Readable, Source, input_list, input_struct, inputs_of, output_of,
                   remote_struct, stream_struct)
+from ._key import key_list, keyring_of
 from ._library import lib
 from ._options import ChangeOptions, FileOptions, MergeOptions, PackOptions, check_keywords
 from ._values import Commit, Member, RepairReport, SalvageReport, copied, member_of
@@ -29,13 +30,20 @@ class Change:
         parity, time = options.get("parity"), options.get("commit_time")
         if parity is not None and not 0 <= parity <= 100:
             raise ValueError(f"parity must be from 0 to 100, not {parity}")
+        encrypt, key_from = options.get("encrypt"), options.get("key_from")
+        if (new_key := options.get("new_key")) is not None and not new_key:
+            raise ValueError("new_key is empty")
         self.job = self.call.job(options, strict=strict)
         self.fields = ctypes.byref(c.Change(
-            flags=flags(options.get("force"), not options.get("lock", True)),
+            flags=flags(options.get("force"), not options.get("lock", True), encrypt,
+                        encrypt is not None and not encrypt),
             format=positive("format", options.get("format")), job=self.job, sink=sink,
             parity_ppm=None if parity is None else math.ceil(round(parity * 10_000, 6)),
             label=optional_name(options.get("label")),
-            commit_time=None if time is None else time_ns(time) // 10**9))
+            commit_time=None if time is None else time_ns(time) // 10**9,
+            remote=remote_struct(options), keyring=keyring_of(options.get("key")),
+            new_keys=key_list(new_key),
+            key_from=None if key_from is None else input_struct(key_from, self.call.io)))
 
     def commit(self, function: Any, *arguments: object) -> Commit:
         commit = c.Commit()
@@ -105,7 +113,7 @@ def merge(archive: Output, inputs: Iterable[Input] | Mapping[str, Input],
         inputs.items() if isinstance(inputs, Mapping) else ((None, it) for it in inputs_of(inputs)))
     structs = [input_struct(given, change.call.io, directory) for directory, given in pairs]
     fields = c.MergeOptions(
-        flags=flags(options.get("fast")), remote=remote_struct(options),
+        flags=flags(options.get("fast")),
         on_conflict=choice("on_conflict", options.get("on_conflict", "fail"),
                            ("fail", "newer", "first", "last")))
     return change.commit(lib.tally_merge, input_list(structs), ctypes.byref(fields))

@@ -3,6 +3,7 @@
 
 #include "base.h"
 #include "io.h"
+#include "keys.h"
 
 // NOLINTBEGIN(modernize-use-using): this is C.
 
@@ -26,6 +27,8 @@ typedef struct tally_open_options {
   // Hears of damage that parity mended, and of what slows a URL, from any
   // thread. It must not use the archive.
   tally_reporter notice;
+
+  const tally_keyring* keyring;  // What opens encrypted archives.
 } tally_open_options;
 
 // Opens a path or a URL. A directory, or an s3:// prefix that ends in a slash,
@@ -81,6 +84,10 @@ typedef struct tally_commit {
 TALLY_API tally_error* tally_archive_commit(const tally_archive* archive,
                                             tally_commit* commit);
 
+// Sets `encrypted` to 1 or 0.
+TALLY_API tally_error* tally_archive_encrypted(const tally_archive* archive,
+                                               int* encrypted);
+
 // ArchiveSummary.
 typedef struct tally_summary {
   uint64_t format_version;
@@ -92,6 +99,7 @@ typedef struct tally_summary {
   uint64_t history_bytes;     // What only earlier commits need.
   uint64_t compaction_bytes;  // About what tally_compact would free.
   double entropy;             // Order 0, in bits a byte.
+  uint64_t encryption_bytes;
 } tally_summary;
 
 // Summarize. Gives one tally_summary.

@@ -45,7 +45,7 @@ typedef enum tally_code {
   TALLY_INTERNAL = 13,
   TALLY_UNAVAILABLE = 14,  // The network failed, say.
   TALLY_DATA_LOSS = 15,    // An archive is cut short, or damaged past mending.
-  TALLY_UNAUTHENTICATED = 16,
+  TALLY_UNAUTHENTICATED = 16,  // No key opens an encrypted archive.
 } tally_code;
 
 typedef struct tally_error tally_error;
@@ -54,6 +54,16 @@ typedef struct tally_error tally_error;
 // error does.
 TALLY_API tally_code tally_error_code(const tally_error* error);
 TALLY_API const char* tally_error_message(const tally_error* error);
+
+// kOptionPayload: the C++ option that decides the failure, such as "lock".
+#define TALLY_DETAIL_OPTION "tally/option"
+// kKeyPayload: "missing" or "wrong".
+#define TALLY_DETAIL_KEY "tally/key"
+
+// What the error has of one of those, for programs, or else "". It lasts as
+// long as the error does.
+TALLY_API const char* tally_error_detail(const tally_error* error,
+                                         const char* kind);
 
 // For a callback to return. Copies `message`. Null only for TALLY_OK.
 TALLY_API tally_error* tally_error_new(tally_code code, const char* message);

@@ -29,8 +29,8 @@ typedef struct tally_repair_report {
 } tally_repair_report;
 
 // Repair: restores the bytes that were written, from parity and from `copy`,
-// which may be null. Of `change`, only the job, the lock and the format apply.
-// Gives one tally_repair_report.
+// which may be null. It needs no key. Of `change`, only the job, the lock, the
+// format and the remote apply. Gives one tally_repair_report.
 TALLY_API tally_error* tally_repair(const char* archive,
                                     const tally_input* copy,
                                     const tally_change* change,

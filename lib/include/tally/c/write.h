@@ -6,6 +6,7 @@
 #include "archive.h"
 #include "base.h"
 #include "io.h"
+#include "keys.h"
 #include "members.h"
 
 // NOLINTBEGIN(modernize-use-using): this is C.
@@ -13,6 +14,10 @@
 enum {
   TALLY_CHANGE_REPLACE = 1 << 0,  // A new archive may replace a file.
   TALLY_CHANGE_NO_LOCK = 1 << 1,
+  // Encryption::kOn and kOff. With neither, a call that has a key or an
+  // encrypted input stores nothing in the clear: TALLY_FAILED_PRECONDITION.
+  TALLY_CHANGE_ENCRYPT = 1 << 2,
+  TALLY_CHANGE_NO_ENCRYPT = 1 << 3,
 };
 
 // ChangeOptions.
@@ -26,6 +31,13 @@ typedef struct tally_change {
   const uint32_t* parity_ppm;  // In millionths of the data.
   const char* label;
   const int64_t* commit_time;  // In seconds since 1970.
+  const tally_remote* remote;  // For all the call's inputs that are URLs.
+
+  const tally_keyring* keyring;  // What opens the archive and the inputs.
+  // Either of these implies TALLY_CHANGE_ENCRYPT: what is to open a new master
+  // key in place of the keyring's keys, or an archive whose keys are taken.
+  const tally_key* const* new_keys;
+  const tally_input* key_from;
 } tally_change;
 
 typedef enum tally_on_conflict {
@@ -42,7 +54,6 @@ typedef struct tally_merge_options {
   size_t struct_size;
   uint32_t flags;
   uint32_t on_conflict;  // A tally_on_conflict.
-  const tally_remote* remote;
 } tally_merge_options;
 
 // Merge: a new archive of the members of others.

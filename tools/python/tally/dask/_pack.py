@@ -6,7 +6,7 @@ fails. One rename then completes the set.
 """
 
 import errno
-import hashlib
+import hmac
 import json
 import math
 import os
@@ -16,11 +16,12 @@ from typing import Any, Unpack
 
 from .._convert import Path, Paths, positive, time_ns
 from .._opened import INCOMPLETE
-from .._options import FileOptions, JobOptions, PackOptions, check_keywords, only
+from .._options import FileOptions, JobOptions, KeyOptions, PackOptions, check_keywords, only
 from .._values import Member
 from .._write import list_files
 from .._write import pack as pack_one
 from ._cluster import Opaque, Outcome, compute, for_workers, task
+from ._keys import KEYS, set_keys
 
 PLAN = "shards.json"
 _SHARD = re.compile(r"shard-\d+-of-\d+\.tly")  # By this name the library misses one that is gone.
@@ -58,13 +59,13 @@ def divide(files: list[File], shard_size: int | None) -> list[list[File]]:
     return list(shards.values())
 
 
-def _digest(shard: list[File], options: Any) -> str:
+def _digest(shard: list[File], options: Any, salt: str) -> str:
     settings = sorted((name, value) for name, value in options.items()
-                      if name not in JobOptions.__optional_keys__ | {"force", "lock"})
+                      if name not in {*JobOptions.__optional_keys__, "force", "lock"})
     facts = [(source, member.path, member.type, member.size, member.mtime_ns, member.mode,
               member.uid, member.gid, member.link_target, member.attributes)
              for source, member in shard]
-    return hashlib.sha256(ascii((settings, facts)).encode()).hexdigest()
+    return hmac.digest(salt.encode(), ascii((settings, facts)).encode(), "sha256").hex()
 
 
 def _read_plan(path: pathlib.Path) -> dict[str, str] | None:
@@ -84,25 +85,34 @@ def _sync(path: pathlib.Path) -> None:
         os.close(descriptor)
 
 
-def _write_plan(path: pathlib.Path, plan: dict[str, str]) -> None:
+def _write_durably(path: pathlib.Path, content: bytes) -> None:
     draft = path.with_name(PLAN + ".partial")
-    draft.write_text(json.dumps({"about": "The shards that tally.dask.pack makes here.",
-                                 "shards": plan}, indent=1) + "\n")
+    draft.write_bytes(content)
     _sync(draft)
     draft.replace(path)
     _sync(path.parent)
 
 
+def _write_plan(path: pathlib.Path, plan: dict[str, str]) -> None:
+    text = json.dumps({"about": "The shards that tally.dask.pack makes here.", "shards": plan},
+                      indent=1)
+    _write_durably(path, f"{text}\n".encode())
+
+
+def _last_plan(out: pathlib.Path) -> dict[str, str]:
+    finished, unfinished = _read_plan(out / PLAN), _read_plan(out / INCOMPLETE)
+    return (finished or {}) if unfinished is None else unfinished
+
+
 def _begin(out: pathlib.Path, plan: dict[str, str], force: bool) -> None:
     """Marks the set as incomplete, and leaves only those shards that `plan` would make."""
-    finished, unfinished = _read_plan(out / PLAN), _read_plan(out / INCOMPLETE)
-    old = (finished or {}) if unfinished is None else unfinished
+    old = _last_plan(out)
     present = [path for path in out.rglob("*.tly") if path != out / INCOMPLETE]
     for path in present:
-        if path.parent != out or not _SHARD.fullmatch(path.name):
+        if path.parent != out or not (_SHARD.fullmatch(path.name) or path.name in old):
             raise FileExistsError(errno.EEXIST, "it would be searched as a shard", str(path))
     stale = [path for path in present if old.get(path.name, "") != plan.get(path.name)]
-    if stale and unfinished is None and not force:
+    if stale and not (out / INCOMPLETE).exists() and not force:
         raise FileExistsError(errno.EEXIST, "it holds other shards, which force=True replaces",
                               str(out))
     # After a crash between any two of these steps, the plan still fits every shard that is there.
@@ -128,9 +138,14 @@ def pack(paths: Paths, out_dir: Path, *, shard_size: int | None = None,
     A shard has about `shard_size` bytes of files, and no file is cut. The same files give the same
     shards on any cluster. Run again, it packs only those that are missing, or that a dead run made
     of files that have since changed. It replaces a finished set only with `force`.
+
+    Encrypted shards share one set of keys. Each worker needs the key: see tally.Key.
     """
     check_keywords(options, PackOptions)
-    each_task = for_workers(options)
+    # The keys are settled below, and the workers read no URL.
+    local = KeyOptions.__optional_keys__ - JobOptions.__optional_keys__ - {"lock"}
+    each_task = {name: value for name, value in for_workers(options).items()
+                 if name not in {*local, "encrypt", "new_key", "key_from"}}
     out = pathlib.Path(os.fsdecode(out_dir))
     if "://" in os.fsdecode(out_dir):
         raise ValueError("out_dir must be a directory that the workers share, not a URL")
@@ -142,6 +157,8 @@ def pack(paths: Paths, out_dir: Path, *, shard_size: int | None = None,
         each_task["commit_time"] = time_ns(time) // 10**9
 
     out.mkdir(parents=True, exist_ok=True)  # First, as it may change a directory in the tree.
+    had_keys = KEYS in _last_plan(out) and (out / KEYS).exists()
+    keys = set_keys(out / KEYS if had_keys else None, options)
     # With their true times, by which a change is seen.
     listing = only(options, FileOptions) | only(options, JobOptions) | {"reproducible": False}
     files = _outside(out, directory, list_files(paths, **listing))
@@ -151,11 +168,17 @@ def pack(paths: Paths, out_dir: Path, *, shard_size: int | None = None,
     width = max(len(str(len(shards))), 5)
     named = {f"shard-{i:0{width}}-of-{len(shards):0{width}}.tly": shard
              for i, shard in enumerate(shards)}
-    plan = {name: _digest(shard, each_task) for name, shard in named.items()}
+    salt = keys.salt if keys else ""
+    plan = {name: _digest(shard, each_task, salt) for name, shard in named.items()}
+    if keys:
+        plan[KEYS] = _digest([], {}, salt)
+        each_task |= {"key": keys.opening, "key_from": str(out / KEYS)}
 
     archives = {path.name for path in out.rglob("*.tly")}
     if _read_plan(out / PLAN) != plan or archives != plan.keys():
         _begin(out, plan, options.get("force", False))
+        if keys and not (out / KEYS).exists():
+            _write_durably(out / KEYS, keys.archive)
         tasks = [task(_pack_shard, Opaque((str(out / name), [it[0] for it in shard], each_task)))
                  for name, shard in named.items() if not (out / name).exists()]
         if tasks:
@@ -166,7 +189,7 @@ def pack(paths: Paths, out_dir: Path, *, shard_size: int | None = None,
                                     str(out / min(missing)))
         (out / INCOMPLETE).replace(out / PLAN)
         _sync(out)
-    return [str(out / name) for name in plan]
+    return [str(out / name) for name in named]
 
 
 def _outside(out: pathlib.Path, directory: str, files: list[File]) -> list[File]:

@@ -48,6 +48,19 @@ tally_error* tally_verify(const tally_archive* archive, const tally_job* job,
   });
 }
 
+tally_error* tally_verify_checksums(const tally_input* archive,
+                                    const tally_remote* remote,
+                                    const tally_job* job,
+                                    tally_batch** report) {
+  return c::Give(report, [&]() -> absl::StatusOr<tally_batch*> {
+    ASSIGN_OR_RETURN(const tally::JobOptions options, c::JobOf(job));
+    ASSIGN_OR_RETURN(const auto own, c::RemoteOf(remote, options.notice));
+    ASSIGN_OR_RETURN(const auto source, c::OpenInputSource(archive, own));
+    return c::BatchOfOne(tally::VerifyChecksums(source, options),
+                         c::VerifyItem);
+  });
+}
+
 tally_error* tally_repair(const char* archive, const tally_input* copy,
                           const tally_change* change, tally_batch** report) {
   return c::Give(report, [&]() -> absl::StatusOr<tally_batch*> {

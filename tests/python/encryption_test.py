@@ -100,7 +100,9 @@ def test_an_archive_is_changed_mended_and_given_a_new_key(sealed, key):
     tally.remove(sealed, "private", key=key)
     assert contents(sealed, key=key, at=1) == FILES
     sound = sealed.read_bytes()
+    assert tally.verify_checksums(sealed)
     overwrite(sealed, 8300, 4)
+    assert not tally.verify_checksums(sealed)
     assert tally.repair(sealed).mended == 1 and sealed.read_bytes() == sound
 
     other = cheap_key()
@@ -146,7 +148,7 @@ def test_it_is_read_by_url_and_through_fsspec(sealed, key):
         url = f"{server.url}/a.tly"
         assert contents(url, key=key, cache="cache") == FILES
         make("b.tly", FILES, key=key, key_from=url, connections=1)
-        assert tally.list_keys(url) == tally.list_keys("b.tly")
+        assert tally.list_keys(url) == tally.list_keys("b.tly") and tally.verify_checksums(url)
     frame = pandas.read_csv("tally://private/b.csv::a.tly", storage_options={"tally": {"key": key}})
     assert frame.values.tolist() == [[1, 2]]
     with pytest.raises(tally.KeyNeededError):

@@ -18,12 +18,13 @@ from ._io import Source
 from ._key import Key
 from ._library import lib as _lib
 from ._options import (ChangeOptions, CountOptions, DiffOptions, ExtractOptions, FileOptions,
-                       GrepOptions, JobOptions, KeyOptions, MergeOptions, OpenOptions,
+                       GrepOptions, InputOptions, JobOptions, KeyOptions, MergeOptions, OpenOptions,
                        OverlapOptions, PackOptions, RemoteOptions, Selection)
 from ._slots import add_key, list_keys, remove_key
 from ._values import (Commit, Difference, Hit, KeySlot, LogEntry, Member, MemberCount, Overlap,
                       RepairReport, SalvageReport, Stretch, Summary, VerifyReport)
-from ._write import add, collect, import_archives, list_files, merge, pack, repair, salvage
+from ._write import (add, collect, import_archives, list_files, merge, pack, repair, salvage,
+                     verify_checksums)
 from ._writer import Writer, create, update
 
 __version__: str = _lib.tally_version().decode()
@@ -31,13 +32,13 @@ __version__: str = _lib.tally_version().decode()
 __all__ = [
     "Archive", "ChangeOptions", "Commit", "CountOptions", "DamageError", "DiffOptions",
     "Difference", "Error", "ExtractOptions", "FileOptions", "GrepOptions", "Hit", "IncompleteError",
-    "JobOptions", "Key", "KeyNeededError", "KeyOptions", "KeySlot", "LimitError", "LogEntry",
-    "Member", "MemberCount", "MergeOptions", "NewerFormatError", "NotAnArchiveError",
+    "InputOptions", "JobOptions", "Key", "KeyNeededError", "KeyOptions", "KeySlot", "LimitError",
+    "LogEntry", "Member", "MemberCount", "MergeOptions", "NewerFormatError", "NotAnArchiveError",
     "NotEncryptedError", "OpenOptions", "Overlap", "OverlapOptions", "PackOptions", "PatternError",
     "RemoteOptions", "RepairReport", "SalvageReport", "Selection", "Source", "Stretch", "Summary",
     "TallyWarning", "VerifyReport", "Writer", "WrongKeyError", "add", "add_key", "collect",
     "compact", "create", "diff", "import_archives", "list_files", "list_keys", "merge", "open",
-    "pack", "remove", "remove_key", "repair", "salvage", "update",
+    "pack", "remove", "remove_key", "repair", "salvage", "update", "verify_checksums",
 ]
 
 # Tracebacks and pickles then use the public names.

@@ -37,7 +37,7 @@ SIGNATURES = {
     "extract": "psp:p", "import": "spppp:p", "export": "psp:p", "mount_open": "pspp:p",
     "mount_serve": "p:p", "mount_stop": "p:", "mount_free": "p:",
 
-    "verify": "ppp:p", "repair": "sppp:p", "salvage": "sppp:p",
+    "verify": "ppp:p", "verify_checksums": "pppp:p", "repair": "sppp:p", "salvage": "sppp:p",
 
     "log": "pp:p", "archive_at": "psp:p", "diff": "pppp:p", "search_history": "ppzpp:p",
     "remove": "sppp:p", "preview_removal": "ppp:p", "compact": "sppp:p",

@@ -51,7 +51,11 @@ class OpenOptions(RemoteOptions, total=False):
     allow_unencrypted: bool  # Otherwise, with a key, an archive that is not encrypted is refused.
 
 
-class KeyOptions(JobOptions, RemoteOptions, total=False):
+class InputOptions(JobOptions, RemoteOptions, total=False):
+    """For a long call that may read a URL."""
+
+
+class KeyOptions(InputOptions, total=False):
     key: "Keys | None"  # What opens the archive, and any others that the call reads.
     lock: bool
 

@@ -15,8 +15,9 @@ from ._io import (Input, Output, Readable, Source, input_list, input_struct, inp
                   remote_struct, stream_struct)
 from ._key import key_list, keyring_of
 from ._library import lib
-from ._options import ChangeOptions, FileOptions, MergeOptions, PackOptions, check_keywords
-from ._values import Commit, Member, RepairReport, SalvageReport, copied, member_of
+from ._options import (ChangeOptions, FileOptions, InputOptions, MergeOptions, PackOptions,
+                       check_keywords)
+from ._values import Commit, Member, RepairReport, SalvageReport, VerifyReport, copied, member_of
 
 
 class Change:
@@ -131,6 +132,16 @@ def import_archives(archive: Output, inputs: Input | Iterable[Input], *, decompr
     fields = c.ImportOptions(flags=flags(decompress), code_page=optional_name(code_page),
                              prefix=optional_name(prefix))
     return change.commit(lib.tally_import, input_list(structs), ctypes.byref(fields))
+
+
+def verify_checksums(archive: Input, **options: Unpack[InputOptions]) -> VerifyReport:
+    """Finds accidental damage with no key. Only Archive.verify finds what was forged."""
+    check_keywords(options, InputOptions)
+    call, read = Call(), each(c.VerifyReport, lambda item: copied(VerifyReport, item))
+    report: VerifyReport = call.batch(
+        read, lib.tally_verify_checksums, ctypes.byref(input_struct(archive, call.io)),
+        ctypes.byref(remote_struct(options)), ctypes.byref(call.job(options)))[0]
+    return report
 
 
 def repair(archive: Path, copy: Input | None = None,

@@ -21,6 +21,13 @@ typedef struct tally_verify_report {
 TALLY_API tally_error* tally_verify(const tally_archive* archive,
                                     const tally_job* job, tally_batch** report);
 
+// VerifyChecksums: needs no key, and finds accidents but not forgeries. Gives
+// one tally_verify_report.
+TALLY_API tally_error* tally_verify_checksums(const tally_input* archive,
+                                              const tally_remote* remote,
+                                              const tally_job* job,
+                                              tally_batch** report);
+
 // RepairReport.
 typedef struct tally_repair_report {
   uint64_t mended;  // The parts that are whole again.

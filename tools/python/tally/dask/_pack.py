@@ -16,7 +16,7 @@ from typing import Any, Unpack
 
 from .._convert import Path, Paths, positive, time_ns
 from .._opened import INCOMPLETE
-from .._options import FileOptions, JobOptions, KeyOptions, PackOptions, check_keywords, only
+from .._options import FileOptions, JobOptions, PackOptions, RemoteOptions, check_keywords, only
 from .._values import Member
 from .._write import list_files
 from .._write import pack as pack_one
@@ -32,6 +32,8 @@ _SEGMENT_BYTES = 64 << 20
 _ENOUGH_SHARDS = 256
 _MOST_SEGMENTS = 64
 _BYTES_A_FILE = 256  # So that a tree of empty files is divided too.
+
+_FOR_SET_KEYS = {"key", "encrypt", "new_key", "key_from", *RemoteOptions.__optional_keys__}
 
 File = tuple[str, Member]
 
@@ -142,10 +144,8 @@ def pack(paths: Paths, out_dir: Path, *, shard_size: int | None = None,
     Encrypted shards share one set of keys. Each worker needs the key: see tally.Key.
     """
     check_keywords(options, PackOptions)
-    # The keys are settled below, and the workers read no URL.
-    local = KeyOptions.__optional_keys__ - JobOptions.__optional_keys__ - {"lock"}
     each_task = {name: value for name, value in for_workers(options).items()
-                 if name not in {*local, "encrypt", "new_key", "key_from"}}
+                 if name not in _FOR_SET_KEYS}
     out = pathlib.Path(os.fsdecode(out_dir))
     if "://" in os.fsdecode(out_dir):
         raise ValueError("out_dir must be a directory that the workers share, not a URL")

@@ -83,7 +83,7 @@ WRITERS = {
 def test_with_a_key_each_writer_encrypts_or_is_told_not_to(name, sealed, key):
     write_tree(Path(), FILES)
     with pytest.raises(tally.NotEncryptedError, match="encrypt=False"):
-        WRITERS[name](key=key)
+        WRITERS[name](key=key, onwarning=id)
     assert not os.path.exists("out.tly")
     other = cheap_key()
     for options, opening in [({"encrypt": True}, key), ({"key_from": sealed}, key),

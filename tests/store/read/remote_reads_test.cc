@@ -440,15 +440,15 @@ TEST_F(RemoteRounds, ScannedSegmentsFindTheirMembersTogether) {
   constexpr int kStored = 12;
   std::mt19937 random(1);
   Recipe recipe({.parity_ppm = 0,
-                 .layout = {.segment_pieces = 1, .catalog_page_members = 8}});
+                 .layout = {.segment_pieces = 1, .catalog_page_members = 2}});
   for (int i = 0; i < kStored; ++i) {
     recipe.Stored(absl::StrCat(i), absl::StrCat("text ", i));
     // These keep the segments' members far apart in the catalog.
-    for (int k = 0; k < 100; ++k) {
+    for (int k = 0; k < 200; ++k) {
       recipe.File(absl::StrCat(i, RandomString(random, 200, "abcdefgh")), "");
     }
   }
-  EXPECT_LT(Spend(Grep(kRare), recipe.Bytes()).rounds, kStored - 2);
+  EXPECT_LE(Spend(Grep(kRare), recipe.Bytes()).rounds, 6);
 }
 
 TEST_F(RemoteRounds, WholeReadsRunAhead) {

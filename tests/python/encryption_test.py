@@ -120,7 +120,7 @@ def test_a_plain_archive_does_not_pass_for_an_encrypted_one(sealed, key):
     with pytest.raises(tally.NotEncryptedError, match="forged.tly.*allow_unencrypted"):
         tally.open(both, key=key).count("GET")
     assert "lie" in tally.open(both, key=key, allow_unencrypted=True)
-    with pytest.raises(tally.NotEncryptedError):
+    with pytest.raises(tally.NotEncryptedError, match="compact"):
         tally.update("forged.tly", key=key)
 
 

@@ -72,9 +72,13 @@ class Failure(NamedTuple):
     key: str = ""
 
 
-# The keywords that get past a failure, by the library's name for the option that decides it.
-_WAYS_OUT = {"encryption": "give encrypt=True, or encrypt=False to store in the clear",
-             "unencrypted": "allow_unencrypted=True reads it all the same"}
+def _way_out(failure: Failure) -> str:
+    """The keywords that get past a refusal of what is not encrypted."""
+    if failure.option == "unencrypted":
+        return "allow_unencrypted=True reads it all the same"
+    if ": is not encrypted" in failure.message:
+        return "compact() with encrypt=True encrypts it, and encrypt=False changes it in the clear"
+    return "give encrypt=True, or encrypt=False to store in the clear"
 
 
 def exception_for(failure: Failure, meanings: Meanings) -> Exception:
@@ -83,8 +87,8 @@ def exception_for(failure: Failure, meanings: Meanings) -> Exception:
     if key:
         return WrongKeyError(message) if key == "wrong" else KeyNeededError(
             f"{message}; give a tally.Key as key")
-    if code == FAILED_PRECONDITION and option in _WAYS_OUT:
-        return NotEncryptedError(f"{message}; {_WAYS_OUT[option]}")
+    if code == FAILED_PRECONDITION and option in ("encryption", "unencrypted"):
+        return NotEncryptedError(f"{message}; {_way_out(failure)}")
     kind = meanings.get(code) or _CLASSES.get(code, Error)
     if code == INVALID_ARGUMENT and ": not a tally archive" in message:
         kind = NotAnArchiveError

@@ -222,6 +222,26 @@ TEST_F(Encrypting, OpensWithoutItsHeaderOrEitherKeyTable) {
   EXPECT_TRUE(scratch_.Read("a").substr(44, 8148) == good.substr(44, 8148));
 }
 
+TEST_F(Encrypting, ChecksAndRepairsWithoutAKeyAndSalvagesWithOne) {
+  ASSERT_OK(Store("a", secrets_, encrypt_));
+  const std::string good = scratch_.Read("a");
+  EXPECT_TRUE(VerifyChecksums(SourceOf("a")).value().sound());
+  scratch_.Write("a", std::string(good).replace(6000, 3000, 3000, 'x'));
+  ASSERT_OK_AND_ASSIGN(const VerifyReport report,
+                       VerifyChecksums(SourceOf("a")));
+  EXPECT_EQ(report.damage.size(), 2U);  // The key table, and the first frame.
+  EXPECT_TRUE(report.mendable);
+
+  const std::string saved = scratch_.Path("saved");
+  EXPECT_THAT(Salvage(saved, SourceOf("a")), FailsWith(kUnauthenticated));
+  ASSERT_OK(Salvage(saved, SourceOf("a"), with_key_));
+  EXPECT_EQ(KeyIds("saved"), KeyIds());
+  EXPECT_EQ(FilesOf(OpenWith(key_, "saved").value()), secrets_);
+
+  EXPECT_EQ(Repair(a_).value().mended, 2U);
+  EXPECT_TRUE(scratch_.Read("a") == good);
+}
+
 TEST_F(Encrypting, TakesAtMostOneMoreRoundAndReadsLittle) {
   const Files files = {{"noise", UnpackableBytes(1 << 20)},
                        {"text", NumberedLines(2000)}};

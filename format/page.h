@@ -131,10 +131,7 @@ class Page {
 
   uint32_t rows() const { return rows_; }
   // The memory that it holds beside the payload.
-  size_t heap_bytes() const {
-    return nodes_.capacity() * sizeof(Node) +
-           samples_.capacity() * sizeof(BlockSamples);
-  }
+  size_t heap_bytes() const { return nodes_.capacity() * sizeof(Node); }
 
   // The symbol at `row`, which is below rows(), and its rank there.
   SymbolRank At(uint32_t row) const;
@@ -205,7 +202,7 @@ class Page {
   class Decoder;
   class PairScan;
 
-  struct alignas(32) Node {
+  struct Node {
     uint32_t rows;
     uint32_t ones;
     // Bit positions after the tree. Its entries come first, then its blocks.
@@ -215,22 +212,7 @@ class Page {
     std::array<Branch, 2> children;
     uint16_t leaves_before_ones;  // Later leaves are not under child 0.
     EntryShape entry;
-    uint16_t samples;  // Which of samples_.
   };
-
-  // Where some evenly spaced blocks of a node begin, so that a query need not
-  // add up all the entries before its own. The first block is among them.
-  struct alignas(64) BlockSamples {
-    static constexpr uint32_t kCount = 8;
-    using Column = std::array<uint32_t, kCount>;
-
-    Column zeros;
-    Column ones;
-    Column entry;  // These two count bits from the node's first.
-    Column begin;
-  };
-
-  void SampleBlocks();
 
   bool BitOf(Symbol symbol, const Node& node) const {
     return leaf_numbers_[symbol] > node.leaves_before_ones;
@@ -244,8 +226,6 @@ class Page {
   uint32_t rows_ = 0;
   Branch root_;
   std::vector<Node> nodes_;
-  // The first is all zeros, and serves the nodes with few blocks.
-  std::vector<BlockSamples> samples_;
   std::array<uint16_t, kSymbols> leaf_numbers_{};
 };
 

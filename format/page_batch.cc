@@ -19,34 +19,26 @@ class Page::PairScan {
   template <typename Query>
   [[gnu::always_inline]] static void Run(std::span<NodeQuery> queries) {
     constexpr size_t kTogether = 16;
-    std::array<Blocks::Start, kTogether> starts;
+    std::array<Blocks, kTogether> found;
     for (const NodeQuery& query : queries) __builtin_prefetch(&NodeOf(query));
-    for (const NodeQuery& query : queries) {
-      Blocks::PrefetchSamples(*query.page, NodeOf(query));
-    }
     while (!queries.empty()) {
       const auto some = queries.first(std::min(kTogether, queries.size()));
-      for (size_t i = 0; i < some.size(); ++i) {
-        starts[i] = Query::Find(some[i]);
+      for (const NodeQuery& query : some) {
+        Blocks::PrefetchEntries(*query.page, NodeOf(query));
       }
       for (size_t i = 0; i < some.size(); ++i) {
-        Blocks blocks(*some[i].page, NodeOf(some[i]), starts[i]);
+        Blocks blocks(*some[i].page, NodeOf(some[i]));
         Query::Seek(some[i], blocks);
-        starts[i] = blocks.start(*some[i].page, NodeOf(some[i]));
+        found[i] = blocks;
       }
       for (size_t i = 0; i < some.size(); ++i) {
-        Blocks blocks(*some[i].page, NodeOf(some[i]), starts[i]);
-        some[i].decoded_bits = Query::Scan(some[i], blocks);
+        some[i].decoded_bits = Query::Scan(some[i], found[i]);
       }
       queries = queries.subspan(some.size());
     }
   }
 
   struct Ranks {
-    [[gnu::always_inline]] static Blocks::Start Find(const NodeQuery& query) {
-      return Blocks::FindSample<ByBits>(*query.page, NodeOf(query),
-                                        query.places[0] + 1);
-    }
     [[gnu::always_inline]] static void Seek(const NodeQuery& query,
                                             Blocks& blocks) {
       blocks.Seek<ByBits>(query.places[0] + 1);
@@ -64,12 +56,6 @@ class Page::PairScan {
   };
 
   struct Selects {
-    [[gnu::always_inline]] static Blocks::Start Find(const NodeQuery& query) {
-      return query.bit ? Blocks::FindSample<ByOnes>(*query.page, NodeOf(query),
-                                                    query.places[0])
-                       : Blocks::FindSample<ByZeros>(*query.page, NodeOf(query),
-                                                     query.places[0] + 1);
-    }
     [[gnu::always_inline]] static void Seek(const NodeQuery& query,
                                             Blocks& blocks) {
       query.bit ? blocks.Seek<ByOnes>(query.places[0])

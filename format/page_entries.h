@@ -1,5 +1,5 @@
 // Walks a node's entries in place. They have one width, so reading each does
-// not wait for the one before, and a page needs only a few samples of them.
+// not wait for the one before, and a page needs no table of its blocks.
 
 #pragma once
 
@@ -23,69 +23,28 @@ struct ByOnes {
   static uint32_t Of(Pair totals) { return totals.ones; }
 };
 
-// Stands on one block of a node. Totals count the node's leading zero. Forged
-// entries give wrong totals, but never a place outside the node.
+// Stands on one block of a node, at first the first. Totals count the node's
+// leading zero. Forged entries give wrong totals, but never a place outside the
+// node.
 class Page::Blocks {
  public:
-  // Where a block is. Positions count bits from the node's first.
-  struct Start {
-    Pair before;
-    uint32_t entry;
-    uint32_t begin;
-  };
-
   Blocks() = default;
-  [[gnu::always_inline]] Blocks(const Page& page, const Node& node,
-                                Start start = {})
+  [[gnu::always_inline]] Blocks(const Page& page, const Node& node)
       : data_(page.data_),
         shape_(node.entry),
         node_totals_{node.rows + 1 - node.ones, node.ones},
-        after_(start.before),
-        entry_(page.tree_bits_ + node.entries_begin + start.entry),
+        entry_(page.tree_bits_ + node.entries_begin),
         last_entry_(page.tree_bits_ + node.blocks_begin - kCodeIndexBits),
-        end_(page.tree_bits_ + node.blocks_begin + start.begin),
+        end_(page.tree_bits_ + node.blocks_begin),
         node_end_(page.tree_bits_ + node.blocks_end) {
     ReadEntry();
   }
 
-  [[gnu::always_inline]] Start start(const Page& page, const Node& node) const {
-    return {before_, entry_ - page.tree_bits_ - node.entries_begin,
-            begin_ - page.tree_bits_ - node.blocks_begin};
-  }
-
-  [[gnu::always_inline]] static void PrefetchSamples(const Page& page,
+  // Starts to fetch what a walk over the node's entries reads.
+  [[gnu::always_inline]] static void PrefetchEntries(const Page& page,
                                                      const Node& node) {
-    const BlockSamples& samples = page.samples_[node.samples];
-    __builtin_prefetch(&samples.zeros);
-    __builtin_prefetch(&samples.entry);
-  }
-
-  // The last sampled block that begins by `target`. Starts to fetch its entry.
-  template <typename By>
-  [[gnu::always_inline]] static Start FindSample(const Page& page,
-                                                 const Node& node,
-                                                 uint32_t target) {
-    const BlockSamples& samples = page.samples_[node.samples];
-    uint32_t found = -1;  // The first sample is always counted.
-#pragma GCC unroll 1      // So that it is vectorised.
-    for (uint32_t i = 0; i < BlockSamples::kCount; ++i) {
-      found += By::Of({samples.zeros[i], samples.ones[i]}) <= target;
-    }
-    const char* const entry =
-        page.data_ +
-        (page.tree_bits_ + node.entries_begin + samples.entry[found]) / 8;
-    __builtin_prefetch(entry);
-    __builtin_prefetch(entry + 40);
-    return {{samples.zeros[found], samples.ones[found]},
-            samples.entry[found],
-            samples.begin[found]};
-  }
-
-  // Stands at or not far before the block that holds `target`.
-  template <typename By>
-  [[gnu::always_inline]] static Blocks Near(const Page& page, const Node& node,
-                                            uint32_t target) {
-    return {page, node, FindSample<By>(page, node, target)};
+    PrefetchBits(page.data_, page.tree_bits_ + node.entries_begin,
+                 page.tree_bits_ + node.blocks_begin);
   }
 
   // False, without moving, on the last block.
@@ -102,12 +61,7 @@ class Page::Blocks {
   [[gnu::always_inline]] void Seek(uint32_t target) {
     while (By::Of(after_) <= target && Next()) {
     }
-    // Three cache lines cover most blocks.
-    const uint32_t end = std::min(end_, node_end_);
-    const uint32_t begin = std::min(begin_, end);
-    __builtin_prefetch(data_ + begin / 8);
-    __builtin_prefetch(data_ + (begin + end) / 16);
-    __builtin_prefetch(data_ + end / 8);
+    PrefetchBits(data_, std::min(begin_, node_end_), std::min(end_, node_end_));
   }
 
   // The node's totals at the two ends of the block.
@@ -133,6 +87,16 @@ class Page::Blocks {
   }
 
  private:
+  // Three cache lines cover most blocks, and most nodes' entries. GCC drops
+  // calls to a function that only prefetches, unless it is inlined first.
+  [[gnu::always_inline]] static void PrefetchBits(const char* data,
+                                                  uint32_t begin,
+                                                  uint32_t end) {
+    __builtin_prefetch(data + begin / 8);
+    __builtin_prefetch(data + (begin + end) / 16);
+    __builtin_prefetch(data + end / 8);
+  }
+
   [[gnu::always_inline]] void ReadEntry() {
     before_ = after_;
     begin_ = end_;

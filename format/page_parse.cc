@@ -1,10 +1,8 @@
-// Reads a page's tree, and samples its entries. Queries read the rest in place.
+// Reads a page's tree. Entries and blocks are read in place, by each query.
 
 #include "format/bits.h"
 #include "format/page.h"
-#include "format/page_entries.h"
 #include "format/page_fields.h"
-#include "format/page_kernels.h"
 
 namespace tally::format {
 
@@ -24,11 +22,8 @@ class Page::Parser {
 
   uint64_t tree_bits() const { return in_.position(); }
   uint64_t body_bits() const { return body_bits_; }
-  uint32_t sampled() const { return sampled_; }
 
  private:
-  static constexpr uint32_t kFewestCutsSampled = 8;
-
   bool ReadBranch(uint32_t rows, Branch& branch) {
     if (in_.Take(1) == 0) return ReadLeaf(branch);
     if (nodes_ == page_.nodes_.size()) return false;
@@ -57,7 +52,6 @@ class Page::Parser {
     const uint32_t cuts = TakeNumber(0, in_);
     const uint32_t size = TakeNumber(NodeSizeOrder(node.ones, cuts), in_);
     node.entry = UnpackShape(in_.Take(cuts == 0 ? 0 : kEntryShapeBits));
-    node.samples = cuts >= kFewestCutsSampled ? sampled_++ : 0;
     node.entries_begin = body_bits_;
     node.blocks_begin = body_bits_ +=
         uint64_t{cuts} * EntryBits(node.entry) + kCodeIndexBits;
@@ -73,30 +67,9 @@ class Page::Parser {
   // How many have been read.
   uint32_t nodes_ = 0;
   uint32_t leaves_ = 0;
-  uint32_t sampled_ = 1;
   uint64_t node_rows_ = 0;
   uint64_t body_bits_ = 0;
 };
-
-void Page::SampleBlocks() {
-  for (const Node& node : nodes_) {
-    if (node.samples == 0) continue;
-    const uint32_t count =
-        (node.blocks_begin - node.entries_begin) / EntryBits(node.entry);
-    BlockSamples& samples = samples_[node.samples];
-    Blocks blocks(*this, node);
-    for (uint32_t i = 1, passed = 0; i < BlockSamples::kCount; ++i) {
-      for (; passed < uint64_t{count} * i / BlockSamples::kCount; ++passed) {
-        blocks.Next();
-      }
-      const Blocks::Start start = blocks.start(*this, node);
-      samples.zeros[i] = start.before.zeros;
-      samples.ones[i] = start.before.ones;
-      samples.entry[i] = start.entry;
-      samples.begin[i] = start.begin;
-    }
-  }
-}
 
 absl::StatusOr<Page> Page::Parse(std::string_view payload, uint32_t rows) {
   constexpr size_t kMaxPayloadBytes = 1 << 28;
@@ -112,8 +85,6 @@ absl::StatusOr<Page> Page::Parse(std::string_view payload, uint32_t rows) {
     return Malformed("page's size disagrees with its tree");
   }
   page.tree_bits_ = parser.tree_bits();
-  page.samples_.resize(parser.sampled());
-  WithActiveIsa([&] { page.SampleBlocks(); });
   return page;
 }
 

@@ -109,11 +109,11 @@ RankRange Clamped(RankRange ranks, uint32_t most) {
 
 }  // namespace
 
-// Their samples can arrive while the node's own block is decoded.
+// Their entries can arrive while the node's own block is decoded.
 [[gnu::always_inline]] inline void Page::PrefetchChildren(
     const Node& node) const {
   for (const Branch child : node.children) {
-    Blocks::PrefetchSamples(*this, nodes_[child.is_leaf() ? 0 : child.node()]);
+    Blocks::PrefetchEntries(*this, nodes_[child.is_leaf() ? 0 : child.node()]);
   }
 }
 
@@ -122,7 +122,8 @@ SymbolRank Page::At(uint32_t row) const {
     Branch branch = root_;
     while (!branch.is_leaf()) {
       const Node& node = nodes_[branch.node()];
-      Cursor cursor(Blocks::Near<ByBits>(*this, node, row + 1));
+      Blocks::PrefetchEntries(*this, node);
+      Cursor cursor({*this, node});
       cursor.Approach(row);
       PrefetchChildren(node);
       const Cursor::Bit bit = cursor.Access(row);
@@ -133,7 +134,7 @@ SymbolRank Page::At(uint32_t row) const {
   });
 }
 
-// A descent waits for its node, samples, entries and block. Each turn takes it
+// A descent waits for its node, its entries and its block. Each turn takes it
 // past one of those, and asks for the next.
 class Page::Descent {
  public:
@@ -155,16 +156,12 @@ class Page::Descent {
     return true;
   }
 
-  [[gnu::always_inline]] void FetchSamples() const {
-    Blocks::PrefetchSamples(*page_, *node_);
-  }
-
-  [[gnu::always_inline]] void FetchEntries() {
-    start_ = Blocks::FindSample<ByBits>(*page_, *node_, row_ + 1);
+  [[gnu::always_inline]] void FetchEntries() const {
+    Blocks::PrefetchEntries(*page_, *node_);
   }
 
   [[gnu::always_inline]] void FetchBlock() {
-    Blocks blocks(*page_, *node_, start_);
+    Blocks blocks(*page_, *node_);
     blocks.Seek<ByBits>(row_ + 1);
     blocks_ = blocks;
   }
@@ -183,7 +180,6 @@ class Page::Descent {
   SymbolRank* found_;
   uint32_t row_;
   Branch branch_;
-  Blocks::Start start_;
   Blocks blocks_;
 };
 
@@ -198,7 +194,6 @@ void Page::AtEach(std::span<const Probe> probes, std::span<SymbolRank> found) {
         if (!descents[i].FetchNode()) descents[i] = descents[--busy];
       }
       const std::span active(descents.data(), busy);
-      for (Descent& descent : active) descent.FetchSamples();
       for (Descent& descent : active) descent.FetchEntries();
       for (Descent& descent : active) descent.FetchBlock();
       for (Descent& descent : active) descent.ReadBlock();
@@ -218,8 +213,7 @@ RankRange Page::Rank(Symbol symbol, uint32_t begin, uint32_t end) const {
       const Node& node = nodes_[branch.node()];
       const bool bit = BitOf(symbol, node);
       PrefetchChildren(node);
-      Cursor cursor(Blocks::Near<ByBits>(*this, node, range.begin + 1));
-      range = ChildRange(range, cursor.Ones(range), bit);
+      range = ChildRange(range, Cursor({*this, node}).Ones(range), bit);
       branch = node.children[bit];
     }
     return Clamped(range, rows_);
@@ -241,8 +235,7 @@ void Page::RanksBelow(Branch branch, RankRange range,
   }
   const Node& node = nodes_[branch.node()];
   const RankRange ones = WithActiveIsa([&] {
-    return Cursor(Blocks::Near<ByBits>(*this, node, range.begin + 1))
-        .Ones(range);
+    return Cursor({*this, node}).Ones(range);
   });
   for (const bool bit : {false, true}) {
     RanksBelow(node.children[bit], ChildRange(range, ones, bit), out);
@@ -264,13 +257,10 @@ uint32_t Page::Select(Symbol symbol, uint32_t rank) const {
   if (rank >= count) return rows_;
   return WithActiveIsa([&] {
     for (uint32_t i = 0; i < depth; ++i)
-      Blocks::PrefetchSamples(*this, *path[i]);
+      Blocks::PrefetchEntries(*this, *path[i]);
     while (depth > 0) {
       const Node& node = *path[--depth];
-      const bool bit = BitOf(symbol, node);
-      rank = Cursor(bit ? Blocks::Near<ByOnes>(*this, node, rank)
-                        : Blocks::Near<ByZeros>(*this, node, rank + 1))
-                 .Select(bit, rank);
+      rank = Cursor({*this, node}).Select(BitOf(symbol, node), rank);
     }
     return std::min(rank, rows_);
   });

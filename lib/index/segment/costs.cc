@@ -17,6 +17,7 @@ constexpr double kSweptStep = 70;
 constexpr double kSweptBlocks = 400;
 constexpr double kListRunsPerByte = 10;
 constexpr double kListRunsPerRow = 0.55;
+constexpr double kListBothWays = 1.25;  // As a line trie's hits need.
 constexpr double kRunStep = 9;
 constexpr double kDecodePerByte = 3.5;
 constexpr double kDecodePerRow = 1.9;

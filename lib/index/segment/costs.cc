@@ -91,9 +91,13 @@ double Costs::ThroughPages(uint64_t steps, DecodeStrategy strategy) const {
   return read + ExpansionCost(rows_, page_bytes_) + steps * kExpandedStep;
 }
 
+double Costs::MakeRunTable() const {
+  return (page_bytes_ * kListRunsPerByte + rows_ * kListRunsPerRow) *
+         (of_lines() ? kListBothWays : 1);
+}
+
 double Costs::ThroughRuns(uint64_t steps) const {
-  return page_bytes_ * kListRunsPerByte + rows_ * kListRunsPerRow +
-         StepsInRunTable(steps);
+  return MakeRunTable() + StepsInRunTable(steps);
 }
 
 double Costs::StepsInRunTable(uint64_t steps) { return steps * kRunStep; }
@@ -172,8 +176,11 @@ bool Costs::RepaysExpansion(uint64_t steps, uint32_t rows,
   return visits * (kCodedStep - kExpandedStep) > ExpansionCost(rows, bytes);
 }
 
-bool Costs::RepaysRunTable(uint64_t steps, uint64_t memory) const {
-  return ThroughRuns(steps) < ThroughPages(steps, DecodeStrategy::kExpanded) &&
+bool Costs::RepaysRunTable(uint64_t steps, uint64_t memory, int threads) const {
+  // Threads that would share a sweep wait while one of them makes the table.
+  const double waiting = of_lines() ? MakeRunTable() * (threads - 1) : 0;
+  return ThroughRuns(steps) + waiting <
+             ThroughPages(steps, DecodeStrategy::kExpanded) &&
          std::min(page_bytes_ * kRunsPerByte, rows_) <= RunsWithin(memory);
 }
 

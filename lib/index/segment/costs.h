@@ -29,7 +29,7 @@ class Costs {
   }
 
   // The cost of making a table of runs, and of so many steps once it is there.
-  double MakeRunTable() const { return ThroughRuns(0); }
+  double MakeRunTable() const;
   static double StepsInRunTable(uint64_t steps);
   // The cost of so many steps, set-up included.
   double Walk(uint64_t steps, DecodeStrategy strategy) const;
@@ -54,7 +54,7 @@ class Costs {
   // Whether they visit a page of this size enough to repay its expansion.
   bool RepaysExpansion(uint64_t steps, uint32_t rows, uint32_t bytes) const;
   // Whether a table of all the runs is cheaper still, and is likely to fit.
-  bool RepaysRunTable(uint64_t steps, uint64_t memory) const;
+  bool RepaysRunTable(uint64_t steps, uint64_t memory, int threads) const;
   uint32_t RoomForRuns(uint64_t memory) const;
 
  private:

@@ -20,7 +20,7 @@ absl::StatusOr<Walker> Walker::For(const Pages& pages, DecodeStrategy strategy,
     return walker;
   }
   if (strategy == DecodeStrategy::kExpanded &&
-      costs.RepaysRunTable(steps, options.memory)) {
+      costs.RepaysRunTable(steps, options.memory, walker.threads_)) {
     ASSIGN_OR_RETURN(walker.runs_,
                      RunTable::Build(pages, directions == Directions::kBoth,
                                      options.memory));

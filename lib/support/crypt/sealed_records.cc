@@ -136,10 +136,11 @@ absl::Status SealedRecords::ReadInto(
 
 absl::StatusOr<std::string> SealedRecords::ReadFirst(
     uint64_t likely_bytes) const {
-  // The rest of a block is read in any case.
-  const uint64_t guess =
-      format::BlockCount(std::min(likely_bytes, plain_bytes_)) * kBlockBytes;
-  return ReadFirstBy(guess, [this](uint64_t offset, std::span<char> out) {
+  // Opening a block costs more than a read, so only a round trip is worth
+  // saving by a guess.
+  const ByteRange likely = {0, likely_bytes};
+  ASSIGN_OR_RETURN(const PinnedChunks fetched, Prefetch({&likely, 1}));
+  return ReadFirstBy(kBlockBytes, [this](uint64_t offset, std::span<char> out) {
     return Fetch(offset, out);
   });
 }

@@ -27,7 +27,7 @@ def sealed(bench):
 
 
 def in_turns(bench, pairs, before=None):
-    """The mean over the pairs of each side's median. The sides take turns, so both meet any noise."""
+    """The mean over the pairs of each side's median. Taking turns spreads noise over both."""
     medians = []
     for pair in pairs:
         times = []

@@ -14,6 +14,8 @@ namespace {
 constexpr double kPartCost = 4e6;
 // Cheaper matching is bound by memory, and gains nothing.
 constexpr double kLeastCostPerByte = 1;
+// Twice what the automaton that each thread has may grow to.
+constexpr uint64_t kMemoryPerThread = 192 << 20;
 
 // Whole lines, and the stretches of them that match.
 struct MatchedPart {
@@ -65,6 +67,8 @@ absl::Status FeedPart(const MatchedPart& part, bool invert,
 absl::Status FeedInParallel(const SearchJob& job, const Member& member,
                             std::string_view text, int threads,
                             MemberSearcher& searcher) {
+  threads =
+      std::min(threads, job.options().resources.Workers(kMemoryPerThread));
   const double cost = job.matcher().CostPerByte();
   if (threads < 2 || cost < kLeastCostPerByte || member.binary ||
       member.encoding != Encoding::kBytes || job.stops_early()) {

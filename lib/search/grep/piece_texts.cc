@@ -304,8 +304,10 @@ absl::Status PieceTexts::StreamPiece(uint32_t piece,
 }
 
 MethodCost PieceTexts::MethodFor(std::span<const uint32_t> pieces) const {
-  return ChooseMethod(job_, *segment_, plan_, surroundings_,
-                      BytesToScan(pieces_, pieces, surroundings_.filter));
+  uint64_t bytes = BytesToScan(pieces_, pieces, surroundings_.filter);
+  // Slices that do not fit together are read as whole pieces.
+  if (bytes > job_.budget().text) bytes = BytesToScan(pieces_, pieces, nullptr);
+  return ChooseMethod(job_, *segment_, plan_, surroundings_, bytes);
 }
 
 void PieceTexts::NoteRead(SearchMethod method) {

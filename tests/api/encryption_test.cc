@@ -115,7 +115,9 @@ TEST_F(Encrypting, CollectsAndTidiesWithTheSameKeys) {
   for (const bool keeps_a_commit : {false, true}) {
     std::filesystem::remove(archive_);
     std::filesystem::remove(PathOfLog("a.log"));
-    if (keeps_a_commit) ASSERT_OK(Store("logs.tly", secrets_, encrypt_));
+    if (keeps_a_commit) {
+      ASSERT_OK(Store("logs.tly", secrets_, encrypt_));
+    }
     std::string text;
     std::vector<std::string> ids;
     for (int run = 0; run < 12; ++run) {

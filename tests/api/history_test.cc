@@ -29,7 +29,8 @@ class HistoryApi : public Api {
                              .value();
     const Files old = states_.empty() ? Files() : states_.back();
     for (const auto& [path, bytes] : old) {
-      if (!files.contains(path)) EXPECT_OK(change.Remove(path));
+      if (files.contains(path)) continue;
+      EXPECT_OK(change.Remove(path));
     }
     for (const auto& [path, bytes] : files) {
       if (old.contains(path) && old.at(path) == bytes) continue;

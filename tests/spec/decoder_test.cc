@@ -1,5 +1,6 @@
 // The decoder in spec/ must get back from an archive all that went in.
 
+#include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
 #include <cstdint>

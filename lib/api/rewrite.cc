@@ -25,7 +25,15 @@ absl::StatusOr<std::string> DroppedKeys(
     }
   }
   if (ids.empty()) return "";
-  return absl::StrCat("dropped the ", ids.size() == 1 ? "key " : "keys ",
+  const auto describe = [](std::string* text, const format::KeySlot& slot) {
+    const char* kind = "key";
+    if (slot.kind == format::SlotKind::kKeyFile) kind = "key file";
+    if (slot.kind == format::SlotKind::kPassphrase) kind = "passphrase";
+    absl::StrAppend(text, "the ", kind, " ", slot.id());
+  };
+  return absl::StrCat("now opens only with ",
+                      absl::StrJoin(found.table.slots, ", ", describe),
+                      "; its old ", ids.size() == 1 ? "id was " : "ids were ",
                       absl::StrJoin(ids, ", "));
 }
 

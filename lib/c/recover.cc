@@ -66,6 +66,11 @@ tally_error* tally_repair(const char* archive, const tally_input* copy,
   return c::Give(report, [&]() -> absl::StatusOr<tally_batch*> {
     ASSIGN_OR_RETURN(const c::GivenChange own, c::ChangeOf(change));
     ASSIGN_OR_RETURN(const std::string path, c::PathToUpdate(archive, own));
+    if (own.options.encryption != tally::Encryption::kUnstated ||
+        !own.options.new_keys.empty() || own.options.key_from) {
+      return absl::InvalidArgumentError(
+          "a repair cannot change an archive's encryption or its keys");
+    }
     tally::RepairOptions options = {.lock = own.options.lock,
                                     .job = own.options.job,
                                     .format = own.options.format};

@@ -177,7 +177,8 @@ TEST_F(Encrypting, CompactEncryptsChangesTheMasterKeyAndDecrypts) {
   const Key next = Passphrase("next");
   ASSERT_OK(CompactKeeping(
       a_, {}, {.job = {.notice = Listen()}, .keys = key_, .new_keys = {next}}));
-  EXPECT_EQ(said_, a_ + ": dropped the key " + old_id + "\n");
+  EXPECT_EQ(said_, a_ + ": now opens only with the passphrase " + KeyIds()[0] +
+                       "; its old id was " + old_id + "\n");
   EXPECT_THAT(OpenWith(key_), FailsWith(kUnauthenticated));
 
   ASSERT_OK(Compact(a_, {.job = {.notice = Listen()},

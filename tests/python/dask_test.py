@@ -149,6 +149,20 @@ def test_an_encrypted_set_is_resumed_only_with_its_key():
     assert contents("out") == FILES
 
 
+def test_force_draws_new_keys_and_never_decrypts_unasked():
+    key, other = cheap_key(), tally.Key.generate("other.key")
+    shards = pack(new_key=[key, other])
+    with pytest.raises(FileExistsError, match="force"):
+        pack(new_key=key)
+    with pytest.raises(tally.NotEncryptedError):
+        pack(force=True)
+    pack(new_key=key, force=True)
+    assert contents("out", key=key) == FILES
+    for path in [*shards, "out/keys.tly"]:
+        with pytest.raises(tally.WrongKeyError):
+            tally.list_keys(path, key=other)
+
+
 def test_shards_inside_the_tree_are_not_packed():
     assert pack("tree/out") == pack("tree/out") and contents("tree/out") == FILES
 

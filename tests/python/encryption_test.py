@@ -193,3 +193,19 @@ def test_a_str_is_not_taken_for_a_key_nor_quoted(sealed):
     with pytest.raises(TypeError, match="tally.Key") as caught:
         tally.open(sealed, key=PASSPHRASE)
     assert PASSPHRASE not in str(caught.value)
+
+
+def test_no_option_for_keys_is_passed_over(sealed, key):
+    other = tally.Key.generate("another.key")
+    Path("more").write_text("more")
+    before = Path(sealed).read_bytes()
+    with pytest.raises(Exception, match="a new key does not open it"):
+        tally.add(sealed, "more", key=key, new_key=other)
+    with pytest.raises(tally.NotEncryptedError):
+        tally.pack(sealed, "more", force=True)
+    for options in {"encrypt": True}, {"encrypt": False}, {"new_key": other}, {"key_from": sealed}:
+        with pytest.raises(ValueError, match="a repair cannot change"):
+            tally.repair(sealed, key=key, **options)
+    assert Path(sealed).read_bytes() == before
+    tally.add(sealed, "more", key=key, new_key=key)
+    assert contents(sealed, key=key)["more"] == b"more"

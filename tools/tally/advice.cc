@@ -15,6 +15,7 @@
 #include "lib/include/tally/reader.h"
 #include "lib/include/tally/remote.h"
 #include "tools/tally/commands.h"
+#include "tools/tally/option_advice.h"
 #include "tools/tally/wording.h"
 
 namespace tally::cli {
@@ -46,8 +47,8 @@ constexpr std::pair<std::string_view, const char*> kOtherNames[] = {
     {"history", "log"},
     {"stat", "info"},
     {"convert", "import"},
-    {"encrypt", "compact --encrypt"},
-    {"decrypt", "compact --no-encrypt"},
+    {"encrypt", "compact --encrypt --keep-all"},
+    {"decrypt", "compact --no-encrypt --keep-all"},
     {"keygen", "key generate"},
     {"passwd", "key add"},
     {"version", "--version"}};
@@ -185,10 +186,8 @@ absl::Status AdviseDownload(const absl::Status& failure) {
 
 absl::Status AdviseSalvage(const absl::Status& failure) {
   if (!absl::IsDataLoss(failure)) return failure;
-  if (absl::EndsWith(failure.message(), "the key table are lost")) {
-    return absl::DataLossError(
-        absl::StrCat(failure.message(),
-                     "; only 'tally repair --from COPY' can restore them"));
+  if (const char* const advice = AdviceOnKeyTable(failure)) {
+    return absl::DataLossError(absl::StrCat(failure.message(), "; ", advice));
   }
   return absl::DataLossError(absl::StrCat(
       failure.message(), "; 'tally repair --salvage OUT' packs what is left"));

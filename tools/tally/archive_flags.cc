@@ -10,6 +10,7 @@
 #include "absl/strings/strip.h"
 #include "tools/tally/archive_operands.h"
 #include "tools/tally/console.h"
+#include "tools/tally/input.h"
 #include "tools/tally/key_flags.h"
 #include "tools/tally/remote_flags.h"
 
@@ -17,6 +18,7 @@ namespace tally::cli {
 
 absl::StatusOr<std::shared_ptr<const Source>> OpenOperand(
     const std::string& path) {
+  RETURN_IF_ERROR(ClaimInput(path, InputUse::kData));
   return path == "-" ? OpenDescriptorSource(STDIN_FILENO, kPipedArchiveName)
                      : OpenSource(path, SharedRemote());
 }

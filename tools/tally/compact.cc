@@ -118,12 +118,13 @@ names: they keep their numbers and labels.
 
 An encrypted archive keeps its keys. --encrypt encrypts a plain one, or gives an
 encrypted one a new master key. Only the new keys then open it, or if there are
-none, the keys given. --no-encrypt decrypts it.
+none, those of the keys given that opened it. --no-encrypt decrypts it. Neither
+keeps earlier commits without a --keep flag.
 
 Examples:
   tally compact logs.tly
   tally compact --keep-within 30d src.tly
-  tally compact --encrypt --key-file my.key src.tly)",
+  tally compact --encrypt --keep-all --key-file my.key src.tly)",
       Make<CompactTool>};
 }
 

@@ -133,6 +133,10 @@ void Complain(const absl::Status& problem) { Say(WithAdvice(problem)); }
 
 void WarnOfMending(const absl::Status& damage) {
   const std::string message(MessageOf(damage));  // It begins with the name.
+  if (const char* const advice = AdviceOnKeyTable(damage)) {
+    Say(absl::StrCat("warning: ", message, "; ", advice));
+    return;
+  }
   Say(absl::StrCat("warning: ", message, "; 'tally repair' rewrites ",
                    IsUrl(message) ? "a local copy" : "the file"));
 }

@@ -9,6 +9,7 @@
 #include "absl/strings/str_join.h"
 #include "lib/include/tally/reader.h"
 #include "lib/include/tally/remote.h"
+#include "tools/tally/input.h"
 #include "tools/tally/remote_flags.h"
 #include "tools/tally/status.h"
 
@@ -106,6 +107,7 @@ absl::Status EncryptionFlags::Apply(Writes writes, const Feedback& feedback,
   options.encryption = Encryption::kOn;
   if (writes == Writes::kUpdate) return absl::OkStatus();
   if (key_from_) {
+    RETURN_IF_ERROR(ClaimInput(*key_from_, InputUse::kData));
     ASSIGN_OR_RETURN(options.key_from, OpenSource(*key_from_, SharedRemote()));
     return NameCopiedKeys(options, feedback);
   }

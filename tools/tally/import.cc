@@ -24,6 +24,7 @@ namespace {
 // A file on standard input is read in place, which spares a zip its copy.
 absl::StatusOr<ImportSet::Input> ImportOperand(const std::string& path) {
   if (path != "-") return ImportSet::Input{.path = path};
+  RETURN_IF_ERROR(ClaimInput(path, InputUse::kData));
   struct stat status {};
   if (fstat(STDIN_FILENO, &status) != 0 || !S_ISREG(status.st_mode) ||
       lseek(STDIN_FILENO, 0, SEEK_CUR) != 0) {

@@ -2,11 +2,15 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
 #include <cerrno>
+#include <map>
+#include <mutex>
 #include <string_view>
+#include <utility>
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
@@ -33,11 +37,34 @@ absl::StatusOr<size_t> ReadWaiting(int fd, std::span<char> out,
 
 }  // namespace
 
+absl::Status ClaimInput(const std::string& path, InputUse use) {
+  using Inode = std::pair<dev_t, ino_t>;
+  struct stat input {};
+  const bool has_input = fstat(STDIN_FILENO, &input) == 0;
+  struct stat file = input;
+  if (path == "-" ? !has_input : stat(path.c_str(), &file) != 0) {
+    return absl::OkStatus();  // Reading it will fail.
+  }
+  const Inode inode = {file.st_dev, file.st_ino};
+  const bool is_input = inode == Inode(input.st_dev, input.st_ino);
+  if (!is_input && !S_ISFIFO(file.st_mode)) return absl::OkStatus();
+
+  static std::mutex mutex;
+  static std::map<Inode, InputUse> uses;
+  const std::lock_guard lock(mutex);
+  if (uses.emplace(inode, use).first->second == use) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      absl::StrCat(is_input ? "standard input" : path,
+                   " cannot give both a key and data; give the key in a file, "
+                   "or as <(COMMAND)"));
+}
+
 absl::StatusOr<size_t> StandardInput::Read(std::span<char> out) {
   return ReadWaiting(STDIN_FILENO, out, name_);
 }
 
 absl::StatusOr<std::string> ReadInput(const std::string& path, uint64_t most) {
+  RETURN_IF_ERROR(ClaimInput(path, InputUse::kData));
   const int fd = path == "-" ? dup(STDIN_FILENO)
                              : open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (fd < 0) return SystemError(path, errno);

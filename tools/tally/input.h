@@ -14,6 +14,12 @@
 
 namespace tally::cli {
 
+enum class InputUse { kKey, kData };
+
+// For before `path` is read. Fails if it is standard input or a pipe that, by
+// any name, has had the other use: what one reads, the other would miss.
+absl::Status ClaimInput(const std::string& path, InputUse use);
+
 class StandardInput final : public Stream {
  public:
   const std::string& name() const override { return name_; }

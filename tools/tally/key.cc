@@ -156,11 +156,19 @@ class KeyTool final : public Command {
       ASSIGN_OR_RETURN(Key typed, AskNewPassphrase(path_));
       keys.push_back(std::move(typed));
     }
+    Exit exit = Exit::kSuccess;
     for (const Key& key : keys) {
-      ASSIGN_OR_RETURN(const KeySlotInfo slot, AddKey(path_, key, options_));
-      RETURN_IF_ERROR(PrintSlot(slot, true));
+      const absl::StatusOr<KeySlotInfo> slot = AddKey(path_, key, options_);
+      if (absl::IsAlreadyExists(slot.status())) {
+        Complain(slot.status());
+        exit = Exit::kError;
+        continue;
+      }
+      RETURN_IF_ERROR(slot.status());
+      RETURN_IF_ERROR(PrintSlot(*slot, true));
+      RETURN_IF_ERROR(Flush());
     }
-    return Exit::kSuccess;
+    return exit;
   }
 
   absl::StatusOr<Exit> RemoveSlots() const {
@@ -175,7 +183,7 @@ class KeyTool final : public Command {
         path_, ": removed key ", ids_[0],
         "; its holder may have kept the master key, or an old copy of the "
         "file, and could then read all of it, even what is added later; 'tally "
-        "compact --encrypt' with a new key changes the master key"));
+        "compact --encrypt --keep-all' with a new key changes the master key"));
     return Exit::kSuccess;
   }
 
@@ -191,7 +199,8 @@ class KeyTool final : public Command {
     ASSIGN_OR_RETURN(KeyList list, ListKeys(archive));
     if (!list.slots.empty()) return std::move(list.slots);
     return absl::FailedPreconditionError(
-        path_ + ": is not encrypted; 'tally compact --encrypt' encrypts it");
+        path_ +
+        ": is not encrypted; 'tally compact --encrypt --keep-all' encrypts it");
   }
 
   absl::Status PrintSlot(const KeySlotInfo& slot, bool authenticated) const {
@@ -218,7 +227,7 @@ cannot be removed.
 
 Removing a key does not take back what its holder has had: with the master key,
 or an old copy of the file, they can read even what is added later. To end that,
-run 'tally compact --encrypt' with a new key.
+run 'tally compact --encrypt --keep-all' with a new key.
 
 Examples:
   tally key generate spare.key

@@ -6,6 +6,7 @@
 #include "absl/strings/cord.h"
 #include "absl/strings/str_cat.h"
 #include "tools/tally/console.h"
+#include "tools/tally/input.h"
 #include "tools/tally/prompt.h"
 #include "tools/tally/status.h"
 
@@ -33,8 +34,9 @@ absl::StatusOr<Key> ReadKeyOfKind(KeyKind kind, const std::string& path) {
   // It may hold the command's data, whose first line must not become a key.
   if (path == "-") {
     return absl::InvalidArgumentError(
-        "a key is not read from -; name a file, or a pipe such as /dev/stdin");
+        "a key is not read from -; name a file, or give it as <(COMMAND)");
   }
+  RETURN_IF_ERROR(ClaimInput(path, InputUse::kKey));
   return kind == KeyKind::kKeyFile ? Key::FromKeyFile(path)
                                    : Key::FromPassphraseFile(path);
 }

@@ -25,7 +25,8 @@ constexpr OptionAdvice kAdviceOfOption[] = {
     {"dereference", "--dereference follows it"},
     {"devices", "--devices creates it"},
     {"encryption",
-     "'tally compact --encrypt' encrypts it, and --no-encrypt changes it in "
+     "'tally compact --encrypt --keep-all' encrypts it, and --no-encrypt "
+     "changes it in "
      "the clear",
      ": is not encrypted"},
     {"encryption", "give --encrypt, --key-from ARCHIVE or --no-encrypt"},
@@ -54,6 +55,9 @@ const char* AdviceOn(const absl::Status& status) {
     }
   }
   if (IsMissingKey(status)) {
+    if (absl::EndsWith(status.message(), "only a key file opens it")) {
+      return "give --key-file, or name the file in TALLY_KEY_FILE";
+    }
     return "give --key-file or --passphrase-file, or name the file in "
            "TALLY_KEY_FILE or TALLY_PASSPHRASE_FILE";
   }
@@ -65,6 +69,25 @@ const char* AdviceOn(const absl::Status& status) {
 
 std::string OptionOf(const absl::Status& status) {
   return std::string(status.GetPayload(kOptionPayload).value_or(absl::Cord()));
+}
+
+const char* AdviceOnKeyTable(const absl::Status& damage) {
+  const auto says = [&](const char* finding) {
+    return absl::EndsWith(damage.message(), finding);
+  };
+  if (says("key table differ") || says("key table (used the newer copy)")) {
+    return "a change with a key, such as 'tally compact --keep-all', keeps the "
+           "newer if it is authentic, and 'tally repair --from COPY' keeps the "
+           "one that COPY has";
+  }
+  if (says("key table are lost") || says("key table can be trusted") ||
+      says("key table contradict each other")) {
+    return "only 'tally repair --from COPY' can restore them";
+  }
+  return says("key table has been altered")
+             ? "'tally repair --from COPY' restores it if one of its two "
+               "copies is still as in COPY"
+             : nullptr;
 }
 
 std::string WithAdvice(const absl::Status& status) {

@@ -15,4 +15,8 @@ std::string OptionOf(const absl::Status& status);
 // The message, and then the flag that would help, if there is one.
 std::string WithAdvice(const absl::Status& status);
 
+// The way out of a fault in the key table that `tally repair` alone does not
+// mend, nor salvage. Null for any other damage.
+const char* AdviceOnKeyTable(const absl::Status& damage);
+
 }  // namespace tally::cli

@@ -157,7 +157,10 @@ absl::StatusOr<FileSet> PackFlags::Files() const {
   if (reads_input + lists_from_input > 1) {
     return absl::InvalidArgumentError("standard input is named twice");
   }
-  if (reads_input) files.stream = std::make_shared<StandardInput>();
+  if (reads_input) {
+    RETURN_IF_ERROR(ClaimInput("-", InputUse::kData));
+    files.stream = std::make_shared<StandardInput>();
+  }
   for (const std::string& list : lists_) {
     if (!files.listed) files.listed.emplace();
     RETURN_IF_ERROR(AddListedPaths(list, null_, *files.listed));

@@ -48,6 +48,14 @@ std::string Untagged(const std::string& text) {
   return text.substr(0, text.find('\0'));
 }
 
+// As --passphrase, for --passphrase-file. Its value would be taken for a file's
+// name, and shown in the failure to open that.
+bool SeemsToTakeSecret(const std::string& abbreviation,
+                       const std::string& name) {
+  return (name.ends_with("-key-file") || name.ends_with("-passphrase-file")) &&
+         abbreviation.size() <= name.rfind("file");
+}
+
 class Cli11Parser final : public Parser {
  public:
   explicit Cli11Parser(const CommandInfo& command) : command_(command) {
@@ -236,7 +244,10 @@ class Cli11Parser final : public Parser {
                         each);
         }
       }
-      if (found != nullptr) return *found;
+      if (found == nullptr) continue;
+      if (!SeemsToTakeSecret(name, *found)) return *found;
+      return Misuse("option '", name, "' is refused, as a secret is never an ",
+                    "argument; name its file with ", *found);
     }
     std::vector<std::string> known;
     known.reserve(by_name_.size());

@@ -12,6 +12,7 @@
 #include "tools/tally/advice.h"
 #include "tools/tally/commands.h"
 #include "tools/tally/console.h"
+#include "tools/tally/input.h"
 #include "tools/tally/key_flags.h"
 #include "tools/tally/parser.h"
 
@@ -47,8 +48,12 @@ absl::StatusOr<CommandInfo> FindCommand(std::span<const std::string> words) {
   for (const CommandInfo& command : AllCommands()) {
     if (words[0] == command.name) return command;
   }
-  return absl::InvalidArgumentError(absl::StrCat(
-      "'", words[0], "' is not a command", AdviseOnCommand(words)));
+  // A flag's value may be a secret.
+  const size_t end =
+      words[0].starts_with("--") ? words[0].find('=') : std::string::npos;
+  return absl::InvalidArgumentError(absl::StrCat("'", words[0].substr(0, end),
+                                                 "' is not a command",
+                                                 AdviseOnCommand(words)));
 }
 
 // Prints what is pending, and then any failure.
@@ -83,6 +88,13 @@ absl::StatusOr<Exit> RunCommand(std::span<const std::string> line) {
   }
   if (!*run) return Show(parser->Help());
   if (command->uses_keys()) RETURN_IF_ERROR(LoadKeys());
+  if (!GivenKeys().empty()) {
+    // The library opens most operands. Only a command knows which way "-" goes.
+    for (const size_t operand : parser->operand_words()) {
+      if (words[operand] == "-") continue;
+      RETURN_IF_ERROR(ClaimInput(words[operand], InputUse::kData));
+    }
+  }
   const JobOptions job = resources.Chosen();
   ReuseBuffersUpTo(job.memory / 4 * 3);  // The rest is for the heap.
   const absl::StatusOr<Exit> done = command->Run(job);

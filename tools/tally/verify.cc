@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <memory>
 #include <string>
 #include <vector>
@@ -14,6 +15,7 @@
 #include "tools/tally/feedback.h"
 #include "tools/tally/json.h"
 #include "tools/tally/key_flags.h"
+#include "tools/tally/option_advice.h"
 #include "tools/tally/wording.h"
 
 namespace tally::cli {
@@ -43,12 +45,24 @@ JsonObject ReportJson(const std::string& name, uint64_t members,
 }
 
 absl::Status AdviseRepair(const absl::Status& damage) {
+  if (const char* const way_out = AdviceOnKeyTable(damage)) {
+    return Reworded(damage, absl::StrCat(damage.message(), "; ", way_out));
+  }
   if (!damage.GetPayload(kMendablePayload)) return damage;
   absl::string_view message = damage.message();
   const char* const advice = absl::ConsumeSuffix(&message, "parity can mend it")
                                  ? "'tally repair' can mend it"
                                  : "; run 'tally repair'";
   return Reworded(damage, absl::StrCat(message, advice));
+}
+
+// Whether all that parity cannot mend is in the key table, so costs no member.
+bool IsKeyTableAllThatIsLeft(const VerifyReport& report) {
+  return !report.mendable && report.lost.empty() &&
+         std::ranges::all_of(report.damage, [](const absl::Status& damage) {
+           return damage.GetPayload(kMendablePayload) ||
+                  AdviceOnKeyTable(damage) != nullptr;
+         });
 }
 
 absl::Status TellSound(const Reader& archive, Verbosity verbosity) {
@@ -66,8 +80,10 @@ absl::Status TellSound(const Reader& archive, Verbosity verbosity) {
                             RoundedSize(commit.content_bytes), "\n"));
 }
 
-void TellDamage(const std::string& name, const VerifyReport& report) {
+void TellDamage(const std::string& name, const VerifyReport& report,
+                bool only_keys) {
   for (const absl::Status& damage : report.damage) Complain(damage);
+  if (only_keys) return;
   for (const std::string& path : report.lost) {
     Say(absl::StrCat(name, ": lost: ", path));
   }
@@ -130,12 +146,13 @@ class VerifyArchives final : public Command {
                        "; it affects only earlier commits, and 'tally verify "
                        "--at N' names what commit N has lost"));
     }
+    const bool only_keys = IsKeyTableAllThatIsLeft(report);
     for (absl::Status& damage : report.damage) damage = AdviseRepair(damage);
     if (json_) {
       RETURN_IF_ERROR(Print(
           ReportJson(archive.name(), archive.commit().members, report).Line()));
     } else if (!report.sound()) {
-      TellDamage(archive.name(), report);
+      TellDamage(archive.name(), report, only_keys);
     } else if (verbosity_ != Verbosity::kQuiet) {
       RETURN_IF_ERROR(TellSound(archive, verbosity_));
     }
@@ -150,6 +167,7 @@ class VerifyArchives final : public Command {
     ASSIGN_OR_RETURN(VerifyReport report,
                      VerifyChecksums(archive, feedback.job()));
     feedback.Stop();
+    const bool only_keys = IsKeyTableAllThatIsLeft(report);
     for (absl::Status& damage : report.damage) damage = AdviseRepair(damage);
     if (json_) {
       RETURN_IF_ERROR(Print(
@@ -157,7 +175,7 @@ class VerifyArchives final : public Command {
       return report.sound();
     }
     for (const absl::Status& damage : report.damage) Complain(damage);
-    if (!report.mendable) {
+    if (!report.mendable && !only_keys) {
       Say(name +
           ": with the key, 'tally verify' names the members that are lost");
     }

@@ -186,9 +186,9 @@ absl::Status TwoCopies::NotACopy(std::string_view why) const {
 
 Restored TwoCopies::RestoreKeys(const Reporter& notice) const {
   const auto& [ours, theirs] = keys_.value();
-  const auto& table = theirs.table();
-  if (!ours.lost() || !table) return ours.Restore();
-  if (notice) {
+  const format::KeyTable* const table = ours.SettleWith(theirs);
+  if (table == nullptr) return ours.Restore();
+  if (notice && !ours.HasAsLatest(*table)) {
     notice(absl::AbortedError(absl::StrCat(
         first_->name(), ": takes its keys from ", second_->name(),
         ", which undoes any change of keys since that copy was made")));

@@ -33,8 +33,8 @@ class TwoCopies {
   absl::StatusOr<Restored> Restore(const FoundFrame& frame) const;
 
   bool encrypted() const { return keys_.has_value(); }
-  // For encrypted copies. The second's table, which may be older, is taken only
-  // if the first has lost both of its own, and then `notice` hears of it.
+  // For encrypted copies. The second's table is taken only if the first's are
+  // lost or differ. `notice` hears if that may undo a change of keys.
   Restored RestoreKeys(const Reporter& notice) const;
 
  private:

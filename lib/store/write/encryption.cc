@@ -1,10 +1,15 @@
 #include "lib/store/write/encryption.h"
 
+#include <filesystem>
+#include <system_error>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
 #include "lib/store/read/find_commit.h"
 #include "lib/store/read/key_tables.h"
+#include "lib/store/write/existing_keys.h"
 #include "lib/support/base/listener.h"
+#include "lib/support/io/disk_file.h"
 
 namespace tally {
 namespace {
@@ -16,6 +21,34 @@ absl::Status RefusePlain(const std::string& name, const char* why) {
                     absl::FailedPreconditionError(name + ": " + why));
 }
 
+absl::StatusOr<bool> OpensArchive(const crypt::UserKey::Pointer& key,
+                                  const std::string& name,
+                                  const ArchiveKey& archive) {
+  const auto opened = crypt::Unlocker({key}).Unlock(name, archive.table());
+  if (absl::IsUnauthenticated(opened.status())) return false;
+  RETURN_IF_ERROR(opened.status());
+  return true;
+}
+
+// A key that was only given to be tried must not gain access.
+absl::StatusOr<std::vector<crypt::UserKey::Pointer>> KeysThatOpen(
+    const std::string& name, const std::vector<crypt::UserKey::Pointer>& keys,
+    const EncryptionOptions& options) {
+  std::vector<crypt::UserKey::Pointer> kept;
+  for (size_t i = 0; i < keys.size(); ++i) {
+    ASSIGN_OR_RETURN(const bool opens,
+                     OpensArchive(keys[i], name, *options.inherited));
+    if (opens) {
+      kept.push_back(keys[i]);
+    } else if (options.mended) {
+      options.mended(absl::AbortedError(
+          absl::StrCat(name, ": key ", i + 1, " of the ", keys.size(),
+                       " given did not open it before, and will not now")));
+    }
+  }
+  return kept;
+}
+
 absl::StatusOr<ArchiveKey::Pointer> KeyWithNewMaster(
     const std::string& name, const EncryptionOptions& options) {
   crypt::Unlocker none;
@@ -23,6 +56,9 @@ absl::StatusOr<ArchiveKey::Pointer> KeyWithNewMaster(
   std::vector<crypt::UserKey::Pointer> keys = options.new_keys;
   if (keys.empty()) {
     ASSIGN_OR_RETURN(keys, unlocker.KeysForNewArchive(name));
+    if (options.inherited && keys.size() > 1) {
+      ASSIGN_OR_RETURN(keys, KeysThatOpen(name, keys, options));
+    }
   }
   const crypt::SecretKey master = crypt::SecretKey::Random();
   std::vector<format::KeySlot> slots;
@@ -78,6 +114,40 @@ absl::StatusOr<ArchiveKey::Pointer> ChooseArchiveKey(
     return RefusePlain(name, "would not be encrypted, though a key was given");
   }
   return nullptr;
+}
+
+absl::StatusOr<ArchiveKey::Pointer> ChooseKeyForFile(
+    const File& out, EncryptionOptions options) {
+  const std::string& name = out.name();
+  const auto* const file = dynamic_cast<const NewFile*>(&out);
+  const std::shared_ptr<const Source> old = file ? file->replaced() : nullptr;
+  if (!old) return ChooseArchiveKey(name, options);
+  // It was opened before the lock was had, and may have been replaced since.
+  std::error_code ignored;
+  if (options.key_from &&
+      std::filesystem::equivalent(options.key_from->name(), name, ignored)) {
+    options.key_from = old;
+  }
+  ASSIGN_OR_RETURN(ArchiveKey::Pointer key, ChooseArchiveKey(name, options));
+  if (!key && options.mode != Encryption::kOff &&
+      IsEncrypted(old).value_or(false)) {
+    return RefusePlain(name, "is encrypted, and its replacement would not be");
+  }
+  return key;
+}
+
+absl::Status CheckEncryptedUpdate(const std::string& name,
+                                  const ArchiveKey& key,
+                                  const EncryptionOptions& options) {
+  for (const crypt::UserKey::Pointer& wanted : options.new_keys) {
+    ASSIGN_OR_RETURN(const bool opens, OpensArchive(wanted, name, key));
+    if (opens) continue;
+    return WithOption(
+        "new_keys",
+        absl::FailedPreconditionError(
+            name + ": a new key does not open it, and an update adds no key"));
+  }
+  return absl::OkStatus();
 }
 
 absl::Status CheckPlainUpdate(const std::string& name,

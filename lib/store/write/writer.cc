@@ -7,6 +7,7 @@
 #include "format/member_list.h"
 #include "format/parity.h"
 #include "lib/store/read/traits.h"
+#include "lib/store/write/existing_keys.h"
 #include "lib/store/write/relocate.h"
 #include "lib/support/base/count_bytes.h"
 #include "lib/support/base/listener.h"
@@ -61,7 +62,7 @@ absl::Status CheckFormat(const Archive& archive,
 absl::StatusOr<std::unique_ptr<Writer>> Writer::Create(
     std::shared_ptr<File> file, WriteOptions options) {
   ASSIGN_OR_RETURN(crypt::ArchiveKey::Pointer key,
-                   ChooseArchiveKey(file->name(), options.encryption));
+                   ChooseKeyForFile(*file, options.encryption));
   return std::unique_ptr<Writer>(
       new Writer(std::move(file), nullptr, std::move(key), std::move(options)));
 }
@@ -72,7 +73,9 @@ absl::StatusOr<std::unique_ptr<Writer>> Writer::Update(
                    Archive::Open(file, {.mended = options.mended,
                                         .keys = options.encryption.keys}));
   crypt::ArchiveKey::Pointer key = base->key();
-  if (!key) RETURN_IF_ERROR(CheckPlainUpdate(base->name(), options.encryption));
+  RETURN_IF_ERROR(
+      key ? CheckEncryptedUpdate(base->name(), *key, options.encryption)
+          : CheckPlainUpdate(base->name(), options.encryption));
   const format::Commit& commit = base->commit();
   RETURN_IF_ERROR(
       About(base->name(), commit.requirements.CheckWritable(commit.offset)));

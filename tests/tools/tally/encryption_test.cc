@@ -89,7 +89,7 @@ TEST(EncryptedCommands, TakeKeysFromFlagsBeforeVariables) {
             "2\n2\n2\n k k2\n"
             "tally: TALLY_KEY_FILE: none: No such file or directory\nexit 2\n"
             "tally: --passphrase-file: a key is not read from -; name a file, "
-            "or a pipe such as /dev/stdin\nexit 2\n"
+            "or give it as <(COMMAND)\nexit 2\n"
             "tally: e.tly: no damage found\n");
 }
 
@@ -131,7 +131,7 @@ TEST(EncryptedCommands, ExplainMisuse) {
       R"(tally: o.tly: would not be encrypted, though a key was given; give --encrypt, --key-from ARCHIVE or --no-encrypt
 exit 2
 tally: --no-encrypt does not go with a flag that encrypts
-tally: p.tly: is not encrypted, and this change cannot encrypt it; 'tally compact --encrypt' encrypts it, and --no-encrypt changes it in the clear
+tally: p.tly: is not encrypted, and this change cannot encrypt it; 'tally compact --encrypt --keep-all' encrypts it, and --no-encrypt changes it in the clear
 tally: e.tly: format 1 has no encryption; leave out --format, or give --no-encrypt
 tally: --key-from does not go with a new key
 tally: p.tly: is not encrypted, so has no keys
@@ -145,7 +145,7 @@ tally: e.tly: has no key 0; 'tally key list' shows its keys
 tally: only 'tally key add' takes a new key
 tally: no key to add; give --new-key-file or --new-passphrase-file
 tally: give the new key by --new-key-file or --new-passphrase-file
-tally: p.tly: is not encrypted; 'tally compact --encrypt' encrypts it
+tally: p.tly: is not encrypted; 'tally compact --encrypt --keep-all' encrypts it
 )");
 }
 
@@ -195,7 +195,7 @@ TEST(EncryptedCommands, SayWhenAReplacementHasFewerKeys) {
     tally key add --key-file k --new-key-file k2 e.tly >/dev/null
     tally merge -f --key-file k --key-from e.tly e.tly e.tly 2>&1 | idless; opens e.tly
     tally merge -f --key-file k --encrypt e.tly e.tly; opens e.tly
-    tally pack -f --key-file k --encrypt e.tly d; tally pack -f e.tly d)sh"),
+    tally pack -f --key-file k --encrypt e.tly d; tally pack -f --no-encrypt e.tly d)sh"),
             "tally: using the keys of e.tly: ID, ID\n k k2\n"
             "tally: e.tly: had 2 keys, and now has 1; 'tally key add' adds "
             "others\n k\n"
@@ -238,6 +238,97 @@ TEST(EncryptedCommands, ReadAKeyFileHoweverItWasSaved) {
       status tally list --key-file $file e.tly 2>said; grep -q "^tally: --key-file: $file: " said
     done | uniq -c | xargs)sh"),
             "2 2 2 2\n6 exit 2\n");
+}
+
+TEST(EncryptedCommands, TakeNoKeyAndDataFromOneInput) {
+  EXPECT_EQ(WithKeyFiles(R"sh(
+    for line in 'pack --encrypt o.tly - --name x' 'pack --encrypt o.tly -T -' \
+        'add e.tly -T /dev/stdin' 'import --encrypt o.tly -' 'grep -f - e.tly' 'list -' \
+        'count fish /dev/stdin' 'merge --encrypt o.tly /dev/fd/0' 'overlap - e.tly' \
+        'pack --key-from /dev/stdin o.tly d'; do
+      status tally $line --key-file /dev/stdin < <(cat k) 2>said
+      grep -q 'standard input cannot give both a key and data' said || echo "$line: $(<said)"
+    done | uniq -c | xargs; [ ! -e o.tly ]
+    TALLY_KEY_FILE=/dev/stdin status tally add e.tly - --name x <k 2>/dev/null
+    tally pack --encrypt --key-file /dev/stdin - d < <(cat k) | tally count --key-file <(cat k) fish -)sh"),
+            "10 exit 2\nexit 2\n2\n");
+}
+
+TEST(EncryptedCommands, ShowNoSecretThatIsGivenAsAnArgument) {
+  EXPECT_EQ(WithKeyFiles(R"sh(
+    for line in 'list --passphrase hunter2' 'list --pass=hunter2' 'list --key hunter2' \
+        '--passphrase=hunter2 list' 'key add --new-passphrase hunter2' 'compact --new-key=hunter2'; do
+      status tally $line e.tly 2>>said
+    done | uniq -c | xargs
+    status grep hunter2 said; head -1 said; tally count --key-f k fish e.tly)sh"),
+            "6 exit 2\nexit 1\n"
+            "tally: option '--passphrase' is refused, as a secret is never an "
+            "argument; name its file with --passphrase-file\n2\n");
+}
+
+TEST(EncryptedCommands, AddTheKeysThatFollowADuplicate) {
+  EXPECT_EQ(WithKeyFiles(R"sh(
+    status tally key add --key-file k --new-key-file k --new-key-file k2 e.tly 2>&1 | idless
+    opens e.tly)sh"),
+            "tally: e.tly: already has that key, as ID\nID  key-file\nexit 2\n"
+            " k k2\n");
+}
+
+TEST(EncryptedCommands, GiveNoSlotToAKeyThatWasOnlyTried) {
+  EXPECT_EQ(WithKeyFiles(R"sh(
+    tally compact --encrypt --key-file k --key-file k2 e.tly 2>&1 | idless; opens e.tly)sh"),
+            "tally: e.tly: key 2 of the 2 given did not open it before, and "
+            "will not now\n"
+            "tally: e.tly: now opens only with the key file ID; its old id was "
+            "ID\n k\n");
+}
+
+TEST(EncryptedCommands, ReplaceAnEncryptedArchiveByNoPlainOneUnasked) {
+  EXPECT_EQ(WithKeyFiles(R"sh(
+    tally pack p.tly d; cp e.tly before
+    status tally pack -qf e.tly d; status tally merge -qf e.tly p.tly 2>/dev/null
+    cmp e.tly before)sh"),
+            "tally: e.tly: is encrypted, and its replacement would not be; "
+            "give --encrypt, --key-from ARCHIVE or --no-encrypt\n"
+            "exit 2\nexit 2\n");
+}
+
+TEST(EncryptedCommands, KeepAChangeOfKeysThatLandsWhileTheyWait) {
+  EXPECT_EQ(WithKeyFiles(R"sh(
+    tally pack --encrypt --key-file k2 next.tly d
+    exec 8<e.tly; flock 8
+    tally merge -f --key-file k --key-file k2 --key-from e.tly e.tly e.tly 2>said 8<&- &
+    until grep -qs 'using the keys' said; do sleep 0.02; done
+    mv next.tly e.tly; flock -u 8; wait $!; opens e.tly)sh"),
+            " k2\n");
+}
+
+TEST(EncryptedCommands, RepairOverwritesNoKeyTableThatMayBeTheGoodOne) {
+  EXPECT_EQ(WithKeyFiles(R"sh(
+    put() { dd if="$1" of=e.tly bs=2048 skip=3 seek=3 count=1 conv=notrunc status=none; }
+    cp e.tly old; cp e.tly new; tally key add --key-file k --new-key-file k2 new >/dev/null
+    put new; cp e.tly both
+    for line in repair 'repair --from both' verify 'verify --key-file k'; do
+      status tally $line e.tly 2>>said
+    done | uniq -c | xargs; cmp e.tly both; head -1 said
+    tally repair --from new e.tly; cmp -i 44 e.tly new
+    cp both e.tly; tally repair --from old e.tly; cmp e.tly old
+    cp both e.tly; tally compact --keep-all --key-file k e.tly 2>>said; opens e.tly
+    tally pack --encrypt --key-file k other d
+    cp new e.tly; put other; status tally repair e.tly 2>>said
+    status tally verify --key-file k e.tly 2>>said
+    tally repair --from old e.tly; cmp -i 44 e.tly new
+    status grep -e salvage -e "'tally repair'" said)sh"),
+            "4 exit 2\n"
+            "tally: e.tly: damaged at offset 44: the copies of the key table "
+            "differ; a change with a key, such as 'tally compact --keep-all', "
+            "keeps the newer if it is authentic, and 'tally repair --from "
+            "COPY' keeps the one that COPY has\n"
+            "tally: e.tly: mended 1 part\n"
+            "tally: e.tly: takes its keys from old, which undoes any change of "
+            "keys since that copy was made\n"
+            "tally: e.tly: mended 1 part\n k k2\nexit 2\nexit 2\n"
+            "tally: e.tly: mended 1 part\nexit 1\n");
 }
 
 }  // namespace

@@ -141,7 +141,8 @@ def pack(paths: Paths, out_dir: Path, *, shard_size: int | None = None,
     shards on any cluster. Run again, it packs only those that are missing, or that a dead run made
     of files that have since changed. It replaces a finished set only with `force`.
 
-    Encrypted shards share one set of keys. Each worker needs the key: see tally.Key.
+    Encrypted shards share one set of keys, which `force` draws anew, packing every shard again.
+    Each worker needs the key: see tally.Key.
     """
     check_keywords(options, PackOptions)
     each_task = {name: value for name, value in for_workers(options).items()

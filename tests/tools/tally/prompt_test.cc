@@ -106,6 +106,14 @@ TEST(Prompt, KeepsTheProgressLineAway) {
                   "adding.*\\^\\[JPassphrase for a.tly: \n.*changed 1 member"));
 }
 
+TEST(Prompt, AdvisesNoPassphraseWhereOnlyAKeyFileOpens) {
+  EXPECT_EQ(WithPassphrase(R"sh(
+    tally key generate only.key; tally pack --encrypt --key-file only.key k.tly fish
+    typing 'tally list k.tly')sh"),
+            "tally: k.tly: is encrypted, and only a key file opens it; give "
+            "--key-file, or name the file in TALLY_KEY_FILE\n");
+}
+
 TEST(Prompt, AsksTwiceForANewPassphrase) {
   EXPECT_EQ(WithPassphrase(R"sh(
     typing 'tally pack --encrypt new.tly fish' 'a\r' 'b\r'; [ ! -e new.tly ]

@@ -123,7 +123,7 @@ class VerifyArchives final : public Command {
   absl::StatusOr<bool> Check(const FoundArchive& found,
                              const JobOptions& job) const {
     // A pipe can be opened only once.
-    ASSIGN_OR_RETURN(const auto source, found.open());
+    ASSIGN_OR_RETURN(auto source, found.open());
     const FoundArchive held = {found.name, [source] { return source; }};
     auto opened =
         reading_.OpenSet(std::vector{held}, ReadFlags::Mending::kSilent).Get(0);

@@ -68,15 +68,20 @@ struct ChangeOptions {
   //     an encrypted  encrypted        encrypted          encrypted
   //     a plain one   plain (*)        refused            plain
   //
-  // (*) Nothing is stored in the clear by surprise: if `keys` has a key or an
-  // input is encrypted, a plain result is refused. That is FailedPrecondition,
-  // with a kOptionPayload of "encryption". An encrypted archive is in format 2.
+  // (*) Nothing is stored in the clear by surprise: a plain result is refused
+  // if `keys` has a key, or an input or the file that it replaces is encrypted.
+  // That is FailedPrecondition, with a kOptionPayload of "encryption". An
+  // encrypted archive is in format 2.
   Encryption encryption = Encryption::kUnstated;
-  // What is to open a new master key. If empty, each key of `keys`. If not, it
-  // implies kOn. JobOptions::notice hears of the slots that Compact drops.
+  // What is to open a new master key. If there are any, it implies kOn. If not,
+  // each key of `keys` does, or for Compact and Salvage of an encrypted archive
+  // those that opened it; JobOptions::notice hears which. An update adds no
+  // slot, and refuses keys that have none, with a kOptionPayload of "new_keys".
   std::vector<Key> new_keys = {};
   // An encrypted archive whose master key and slots are taken in place of a new
-  // master key, so that one run of Argon2id opens both. It implies kOn.
+  // master key, so that one run of Argon2id opens both. It implies kOn. If it
+  // has the name of the file that is replaced, that is read under the lock. An
+  // update of an encrypted archive ignores it.
   std::shared_ptr<const Source> key_from = nullptr;
 };
 

@@ -110,7 +110,7 @@ struct KeyringOptions {
 // One archive can ask for at most 16 GiB of memory times passes, for each
 // passphrase. Once a keyring has spent twice that on archives that did not
 // open, it makes no more runs, and fails with ResourceExhausted if it needs
-// one.
+// one. Only a new keyring starts that count again.
 class Keyring {
  public:
   Keyring() = default;      // Has no key.
@@ -168,7 +168,7 @@ absl::StatusOr<KeySlotInfo> AddKey(const std::string& archive, const Key& key,
 // Overwrites a slot. NotFound if none has this id, and FailedPrecondition if it
 // is the last. The master key stays, so whoever has had it, or has the removed
 // key and an older copy of the file, can read even what is added later. Only
-// Compact with Encryption::kOn and a new key ends that.
+// Compact or CompactKeeping with Encryption::kOn and a new key ends that.
 absl::Status RemoveKey(const std::string& archive, std::string_view id,
                        const KeyOptions& options);
 

@@ -74,7 +74,9 @@ struct RepairReport {
 // Restores the bytes that were written, in all commits. If it mends or improves
 // anything, it replaces the file atomically, under the writers' lock. It needs
 // no key. The copy's keys are taken only if the archive's are lost, and
-// JobOptions::notice hears of that, as a key that was removed may be back.
+// JobOptions::notice hears of that, as a key that was removed may be back. If
+// the two copies of the key table are intact and differ, only a key or the copy
+// can tell which is right, so without the copy both are left, unmended.
 //
 // DataLoss if the last commit cannot be found or restored. InvalidArgument if
 // the copy is of another archive, or has nothing in common with this one. Fails

@@ -7,7 +7,6 @@
 #include "absl/strings/str_cat.h"
 #include "lib/store/read/find_commit.h"
 #include "lib/store/read/key_tables.h"
-#include "lib/store/write/existing_keys.h"
 #include "lib/support/base/listener.h"
 #include "lib/support/io/disk_file.h"
 

@@ -14,6 +14,7 @@
 #include "lib/support/crypt/archive_key.h"
 #include "lib/support/crypt/unlocker.h"
 #include "lib/support/crypt/user_key.h"
+#include "lib/support/io/file.h"
 
 namespace tally {
 
@@ -36,6 +37,17 @@ struct EncryptionOptions {
 // The key for a new archive, or null if it is to be plain.
 absl::StatusOr<crypt::ArchiveKey::Pointer> ChooseArchiveKey(
     const std::string& name, const EncryptionOptions& options);
+
+// As ChooseArchiveKey, with regard to any file that `out` is to replace. If
+// `key_from` names that file, it is read as it is under the lock. If it is
+// encrypted, a plain result needs Encryption::kOff.
+absl::StatusOr<crypt::ArchiveKey::Pointer> ChooseKeyForFile(
+    const File& out, EncryptionOptions options);
+
+// An update adds no slot, so it fails unless each of the new keys has one.
+absl::Status CheckEncryptedUpdate(const std::string& name,
+                                  const crypt::ArchiveKey& key,
+                                  const EncryptionOptions& options);
 
 // Fails unless an archive that is not encrypted may be changed.
 absl::Status CheckPlainUpdate(const std::string& name,

@@ -7,7 +7,6 @@
 #include "format/member_list.h"
 #include "format/parity.h"
 #include "lib/store/read/traits.h"
-#include "lib/store/write/existing_keys.h"
 #include "lib/store/write/relocate.h"
 #include "lib/support/base/count_bytes.h"
 #include "lib/support/base/listener.h"

@@ -37,7 +37,8 @@ typedef struct tally_repair_report {
 
 // Repair: restores the bytes that were written, from parity and from `copy`,
 // which may be null. It needs no key. Of `change`, only the job, the lock, the
-// format and the remote apply. Gives one tally_repair_report.
+// format and the remote apply, and a wish to encrypt or decrypt is refused.
+// Gives one tally_repair_report.
 TALLY_API tally_error* tally_repair(const char* archive,
                                     const tally_input* copy,
                                     const tally_change* change,

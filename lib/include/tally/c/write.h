@@ -36,6 +36,7 @@ typedef struct tally_change {
   const tally_keyring* keyring;  // What opens the archive and the inputs.
   // Either of these implies TALLY_CHANGE_ENCRYPT: what is to open a new master
   // key in place of the keyring's keys, or an archive whose keys are taken.
+  // ChangeOptions in change.h says what is refused.
   const tally_key* const* new_keys;
   const tally_input* key_from;
 } tally_change;

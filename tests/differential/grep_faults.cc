@@ -88,6 +88,11 @@ bool ErrsOn(const RandomPattern& pattern, const Features& use,
       pattern.text.find_first_of("^$") != std::string::npos) {
     return true;
   }
+  // After a repeated group, it has a word end with the × of "\u2003σ×".
+  if (use.spans && pattern.repeated_group && pattern.word_assertion &&
+      BeyondAscii(tree)) {
+    return true;
+  }
   // With several edges, its answer for a line can depend on earlier lines.
   static const RE2 three_edges(R"((\\[bB<>].*){3})", RE2::Latin1);
   if (RE2::PartialMatch(pattern.text, three_edges)) return true;

@@ -37,6 +37,15 @@ bool ErrsWithPerl(const RandomPattern& pattern, const Features& use,
                   const Tree& tree) {
   // PCRE2's machine code lets these match no character beyond ASCII.
   if (pattern.negated_escape && BeyondAscii(tree)) return true;
+  const bool strays =
+      tree.alphabet == Alphabet::kStrayBytes || tree.kind == Tree::Kind::kRaw;
+  // Ignoring case, that code lets the negation of a letter with three cases
+  // match a stray byte.
+  static const RE2 negated_letter(R"(\[\^[sſσςΣ]\])");
+  if (strays && (use.ignore_case || absl::StrContains(pattern.text, "(?i")) &&
+      RE2::PartialMatch(pattern.text, negated_letter)) {
+    return true;
+  }
   // After an empty match it steps into a character, and starts the line anew.
   if (use.spans && pattern.may_be_empty && pattern.word_assertion &&
       BeyondAscii(tree)) {
@@ -44,8 +53,6 @@ bool ErrsWithPerl(const RandomPattern& pattern, const Features& use,
   }
   // It hides the stray bytes at the start of a line from PCRE2, which tries a
   // leading `.*` after no later one.
-  const bool strays =
-      tree.alphabet == Alphabet::kStrayBytes || tree.kind == Tree::Kind::kRaw;
   return strays &&
          (pattern.may_be_empty || absl::StrContains(pattern.text, "\\A") ||
           absl::StrContains(pattern.text, ".*") ||

@@ -4,10 +4,12 @@
 #include <string>
 #include <utility>
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_replace.h"
 #include "lib/search/pattern/analysis.h"
 #include "lib/search/pattern/approximate_perl.h"
 #include "lib/search/pattern/pcre.h"
-#include "lib/support/base/chars.h"
 
 namespace tally {
 namespace {
@@ -74,12 +76,62 @@ std::string Surround(std::string_view before, std::string_view pattern,
   return whole.append("\\E)").append(after);
 }
 
+// Whether a token is a class that may be negated, and to whose end a member can
+// be added: one would make a range after `-`, and `]` may be a member after
+// `^`. PCRE2 may skip blanks, \Q and \E there.
+bool IsExtensibleNegation(std::string_view token) {
+  if (!token.starts_with('[') || !token.ends_with(']')) return false;
+  token.remove_suffix(1);
+  const char last = token[token.find_last_not_of(" \t\\QE")];
+  return token.find('^') != std::string_view::npos && last != '-' &&
+         last != '^';
+}
+
+// `pattern` with the same meaning, but without two things that PCRE2 10.42
+// compiles to wrong machine code for text that may be invalid:
+// - Outside a class, \D, \S and \W match no character beyond ASCII.
+// - Ignoring case, the negation of one letter with three cases, such as [^k],
+//   matches a stray byte and what follows, even past the end of the text.
+//   A second member avoids that, and no line holds a newline.
+std::string WithoutJitFaults(std::string_view pattern) {
+  std::string changed;
+  while (!pattern.empty()) {
+    const std::string_view token = pattern.substr(0, TokenLength(pattern));
+    if (token == "\\D" || token == "\\S" || token == "\\W") {
+      changed.append("[").append(token).append("]");
+    } else if (IsExtensibleNegation(token)) {
+      changed.append(token.substr(0, token.size() - 1)).append("\\n]");
+    } else {
+      changed += token;
+    }
+    pattern.remove_prefix(token.size());
+  }
+  return changed;
+}
+
+// \p{Xuc} has the fault of [^k]. PCRE2 reads a property's name loosely.
+bool MayNameXuc(std::string_view pattern) {
+  const std::string plain = absl::StrReplaceAll(
+      absl::AsciiStrToLower(std::string(pattern)),
+      {{" ", ""}, {"\t", ""}, {"-", ""}, {"_", ""}, {"^", ""}});
+  return absl::StrContains(plain, "\\p{xuc}");
+}
+
+// To machine code if that will be right, and otherwise for the interpreter.
+absl::StatusOr<PcreCode> CompileForLines(const std::string& pattern,
+                                         uint32_t flags) {
+  if (!MayNameXuc(pattern)) {
+    // Classes take more room, so this alone may be too large.
+    absl::StatusOr<PcreCode> code =
+        PcreCode::Compile(WithoutJitFaults(pattern), flags);
+    if (code.ok()) return code;
+  }
+  return PcreCode::Compile("(*NO_JIT)" + pattern, flags);
+}
+
 struct PerlPattern {
   PcreCode code;
   std::optional<PcreCode> crlf_code;  // If it differs.
-  // In PCRE2 10.42, these match no character beyond ASCII once compiled to
-  // machine code for text that may be invalid.
-  bool has_negated_class = false;
 };
 
 absl::StatusOr<PerlPattern> CompilePerlPattern(std::string_view pattern,
@@ -89,22 +141,19 @@ absl::StatusOr<PerlPattern> CompilePerlPattern(std::string_view pattern,
   const uint32_t flags = PCRE2_UTF | PCRE2_MATCH_INVALID_UTF |
                          PCRE2_NO_DOTSTAR_ANCHOR | PCRE2_DOLLAR_ENDONLY |
                          (options.ignore_case ? PCRE2_CASELESS : 0);
-  // Compiled by itself first, since a pattern such as `a)(b` is well formed
-  // once surrounded.
-  ASSIGN_OR_RETURN(PcreCode code, PcreCode::Compile(pattern, flags));
   std::string whole(pattern);
+  // Checked as it was written, since a pattern such as `a)(b` is well formed
+  // once surrounded.
+  RETURN_IF_ERROR(PcreCode::Compile("(*NO_JIT)" + whole, flags).status());
   if (options.whole_lines || options.whole_words) {
     whole = options.whole_lines ? Surround("^", pattern, "$")
                                 : Surround("(?<!\\w)", pattern, "(?!\\w)");
-    ASSIGN_OR_RETURN(code, PcreCode::Compile(whole, flags));
   }
+  ASSIGN_OR_RETURN(PcreCode code, CompileForLines(whole, flags));
   PerlPattern compiled = {std::move(code)};
   if (const std::string changed = WithEndsBeforeCr(whole);
       options.crlf && changed != whole) {
-    ASSIGN_OR_RETURN(compiled.crlf_code, PcreCode::Compile(changed, flags));
-  }
-  for (const char* name : {"\\D", "\\S", "\\W"}) {
-    compiled.has_negated_class |= pattern.find(name) != std::string_view::npos;
+    ASSIGN_OR_RETURN(compiled.crlf_code, CompileForLines(changed, flags));
   }
   return compiled;
 }
@@ -117,10 +166,8 @@ class PerlEngine final : public Engine {
   size_t FindCandidate(std::string_view /*lines*/) override { return 0; }
 
   absl::StatusOr<bool> Confirm(const Line& line) override {
-    const bool ascii = IsAscii(line.text);
     for (const PerlPattern& pattern : patterns_) {
-      ASSIGN_OR_RETURN(const std::optional<Span> match,
-                       Find(pattern, line, ascii, 0));
+      ASSIGN_OR_RETURN(const std::optional<Span> match, Find(pattern, line, 0));
       if (match) return true;
     }
     return false;
@@ -128,23 +175,20 @@ class PerlEngine final : public Engine {
 
   absl::Status FindMatches(const Line& line, EmptyMatches empty,
                            std::vector<Span>& matches) override {
-    const bool ascii = IsAscii(line.text);
     return CollectMatches(
         line.text, patterns_.size(),
         [&](size_t pattern, size_t from) {
-          return Find(patterns_[pattern], line, ascii, from);
+          return Find(patterns_[pattern], line, from);
         },
         empty, matches);
   }
 
  private:
   absl::StatusOr<std::optional<Span>> Find(const PerlPattern& pattern,
-                                           const Line& line, bool ascii,
-                                           size_t from) {
+                                           const Line& line, size_t from) {
     return runner_.Find(
         line.crlf && pattern.crlf_code ? *pattern.crlf_code : pattern.code,
-        line.text, from,
-        pattern.has_negated_class && !ascii ? PCRE2_NO_JIT : 0);
+        line.text, from);
   }
 
   const std::vector<PerlPattern>& patterns_;

@@ -189,6 +189,41 @@ TEST(Matcher, AvoidsFaultsOfRe2) {
   });
 }
 
+TEST(Matcher, AvoidsFaultsOfPcre) {
+  for (const std::string negation :
+       {"[^ς]", "[^k]", "[^S]", "[^\\x6b]", "[^k-k]", "[\\E^\\Qk\\E]"}) {
+    ExpectExamples({
+        {"Pi", negation + "{1}", "\xFE\xFF", "no"},
+        {"P", "(?i)a" + negation, "a\xFF", "no"},
+        {"Pi", negation + "+", "a\xFFxé", "{a}\xFF{xé}"},
+        {"Pi", negation + "*x", "a\xFFx", "a\xFF{x}"},
+        {"Pix", negation + "+", "a\xFFxyz\r\n", "no"},
+    });
+  }
+  ExpectExamples({
+      {"Pi", "[^ς]", "σςΣx", "σςΣ{x}"},
+      {"P", "\\p{Xuc}", "\xFFxé", "\xFFx{é}"},
+      {"P", "\\P{^x_uc}", "\xFF", "no"},
+      {"P", "\\D\\S\\W", "é中×", "{é中×}"},
+      // The interpreter is wrong on these.
+      {"P", "\\S\\z", "a\xFF ", "no"},
+      {"P", "^\\S*", "\x80", "\x80"},
+  });
+}
+
+TEST(Matcher, KeepsTheMeaningOfWhatItRewritesForPcre) {
+  ExpectExamples({
+      {"P", "[^\\t-]+", "a-b", "{a}-{b}"},
+      {"P", "[^\\t-\\E]+", "a-b", "{a}-{b}"},
+      {"P", "[^]a]+", "a]b", "a]{b}"},
+      {"P", "[^\\E]a]+", "a]b", "a]{b}"},
+      {"P", "[^\\S]", "a b", "a{ }b"},
+      {"P", "\\\\S", "\\S", "{\\S}"},
+      {"P", "\\Q\\S[^k]\\E", "\\S[^k]", "{\\S[^k]}"},
+      {"P", Times(3000, "\\S"), Times(3000, "é"), "{" + Times(3000, "é") + "}"},
+  });
+}
+
 TEST(Matcher, IsRightWhereGrepIsNot) {
   ExpectExamples({
       {"wx", "a*", "aa\n", "{aa}\n"},

@@ -7,7 +7,7 @@ import subprocess
 
 from packing import fresh
 from patterns import patterns_of
-from remote import DAYS, RARE_ID, absent_ids, costs_of, pack_day, strings_of
+from remote import DAYS, RARE_ID, costs_of, pack_day, small_reads
 from timing import longer, row, sized
 
 PLAIN = "not encrypted"
@@ -79,16 +79,7 @@ def rare(bench):
 
 def rounds(bench):
     other, flags = sealed(bench)
-    patterns = patterns_of(bench)
-    near = sorted(patterns.files, key=lambda path: abs(path.stat().st_size - 20_000))[:3]
-    members = [path.relative_to(bench.tree.parent) for path in near]
-    words = patterns.near(10, 3)
-    for what, commands in (
-            ("list of one directory", [["list", None, member.parent] for member in members]),
-            ("count, 20 bytes", [["count", text, None] for text in strings_of(patterns, 20, 3)]),
-            ("grep, an absent id", [["grep", word, None] for word in absent_ids(3)]),
-            (f"grep, {patterns.label(words)}", [["grep", "-n", word, None] for word in words]),
-            ("cat, 20 KB", [["cat", None, member] for member in members])):
+    for what, commands in small_reads(bench, 3, rare_words=3):
         ours, plain = ([cost.rounds for cost in costs] for costs in (
             costs_of(bench, other.archive, [[*command, *flags] for command in commands]),
             costs_of(bench, bench.archive, commands)))

@@ -68,17 +68,22 @@ def strings_of(patterns, length, how_many):
     return random.Random(4).sample(sorted(starts), how_many)
 
 
-def rounds(bench):
+def small_reads(bench, how_many, rare_words):
+    """Each kind of read that needs little of the archive: its label, and commands for costs_of."""
     patterns = patterns_of(bench)
-    near = sorted(patterns.files, key=lambda path: abs(path.stat().st_size - 20_000))[:5]
+    near = sorted(patterns.files, key=lambda path: abs(path.stat().st_size - 20_000))[:how_many]
     members = [path.relative_to(bench.tree.parent) for path in near]
-    rare = patterns.near(10, 9)
-    for what, commands in (
-            ("list of one directory", [["list", None, member.parent] for member in members]),
-            ("count, 20 bytes", [["count", text, None] for text in strings_of(patterns, 20, 5)]),
-            ("grep, an absent id", [["grep", word, None] for word in absent_ids(5)]),
-            (f"grep, {patterns.label(rare)}", [["grep", "-n", word, None] for word in rare]),
-            ("cat, 20 KB", [["cat", None, member] for member in members])):
+    rare = patterns.near(10, rare_words)
+    return (
+        ("list of one directory", [["list", None, member.parent] for member in members]),
+        ("count, 20 bytes", [["count", text, None] for text in strings_of(patterns, 20, how_many)]),
+        ("grep, an absent id", [["grep", word, None] for word in absent_ids(how_many)]),
+        (f"grep, {patterns.label(rare)}", [["grep", "-n", word, None] for word in rare]),
+        ("cat, 20 KB", [["cat", None, member] for member in members]))
+
+
+def rounds(bench):
+    for what, commands in small_reads(bench, 5, rare_words=9):
         report(f"by URL, {what}", costs_of(bench, bench.archive, commands),
                bench.archive.stat().st_size)
 

@@ -1,5 +1,6 @@
 #include "tests/common/random_pattern.h"
 
+#include <set>
 #include <string_view>
 #include <vector>
 
@@ -58,6 +59,7 @@ class Grammar {
     bool may_be_empty = true;
     bool asserts = false;
     bool captures = false;
+    bool refers_to_empty = false;  // A back-reference whose group may be empty.
   };
 
   bool perl() const { return syntax_ == Syntax::kPerl; }
@@ -84,7 +86,8 @@ class Grammar {
     Part sequence;
     if (dice_.OneIn(10)) sequence.Append({"^", true, true});
     for (int n = dice_.OneIn(25) ? 0 : 1 + dice_.Below(4 - depth); n > 0; --n) {
-      sequence.Append(dice_.OneIn(12) ? Assertion() : Repeated(Atom(depth)));
+      sequence.Append(dice_.OneIn(12) ? Assertion()
+                                      : Repeated(Atom(depth), depth));
     }
     if (dice_.OneIn(10)) sequence.Append({"$", true, true});
     return sequence;
@@ -98,10 +101,11 @@ class Grammar {
             true, true};
   }
 
-  Part Repeated(Part atom) {
+  Part Repeated(Part atom, int depth) {
     if (!dice_.OneIn(3)) return atom;
     pattern_.repeated_assertion |= atom.asserts;
     pattern_.repeated_group |= atom.captures;
+    pattern_.grouped_empty_repeat |= depth > 0 && atom.refers_to_empty;
     const std::string how = dice_.Pick({"*", "*", "+", "+", "?", "?", "2", "0",
                                         "0,2", "1,2", "2,", "2,3", "1"});
     atom.may_be_empty |= how == "*" || how == "?" || how[0] == '0';
@@ -121,7 +125,8 @@ class Grammar {
       pattern_.back_reference = true;
       const int group = closed_groups_[dice_.Below(closed_groups_.size())];
       const std::string text = "\\" + std::to_string(group);
-      return {perl() ? "(?:" + text + ")" : text};  // Apart from any digit.
+      return {.text = perl() ? "(?:" + text + ")" : text,  // Apart from digits.
+              .refers_to_empty = empty_groups_.contains(group)};
     }
     switch (dice_.Below(12)) {
       case 0:
@@ -148,6 +153,10 @@ class Grammar {
         (captures ? Operator("(") : dice_.Pick({"(?:", "(?>", "(?i:"})) +
         group.text + Operator(")");
     group.captures |= captures;
+    if (captures && group.may_be_empty) {
+      empty_groups_.insert(number);
+      pattern_.empty_asserting_group |= group.asserts;
+    }
     if (captures && number <= 9) closed_groups_.push_back(number);
     return group;
   }
@@ -206,6 +215,7 @@ class Grammar {
   RandomPattern pattern_;
   int groups_ = 0;
   std::vector<int> closed_groups_;
+  std::set<int> empty_groups_;  // Those that may be empty.
 };
 
 }  // namespace

@@ -38,6 +38,9 @@ struct RandomPattern {
   bool repeated_assertion = false;  // Inside a repeat.
   bool back_reference = false;
   bool repeated_group = false;
+  bool empty_asserting_group = false;  // It may be empty, and has an assertion.
+  // A group repeats a back-reference to a group that may be empty.
+  bool grouped_empty_repeat = false;
   bool negated_escape = false;  // \D, \S or \W.
   bool stray_byte = false;
   bool non_word = false;  // It may match a character that is in no word.

@@ -95,6 +95,10 @@ bool ErrsOn(const RandomPattern& pattern, const Features& use,
       pattern.text.find_first_of("^$") != std::string::npos) {
     return true;
   }
+  // It lets a group be empty away from its anchor: -x `($|.)\S?\1a` finds "Éa".
+  if (pattern.back_reference && pattern.empty_asserting_group) return true;
+  // It finds no `a((c*)\2*)\2?` in "a".
+  if (pattern.grouped_empty_repeat) return true;
   // After a repeated group, it has a word end with the × of "\u2003σ×".
   if (use.spans && pattern.repeated_group && pattern.word_assertion &&
       BeyondAscii(tree)) {
@@ -106,6 +110,18 @@ bool ErrsOn(const RandomPattern& pattern, const Features& use,
   return use.words && ErrsWithWords(pattern, use, tree);
 }
 
+// With both `.?\>` and `^.a()b`, it selects the line "[-" if that follows "s-".
+bool CarriesAWordOverLines(const Features& use) {
+  static const RE2 optional_then_end(R"([?*}]\\>)", RE2::Latin1);
+  static const RE2 start_then_any(R"(\^\.)", RE2::Latin1);
+  const auto any_has = [&](const RE2& part) {
+    return std::ranges::any_of(use.patterns, [&](const RandomPattern& pattern) {
+      return RE2::PartialMatch(pattern.text, part);
+    });
+  };
+  return any_has(optional_then_end) && any_has(start_then_any);
+}
+
 }  // namespace
 
 bool GrepMayErr(const Features& use, const Tree& tree) {
@@ -114,6 +130,7 @@ bool GrepMayErr(const Features& use, const Tree& tree) {
   // With -v, it takes the context after -m's last line to match, and then marks
   // matches in it as though there were no -x.
   if (use.spans && use.lines && use.invert && use.limited) return true;
+  if (CarriesAWordOverLines(use)) return true;
   return std::ranges::any_of(use.patterns, [&](const RandomPattern& pattern) {
     return ErrsOn(pattern, use, tree);
   });

@@ -75,14 +75,13 @@ void PcreRunner::SetCallout(int (*callout)(pcre2_callout_block*, void*),
 
 absl::StatusOr<std::optional<Span>> PcreRunner::Find(const PcreCode& code,
                                                      std::string_view subject,
-                                                     size_t from,
-                                                     uint32_t options) {
+                                                     size_t from) {
   pcre2_set_match_limit(
       context_.get(),
       std::min<uint64_t>(kBaseSteps + kStepsPerByte * subject.size(),
                          UINT32_MAX));
   const int result = pcre2_match(code.get(), BytesOf(subject), subject.size(),
-                                 from, options, data_.get(), context_.get());
+                                 from, 0, data_.get(), context_.get());
   if (result == PCRE2_ERROR_NOMATCH) return std::nullopt;
   if (result < 0) return MatchFailure(result);
   // Before PCRE2 10.38, \K in an assertion can move the start anywhere.

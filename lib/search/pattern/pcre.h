@@ -46,7 +46,7 @@ class PcreRunner {
   // search passes a limit.
   absl::StatusOr<std::optional<Span>> Find(const PcreCode& code,
                                            std::string_view subject,
-                                           size_t from, uint32_t options = 0);
+                                           size_t from);
 
  private:
   PcreOwned<pcre2_match_data> data_;

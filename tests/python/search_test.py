@@ -92,6 +92,13 @@ def test_lines_go_by_their_times():
         None: 1, 9: 2, 10: 1, 11: 1}
 
 
+def test_the_zone_holds_for_the_times_that_select_members():
+    archive = tally.open(make("a.tly", {"a": "x\n"}))  # Modified at 22:13 UTC.
+    for zone, newer in ("UTC", False), ("+02:00", True):
+        assert bool(archive.search("x", newer_than="2023-11-14 23:00", timezone=zone)) == newer
+        assert bool(archive.search("x", older_than="2023-11-14 23:00", timezone=zone)) != newer
+
+
 def test_a_bad_pattern_is_raised_at_the_call(archive):
     for pattern in "(", re.compile("a b", re.X):
         with pytest.raises(re.error):

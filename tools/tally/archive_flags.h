@@ -36,6 +36,7 @@ class ReadFlags {
   // Adds the flags that select members. What is opened then has only those.
   void DeclareSelection(Arguments& arguments) { selection_.Declare(arguments); }
   const SelectionFlags& selection() const { return selection_; }
+  SelectionFlags& selection() { return selection_; }
   bool names_commit() const { return !options_.at_name.empty(); }
   void set_cache_bytes(uint64_t bytes) { options_.cache_bytes = bytes; }
   // Whether damage that parity mends is reported on standard error.

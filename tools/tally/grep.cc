@@ -46,6 +46,9 @@ class Grep final : public Command, private Sink {
       return absl::InvalidArgumentError(
           "--histogram does not go with --history");
     }
+    if (const auto& zone = request_.search.times.zone) {
+      RETURN_IF_ERROR(read_.selection().UseZone(*zone));
+    }
     if (request_.futile) return Exit::kIncomplete;
     const ReaderSet archives = OpenArchives();
     ConnectToConsole(archives);

@@ -36,22 +36,34 @@ void SelectionFlags::Declare(Arguments& arguments) {
         if (!glob.starts_with('!')) globs_.push_back(glob);
         return selection_.AddGlob(glob);
       });
-  const auto time = [this](void (MemberSelection::*keep)(absl::Time)) {
-    return [this, keep](const std::string& typed) {
+  const auto time = [this](std::optional<std::string>& value) {
+    return [this, &value](const std::string& typed) {
       WarnOfUnknownZone();
-      ASSIGN_OR_RETURN(const absl::Time parsed, ParseTime(typed));
-      (selection_.*keep)(parsed);
-      return absl::OkStatus();
+      value = typed;
+      return UseZone(absl::LocalTimeZone());
     };
   };
   arguments.Option("--newer-than", "TIME",
                    "Keep to the members modified at TIME or later: an age such "
                    "as 7d, or a date such as 2024-03-05.",
-                   time(&MemberSelection::KeepNewerThan));
+                   time(newer_than_));
   arguments.Option("--older-than", "TIME",
                    "Keep to the members modified before TIME.",
-                   time(&MemberSelection::KeepOlderThan));
+                   time(older_than_));
   arguments.Later("--glob,--newer-than,--older-than");
+}
+
+absl::Status SelectionFlags::UseZone(absl::TimeZone zone) {
+  const absl::Time now = absl::Now();
+  if (newer_than_) {
+    ASSIGN_OR_RETURN(const absl::Time time, ParseTime(*newer_than_, now, zone));
+    selection_.KeepNewerThan(time);
+  }
+  if (older_than_) {
+    ASSIGN_OR_RETURN(const absl::Time time, ParseTime(*older_than_, now, zone));
+    selection_.KeepOlderThan(time);
+  }
+  return absl::OkStatus();
 }
 
 void SelectionFlags::WarnIfEmpty(const ReaderSet& subsets) const {

@@ -2,9 +2,11 @@
 
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "absl/time/time.h"
 #include "lib/include/tally/reader.h"
 #include "lib/include/tally/selection.h"
 #include "tools/tally/command.h"
@@ -15,6 +17,9 @@ class SelectionFlags {
  public:
   void Declare(Arguments& arguments);
 
+  // Reads the times again in `zone`, in place of the local one.
+  absl::Status UseZone(absl::TimeZone zone);
+
   const MemberSelection& selection() const { return selection_; }
 
   // Warns if the flags leave no file in `subsets`, to which they were applied:
@@ -24,6 +29,8 @@ class SelectionFlags {
  private:
   MemberSelection selection_;
   std::vector<std::string> globs_;
+  std::optional<std::string> newer_than_;  // As typed.
+  std::optional<std::string> older_than_;
 };
 
 }  // namespace tally::cli

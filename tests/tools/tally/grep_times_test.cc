@@ -47,6 +47,15 @@ TEST_F(GrepTimes, KeepsToARangeAndNamesMembersWithoutTimestamps) {
   EXPECT_EQ(Run(early + " --year 2024"), "1");
 }
 
+TEST_F(GrepTimes, ZoneHoldsForTheTimesThatSelectMembers) {
+  const std::string grep = "tally grep -sl -g sys x a.tly ";
+  EXPECT_EQ(Run(grep + "--newer-than 2024-01-02T05:00"), "1");
+  EXPECT_EQ(Run(grep + "--newer-than 2024-01-02T05:00 --timezone +09"),
+            "sys\n0");
+  EXPECT_EQ(Run(grep + "--older-than 2024-01-02T05:00"), "sys\n0");
+  EXPECT_EQ(Run(grep + "--timezone +09 --older-than 2024-01-02T05:00"), "1");
+}
+
 TEST_F(GrepTimes, RefusesWhatCannotBeMeant) {
   for (const auto& [flags, message] :
        {std::pair("--since soon", "--since: 'soon' is not a time"),

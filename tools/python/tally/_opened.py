@@ -8,7 +8,7 @@ import os
 import re
 import threading
 from collections.abc import Iterable, Mapping
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from . import _structs as c
 from ._call import Call, Events, Handle
@@ -103,8 +103,10 @@ class Opened:
         newer, older = options.get("newer_than"), options.get("older_than")
         if globs is None and newer is None and older is None:
             return self.handle
+        zone = cast(Mapping[str, Any], options).get("timezone")  # Only searches have one.
         selection = c.Selection(globs=member_paths(() if globs is None else globs),
-                                newer_than=optional_time(newer), older_than=optional_time(older))
+                                newer_than=optional_time(newer, zone),
+                                older_than=optional_time(older, zone))
         subset = Handle(lib.tally_archive_free, self.handle)
         Call(brief=True)(lib.tally_archive_subset, self.handle, ctypes.byref(selection), subset.out)
         return subset

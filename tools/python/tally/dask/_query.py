@@ -63,8 +63,7 @@ def _task_options(options: Any, known: Any) -> Any:
     fixed = for_workers(options)
     for name in "newer_than", "older_than", "since", "until":
         if fixed.get(name) is not None:
-            zone = fixed.get("timezone") if name in ("since", "until") else None
-            fixed[name] = datetime_of(time_ns(fixed[name], zone))
+            fixed[name] = datetime_of(time_ns(fixed[name], fixed.get("timezone")))
     for name in "glob", "required", "forbidden":
         if isinstance(fixed.get(name), Iterable):
             fixed[name] = texts_of(fixed[name])

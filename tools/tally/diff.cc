@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
 #include "lib/include/tally/history.h"
 #include "tools/tally/archive_flags.h"
 #include "tools/tally/changes.h"
@@ -15,6 +16,14 @@
 
 namespace tally::cli {
 namespace {
+
+absl::StatusOr<Reader> CommitBefore(const Reader& commit) {
+  absl::StatusOr<Reader> before = OpenCommit(commit, "-1");
+  if (!absl::IsNotFound(before.status())) return before;
+  return absl::NotFoundError(absl::StrCat(commit.name(), ": no commit before ",
+                                          commit.commit().number,
+                                          "; name what to compare it with"));
+}
 
 class DiffTool final : public Command {
  public:
@@ -128,7 +137,7 @@ class DiffTool final : public Command {
     ASSIGN_OR_RETURN(const Reader archive, reading_.OpenReader(paths_[0]));
     ASSIGN_OR_RETURN(const Reader after, At(archive, to_));
     ASSIGN_OR_RETURN(const Reader before, from_.empty()
-                                              ? OpenCommit(after, "-1")
+                                              ? CommitBefore(after)
                                               : OpenCommit(archive, from_));
     return Sides{before, after};
   }

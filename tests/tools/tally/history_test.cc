@@ -114,7 +114,8 @@ TEST(DiffCommand, ComparesBytesInBothDirections) {
             "added    d/new\\n\nchanged  d/type\nexit 1\nchanged  d/mode\n"
             R"({"change":"changed","path":{"text":"d/bytes"},"content":true)"
             "\nexit 1\ntally: missing: No such file or directory\nexit 2\n"
-            "tally: a.tly: no commit -1; its commits are 1 to 1\nexit 2\n"
+            "tally: a.tly: no commit before 1; name what to compare it with\n"
+            "exit 2\n"
             "tally: --to names a commit of d, which is a directory\nexit 2\n");
 }
 

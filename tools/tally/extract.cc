@@ -115,7 +115,7 @@ class ExtractTool final : public Command {
  private:
   void DeclareMetadata(Arguments& arguments) {
     arguments.Switch("-p,--same-permissions,--preserve-permissions",
-                     "Restore modes exactly. Default for root.",
+                     "Restore modes with no umask. Default for root.",
                      same_permissions_);
     arguments.Switch("--no-same-permissions",
                      "Apply the umask to modes. Default for other users.",

@@ -40,7 +40,8 @@ struct ExtractOptions {
 
   Owners owners = Owners::kLeave;
   // Permission bits to withhold. A directory then also keeps a set-group-id bit
-  // that it inherits. If this is unset, modes are restored exactly.
+  // that it inherits. If this is unset, modes are restored exactly, but that
+  // set-id bits need `set_id`.
   std::optional<uint32_t> umask = 022;
   bool attributes = true;  // Restores extended attributes and ACLs.
   bool set_id = false;     // Restores set-id bits and file capabilities.

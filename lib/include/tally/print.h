@@ -36,8 +36,8 @@ struct Colors {
 };
 
 struct PrintOptions {
-  // --json, which ends with a summary, and ignores the other fields. Unlike
-  // FoundLine, it gives empty matches too.
+  // --json, which for kLines ends with a summary, and ignores the other fields
+  // unless they say otherwise. Unlike FoundLine, it gives empty matches too.
   bool json = false;
 
   bool with_name = true;        // -H, -h
@@ -56,7 +56,8 @@ struct PrintOptions {
   // ends the search.
   std::function<absl::Status()> pause = nullptr;
 
-  // Names the archive in each result, in JSON too, even if it is the only one.
+  // Gives the archive with each member's name, in JSON too, even if it is the
+  // only one.
   bool with_archive = false;
   // --column: after the line's number, that of the byte at which its first
   // match begins, or with -o each match. The first is 1, after any byte order
@@ -68,8 +69,9 @@ struct PrintOptions {
 };
 
 // As Search, but appends the results to `out`, and finishes it on success. If
-// the set has several archives, each result names its own. Binary members that
-// match go to JobOptions::notice (FailedPrecondition), in their turn.
+// the set has several archives, each member's name comes with its archive's.
+// Binary members that match go to JobOptions::notice (FailedPrecondition), in
+// their turn.
 // InvalidArgument for JSON with a report other than kLines or kNothing.
 absl::StatusOr<SearchTotals> PrintSearch(const ReaderSet& archives,
                                          const SearchRequest& request,

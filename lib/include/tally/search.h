@@ -23,7 +23,8 @@
 namespace tally {
 inline namespace v1 {
 
-// The limit for all the patterns of a search together.
+// The limit for SearchRequest::patterns together, and for each of `required`
+// and `forbidden`.
 inline constexpr size_t kMaxPatternBytes = 16 << 20;
 
 // How patterns are read.
@@ -137,7 +138,8 @@ struct SearchRequest {
   bool sort_by_path = false;
 
   // The text inside such a member is not searched. If the filter admits any,
-  // JobOptions::notice hears how many (Unimplemented).
+  // JobOptions::notice hears how many (Unimplemented). Of a search in parts,
+  // only part 0 counts them, and kIfNothingFound goes by its own results.
   CountCompressed count_compressed = CountCompressed::kIfNothingFound;
 
   // --way. Overrides the planner, and changes only the time.
@@ -169,8 +171,8 @@ struct SearchRequest {
   bool offsets = true;
 };
 
-// The result of every report but kLines, and for kLines a binary member that
-// matches.
+// The result of kCount, kNameIfFound and kNameIfAbsent, and for kLines a binary
+// member that matches.
 struct FoundMember {
   size_t archive = 0;  // Its index in the set.
   std::string_view path = {};

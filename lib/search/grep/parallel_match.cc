@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "lib/search/pattern/posix_engine.h"
 #include "lib/support/base/parallel.h"
 
 namespace tally {
@@ -14,8 +15,8 @@ namespace {
 constexpr double kPartCost = 4e6;
 // Cheaper matching is bound by memory, and gains nothing.
 constexpr double kLeastCostPerByte = 1;
-// Twice what the automaton that each thread has may grow to.
-constexpr uint64_t kMemoryPerThread = 192 << 20;
+// The threads' automata may grow to half of the job's memory.
+constexpr uint64_t kMemoryPerThread = 2 * kRe2Memory;
 
 // Whole lines, and the stretches of them that match.
 struct MatchedPart {

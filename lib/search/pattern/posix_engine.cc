@@ -15,9 +15,6 @@
 namespace tally {
 namespace {
 
-// For each thread. RE2 takes it only as its automaton grows.
-constexpr int64_t kRe2Memory = 96 << 20;
-
 // Nanoseconds a byte, measured on C headers.
 constexpr double kRe2CostPerByte = 3;
 constexpr double kKeyedCostPerByte = 15;

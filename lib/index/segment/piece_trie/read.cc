@@ -16,9 +16,13 @@ struct WindowRange {
   uint32_t end = 0;
 };
 
-absl::Status ExtractByWalking(const Pages& pages, const Walker& walker,
-                              std::span<const PlacedWindow> windows,
-                              char* text) {
+uint32_t BytesOfWindows(std::span<const PlacedWindow> windows) {
+  return windows.back().destination + windows.back().window.length;
+}
+
+absl::StatusOr<Buffer<char>> ExtractByWalking(
+    const Pages& pages, const Walker& walker,
+    std::span<const PlacedWindow> windows) {
   struct Rest {
     uint32_t next;
     uint32_t end;
@@ -29,6 +33,7 @@ absl::Status ExtractByWalking(const Pages& pages, const Walker& walker,
     rows.push_back(window.start_row);
     rests.push_back({destination, destination + window.length});
   }
+  Buffer<char> text(BytesOfWindows(windows));
   std::atomic<bool> missed = false;
   RETURN_IF_ERROR(
       walker.Run(Direction::kForward, rows, [&](uint32_t walk, Step step) {
@@ -38,32 +43,32 @@ absl::Status ExtractByWalking(const Pages& pages, const Walker& walker,
         if (step.row != windows[walk].window.end_row) missed = true;
         return false;
       }));
-  return missed ? MissedSample(pages.body()) : absl::OkStatus();
+  if (missed) return MissedSample(pages.body());
+  return text;
 }
 
 absl::StatusOr<Buffer<char>> ExtractWindows(
     const Pages& pages, std::span<const PlacedWindow> windows,
     ReadOptions options, std::optional<Walker> walker) {
   if (windows.empty()) return Buffer<char>();
-  const uint32_t bytes =
-      windows.back().destination + windows.back().window.length;
+  const uint32_t bytes = BytesOfWindows(windows);
   const Costs costs(pages.body());
   const DecodeStrategy strategy =
       options.strategy.value_or(costs.Cheapest(bytes, options.memory));
-  if (!walker || !walker->has_run_table() ||
-      Costs::StepsInRunTable(bytes) > costs.Walk(bytes, strategy)) {
-    walker.reset();
-    if (strategy == DecodeStrategy::kDecoded) {
-      return InvertPieces(
-          pages, windows, bytes,
-          ThreadsFor(costs.Walk(bytes, strategy), options.threads));
-    }
-    ASSIGN_OR_RETURN(walker, Walker::For(pages, strategy, bytes,
-                                         Directions::kForward, options));
+  const double cost = costs.Walk(bytes, strategy);
+  // An earlier walker's table is paid for, so only its steps count.
+  if (walker && walker->has_run_table() &&
+      Costs::StepsInRunTable(bytes) <= cost) {
+    return ExtractByWalking(pages, *walker, windows);
   }
-  Buffer<char> text(bytes);
-  RETURN_IF_ERROR(ExtractByWalking(pages, *walker, windows, text.data()));
-  return text;
+  walker.reset();  // Its memory is needed.
+  if (strategy == DecodeStrategy::kDecoded) {
+    return InvertPieces(pages, windows, bytes,
+                        ThreadsFor(cost, options.threads));
+  }
+  ASSIGN_OR_RETURN(walker, Walker::For(pages, strategy, bytes,
+                                       Directions::kForward, options));
+  return ExtractByWalking(pages, *walker, windows);
 }
 
 }  // namespace

@@ -19,6 +19,7 @@
 #include "lib/api/guard.h"
 #include "lib/api/values.h"
 #include "lib/remote/s3/service.h"
+#include "lib/support/base/cause.h"
 
 namespace tally::api {
 namespace {
@@ -65,7 +66,7 @@ std::vector<FoundArchive> MissingShards(std::span<const FoundArchive> found) {
     const absl::Status why = absl::NotFoundError(
         absl::StrCat(name, ": is missing, so the set has only ", present.size(),
                      " of its ", wanted, " shards"));
-    missing.push_back(FailingEntry(name, why));
+    missing.push_back(FailingEntry(name, WithCause(kCauseMissingShard, why)));
     missing.back().missing = true;
   }
   return missing;

@@ -11,6 +11,7 @@
 #include "absl/strings/str_cat.h"
 #include "format/key_table.h"
 #include "lib/api/internals.h"
+#include "lib/support/crypt/unlocker.h"
 #include "tests/api/encrypting.h"
 
 namespace tally::test {
@@ -101,6 +102,8 @@ TEST_F(KeysApi, TellsNoKeyAWrongKeyAndAnAlteredTableApart) {
   EXPECT_OK(OpenWith(Keyring({.keys = {other, Passphrase("x"), key_}})));
   AlterTable([](format::KeyTable& table) { ++table.generation; });
   EXPECT_THAT(OpenWith(key_), FailsWith(kDataLoss));
+  EXPECT_EQ(PayloadOf(OpenWith(key_).status(), kCausePayload),
+            kCauseKeyTableAltered);
   EXPECT_FALSE(ListKeys(SourceOf("a")).value().authenticated);
   EXPECT_THAT(ListKeys(SourceOf("a"), {.keys = key_}), FailsWith(kDataLoss));
 }
@@ -160,6 +163,59 @@ TEST_F(KeysApi, RunsArgon2OnceForArchivesThatShareTheirKeys) {
                 FailsWith(kUnauthenticated));
   }
   EXPECT_EQ(RunsOf(wrong), 1);
+}
+
+TEST_F(KeysApi, DoesNotDeriveAKeyAgainToSeeThatItOpens) {
+  const Key key = Passphrase("x");
+  ASSERT_OK(Store("a", {}, {.new_keys = {key}}));
+  const Keyring keys = key;
+  ASSERT_OK(Store("a", secrets_, {.keys = keys, .new_keys = {key}}));
+  EXPECT_EQ(RunsOf(keys), 1);
+  EXPECT_THAT(Store("a", {}, {.keys = keys, .new_keys = {Passphrase("y")}}),
+              FailsWith(kFailedPrecondition));
+  EXPECT_EQ(RunsOf(keys), 2);
+}
+
+TEST_F(KeysApi, StopsRunningArgon2AfterTooManyArchivesThatDoNotOpen) {
+  const format::Argon2Cost cost = {.passes = 1, .kib = 8};
+  const auto key_of = [&](const char* text) {
+    return crypt::UserKey::OfPassphrase(text, cost).value();
+  };
+  const auto table_for = [&](const char* text) {
+    const crypt::SecretKey master = crypt::SecretKey::Random();
+    const format::KeySlot slot =
+        crypt::Unlocker().MakeSlot(key_of(text), master, {}).value();
+    return crypt::ArchiveKey::ForNewArchive(master, {slot})->table();
+  };
+  crypt::Unlocker unlocker({key_of("x")}, nullptr, nullptr, 2 * cost.work());
+  const format::KeyTable known = table_for("x");
+  EXPECT_THAT(unlocker.Unlock("a", table_for("y")),
+              FailsWith(kUnauthenticated));
+  EXPECT_OK(unlocker.Unlock("a", known));
+  EXPECT_THAT(unlocker.Unlock("a", table_for("y")),
+              FailsWith(kUnauthenticated));
+  EXPECT_THAT(unlocker.Unlock("a", table_for("x")),
+              FailsWith(kResourceExhausted));
+  EXPECT_OK(unlocker.Unlock("a", known));
+  EXPECT_EQ(unlocker.runs(), 3);
+}
+
+TEST_F(KeysApi, GivesTheCauseOfARefusalAndOfALostTable) {
+  const auto cause_of = [](const absl::Status& status) {
+    return PayloadOf(status, kCausePayload);
+  };
+  ASSERT_OK(Store("plain", secrets_, {}));
+  EXPECT_EQ(cause_of(Store("plain", {}, with_key_)), kCauseNotEncrypted);
+  EXPECT_EQ(cause_of(Store("plain", {}, encrypt_)), kCauseNotEncrypted);
+  ChangeOptions old_format = encrypt_;
+  old_format.format = 1;
+  EXPECT_EQ(cause_of(Store("a", {}, old_format)), kCauseFormatCannotEncrypt);
+
+  ASSERT_OK(Store("a", secrets_, encrypt_));
+  std::string bytes = scratch_.Read("a");
+  for (const uint64_t at : format::kKeyTableOffsets) bytes[at + 20] ^= 1;
+  scratch_.Write("a", bytes);
+  EXPECT_EQ(cause_of(OpenWith(key_).status()), kCauseKeyTableLost);
 }
 
 TEST_F(KeysApi, TellsOfAPlainArchiveOnceThereIsAKey) {

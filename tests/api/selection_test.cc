@@ -12,6 +12,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/cord.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
@@ -267,6 +268,8 @@ TEST_F(Subsets, ASetOfShardsListsTheFirstThatItLacks) {
   for (size_t i = 0; i < found.size(); ++i) EXPECT_EQ(found[i].missing, i == 1);
   EXPECT_EQ(found[1].name, scratch_.Path("d/part/shard-01-of-04.tly"));
   EXPECT_THAT(found[1].open(), FailsWith(kNotFound));
+  EXPECT_EQ(found[1].open().status().GetPayload(kCausePayload),
+            absl::Cord(kCauseMissingShard));
 }
 
 TEST_F(Subsets, VersionsAreInTheOrderOfGnuSort) {

@@ -1,10 +1,13 @@
 #include "tools/tally/key_flags.h"
 
 #include <cstdlib>
+#include <cstring>
 #include <utility>
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/cord.h"
 #include "absl/strings/str_cat.h"
+#include "lib/include/tally/cause.h"
 #include "tools/tally/console.h"
 #include "tools/tally/input.h"
 #include "tools/tally/prompt.h"
@@ -54,17 +57,25 @@ absl::Status ReadKeyVariables(CommandKeys& keys) {
   return absl::OkStatus();
 }
 
+// Wipes `secret` when the result is destroyed.
+auto WipeLater(std::string& secret) {
+  return absl::Cleanup([&] { explicit_bzero(secret.data(), secret.size()); });
+}
+
 absl::StatusOr<Key> AskPassphrase(const std::string& archive) {
-  ASSIGN_OR_RETURN(const std::string typed,
+  ASSIGN_OR_RETURN(std::string typed,
                    AskSecret("Passphrase for " + Escaped(archive) + ": "));
+  const auto wiper = WipeLater(typed);
   return Key::FromPassphrase(typed);
 }
 
 absl::StatusOr<Key> AskPassphraseTwice(const std::string& archive) {
-  ASSIGN_OR_RETURN(const std::string typed,
+  ASSIGN_OR_RETURN(std::string typed,
                    AskSecret("New passphrase for " + Escaped(archive) + ": "));
+  const auto wiper = WipeLater(typed);
   ASSIGN_OR_RETURN(Key key, Key::FromPassphrase(typed));
-  ASSIGN_OR_RETURN(const std::string again, AskSecret("The same again: "));
+  ASSIGN_OR_RETURN(std::string again, AskSecret("The same again: "));
+  const auto second_wiper = WipeLater(again);
   if (again != typed) {
     return absl::InvalidArgumentError("the two passphrases differ");
   }
@@ -80,6 +91,7 @@ class PassphraseAsker {
       absl::Status missing = absl::UnauthenticatedError(
           request.archive + ": is encrypted, and only a key file opens it");
       missing.SetPayload(kKeyPayload, absl::Cord("missing"));
+      missing.SetPayload(kCausePayload, absl::Cord(kCauseNeedsKeyFile));
       return missing;
     }
     if (failure_.ok()) {

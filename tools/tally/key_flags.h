@@ -11,6 +11,9 @@
 
 namespace tally::cli {
 
+// The command's own value of kCausePayload: no passphrase opens the archive.
+inline constexpr char kCauseNeedsKeyFile[] = "needs_key_file";
+
 // The files of keys and passphrases that flags name.
 class KeyFiles {
  public:

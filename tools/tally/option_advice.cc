@@ -6,31 +6,33 @@
 #include "absl/strings/cord.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "lib/include/tally/cause.h"
 #include "lib/include/tally/job.h"
 #include "tools/tally/key_flags.h"
 
 namespace tally::cli {
 namespace {
 
-struct OptionAdvice {
-  const char* option;
+struct PayloadAdvice {
+  const char* payload;
   const char* advice;
-  const char* if_message_has = "";  // Where one option decides two failures.
 };
 
-// The first that fits is given.
-constexpr OptionAdvice kAdviceOfOption[] = {
+// A cause is more exact than an option, so these come first.
+constexpr PayloadAdvice kAdviceOfCause[] = {
+    {kCauseNotEncrypted,
+     "'tally compact --encrypt --keep-all' encrypts it, and --no-encrypt "
+     "changes it in the clear"},
+    {kCauseFormatCannotEncrypt, "leave out --format, or give --no-encrypt"},
+    {kCauseNeedsKeyFile, "give --key-file, or name the file in TALLY_KEY_FILE"},
+};
+
+constexpr PayloadAdvice kAdviceOfOption[] = {
     {"collect", "'tally collect' keeps every line of logs that rotate"},
     {"decompress", "--decompress stores the text inside"},
     {"dereference", "--dereference follows it"},
     {"devices", "--devices creates it"},
-    {"encryption",
-     "'tally compact --encrypt --keep-all' encrypts it, and --no-encrypt "
-     "changes it in "
-     "the clear",
-     ": is not encrypted"},
     {"encryption", "give --encrypt, --key-from ARCHIVE or --no-encrypt"},
-    {"format", "leave out --format, or give --no-encrypt", "no encryption"},
     {"format", "'tally compact --format 1' does"},
     {"lock", "if nothing else is changing the archive, use --no-lock"},
     {"most", "ask for fewer strings, or raise --memory"},
@@ -39,6 +41,11 @@ constexpr OptionAdvice kAdviceOfOption[] = {
     {"sign_requests", "for a public bucket, use --no-sign-request"},
 };
 
+std::string CauseOf(const absl::Status& status) {
+  return std::string(status.GetPayload(kCausePayload).value_or(absl::Cord()));
+}
+
+// Such a failure may have had no memory for a payload.
 bool IsOutOfMemory(const absl::Status& status) {
   return absl::IsResourceExhausted(status) &&
          (absl::EndsWith(status.message(), "out of memory") ||
@@ -48,16 +55,13 @@ bool IsOutOfMemory(const absl::Status& status) {
 
 // Null if there is none.
 const char* AdviceOn(const absl::Status& status) {
-  const std::string decider = OptionOf(status);
-  for (const auto& [option, advice, words] : kAdviceOfOption) {
-    if (decider == option && absl::StrContains(status.message(), words)) {
-      return advice;
-    }
+  for (const auto& [cause, advice] : kAdviceOfCause) {
+    if (CauseOf(status) == cause) return advice;
+  }
+  for (const auto& [option, advice] : kAdviceOfOption) {
+    if (OptionOf(status) == option) return advice;
   }
   if (IsMissingKey(status)) {
-    if (absl::EndsWith(status.message(), "only a key file opens it")) {
-      return "give --key-file, or name the file in TALLY_KEY_FILE";
-    }
     return "give --key-file or --passphrase-file, or name the file in "
            "TALLY_KEY_FILE or TALLY_PASSPHRASE_FILE";
   }
@@ -72,19 +76,16 @@ std::string OptionOf(const absl::Status& status) {
 }
 
 const char* AdviceOnKeyTable(const absl::Status& damage) {
-  const auto says = [&](const char* finding) {
-    return absl::EndsWith(damage.message(), finding);
-  };
-  if (says("key table differ") || says("key table (used the newer copy)")) {
+  const std::string cause = CauseOf(damage);
+  if (cause == kCauseKeyTableOutdated) {
     return "a change with a key, such as 'tally compact --keep-all', keeps the "
            "newer if it is authentic, and 'tally repair --from COPY' keeps the "
            "one that COPY has";
   }
-  if (says("key table are lost") || says("key table can be trusted") ||
-      says("key table contradict each other")) {
+  if (cause == kCauseKeyTableLost) {
     return "only 'tally repair --from COPY' can restore them";
   }
-  return says("key table has been altered")
+  return cause == kCauseKeyTableAltered
              ? "'tally repair --from COPY' restores it if one of its two "
                "copies is still as in COPY"
              : nullptr;

@@ -13,7 +13,7 @@
 //   Internal           a fault in tally
 //
 // Some calls name more. A failed system call has the code that Abseil gives to
-// its errno value.
+// its errno value. cause.h tells apart some failures that share a code.
 //
 // Lifetimes. Unless it says otherwise, a call that has returned keeps no
 // reference to its arguments and leaves no thread running. What a callback is
@@ -28,6 +28,7 @@
 // must be compiled again for each release.
 #pragma once
 
+#include "cause.h"
 #include "change.h"
 #include "collect.h"
 #include "content.h"

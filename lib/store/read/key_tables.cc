@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "format/envelope.h"
+#include "lib/support/base/cause.h"
 #include "lib/support/io/bad_sectors.h"
 
 namespace tally {
@@ -37,15 +38,29 @@ absl::StatusOr<FoundKeyTable> ChooseTableCopy(const TableCopies& copies) {
     if (best && table != best->table &&
         (table.archive_id != best->table.archive_id ||
          table.generation == best->table.generation)) {
-      return Damaged(kKeyTableOffsets[i],
-                     "the copies of the key table contradict each other");
+      return WithCause(
+          kCauseKeyTableLost,
+          Damaged(kKeyTableOffsets[i],
+                  "the copies of the key table contradict each other"));
     }
     if (!best || table.generation > best->table.generation) {
       best = {std::move(table), i, copies[0] == copies[1]};
     }
   }
   if (best) return *std::move(best);
-  return Damaged(kKeyTableOffsets[0], "both copies of the key table are lost");
+  return WithCause(
+      kCauseKeyTableLost,
+      Damaged(kKeyTableOffsets[0], "both copies of the key table are lost"));
+}
+
+absl::Status DescribeUnusedCopy(const TableCopies& copies, size_t unused) {
+  const uint64_t offset = kKeyTableOffsets[unused];
+  if (!format::IsIntactKeyTable(copies[unused])) {
+    return Damaged(offset, "bad key table (used its copy)");
+  }
+  return WithCause(
+      kCauseKeyTableOutdated,
+      Damaged(offset, "an outdated key table (used the newer copy)"));
 }
 
 }  // namespace
@@ -83,12 +98,7 @@ absl::StatusOr<FoundKeyTable> ReadKeyTable(const Source& source,
     return bad_sector.ok() ? About(source.name(), found.status()) : bad_sector;
   }
   if (!found->copies_agree && mended) {
-    const size_t other = 1 - found->copy;
-    mended(About(source.name(),
-                 Damaged(kKeyTableOffsets[other],
-                         format::IsIntactKeyTable(copies[other])
-                             ? "an outdated key table (used the newer copy)"
-                             : "bad key table (used its copy)")));
+    mended(About(source.name(), DescribeUnusedCopy(copies, 1 - found->copy)));
   }
   return found;
 }

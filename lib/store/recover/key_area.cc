@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "format/header.h"
+#include "lib/include/tally/cause.h"
 #include "lib/store/read/key_tables.h"
 #include "lib/support/io/bad_sectors.h"
 #include "lib/support/io/memory_file.h"
@@ -62,7 +63,8 @@ Restored KeyArea::Restore() const {
           .bytes = bytes_,
           .damage = format::kHeaderBytes,
           .whole = false,
-          .finding = finding};
+          .finding = finding,
+          .cause = table_ ? kCauseKeyTableOutdated : kCauseKeyTableLost};
 }
 
 Restored KeyArea::RestoreFrom(const format::KeyTable& table) const {

@@ -9,6 +9,7 @@
 #include "format/parity.h"
 #include "lib/include/tally/recover.h"
 #include "lib/store/recover/key_area.h"
+#include "lib/support/base/cause.h"
 #include "lib/support/io/bad_sectors.h"
 #include "lib/support/io/read_ahead.h"
 
@@ -43,7 +44,7 @@ absl::Status Restored::Describe(const Source& archive) const {
   absl::Status status =
       About(archive.name(), Damaged(*damage, finding ? finding : by_parity));
   if (whole) status.SetPayload(kMendablePayload, absl::Cord());
-  return status;
+  return cause ? WithCause(cause, status) : status;
 }
 
 void Restored::Correct(uint64_t at, std::string_view right) {

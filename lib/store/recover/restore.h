@@ -28,6 +28,7 @@ struct Restored {
   std::optional<FoundFrame> frame;  // If the range is one.
   // Why it is not whole, if parity is not the reason.
   const char* finding = nullptr;
+  const char* cause = nullptr;  // The same for programs, as in cause.h.
 
   // Damaged, naming the archive; or OK.
   absl::Status Describe(const Source& archive) const;

@@ -5,6 +5,7 @@
 
 #include "format/envelope.h"
 #include "lib/store/read/key_tables.h"
+#include "lib/support/base/cause.h"
 #include "lib/support/crypt/archive_key.h"
 #include "lib/support/crypt/primitives.h"
 
@@ -70,8 +71,9 @@ absl::Status SealCheck::CheckKeyTable() const {
       found.table.archive_id == key->table().archive_id) {
     return absl::OkStatus();
   }
-  return Altered(format::kKeyTableOffsets[found.copy],
-                 "the key table has been altered");
+  return WithCause(kCauseKeyTableAltered,
+                   Altered(format::kKeyTableOffsets[found.copy],
+                           "the key table has been altered"));
 }
 
 absl::Status SealCheck::Altered(uint64_t offset, std::string_view what) const {

@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "lib/store/read/find_commit.h"
 #include "lib/store/read/key_tables.h"
+#include "lib/support/base/cause.h"
 #include "lib/support/base/listener.h"
 #include "lib/support/io/disk_file.h"
 
@@ -20,13 +21,17 @@ absl::Status RefusePlain(const std::string& name, const char* why) {
                     absl::FailedPreconditionError(name + ": " + why));
 }
 
+absl::Status RefusePlainUpdate(const std::string& name, const char* why) {
+  return WithCause(kCauseNotEncrypted, RefusePlain(name, why));
+}
+
 absl::StatusOr<bool> OpensArchive(const crypt::UserKey::Pointer& key,
                                   const std::string& name,
-                                  const ArchiveKey& archive) {
-  const auto opened = crypt::Unlocker({key}).Unlock(name, archive.table());
-  if (absl::IsUnauthenticated(opened.status())) return false;
-  RETURN_IF_ERROR(opened.status());
-  return true;
+                                  const ArchiveKey& archive,
+                                  const EncryptionOptions& options) {
+  crypt::Unlocker none;
+  return (options.keys ? *options.keys : none)
+      .Opens(key, name, archive.table());
 }
 
 // A key that was only given to be tried must not gain access.
@@ -36,7 +41,7 @@ absl::StatusOr<std::vector<crypt::UserKey::Pointer>> KeysThatOpen(
   std::vector<crypt::UserKey::Pointer> kept;
   for (size_t i = 0; i < keys.size(); ++i) {
     ASSIGN_OR_RETURN(const bool opens,
-                     OpensArchive(keys[i], name, *options.inherited));
+                     OpensArchive(keys[i], name, *options.inherited, options));
     if (opens) {
       kept.push_back(keys[i]);
     } else if (options.mended) {
@@ -88,8 +93,9 @@ absl::StatusOr<ArchiveKey::Pointer> ChooseArchiveKey(
     const std::string& name, const EncryptionOptions& options) {
   const bool keeps = options.inherited && options.mode != Encryption::kOff;
   if (options.needs_format_1 && (AsksToEncrypt(options) || keeps)) {
-    return WithOption("format", absl::FailedPreconditionError(
-                                    name + ": format 1 has no encryption"));
+    const absl::Status refusal =
+        absl::FailedPreconditionError(name + ": format 1 has no encryption");
+    return WithOption("format", WithCause(kCauseFormatCannotEncrypt, refusal));
   }
   if (options.key_from) {
     const Source& other = *options.key_from;
@@ -139,7 +145,8 @@ absl::Status CheckEncryptedUpdate(const std::string& name,
                                   const ArchiveKey& key,
                                   const EncryptionOptions& options) {
   for (const crypt::UserKey::Pointer& wanted : options.new_keys) {
-    ASSIGN_OR_RETURN(const bool opens, OpensArchive(wanted, name, key));
+    ASSIGN_OR_RETURN(const bool opens,
+                     OpensArchive(wanted, name, key, options));
     if (opens) continue;
     return WithOption(
         "new_keys",
@@ -152,11 +159,11 @@ absl::Status CheckEncryptedUpdate(const std::string& name,
 absl::Status CheckPlainUpdate(const std::string& name,
                               const EncryptionOptions& options) {
   if (AsksToEncrypt(options)) {
-    return RefusePlain(name,
-                       "is not encrypted, and this change cannot encrypt it");
+    return RefusePlainUpdate(
+        name, "is not encrypted, and this change cannot encrypt it");
   }
   if (options.mode != Encryption::kOff && HasUserKeys(options)) {
-    return RefusePlain(name, "is not encrypted, though a key was given");
+    return RefusePlainUpdate(name, "is not encrypted, though a key was given");
   }
   return absl::OkStatus();
 }

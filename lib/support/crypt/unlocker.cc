@@ -5,6 +5,7 @@
 
 #include "absl/strings/cord.h"
 #include "absl/strings/str_cat.h"
+#include "lib/support/base/cause.h"
 #include "lib/support/base/listener.h"
 
 namespace tally::crypt {
@@ -12,8 +13,6 @@ namespace {
 
 using format::KeySlot;
 using format::SlotKind;
-
-constexpr uint64_t kMostWastedWork = 2 * format::kMaxArgon2Work;
 
 absl::Status KeyFailure(const std::string& name, const char* cause,
                         absl::string_view what) {
@@ -54,10 +53,11 @@ absl::Status NotEncrypted(const std::string& name) {
 }  // namespace
 
 Unlocker::Unlocker(std::vector<UserKey::Pointer> keys, Ask ask,
-                   Reporter unencrypted)
+                   Reporter unencrypted, uint64_t most_wasted_work)
     : ask_(std::move(ask)),
       unencrypted_(std::move(unencrypted)),
       refuses_plain_(!keys.empty() && !unencrypted_),
+      most_wasted_work_(most_wasted_work),
       keys_(std::move(keys)) {}
 
 bool Unlocker::has_keys() const {
@@ -100,16 +100,17 @@ absl::StatusOr<SecretKey> Unlocker::SlotKey(const UserKey::Pointer& key,
 }
 
 absl::StatusOr<std::optional<Unlocker::Unlocked>> Unlocker::TrySlots(
-    const std::string& name, const format::KeyTable& table, bool slow) {
+    std::span<const UserKey::Pointer> keys, const std::string& name,
+    const format::KeyTable& table, bool slow) {
   for (size_t i = 0; i < table.slots.size(); ++i) {
     const KeySlot& slot = table.slots[i];
     const std::string parameters = slot.Parameters();
-    for (const UserKey::Pointer& key : keys_) {
+    for (const UserKey::Pointer& key : keys) {
       if (key->kind() != slot.kind) continue;
       if (slot.kind == SlotKind::kPassphrase &&
           !derived_.contains({key, parameters})) {
         if (!slow) continue;
-        if (wasted_work_ >= kMostWastedWork) {
+        if (wasted_work_ >= most_wasted_work_) {
           return absl::ResourceExhaustedError(
               name + ": not tried, as the passphrase has failed on too many " +
               "archives");
@@ -124,13 +125,31 @@ absl::StatusOr<std::optional<Unlocker::Unlocked>> Unlocker::TrySlots(
       }
       auto opened = std::make_shared<ArchiveKey>(master, table);
       if (!AreEqual(opened->table().mac, table.mac)) {
-        return About(name, Damaged(format::kKeyTableOffsets[0],
-                                   "the key table has been altered"));
+        return About(name,
+                     WithCause(kCauseKeyTableAltered,
+                               Damaged(format::kKeyTableOffsets[0],
+                                       "the key table has been altered")));
       }
       return Unlocked{std::move(opened), i};
     }
   }
   return std::nullopt;
+}
+
+absl::StatusOr<std::optional<Unlocker::Unlocked>> Unlocker::TryKeys(
+    std::span<const UserKey::Pointer> keys, const std::string& name,
+    const format::KeyTable& table) {
+  auto found = TrySlots(keys, name, table, /*slow=*/false);
+  if (!found.ok() || *found) return found;
+  return TrySlots(keys, name, table, /*slow=*/true);
+}
+
+absl::StatusOr<bool> Unlocker::Opens(const UserKey::Pointer& key,
+                                     const std::string& name,
+                                     const format::KeyTable& table) {
+  const std::lock_guard lock(mutex_);
+  ASSIGN_OR_RETURN(const auto found, TryKeys({&key, 1}, name, table));
+  return found.has_value();
 }
 
 absl::StatusOr<Unlocker::Unlocked> Unlocker::Unlock(
@@ -140,8 +159,7 @@ absl::StatusOr<Unlocker::Unlocked> Unlocker::Unlock(
       {.archive = name,
        .takes_passphrase = HasSlotOfKind(table, SlotKind::kPassphrase)}));
   const uint64_t work_before = work_;
-  auto found = TrySlots(name, table, /*slow=*/false);
-  if (found.ok() && !*found) found = TrySlots(name, table, /*slow=*/true);
+  const auto found = TryKeys(keys_, name, table);
   if (found.ok() && *found) return **found;
   wasted_work_ += work_ - work_before;
   return found.ok() ? WrongKey(name, table, keys_) : found.status();

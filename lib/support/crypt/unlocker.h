@@ -35,9 +35,11 @@ class Unlocker {
     size_t slot = 0;  // The one that opened.
   };
 
-  // The arguments are as in KeyringOptions.
+  // The first arguments are as in KeyringOptions. It runs Argon2id no more once
+  // it has spent `most_wasted_work` on tables that did not open.
   explicit Unlocker(std::vector<UserKey::Pointer> keys = {}, Ask ask = nullptr,
-                    Reporter unencrypted = nullptr);
+                    Reporter unencrypted = nullptr,
+                    uint64_t most_wasted_work = 2 * format::kMaxArgon2Work);
 
   bool has_keys() const;
 
@@ -45,6 +47,11 @@ class Unlocker {
   // table's MAC is wrong.
   absl::StatusOr<Unlocked> Unlock(const std::string& name,
                                   const format::KeyTable& table);
+
+  // Whether `key`, which need not be one of its own, opens a slot.
+  absl::StatusOr<bool> Opens(const UserKey::Pointer& key,
+                             const std::string& name,
+                             const format::KeyTable& table);
 
   // Its keys, for a new archive. Asks if it has none.
   absl::StatusOr<std::vector<UserKey::Pointer>> KeysForNewArchive(
@@ -69,13 +76,18 @@ class Unlocker {
   absl::Status AskIfEmpty(const KeyRequest& request);
   absl::StatusOr<SecretKey> SlotKey(const UserKey::Pointer& key,
                                     const format::KeySlot& slot);
-  // With `slow`, tries just the slots that need a run of Argon2id.
+  absl::StatusOr<std::optional<Unlocked>> TryKeys(
+      std::span<const UserKey::Pointer> keys, const std::string& name,
+      const format::KeyTable& table);
+  // With `slow`, tries also the slots that need a run of Argon2id.
   absl::StatusOr<std::optional<Unlocked>> TrySlots(
-      const std::string& name, const format::KeyTable& table, bool slow);
+      std::span<const UserKey::Pointer> keys, const std::string& name,
+      const format::KeyTable& table, bool slow);
 
   const Ask ask_;
   const Reporter unencrypted_;
   const bool refuses_plain_;
+  const uint64_t most_wasted_work_;
 
   mutable std::mutex mutex_;  // Guards all below.
   std::vector<UserKey::Pointer> keys_;

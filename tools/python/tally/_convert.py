@@ -109,7 +109,8 @@ def positive(name: str, value: int | None) -> int | None:
 def report_of(error: int) -> Failure:
     return Failure(lib.tally_error_code(error), decode(lib.tally_error_message(error)),
                    decode(lib.tally_error_detail(error, b"tally/option")),
-                   decode(lib.tally_error_detail(error, b"tally/key")))
+                   decode(lib.tally_error_detail(error, b"tally/key")),
+                   decode(lib.tally_error_detail(error, b"tally/cause")))
 
 
 def take_error(error: int) -> Failure:

@@ -68,22 +68,23 @@ class Failure(NamedTuple):
 
     code: int = 0
     message: str = ""
-    option: str = ""  # These two are its details.
+    option: str = ""  # These three are its details.
     key: str = ""
+    cause: str = ""
 
 
 def _way_out(failure: Failure) -> str:
     """The keywords that get past a refusal of what is not encrypted."""
     if failure.option == "unencrypted":
         return "allow_unencrypted=True reads it all the same"
-    if ": is not encrypted" in failure.message:
+    if failure.cause == "not_encrypted":
         return "compact() with encrypt=True encrypts it, and encrypt=False changes it in the clear"
     return "give encrypt=True, or encrypt=False to store in the clear"
 
 
 def exception_for(failure: Failure, meanings: Meanings) -> Exception:
     """`meanings` has the classes that suit one call better than the usual ones."""
-    code, message, option, key = failure
+    code, message, option, key, cause = failure
     if key:
         return WrongKeyError(message) if key == "wrong" else KeyNeededError(
             f"{message}; give a tally.Key as key")
@@ -92,6 +93,6 @@ def exception_for(failure: Failure, meanings: Meanings) -> Exception:
     kind = meanings.get(code) or _CLASSES.get(code, Error)
     if code == INVALID_ARGUMENT and ": not a tally archive" in message:
         kind = NotAnArchiveError
-    if code == NOT_FOUND and re.search(r"has only \d+ of its \d+ shards$", message):
+    if cause == "missing_shard":
         kind = IncompleteError
     return kind(_ERRNOS[kind], message) if kind in _ERRNOS else kind(message)

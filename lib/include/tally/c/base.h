@@ -59,6 +59,8 @@ TALLY_API const char* tally_error_message(const tally_error* error);
 #define TALLY_DETAIL_OPTION "tally/option"
 // kKeyPayload: "missing" or "wrong".
 #define TALLY_DETAIL_KEY "tally/key"
+// kCausePayload: a value that ../cause.h lists, such as "missing_shard".
+#define TALLY_DETAIL_CAUSE "tally/cause"
 
 // What the error has of one of those, for programs, or else "". It lasts as
 // long as the error does.

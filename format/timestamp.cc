@@ -46,6 +46,7 @@ class TimestampReader {
     day_ = Number(2);
     if (!Take('T')) Expect(' ');
     Clock(/*needs_seconds=*/false);
+    HalfOfDay();
     return Finish(Zone() ? Timestamp::kZoned : Timestamp::kLocal);
   }
 
@@ -132,15 +133,26 @@ class TimestampReader {
     }
   }
 
+  bool AtWord(std::string_view word) const {
+    return rest_.starts_with(word) &&
+           (rest_.size() == word.size() ||
+            !absl::ascii_isalnum(rest_[word.size()]));
+  }
+
+  // Applies the AM or PM that follows a clock from 01:00 to 12:59, if one does.
+  void HalfOfDay() {
+    constexpr int kNoon = 12 * 3600;
+    const bool afternoon = AtWord(" PM");
+    if (!afternoon && !AtWord(" AM")) return;
+    if (seconds_ < 3600 || seconds_ >= kNoon + 3600) return;
+    seconds_ = seconds_ % kNoon + (afternoon ? kNoon : 0);
+    rest_.remove_prefix(3);
+  }
+
   // Applies the zone that follows, if one does.
   bool Zone() {
     const bool spaced = Take(' ');
-    const auto word = [&](std::string_view name) {
-      return rest_.starts_with(name) &&
-             (rest_.size() == name.size() ||
-              !absl::ascii_isalnum(rest_[name.size()]));
-    };
-    if (spaced ? word("UTC") || word("GMT") : word("Z")) return true;
+    if (spaced ? AtWord("UTC") || AtWord("GMT") : AtWord("Z")) return true;
     TimestampReader zone(rest_);
     const int sign = zone.Take('+') ? 1 : -1;
     if (sign < 0) zone.Expect('-');

@@ -19,6 +19,7 @@ ISO = re.compile(rb"(?<!\d)(?P<year>\d{4})(?P<mark>[-/])(?P<month>\d\d)(?P=mark)
                  + MINUTE + rb"(?:" + SECOND + rb"|(?!:?\d))")
 COMMON = re.compile(rb"\[(?P<day>\d\d)/" + MONTH + rb"/(?P<year>\d{4}):" + MINUTE + SECOND)
 SYSLOG = re.compile(rb"(?:<\d{1,3}>)?" + MONTH + rb" (?P<day> ?\d|\d\d) " + MINUTE + SECOND)
+HALF = re.compile(rb" ([AP])M(?![0-9A-Za-z])")
 UTC = re.compile(rb"(?:Z| UTC| GMT)(?![0-9A-Za-z])")
 OFFSET = re.compile(rb" ?([-+])(0\d|1[0-4]):?([0-5]\d)(?!\d)|([-+])(0\d|1[0-4])()(?!:?\d)")
 KEY = re.compile(rb'"(?:ts|time|timestamp|@timestamp|date|datetime)" ?: ?"\Z')
@@ -35,12 +36,15 @@ def evaluate(match: re.Match[bytes]) -> Timestamp | None:
         days = (date(2000 + year, month, int(match["day"])) - date(1970, 1, 1)).days
     except ValueError:
         return None
-    minute = (days + (cycles - 5) * 146097) * 1440 + int(match["hour"]) * 60 + int(match["minute"])
+    hour, end = int(match["hour"]), match.end()
+    if match.re is ISO and 1 <= hour <= 12 and (half := HALF.match(match.string, end)):
+        hour, end = hour % 12 + 12 * (half[1] == b"P"), half.end()
+    minute = (days + (cycles - 5) * 146097) * 1440 + hour * 60 + int(match["minute"])
     if match.re is SYSLOG:
         return YEARLESS, minute
-    if UTC.match(match.string, match.end()):
+    if UTC.match(match.string, end):
         return ZONED, minute
-    if offset := OFFSET.match(match.string, match.end()):
+    if offset := OFFSET.match(match.string, end):
         sign, hours, minutes = (group for group in offset.groups() if group is not None)
         return ZONED, minute - int(sign + b"1") * (int(hours) * 60 + int(minutes or b"0"))
     return LOCAL, minute

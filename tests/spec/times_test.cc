@@ -30,13 +30,15 @@ TEST(TimeSpans, OfGarbledTimestampsSatisfyBothDecoders) {
       "2024-02-29T14:30:07.25+01:00 a",
       "x 0000/12/31 23:59:60,5 -0130",
       "2024-03-05 14:30-02:",
+      "2024-03-05 12:30:07 AM +01:00",
+      "2024-03-05 01:30 PM a",
       " [05/Mar/2024:14:30:07 GMT]",
       "<34>Feb  9 14:30:07.1 a",
       R"({"a":"2020-01-01T00:00Z","ts" : "2021-01-01 00:00:01 UTC"})"};
   const std::string bytes("0139:-+/ TZ.\"[{\n\0", 17);
   std::mt19937 random(1);
   Recipe recipe(WithTimeTables(TextCodec::kLineTrie));
-  for (int i = 0; i < 600; ++i) {
+  for (int i = 0; i < 800; ++i) {
     std::string line = lines[i % std::size(lines)];
     line.replace(random() % line.size(), random() % 2, random() % 2,
                  bytes[random() % bytes.size()]);

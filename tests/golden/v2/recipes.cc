@@ -144,6 +144,18 @@ Story TimedHistory() {
   return story;
 }
 
+Story TwelveHourClocks() {
+  Story story;
+  WriteOptions options = TinyOptions(TextCodec::kLineTrie);
+  options.layout.time_spans = true;
+  options.layout.free_span_bytes = 100;
+  story.Use(options);
+  story.File("midnight", "2024-03-05 12:05 AM banana\n");
+  story.File("noon", "2024-03-05 12:05:07 PM banana\n");
+  story.File("zoned", "2024-03-05 02:30:07 PM +01:00 banana\n").Commit();
+  return story;
+}
+
 // Pieces that are divided into blocks of lines, and others between them.
 Story TimeBlocks() {
   WriteOptions options = TinyOptions(TextCodec::kLineTrie);
@@ -296,6 +308,7 @@ Stories StoriesOfFormat2() {
   stories["history"] = MixedHistory();
   stories["piped"] = Piped();
   stories["times"] = TimedHistory();
+  stories["clocks"] = TwelveHourClocks();
   stories["blocks"] = TimeBlocks();
   stories["labelled"] = Labelled();
   stories["kept"] = Kept();

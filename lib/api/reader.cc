@@ -70,7 +70,7 @@ OpenOptions Internals::OptionsOf(const ReaderOptions& options) {
           .cache_bytes = options.cache_bytes,
           .mended = api::SerializedReporter(options.notice),
           .fetched = NewChunkCache(options.cache_bytes),
-          .at_name = api::CommitNameOf(options.at_name),
+          .at_name = api::CommitNameOf(options.at_name, options.at_zone),
           .keys = UnlockerOf(options.keys)};
 }
 

@@ -113,16 +113,17 @@ KeyKind KindOf(format::SlotKind kind) {
                                             : KeyKind::kOther;
 }
 
-CommitName CommitNameOf(std::string_view text) {
+CommitName CommitNameOf(std::string_view text,
+                        std::optional<absl::TimeZone> at_zone) {
   CommitName name = {std::string(text)};
   // Loading the local zone would slow the commonest names.
   if (text.find_first_not_of("0123456789", text.starts_with('-')) ==
       std::string_view::npos) {
     return name;
   }
-  const absl::StatusOr<absl::Time> time = ParseTime(text);
+  const absl::TimeZone zone = at_zone.value_or(absl::LocalTimeZone());
+  const absl::StatusOr<absl::Time> time = ParseTime(text, absl::Now(), zone);
   if (!time.ok()) return name;
-  const absl::TimeZone zone = absl::LocalTimeZone();
   const absl::CivilDay day = absl::ToCivilDay(*time, zone);
   const bool whole_day = text.find_first_of(":@") == std::string_view::npos &&
                          *time == absl::FromCivil(day, zone);

@@ -2,10 +2,12 @@
 
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "absl/time/time.h"
 #include "format/commit.h"
 #include "format/key_table.h"
 #include "format/member.h"
@@ -26,7 +28,8 @@ absl::StatusOr<CommitInfo> InfoOf(const absl::StatusOr<format::Commit>& commit);
 
 KeyKind KindOf(format::SlotKind kind);
 
-CommitName CommitNameOf(std::string_view text);
+CommitName CommitNameOf(std::string_view text,
+                        std::optional<absl::TimeZone> at_zone = std::nullopt);
 
 // A member that has no content yet.
 absl::StatusOr<Member> MemberOf(const MemberInfo& info);

@@ -8,6 +8,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
+#include "lib/include/tally/time.h"
 #include "tools/tally/archive_operands.h"
 #include "tools/tally/console.h"
 #include "tools/tally/input.h"
@@ -21,6 +22,13 @@ absl::StatusOr<std::shared_ptr<const Source>> OpenOperand(
   RETURN_IF_ERROR(ClaimInput(path, InputUse::kData));
   return path == "-" ? OpenDescriptorSource(STDIN_FILENO, kPipedArchiveName)
                      : OpenSource(path, SharedRemote());
+}
+
+void WarnOfZoneInCommit(const std::string& name) {
+  const bool is_number =
+      name.find_first_not_of("0123456789", name.starts_with('-')) ==
+      std::string::npos;
+  if (!is_number && ParseTime(name).ok()) WarnOfUnknownZone();
 }
 
 void DeclareCommit(Arguments& arguments, const char* flag, const char* help,
@@ -69,8 +77,17 @@ ReaderSet ReadFlags::OpenSet(const std::vector<std::string>& paths,
 
 ReaderSet ReadFlags::OpenSet(const std::vector<FoundArchive>& archives,
                              Mending mending) const {
+  if (!options_.at_zone) {
+    WarnOfZoneInCommit(options_.at_name);
+    if (selection_.has_times()) WarnOfUnknownZone();
+  }
   return ReaderSet::Of(archives, Options(mending))
       .Subset(selection_.selection());
+}
+
+absl::Status ReadFlags::UseZone(absl::TimeZone zone) {
+  options_.at_zone = zone;
+  return selection_.UseZone(zone);
 }
 
 void WriteFlags::Declare(Arguments& arguments) {

@@ -23,6 +23,9 @@ inline constexpr char kPipedArchiveName[] = "standard input";
 absl::StatusOr<std::shared_ptr<const Source>> OpenOperand(
     const std::string& path);
 
+// Calls WarnOfUnknownZone if the name of a commit reads as a time.
+void WarnOfZoneInCommit(const std::string& name);
+
 // A flag whose value is as ReaderOptions::at_name.
 void DeclareCommit(Arguments& arguments, const char* flag, const char* help,
                    std::string& name);
@@ -36,7 +39,8 @@ class ReadFlags {
   // Adds the flags that select members. What is opened then has only those.
   void DeclareSelection(Arguments& arguments) { selection_.Declare(arguments); }
   const SelectionFlags& selection() const { return selection_; }
-  SelectionFlags& selection() { return selection_; }
+  // For the times in these flags, in place of the local zone.
+  absl::Status UseZone(absl::TimeZone zone);
   bool names_commit() const { return !options_.at_name.empty(); }
   void set_cache_bytes(uint64_t bytes) { options_.cache_bytes = bytes; }
   // Whether damage that parity mends is reported on standard error.

@@ -122,6 +122,8 @@ class DiffTool final : public Command {
     if (paths_.size() > 2) {
       return absl::InvalidArgumentError("diff compares two paths, and no more");
     }
+    WarnOfZoneInCommit(from_);
+    WarnOfZoneInCommit(to_);
     if (paths_.size() == 2) {
       if (paths_[0] == "-" && paths_[1] == "-") {
         return absl::InvalidArgumentError("standard input is named twice");

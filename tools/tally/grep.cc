@@ -47,7 +47,7 @@ class Grep final : public Command, private Sink {
           "--histogram does not go with --history");
     }
     if (const auto& zone = request_.search.times.zone) {
-      RETURN_IF_ERROR(read_.selection().UseZone(*zone));
+      RETURN_IF_ERROR(read_.UseZone(*zone));
     }
     if (request_.futile) return Exit::kIncomplete;
     const ReaderSet archives = OpenArchives();

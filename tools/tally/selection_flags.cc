@@ -38,7 +38,6 @@ void SelectionFlags::Declare(Arguments& arguments) {
       });
   const auto time = [this](std::optional<std::string>& value) {
     return [this, &value](const std::string& typed) {
-      WarnOfUnknownZone();
       value = typed;
       return UseZone(absl::LocalTimeZone());
     };

@@ -20,6 +20,7 @@ class SelectionFlags {
   // Reads the times again in `zone`, in place of the local one.
   absl::Status UseZone(absl::TimeZone zone);
 
+  bool has_times() const { return newer_than_ || older_than_; }
   const MemberSelection& selection() const { return selection_; }
 
   // Warns if the flags leave no file in `subsets`, to which they were applied:

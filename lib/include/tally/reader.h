@@ -13,6 +13,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "absl/time/time.h"
 #include "find.h"
 #include "job.h"
 #include "keys.h"
@@ -64,6 +65,9 @@ struct ReaderOptions {
   // What opens archives that are encrypted. KeyringOptions::unencrypted says
   // what becomes of one that is not.
   Keyring keys = {};
+
+  // The zone of a time in `at_name` that states none. If unset, the local one.
+  std::optional<absl::TimeZone> at_zone = std::nullopt;
 };
 
 // One commit of an archive. It takes no lock, and goes on seeing that commit

@@ -56,6 +56,17 @@ TEST_F(GrepTimes, ZoneHoldsForTheTimesThatSelectMembers) {
   EXPECT_EQ(Run(grep + "--timezone +09 --older-than 2024-01-02T05:00"), "1");
 }
 
+TEST_F(GrepTimes, ZoneHoldsForTheTimeThatNamesACommit) {
+  Run("for h in 12 18; do echo $h >f; touch -d 2024-03-05T$h:00Z f; tally add "
+      "b.tly f; done");
+  const std::string grep = "tally grep -h --at 2024-03-05T22:00 . b.tly";
+  EXPECT_EQ(Run(grep), "18\n0");
+  EXPECT_EQ(Run(grep + " --timezone Asia/Tokyo"), "12\n0");
+  EXPECT_THAT(Run("TZ=JST-9 " + grep), HasSubstr("TZ is not the name"));
+  EXPECT_EQ(Run("TZ=JST-9 " + grep + " --newer-than 2024-01-01 --timezone UTC"),
+            "18\n0");
+}
+
 TEST_F(GrepTimes, RefusesWhatCannotBeMeant) {
   for (const auto& [flags, message] :
        {std::pair("--since soon", "--since: 'soon' is not a time"),

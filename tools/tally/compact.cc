@@ -35,11 +35,13 @@ class CompactTool final : public Command {
     arguments.Option(
         "--keep-within", "AGE",
         "Keep the commits of the last AGE, such as 30d, or since a "
-        "date.",
+        "date. One made with neither --delete nor --label is as old as its "
+        "newest file.",
         [this](const std::string& text) {
           keeps_ = true;
           WarnOfUnknownZone();
-          ASSIGN_OR_RETURN(retention_.since, ParseTime(text));
+          ASSIGN_OR_RETURN(const absl::Time since, ParseTime(text));
+          retention_.since = std::min(retention_.since.value_or(since), since);
           return absl::OkStatus();
         });
     arguments.Switch("--keep-all", "Keep every commit.", [this] {
@@ -62,6 +64,7 @@ class CompactTool final : public Command {
       return absl::InvalidArgumentError(
           "--keep-last: the latest commit always stays, so N is at least 1");
     }
+    RETURN_IF_ERROR(write_flags_.encryption().RefuseConflicts());
     if (dry_run_) return Preview();
     ASSIGN_OR_RETURN(const std::optional<Key> typed, AskForNewKey());
     Feedback feedback(write_flags_.verbosity(), "compacting", job);

@@ -79,10 +79,11 @@ void EncryptionFlags::Declare(Arguments& arguments) {
 }
 
 void EncryptionFlags::DeclareNoEncrypt(Arguments& arguments) {
-  arguments.Switch("--no-encrypt",
-                   "Write in the clear, even if a key is given or an input is "
-                   "encrypted.",
-                   no_encrypt_);
+  arguments.Switch(
+      "--no-encrypt",
+      "Write in the clear, even if a key is given or an input is "
+      "encrypted. An update leaves an encrypted archive encrypted.",
+      no_encrypt_);
   arguments.Later("--no-encrypt");
 }
 

@@ -50,13 +50,13 @@ class EncryptionFlags {
     return encrypt_ && !key_from_ && new_keys_.empty();
   }
 
-  // Sets the keys and the encryption in `options`.
+  absl::Status RefuseConflicts() const;
+  // Does that, and sets the keys and the encryption in `options`.
   absl::Status Apply(Writes writes, const Feedback& feedback,
                      ChangeOptions& options) const;
 
  private:
   bool encrypts() const { return encrypt_ || key_from_ || !new_keys_.empty(); }
-  absl::Status RefuseConflicts() const;
 
   bool encrypt_ = false;
   bool no_encrypt_ = false;

@@ -78,8 +78,12 @@ class MergeTool final : public Command {
     if (force_) RETURN_IF_ERROR(backup.Make(out_));
     const absl::StatusOr<CommitInfo> commit = Merge(out_, archives_, options);
     if (conflicts) {
+      const char* const advice = prefix_
+                                     ? "; rename an input that has another's "
+                                       "stem, or use --on-conflict"
+                                     : "; use --on-conflict or --prefix";
       return absl::AlreadyExistsError(std::string(MessageOf(commit.status())) +
-                                      "; use --on-conflict or --prefix");
+                                      advice);
     }
     if (!commit.ok()) return AdviseOnOut(commit.status());
     old_keys.Tell(feedback);

@@ -120,7 +120,8 @@ TEST(EncryptedCommands, ExplainMisuse) {
     tally pack p.tly d
     status tally pack --key-file k o.tly d
     export TALLY_KEY_FILE=k
-    for line in 'pack --encrypt --no-encrypt o.tly d' 'add --encrypt --key-file k p.tly d' \
+    for line in 'pack --encrypt --no-encrypt o.tly d' \
+        'compact --dry-run --encrypt --no-encrypt e.tly' 'add --encrypt --key-file k p.tly d' \
         'compact --format 1 e.tly' 'compact --key-from e.tly --new-key-file k2 e.tly' \
         'pack --key-from p.tly o.tly d' 'repair --encrypt e.tly' 'key new k3' 'key generate k' \
         'key generate -' 'key list e.tly extra' 'key remove e.tly' 'key remove e.tly 0' \
@@ -130,6 +131,7 @@ TEST(EncryptedCommands, ExplainMisuse) {
     done; [ ! -e o.tly ])sh"),
       R"(tally: o.tly: would not be encrypted, though a key was given; give --encrypt, --key-from ARCHIVE or --no-encrypt
 exit 2
+tally: --no-encrypt does not go with a flag that encrypts
 tally: --no-encrypt does not go with a flag that encrypts
 tally: p.tly: is not encrypted, and this change cannot encrypt it; 'tally compact --encrypt --keep-all' encrypts it, and --no-encrypt changes it in the clear
 tally: e.tly: format 1 has no encryption; leave out --format, or give --no-encrypt

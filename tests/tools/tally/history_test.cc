@@ -224,7 +224,7 @@ TEST(Retiring, CompactKeepsNumbersAndLabels) {
   EXPECT_EQ(Transcript(R"(
     mkdir d; for n in 1 2 3 4; do rm -f d/*; echo $n > d/$n; tally add --format 1 --delete --label v$n a.tly d; done
     numbers() { tally log $1 | sed 's/ .*(/=/; s/)//' | xargs; }
-    tally compact --keep-all a.tly; tally compact --keep-within 1h a.tly; numbers a.tly
+    tally compact --keep-all a.tly; tally compact --keep-within 1h --keep-within 0s a.tly; numbers a.tly
     tally compact --dry-run --keep-last 2 a.tly | cut -c1-10
     tally compact --keep-last 3 a.tly; tally add --label v5 a.tly d; numbers a.tly
     tally cat --at v2 a.tly d/2; status tally list --at 1 a.tly

@@ -45,6 +45,12 @@ TEST_F(MergeCli, ListsConflictsAndLeavesNothing) {
   EXPECT_EQ(Succeed("ls -A"), "one\ntwo\nv1.tly\nv2.tly\n");
 }
 
+TEST_F(MergeCli, SaysWhyAPrefixLeavesAConflict) {
+  EXPECT_THAT(Refuse("mkdir d; cp v2.tly d/v1.tly; tally merge --prefix "
+                     "out.tly v1.tly d/v1.tly"),
+              HasSubstr("another's stem"));
+}
+
 TEST_F(MergeCli, SettlesConflicts) {
   EXPECT_EQ(Succeed(R"(
     for policy in first last newer; do

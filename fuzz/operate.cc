@@ -96,10 +96,12 @@ void Operate(const std::string& bytes,
   const absl::Status logs = KnownLogs::Read(&archive, "").status();
   if (sound) RequireOk(logs);
   Change(bytes, options);
-  if (sound) {
-    RequireOk(Salvage(archive.source(), std::make_shared<MemoryFile>(), options)
-                  .status());
-  }
+  if (!sound) return;
+  const absl::Status salvaged =
+      Salvage(archive.source(), std::make_shared<MemoryFile>(), options)
+          .status();
+  // An archive with an unknown write feature is sound, but must not be copied.
+  if (!absl::IsUnimplemented(salvaged)) RequireOk(salvaged);
 }
 
 }  // namespace tally::fuzz

@@ -82,6 +82,9 @@ def draw_tools(bench, points):
         colour = OURS if label == "tally" else THEIRS
         x, y = plot.x(size / 1e6), plot.y(seconds)
         plot.dot(x, y, colour)
+        if any(0 < other_x - x < 20 and abs(other_y - y) < 10 for other_x, other_y in labelled):
+            plot.text(x - 8, y + 4, label, colour, 'text-anchor="end"')
+            continue
         y = max([y] + [below + 14 for near, below in labelled if abs(near - x) < 90])
         labelled.append((x, y))
         plot.text(x + 8, y + 4, label, colour)
